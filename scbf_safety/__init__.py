@@ -1,0 +1,24 @@
+"""A safety filter for fleets of vehicles that cannot stop."""
+
+from scbf_safety.errors import ConfigError, InputError
+from scbf_safety.filter.bodies import Agents, Obstacles
+from scbf_safety.filter.config import AgentOverride, FilterConfig, Limits, Uncertainty
+from scbf_safety.filter.result import FilterResult, PairState, Status
+from scbf_safety.filter.safety_filter import SafetyFilter
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "AgentOverride",
+    "Agents",
+    "ConfigError",
+    "FilterConfig",
+    "FilterResult",
+    "InputError",
+    "Limits",
+    "Obstacles",
+    "PairState",
+    "SafetyFilter",
+    "Status",
+    "Uncertainty",
+]

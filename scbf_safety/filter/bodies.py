@@ -1,0 +1,65 @@
+"""The vehicles and obstacles that one step of the filter sees."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from scbf_safety.errors import InputError
+
+MAX_AGENTS = 2_000
+MAX_OBSTACLES = 10_000
+
+
+@dataclass(frozen=True, eq=False)
+class Agents:
+    """The n vehicles that the filter commands.
+
+    Heading and speed are those through the water or air: the velocity over ground, less the
+    drift that the filter is told of. A negative speed is a vehicle going astern.
+
+    Attributes:
+        ids: (n,) unique names, by which the filter remembers each vehicle.
+        position: (n, 2) east and north, m.
+        heading: (n,) counter-clockwise from east, rad.
+        speed: (n,) m/s.
+    """
+
+    ids: Sequence[str]
+    position: ArrayLike
+    heading: ArrayLike
+    speed: ArrayLike
+
+
+@dataclass(frozen=True, eq=False)
+class Obstacles:
+    """The m bodies that the filter avoids and cannot command. `Obstacles()` is an empty sea.
+
+    Attributes:
+        ids: (m,) unique names, none of them an agent's.
+        position: (m, 2) east and north, m.
+        velocity: (m, 2) over ground, m/s.
+        safety_radius: (m,) or one value for all: the distance every agent keeps, m.
+        acceleration: (m, 2) where it is known, m/s².
+        plans: for an obstacle that runs a filter of its own, its entry of `FilterResult.plans`,
+            by id. Of two such vehicles, the one whose id sorts last gives way first.
+    """
+
+    ids: Sequence[str] = ()
+    position: ArrayLike = ()
+    velocity: ArrayLike = ()
+    safety_radius: ArrayLike = ()
+    acceleration: ArrayLike | None = None
+    plans: Mapping[str, ArrayLike] = field(default_factory=dict)
+
+
+def finite_vector(name: str, value: ArrayLike, error: type[InputError] = InputError) -> complex:
+    """An east-north pair as x + iy."""
+    try:
+        vector = np.asarray(value, dtype=float)
+    except (TypeError, ValueError):
+        vector = np.empty(0)
+    if vector.shape != (2,) or not np.isfinite(vector).all():
+        raise error(f"{name} must be two finite numbers, east and north, not {value!r}")
+    return complex(*vector)
