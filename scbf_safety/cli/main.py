@@ -1,0 +1,55 @@
+"""The `scbf` command: one subcommand per module, and one way to fail."""
+
+import argparse
+import importlib
+import logging
+import os
+import sys
+import traceback
+from collections.abc import Sequence
+from typing import NoReturn
+
+from scbf_safety import __version__
+from scbf_safety.errors import InputError
+
+# Each is a module here whose `register(commands)` adds a parser with a default `run(args) -> int`.
+# They import heavy libraries inside `run`, so that one command does not pay for the others.
+COMMANDS: tuple[str, ...] = (
+)
+
+BAD_INPUT = 2
+INTERNAL_ERROR = 3
+INTERRUPTED = 130
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(BAD_INPUT, f"{self.prog}: {message} (see {self.prog} --help)\n")
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run one subcommand and return the exit status."""
+    parser = _Parser(
+        prog="scbf",
+        description="A safety filter for fleets of vehicles that cannot stop.",
+        epilog="Exit status: 0 separation kept, 1 separation lost, 2 bad input, 3 internal error.",
+    )
+    parser.add_argument("--version", action="version", version=f"scbf {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name in COMMANDS:
+        importlib.import_module(f"scbf_safety.cli.{name}").register(commands)
+    args = parser.parse_args(arguments)
+    logging.basicConfig(format="scbf: %(message)s")
+    try:
+        return int(args.run(args))
+    except BrokenPipeError:  # `scbf tracks FILE | head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except (InputError, OSError) as error:
+        print("scbf:", " ".join(str(error).splitlines()), file=sys.stderr)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except Exception:
+        traceback.print_exc()  # Python's own status 1 would read as "separation lost"
+        return INTERNAL_ERROR

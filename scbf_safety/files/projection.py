@@ -1,0 +1,47 @@
+"""Latitude and longitude to metres east and north."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from scbf_safety.errors import InputError
+
+
+class LocalPlane:
+    """WGS-84, projected azimuthal equidistant about an origin.
+
+    Within 50 km of the origin, lengths are true to about one part in 100,000.
+    """
+
+    def __init__(self, latitude: float, longitude: float) -> None:
+        if not on_earth(latitude, longitude):
+            raise InputError(f"latitude {latitude:g}, longitude {longitude:g} is not on Earth")
+        import pyproj  # loaded late, to keep it off the control path
+
+        self._geod = pyproj.Geod(ellps="WGS84")
+        self._project = pyproj.Proj(proj="aeqd", ellps="WGS84", lat_0=latitude, lon_0=longitude)
+
+    def to_plane(self, latitude: ArrayLike, longitude: ArrayLike) -> NDArray[np.float64]:
+        """(..., 2) east and north, m, of positions in degrees."""
+        return np.stack(self._project(_plain(longitude), _plain(latitude)), axis=-1)
+
+    def heading(
+        self, latitude: ArrayLike, longitude: ArrayLike, course: ArrayLike
+    ) -> NDArray[np.float64]:
+        """Courses in degrees from true north, as radians counter-clockwise from the plane's x.
+
+        Meridians converge, so away from the origin true north is not the plane's y.
+        """
+        metres = np.ones(np.shape(course))
+        east, north, _ = self._geod.fwd(*map(_plain, (longitude, latitude, course, metres)))
+        step = self.to_plane(north, east) - self.to_plane(latitude, longitude)
+        return np.arctan2(step[..., 1], step[..., 0])
+
+
+def on_earth(latitude: float, longitude: float) -> bool:
+    """False for NaN too, and for the 91 and 181 with which AIS says "unknown"."""
+    return abs(latitude) <= 90 and abs(longitude) <= 180
+
+
+def _plain(values: ArrayLike) -> object:
+    # pyproj mistakes an array of one value for a scalar; lists keep their shape.
+    return np.asarray(values, dtype=float).tolist()
