@@ -3,8 +3,9 @@
 from scbf_safety.errors import ConfigError, InputError
 from scbf_safety.filter.bodies import Agents, Obstacles
 from scbf_safety.filter.config import AgentOverride, FilterConfig, Limits, Uncertainty
-from scbf_safety.filter.result import FilterResult, PairState, Status
+from scbf_safety.filter.result import FilterResult, PairState
 from scbf_safety.filter.safety_filter import SafetyFilter
+from scbf_safety.filter.status import Status
 
 __version__ = "0.1.0"
 

@@ -111,7 +111,8 @@ class FilterConfig:
         float, Parameter("Distance to keep from a zone's edge", "m", at_least=0, live=True)
     ] = 0.0
     passing: Annotated[
-        str, Parameter("The side preferred when giving way", choices=("any", "starboard"), live=True)
+        str,
+        Parameter("The side preferred when giving way", choices=("any", "starboard"), live=True),
     ] = "any"
     adjust_speed: Annotated[
         bool, Parameter("Let the filter change speed, within the limits", live=True)

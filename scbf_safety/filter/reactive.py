@@ -1,0 +1,70 @@
+"""The paper's controller: jump, build the rows, solve the QP, check the answer."""
+
+import numpy as np
+
+from scbf_safety.filter import sparse_qp
+from scbf_safety.filter.config import FilterConfig
+from scbf_safety.filter.geometry import clip
+from scbf_safety.filter.jit import Record, Table, kernel
+from scbf_safety.filter.qp import check_answer, solve_small_groups
+from scbf_safety.filter.records import COMMAND, NOBODY
+from scbf_safety.filter.roster import Roster
+from scbf_safety.filter.rows import ROW_SETTINGS, build_rows
+
+# A nominal beyond this many turn limits would outweigh the rows when they are softened.
+_WILDEST_NOMINAL = 100.0
+
+
+class ReactiveStage:
+    """Holds each pair's q."""
+
+    def __init__(self, config: FilterConfig) -> None:
+        self.q = np.zeros((1, 0), np.int8)
+        self.configure(config)
+
+    def configure(self, config: FilterConfig) -> None:
+        settings = np.zeros(1, ROW_SETTINGS)
+        settings["pairwise"] = config.obstacle_mode != "barycenter"
+        settings["barycenter"] = config.obstacle_mode != "pairwise"
+        settings["formation_radius"] = config.formation_radius
+        settings["neighbours"] = config.neighbours or 0
+        settings["follow_all"] = config.method != "predictive"
+        self._settings = settings[0]
+
+    def follow(self, roster: Roster, before: Roster) -> None:
+        """Carry q over to a changed set of ids."""
+        now, then = roster.survivors(before)
+        kept = now < roster.agents
+        lines, old_lines = np.append(now[kept], -1), np.append(then[kept], -1)
+        q = np.zeros((roster.agents + 1, len(roster.ids)), np.int8)
+        q[np.ix_(lines, now)] = self.q[np.ix_(old_lines, then)]
+        self.q = q
+
+    def filter(self, bodies: Table, agents: int) -> tuple[Table, Table, Table]:
+        """Filter the nominal commands in `bodies`. Returns the commands, the rows and q's jumps."""
+        commands, rows, jumps, target, left = _filter(bodies, agents, self.q, self._settings)
+        if len(left):
+            for group in np.unique(left[left >= 0]):
+                members = np.flatnonzero(left == group)
+                turn_rate = sparse_qp.solve_group(rows, members, bodies, target)
+                commands["turn_rate"][members] = turn_rate
+            check_answer(rows, bodies, commands)
+        return commands, rows, jumps
+
+
+@kernel
+def _filter(
+    bodies: Table, agents: int, q: Table, settings: Record
+) -> tuple[Table, Table, Table, Table, Table]:
+    commands, target = np.empty(agents, COMMAND), np.empty(agents)
+    for k in range(agents):
+        wildest = _WILDEST_NOMINAL * bodies[k].max_turn_rate
+        target[k] = clip(bodies[k].nominal_turn_rate, -wildest, wildest)
+        commands[k].acceleration, commands[k].cause = bodies[k].nominal_acceleration, NOBODY
+    rows, jumps = build_rows(bodies, agents, q, settings, commands)
+    left = solve_small_groups(rows, bodies, target, commands)
+    check_answer(rows, bodies, commands)
+    for group in left:
+        if group >= 0:
+            return commands, rows, jumps, target, left
+    return commands, rows, jumps, target, left[:0]

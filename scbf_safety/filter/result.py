@@ -1,0 +1,155 @@
+"""What one step returns."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from scbf_safety.filter.geometry import clip
+from scbf_safety.filter.jit import Table, kernel
+from scbf_safety.filter.records import BARYCENTER, ZONE
+from scbf_safety.filter.roster import Roster
+from scbf_safety.filter.status import Status
+
+BARYCENTER_ID = "<barycenter>"
+ZONE_ID = "<zone>"
+
+
+@dataclass(frozen=True)
+class PairState:
+    """One pair that matters now: its row binds, it causes a detour, or it has lost separation.
+
+    Attributes:
+        first: an agent's id (of two agents, the one that sorts first), or "<barycenter>".
+        second: the other agent's or the obstacle's id.
+        distance, limit: the paper's d and d_min, m.
+        h0, h2: the barriers; safe means at most zero. With `hocbf`, h2 is h1.
+        q: -1 where the barrier turns `first` to starboard, 1 to port.
+        active: whether the pair's row binds in the QP.
+    """
+
+    first: str
+    second: str
+    distance: float
+    limit: float
+    h0: float
+    h2: float
+    q: int
+    active: bool
+
+
+class FilterResult:
+    """The commands, and why. Arrays have shape (n,) and follow the caller's order of agents.
+
+    Attributes:
+        ids: the agents.
+        turn_rate: rad/s, within the limit. The nominal to the last bit, unless overridden.
+        acceleration: m/s², within the limit. The nominal, unless `adjust_speed` overrode it.
+        overridden: whether the command differs from the nominal cut to the limits.
+        clearance: the least distance / limit along the plan, or now for the paper's methods;
+            infinite where nothing is near.
+        agent_status: a `Status` value for each agent.
+        status: the highest of those.
+    """
+
+    def __init__(
+        self,
+        roster: Roster,
+        bodies: Table,
+        commands: Table,
+        rows: Table,
+        jumps: Table,
+        paths: tuple[Table, Table] | None = None,
+    ) -> None:
+        self._roster, self._commands = roster, commands
+        self._rows, self._jumps, self._paths = rows, jumps, paths
+        self.ids = roster.agent_ids
+        self.turn_rate: NDArray[np.float64]
+        self.acceleration: NDArray[np.float64]
+        self.clearance: NDArray[np.float64]
+        self.overridden: NDArray[np.bool_]
+        self.agent_status: NDArray[np.int64]
+        values, self.overridden, self.agent_status, worst = _scatter(
+            bodies, commands, rows, roster.source
+        )
+        self.turn_rate, self.acceleration, self.clearance = values[0], values[1], values[2]
+        self.status = Status(worst)
+
+    def __repr__(self) -> str:
+        return f"FilterResult({self.status.name}, ids={self.ids}, turn_rate={self.turn_rate})"
+
+    @cached_property
+    def pairs(self) -> tuple[PairState, ...]:
+        """The pairs that matter in this step."""
+        ids, rows, cause = self._roster.ids, self._rows, self._commands["cause"].tolist()
+        fields = ("first", "second", "distance", "limit", "h2", "q", "binds")
+        pairs = {}
+        for i, j, d, limit, h2, q, binds in zip(*(rows[f].tolist() for f in fields), strict=True):
+            detour = i != BARYCENTER and (cause[i] == j or (j < len(cause) and cause[j] == i))
+            if (binds or detour or d < limit) and (i, j) not in pairs:
+                first = BARYCENTER_ID if i == BARYCENTER else ids[i]
+                pairs[i, j] = PairState(first, ids[j], d, limit, limit**2 - d**2, h2, q, binds)
+        return tuple(pairs.values())
+
+    @cached_property
+    def causes(self) -> Mapping[str, tuple[str, ...]]:
+        """For each agent whose status is not nominal: the ids because of which, or "<zone>"."""
+        ids, commands = self._roster.ids, self._commands
+        causes: dict[str, list[str]] = {}
+        for line in np.flatnonzero(commands["status"]):
+            cause = commands["cause"][line]
+            causes[ids[line]] = [ids[cause]] if cause >= 0 else [ZONE_ID] if cause == ZONE else []
+        for pair in self.pairs:
+            if pair.active or pair.distance < pair.limit:
+                for agent in causes if pair.first == BARYCENTER_ID else (pair.first,):
+                    causes.get(agent, []).append(pair.second)
+                causes.get(pair.second, []).append(pair.first)
+        return {agent: tuple(dict.fromkeys(names)) for agent, names in causes.items()}
+
+    @cached_property
+    def switches(self) -> tuple[tuple[str, str, int], ...]:
+        """(first, second, new q) for each pair whose q jumped in this step."""
+        ids, agents = self._roster.ids, self._roster.agents
+        return tuple(
+            (ids[i] if i < agents else BARYCENTER_ID, ids[j], q) for i, j, q in self._jumps.tolist()
+        )
+
+    @cached_property
+    def plans(self) -> Mapping[str, NDArray[np.float64]]:
+        """Each agent's planned path over ground, as (k, 3) rows of time, x and y.
+
+        Straight lines join the rows. Only the `predictive` method has plans.
+        """
+        if self._paths is None:
+            return {}
+        start, points = self._paths
+        return {
+            agent: points[start[line] : start[line + 1]]
+            for line, agent in enumerate(self._roster.ids[: self._roster.agents])
+        }
+
+
+@kernel
+def _scatter(
+    bodies: Table, commands: Table, rows: Table, source: Table
+) -> tuple[Table, Table, Table, int]:
+    """Mark lost separations, and put the commands back in the caller's order."""
+    agents, worst = len(commands), 0
+    for row in rows:
+        if row.first != BARYCENTER and row.distance < row.limit:
+            commands[row.first].status = Status.SEPARATION_LOST.value
+            if row.second < agents:
+                commands[row.second].status = Status.SEPARATION_LOST.value
+    values, status = np.empty((3, agents)), np.empty(agents, np.int64)
+    overridden = np.empty(agents, np.bool_)
+    for line, command in enumerate(commands):
+        body, k = bodies[line], source[line]
+        values[0, k], values[1, k] = command.turn_rate, body.ahead * command.acceleration
+        values[2, k], status[k] = command.clearance, command.status
+        nominal = clip(body.nominal_turn_rate, -body.max_turn_rate, body.max_turn_rate)
+        overridden[k] = command.turn_rate != nominal
+        overridden[k] |= command.acceleration != body.nominal_acceleration
+        worst = max(worst, command.status)
+    return values, overridden, status, worst
