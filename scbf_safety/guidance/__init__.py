@@ -1,0 +1,1 @@
+"""The nominal controller: NSB formation keeping with line-of-sight path following."""
