@@ -1,0 +1,72 @@
+"""The data that the page's map plays back."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from scbf_safety.filter.status import Status
+from scbf_safety.report.samples import Sample
+from scbf_safety.sim.record import Scene
+
+_PLAN_POINTS = 24
+
+
+def playback(scene: Scene, samples: Sequence[Sample], colours: dict[str, str]) -> dict[str, Any]:
+    """Bodies, plans and zones, about a nearby origin: browsers draw in single precision."""
+    config = scene.config
+    placed = (sample.frame.position[0] for sample in samples if sample.frame.ids)
+    origin = np.round(next(placed, np.zeros(2)), -3)
+    digits = max(0, 3 - math.floor(math.log10(config.separation)))
+
+    def line(points: ArrayLike) -> list[list[float]]:
+        return (np.asarray(points, dtype=float) - origin).round(digits).tolist()
+
+    bodies: dict[tuple[str, bool], int] = {}
+    frames = []
+    for frame, ratio in samples:
+        heading, speed = frame.heading_and_speed()
+        columns = line(frame.position), heading.round(2), speed.round(2), frame.radii(config)
+        rows = []
+        for row, (body, (x, y), *rest) in enumerate(zip(frame.ids, *columns, strict=True)):
+            index = bodies.setdefault((body, row < len(frame.agents.ids)), len(bodies))
+            rows.append([index, x, y, *(round(float(value), digits + 2) for value in rest)])
+        busy = {agent: status for agent, status in frame.status.items() if status != Status.NOMINAL}
+        plans = frame.decision.plans if frame.decision and busy else {}
+        causes = frame.decision.causes if frame.decision and busy else {}
+        frames.append(
+            {
+                "time": round(frame.time, 3),
+                "ratio": round(ratio, 3) if math.isfinite(ratio) else None,
+                "bodies": rows,
+                "plans": [[a, line(_thinned(plans[a]))] for a in busy if len(plans.get(a, ()))],
+                "events": [
+                    [agent, status.name.lower().replace("_", " "), list(causes.get(agent, ()))]
+                    for agent, status in busy.items()
+                ],
+            }
+        )
+    return {
+        "origin": origin.tolist(),
+        "bodies": [
+            {"id": body, "name": scene.names.get(body), "colour": colours[body] if agent else None}
+            for body, agent in bodies
+        ],
+        "frames": frames,
+        "paths": [line(path) for path in scene.paths],
+        "keepIn": None if config.keep_in is None else line(config.keep_in),
+        "keepOut": [line(zone) for zone in config.keep_out],
+    }
+
+
+def _thinned(plan: ArrayLike) -> ArrayLike:
+    """The x and y of a plan's rows: evenly spread in distance and in turning."""
+    points = np.asarray(plan, dtype=float)[:, 1:]
+    if len(points) <= _PLAN_POINTS:
+        return points
+    steps = np.diff(points @ (1, 1j))
+    turning = np.abs(np.angle(steps[1:] * steps[:-1].conj()))
+    weight = np.cumsum([0.0, *(turning + 1 / len(points)), 1 / len(points)])
+    return points[np.unique(np.searchsorted(weight, np.linspace(0, weight[-1], _PLAN_POINTS)))]

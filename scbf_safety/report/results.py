@@ -1,0 +1,75 @@
+"""Turns a stream of frames into the three result files, in memory that does not grow."""
+
+import csv
+import json
+import math
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from scbf_safety.files.tables import text_cell
+from scbf_safety.report.page import render_page
+from scbf_safety.report.samples import Samples
+from scbf_safety.sim.metrics import Metrics
+from scbf_safety.sim.record import Frame, Scene
+
+COLUMNS = (
+    *("time", "id", "kind", "x", "y", "heading", "speed", "turn_rate", "nominal_turn_rate"),
+    *("safety_radius", "status"),
+)
+
+
+class Results:
+    """Use it as a context manager: `add` each frame, then `finish`."""
+
+    def __init__(self, folder: Path, scene: Scene) -> None:
+        self._folder = folder
+        self._scene = scene
+        self._metrics = Metrics(scene)
+        self._samples = Samples()
+
+    def __enter__(self) -> "Results":
+        self._file = (self._folder / "trajectories.csv").open(
+            "w", encoding="utf-8", errors="replace", newline=""
+        )
+        self._table = csv.writer(self._file, lineterminator="\n")
+        self._table.writerow(COLUMNS)
+        return self
+
+    def __exit__(self, *_error: object) -> None:
+        self._file.close()
+
+    def add(self, frame: Frame) -> None:
+        """Score one frame and write its rows."""
+        self._samples.add(frame, self._metrics.add(frame))
+        time = f"{frame.time:.4f}"
+        turns = np.column_stack([frame.turn_rate, frame.nominal_turn_rate]).tolist()
+        motion = (frame.position, *frame.heading_and_speed(), frame.radii(self._scene.config))
+        for row, (x, y, heading, speed, radius) in enumerate(np.column_stack(motion).tolist()):
+            body, is_agent = frame.ids[row], row < len(turns)
+            status = frame.status.get(body)
+            self._table.writerow(
+                (
+                    *(time, text_cell(body), "agent" if is_agent else "obstacle"),
+                    *(f"{x:.4f}", f"{y:.4f}", f"{heading:.6f}", f"{speed:.4f}"),
+                    *(map(_rate_cell, turns[row]) if is_agent else ("", "")),
+                    *(f"{radius:g}", "" if status is None else status.name.lower()),
+                )
+            )
+
+    def finish(
+        self, notes: Sequence[str] = (), extra: Mapping[str, Any] | None = None
+    ) -> dict[str, Any]:
+        """Write the summary and the page; `notes` are sentences for both, `extra` more keys."""
+        summary = {**self._metrics.summary(), "notes": list(notes), **(extra or {})}
+        text = json.dumps(summary, indent=2, allow_nan=False)
+        (self._folder / "summary.json").write_text(text + "\n", encoding="utf-8")
+        page = render_page(self._scene, summary, self._samples.kept(), self._metrics.switches)
+        (self._folder / "report.html").write_text(page, encoding="utf-8", errors="replace")
+        return summary
+
+
+def _rate_cell(turn_rate: float) -> str:
+    return "" if math.isnan(turn_rate) else f"{turn_rate:.9g}"
