@@ -1,0 +1,54 @@
+# Every target does its own set-up, into .venv.
+PYTHON ?= python3
+VENV ?= .venv
+SCENARIO ?= paper-1
+BIN := $(VENV)/bin
+
+# The ROS wheels set this once they have prepared one environment; it must not leak into ours.
+unexport _ROS_WHEELS_BOOTSTRAP_COMPLETE
+
+.PHONY: setup demo test lint browser bench campaign clean
+
+setup: $(VENV)/.installed
+
+demo: setup
+	$(BIN)/scbf demo $(SCENARIO) --out out/demo
+
+test: lint browser
+	$(BIN)/pytest
+
+lint: setup
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+
+bench: $(VENV)/.bench
+	$(BIN)/python -m benchmarks.speed
+	$(BIN)/python -m benchmarks.dds
+
+campaign: setup
+	$(BIN)/python -m benchmarks.campaign
+
+# The report is tested in a real browser. Only root on Debian gets one installed; without one,
+# that test says why it skips.
+browser:
+	@if command -v chromedriver >/dev/null; then :; \
+	elif [ "$$(id -u)" = 0 ] && command -v apt-get >/dev/null; then \
+	    apt-get update -qq && DEBIAN_FRONTEND=noninteractive \
+	    apt-get install -qq --no-install-recommends chromium chromium-driver >/dev/null; \
+	else echo "Install Chromium and chromedriver to test the report in a browser."; fi
+
+clean:
+	rm -rf $(VENV) build dist install log *.egg-info scbf_safety/msg scbf_safety/*.so
+
+$(VENV)/.installed: pyproject.toml setup.py CMakeLists.txt $(wildcard cmake/* msg/*)
+	$(PYTHON) -m venv $(VENV)
+	@echo "Installing ROS 2 and generating the messages. This takes a few minutes, once."
+	$(BIN)/pip install --quiet --editable ".[ros,test,lint]"
+	@echo "Compiling the filter's kernels."
+	$(BIN)/python -c "from scbf_safety import *; SafetyFilter(FilterConfig(Limits(1, 1, 1, 0), 1))"
+	touch $@
+
+$(VENV)/.bench: $(VENV)/.installed
+	$(BIN)/pip install --quiet --editable ".[bench]"
+	touch $@
