@@ -1,0 +1,62 @@
+"""What is wrong, in words that an operator can act on."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import NamedTuple
+
+HOLD = 5.0  # s for which a dropped message stays in the diagnostics
+
+
+class Level(IntEnum):
+    """The levels of diagnostic_msgs/DiagnosticStatus."""
+
+    OK = 0
+    WARN = 1
+    ERROR = 2
+
+
+class Diagnostic(NamedTuple):
+    """One fault. `name` stays the same while it lasts, and `message` may change."""
+
+    level: Level
+    name: str
+    message: str
+
+
+class UnusableError(Exception):
+    """A message that has to be dropped. `kind` is a word or two, and the text gives the cause."""
+
+    def __init__(self, kind: str, cause: str, level: Level = Level.WARN) -> None:
+        super().__init__(cause)
+        self.kind, self.level = kind, level
+
+
+@dataclass
+class _Incident:
+    time: float
+    diagnostic: Diagnostic
+
+
+class Incidents:
+    """Faults of single messages: counted for good, and shown for a while after the last one."""
+
+    def __init__(self) -> None:
+        self.dropped: dict[str, int] = {}
+        self._recent: dict[str, _Incident] = {}
+
+    def drop(self, now: float, topic: str, error: UnusableError) -> None:
+        """Count a message on `topic` that was not used."""
+        count = self.dropped[topic] = self.dropped.get(topic, 0) + 1
+        message = f"dropped a message on {topic} ({count} so far): {error}"
+        self.note(now, error.level, f"{topic}: {error.kind}", message)
+
+    def note(self, now: float, level: Level, name: str, message: str) -> None:
+        """Show a fault for the next `HOLD` seconds."""
+        self._recent[name] = _Incident(now, Diagnostic(level, name, message))
+
+    def current(self, now: float) -> list[Diagnostic]:
+        """The faults that are still shown."""
+        if not self._recent:
+            return []
+        self._recent = {k: v for k, v in self._recent.items() if abs(now - v.time) <= HOLD}
+        return [incident.diagnostic for incident in self._recent.values()]

@@ -1,0 +1,179 @@
+"""The class that the node, the simulation and bag replay all drive."""
+
+import math
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from scbf_safety.errors import ConfigError
+from scbf_safety.filter.result import FilterResult
+from scbf_safety.filter.safety_filter import SafetyFilter
+from scbf_safety.fleet.config import Settings
+from scbf_safety.fleet.diagnostics import Incidents, Level
+from scbf_safety.fleet.drift import DriftEstimate
+from scbf_safety.fleet.motion import LARGEST, not_finite
+from scbf_safety.fleet.picture import TRACKS_TOPIC, Picture
+from scbf_safety.fleet.reports import SPEED, TURN_RATE, Odometry, Track, Twist
+from scbf_safety.fleet.rounds import Rounds
+from scbf_safety.fleet.settings import declared, parameters_of
+from scbf_safety.fleet.snapshot import Snapshot
+from scbf_safety.fleet.step import Step
+
+
+class Fleet:
+    """The safety filter, with the rules for late, missing and broken inputs around it.
+
+    Hand it each message as it arrives, with `now` from the one clock that also times the steps.
+    Step when `nominal` returns True, and at the latest one period after the last step. No message
+    makes it raise: what it cannot use is dropped and shows in the step's diagnostics.
+    """
+
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+        self._filter = SafetyFilter(settings.filter)
+        self._incidents = Incidents()
+        self._enabled = True
+        self.reset()
+
+    @property
+    def enabled(self) -> bool:
+        """Set it to False to bypass the filter. The turn limit and the timeouts still hold."""
+        return self._enabled
+
+    @enabled.setter
+    def enabled(self, enabled: bool) -> None:
+        if enabled != self._enabled:
+            self._filter.reset()  # nobody flew its plans meanwhile
+        self._enabled = enabled
+
+    @property
+    def dropped(self) -> Mapping[str, int]:
+        """How many messages were unusable, by topic."""
+        return self._incidents.dropped
+
+    def reset(self) -> None:
+        """Forget every report, command and plan."""
+        self._now = math.nan  # so the first call starts afresh, whatever its time
+
+    def reconfigure(self, settings: Settings) -> None:
+        """Change live parameters, all or none, and keep what is known."""
+        old, new = parameters_of(self.settings), parameters_of(settings)
+        changed = {name for name in old.keys() | new.keys() if old.get(name) != new.get(name)}
+        if fixed := changed - {each.name for each in declared() if each.parameter.live}:
+            raise ConfigError(f"{min(fixed)} cannot change while the filter runs")
+        self._filter.reconfigure(settings.filter)
+        self.settings = settings
+        if not math.isnan(self._now):
+            self._picture.reconfigure(settings)
+        if changed & {"drift", "estimate_drift"}:
+            self._drift = DriftEstimate(complex(*settings.filter.drift))
+
+    def odometry(self, vehicle: str, now: float, report: Odometry) -> None:
+        """Take the odometry of an agent or a peer."""
+        now = self._advance(now)
+        self._picture.add_odometry(vehicle, now, report)
+
+    def nominal(self, agent: str, now: float, twist: Twist) -> bool:
+        """Take a planner's command. True once every active agent has a new one: time to step."""
+        now = self._advance(now)
+        vehicle = self._picture.agents[agent]
+        if not math.hypot(*twist) < LARGEST:
+            self._incidents.drop(now, vehicle.nominal_topic, not_finite("twist"))
+            return False
+        vehicle.nominal, vehicle.nominal_time = twist, now
+        return self._rounds.hear(agent, now)
+
+    def tracks(self, now: float, frame: str, tracks: Iterable[Track]) -> None:
+        """Take news of any number of obstacles. Even none shows that the feed is alive."""
+        now = self._advance(now)
+        self._picture.add_tracks(TRACKS_TOPIC, now, frame, tracks)
+
+    def obstacle_odometry(self, obstacle: str, now: float, report: Odometry) -> None:
+        """Take an obstacle that is published as odometry."""
+        now = self._advance(now)
+        self._picture.add_obstacle_odometry(obstacle, now, report)
+
+    def plan(self, peer: str, now: float, stamp: float, frame: str, path: ArrayLike) -> None:
+        """Take a peer's entry of `FilterResult.plans`, from its step at `stamp`."""
+        now = self._advance(now)
+        self._picture.add_plan(peer, now, stamp, frame, path)
+
+    def step(self, now: float) -> Step:
+        """Decide every agent's command."""
+        now = self._advance(now)
+        drift = self._current_drift(now)
+        snapshot = Snapshot(self._picture, self.settings, now, drift, self._enabled)
+        self._rounds.stepped(snapshot.active)
+        commands, result = snapshot.unfiltered, None
+        if snapshot.filtered:
+            result = self._filter.step(
+                now,
+                snapshot.agents,
+                snapshot.obstacles,
+                turn_rate=snapshot.turn_rate,
+                acceleration=snapshot.acceleration,
+                drift=(drift.real, drift.imag) if self.settings.fleet.estimate_drift else None,
+            )
+            commands.update(self._commands(now, snapshot, result))
+        self._last_commands = commands
+        return Step(
+            now,
+            self._picture.frame.name,
+            self._enabled,
+            commands,
+            snapshot.agents,
+            snapshot.obstacles,
+            drift,
+            result,
+            snapshot.diagnostics + self._incidents.current(now),
+        )
+
+    def _commands(self, now: float, snapshot: Snapshot, result: FilterResult) -> dict[str, Twist]:
+        commands = {}
+        turn_rates = result.turn_rate.tolist()
+        for (agent, twist), turn_rate in zip(snapshot.filtered, turn_rates, strict=True):
+            unchanged = turn_rate == twist[TURN_RATE]
+            commands[agent.id] = twist if unchanged else (*twist[:TURN_RATE], turn_rate)
+            agent.turns_sent.append((now, turn_rate))
+        if self.settings.filter.adjust_speed:
+            speeds = np.asarray(snapshot.agents.speed)
+            changed = result.overridden & (result.acceleration != snapshot.acceleration)
+            for row in np.flatnonzero(changed):
+                agent, twist = snapshot.filtered[row]
+                if twist[SPEED] > 0:  # never set a vehicle going that was told to lie still
+                    speed = agent.ramped(now, float(speeds[row]), float(result.acceleration[row]))
+                    commands[agent.id] = (speed, *commands[agent.id][1:])
+        return commands
+
+    def _current_drift(self, now: float) -> complex:
+        if not self.settings.fleet.estimate_drift:
+            return complex(*self.settings.filter.drift)
+        for agent in self._picture.agents.values():
+            if (motion := agent.unseen_motion()) and (sent := self._last_commands.get(agent.id)):
+                _, velocity, heading, _ = motion
+                if sent[SPEED] > 0:  # a vehicle that is moored or aground does not drift
+                    speed = agent.speed_through_water(now, sent[SPEED])
+                    self._drift.observe(heading, velocity, speed)
+        return self._drift.at(now)
+
+    def _advance(self, now: float) -> float:
+        """Follow the clock, which never runs backward for the filter: a jump starts it afresh."""
+        elapsed = now - self._now
+        if 0 <= elapsed <= self.settings.fleet.track_timeout:
+            self._now = now
+        elif not -self.settings.filter.period <= elapsed < 0:
+            if not math.isnan(elapsed):
+                message = f"the clock jumped by {elapsed:+.1f} s, so the filter started afresh"
+                self._incidents.note(now, Level.WARN, "clock: jump", message)
+            self._start(now)
+        return self._now
+
+    def _start(self, now: float) -> None:
+        settings = self.settings
+        self._now = now
+        self._picture = Picture(settings, self._incidents, now)
+        self._rounds = Rounds(settings.fleet.commanded, settings.filter.period)
+        self._drift = DriftEstimate(complex(*settings.filter.drift))
+        self._last_commands: dict[str, Twist] = {}
+        self._filter.reset()

@@ -1,0 +1,95 @@
+"""Messages to reports and back, for the node and for bags: both name their fields alike."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from scbf_safety.filter.status import Status
+from scbf_safety.fleet.reports import Odometry, Track, Twist
+from scbf_safety.fleet.step import Step
+
+NANOSECONDS = 1_000_000_000
+
+
+def read_stamp(stamp: Any) -> float:
+    """A builtin_interfaces/Time in seconds: the same float as the clock's nanoseconds give."""
+    return (stamp.sec * NANOSECONDS + stamp.nanosec) / NANOSECONDS
+
+
+def read_twist(message: Any) -> Twist:
+    """From a Twist, or from any message that holds one as `twist`."""
+    twist = getattr(message, "twist", message)
+    linear, angular = twist.linear, twist.angular
+    return (linear.x, linear.y, linear.z, angular.x, angular.y, angular.z)
+
+
+def read_odometry(message: Any) -> Odometry:
+    """From a nav_msgs/Odometry."""
+    p, q = message.pose.pose.position, message.pose.pose.orientation
+    pose, header = (p.x, p.y, p.z, q.x, q.y, q.z, q.w), message.header
+    return Odometry(read_stamp(header.stamp), header.frame_id, pose, read_twist(message.twist))
+
+
+def read_tracks(message: Any) -> list[Track]:
+    """From an ObstacleTrackArray."""
+    stamp = read_stamp(message.header.stamp)
+    return [
+        Track(
+            track.id,
+            read_stamp(track.stamp) or stamp,
+            complex(track.position.x, track.position.y),
+            complex(track.velocity.x, track.velocity.y),
+            complex(track.acceleration.x, track.acceleration.y),
+            track.safety_radius,
+        )
+        for track in message.tracks
+    ]
+
+
+def read_plan(message: Any) -> tuple[float, str, NDArray[np.float64]]:
+    """The stamp, frame and path that `Fleet.plan` takes, from a Plan."""
+    stamp, frame = read_stamp(message.header.stamp), message.header.frame_id
+    if not len(message.time) == len(message.x) == len(message.y):
+        return stamp, frame, np.empty((1, 0))  # misshapen, so the fleet drops and counts it
+    return stamp, frame, np.column_stack([np.add(message.time, stamp), message.x, message.y])
+
+
+def status_fields(
+    step: Step,
+    agent_status: Callable[..., Any],
+    pair_state: Callable[..., Any],
+    pair_switch: Callable[..., Any],
+) -> dict[str, Any]:
+    """The fields of a FilterStatus after its header, given the three types that it holds."""
+    result = step.result
+    fields = {"enabled": step.enabled, "agents": [], "pairs": [], "switches": []}
+    if result is None:
+        return {**fields, "status": int(Status.NOMINAL)}
+    columns = result.agent_status.tolist(), result.overridden.tolist(), result.clearance.tolist()
+    fields["agents"] = [
+        agent_status(
+            id=name,
+            status=status,
+            overridden=overridden,
+            causes=list(result.causes.get(name, ())),
+            clearance=clearance,
+        )
+        for name, status, overridden, clearance in zip(result.ids, *columns, strict=True)
+    ]
+    fields["pairs"] = [
+        pair_state(
+            first=pair.first,
+            second=pair.second,
+            distance=float(pair.distance),
+            limit=float(pair.limit),
+            h0=float(pair.h0),
+            h2=float(pair.h2),
+            q=int(pair.q),
+            active=bool(pair.active),
+        )
+        for pair in result.pairs
+    ]
+    fields["switches"] = [pair_switch(first=a, second=b, q=int(q)) for a, b, q in result.switches]
+    return {**fields, "status": int(result.status)}
