@@ -62,6 +62,8 @@ def read_yaml(path: Path) -> Any:
         _check_yaml_size(path, text)
         documents = [found for found in yaml.load_all(text, _Loader) if found is not None]
     except yaml.MarkedYAMLError as error:
+        if "nesting depth" in str(error.problem):  # libyaml's own limit, met while it looks ahead
+            raise _too_deep(path) from error
         mark = error.problem_mark
         line = text.split("\n")[mark.line : mark.line + 1] if mark else []
         hint = " (indent with spaces, not tabs)" if line and line[0].startswith("\t") else ""
@@ -69,8 +71,10 @@ def read_yaml(path: Path) -> Any:
         raise InputError(f"{where}: {error.problem}{hint}") from error
     except InputError:
         raise
-    except (yaml.YAMLError, ValueError) as error:
+    except yaml.YAMLError as error:
         raise InputError(f"{path}: {str(error).splitlines()[0]}") from error
+    except (ValueError, LookupError, AttributeError) as error:
+        raise InputError(f"{path}: a value does not suit its !! tag") from error
     if len(documents) > 1:
         raise InputError(f"{path} holds {len(documents)} YAML documents; keep one")
     return documents[0] if documents else None

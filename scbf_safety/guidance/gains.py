@@ -1,5 +1,6 @@
 """The nominal controller's gains."""
 
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import Annotated
 
@@ -45,7 +46,7 @@ class GuidanceGains:
 
 
 def derive_gains(
-    tuning: Tuning, config: FilterConfig, slots: dict[str, complex], speed: float
+    tuning: Tuning, config: FilterConfig, slots: Mapping[str, complex], speed: float
 ) -> GuidanceGains:
     """Gains that damp the loops of a boat, an aircraft or a ship alike."""
     limits = [config.limits_of(agent) for agent in slots]
