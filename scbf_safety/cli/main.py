@@ -15,6 +15,9 @@ from scbf_safety.errors import InputError
 # Each is a module here whose `register(commands)` adds a parser with a default `run(args) -> int`.
 # They import heavy libraries inside `run`, so that one command does not pay for the others.
 COMMANDS: tuple[str, ...] = (
+    "simulate",
+    "check",
+    "tracks",
 )
 
 BAD_INPUT = 2

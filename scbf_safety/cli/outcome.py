@@ -1,15 +1,15 @@
 """What the commands that run the filter show while they work and when they end."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 
-def progress(total: float | None, unit: str = "step") -> Any:
+def progress(total: float | None, unit: str = "step", items: Iterable[Any] | None = None) -> Any:
     """A tqdm bar that appears on a terminal only, once a run has taken a second."""
     from tqdm import tqdm
 
-    return tqdm(total=total, unit=unit, delay=1, leave=False, disable=None)
+    return tqdm(items, total=total, unit=unit, delay=1, leave=False, disable=None)
 
 
 def conclude(summary: Mapping[str, Any], out: Path) -> int:

@@ -1,0 +1,1 @@
+"""Other people's files: bags, AIS logs and traffic situations."""

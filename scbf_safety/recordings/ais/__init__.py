@@ -1,0 +1,1 @@
+"""AIS logs, as CSV or raw NMEA."""

@@ -1,0 +1,64 @@
+"""One position report, and the reasons for which a line is not one."""
+
+import math
+from enum import Enum
+from typing import NamedTuple
+
+from scbf_safety.files.projection import on_earth
+from scbf_safety.sim.nautical import KNOT
+
+_SPEED_UNKNOWN = 102.25  # AIS sends 102.3 kn
+
+
+class Skip(Enum):
+    """Why a row or message was left out. The values are keys of `scbf tracks --json`."""
+
+    MALFORMED = "malformed"
+    BAD_CHECKSUM = "bad_checksum"
+    INCOMPLETE = "incomplete_message"
+    OTHER_MESSAGE = "not_a_position_report"
+    NOT_A_VESSEL = "not_a_vessel"
+    NO_ID = "no_id"
+    NO_TIME = "no_time"
+    NO_POSITION = "no_position"
+    DUPLICATE = "duplicate"
+
+
+class AisReport(NamedTuple):
+    """Unix time, WGS-84 degrees, m/s, and degrees from north. What is unknown is NaN."""
+
+    vessel: str
+    time: float
+    latitude: float
+    longitude: float
+    speed: float
+    course: float
+
+
+def position_report(
+    vessel: str,
+    time: float | None,
+    position: tuple[float, float],
+    knots: float,
+    course: float,
+    heading: float,
+) -> AisReport | Skip:
+    """A report, with AIS's codes for "unknown" taken out. The heading stands in for no course."""
+    if vessel in ("", "0"):
+        return Skip.NO_ID
+    if _is_station(vessel):
+        return Skip.NOT_A_VESSEL
+    if time is None:
+        return Skip.NO_TIME
+    if not on_earth(*position) or position == (0, 0):  # a receiver without a fix sends zeros
+        return Skip.NO_POSITION
+    speed = knots * KNOT if 0 <= knots < _SPEED_UNKNOWN else math.nan
+    course = next((angle for angle in (course, heading) if 0 <= angle < 360), math.nan)
+    return AisReport(vessel, time, *position, speed, course)
+
+
+def _is_station(vessel: str) -> bool:
+    """Whether an MMSI is a coast station's (00…), an aircraft's (111…) or a sea mark's (99…)."""
+    if not vessel.isdecimal() or not 7 <= len(vessel) <= 9:
+        return False
+    return vessel.zfill(9).startswith(("002", "003", "004", "005", "006", "007", "111", "99"))

@@ -1,0 +1,49 @@
+"""Finds a scenario by name or path, and adds the recordings that it refers to."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from scbf_safety.errors import ConfigError, InputError
+from scbf_safety.files.documents import read_json, read_yaml
+from scbf_safety.files.names import suggestion
+from scbf_safety.recordings.traffic import is_situation, situation_document
+from scbf_safety.sim.builtin import NAMES, builtin_document
+from scbf_safety.sim.scenario import Scenario, build_scenario
+from scbf_safety.sim.settings import parameters_from
+
+
+def load_scenario(source: str, config: Path | None = None, method: str | None = None) -> Scenario:
+    """A built-in scenario, a scenario file or a traffic situation.
+
+    The parameters in `config`, and then `method`, replace those of the scenario's filter.
+    """
+    changes = parameters_from(config) if config else {}
+    if method:
+        changes["method"] = method
+    document, notes = read_document(source), []
+    path = Path(source)
+    try:
+        if is_situation(document):
+            document, notes = situation_document(document, changes)
+        scenario = build_scenario(path.stem, document, path.parent, changes)
+        scenario = replace(scenario, notes=tuple(notes))
+        if scenario.spec.ais is not None:
+            from scbf_safety.recordings.ais.traffic import with_recorded_traffic
+
+            scenario = with_recorded_traffic(scenario, scenario.spec.ais, path.parent)
+    except InputError as error:
+        where = f"{source} with {config}" if config else source
+        raise ConfigError(f"{where}: {error}") from error
+    return scenario
+
+
+def read_document(source: str) -> Any:
+    """The content of a built-in scenario or a file. Write `./swap` for a file of such a name."""
+    if source in NAMES:
+        return builtin_document(source)
+    path = Path(source)
+    if not path.exists():
+        hint = suggestion(source, NAMES)
+        raise InputError(f"{source} is neither a file nor a built-in scenario{hint}")
+    return read_json(path) if path.suffix.casefold() == ".json" else read_yaml(path)

@@ -1,0 +1,71 @@
+"""The closed loop without ROS: the three nodes' work, in the order that lockstep gives it."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Protocol
+
+from scbf_safety.fleet.fleet import Fleet
+from scbf_safety.fleet.motion import motion_of
+from scbf_safety.fleet.reports import SPEED, TURN_RATE, Odometry, Track, Twist, planar_twist
+from scbf_safety.fleet.step import Step
+from scbf_safety.guidance.controller import Guidance, Motion
+from scbf_safety.sim.record import Frame
+from scbf_safety.sim.scenario import Scenario
+from scbf_safety.sim.world import World
+
+MAX_FAULTS = 20
+
+
+class Recorder(Protocol):
+    """Hears all that the filter hears, and its answers."""
+
+    def odometry(self, vehicle: str, now: float, report: Odometry, /) -> object: ...
+    def tracks(self, now: float, frame: str, tracks: Iterable[Track], /) -> object: ...
+    def nominal(self, agent: str, now: float, twist: Twist, /) -> object: ...
+    def step(self, step: Step, /) -> object: ...
+
+
+def nominal_commands(guidance: Guidance, odometry: Mapping[str, Odometry]) -> dict[str, Twist]:
+    """The planner's answer to one tick's odometry."""
+    motions = {}
+    for agent, report in odometry.items():
+        position, velocity, heading, _ = motion_of(report, body_twist=True)
+        motions[agent] = Motion(position, heading, velocity)
+    return {agent: planar_twist(*command) for agent, command in guidance.step(motions).items()}
+
+
+class Simulation:
+    """Iterate to run a scenario. `faults` then holds the first word of each input fault."""
+
+    def __init__(
+        self, scenario: Scenario, recorder: Recorder | None = None, filtered: bool = True
+    ) -> None:
+        self.faults: dict[str, str] = {}
+        self._scenario, self._recorder, self._filtered = scenario, recorder, filtered
+
+    def __iter__(self) -> Iterator[Frame]:
+        world, guidance = World(self._scenario), self._scenario.guidance()
+        fleet = Fleet(self._scenario.settings)
+        fleet.enabled = self._filtered
+        while not world.finished:
+            now, nominals = world.now, nominal_commands(guidance, world.odometry())
+            _tell(fleet, world, nominals)
+            if self._recorder:
+                _tell(self._recorder, world, nominals)
+            step = fleet.step(now)
+            if self._recorder:
+                self._recorder.step(step)
+            for fault in step.faults[: MAX_FAULTS - len(self.faults)]:
+                self.faults.setdefault(fault.name, f"At {world.time:g} s: {fault.message}.")
+            for agent, twist in step.commands.items():
+                world.command(agent, twist[SPEED], twist[TURN_RATE])
+            yield world.frame({a: twist[TURN_RATE] for a, twist in nominals.items()}, step.result)
+            world.advance()
+
+
+def _tell(listener: Fleet | Recorder, world: World, nominals: Mapping[str, Twist]) -> None:
+    now = world.now
+    for agent, report in world.odometry().items():
+        listener.odometry(agent, now, report)
+    listener.tracks(now, world.frame_id, world.tracks())
+    for agent, twist in nominals.items():
+        listener.nominal(agent, now, twist)
