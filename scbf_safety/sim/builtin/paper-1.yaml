@@ -1,21 +1,21 @@
 # The first simulation of Haraldsen, Matouš and Pettersen. Limits, gains, slots and radii are as
-# printed. The paper gives no starts, obstacle tracks or planner gains: those are ours.
+# printed. The paper gives no starts, obstacle tracks, period or planner gains: those are ours.
 version: 1
 description: >-
   The paper's first example: five vehicles gather from head-on starts, then meet an obstacle head-on
   and another that crosses.
-duration: 900
+duration: 1050
 
 filter:
   limits: {turn_rate: 0.5, min_speed: 0.3, max_speed: 0.8, acceleration: 0.25}
   separation: 10
-  period: 0.1
+  period: 0.2
   method: scbf
   gamma0: 1
   gamma2: 0.1
   theta: 0.7853981633974483  # π/4
 
-formation: {path: [[0, 0], [400, 0]], speed: 0.55}
+formation: {path: [[0, 0], [450, 0]], speed: 0.55}
 guidance: {lookahead: 50, formation_gain: 0.05, formation_speed: 1, heading_gain: 0.3}
 
 agents:

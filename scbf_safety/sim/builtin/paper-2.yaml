@@ -1,22 +1,22 @@
 # The second simulation of Haraldsen, Matouš and Pettersen. Limits, gains, slots and the radius are
-# as printed. The paper gives no starts, obstacle track or planner gains: those are ours.
+# as printed. The paper gives no starts, obstacle track, period or planner gains: those are ours.
 version: 1
 description: >-
   The paper's second example: seven vehicles gather, then avoid a head-on obstacle as one formation,
   through the barycenter rows.
-duration: 1500
+duration: 1400
 
 filter:
   limits: {turn_rate: 0.5, min_speed: 0.3, max_speed: 0.8, acceleration: 0.25}
   separation: 10
-  period: 0.1
+  period: 0.2
   method: scbf
   obstacle_mode: barycenter
   gamma0: 1
   gamma2: 0.1
   theta: 0.7853981633974483  # π/4
 
-formation: {path: [[0, 0], [700, 0]], speed: 0.55}
+formation: {path: [[0, 0], [550, 0]], speed: 0.55}
 guidance: {lookahead: 50, formation_gain: 0.05, formation_speed: 1, heading_gain: 0.3}
 
 agents:
