@@ -96,7 +96,7 @@ def _among_nearest(bodies: Table, agents: int, i: int, j: int, count: int) -> bo
 @kernel
 def _jump(q: Table, i: int, j: int, own: Record, other: Record, jumps: Table) -> int:
     """Update one pair's q. jumps[0, 0] counts the jumps, and a line (i, j, q) follows for each."""
-    old = q[i, j]
+    old = np.int64(q[i, j])
     new = next_q(old, other.position - own.position, own.velocity, own.shift)
     if new != old:
         q[i, j] = new
@@ -165,3 +165,21 @@ def build_rows(
             count += wanted or distance < limit
         commands[i].clearance = closest
     return rows[:count].copy(), jumps[1 : jumps[0, 0] + 1].copy()
+
+
+@kernel
+def with_causes(rows: Table, bodies: Table, q: Table, commands: Table) -> Table:
+    """The rows, and one more for each pair that causes a detour, so that it can be reported."""
+    agents, count = len(commands), len(rows)
+    more = np.empty(count + agents, ROW)
+    for k in range(count):
+        more[k] = rows[k]
+    for k in range(agents):
+        if commands[k].cause >= 0:
+            i, j = min(k, commands[k].cause), max(k, commands[k].cause)
+            own, other, row = bodies[i], bodies[j], more[count]
+            side = next_q(np.int64(q[i, j]), other.position - own.position, own.velocity, own.shift)
+            fill_row(row, own, other, pair_limit(bodies, agents, i, j), side)
+            row.first, row.second = i, j
+            count += 1
+    return more[:count]

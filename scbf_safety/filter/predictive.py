@@ -1,0 +1,54 @@
+"""The default method: the look-ahead, then the paper's QP, then a check of one against the other."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from scbf_safety.filter.config import FilterConfig
+from scbf_safety.filter.jit import Table
+from scbf_safety.filter.lookahead.guide import FormationGuide
+from scbf_safety.filter.lookahead.stage import LookAheadStage
+from scbf_safety.filter.reactive import ReactiveStage
+from scbf_safety.filter.records import NOBODY
+from scbf_safety.filter.roster import Roster
+from scbf_safety.filter.rows import with_causes
+from scbf_safety.filter.status import Status
+
+
+class PredictiveMethod:
+    """Runs the stages in their order."""
+
+    def __init__(self, config: FilterConfig, reactive: ReactiveStage) -> None:
+        self._reactive, self._look_ahead = reactive, LookAheadStage(config)
+        self._guide = None if config.obstacle_mode == "pairwise" else FormationGuide(config)
+
+    def configure(self, config: FilterConfig) -> None:
+        for stage in filter(None, (self._look_ahead, self._guide)):
+            stage.configure(config)
+
+    def follow(self, roster: Roster, before: Roster) -> None:
+        for stage in filter(None, (self._look_ahead, self._guide)):
+            stage.follow(roster, before)
+
+    def filter(
+        self,
+        bodies: Table,
+        agents: int,
+        time: float,
+        elapsed: float,
+        drift: complex,
+        shared: list[tuple[int, int, Table]],
+        in_time: Callable[[], bool] | None,
+    ) -> tuple[Table, Table, Table, tuple[Table, Table]]:
+        """The commands, the rows, q's jumps and the planned paths."""
+        led, cause, guided = bodies, NOBODY, False
+        if self._guide and agents:
+            led, cause, guided = self._guide.lead(bodies, agents, elapsed, drift)
+        steered = self._look_ahead.plan(led, elapsed, drift, shared, in_time, guided)
+        proposals, rows, jumps = self._reactive.filter(steered, agents)
+        commands = self._look_ahead.confirm(proposals)
+        if led is not bodies:
+            commands["status"] = np.maximum(commands["status"], Status.FILTERED.value)
+            commands["cause"][commands["cause"] == NOBODY] = cause
+        rows = with_causes(rows, steered, self._reactive.q, commands)
+        return commands, rows, jumps, self._look_ahead.paths(time)
