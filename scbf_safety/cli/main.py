@@ -15,9 +15,11 @@ from scbf_safety.errors import InputError
 # Each is a module here whose `register(commands)` adds a parser with a default `run(args) -> int`.
 # They import heavy libraries inside `run`, so that one command does not pay for the others.
 COMMANDS: tuple[str, ...] = (
+    "demo",
     "simulate",
     "check",
     "tracks",
+    "node",
 )
 
 BAD_INPUT = 2

@@ -1,0 +1,135 @@
+"""The `safety_filter` node. The rules are in `fleet/`; this is their life cycle and wiring."""
+
+import gc
+import time
+import traceback
+from contextlib import ExitStack
+from pathlib import Path
+
+from rcl_interfaces.msg import SetParametersResult
+from rclpy.clock import Clock, ClockType
+from rclpy.lifecycle import LifecycleNode, LifecycleState, TransitionCallbackReturn
+from rclpy.parameter import Parameter
+from std_srvs.srv import SetBool
+
+from scbf_safety.errors import ConfigError, InputError
+from scbf_safety.fleet.diagnostics import Diagnostic
+from scbf_safety.fleet.fleet import Fleet
+from scbf_safety.fleet.settings import NODE_NAME
+from scbf_safety.ros.graph import GraphWatch, check_topic_names
+from scbf_safety.ros.health import Health
+from scbf_safety.ros.inputs import Inputs
+from scbf_safety.ros.outputs import Outputs
+from scbf_safety.ros.pacing import Pacing
+from scbf_safety.ros.parameters import NODE_OPTIONS, FilterParameters
+
+_WATCH_PERIOD = 0.25  # s between looks at the graph
+
+
+class FilterNode(LifecycleNode):
+    """Listens once it is configured, and publishes only while it is active."""
+
+    def __init__(self, config: Path | None = None) -> None:
+        super().__init__(NODE_NAME, **NODE_OPTIONS)
+        self._given = FilterParameters(self, config)
+        self._wiring = ExitStack()
+        self._configured = self._active = False
+        self._refusal = ""
+        self.add_on_set_parameters_callback(self._on_parameters)
+        if self._given.value("autostart") is not False:
+            # With no manager to try again, only an exit status makes the failure seen.
+            if self.trigger_configure() != TransitionCallbackReturn.SUCCESS:
+                raise ConfigError(self._refusal)
+            self.trigger_activate()
+
+    def on_configure(self, _state: LifecycleState) -> TransitionCallbackReturn:
+        try:
+            self._wire()
+        except Exception as error:  # rclpy would swallow it without a word
+            self._wiring.close()
+            expected = isinstance(error, InputError | OSError)
+            self._refusal = str(error) if expected else traceback.format_exc()
+            self.get_logger().error(f"cannot configure: {self._refusal}")
+            return TransitionCallbackReturn.FAILURE
+        # A full collection over Numba's objects would stall a step for tens of milliseconds.
+        gc.collect()
+        gc.freeze()
+        self._configured = True
+        return TransitionCallbackReturn.SUCCESS
+
+    def on_activate(self, _state: LifecycleState) -> TransitionCallbackReturn:
+        settings = self._fleet.settings
+        agents = ", ".join(settings.fleet.commanded)
+        self.get_logger().info(f"active with method {settings.filter.method} for {agents}")
+        self._active = True
+        return TransitionCallbackReturn.SUCCESS
+
+    def on_deactivate(self, _state: LifecycleState) -> TransitionCallbackReturn:
+        self._active = False
+        self._pacing.pause()
+        return TransitionCallbackReturn.SUCCESS
+
+    def on_cleanup(self, _state: LifecycleState) -> TransitionCallbackReturn:
+        self._configured = self._active = False
+        self._wiring.close()
+        gc.unfreeze()
+        return TransitionCallbackReturn.SUCCESS
+
+    on_shutdown = on_cleanup
+
+    def _wire(self) -> None:
+        settings, wiring = self._given.settings(), self._wiring
+        check_topic_names(settings.fleet)
+        self._lockstep = bool(self._given.value("lockstep"))
+        self._fleet = Fleet(settings)
+        self._pacing = Pacing(settings.filter.period)
+        self._graph = GraphWatch(self, settings.fleet)
+        self._step_faults: list[Diagnostic] = []
+        self._graph_faults: list[Diagnostic] = []
+        self._health = Health(self, self._counters, wiring)
+        self._outputs = Outputs(self, settings.fleet, self._lockstep, wiring)
+        self._inputs = Inputs(self, self._fleet, wiring)
+        (self._inputs.run_in_lockstep if self._lockstep else self._inputs.run_live)(self._step)
+        service = self.create_service(SetBool, "~/enable", self._on_enable)
+        wiring.callback(self.destroy_service, service)
+        steady = Clock(clock_type=ClockType.STEADY_TIME)  # it must notice that /clock is missing
+        watch = self.create_timer(_WATCH_PERIOD, self._watch, clock=steady)
+        wiring.callback(self.destroy_timer, watch)
+
+    def _step(self, now: float) -> None:
+        if not self._active:
+            return
+        started = time.perf_counter()
+        step = self._fleet.step(now)
+        self._outputs.command(step, self._inputs.frames)
+        self._outputs.explain(step, self._fleet.settings.filter)
+        duration = 0.0 if self._lockstep else time.perf_counter() - started
+        self._step_faults = step.diagnostics + self._pacing.note(now, duration)
+        self._health.report(self._graph_faults + self._step_faults)
+
+    def _watch(self) -> None:
+        if self._active:
+            self._graph_faults = self._graph.look()
+            self._health.report(self._graph_faults + self._step_faults)
+
+    def _counters(self) -> dict[str, str]:
+        dropped = {f"dropped on {topic}": str(n) for topic, n in self._fleet.dropped.items()}
+        return self._pacing.counters() | dropped
+
+    def _on_enable(self, request: SetBool.Request, response: SetBool.Response) -> SetBool.Response:
+        self._fleet.enabled = request.data
+        response.success = True
+        response.message = "filtering" if request.data else "bypassed: commands pass unprotected"
+        self.get_logger().warning(response.message)
+        return response
+
+    def _on_parameters(self, changes: list[Parameter]) -> SetParametersResult:
+        """Before configuration anything may be set, in any order: `on_configure` judges it."""
+        try:
+            if self._configured:
+                if any(change.name == "lockstep" for change in changes):
+                    raise ConfigError("lockstep cannot change while the filter runs")
+                self._fleet.reconfigure(self._given.settings(changes))
+        except (InputError, OSError) as error:
+            return SetParametersResult(successful=False, reason=str(error))
+        return SetParametersResult(successful=True)

@@ -1,0 +1,51 @@
+"""The `formation` node: the paper's nominal controller, from odometry to nominal commands."""
+
+from pathlib import Path
+
+from nav_msgs.msg import Odometry as OdometryMessage
+
+from scbf_safety.fleet.diagnostics import UnusableError
+from scbf_safety.fleet.motion import motion_of
+from scbf_safety.fleet.reports import Odometry
+from scbf_safety.ros.scenario_node import ScenarioNode
+from scbf_safety.ros.wire import unpack_odometry
+from scbf_safety.sim.loop import nominal_commands
+
+
+class FormationNode(ScenarioNode):
+    """Answers each round of odometry. It goes by stamps alone, so it needs no clock."""
+
+    def __init__(self, config: Path | None = None) -> None:
+        super().__init__("formation", config)
+        self._guidance = self.scenario.guidance()
+        self._latest: dict[str, Odometry] = {}
+        self._round: set[str] = set()
+        self._round_began = 0.0
+        self._nominal = self.publishers_for(self.fleet.cmd_vel_in_topic, self.commands.type)
+        self.listen_to(self.fleet.odom_topic, OdometryMessage, self._on_odometry)
+
+    def _on_odometry(self, agent: str, data: bytes) -> None:
+        report, _ = unpack_odometry(data)
+        try:
+            motion_of(report, body_twist=True)
+        except UnusableError as error:
+            message = f"dropped odometry of {agent}: {error}"
+            self.get_logger().warning(message, throttle_duration_sec=5)
+            return
+        period = self.scenario.settings.filter.period
+        if self._round and abs(report.stamp - self._round_began) > period / 2:
+            self._steer()  # the rest must not wait for a vehicle that has fallen silent
+        if not self._round:
+            self._round_began = report.stamp
+        self._latest[agent] = report
+        self._round.add(agent)
+        if len(self._round) == len(self._nominal):
+            self._steer()
+
+    def _steer(self) -> None:
+        now, timeout = self._round_began, self.scenario.settings.source_timeout
+        heard = ((agent, self._latest.get(agent)) for agent in self._nominal)
+        fresh = {agent: last for agent, last in heard if last and abs(now - last.stamp) <= timeout}
+        for agent, twist in nominal_commands(self._guidance, fresh).items():
+            self._nominal[agent].publish(self.commands.pack(twist, now, agent))
+        self._round.clear()

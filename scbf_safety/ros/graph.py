@@ -1,0 +1,114 @@
+"""The faults of wiring that ROS keeps quiet about, found by looking at the graph."""
+
+import itertools
+import time
+from collections.abc import Iterator
+from typing import Any
+
+from rclpy.exceptions import NameValidationException
+from rclpy.expand_topic_name import expand_topic_name
+from rclpy.node import Node
+from rclpy.validate_full_topic_name import validate_full_topic_name
+
+from scbf_safety.errors import ConfigError
+from scbf_safety.fleet.config import TOPIC_TEMPLATES, FleetConfig
+from scbf_safety.fleet.diagnostics import Diagnostic, Level
+from scbf_safety.fleet.picture import OBSTACLE_ODOM_TOPIC, TRACKS_TOPIC
+from scbf_safety.ros.lockstep import CLOCK_TOPIC
+
+_DISCOVERY_TIME = 2.0  # s before an absent node counts as missing
+_TOPICS_PER_LOOK = 10  # each query walks the whole graph, and the next step must not wait
+
+_ODOMETRY = "nav_msgs/msg/Odometry"
+_TWIST, _TWIST_STAMPED = "geometry_msgs/msg/Twist", "geometry_msgs/msg/TwistStamped"
+
+
+def check_topic_names(fleet: FleetConfig) -> None:
+    """Refuse ids and templates that give no legal topic name."""
+    for name in TOPIC_TEMPLATES:
+        for vehicle in (*fleet.commanded, *(fleet.peers if name == "odom_topic" else ())):
+            topic = fleet.topic(getattr(fleet, name), vehicle)
+            try:
+                validate_full_topic_name(expand_topic_name(topic, "node", "/"))
+            except (NameValidationException, ValueError):
+                raise ConfigError(
+                    f"{name} gives {topic!r} for {vehicle!r}, which is no topic name: use letters, "
+                    "digits and underscores, and start no part with a digit"
+                ) from None
+
+
+class GraphWatch:
+    """Looks at a few of the filter's topics per call, and remembers what it found."""
+
+    def __init__(self, node: Node, fleet: FleetConfig) -> None:
+        self._node = node
+        self._started = time.monotonic()
+        self._found: dict[str, list[Diagnostic]] = {}
+        command = _TWIST_STAMPED if fleet.enable_stamped_cmd_vel else _TWIST
+
+        def resolved(template: str, vehicle: str = "") -> str:
+            return node.resolve_topic_name(fleet.topic(template, vehicle))
+
+        self._types = {
+            resolved(TRACKS_TOPIC): "scbf_safety/msg/ObstacleTrackArray",
+            resolved(OBSTACLE_ODOM_TOPIC): _ODOMETRY,
+        }
+        self._optional = set(self._types)
+        self._outputs = {resolved(fleet.cmd_vel_out_topic, agent) for agent in fleet.commanded}
+        for vehicle in (*fleet.commanded, *fleet.peers):
+            self._types[resolved(fleet.odom_topic, vehicle)] = _ODOMETRY
+        for agent in fleet.commanded:
+            self._types[resolved(fleet.cmd_vel_in_topic, agent)] = command
+        if looped := self._outputs & self._types.keys():
+            raise ConfigError(f"cmd_vel_out_topic and an input are both remapped to {min(looped)}")
+        self._types |= dict.fromkeys(self._outputs, command)
+        self._turns = itertools.cycle(self._types)
+
+    def look(self) -> list[Diagnostic]:
+        """All faults known so far."""
+        for topic in itertools.islice(self._turns, min(_TOPICS_PER_LOOK, len(self._types))):
+            check = self._check_output if topic in self._outputs else self._check_input
+            self._found[topic] = list(check(topic))
+        return [*self._check_clock(), *itertools.chain.from_iterable(self._found.values())]
+
+    @property
+    def _discovered(self) -> bool:
+        return time.monotonic() - self._started > _DISCOVERY_TIME
+
+    def _check_input(self, topic: str) -> Iterator[Diagnostic]:
+        publishers = self._node.get_publishers_info_by_topic(topic)
+        yield from self._check_types(topic, publishers, "publishes")
+        if not publishers and self._discovered and topic not in self._optional:
+            message = f"nobody publishes {topic}; check names, namespace and ROS_DOMAIN_ID"
+            yield Diagnostic(Level.WARN, f"{topic}: no publisher", message)
+
+    def _check_output(self, topic: str) -> Iterator[Diagnostic]:
+        publishers = self._node.get_publishers_info_by_topic(topic)
+        if len(publishers) > 1:
+            names = ", ".join(sorted(map(_node_name, publishers)))
+            message = f"{topic} has a second publisher ({names}), which goes around the filter"
+            yield Diagnostic(Level.ERROR, f"{topic}: second publisher", message)
+        subscribers = self._node.get_subscriptions_info_by_topic(topic)
+        yield from self._check_types(topic, subscribers, "expects")
+        if not subscribers and self._discovered:
+            message = f"nobody subscribes to {topic}, so the filter's commands reach no vehicle"
+            yield Diagnostic(Level.WARN, f"{topic}: no subscriber", message)
+
+    def _check_types(self, topic: str, endpoints: list[Any], verb: str) -> Iterator[Diagnostic]:
+        ours = self._types[topic]
+        if other := next((each for each in endpoints if each.topic_type != ours), None):
+            message = f"{_node_name(other)} {verb} {other.topic_type} on {topic}, not {ours}"
+            if {ours, other.topic_type} == {_TWIST, _TWIST_STAMPED}:
+                message += f"; set enable_stamped_cmd_vel to {str(ours == _TWIST).lower()}"
+            yield Diagnostic(Level.ERROR, f"{topic}: type", message)
+
+    def _check_clock(self) -> Iterator[Diagnostic]:
+        if self._discovered and not self._node.get_clock().now().nanoseconds:
+            message = (
+                f"use_sim_time is set, but {CLOCK_TOPIC} has not started; no commands are sent"
+            )
+            yield Diagnostic(Level.ERROR, "clock: not running", message)
+
+
+def _node_name(endpoint: Any) -> str:
+    return f"{endpoint.node_namespace.rstrip('/')}/{endpoint.node_name}"

@@ -1,0 +1,119 @@
+"""From the filter's input topics to a `Fleet`, and the moments at which it has to step."""
+
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack
+from functools import partial
+from typing import Any, NamedTuple
+
+from nav_msgs.msg import Odometry
+from rclpy.node import Node
+from rclpy.qos import QoSProfile
+from rosgraph_msgs.msg import Clock
+
+from scbf_safety.errors import ConfigError
+from scbf_safety.fleet.fleet import Fleet
+from scbf_safety.fleet.messages import NANOSECONDS, read_plan, read_stamp, read_tracks
+from scbf_safety.fleet.picture import OBSTACLE_ODOM_TOPIC, PLANS_TOPIC, TRACKS_TOPIC
+from scbf_safety.msg import ObstacleTrackArray, Plan
+from scbf_safety.ros import qos
+from scbf_safety.ros.lockstep import CLOCK_TOPIC, Tick
+from scbf_safety.ros.wire import Commands, unpack_odometry
+
+
+class _Input(NamedTuple):
+    """A topic. `take` gets the time and a message, and returns True when a step is due."""
+
+    topic: str
+    type: Any
+    profile: QoSProfile
+    take: Callable[[float, Any], bool | None]
+    raw: bool = False
+
+
+class Inputs:
+    """The filter's subscriptions, which last until `lifetime` closes.
+
+    `frames` holds the frame that each agent's planner names in its commands.
+    """
+
+    def __init__(self, node: Node, fleet: Fleet, lifetime: ExitStack) -> None:
+        self.frames: dict[str, str] = {}
+        self._node, self._fleet, self._lifetime = node, fleet, lifetime
+        self._commands = Commands(fleet.settings.fleet.enable_stamped_cmd_vel)
+
+    def run_live(self, step: Callable[[float], None]) -> None:
+        """Step when every active agent has a new nominal command, or a period has passed."""
+        clock = self._node.get_clock()
+
+        # A clock at zero is simulated time that has not begun: nothing would ever time out on it.
+        def on_message(take: Callable[[float, Any], bool | None], message: Any) -> None:
+            if (now := clock.now().nanoseconds / NANOSECONDS) and take(now, message):
+                step(now)
+                deadline.reset()
+
+        def on_deadline() -> None:
+            if now := clock.now().nanoseconds / NANOSECONDS:
+                step(now)
+
+        deadline = self._node.create_timer(self._fleet.settings.filter.period, on_deadline)
+        self._lifetime.callback(self._node.destroy_timer, deadline)
+        for each in (*self._regular(qos.LIVE), *self._occasional()):
+            self._subscribe(each, partial(on_message, each.take))
+
+    def run_in_lockstep(self, step: Callable[[float], None]) -> None:
+        """Step once per tick of the simulator, on exactly that tick's messages."""
+        if self._fleet.settings.fleet.peers:
+            raise ConfigError("lockstep needs one filter for the whole fleet, so no peers")
+        inputs = list(self._regular(qos.LOCKSTEP))
+
+        def on_tick(messages: dict[str, Any]) -> None:
+            now = read_stamp(messages[CLOCK_TOPIC].clock)
+            for each in inputs:
+                each.take(now, messages[each.topic])
+            step(now)
+
+        tick = Tick(on_tick)
+        clock = _Input(CLOCK_TOPIC, Clock, qos.LOCKSTEP.state, lambda _now, _message: None)
+        for each in (clock, *inputs):
+            self._subscribe(each, tick.input(each.topic))
+
+    def _regular(self, profiles: qos.Qos) -> Iterator[_Input]:
+        config = self._fleet.settings.fleet
+        for vehicle in (*config.commanded, *config.peers):
+            topic, take = config.topic(config.odom_topic, vehicle), partial(self._odometry, vehicle)
+            yield _Input(topic, Odometry, profiles.state, take, raw=True)
+        yield _Input(TRACKS_TOPIC, ObstacleTrackArray, profiles.feed, self._tracks)
+        for agent in config.commanded:
+            topic, hear = (
+                config.topic(config.cmd_vel_in_topic, agent),
+                partial(self._nominal, agent),
+            )
+            yield _Input(topic, self._commands.type, profiles.command, hear, raw=True)
+
+    def _occasional(self) -> Iterator[_Input]:
+        yield _Input(OBSTACLE_ODOM_TOPIC, Odometry, qos.LIVE.feed, self._obstacle, raw=True)
+        if self._fleet.settings.fleet.peers:
+            yield _Input(PLANS_TOPIC, Plan, qos.LIVE.feed, self._plan)
+
+    def _subscribe(self, source: _Input, callback: Callable[[Any], None]) -> None:
+        subscription = self._node.create_subscription(
+            source.type, source.topic, callback, source.profile, raw=source.raw
+        )
+        self._lifetime.callback(self._node.destroy_subscription, subscription)
+
+    def _odometry(self, vehicle: str, now: float, data: bytes) -> None:
+        self._fleet.odometry(vehicle, now, unpack_odometry(data)[0])
+
+    def _nominal(self, agent: str, now: float, data: bytes) -> bool:
+        twist, self.frames[agent] = self._commands.unpack(data)
+        return self._fleet.nominal(agent, now, twist)
+
+    def _tracks(self, now: float, message: ObstacleTrackArray) -> None:
+        self._fleet.tracks(now, message.header.frame_id, read_tracks(message))
+
+    def _obstacle(self, now: float, data: bytes) -> None:
+        report, name = unpack_odometry(data)
+        self._fleet.obstacle_odometry(name, now, report)
+
+    def _plan(self, now: float, message: Plan) -> None:
+        self._fleet.plan(message.id, now, *read_plan(message))

@@ -1,0 +1,55 @@
+"""Nodes as child processes, and what each needs to be told. Nothing here imports rclpy."""
+
+import json
+import signal
+import subprocess
+import sys
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from scbf_safety.fleet.settings import NODE_NAME
+
+_GRACE = 10.0  # s between asking a node to stop and making it
+
+
+class Instance(NamedTuple):
+    """One filter node: its name, and the parameters in which it differs from the shared file."""
+
+    name: str
+    parameters: dict[str, Any]
+
+
+def own_filter(agent: str, fleet: Sequence[str]) -> Instance:
+    """The filter aboard one vehicle of a decentralised fleet."""
+    return Instance(f"{NODE_NAME}_{agent}", {"agents": [agent], "peers": list(fleet)})
+
+
+def ros_arguments(
+    parameters: Mapping[str, Any], remappings: Mapping[str, str] | None = None
+) -> list[str]:
+    """A command line for ROS. JSON is YAML, so a value that is text stays text."""
+    arguments = ["--ros-args", "--disable-external-lib-logs"]
+    for name, value in parameters.items():
+        arguments += ["-p", f"{name}:={json.dumps(value, ensure_ascii=False)}"]
+    for name, target in (remappings or {}).items():
+        arguments += ["-r", f"{name}:={target}"]
+    return arguments
+
+
+@contextmanager
+def node_process(
+    executable: str, arguments: Sequence[str], folder: Path, **options: Any
+) -> Iterator[subprocess.Popen[Any]]:
+    """Run `scbf node EXECUTABLE` in `folder` for the length of the block."""
+    command = [sys.executable, "-m", "scbf_safety.cli", "node", executable, *arguments]
+    with subprocess.Popen(command, cwd=folder, stdin=subprocess.DEVNULL, **options) as process:
+        try:
+            yield process
+        finally:
+            process.send_signal(signal.SIGTERM)
+            try:
+                process.wait(_GRACE)
+            except subprocess.TimeoutExpired:
+                process.kill()

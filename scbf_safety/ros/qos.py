@@ -1,0 +1,27 @@
+"""The qualities of service of all topics."""
+
+from typing import NamedTuple
+
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+
+
+class Qos(NamedTuple):
+    """Profiles by a topic's role: one vehicle's state, its command, a shared feed, an output."""
+
+    state: QoSProfile
+    command: QoSProfile
+    feed: QoSProfile
+    output: QoSProfile
+
+
+def _best_effort(depth: int) -> QoSProfile:
+    return QoSProfile(depth=depth, reliability=ReliabilityPolicy.BEST_EFFORT)
+
+
+# A best-effort subscription hears every publisher, and a reliable publisher reaches every
+# subscription. Only the newest command is kept, so a stall leaves no backlog to work through.
+LIVE = Qos(_best_effort(5), _best_effort(1), _best_effort(2000), QoSProfile(depth=10))
+
+# One lost message would halt a lockstep run. Latching lets its nodes start in any order.
+_LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+LOCKSTEP = Qos(_LATCHED, _LATCHED, _LATCHED, _LATCHED)

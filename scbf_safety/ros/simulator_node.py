@@ -1,0 +1,122 @@
+"""The `simulator` node: a `World` behind the topics that real vehicles and sensors would have."""
+
+import dataclasses
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from nav_msgs.msg import Odometry
+from rclpy.clock import Clock as NodeClock
+from rclpy.clock import ClockType
+from rosgraph_msgs.msg import Clock
+
+from scbf_safety.filter.parameters import Parameter
+from scbf_safety.fleet.picture import PLANS_TOPIC, TRACKS_TOPIC
+from scbf_safety.fleet.reports import SPEED, TURN_RATE, Twist
+from scbf_safety.fleet.settings import NODE_NAME
+from scbf_safety.msg import FilterStatus, ObstacleTrackArray, Plan
+from scbf_safety.ros import qos
+from scbf_safety.ros.conversions import time_message, tracks_message
+from scbf_safety.ros.decisions import Decisions
+from scbf_safety.ros.lockstep import CLOCK_TOPIC
+from scbf_safety.ros.scenario_node import ScenarioNode
+from scbf_safety.ros.wire import pack_odometry
+from scbf_safety.sim.loop import _tell as tell
+from scbf_safety.sim.record import Frame
+from scbf_safety.sim.scenario import Scenario
+from scbf_safety.sim.world import World
+
+STATUS_TOPIC = f"{NODE_NAME}/status"
+
+
+class SimulatorNode(ScenarioNode):
+    """Publishes a tick, gathers the answers, and moves on: when all are in, or when it is time."""
+
+    def __init__(self, config: Path | None = None, scenario: Scenario | None = None) -> None:
+        super().__init__("simulator", config, scenario)
+        rule = Parameter("Simulated seconds per second, unless in lockstep", above=0)
+        self._pace = self.setting("real_time_factor", 1.0, rule)
+        self.out = self.setting("out", "", Parameter("A folder for the report; empty for none"))
+        if not self.lockstep and not self.scenario.epoch:
+            # To ROS a clock at zero has not started, and ours must stand still and be heard.
+            self.scenario = dataclasses.replace(self.scenario, epoch=1.0)
+        self.world = World(self.scenario)
+        self._decisions = Decisions()
+        self._nominals: dict[str, Twist] = {}
+        self._commands: dict[str, Twist] = {}
+        self._status_heard = self._under_way = False
+
+    def start(self, on_frame: Callable[[Frame], None], recorder: Any = None) -> None:
+        """Join the graph. `on_frame` gets the truth of each tick, and `recorder` its messages."""
+        self._on_frame, self._recorder = on_frame, recorder
+        fleet, profiles = self.fleet, self.profiles
+        self._time = self.create_publisher(Clock, CLOCK_TOPIC, profiles.output)
+        self._tracks = self.create_publisher(ObstacleTrackArray, TRACKS_TOPIC, profiles.output)
+        self._odometry = self.publishers_for(fleet.odom_topic, Odometry)
+        self.listen_to(fleet.cmd_vel_in_topic, self.commands.type, self._on_nominal)
+        self.listen_to(fleet.cmd_vel_out_topic, self.commands.type, self._on_command)
+        self.create_subscription(FilterStatus, STATUS_TOPIC, self._on_status, profiles.feed)
+        self.create_subscription(Plan, PLANS_TOPIC, self._decisions.hear_plan, qos.LIVE.feed)
+        if not self.lockstep:
+            interval = self.scenario.settings.filter.period / self._pace
+            self.create_timer(
+                interval, self._on_time, clock=NodeClock(clock_type=ClockType.STEADY_TIME)
+            )
+        self._publish()
+
+    def _on_nominal(self, agent: str, data: bytes) -> None:
+        self._nominals[agent], _ = self.commands.unpack(data)
+        self._end_tick_if_answered()
+
+    def _on_command(self, agent: str, data: bytes) -> None:
+        self._commands[agent], _ = self.commands.unpack(data)
+        self._end_tick_if_answered()
+
+    def _on_status(self, status: FilterStatus) -> None:
+        self._decisions.hear_status(status)
+        self._status_heard = True
+        self._end_tick_if_answered()
+
+    def _end_tick_if_answered(self) -> None:
+        complete = len(self._nominals) == len(self._commands) == len(self.world.ids)
+        if self.lockstep and complete and self._status_heard:
+            self._end_tick()
+
+    def _on_time(self) -> None:
+        """The clock stands until every vehicle has a command, so slow starters miss nothing."""
+        waiting = [agent for agent in self.world.ids if agent not in self._commands]
+        if self._under_way or not waiting:
+            self._under_way = True
+            self._end_tick()
+        else:
+            message = f"waiting for a first command for {', '.join(waiting)}"
+            self.get_logger().info(message, throttle_duration_sec=10)
+            self._publish()
+
+    def _end_tick(self) -> None:
+        world, nominals, commands = self.world, self._nominals, self._commands
+        if world.finished:
+            return
+        self._nominals, self._commands, self._status_heard = {}, {}, False
+        for agent, twist in commands.items():
+            world.command(agent, twist[SPEED], twist[TURN_RATE])
+        if self._recorder:
+            self._record(nominals, commands)
+        wanted = {agent: twist[TURN_RATE] for agent, twist in nominals.items()}
+        frame = world.frame(wanted, self._decisions.take(world.ids))
+        world.advance()
+        if not world.finished:
+            self._publish()
+        self._on_frame(frame)  # while the other nodes work on the next tick
+
+    def _publish(self) -> None:
+        world = self.world
+        self._time.publish(Clock(clock=time_message(world.now)))
+        for agent, report in world.odometry().items():
+            self._odometry[agent].publish(pack_odometry(report, agent))
+        self._tracks.publish(tracks_message(world.now, world.frame_id, world.tracks()))
+
+    def _record(self, nominals: dict[str, Twist], commands: dict[str, Twist]) -> None:
+        tell(self._recorder, self.world, nominals)
+        for agent, twist in commands.items():
+            self._recorder.command(agent, self.world.now, twist)

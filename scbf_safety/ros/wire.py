@@ -1,0 +1,99 @@
+"""Odometry and commands straight from and to their bytes (CDR).
+
+rclpy builds a dozen Python objects for one Odometry, which costs more than the filter does per
+vehicle. The layouts below are fixed by nav_msgs and geometry_msgs. Any encoding but the usual
+little-endian one is left to rclpy.
+"""
+
+import struct
+
+from geometry_msgs.msg import Twist as TwistMessage
+from geometry_msgs.msg import TwistStamped
+from nav_msgs.msg import Odometry as OdometryMessage
+from rclpy.serialization import deserialize_message
+
+from scbf_safety.fleet.messages import NANOSECONDS, read_odometry, read_twist
+from scbf_safety.fleet.reports import Odometry, Twist
+
+_LITTLE_ENDIAN = b"\x00\x01"
+_PREAMBLE = _LITTLE_ENDIAN + b"\x00\x00"  # alignment counts from its end
+_STAMP_AND_LENGTH = struct.Struct("<iII")
+_LENGTH = struct.Struct("<I")
+_TWIST = struct.Struct("<6d")
+_POSE_AND_TWIST = struct.Struct("<7d288x6d288x")  # each is followed by a 6 by 6 covariance
+
+
+def unpack_odometry(data: bytes) -> tuple[Odometry, str]:
+    """The report in a nav_msgs/Odometry, and its `child_frame_id`."""
+    if not data.startswith(_LITTLE_ENDIAN):
+        message = deserialize_message(data, OdometryMessage)
+        return read_odometry(message), message.child_frame_id
+    stamp, frame, end = _unpack_header(data)
+    start = _aligned(end, 4) + _LENGTH.size
+    end = start + _LENGTH.unpack_from(data, start - _LENGTH.size)[0]
+    numbers = _POSE_AND_TWIST.unpack_from(data, _aligned(end, 8))
+    return Odometry(stamp, frame, numbers[:7], numbers[7:]), _text(data[start:end])
+
+
+def pack_odometry(report: Odometry, child_frame: str) -> bytes:
+    """A nav_msgs/Odometry with no covariance."""
+    data = _padded(_pack_header(report.stamp, report.frame), 4) + _pack_text(child_frame)
+    return _padded(data, 8) + _POSE_AND_TWIST.pack(*report.pose, *report.twist)
+
+
+class Commands:
+    """Reads and writes velocity commands, as `Twist` or as `TwistStamped`."""
+
+    def __init__(self, stamped: bool) -> None:
+        self.type = TwistStamped if stamped else TwistMessage
+        self._stamped = stamped
+
+    def unpack(self, data: bytes) -> tuple[Twist, str]:
+        """The command, and the frame that its header names, if it has one."""
+        if not data.startswith(_LITTLE_ENDIAN):
+            message = deserialize_message(data, self.type)
+            return read_twist(message), message.header.frame_id if self._stamped else ""
+        if not self._stamped:
+            return _TWIST.unpack_from(data, len(_PREAMBLE)), ""
+        _, frame, end = _unpack_header(data)
+        return _TWIST.unpack_from(data, _aligned(end, 8)), frame
+
+    def pack(self, twist: Twist, stamp: float, frame: str) -> bytes:
+        """The bytes to publish."""
+        head = _padded(_pack_header(stamp, frame), 8) if self._stamped else _PREAMBLE
+        return head + _TWIST.pack(*twist)
+
+
+def split_time(time: float) -> tuple[int, int]:
+    """Seconds and nanoseconds."""
+    whole = int(time // 1)
+    carry, nanoseconds = divmod(round((time - whole) * NANOSECONDS), NANOSECONDS)
+    return whole + carry, nanoseconds
+
+
+def _unpack_header(data: bytes) -> tuple[float, str, int]:
+    seconds, nanoseconds, length = _STAMP_AND_LENGTH.unpack_from(data, len(_PREAMBLE))
+    start = len(_PREAMBLE) + _STAMP_AND_LENGTH.size
+    stamp = (seconds * NANOSECONDS + nanoseconds) / NANOSECONDS
+    return stamp, _text(data[start : start + length]), start + length
+
+
+def _pack_header(stamp: float, frame: str) -> bytes:
+    return _PREAMBLE + struct.pack("<iI", *split_time(stamp)) + _pack_text(frame)
+
+
+def _text(terminated: bytes) -> str:
+    return terminated[:-1].decode(errors="replace")
+
+
+def _pack_text(text: str) -> bytes:
+    terminated = text.encode() + b"\0"
+    return _LENGTH.pack(len(terminated)) + terminated
+
+
+def _aligned(offset: int, size: int) -> int:
+    return offset + (len(_PREAMBLE) - offset) % size
+
+
+def _padded(data: bytes, size: int) -> bytes:
+    return data.ljust(_aligned(len(data), size), b"\0")
