@@ -17,6 +17,7 @@ from scbf_safety.errors import InputError
 COMMANDS: tuple[str, ...] = (
     "demo",
     "simulate",
+    "replay",
     "check",
     "tracks",
     "node",

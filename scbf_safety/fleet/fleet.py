@@ -29,8 +29,14 @@ class Fleet:
     makes it raise: what it cannot use is dropped and shows in the step's diagnostics.
     """
 
-    def __init__(self, settings: Settings) -> None:
+    picture: Picture  # all that it knows, from the first message on
+
+    def __init__(
+        self, settings: Settings, topics: Mapping[str, tuple[str, str]] | None = None
+    ) -> None:
+        """`topics` names odometry and command topics, by vehicle, where the templates do not."""
         self.settings = settings
+        self._topics = topics or {}
         self._filter = SafetyFilter(settings.filter)
         self._incidents = Incidents()
         self._enabled = True
@@ -65,19 +71,19 @@ class Fleet:
         self._filter.reconfigure(settings.filter)
         self.settings = settings
         if not math.isnan(self._now):
-            self._picture.reconfigure(settings)
+            self.picture.reconfigure(settings)
         if changed & {"drift", "estimate_drift"}:
             self._drift = DriftEstimate(complex(*settings.filter.drift))
 
     def odometry(self, vehicle: str, now: float, report: Odometry) -> None:
         """Take the odometry of an agent or a peer."""
         now = self._advance(now)
-        self._picture.add_odometry(vehicle, now, report)
+        self.picture.add_odometry(vehicle, now, report)
 
     def nominal(self, agent: str, now: float, twist: Twist) -> bool:
         """Take a planner's command. True once every active agent has a new one: time to step."""
         now = self._advance(now)
-        vehicle = self._picture.agents[agent]
+        vehicle = self.picture.agents[agent]
         if not math.hypot(*twist) < LARGEST:
             self._incidents.drop(now, vehicle.nominal_topic, not_finite("twist"))
             return False
@@ -87,23 +93,23 @@ class Fleet:
     def tracks(self, now: float, frame: str, tracks: Iterable[Track]) -> None:
         """Take news of any number of obstacles. Even none shows that the feed is alive."""
         now = self._advance(now)
-        self._picture.add_tracks(TRACKS_TOPIC, now, frame, tracks)
+        self.picture.add_tracks(TRACKS_TOPIC, now, frame, tracks)
 
     def obstacle_odometry(self, obstacle: str, now: float, report: Odometry) -> None:
         """Take an obstacle that is published as odometry."""
         now = self._advance(now)
-        self._picture.add_obstacle_odometry(obstacle, now, report)
+        self.picture.add_obstacle_odometry(obstacle, now, report)
 
     def plan(self, peer: str, now: float, stamp: float, frame: str, path: ArrayLike) -> None:
         """Take a peer's entry of `FilterResult.plans`, from its step at `stamp`."""
         now = self._advance(now)
-        self._picture.add_plan(peer, now, stamp, frame, path)
+        self.picture.add_plan(peer, now, stamp, frame, path)
 
     def step(self, now: float) -> Step:
         """Decide every agent's command."""
         now = self._advance(now)
         drift = self._current_drift(now)
-        snapshot = Snapshot(self._picture, self.settings, now, drift, self._enabled)
+        snapshot = Snapshot(self.picture, self.settings, now, drift, self._enabled)
         self._rounds.stepped(snapshot.active)
         commands, result = snapshot.unfiltered, None
         if snapshot.filtered:
@@ -119,7 +125,7 @@ class Fleet:
         self._last_commands = commands
         return Step(
             now,
-            self._picture.frame.name,
+            self.picture.frame.name,
             self._enabled,
             commands,
             snapshot.agents,
@@ -149,7 +155,7 @@ class Fleet:
     def _current_drift(self, now: float) -> complex:
         if not self.settings.fleet.estimate_drift:
             return complex(*self.settings.filter.drift)
-        for agent in self._picture.agents.values():
+        for agent in self.picture.agents.values():
             if (motion := agent.unseen_motion()) and (sent := self._last_commands.get(agent.id)):
                 _, velocity, heading, _ = motion
                 if sent[SPEED] > 0:  # a vehicle that is moored or aground does not drift
@@ -172,7 +178,10 @@ class Fleet:
     def _start(self, now: float) -> None:
         settings = self.settings
         self._now = now
-        self._picture = Picture(settings, self._incidents, now)
+        self.picture = Picture(settings, self._incidents, now)
+        for name, agent in self.picture.agents.items():
+            if name in self._topics:
+                agent.topic, agent.nominal_topic = self._topics[name]
         self._rounds = Rounds(settings.fleet.commanded, settings.filter.period)
         self._drift = DriftEstimate(complex(*settings.filter.drift))
         self._last_commands: dict[str, Twist] = {}

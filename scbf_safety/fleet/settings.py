@@ -1,21 +1,19 @@
 """Settings from parameters, however they come: nested, dotted, or in a ROS parameter file."""
 
 import dataclasses
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from scbf_safety.errors import ConfigError, InputError
-from scbf_safety.files.documents import read_yaml
 from scbf_safety.files.names import suggestion
 from scbf_safety.filter.config import AgentOverride, FilterConfig, Limits, Uncertainty
 from scbf_safety.filter.parameters import Declaration, declarations, flattened
 from scbf_safety.fleet.config import FleetConfig, Settings
+from scbf_safety.fleet.parameter_file import dotted, read_parameters
 from scbf_safety.fleet.zones import zones_from
-
-NODE_NAME = "safety_filter"
 
 _PER_AGENT = (*(declaration.name for declaration in flattened(AgentOverride)), "origin")
 # Every ROS node has these, so a file written for the node may set them.
@@ -28,44 +26,13 @@ def declared() -> list[Declaration]:
     return [each for each in every if each.name not in ("overrides", "origins")]
 
 
-def read_settings(path: Path) -> Settings:
-    """The settings in a YAML file. Files that it names are found beside it."""
-    parameters = read_parameters(path)
+def read_settings(path: Path, changes: Mapping[str, Any] | None = None) -> Settings:
+    """The settings in a YAML file, with dotted `changes`. Files that it names lie beside it."""
+    parameters = {**read_parameters(path), **(changes or {})}
     try:
         return build_settings(parameters, path.parent)
     except InputError as error:
         raise ConfigError(f"{path}: {error}") from error
-
-
-def read_parameters(path: Path) -> dict[str, Any]:
-    """The filter's parameters by dotted name, from a plain YAML file or a ROS parameter file."""
-    document = read_yaml(path)
-    if not isinstance(document, Mapping):
-        raise ConfigError(f"{path} must hold settings as `name: value` lines")
-    sections = dict(_node_sections(document, ""))
-    if not sections:
-        return dotted(document)
-    wildcards = [node for node in sections if node.rpartition("/")[2] in ("", "*", "**")]
-    others = [node for node in sections if node not in wildcards]
-    own = [node for node in others if node.rpartition("/")[2] == NODE_NAME]
-    own = own or [node for node in others if "separation" in sections[node]]  # a renamed node
-    if len(own) > 1:
-        raise ConfigError(f"{path} configures several filters ({', '.join(own)}); keep one")
-    if not own and not wildcards:
-        raise ConfigError(f"{path} has no section for {NODE_NAME}, only for {', '.join(others)}")
-    return {key: value for node in wildcards + own for key, value in sections[node].items()}
-
-
-def dotted(nested: Mapping[Any, Any], prefix: str = "") -> dict[str, Any]:
-    """`{"limits": {"turn_rate": 1}}` as `{"limits.turn_rate": 1}`. Empty values are left out."""
-    flat: dict[str, Any] = {}
-    for key, value in nested.items():
-        name = f"{prefix}{key}"
-        entries = dotted(value, f"{name}.") if isinstance(value, Mapping) else {name: value}
-        if twice := entries.keys() & flat.keys():
-            raise ConfigError(f"{min(twice)} is given twice")
-        flat.update((key, value) for key, value in entries.items() if value is not None)
-    return flat
 
 
 def build_settings(parameters: Mapping[str, Any], folder: Path = Path()) -> Settings:
@@ -109,14 +76,6 @@ def parameters_of(settings: Settings) -> dict[str, Any]:
         for name, value in dotted(nested).items()
         if value != ()  # ROS cannot tell the type of an empty list
     }
-
-
-def _node_sections(node: Mapping[Any, Any], name: str) -> Iterator[tuple[str, dict[str, Any]]]:
-    for key, value in node.items():
-        if isinstance(value, Mapping) and key == "ros__parameters":
-            yield name, dotted(value)
-        elif isinstance(value, Mapping):
-            yield from _node_sections(value, f"{name}/{str(key).strip('/')}")
 
 
 def _take(flat: dict[str, Any], prefix: str) -> dict[str, Any]:

@@ -12,8 +12,6 @@ from scbf_safety.fleet.reports import SPEED, TURN_RATE, Twist
 from scbf_safety.fleet.tracks import ObstacleRows
 from scbf_safety.fleet.vehicle import Vehicle
 
-_NO_OBSTACLES = Obstacles((), np.empty((0, 2)), np.empty((0, 2)), np.empty(0))
-
 
 class Snapshot:
     """The fault rules, applied to a picture at one time.
@@ -87,12 +85,7 @@ class Snapshot:
         picture.tracks.coast(now, rows)
         if silence := picture.tracks.silence(now):
             self.diagnostics.append(silence)
-        if not rows.ids:
-            return _NO_OBSTACLES
-        table = np.array(rows.vectors, dtype=complex).view(float).reshape(-1, 3, 2)
-        position, velocity, acceleration = table[:, 0], table[:, 1], table[:, 2]
-        radii = np.array(rows.radii)
-        return Obstacles(tuple(rows.ids), position, velocity, radii, acceleration, rows.plans)
+        return rows.obstacles()
 
     def _without_planner(self, agent: Agent) -> Twist | None:
         topic, name = agent.nominal_topic, f"{agent.id}: planner"

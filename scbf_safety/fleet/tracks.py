@@ -4,7 +4,9 @@ import cmath
 from dataclasses import dataclass, field
 from typing import Any
 
-from scbf_safety.filter.bodies import MAX_OBSTACLES
+import numpy as np
+
+from scbf_safety.filter.bodies import MAX_OBSTACLES, Obstacles
 from scbf_safety.fleet.config import Settings
 from scbf_safety.fleet.diagnostics import Diagnostic, Level, UnusableError
 from scbf_safety.fleet.motion import LARGEST, VelocityEstimate, not_finite
@@ -12,6 +14,7 @@ from scbf_safety.fleet.reports import Track
 from scbf_safety.fleet.stamps import Stamps
 
 _GROWTH_PER_SPEED = 0.1  # a course that is 6° off, or a speed that is 10% off
+_NO_OBSTACLES = Obstacles((), np.empty((0, 2)), np.empty((0, 2)), np.empty(0))
 
 
 @dataclass
@@ -30,6 +33,15 @@ class ObstacleRows:
         self.ids.append(name)
         self.vectors += position, velocity, acceleration
         self.radii.append(radius)
+
+    def obstacles(self) -> Obstacles:
+        """The rows as the filter takes them."""
+        if not self.ids:
+            return _NO_OBSTACLES
+        table = np.array(self.vectors, dtype=complex).view(float).reshape(-1, 3, 2)
+        position, velocity, acceleration = table[:, 0], table[:, 1], table[:, 2]
+        radii = np.array(self.radii)
+        return Obstacles(tuple(self.ids), position, velocity, radii, acceleration, self.plans)
 
 
 def growth(settings: Settings, speed: float, age: float) -> float:
@@ -89,7 +101,7 @@ class Tracks:
         """Forget every track."""
         self._held.clear()
 
-    def coast(self, now: float, rows: ObstacleRows) -> None:
+    def coast(self, now: float, rows: ObstacleRows, grow: bool = True) -> None:
         """Add every track to `rows` as it should be by now, and forget those that timed out."""
         settings = self.settings
         default_radius = settings.fleet.obstacle_safety_radius or settings.filter.separation
@@ -106,7 +118,7 @@ class Tracks:
                 position -= acceleration * span * span / 2
                 velocity += acceleration * span
                 acceleration = acceleration if age <= fresh else 0j
-            if age > 0:
+            if age > 0 and grow:
                 radius += growth(settings, abs(velocity), age)
             rows.add(name, position + velocity * age, velocity, acceleration, radius)
         for name in expired:

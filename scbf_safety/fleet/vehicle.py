@@ -45,6 +45,11 @@ class Vehicle:
             motion = motion[0], self._velocity_from(time, motion[0]), motion[2], motion[3]
         self.motion, self.stamp, self.time, self.arrival = motion, stamp, time, now
 
+    def measured_at(self, now: float, drift: complex) -> Motion:
+        """The last measurement, carried on at its own turn rate."""
+        assert self.motion is not None
+        return advanced(self.motion, self.motion[3], now - self.time, drift)
+
     def at(self, now: float, drift: complex) -> Motion:
         """Dead reckoning: at the measured turn rate, and over a longer gap by the commands sent."""
         assert self.motion is not None
@@ -52,7 +57,7 @@ class Vehicle:
         if now == time:
             return motion
         if now - time <= self._period or not self.turns_sent:
-            return advanced(motion, motion[3], now - time, drift)
+            return self.measured_at(now, drift)
 
         uncertainty = self._settings.filter.uncertainty
         changes = [(now, 0.0)]

@@ -1,0 +1,169 @@
+"""A bag of any format as one stream of messages in the order of their arrival."""
+
+import io
+import sqlite3
+import struct
+import tempfile
+from collections import Counter
+from collections.abc import Callable, Collection, Iterator
+from contextlib import closing, contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from rosbags.serde import SerdeError
+
+from scbf_safety.errors import InputError
+from scbf_safety.fleet.messages import NANOSECONDS
+from scbf_safety.recordings.bags import mcap, ros1, sqlite
+from scbf_safety.recordings.bags.locating import storage_files
+from scbf_safety.recordings.bags.message_types import ros1_types, ros2_types
+from scbf_safety.recordings.bags.scanning import (
+    MAX_RECORD_BYTES,
+    ZSTD_MAGIC,
+    Channel,
+    Counts,
+    Cursor,
+    DamageError,
+    Raw,
+    decompressed,
+)
+
+_LATEST = 2**31 * NANOSECONDS  # ROS time ends here, so a later one is a damaged number
+_NOT_A_MESSAGE = (SerdeError, DamageError, struct.error, ValueError, IndexError, AssertionError)
+
+
+class Bag:
+    """The messages that the filter could use, copied once into a sorted scratch table.
+
+    Attributes:
+        counts: the number of messages of every topic, used or not.
+        warnings: sentences on what was missing or damaged.
+        undecodable: by topic, the messages that `messages` has had to leave out.
+    """
+
+    def __init__(self, path: Path, table: sqlite3.Connection) -> None:
+        self.path = path
+        self.counts: Counts = Counter()
+        self.warnings: list[str] = []
+        self.undecodable: Counter[str] = Counter()
+        self._table = table
+        self._numbers: dict[Channel, int] = {}
+        table.execute("PRAGMA journal_mode = OFF")
+        table.execute("CREATE TABLE messages (channel INTEGER, received INTEGER, data BLOB)")
+        table.execute("CREATE INDEX by_time ON messages (received, channel)")
+        table.execute("CREATE INDEX by_channel ON messages (channel, received)")
+
+    @property
+    def channels(self) -> list[Channel]:
+        """The topics that hold a message of a type that the filter reads."""
+        return sorted(self._numbers)
+
+    def load(self, file: Path, scratch: Path, tick: Callable[[], object]) -> None:
+        """Add what is readable of one storage file."""
+
+        def rows() -> Iterator[tuple[int, int, bytes]]:
+            before = self.counts.total()
+            try:
+                for channel, received, data in _scan(file, self.counts, scratch):
+                    if 0 <= received < _LATEST:
+                        yield self._numbers.setdefault(channel, len(self._numbers)), received, data
+                        tick()
+            except DamageError:
+                self.warnings.append(
+                    f"Warning: {file.name} is truncated or damaged; "
+                    f"{self.counts.total() - before:,} of its messages were readable."
+                )
+
+        self._table.executemany("INSERT INTO messages VALUES (?, ?, ?)", rows())
+
+    def messages(self, channels: Collection[Channel]) -> Iterator[tuple[Channel, float, Any]]:
+        """Topic, arrival time in seconds and message; those of one instant in file order."""
+        by_number = {self._numbers[channel]: channel for channel in channels}
+        rows = self._table.execute(
+            "SELECT channel, received, data FROM messages INDEXED BY by_time "
+            f"WHERE channel IN ({','.join(map(str, by_number))}) ORDER BY received, rowid"
+        )
+        for number, received, data in rows:
+            channel = by_number[number]
+            if (message := _decoded(channel, data)) is None:
+                self.undecodable[channel.topic] += 1
+            else:
+                yield channel, received / NANOSECONDS, message
+
+    def sample(self, channel: Channel, count: int) -> Iterator[tuple[float, Any]]:
+        """About `count` messages of one topic, evenly spread, the first and last among them."""
+        total, query = self.counts[channel], "SELECT data FROM messages WHERE rowid = ?"
+        stride = max(total // count, 1)
+        rows = self._table.execute(
+            "SELECT rowid, received FROM messages WHERE channel = ? ORDER BY received, rowid",
+            (self._numbers[channel],),
+        )
+        for index, (row, received) in enumerate(rows):
+            if index % stride == 0 or index == total - 1:
+                (data,) = self._table.execute(query, (row,)).fetchone()
+                if (message := _decoded(channel, data)) is not None:
+                    yield received / NANOSECONDS, message
+
+    def contents(self, most: int = 12) -> str:
+        """What the bag holds, for an error message: the usable topics first."""
+        ordered = sorted(self.counts, key=lambda channel: (not channel.wanted, channel))
+        listed = [f"{each.topic} ({each.kind}, {self.counts[each]:,})" for each in ordered[:most]]
+        more = f" and {len(ordered) - most} more" if len(ordered) > most else ""
+        return " ".join([f"it holds {', '.join(listed) or 'no messages'}{more}.", *self.warnings])
+
+
+@contextmanager
+def open_bag(path: Path, tick: Callable[[], object] = lambda: None) -> Iterator[Bag]:
+    """Read a bag, calling `tick` for each message kept. The bag itself is left as it is."""
+    with (
+        tempfile.TemporaryDirectory(prefix="scbf-replay-") as scratch,
+        closing(sqlite3.connect(Path(scratch, "messages.sqlite"))) as table,
+    ):
+        try:
+            bag = Bag(path, table)
+            for file in storage_files(path, bag.warnings):
+                bag.load(file, Path(scratch), tick)
+        except sqlite3.OperationalError as error:
+            raise InputError(f"cannot use the scratch folder {scratch}: {error}") from error
+        yield bag
+
+
+def _scan(path: Path, counts: Counts, scratch: Path, packed: Path | None = None) -> Iterator[Raw]:
+    with path.open("rb") as file:
+        head = file.peek(len(sqlite.MAGIC))[: len(sqlite.MAGIC)]
+        whole = Cursor(file, path.stat().st_size)
+        if head.startswith(mcap.MAGIC):
+            yield from mcap.scan_mcap(whole, counts)
+        elif head.startswith(ros1.MAGIC):
+            yield from ros1.scan_ros1(whole, counts)
+        elif head.startswith(sqlite.MAGIC):
+            yield from sqlite.scan_sqlite(path, counts, scratch)
+        elif head.startswith(ZSTD_MAGIC) and not packed:
+            yield from _scan(_unpacked(whole, scratch), counts, scratch, packed=path)
+        elif any(each.startswith(head) for each in (mcap.MAGIC, ros1.MAGIC, sqlite.MAGIC)):
+            raise DamageError("it ends early")  # empty, as the last file of a split bag may be
+        elif head.startswith(b"version https://"):
+            raise InputError(f"{path} is a Git LFS pointer; fetch the bag with `git lfs pull`")
+        else:
+            raise InputError(f"{packed or path} is not an MCAP, sqlite3 or ROS 1 (2.0) bag")
+
+
+def _unpacked(file: Cursor, scratch: Path) -> Path:
+    """If the file is cut short, so is what it holds, and the scanner of that will say so."""
+    source, target = Cursor(decompressed(file, "zstd"), 2**62), scratch / "unpacked"
+    with target.open("wb") as sink, suppress(DamageError):
+        while piece := source.read(2**16):
+            sink.write(piece)
+    return target
+
+
+def _decoded(channel: Channel, data: bytes) -> Any:
+    try:
+        if channel.encoding == "ros1":
+            return ros1_types().deserialize_ros1(data, channel.kind)
+        if data.startswith(ZSTD_MAGIC):  # rosbag2's compression mode "message"
+            source = Cursor(decompressed(io.BytesIO(data), "zstd"), MAX_RECORD_BYTES)
+            data = b"".join(iter(lambda: source.read(2**16), b""))
+        return ros2_types().deserialize_cdr(data, channel.kind)
+    except _NOT_A_MESSAGE:
+        return None

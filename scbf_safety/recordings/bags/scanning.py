@@ -1,0 +1,119 @@
+"""What the scanners of the three storage formats share.
+
+The readers of `rosbags` start from a file's index, which a recorder writes last, and hold it in
+memory. These scanners go front to back instead, so a bag that was cut short gives all that is
+left of it, and unrelated topics pass through a small buffer.
+"""
+
+import bz2
+import sys
+import zlib
+from collections import Counter
+from typing import Any, NamedTuple
+
+import lz4.frame
+
+from scbf_safety.recordings.bags.message_types import INPUT_TYPES
+
+if sys.version_info >= (3, 14):
+    from compression import zstd
+else:
+    from backports import zstd
+
+MAX_RECORD_BYTES = 16 * 2**20  # of a record that is kept; others may have any size
+ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"
+
+_PIECE = 2**16
+_DECOMPRESSORS: dict[str, Any] = {"zstd": zstd.open, "lz4": lz4.frame.open, "bz2": bz2.open}
+
+
+class DamageError(Exception):
+    """The bytes from here on are missing or make no sense."""
+
+
+class Channel(NamedTuple):
+    """A topic with its type, under the ROS 2 name, and its encoding: `cdr` or `ros1`."""
+
+    topic: str
+    kind: str
+    encoding: str
+
+    @property
+    def wanted(self) -> bool:
+        """Whether the filter could use it."""
+        return self.kind in INPUT_TYPES and self.encoding in ("cdr", "ros1")
+
+
+class Raw(NamedTuple):
+    """A serialised message, and when the recorder received it, in ns."""
+
+    channel: Channel
+    received: int
+    data: bytes
+
+
+Counts = Counter[Channel]
+
+
+class Cursor:
+    """Reads forward through a file, or through the next `size` bytes of another cursor."""
+
+    def __init__(self, source: Any, size: int, checksum: bool = False) -> None:
+        self.left = size
+        self.crc: int | None = 0 if checksum else None
+        self._source = source
+        # Buffered readers drop what they have decompressed when they meet a cut-off end.
+        self._read = getattr(source, "read1", source.read)
+
+    def read(self, size: int) -> bytes:
+        """Up to `size` bytes, as a file would give them."""
+        try:
+            data = self._read(min(size, self.left))
+        except (EOFError, OSError, RuntimeError, zstd.ZstdError) as error:
+            raise DamageError(error) from error
+        self.left -= len(data)
+        if self.crc is not None:
+            self.crc = zlib.crc32(data, self.crc)
+        return data
+
+    def take(self, size: int) -> bytes:
+        """Exactly `size` bytes."""
+        if size > min(self.left, MAX_RECORD_BYTES) or size < 0:
+            raise DamageError(f"a record of {size} bytes")
+        data = self.read(size)
+        while len(data) < size:
+            data += self._more(size - len(data))
+        return data
+
+    def number(self, size: int) -> int:
+        """A little-endian unsigned integer."""
+        return int.from_bytes(self.take(size), "little")
+
+    def sized(self) -> bytes:
+        """Bytes that follow their 32-bit length."""
+        return self.take(self.number(4))
+
+    def text(self) -> str:
+        """Text that follows its 32-bit length."""
+        return self.sized().decode(errors="replace")
+
+    def skip(self, size: int) -> None:
+        """Pass over exactly `size` bytes."""
+        if size > self.left:
+            raise DamageError(f"a record of {size} bytes")
+        while size > 0:
+            size -= len(self._more(min(size, _PIECE)))
+
+    def _more(self, size: int) -> bytes:
+        if not (data := self.read(size)):
+            raise DamageError("it ends early")
+        return data
+
+
+def decompressed(source: Any, compression: str) -> Any:
+    """`source` as a stream of its uncompressed bytes."""
+    if compression in ("", "none"):
+        return source
+    if compression not in _DECOMPRESSORS:
+        raise DamageError(f"unknown compression {compression[:20]!r}")
+    return _DECOMPRESSORS[compression](source, "rb")

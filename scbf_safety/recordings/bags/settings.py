@@ -1,0 +1,28 @@
+"""The settings for a replay, which may listen to a topic that a node would publish."""
+
+from pathlib import Path
+
+from scbf_safety.errors import InputError
+from scbf_safety.fleet.config import FleetConfig, Settings
+from scbf_safety.fleet.parameter_file import read_parameters
+from scbf_safety.fleet.settings import read_settings
+from scbf_safety.recordings.bags.locating import storage_files
+from scbf_safety.recordings.bags.recorder import PARAMETERS_FILE
+
+
+def recorded_config(bag: Path) -> Path:
+    """The parameter file that `Recorder` left in a bag's folder."""
+    path = storage_files(bag, [])[0].with_name(PARAMETERS_FILE)
+    if not path.is_file():
+        raise InputError(f"give the vehicles' limits with --config: {bag} has no {PARAMETERS_FILE}")
+    return path
+
+
+def replay_settings(path: Path) -> Settings:
+    """Before there was a filter, the nominal commands went out on `cmd_vel` itself."""
+    parameters, default = read_parameters(path), FleetConfig()
+    source = str(parameters.get("cmd_vel_in_topic", default.cmd_vel_in_topic))
+    target = str(parameters.get("cmd_vel_out_topic", default.cmd_vel_out_topic))
+    if len({topic.replace("{agent}/", "").lstrip("/") for topic in (source, target)}) == 1:
+        return read_settings(path, {"cmd_vel_out_topic": f"{target}_filtered"})
+    return read_settings(path)
