@@ -30,20 +30,31 @@ def private_domain() -> Iterator[int]:
     domain, claim = _claim_domain()
     with claim:
         try:
-            confine(domain)
+            _confine(domain)
             yield domain
         finally:
             os.environ.clear()
             os.environ.update(before)
 
 
-def confine(domain: int) -> None:
-    """Set the environment to one domain, on localhost only."""
+def is_confined() -> bool:
+    """Whether the environment already names a domain, and keeps it on this computer."""
+    local = os.environ.get("ROS_AUTOMATIC_DISCOVERY_RANGE") == "LOCALHOST"
+    local = local and not _is_humble()
+    return local and "ROS_DOMAIN_ID" in os.environ and os.environ.keys().isdisjoint(_REACHING_OUT)
+
+
+def _confine(domain: int) -> None:
     for name in _REACHING_OUT:
         os.environ.pop(name, None)
     os.environ.update(ROS_DOMAIN_ID=str(domain), ROS_AUTOMATIC_DISCOVERY_RANGE="LOCALHOST")
-    if os.environ.get("ROS_DISTRO") == "humble":  # it predates the discovery range
+    if _is_humble():
         os.environ["ROS_LOCALHOST_ONLY"] = "1"
+
+
+def _is_humble() -> bool:
+    """Humble predates the discovery range."""
+    return os.environ.get("ROS_DISTRO") == "humble"
 
 
 def _claim_domain() -> tuple[int, socket.socket]:

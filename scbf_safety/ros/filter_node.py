@@ -15,13 +15,14 @@ from std_srvs.srv import SetBool
 from scbf_safety.errors import ConfigError, InputError
 from scbf_safety.fleet.diagnostics import Diagnostic
 from scbf_safety.fleet.fleet import Fleet
-from scbf_safety.fleet.settings import NODE_NAME
+from scbf_safety.fleet.parameter_file import NODE_NAME
 from scbf_safety.ros.graph import GraphWatch, check_topic_names
 from scbf_safety.ros.health import Health
 from scbf_safety.ros.inputs import Inputs
 from scbf_safety.ros.outputs import Outputs
 from scbf_safety.ros.pacing import Pacing
 from scbf_safety.ros.parameters import NODE_OPTIONS, FilterParameters
+from scbf_safety.ros.processes import READY
 
 _WATCH_PERIOD = 0.25  # s between looks at the graph
 
@@ -60,7 +61,7 @@ class FilterNode(LifecycleNode):
     def on_activate(self, _state: LifecycleState) -> TransitionCallbackReturn:
         settings = self._fleet.settings
         agents = ", ".join(settings.fleet.commanded)
-        self.get_logger().info(f"active with method {settings.filter.method} for {agents}")
+        self.get_logger().info(f"{READY} with method {settings.filter.method} for {agents}")
         self._active = True
         return TransitionCallbackReturn.SUCCESS
 

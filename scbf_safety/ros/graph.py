@@ -16,7 +16,7 @@ from scbf_safety.fleet.diagnostics import Diagnostic, Level
 from scbf_safety.fleet.picture import OBSTACLE_ODOM_TOPIC, TRACKS_TOPIC
 from scbf_safety.ros.lockstep import CLOCK_TOPIC
 
-_DISCOVERY_TIME = 2.0  # s before an absent node counts as missing
+_DISCOVERY_TIME = 3.0  # s before an absent node counts as missing
 _TOPICS_PER_LOOK = 10  # each query walks the whole graph, and the next step must not wait
 
 _ODOMETRY = "nav_msgs/msg/Odometry"
@@ -108,6 +108,11 @@ class GraphWatch:
                 f"use_sim_time is set, but {CLOCK_TOPIC} has not started; no commands are sent"
             )
             yield Diagnostic(Level.ERROR, "clock: not running", message)
+
+
+def full_name(node: Node) -> str:
+    """A node's name with its namespace, which Humble has no method for."""
+    return f"{node.get_namespace().rstrip('/')}/{node.get_name()}"
 
 
 def _node_name(endpoint: Any) -> str:

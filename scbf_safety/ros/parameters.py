@@ -13,7 +13,9 @@ from rclpy.parameter import Parameter
 from scbf_safety.errors import ConfigError
 from scbf_safety.filter.parameters import Declaration
 from scbf_safety.fleet.config import Settings
-from scbf_safety.fleet.settings import build_settings, declared, read_parameters
+from scbf_safety.fleet.parameter_file import read_parameters
+from scbf_safety.fleet.settings import build_settings, declared
+from scbf_safety.ros.graph import full_name
 
 # With these, a misspelt name reaches `build_settings` instead of being ignored.
 NODE_OPTIONS = {
@@ -31,7 +33,7 @@ class FilterParameters:
     def __init__(self, node: Node, config: Path | None) -> None:
         self._node = node
         self._folder = config.parent if config else Path()
-        self._from_file = read_parameters(config) if config else {}
+        self._from_file = read_parameters(config, full_name(node)) if config else {}
         for declaration in declared():
             self._declare(declaration.name, declaration.default, _description(declaration))
         self._declare("lockstep", False, "Step once per tick of a lockstep simulator")

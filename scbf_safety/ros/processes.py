@@ -9,8 +9,12 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from scbf_safety.fleet.settings import NODE_NAME
+from scbf_safety.fleet.config import FleetConfig
+from scbf_safety.fleet.parameter_file import NODE_NAME
+from scbf_safety.fleet.picture import OBSTACLE_ODOM_TOPIC, PLANS_TOPIC, TRACKS_TOPIC
 
+READY = "filter is active"  # the filter logs this, and what has to follow it waits for the words
+STATUS_TOPIC = f"{NODE_NAME}/status"
 _GRACE = 10.0  # s between asking a node to stop and making it
 
 
@@ -24,6 +28,16 @@ class Instance(NamedTuple):
 def own_filter(agent: str, fleet: Sequence[str]) -> Instance:
     """The filter aboard one vehicle of a decentralised fleet."""
     return Instance(f"{NODE_NAME}_{agent}", {"agents": [agent], "peers": list(fleet)})
+
+
+def player_command(bag: Path, fleet: FleetConfig, rate: float, loop: bool) -> list[str]:
+    """`ros2 bag play` for the topics that the filter hears, with a clock."""
+    topics = [TRACKS_TOPIC, OBSTACLE_ODOM_TOPIC, *([PLANS_TOPIC] if fleet.peers else [])]
+    topics += [fleet.topic(fleet.odom_topic, each) for each in (*fleet.commanded, *fleet.peers)]
+    topics += [fleet.topic(fleet.cmd_vel_in_topic, each) for each in fleet.commanded]
+    options = ["--clock", "100", "--rate", str(rate), *(["--loop"] if loop else [])]
+    names = ["/" + topic.lstrip("/") for topic in topics]
+    return ["ros2", "bag", "play", str(bag), *options, "--delay", "1", "--topics", *names]
 
 
 def ros_arguments(

@@ -8,25 +8,24 @@ from typing import Any
 from nav_msgs.msg import Odometry
 from rclpy.clock import Clock as NodeClock
 from rclpy.clock import ClockType
+from rclpy.serialization import serialize_message
 from rosgraph_msgs.msg import Clock
 
 from scbf_safety.filter.parameters import Parameter
 from scbf_safety.fleet.picture import PLANS_TOPIC, TRACKS_TOPIC
 from scbf_safety.fleet.reports import SPEED, TURN_RATE, Twist
-from scbf_safety.fleet.settings import NODE_NAME
 from scbf_safety.msg import FilterStatus, ObstacleTrackArray, Plan
 from scbf_safety.ros import qos
 from scbf_safety.ros.conversions import time_message, tracks_message
 from scbf_safety.ros.decisions import Decisions
 from scbf_safety.ros.lockstep import CLOCK_TOPIC
+from scbf_safety.ros.processes import STATUS_TOPIC
 from scbf_safety.ros.scenario_node import ScenarioNode
 from scbf_safety.ros.wire import pack_odometry
 from scbf_safety.sim.loop import _tell as tell
 from scbf_safety.sim.record import Frame
 from scbf_safety.sim.scenario import Scenario
 from scbf_safety.sim.world import World
-
-STATUS_TOPIC = f"{NODE_NAME}/status"
 
 
 class SimulatorNode(ScenarioNode):
@@ -75,6 +74,8 @@ class SimulatorNode(ScenarioNode):
     def _on_status(self, status: FilterStatus) -> None:
         self._decisions.hear_status(status)
         self._status_heard = True
+        if self._recorder:
+            self._recorder.status(self.world.now, serialize_message(status))
         self._end_tick_if_answered()
 
     def _end_tick_if_answered(self) -> None:

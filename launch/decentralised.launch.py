@@ -1,0 +1,32 @@
+"""One filter per vehicle. All read the same file, whose `agents` lists the fleet.
+
+Aboard a vehicle, pass its id as `agent`. Without that, every vehicle's filter starts here.
+"""
+
+from pathlib import Path
+
+from launch import LaunchContext, LaunchDescription
+from launch.actions import DeclareLaunchArgument, OpaqueFunction
+
+from scbf_safety.errors import ConfigError
+from scbf_safety.fleet.settings import read_settings
+from scbf_safety.ros.launching import filter_arguments, filter_node
+from scbf_safety.ros.processes import own_filter
+
+
+def generate_launch_description() -> LaunchDescription:
+    agent = DeclareLaunchArgument("agent", default_value="", description="This vehicle's id")
+    return LaunchDescription([*filter_arguments(), agent, OpaqueFunction(function=_start)])
+
+
+def _start(context: LaunchContext) -> list:
+    path, agent = (context.launch_configurations[name] for name in ("params_file", "agent"))
+    config = read_settings(Path(path).expanduser()).fleet
+    fleet = [*config.agents, *config.peers]
+    if not fleet:
+        raise ConfigError(f"{path} must list the fleet as agents")
+    if agent and agent not in fleet:
+        raise ConfigError(f"agent {agent} is none of the vehicles in {path}: {', '.join(fleet)}")
+    return [
+        filter_node(context, *own_filter(each, fleet)) for each in ([agent] if agent else fleet)
+    ]

@@ -1,0 +1,52 @@
+"""The live filter under `ros2 bag play --clock`, on this computer only.
+
+Only the filter's inputs are played, so recorded commands cannot be mistaken for its own.
+"""
+
+from pathlib import Path
+
+from launch import LaunchContext, LaunchDescription
+from launch.actions import (
+    DeclareLaunchArgument,
+    ExecuteProcess,
+    OpaqueFunction,
+    RegisterEventHandler,
+    Shutdown,
+)
+from launch.event_handlers import OnProcessIO
+from launch.events.process import ProcessIO
+
+from scbf_safety.fleet.settings import read_settings
+from scbf_safety.ros.launching import is_on, isolate, node, rviz, switch
+from scbf_safety.ros.processes import READY, player_command
+
+
+def generate_launch_description() -> LaunchDescription:
+    return LaunchDescription(
+        [
+            DeclareLaunchArgument("bag", description="A ROS 2 bag"),
+            DeclareLaunchArgument("params_file", description="Plain YAML, or a ROS parameter file"),
+            DeclareLaunchArgument("rate", default_value="1", description="Playback speed"),
+            switch("loop", "Play the bag again and again"),
+            switch("rviz", "Show the filter's markers"),
+            OpaqueFunction(function=_start),
+        ]
+    )
+
+
+def _start(context: LaunchContext) -> list:
+    given = context.launch_configurations
+    bag, config = (Path(given[name]).expanduser() for name in ("bag", "params_file"))
+    fleet = read_settings(config).fleet
+    command = player_command(bag, fleet, float(given["rate"]), is_on(context, "loop"))
+    waiting = [ExecuteProcess(cmd=command, output="screen", on_exit=Shutdown())]
+
+    def play_once_ready(event: ProcessIO) -> ExecuteProcess | None:
+        """A first start compiles for a minute, which the bag must not spend playing."""
+        return waiting.pop() if waiting and READY.encode() in event.text else None
+
+    parameters = {"use_sim_time": True, "autostart": True}
+    safety = node("safety_filter", parameters, arguments=["--config", str(config)])
+    on_log = OnProcessIO(target_action=safety, on_stdout=play_once_ready, on_stderr=play_once_ready)
+    view = [rviz(fleet.frame or "map")] if is_on(context, "rviz") else []
+    return [isolate(), RegisterEventHandler(on_log), safety, *view]

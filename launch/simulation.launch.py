@@ -1,0 +1,65 @@
+"""A scenario through the simulator, formation and safety_filter nodes. It ends with the run."""
+
+from functools import partial
+from pathlib import Path
+
+from launch import LaunchContext, LaunchDescription
+from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
+
+from scbf_safety.errors import ConfigError
+from scbf_safety.fleet.settings import parameters_of
+from scbf_safety.recordings.scenarios import load_scenario
+from scbf_safety.ros.launching import is_on, isolate, node, rviz, switch
+from scbf_safety.ros.processes import STATUS_TOPIC, own_filter
+
+_part = partial(node, on_exit=Shutdown())  # without any one of them the run cannot go on
+
+
+def generate_launch_description() -> LaunchDescription:
+    texts = {
+        "scenario": ("paper-1", "A built-in scenario or a file"),
+        "params_file": ("", "Filter parameters that replace the scenario's"),
+        "real_time_factor": ("1", "Simulated seconds per second"),
+        "out": ("", "A folder for the report; empty for none"),
+    }
+    return LaunchDescription(
+        [
+            *(
+                DeclareLaunchArgument(name, default_value=default, description=description)
+                for name, (default, description) in texts.items()
+            ),
+            switch("lockstep", "Run as fast as the nodes answer, and repeatably"),
+            switch("decentralised", "One filter per vehicle; not in lockstep"),
+            switch("rviz", "Show the filter's markers"),
+            OpaqueFunction(function=_start),
+        ]
+    )
+
+
+def _start(context: LaunchContext) -> list:
+    given, lockstep = context.launch_configurations, is_on(context, "lockstep")
+    config = Path(given["params_file"]).expanduser() if given["params_file"] else None
+    settings = load_scenario(given["scenario"], config).settings
+    for_filter = parameters_of(settings) | {"lockstep": lockstep, "use_sim_time": not lockstep}
+    if not is_on(context, "decentralised"):
+        filters = [_part("safety_filter", for_filter)]
+    elif lockstep:
+        raise ConfigError("decentralised filters cannot run in lockstep; raise real_time_factor")
+    else:
+        # The simulator hears the status of all. RViz shows what the first vehicle sees.
+        filters, shared = [], [("~/status", STATUS_TOPIC), ("~/markers", "safety_filter/markers")]
+        for agent in settings.fleet.agents:
+            name, own = own_filter(agent, settings.fleet.agents)
+            filters.append(_part("safety_filter", for_filter | own, name=name, remappings=shared))
+            shared = shared[:1]
+
+    run = {"scenario": given["scenario"], "lockstep": lockstep}
+    pace = {"real_time_factor": float(given["real_time_factor"]), "out": given["out"]}
+    arguments = ["--config", str(config)] if config else []
+    return [
+        isolate(),
+        *filters,
+        _part("formation", run, arguments=arguments),
+        _part("simulator", run | pace, arguments=arguments),
+        *([rviz(settings.fleet.frame or "map")] if is_on(context, "rviz") else []),
+    ]

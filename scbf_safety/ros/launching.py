@@ -1,0 +1,74 @@
+"""The pieces that the launch files share. Only they import this module, and with it `launch`."""
+
+import atexit
+import os
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+from ament_index_python.packages import get_package_share_directory
+from launch.actions import DeclareLaunchArgument, LogInfo
+from launch_ros.actions import Node
+
+from scbf_safety.ros.domain import is_confined, private_domain
+
+PACKAGE = "scbf_safety"
+
+
+def switch(name: str, description: str) -> DeclareLaunchArgument:
+    """An argument that is false unless it is set."""
+    choices = ["true", "false", "True", "False"]
+    return DeclareLaunchArgument(
+        name, default_value="false", description=description, choices=choices
+    )
+
+
+def is_on(context: Any, name: str) -> bool:
+    """The value of a `switch`."""
+    return bool(context.launch_configurations[name].lower() == "true")
+
+
+def filter_arguments() -> list[DeclareLaunchArgument]:
+    """The arguments that `filter_node` reads."""
+    return [
+        DeclareLaunchArgument("params_file", description="Plain YAML, or a ROS parameter file"),
+        DeclareLaunchArgument("namespace", default_value="", description="Of node and topics"),
+        switch("use_sim_time", "Take the time from /clock, whatever the file says"),
+    ]
+
+
+def filter_node(context: Any, name: str, parameters: dict[str, Any]) -> Node:
+    """A filter that reads `params_file` itself, so it takes every file that `scbf replay` does."""
+    given = context.launch_configurations
+    if is_on(context, "use_sim_time"):
+        parameters = {**parameters, "use_sim_time": True}
+    arguments = ["--config", str(Path(given["params_file"]).expanduser())]
+    return node(
+        "safety_filter", parameters, name=name, namespace=given["namespace"], arguments=arguments
+    )
+
+
+def node(executable: str, parameters: dict[str, Any], **options: Any) -> Node:
+    """One of the package's nodes, logging to the screen."""
+    given = [parameters] if parameters else []
+    return Node(
+        package=PACKAGE, executable=executable, parameters=given, output="screen", **options
+    )
+
+
+def rviz(frame: str) -> Node:
+    """RViz on the filter's markers."""
+    layout = str(Path(get_package_share_directory(PACKAGE), "config", "safety_filter.rviz"))
+    return Node(package="rviz2", executable="rviz2", arguments=["-d", layout, "-f", frame])
+
+
+def isolate() -> LogInfo:
+    """Keep all that is launched from here on away from real vehicles, and say how to join it."""
+    if not is_confined():
+        launch_lifetime = ExitStack()
+        launch_lifetime.enter_context(private_domain())
+        atexit.register(launch_lifetime.close)
+    settings = (
+        f"ROS_DOMAIN_ID={os.environ['ROS_DOMAIN_ID']} ROS_AUTOMATIC_DISCOVERY_RANGE=LOCALHOST"
+    )
+    return LogInfo(msg=f"DDS stays on this computer. To look in: export {settings}")

@@ -1,0 +1,65 @@
+import math
+from collections import defaultdict
+
+import pytest
+from visualization_msgs.msg import Marker, MarkerArray
+
+from scbf_safety.fleet.fleet import Fleet
+from scbf_safety.fleet.reports import Track
+from scbf_safety.fleet.settings import read_settings
+from scbf_safety.msg import FilterStatus
+from scbf_safety.ros import markers, outputs
+from test.ros.harness import Boat, head_on
+
+WATER = [[-100, -100], [100, -100], [100, 100], [-100, 100]]
+PIER = [[50, 50], [60, 50], [60, 60]]
+
+
+def by_namespace(array):
+    assert array.markers[0].action == Marker.DELETEALL
+    grouped = defaultdict(list)
+    for marker in array.markers[1:]:
+        grouped[marker.ns].append(marker)
+    return grouped
+
+
+def corners(marker):
+    return [[point.x, point.y] for point in marker.points]
+
+
+def test_circles_plans_pairs_and_zones_are_drawn(probe, start_filter):
+    start_filter(keep_in=WATER, keep_out=[PIER], overrides={"b": {"separation": 11}})
+    head_on(probe)
+    pictures = probe.hear("safety_filter/markers", MarkerArray)
+    probe.until(lambda: pictures and len(by_namespace(pictures[-1])["plans"]) == 2)
+    drawn = by_namespace(pictures[-1])
+
+    circles = sorted((m.scale.x / 2, m.pose.position.x) for m in drawn["safety_circles"])
+    assert circles == [(10, pytest.approx(0, abs=1)), (11, pytest.approx(13, abs=1))]
+    assert {label.text for label in drawn["labels"]} == {"a", "b"}
+    assert math.dist(*corners(drawn["pairs"][0])) == pytest.approx(13, abs=1)
+    for name, polygon in (("keep_in", WATER), ("keep_out", PIER)):
+        outline = corners(drawn[name][0])
+        assert outline[0] == outline[-1]
+        assert sorted(outline[:-1]) == sorted(polygon)
+    assert {marker.header.frame_id for marker in pictures[-1].markers} == {"map"}
+
+
+def test_none_are_built_while_nobody_listens(probe, start_filter, monkeypatch):
+    built = []
+    monkeypatch.setattr(outputs, "marker_array", lambda *_: built.append(1) or MarkerArray())
+    start_filter(agents=["a"])
+    Boat(probe, "a")
+    statuses = probe.hear("safety_filter/status", FilterStatus)
+    probe.until(lambda: len(statuses) > 5)
+    assert not built
+    probe.hear("safety_filter/markers", MarkerArray)
+    probe.until(lambda: built)
+
+
+def test_of_a_crowded_sea_only_the_nearest_are_drawn(config_file):
+    fleet = Fleet(read_settings(config_file()))
+    fleet.tracks(1.0, "map", [Track(f"t{k}", 1.0, 30.0 * k, 0j) for k in range(500, 0, -1)])
+    drawn = by_namespace(markers.marker_array(fleet.step(1.0), fleet.settings.filter))
+    nearest = {f"t{k + 1}" for k in range(markers.MAX_DRAWN)}
+    assert {label.text for label in drawn["labels"]} == nearest

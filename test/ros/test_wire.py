@@ -1,0 +1,56 @@
+import struct
+
+import pytest
+from geometry_msgs.msg import Twist, TwistStamped
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from nav_msgs.msg import Odometry as OdometryMessage
+from rclpy.serialization import deserialize_message, serialize_message
+
+from scbf_safety.fleet.messages import read_odometry, read_twist
+from scbf_safety.fleet.reports import Odometry
+from scbf_safety.ros.wire import Commands, pack_odometry, split_time, unpack_odometry
+
+quick = settings(derandomize=True, max_examples=60, deadline=None)
+numbers = st.floats(allow_nan=False, allow_infinity=False)
+names = st.text("ab/_ø船", max_size=12)  # every padding, and letters of several bytes
+stamps = st.integers(0, 2**31 * 1000 - 1).map(lambda milliseconds: milliseconds / 1000)
+twists = st.tuples(*[numbers] * 6)
+
+
+@quick
+@given(stamps, names, st.tuples(*[numbers] * 7), twists, names)
+def test_odometry_agrees_with_rclpy_both_ways(stamp, frame, pose, twist, child):
+    report = Odometry(stamp, frame, pose, twist)
+    message = deserialize_message(pack_odometry(report, child), OdometryMessage)
+    assert (read_odometry(message), message.child_frame_id) == (report, child)
+    message.pose.covariance[:] = message.twist.covariance[:] = 7.0
+    assert unpack_odometry(serialize_message(message)) == (report, child)
+
+
+@quick
+@given(stamps, names, twists, st.booleans())
+def test_commands_agree_with_rclpy_both_ways(stamp, frame, twist, stamped):
+    commands = Commands(stamped)
+    data = commands.pack(twist, stamp, frame)
+    message = deserialize_message(data, TwistStamped if stamped else Twist)
+    assert read_twist(message) == twist
+    assert commands.unpack(serialize_message(message)) == (twist, frame if stamped else "")
+
+
+def test_a_big_endian_sender_is_understood():
+    data = b"\0\0\0\0" + struct.pack(">6d", 0.5, 0, -1, 0, 0, 0.25)
+    assert Commands(stamped=False).unpack(data) == ((0.5, 0, -1, 0, 0, 0.25), "")
+
+    header = b"\0\0\0\0" + struct.pack(">iII4sI2s2x", 7, 0, 4, b"map", 2, b"a")
+    body = struct.pack(">7d288x6d288x", 1, 2, 0, 0, 0, 0, 1, 0.5, 0, 0, 0, 0, 0.1)
+    report = Odometry(7.0, "map", (1, 2, 0, 0, 0, 0, 1), (0.5, 0, 0, 0, 0, 0.1))
+    assert unpack_odometry(header + body) == (report, "a")
+
+
+@pytest.mark.parametrize(
+    ("time", "parts"),
+    [(0.3, (0, 300_000_000)), (1.9999999999, (2, 0)), (-0.25, (-1, 750_000_000))],
+)
+def test_nanoseconds_stay_below_a_second(time, parts):
+    assert split_time(time) == parts
