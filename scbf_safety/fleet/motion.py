@@ -76,19 +76,21 @@ def course_and_speed(heading: float, velocity: complex, slowest: float) -> tuple
 class VelocityEstimate:
     """A velocity from positions alone: their mean rate at first, then a fading mean."""
 
-    __slots__ = ("_memory", "_position", "_start", "_time", "velocity")
+    __slots__ = ("_memory", "_noise", "_position", "_start", "_time", "velocity")
 
     def __init__(self, time: float, position: complex, config: FilterConfig) -> None:
         self.velocity = 0j
         self._start = self._time = time
         self._position = position
         # Long enough for position noise to stay near a tenth of the fleet's speed.
-        self._memory = max(0.5, 10 * config.uncertainty.position_error / config.limits.max_speed)
+        error = config.uncertainty.position_error
+        self._memory = max(0.5, 10 * error / config.limits.max_speed)
+        self._noise = 2 * error / self._memory
 
-    @property
-    def settled(self) -> bool:
-        """Whether the positions span enough time for their noise to have averaged out."""
-        return self._time - self._start >= self._memory
+    def exceeds(self, speed: float) -> bool:
+        """Whether the body moves faster than `speed`, beyond what noise could explain."""
+        settled = self._time - self._start >= self._memory
+        return settled and abs(self.velocity) > max(speed, self._noise)
 
     def resume(self, velocity: complex) -> None:
         """Start from a velocity that was reported until now, and so needs no settling."""

@@ -95,6 +95,5 @@ class Vehicle:
         if self._estimate is None:
             self._estimate = VelocityEstimate(time, position, self._settings.filter)
         self._estimate.update(time, position)
-        velocity = self._estimate.velocity
-        self.twist_is_missing = self._estimate.settled and abs(velocity) > self.slowest
-        return velocity if self.twist_is_missing else 0j
+        self.twist_is_missing = self._estimate.exceeds(self.slowest)
+        return self._estimate.velocity if self.twist_is_missing else 0j
