@@ -11,6 +11,9 @@ from scbf_safety.filter.config import FilterConfig
 from scbf_safety.filter.gains import gains_for
 from scbf_safety.filter.theorem import best_theta, theorem_margin
 from scbf_safety.fleet.config import Settings
+from scbf_safety.fleet.settings import read_settings
+from scbf_safety.recordings.scenarios import load_scenario, read_document
+from scbf_safety.recordings.traffic import is_situation
 
 _SCENARIO_KEYS = {"filter", "duration", "formation", "obstacles", "ais"}
 
@@ -52,10 +55,6 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _settings(source: str) -> Settings:
-    from scbf_safety.fleet.settings import read_settings
-    from scbf_safety.recordings.scenarios import load_scenario, read_document
-    from scbf_safety.recordings.traffic import is_situation
-
     document = read_document(source)
     if is_situation(document) or (isinstance(document, dict) and _SCENARIO_KEYS & document.keys()):
         return load_scenario(source).settings

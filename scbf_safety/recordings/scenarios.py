@@ -10,13 +10,17 @@ from scbf_safety.files.names import suggestion
 from scbf_safety.recordings.traffic import is_situation, situation_document
 from scbf_safety.sim.builtin import NAMES, builtin_document
 from scbf_safety.sim.scenario import Scenario, build_scenario
+from scbf_safety.sim.schema import AisSpec
 from scbf_safety.sim.settings import parameters_from
 
 
-def load_scenario(source: str, config: Path | None = None, method: str | None = None) -> Scenario:
+def load_scenario(
+    source: str, config: Path | None = None, method: str | None = None, ais: Path | None = None
+) -> Scenario:
     """A built-in scenario, a scenario file or a traffic situation.
 
-    The parameters in `config`, and then `method`, replace those of the scenario's filter.
+    The parameters in `config`, and then `method`, replace those of the scenario's filter;
+    `ais` replaces its AIS file.
     """
     changes = parameters_from(config) if config else {}
     if method:
@@ -28,10 +32,12 @@ def load_scenario(source: str, config: Path | None = None, method: str | None = 
             document, notes = situation_document(document, changes)
         scenario = build_scenario(path.stem, document, path.parent, changes)
         scenario = replace(scenario, notes=tuple(notes))
-        if scenario.spec.ais is not None:
+        if ais or scenario.spec.ais:
             from scbf_safety.recordings.ais.traffic import with_recorded_traffic
 
-            scenario = with_recorded_traffic(scenario, scenario.spec.ais, path.parent)
+            spec = scenario.spec.ais or AisSpec(str(ais))
+            file = ais or path.parent / Path(spec.file).expanduser()
+            scenario = with_recorded_traffic(scenario, spec, file)
     except InputError as error:
         where = f"{source} with {config}" if config else source
         raise ConfigError(f"{where}: {error}") from error

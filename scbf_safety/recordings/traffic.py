@@ -69,9 +69,9 @@ def situation_document(
             name = f"{name}_{number}"
         taken.add(name)
         obstacle = {"id": name, **_course(target), "speed": target.speeds}
-        radius = max(math.floor(_CLOSE_START_SHARE * abs(target.position - own.position)), 1)
-        if radius < HALF_MILE and not {"separation", "obstacle_safety_radius"} & changes.keys():
-            obstacle["safety_radius"] = radius
+        distance = abs(target.position - own.position)
+        if distance < HALF_MILE and not {"separation", "obstacle_safety_radius"} & changes.keys():
+            obstacle["safety_radius"] = radius = max(math.floor(_CLOSE_START_SHARE * distance), 1)
             notes.append(f"{name} starts close by, so the distance to keep from it is {radius} m.")
         obstacles.append(obstacle)
     labels = (_get(situation, "title"), _get(situation, "description"))

@@ -15,7 +15,7 @@ from scbf_safety.sim.record import Frame, Scene
 # Paul Tol's "muted" scheme, which colour-blind readers can tell apart.
 _COLOURS = "#332288 #cc6677 #117733 #44aa99 #aa4499 #999933 #882255 #88ccee #ddcc77".split()  # noqa: SIM905
 _INK, _LIMIT = "#1c2733", "#c0392b"
-AXES_LEFT, AXES_WIDTH = 0.11, 0.87  # shares of the figure; the page's time cursor relies on them
+AXES_LEFT, AXES_WIDTH = 0.12, 0.85  # shares of the figure; the page's time cursor relies on them
 _STYLE: Any = {
     "svg.fonttype": "none",
     "svg.hashsalt": "scbf",
@@ -79,9 +79,9 @@ def draw_charts(
         tracked = [s.frame.tracking for s in samples]
         cross_track = [each.cross_track_error if each else np.nan for each in tracked]
         formation = [each.formation_error if each else np.nan for each in tracked]
-        axes.plot(times, cross_track, color=_INK, label="cross-track, port positive")
+        axes.plot(times, cross_track, color=_INK, label="from the path, port positive")
         if np.nanmax(formation) > 1e-6:
-            axes.plot(times, formation, color=_INK, linestyle=":", label="formation")
+            axes.plot(times, formation, color=_INK, linestyle=":", label="from the formation")
         axes.legend(frameon=False)
 
     def turn_rates(axes: Axes) -> None:
@@ -106,7 +106,7 @@ def draw_charts(
     with matplotlib.rc_context(_STYLE):
         chart("Closest distance over its limit", distance)
         if any(sample.frame.tracking for sample in samples):
-            chart("Cross-track error, m", errors)
+            chart("Cross-track error, m (the largest)", errors)
         chart("Turn rates, rad/s (nominal dotted)", turn_rates)
         chart("Speeds, m/s", speeds)
         chart("q switches", jumps)

@@ -27,7 +27,7 @@ def render_page(
         description=escape(scene.description),
         outcome="good" if went_well(summary) else "bad",
         verdict=verdict(summary),
-        method=summary["method"],
+        method=_method(scene, summary),
         remarks="".join(f'<p class="remark">{escape(text)}</p>' for text in remarks(summary)),
         findings="".join(f"<dt>{k}</dt><dd>{escape(text)}</dd>" for k, text in findings(summary)),
         charts="".join(
@@ -42,6 +42,18 @@ def render_page(
         # No "<" is left, so no id can close the script element.
         data=json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c"),
     )
+
+
+def _method(scene: Scene, summary: Mapping[str, Any]) -> str:
+    config = scene.config
+    options = {
+        f"method {summary['method']}": True,
+        f"obstacle mode {config.obstacle_mode}": config.obstacle_mode != "pairwise",
+        f"passing {config.passing}": config.passing != "any",
+        "adjusting speed": config.adjust_speed,
+        f"zone margin {config.zone_margin:g} m": config.zone_margin > 0,
+    }
+    return ", ".join(text for text, applies in options.items() if applies)
 
 
 def _tables(scene: Scene, summary: Mapping[str, Any], switches: Sequence[Switch]) -> Iterable[str]:

@@ -17,6 +17,7 @@ _PLAN_POINTS = 24
 def playback(scene: Scene, samples: Sequence[Sample], colours: dict[str, str]) -> dict[str, Any]:
     """Bodies, plans and zones, about a nearby origin: browsers draw in single precision."""
     config = scene.config
+    drift = complex(*config.drift) if scene.drift is None else scene.drift
     placed = (sample.frame.position[0] for sample in samples if sample.frame.ids)
     origin = np.round(next(placed, np.zeros(2)), -3)
     digits = max(0, 3 - math.floor(math.log10(config.separation)))
@@ -56,6 +57,7 @@ def playback(scene: Scene, samples: Sequence[Sample], colours: dict[str, str]) -
         ],
         "frames": frames,
         "paths": [line(path) for path in scene.paths],
+        "drift": [drift.real, drift.imag] if drift else None,
         "keepIn": None if config.keep_in is None else line(config.keep_in),
         "keepOut": [line(zone) for zone in config.keep_out],
     }

@@ -46,6 +46,13 @@ function drawBackground() {
   });
 }
 
+function drawDrift([east, north]) {
+  const [label, arrow] = byId("drift").children;
+  label.textContent = `drift ${+Math.hypot(east, north).toPrecision(2)} m/s`;
+  arrow.style.rotate = `${-Math.atan2(north, east)}rad`;
+  byId("drift").hidden = false;
+}
+
 function drawBody(layer, [index, x, y, heading, speed, radius], labelled) {
   const body = run.bodies[index];
   const group = add(layer, "g", { ...look(body, "body"), transform: `translate(${x} ${-y})` });
@@ -109,7 +116,7 @@ function fit() {
   }
   if (!(left < right)) [left, right, bottom, top] = [-1, 1, -1, 1];
   const needed = Math.max((right - left) / map.clientWidth, (top - bottom) / map.clientHeight);
-  Object.assign(view, { x: (left + right) / 2, y: (bottom + top) / 2, metresPerPixel: 1.1 * needed });
+  [view.x, view.y, view.metresPerPixel] = [(left + right) / 2, (bottom + top) / 2, 1.1 * needed];
   drawView();
 }
 
@@ -183,6 +190,7 @@ if (run.frames.length) {
   slider.max = run.frames.length - 1;
   slider.value = ratios.indexOf(Math.min(...ratios));
   drawBackground();
+  if (run.drift) drawDrift(run.drift);
   listen();
   fit();
 } else {

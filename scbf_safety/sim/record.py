@@ -32,7 +32,14 @@ class Decision(Protocol):
 
 @dataclass(frozen=True)
 class Scene:
-    """What holds for a whole run. `paths` are (k, 2) lines to draw; `names` label ids."""
+    """What holds for a whole run.
+
+    Attributes:
+        open_loop: whether the vehicles moved regardless of the commands, as in a replay.
+        paths: (k, 2) lines to draw.
+        names: labels by id.
+        drift: the true current or wind as east + i north, where it is known, m/s.
+    """
 
     title: str
     config: FilterConfig
@@ -40,6 +47,7 @@ class Scene:
     open_loop: bool = False
     paths: Sequence[ArrayLike] = ()
     names: Mapping[str, str] = field(default_factory=dict)
+    drift: complex | None = None
 
 
 @dataclass(frozen=True)

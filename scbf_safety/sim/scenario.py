@@ -79,8 +79,14 @@ class Scenario:
             for formation, team in zip(self.guidance().formations, self.teams, strict=True)
             if team.has_end
         ]
-        config = self.settings.filter
-        return Scene(self.name, config, self.spec.description, paths=paths, names=self.names)
+        return Scene(
+            self.name,
+            self.settings.filter,
+            self.spec.description,
+            paths=paths,
+            names=self.names,
+            drift=self.conditions.drift,
+        )
 
     def guidance(self) -> Guidance:
         """A planner at the start of its paths."""

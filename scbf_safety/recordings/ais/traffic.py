@@ -63,12 +63,12 @@ class RecordedTraffic:
         return self._reports[bisect_right(self._times, after) : bisect_right(self._times, until)]
 
 
-def with_recorded_traffic(scenario: Scenario, ais: AisSpec, folder: Path) -> Scenario:
+def with_recorded_traffic(scenario: Scenario, ais: AisSpec, file: Path) -> Scenario:
     """The scenario with its AIS file's vessels added, and its clock set to their time."""
     fleet = scenario.settings.fleet
     if fleet.geo_origin is None:
         raise ConfigError("ais needs filter.geo_origin: the latitude and longitude of x = 0, y = 0")
-    log = AisLog(folder / Path(ais.file).expanduser(), ais.date_order)
+    log = AisLog(file, ais.date_order)
     start = min(report.time for report in log) if ais.start is None else parse_time(ais.start)
     if start is None:
         raise ConfigError(f"ais.start must be like 2020-06-30T00:10:00, not {ais.start!r}")

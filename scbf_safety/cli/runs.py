@@ -1,0 +1,54 @@
+"""What `simulate` and `demo` share: their options, and a run's way into the result folder."""
+
+import argparse
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+from scbf_safety.cli.outcome import conclude, progress
+from scbf_safety.files.output import output_folder
+from scbf_safety.sim.record import Frame
+from scbf_safety.sim.scenario import Scenario
+
+# Runs a scenario, given where each frame goes and a bag recorder or None. Returns notes.
+Player = Callable[[Callable[[Frame], None], Any], Sequence[str] | None]
+
+
+def add_run_options(parser: argparse.ArgumentParser) -> None:
+    """The options after the scenario's name."""
+    parser.add_argument("--out", type=Path, default=Path("out"), help="results folder (out)")
+    parser.add_argument("--config", type=Path, help="parameters that replace the scenario's")
+    parser.add_argument(
+        "--method", choices=("predictive", "scbf", "hocbf"), help="replace the scenario's method"
+    )
+    parser.add_argument("--record", action="store_true", help="also write an MCAP bag to OUT/bag")
+
+
+def run_to_folder(
+    args: argparse.Namespace,
+    scenario: Scenario,
+    play: Player,
+    extra: Mapping[str, Any] | None = None,
+) -> int:
+    """Play a scenario, write and print its results, and return the exit status."""
+    from scbf_safety.report.results import Results
+
+    named = (Path(args.scenario), args.config, vars(args).get("ais"))
+    inputs = [path for path in named if path and path.is_file()]
+    with output_folder(args.out, inputs) as folder, ExitStack() as stack:
+        recorder = None
+        if args.record:
+            from scbf_safety.recordings.bags.recorder import Recorder
+
+            recorder = stack.enter_context(Recorder(folder / "bag", scenario.settings))
+        results = stack.enter_context(Results(folder, scenario.scene))
+        bar = stack.enter_context(progress(scenario.steps))
+
+        def add(frame: Frame) -> None:
+            results.add(frame)
+            bar.update()
+
+        notes = play(add, recorder) or ()
+        summary = results.finish([*scenario.notes, *notes], extra)
+    return conclude(summary, args.out)
