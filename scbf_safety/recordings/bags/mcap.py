@@ -1,5 +1,6 @@
 """Scans an MCAP file. The format is specified at https://mcap.dev/spec."""
 
+import struct
 from collections.abc import Iterator
 
 from scbf_safety.recordings.bags.message_types import ros2_name
@@ -15,24 +16,28 @@ from scbf_safety.recordings.bags.scanning import (
 MAGIC = b"\x89MCAP0\r\n"
 
 _FOOTER, _SCHEMA, _CHANNEL, _MESSAGE, _CHUNK = 2, 3, 4, 5, 6
+_RECORD = struct.Struct("<BQ")  # opcode, size
+_MESSAGE_HEAD = struct.Struct("<H4xQ8x")  # channel, log time
 
 
 def scan_mcap(file: Cursor, counts: Counts) -> Iterator[Raw]:
     """The wanted messages, in file order. Damage is raised after all that could be read."""
     records, damage = _Records(counts), None
     file.skip(len(MAGIC))
-    while (opcode := file.number(1)) != _FOOTER:
-        record = Cursor(file, file.number(8))
+    while True:
+        opcode, size = _RECORD.unpack(file.take(_RECORD.size))
+        if opcode == _FOOTER:
+            break
         if opcode == _CHUNK:
-            found: list[Raw] = []
+            record, found = Cursor(file, size), list[Raw]()
             try:
                 records.read_chunk(record, found)
             except DamageError as error:
                 damage = error  # the next chunk stands on its own
             yield from found
-        elif message := records.read(opcode, record):
+            record.skip(record.left)
+        elif message := records.read(opcode, size, file):
             yield message
-        record.skip(record.left)
     if damage:
         raise damage
 
@@ -49,29 +54,31 @@ class _Records:
         packed = Cursor(record, record.number(8))
         chunk = Cursor(decompressed(packed, compression), size, checksum=bool(crc))
         while chunk.left:
-            opcode = chunk.number(1)
-            inner = Cursor(chunk, chunk.number(8))
-            if message := self.read(opcode, inner):
+            opcode, size = _RECORD.unpack(chunk.take(_RECORD.size))
+            if message := self.read(opcode, size, chunk):
                 found.append(message)
-            inner.skip(inner.left)
         if crc and chunk.crc != crc:
             found.clear()
             raise DamageError("a chunk fails its checksum")
 
-    def read(self, opcode: int, record: Cursor) -> Raw | None:
+    def read(self, opcode: int, size: int, source: Cursor) -> Raw | None:
         if opcode == _MESSAGE:
-            head = record.take(22)  # channel, sequence, log time, publish time
-            if channel := self._channels.get(int.from_bytes(head[:2], "little")):
+            number, received = _MESSAGE_HEAD.unpack(source.take(_MESSAGE_HEAD.size))
+            size -= _MESSAGE_HEAD.size
+            if channel := self._channels.get(number):
                 self._counts[channel] += 1
                 if channel.wanted:
-                    received = int.from_bytes(head[6:14], "little")
-                    return Raw(channel, received, record.take(record.left))
-        elif opcode == _SCHEMA:
+                    return Raw(channel, received, source.take(size))
+            source.skip(size)
+            return None
+        if opcode == 0:  # a file system pads with zeros what a power cut left unwritten
+            raise DamageError("it ends early")
+        record = Cursor(source, size)
+        if opcode == _SCHEMA:
             number = record.number(2)
             self._schemas[number] = ros2_name(record.text())
         elif opcode == _CHANNEL:
             number, schema, topic = record.number(2), record.number(2), record.text()
             self._channels[number] = Channel(topic, self._schemas.get(schema, "?"), record.text())
-        elif opcode == 0:  # a file system pads with zeros what a power cut left unwritten
-            raise DamageError("it ends early")
+        record.skip(record.left)
         return None

@@ -21,7 +21,6 @@ from scbf_safety.recordings.bags import message_types as kinds
 PARAMETERS_FILE = "parameters.yaml"
 STATUS_TOPIC = f"{NODE_NAME}/status"
 
-_METADATA_VERSION = 8  # version 9 writes QoS in a form that Humble cannot read
 _NO_COVARIANCE = np.zeros(36)
 
 
@@ -36,7 +35,8 @@ class Recorder:
         self._store = kinds.ros2_types()
         self._types = {name.rpartition("/")[2]: kind for name, kind in self._store.types.items()}
         self._connections: dict[str, Any] = {}
-        self._writer = Writer(folder, version=_METADATA_VERSION, storage_plugin=StoragePlugin.MCAP)
+        # Version 9 writes QoS in a form that came after Humble.
+        self._writer = Writer(folder, version=8, storage_plugin=StoragePlugin.MCAP)
         self._writer.set_compression(CompressionMode.STORAGE, CompressionFormat.ZSTD)
 
     def __enter__(self) -> "Recorder":
@@ -116,10 +116,10 @@ class Recorder:
             self._connections[topic] = self._writer.add_connection(
                 "/" + topic.lstrip("~/"), kind, typestore=self._store
             )
-        self._writer.write(self._connections[topic], max(round(now * NANOSECONDS), 0), data)
+        self._writer.write(self._connections[topic], max(_nanoseconds(now), 0), data)
 
     def _time(self, seconds: float) -> Any:
-        return self._types["Time"](*divmod(round(seconds * NANOSECONDS), NANOSECONDS))
+        return self._types["Time"](*divmod(_nanoseconds(seconds), NANOSECONDS))
 
     def _header(self, stamp: float, frame: str) -> Any:
         return self._types["Header"](self._time(stamp), frame)
@@ -131,3 +131,9 @@ class Recorder:
     def _twist(self, twist: Twist) -> Any:
         vector = self._types["Vector3"]
         return self._types["Twist"](vector(*twist[:3]), vector(*twist[3:]))
+
+
+def _nanoseconds(seconds: float) -> int:
+    """In two parts, as a Unix time in nanoseconds has more digits than a float."""
+    whole, fraction = divmod(seconds, 1)
+    return int(whole) * NANOSECONDS + round(fraction * NANOSECONDS)

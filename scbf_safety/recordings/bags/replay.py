@@ -12,13 +12,15 @@ from scbf_safety.fleet.fleet import Fleet
 from scbf_safety.fleet.frames import CommonFrame
 from scbf_safety.fleet.step import Step
 from scbf_safety.recordings.bags import message_types as kinds
+from scbf_safety.recordings.bags.discovery import choose_topics
 from scbf_safety.recordings.bags.feed import Feed
 from scbf_safety.recordings.bags.reader import Bag
 from scbf_safety.recordings.bags.recorded import recorded_command, recorded_frame
-from scbf_safety.recordings.bags.topics import Topics, choose_topics
+from scbf_safety.recordings.bags.topics import Topics
 from scbf_safety.sim.record import Frame
 
 _MOST_FAULTS = 20
+_SAME_INSTANT = 1e-5  # s; a float holds a Unix time to a quarter of a microsecond
 
 
 class Replay:
@@ -75,7 +77,7 @@ class Replay:
         for channel, received, message in self._bag.messages(self.topics.channels):
             now = self._feed.timeline.time_of(received)
             # Once everything has timed out, further steps in a gap would all be the same.
-            while due < now and due <= last + patience:
+            while due < now - _SAME_INSTANT and due <= last + patience:
                 yield (stepped := due)
                 due = round(due + period, 9)
             if due < now or last == -math.inf:
@@ -85,7 +87,7 @@ class Replay:
                 due = now
             last = now
             tick()
-        if last > stepped:
+        if last > stepped + _SAME_INSTANT:
             yield last
 
     def _step(self, now: float) -> Step:

@@ -1,6 +1,5 @@
 """Scans a ROS 1 bag of format 2.0."""
 
-import io
 from collections.abc import Iterator
 
 from scbf_safety.fleet.messages import NANOSECONDS
@@ -46,26 +45,30 @@ def scan_ros1(file: Cursor, counts: Counts) -> Iterator[Raw]:
 def _chunk(chunk: Cursor, channels: dict[int, Channel], counts: Counts) -> Iterator[Raw]:
     while chunk.left:
         header = _Fields(chunk.sized())
-        opcode, record = header.number("op"), Cursor(chunk, chunk.number(4))
+        opcode = header.number("op")
         if opcode == _CONNECTION:
-            kind = ros2_name(_Fields(record.take(record.left)).text("type"))
+            kind = ros2_name(_Fields(chunk.sized()).text("type"))
             channels[header.number("conn")] = Channel(header.text("topic"), kind, "ros1")
-        elif opcode == _MESSAGE and (channel := channels.get(header.number("conn"))):
+            continue
+        if opcode == _MESSAGE and (channel := channels.get(header.number("conn"))):
             counts[channel] += 1
             if channel.wanted:
                 nanoseconds, seconds = divmod(header.number("time"), 2**32)
-                yield Raw(channel, seconds * NANOSECONDS + nanoseconds, record.take(record.left))
-        record.skip(record.left)
+                yield Raw(channel, seconds * NANOSECONDS + nanoseconds, chunk.sized())
+                continue
+        chunk.skip(chunk.number(4))
 
 
 class _Fields:
     """A record's header: `name=value` entries, each after its length."""
 
     def __init__(self, data: bytes) -> None:
-        cursor = Cursor(io.BytesIO(data), len(data))
         self._values: dict[bytes, bytes] = {}
-        while cursor.left:
-            name, _, value = cursor.sized().partition(b"=")
+        end = 0
+        while end < len(data):
+            start = end + 4
+            end = start + int.from_bytes(data[end:start], "little")
+            name, _, value = data[start:end].partition(b"=")
             self._values[name] = value
 
     def number(self, name: str) -> int:

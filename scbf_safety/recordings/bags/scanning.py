@@ -9,6 +9,7 @@ import bz2
 import sys
 import zlib
 from collections import Counter
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import lz4.frame
@@ -61,29 +62,33 @@ class Cursor:
     def __init__(self, source: Any, size: int, checksum: bool = False) -> None:
         self.left = size
         self.crc: int | None = 0 if checksum else None
-        self._source = source
         # Buffered readers drop what they have decompressed when they meet a cut-off end.
         self._read = getattr(source, "read1", source.read)
+        self._piece, self._at = b"", 0
 
     def read(self, size: int) -> bytes:
         """Up to `size` bytes, as a file would give them."""
-        try:
-            data = self._read(min(size, self.left))
-        except (EOFError, OSError, RuntimeError, zstd.ZstdError) as error:
-            raise DamageError(error) from error
+        if self._at == len(self._piece) and self.left:
+            try:
+                self._piece, self._at = self._read(min(self.left, _PIECE)), 0
+            except (EOFError, OSError, RuntimeError, zstd.ZstdError) as error:
+                raise DamageError(error) from error
+            if self.crc is not None:
+                self.crc = zlib.crc32(self._piece, self.crc)
+        data = self._piece[self._at : self._at + size]
+        self._at += len(data)
         self.left -= len(data)
-        if self.crc is not None:
-            self.crc = zlib.crc32(data, self.crc)
         return data
 
     def take(self, size: int) -> bytes:
         """Exactly `size` bytes."""
-        if size > min(self.left, MAX_RECORD_BYTES) or size < 0:
+        start, end = self._at, self._at + size
+        if start <= end <= len(self._piece):
+            self._at, self.left = end, self.left - size
+            return self._piece[start:end]
+        if size > MAX_RECORD_BYTES:
             raise DamageError(f"a record of {size} bytes")
-        data = self.read(size)
-        while len(data) < size:
-            data += self._more(size - len(data))
-        return data
+        return b"".join(self._pieces(size))
 
     def number(self, size: int) -> int:
         """A little-endian unsigned integer."""
@@ -99,15 +104,17 @@ class Cursor:
 
     def skip(self, size: int) -> None:
         """Pass over exactly `size` bytes."""
-        if size > self.left:
-            raise DamageError(f"a record of {size} bytes")
-        while size > 0:
-            size -= len(self._more(min(size, _PIECE)))
+        for _ in self._pieces(size):
+            pass
 
-    def _more(self, size: int) -> bytes:
-        if not (data := self.read(size)):
-            raise DamageError("it ends early")
-        return data
+    def _pieces(self, size: int) -> Iterator[bytes]:
+        if not 0 <= size <= self.left:
+            raise DamageError(f"a record of {size} bytes")
+        while size:
+            if not (data := self.read(size)):
+                raise DamageError("it ends early")
+            size -= len(data)
+            yield data
 
 
 def decompressed(source: Any, compression: str) -> Any:

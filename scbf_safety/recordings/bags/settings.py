@@ -19,10 +19,12 @@ def recorded_config(bag: Path) -> Path:
 
 
 def replay_settings(path: Path) -> Settings:
-    """Before there was a filter, the nominal commands went out on `cmd_vel` itself."""
+    """The settings in a file, without the time budget, which would make two replays differ."""
+    changes: dict[str, str | None] = {"time_budget": None}
     parameters, default = read_parameters(path), FleetConfig()
     source = str(parameters.get("cmd_vel_in_topic", default.cmd_vel_in_topic))
     target = str(parameters.get("cmd_vel_out_topic", default.cmd_vel_out_topic))
+    # Before there was a filter, the nominal commands went out on cmd_vel itself.
     if len({topic.replace("{agent}/", "").lstrip("/") for topic in (source, target)}) == 1:
-        return read_settings(path, {"cmd_vel_out_topic": f"{target}_filtered"})
-    return read_settings(path)
+        changes["cmd_vel_out_topic"] = f"{target}_filtered"
+    return read_settings(path, changes)

@@ -1,0 +1,145 @@
+"""Which of a bag's topics feed the filter: the configured ones, or else the likely ones."""
+
+import re
+from collections import defaultdict
+
+from scbf_safety.errors import InputError
+from scbf_safety.fleet.config import LONE_AGENT, FleetConfig
+from scbf_safety.fleet.messages import read_twist
+from scbf_safety.fleet.picture import OBSTACLE_ODOM_TOPIC
+from scbf_safety.recordings.bags import message_types as kinds
+from scbf_safety.recordings.bags.reader import Bag
+from scbf_safety.recordings.bags.scanning import Channel
+from scbf_safety.recordings.bags.topics import Topics
+
+_DEFAULT = FleetConfig()
+# Parts of a topic's name that tell where its data comes from, not which vehicle it is about.
+_SOURCE = re.compile(r"odom|mavros|controller|_cont$|ground_truth|locali[sz]ation|ekf|slam")
+# Measured velocities are twists too, and must not pass for commands.
+_COMMAND = re.compile(r"cmd|command|setpoint")
+
+
+def choose_topics(bag: Bag, config: FleetConfig) -> Topics:
+    """Match the configuration to the bag, or raise an `InputError` that lists what it holds."""
+    odometry = _of_kind(bag, kinds.ODOMETRY)
+    obstacles = [each for each in odometry if _parts(each)[-1] == OBSTACLE_ODOM_TOPIC]
+    odometry = [each for each in odometry if each not in obstacles]
+    if not odometry:
+        raise InputError(f"{bag.path} has no nav_msgs/Odometry of a vehicle; {bag.contents()}")
+    twists = _of_kind(bag, kinds.TWIST, kinds.TWIST_STAMPED)
+
+    found = _find_vehicles(bag, config, odometry, twists)
+    agents = tuple(config.agents) or tuple(name for name in found if name not in config.peers)
+    topics = Topics(agents or (LONE_AGENT,), {})
+    for name in (*topics.agents, *config.peers):
+        topic = config.topic(config.odom_topic, name)
+        channel = _named(odometry, topic) if name not in found or config.agents else None
+        channel = channel or found.get(name)
+        if channel is None and len(agents) == 1 and name in agents:
+            channel = found.get(LONE_AGENT)  # without a namespace, it goes by any name
+        if channel is None:
+            raise InputError(
+                f"{bag.path} has no odometry on {topic} (odom_topic); {bag.contents()}"
+            )
+        topics.odometry[name] = channel
+    for agent in topics.agents:
+        if channel := _commands_of(bag, config, agent, {**found, **topics.odometry}, twists):
+            topics.commands[agent] = channel
+    plans = _of_kind(bag, kinds.PLAN) if config.peers else []
+    topics.others = [*obstacles, *_of_kind(bag, kinds.TRACKS), *plans]
+    outputs = [_named(twists, config.topic(config.cmd_vel_out_topic, a)) for a in topics.agents]
+    explained = {*topics.channels, *outputs}
+    topics.unused = [each for each in odometry + twists if each not in explained]
+    return topics
+
+
+def _find_vehicles(
+    bag: Bag, config: FleetConfig, odometry: list[Channel], twists: list[Channel]
+) -> dict[str, Channel]:
+    """One odometry topic per vehicle, by the vehicle's id."""
+    if config.odom_topic != _DEFAULT.odom_topic:
+        if "{agent}" not in config.odom_topic:
+            channel = _named(odometry, config.odom_topic)
+            return {LONE_AGENT: channel} if channel else {}
+        pattern = re.escape(config.odom_topic.lstrip("/")).replace(re.escape("{agent}"), "(.+)")
+        matches = ((re.fullmatch(pattern, each.topic.lstrip("/")), each) for each in odometry)
+        return {match[1]: channel for match, channel in matches if match}
+
+    groups: dict[str, list[Channel]] = defaultdict(list)
+    for channel in odometry:
+        groups[_namespace(channel)].append(channel)
+    # Beside a vehicle without a namespace, /lidar/odom of the same body is one of its sensors.
+    bodies = {_body(bag, each) for each in groups.get("", ())} - {""}
+    for name in [name for name in groups if name and not _commands_under(twists, name)]:
+        if _body(bag, groups[name][0]) in bodies:
+            groups[""] += groups.pop(name)
+    return {
+        name or LONE_AGENT: min(group, key=lambda channel: _odometry_rank(bag, channel))
+        for name, group in groups.items()
+    }
+
+
+def _commands_of(
+    bag: Bag, config: FleetConfig, agent: str, vehicles: dict[str, Channel], twists: list[Channel]
+) -> Channel | None:
+    wanted = config.topic(config.cmd_vel_in_topic, agent)
+    own = _namespace(vehicles[agent])
+    others = {_namespace(each) for each in vehicles.values() if each != vehicles[agent]}
+    theirs = tuple(f"{each}/" for each in others if each and each != own)
+    twists = [each for each in twists if not each.topic.lstrip("/").startswith(theirs)]
+    likely = _commands_under(twists, own)
+    if not others:  # a lone vehicle's commands may lie anywhere
+        likely = likely or _commands_under(twists, "")
+    elif own in others:  # as with /boat1_odom and /boat2_odom
+        likely = [each for each in likely if re.search(rf"{re.escape(agent)}(?!\d)", each.topic)]
+    channel = _named(twists, wanted)
+    if channel is None and likely and config.cmd_vel_in_topic != _DEFAULT.cmd_vel_in_topic:
+        raise InputError(
+            f"{bag.path} has no commands on {wanted} (cmd_vel_in_topic); {bag.contents()}"
+        )
+
+    def rank(each: Channel) -> tuple[bool, bool, int]:
+        last = _parts(each)[-1]
+        return last != "cmd_vel_nominal", last != "cmd_vel", -bag.counts[each]
+
+    return channel or min(likely, key=rank, default=None)
+
+
+def _odometry_rank(bag: Bag, channel: Channel) -> tuple[bool, bool, int]:
+    """Lowest for a topic that states velocities, then for a usual name, then a short one."""
+    has_twist = any(any(read_twist(message.twist)) for _, message in bag.sample(channel, 50))
+    return not has_twist, not channel.topic.endswith(("/odom", "/filtered")), len(channel.topic)
+
+
+def _of_kind(bag: Bag, *wanted: str) -> list[Channel]:
+    return [channel for channel in bag.channels if channel.kind in wanted]
+
+
+def _named(channels: list[Channel], topic: str) -> Channel | None:
+    """The topic of that name. A relative one may lie in the namespace that the node ran in."""
+    tail = "/" + topic.lstrip("/")
+    exact = [each for each in channels if "/" + each.topic.lstrip("/") == tail]
+    if exact or topic.startswith("/"):
+        return exact[0] if exact else None
+    nested = [each for each in channels if each.topic.endswith(tail)]
+    return nested[0] if len(nested) == 1 else None
+
+
+def _commands_under(twists: list[Channel], namespace: str) -> list[Channel]:
+    start = f"{namespace}/" if namespace else ""
+    commands = (each for each in twists if _COMMAND.search(each.topic.lower()))
+    return [each for each in commands if each.topic.lstrip("/").startswith(start)]
+
+
+def _parts(channel: Channel) -> list[str]:
+    return channel.topic.strip("/").split("/")
+
+
+def _namespace(channel: Channel) -> str:
+    parts = _parts(channel)
+    sources = (index for index, part in enumerate(parts) if _SOURCE.search(part.lower()))
+    return "/".join(parts[: next(sources, -1)])
+
+
+def _body(bag: Bag, channel: Channel) -> str:
+    return next((message.child_frame_id for _, message in bag.sample(channel, 1)), "")
