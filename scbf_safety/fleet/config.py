@@ -139,9 +139,14 @@ class Settings:
                 f"track_timeout ({self.fleet.track_timeout:g} s) is shorter than "
                 f"source_timeout ({self.source_timeout:g} s)"
             )
-        vehicles = {*self.fleet.agents, *self.fleet.peers}
+        if self.fleet.agents:  # otherwise a replay may yet find them in its bag
+            self.check_overrides()
+
+    def check_overrides(self) -> None:
+        """Refuse an override that would apply to nobody."""
+        vehicles = {*self.fleet.commanded, *self.fleet.peers}
         for name in (*self.filter.overrides, *self.fleet.origins):
-            if self.fleet.agents and name not in vehicles:
+            if name not in vehicles:
                 raise ConfigError(
                     f"overrides.{name} names none of the agents{suggestion(name, vehicles)}"
                 )

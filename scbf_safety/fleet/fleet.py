@@ -27,31 +27,26 @@ class Fleet:
     Hand it each message as it arrives, with `now` from the one clock that also times the steps.
     Step when `nominal` returns True, and at the latest one period after the last step. No message
     makes it raise: what it cannot use is dropped and shows in the step's diagnostics.
+
+    Attributes:
+        enabled: set it to False to bypass the filter. The turn limit and timeouts still hold.
+        picture: all that it knows, from the first message on.
     """
 
-    picture: Picture  # all that it knows, from the first message on
+    picture: Picture
+    _last: Step | None
 
     def __init__(
         self, settings: Settings, topics: Mapping[str, tuple[str, str]] | None = None
     ) -> None:
         """`topics` names odometry and command topics, by vehicle, where the templates do not."""
+        settings.check_overrides()
         self.settings = settings
         self._topics = topics or {}
         self._filter = SafetyFilter(settings.filter)
         self._incidents = Incidents()
-        self._enabled = True
+        self.enabled = True
         self.reset()
-
-    @property
-    def enabled(self) -> bool:
-        """Set it to False to bypass the filter. The turn limit and the timeouts still hold."""
-        return self._enabled
-
-    @enabled.setter
-    def enabled(self, enabled: bool) -> None:
-        if enabled != self._enabled:
-            self._filter.reset()  # nobody flew its plans meanwhile
-        self._enabled = enabled
 
     @property
     def dropped(self) -> Mapping[str, int]:
@@ -109,7 +104,7 @@ class Fleet:
         """Decide every agent's command."""
         now = self._advance(now)
         drift = self._current_drift(now)
-        snapshot = Snapshot(self.picture, self.settings, now, drift, self._enabled)
+        snapshot = Snapshot(self.picture, self.settings, now, drift, self.enabled)
         self._rounds.stepped(snapshot.active)
         commands, result = snapshot.unfiltered, None
         if snapshot.filtered:
@@ -122,11 +117,12 @@ class Fleet:
                 drift=(drift.real, drift.imag) if self.settings.fleet.estimate_drift else None,
             )
             commands.update(self._commands(now, snapshot, result))
-        self._last_commands = commands
-        return Step(
+        elif self._last and self._last.result:
+            self._filter.reset()  # nobody flies its plans from here on
+        self._last = Step(
             now,
             self.picture.frame.name,
-            self._enabled,
+            self.enabled,
             commands,
             snapshot.agents,
             snapshot.obstacles,
@@ -134,6 +130,7 @@ class Fleet:
             result,
             snapshot.diagnostics + self._incidents.current(now),
         )
+        return self._last
 
     def _commands(self, now: float, snapshot: Snapshot, result: FilterResult) -> dict[str, Twist]:
         commands = {}
@@ -155,12 +152,12 @@ class Fleet:
     def _current_drift(self, now: float) -> complex:
         if not self.settings.fleet.estimate_drift:
             return complex(*self.settings.filter.drift)
-        for agent in self.picture.agents.values():
-            if (motion := agent.unseen_motion()) and (sent := self._last_commands.get(agent.id)):
+        for name, sent in self._last.commands.items() if self._last else ():
+            agent = self.picture.agents[name]
+            # A vehicle without way on may be moored, and then does not drift.
+            if sent[SPEED] > 0 and (motion := agent.unseen_motion()):
                 _, velocity, heading, _ = motion
-                if sent[SPEED] > 0:  # a vehicle that is moored or aground does not drift
-                    speed = agent.speed_through_water(now, sent[SPEED])
-                    self._drift.observe(heading, velocity, speed)
+                self._drift.observe(heading, velocity, agent.speed_through_water(now, sent[SPEED]))
         return self._drift.at(now)
 
     def _advance(self, now: float) -> float:
@@ -184,5 +181,5 @@ class Fleet:
                 agent.topic, agent.nominal_topic = self._topics[name]
         self._rounds = Rounds(settings.fleet.commanded, settings.filter.period)
         self._drift = DriftEstimate(complex(*settings.filter.drift))
-        self._last_commands: dict[str, Twist] = {}
+        self._last = None
         self._filter.reset()

@@ -112,6 +112,6 @@ def _checked_plan(peer: str, stamp: float, path: ArrayLike) -> NDArray[np.float6
         raise UnusableError("shape", f"the plan of {peer} has over {MAX_PLAN_POINTS:,} points")
     if not (np.abs(rows - (stamp, 0, 0)) < LARGEST).all():
         raise not_finite(f"plan of {peer}")
-    if not (np.diff(rows[:, 0]) > 0).all():
-        raise UnusableError("shape", f"the times in the plan of {peer} do not increase")
+    if not (np.diff(rows[:, 0]) >= 0).all():
+        raise UnusableError("shape", f"the times in the plan of {peer} run backward")
     return rows

@@ -16,8 +16,8 @@ from scbf_safety.fleet.parameter_file import dotted, read_parameters
 from scbf_safety.fleet.zones import zones_from
 
 _PER_AGENT = (*(declaration.name for declaration in flattened(AgentOverride)), "origin")
-# Every ROS node has these, so a file written for the node may set them.
-_ROS_OWN = ("use_sim_time", "start_type_description_service", "qos_overrides")
+# These concern the running node alone, and the file that it shares with offline runs may set them.
+_NODE_ONLY = ("use_sim_time", "lockstep", "start_type_description_service", "qos_overrides")
 
 
 def declared() -> list[Declaration]:
@@ -37,7 +37,7 @@ def read_settings(path: Path, changes: Mapping[str, Any] | None = None) -> Setti
 
 def build_settings(parameters: Mapping[str, Any], folder: Path = Path()) -> Settings:
     """Checked settings from a nested or dotted mapping. Relative file names start at `folder`."""
-    flat = {k: v for k, v in dotted(parameters).items() if k.partition(".")[0] not in _ROS_OWN}
+    flat = {k: v for k, v in dotted(parameters).items() if k.partition(".")[0] not in _NODE_ONLY}
     per_agent = _per_agent(_take(flat, "overrides."))
     named_zones = _take(flat, "keep_out.")
     _check_names(flat)

@@ -12,6 +12,8 @@ from scbf_safety.fleet.reports import SPEED, TURN_RATE, Twist
 from scbf_safety.fleet.tracks import ObstacleRows
 from scbf_safety.fleet.vehicle import Vehicle
 
+_SPEED_TOLERANCE = 1.2  # for overshoot and noise
+
 
 class Snapshot:
     """The fault rules, applied to a picture at one time.
@@ -50,6 +52,8 @@ class Snapshot:
             elif wanted is not None and located:
                 position, velocity, heading, _ = agent.at(now, drift)
                 course, speed = course_and_speed(heading, velocity - drift, agent.slowest)
+                if speed > _SPEED_TOLERANCE * agent.limits.max_speed:
+                    self._report_speed(agent, speed)
                 acceleration = agent.acceleration(wanted[SPEED], speed)
                 numbers += position.real, position.imag, course, speed
                 numbers += wanted[TURN_RATE], acceleration
@@ -118,6 +122,13 @@ class Snapshot:
         else:
             age = self._now - vehicle.time
             self._report(Level.ERROR, name, f"{topic} is {age:.1f} s old, so {outcome}")
+
+    def _report_speed(self, agent: Agent, speed: float) -> None:
+        message = (
+            f"{agent.id} moves at {speed:.3g} m/s, but its limits.max_speed is "
+            f"{agent.limits.max_speed:g} m/s; check the limits and drift"
+        )
+        self._report(Level.WARN, f"{agent.id}: speed", message)
 
     def _report(self, level: Level, name: str, message: str) -> None:
         self.diagnostics.append(Diagnostic(level, name, message))

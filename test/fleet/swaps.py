@@ -69,6 +69,7 @@ def swap(vehicle, count, drop=0.0, delay=0, seed=0):
         closest = min(closest, _closest(before, [boat.position for boat in boats.values()]))
         if len(arrivals) == count:
             break
+    assert not any(fleet.dropped for fleet in fleets.values())
     mean_time = sum(arrivals.values()) / max(len(arrivals), 1)
     return Outcome(closest / separation, len(arrivals), mean_time / straight)
 

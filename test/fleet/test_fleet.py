@@ -80,6 +80,12 @@ def test_adjust_speed_moves_even_a_sluggish_speed_controller():
     assert closest >= 10
 
 
+def test_a_vehicle_well_beyond_its_declared_speed_is_reported():
+    fleet = fleet_of("a")
+    tell(fleet, 0, "a", speed=2.0)
+    assert "a moves at 2 m/s, but its limits.max_speed is 0.8" in said(fleet.step(0), Level.WARN)
+
+
 def test_a_bystander_keeps_the_larger_of_both_separations():
     fleet = fleet_of("a", "b", overrides={"a": {"separation": 25}})
     tell(fleet, 0, "a")
@@ -102,6 +108,11 @@ def test_a_change_that_includes_a_fixed_parameter_changes_nothing():
     with pytest.raises(ConfigError, match="period cannot change"):
         fleet.reconfigure(settings_with(agents=["a"], separation=15, period=0.2))
     assert fleet.settings is before
+
+
+def test_an_override_for_nobody_is_refused_for_a_single_robot_too():
+    with pytest.raises(ConfigError, match=r"overrides\.robt .*did you mean robot"):
+        fleet_of(overrides={"robt": {"origin": [1, 2]}})
 
 
 def test_reset_forgets_everything():

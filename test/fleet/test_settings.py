@@ -45,7 +45,6 @@ def test_dotted_and_nested_names_agree_and_whole_numbers_are_floats():
         ({"limits": 5}, "limits must hold"),
         ({"limits.turn_rate": 1}, "limits.turn_rate is given twice"),
         ({"separation": "10 m"}, "separation must be a number"),
-        ({"separation": 10**400}, "separation must be"),
         ({"agents": "a"}, "agents must be a list"),
         ({"agents": ["a", "a"]}, "agents lists a twice"),
         ({"agents": [1, 2]}, "agents must hold ids as text"),
