@@ -2,6 +2,7 @@
 
 import argparse
 import importlib
+import io
 import logging
 import os
 import sys
@@ -26,6 +27,7 @@ COMMANDS: tuple[str, ...] = (
 BAD_INPUT = 2
 INTERNAL_ERROR = 3
 INTERRUPTED = 130
+BROKEN_PIPE = 141
 
 
 class _Parser(argparse.ArgumentParser):
@@ -46,11 +48,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
         importlib.import_module(f"scbf_safety.cli.{name}").register(commands)
     args = parser.parse_args(arguments)
     logging.basicConfig(format="scbf: %(message)s")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # an id that the terminal cannot spell
     try:
-        return int(args.run(args))
+        status = int(args.run(args))
+        sys.stdout.flush()
+        return status
     except BrokenPipeError:  # `scbf tracks FILE | head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
+        return BROKEN_PIPE
     except (InputError, OSError) as error:
         print("scbf:", " ".join(str(error).splitlines()), file=sys.stderr)
         return BAD_INPUT

@@ -1,5 +1,7 @@
 """Latitude and longitude to metres east and north."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -42,6 +44,6 @@ def on_earth(latitude: float, longitude: float) -> bool:
     return abs(latitude) <= 90 and abs(longitude) <= 180
 
 
-def _plain(values: ArrayLike) -> object:
+def _plain(values: ArrayLike) -> Any:
     # pyproj mistakes an array of one value for a scalar; lists keep their shape.
     return np.asarray(values, dtype=float).tolist()

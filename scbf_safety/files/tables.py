@@ -3,6 +3,7 @@
 import csv
 import math
 import re
+import unicodedata
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import islice
@@ -40,8 +41,10 @@ def folded(name: str) -> str:
 
 def number(cell: str) -> float:
     """A cell's value with a decimal point or comma; NaN if it has none."""
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFKC", cell).replace("\N{MINUS SIGN}", "-")
     try:
-        value = float(cell.replace(",", ".").replace("\N{MINUS SIGN}", "-"))
+        value = float(cell.replace(",", "."))
     except ValueError:
         return math.nan
     return value if math.isfinite(value) else math.nan

@@ -102,4 +102,6 @@ def _encoding(path: Path, head: bytes) -> str:
     even, odd = head[0::2].count(0), head[1::2].count(0)
     if min(even, odd) == 0 and max(even, odd) > len(head) / 4:
         return "utf-16-be" if even else "utf-16-le"
-    raise InputError(f"{path} is not a text file")
+    if any(0 < byte < ord("\t") for byte in head) or even + odd > len(head) / 10:
+        raise InputError(f"{path} is not a text file")
+    return "utf-8"  # with a stray zero, as a logger leaves after a power cut

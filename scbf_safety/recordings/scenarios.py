@@ -25,8 +25,8 @@ def load_scenario(
     changes = parameters_from(config) if config else {}
     if method:
         changes["method"] = method
-    document, notes = read_document(source), []
-    path = Path(source)
+    document, path = read_document(source), Path(source)
+    notes: list[str] = []
     try:
         if is_situation(document):
             document, notes = situation_document(document, changes)

@@ -14,6 +14,8 @@ from scbf_safety.report.playback import playback
 from scbf_safety.report.samples import Sample
 from scbf_safety.sim.record import Scene
 
+_FIGURE = '<figure><figcaption>{}</figcaption><div class="chart">{}<i></i></div></figure>'
+
 
 def render_page(
     scene: Scene, summary: Mapping[str, Any], samples: Sequence[Sample], switches: Sequence[Switch]
@@ -30,10 +32,7 @@ def render_page(
         method=_method(scene, summary),
         remarks="".join(f'<p class="remark">{escape(text)}</p>' for text in remarks(summary)),
         findings="".join(f"<dt>{k}</dt><dd>{escape(text)}</dd>" for k, text in findings(summary)),
-        charts="".join(
-            f'<figure><figcaption>{title}</figcaption><div class="chart">{svg}<i></i></div></figure>'
-            for title, svg in charts
-        ),
+        charts="".join(_FIGURE.format(*chart) for chart in charts),
         tables="".join(_tables(scene, summary, switches)),
         sampling=f"{len(samples):,} of {summary['steps']:,}",
         version=__version__,

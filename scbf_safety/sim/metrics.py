@@ -93,7 +93,7 @@ class Metrics:
     def _add_decision(self, frame: Frame, decision: Decision) -> bool:
         """Note overrides and switches; return whether an obstacle caused an override."""
         evading = False
-        for row in np.flatnonzero(decision.overridden):
+        for row in np.flatnonzero(decision.overridden).tolist():
             agent = decision.ids[row]
             causes = decision.causes.get(agent, ())
             known = self._interventions.extend(agent, frame.time, agent=agent, causes=[])["causes"]

@@ -19,7 +19,8 @@ def read_spec(owner: type[Spec], mapping: Any, where: str = "") -> Spec:
     if not isinstance(mapping, dict):
         raise _refusal(where or "a scenario", "a mapping of keys to values", mapping)
     prefix = f"{where}." if where else ""
-    known = {each.name.removeprefix(prefix): each for each in declarations(owner, prefix)}
+    declared = declarations(typing.cast(type, owner), prefix)
+    known = {each.name.removeprefix(prefix): each for each in declared}
     for key in mapping:
         if key not in known:
             hint = suggestion(key, known) or f" (known: {', '.join(known)})"

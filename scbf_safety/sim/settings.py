@@ -1,4 +1,4 @@
-"""The filter's settings for a scenario: its own, the user's changes, and what a simulation fixes."""
+"""A scenario's filter settings: its own, the user's changes, and what a simulation fixes."""
 
 from collections.abc import Mapping
 from pathlib import Path

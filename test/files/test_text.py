@@ -20,6 +20,11 @@ def test_any_usual_encoding_and_line_end_gives_the_same_text(tmp_path, encoding,
     assert "".join(read_lines(path)) == TEXT
 
 
+def test_a_stray_zero_byte_does_not_make_a_file_binary(tmp_path):
+    (tmp_path / "file").write_text(f"{TEXT}\0{TEXT}", encoding="utf-8")
+    assert "".join(read_lines(tmp_path / "file")) == 2 * TEXT
+
+
 def test_compressed_files_are_known_by_content(tmp_path):
     (tmp_path / "gz").write_bytes(gzip.compress(TEXT.encode("utf-16")))
     with zipfile.ZipFile(tmp_path / "zip", "w", zipfile.ZIP_DEFLATED) as archive:

@@ -41,6 +41,8 @@ def recognise(columns: list[str]) -> dict[str, int]:
             if matches:
                 found[quantity] = matches[0]
                 break
+    if "mmsi" in columns and {"x", "y"} <= set(columns):  # elsewhere they may well be metres
+        found = {"longitude": columns.index("x"), "latitude": columns.index("y"), **found}
     return found
 
 

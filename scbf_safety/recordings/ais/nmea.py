@@ -67,9 +67,8 @@ class NmeaReader:
         """From a tag block, from before the sentence, or from the last field after it."""
         if tag := _TAG_TIME.search(sentence.string, 0, sentence.start()):
             return parse_time(tag[1])
-        if leading := _leading_stamp(sentence):
-            return self._times.read(leading, line_number)
-        return parse_time(sentence.string[sentence.end() :].split(",")[-1].strip(_PUNCTUATION))
+        trailing = sentence.string[sentence.end() :].split(",")[-1]
+        return self._times.read(_leading_stamp(sentence), line_number) or parse_time(trailing)
 
     def _decode(self, parts: list[re.Match[str]], time: float | None) -> AisReport | Skip:
         payload = "".join(part["payload"] for part in parts)

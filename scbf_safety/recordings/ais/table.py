@@ -11,7 +11,7 @@ from scbf_safety.files.tables import Table, find_table, number
 from scbf_safety.files.text import read_lines
 from scbf_safety.recordings.ais.columns import REQUIRED, knots_per_unit, recognise
 from scbf_safety.recordings.ais.report import AisReport, Skip, position_report
-from scbf_safety.recordings.ais.times import TimeReader
+from scbf_safety.recordings.ais.times import TimeReader, spreadsheet_time
 
 # NOAA read AIS's unsigned tenths as signed numbers: 12 bits of course, 10 of speed.
 _COURSE_WRAP, _SPEED_WRAP = 409.6, 102.4
@@ -39,6 +39,8 @@ class TableReader:
         self._last_required = max(self._index[quantity] for quantity in REQUIRED)
         self._is_noaa = "basedatetime" in table.columns
         is_danish = "kind" in self._index
+        # Under any other name, a number like 44012.5 may as well be seconds.
+        self._may_count_days = is_danish or "date" in table.columns[self._index["time"]]
         speed_column = table.columns[self._index["speed"]] if "speed" in self._index else ""
         self._knots_per_unit = knots_per_unit(speed_column)
         self._times = TimeReader(
@@ -65,9 +67,12 @@ class TableReader:
         if row.get("name"):
             self._names[vessel] = row["name"]
         knots, course, heading = (number(row.get(q, "")) for q in ("speed", "course", "heading"))
+        time = self._times.read(self._stamp(cells), line)
+        if time is None and self._may_count_days:
+            time = spreadsheet_time(number(row["time"]))
         return position_report(
             vessel,
-            self._times.read(self._stamp(cells), line),
+            time,
             (number(row["latitude"]), number(row["longitude"])),
             knots + _SPEED_WRAP if knots < 0 and self._is_noaa else knots * self._knots_per_unit,
             course + self._course_wrap if course < 0 else course,

@@ -16,6 +16,7 @@ from scbf_safety.files.tables import number
 _YEAR_LAST = re.compile(r"(\d\d?)([./-])(\d\d?)\2(\d{4}|\d\d)(?!\d)[,T ]*(.*)")
 _MAX_CHARACTERS = 64
 _EARLIEST, _LATEST = 631_152_000, 4_102_444_800  # 1990 and 2100, which also tells s from ms
+_SPREADSHEET_1970 = 25_569
 _NO_DATE = datetime(1, 1, 1)
 
 
@@ -84,6 +85,12 @@ def parse_time(text: str) -> float | None:
     return time if _EARLIEST < time < _LATEST else None
 
 
+def spreadsheet_time(days: float) -> float | None:
+    """Unix time, to the second, from the count of days that a spreadsheet keeps a date as."""
+    time = (days - _SPREADSHEET_1970) * 86_400
+    return float(round(time)) if _EARLIEST < time < _LATEST else None
+
+
 def format_time(time: float) -> str:
     """ISO 8601 in UTC, with milliseconds only where there are any."""
     text = datetime.fromtimestamp(round(time, 3), timezone.utc).isoformat(timespec="milliseconds")
@@ -101,7 +108,11 @@ def _parse_date(text: str) -> datetime | None:
         with warnings.catch_warnings():
             warnings.simplefilter("error")  # an unknown zone name would be dropped
             moment = parser.parse(text, default=_NO_DATE)
-        moment.utcoffset()
+            if not text[:4].isdigit() and moment != parser.parse(
+                text, default=_NO_DATE, dayfirst=True
+            ):
+                return None  # as in "10:00 01/02/2024", where dateutil would guess
+        moment.utcoffset()  # raises if it is a day or more
     except (ValueError, ArithmeticError, Warning):
         return None
     return moment if moment.year > _NO_DATE.year else None

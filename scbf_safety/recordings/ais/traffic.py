@@ -37,7 +37,8 @@ class RecordedTraffic:
         self._reports = sorted(sightings, key=lambda each: (each.time, each.id))
         self._times = [each.time for each in self._reports]
         self._legs: list[Sighting] = []
-        ends, last = [], {}
+        last: dict[str, Sighting] = {}
+        ends = []
         for report in self._reports:
             before = last.get(report.id, report)
             last[report.id] = report

@@ -1,0 +1,100 @@
+import pytest
+
+from scbf_safety.errors import InputError
+from scbf_safety.recordings.scenarios import load_scenario
+from scbf_safety.sim.loop import Simulation
+from scbf_safety.sim.nautical import KNOT
+from scbf_safety.sim.world import World
+
+NOON = 1_718_452_800
+DEGREE = 111_319.49  # of longitude at the equator, m
+SCENARIO = """
+duration: 240
+filter:
+  limits: {turn_rate: 0.2, min_speed: 2, max_speed: 2, acceleration: 0}
+  separation: 20
+  period: 2
+  geo_origin: [0, 10]
+agents: [{id: usv, position: [0, 0], heading: 0}]
+ais: {file: ais.csv, start: 2024-06-15T12:00:00, safety_radius: 40, range: 2000}
+"""
+
+
+@pytest.fixture
+def load(tmp_path):
+    def load_rows(*rows, edit=("", "")):
+        """Rows on the equator: id, seconds after noon, metres east, knots, course."""
+        lines = [
+            f"{v},{NOON + t},0,{10 + x / DEGREE},{sog},{cog},S{v}" for v, t, x, sog, cog in rows
+        ]
+        (tmp_path / "ais.csv").write_text("\n".join(["mmsi,time,lat,lon,sog,cog,name", *lines]))
+        (tmp_path / "run.yaml").write_text(SCENARIO.replace(*edit))
+        return load_scenario(str(tmp_path / "run.yaml"))
+
+    return load_rows
+
+
+def test_the_filter_hears_each_report_once_and_never_early(load):
+    scenario = load(
+        (7, 61, 500, 4, 270), (7, -30, 700, 4, 270), (7, 900, 0, 4, 270), (8, 0, 9000, 0, 0)
+    )
+    world, heard = World(scenario), []
+    while not world.finished:
+        heard += [(world.time, track) for track in world.tracks()]
+        world.advance()
+    assert [(time, track.stamp - NOON) for time, track in heard] == [(0, -30), (62, 61)]
+    track = heard[1][1]
+    assert (track.id, track.safety_radius, scenario.names) == ("7", 40, {"7": "S7"})
+    assert track.position == pytest.approx(500, abs=0.01)
+    assert track.velocity == pytest.approx(-4 * KNOT, abs=1e-6)
+
+
+def test_what_comes_later_in_the_file_does_not_change_earlier_commands(load):
+    def commands(later_position):
+        scenario = load((7, 0, 300, 4, 270), (7, 100, later_position, 4, 270))
+        return [frame.turn_rate[0] for frame in Simulation(scenario) if frame.time < 100]
+
+    assert any(commands(100))
+    assert commands(100) == commands(900)
+
+
+def test_an_unknown_course_is_left_to_the_filter_unless_the_vessel_lies_still(load):
+    world = World(load((7, 0, 500, 9, 360), (8, 0, 900, 0.1, 360)))
+    assert [track.velocity for track in world.tracks()] == [None, 0]
+
+
+def test_the_truth_joins_reports_but_not_across_a_jump_or_a_long_gap(load):
+    scenario = load(
+        *((7, 0, 500, 0, 0), (7, 100, 700, 0, 0)),
+        *((8, 20, -1500, 0, 0), (8, 30, 1500, 0, 0)),
+        *((9, 0, 900, 0, 0), (9, 700, 900, 0, 0)),
+    )
+    (vessel,) = scenario.traffic[-1].truth(25)
+    assert (vessel.id, vessel.position, vessel.velocity) == (
+        "7",
+        pytest.approx(550),
+        pytest.approx(2),
+    )
+    assert scenario.traffic[-1].truth(101) == []
+
+
+def test_the_start_defaults_to_the_first_report_and_a_vessel_can_be_left_out(load):
+    edit = ("start: 2024-06-15T12:00:00", "exclude: [8]")
+    scenario = load((7, 50, 500, 0, 0), (8, 20, 0, 0, 0), edit=edit)
+    assert (scenario.epoch, list(scenario.names)) == (NOON + 20, ["7"])
+
+
+@pytest.mark.parametrize(
+    ("edit", "cause"),
+    [
+        (("geo_origin: [0, 10]", ""), "ais needs filter.geo_origin"),
+        (("[0, 10]", "[10, 0]"), "has no vessel within 2000 m"),
+        (("2024-06-15", "2023-06-15"), "has no vessel .* 2023-06-15T12:00:00Z to"),
+        (("2024-06-15T", "01/02/2024 "), "ais.start must be like"),
+        (("id: usv", "id: 7"), "add it to ais.exclude"),
+        (("ais.csv", "absent.csv"), "absent.csv: No such file"),
+    ],
+)
+def test_a_recording_that_does_not_suit_the_scenario_is_refused(load, edit, cause):
+    with pytest.raises(InputError, match=cause):
+        load((7, 0, 500, 0, 0), edit=edit)
