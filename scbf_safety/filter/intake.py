@@ -12,7 +12,7 @@ from scbf_safety.filter.bodies import Agents, Obstacles
 from scbf_safety.filter.config import FilterConfig
 from scbf_safety.filter.gains import gains_for
 from scbf_safety.filter.geometry import clip, norm, unit
-from scbf_safety.filter.jit import Table, kernel
+from scbf_safety.filter.jit import Table, entry_point
 from scbf_safety.filter.records import BODY
 from scbf_safety.filter.roster import Roster
 
@@ -117,7 +117,7 @@ def _stage_optional(
         _stage(column, value, name, ids)
 
 
-@kernel
+@entry_point
 def _gather(
     staging: Table, source: Table, agents: int, blank: Table, drift: complex, has_course: bool
 ) -> tuple[Table, int]:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.extending import register_jitable
 
 # Numba reads an element of a structured array as a record with attributes. NumPy's stubs cannot
 # say that, so these names carry the meaning instead.
@@ -21,7 +22,7 @@ def _cache_folder() -> str:
     digest = hashlib.sha256(numba.__version__.encode())
     for path in sorted(Path(__file__).parent.rglob("*.py")):
         source = path.read_bytes()
-        if b"@kernel" in source or b"record(" in source:
+        if b"filter.jit import" in source or path.name in ("records.py", "status.py"):
             digest.update(source)
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
     root = os.environ.get("NUMBA_CACHE_DIR") or os.path.join(home, "scbf_safety")
@@ -32,7 +33,13 @@ _CACHE_FOLDER = _cache_folder()
 
 
 def kernel(function: Function) -> Function:
-    """Compile `function` on first use. `NUMBA_DISABLE_JIT` is not supported."""
+    """A function that compiled code calls. Called from Python, it is plain Python."""
+    options = {"error_model": "numpy", "no_cfunc_wrapper": True}
+    return cast(Function, register_jitable(**options)(function))
+
+
+def entry_point(function: Function) -> Function:
+    """A way from Python into compiled code. It is compiled, with all that it calls, on first use."""
     config: Any = numba.config
     users_folder, config.CACHE_DIR = config.CACHE_DIR, _CACHE_FOLDER
     try:

@@ -62,7 +62,7 @@ class Declaration:
     def _number(self, value: Any) -> float:
         if isinstance(value, bool) or not isinstance(value, numbers.Real):
             raise self._refusal("a number", value)
-        number, rule = float(value), self.parameter
+        number, rule = float(value) if abs(value) < 1e300 else math.inf, self.parameter
         if not math.isfinite(number):
             raise self._refusal("finite", value)
         if self.kind is int and not number.is_integer():

@@ -8,7 +8,7 @@ import numpy as np
 
 from scbf_safety.filter.active_set import project
 from scbf_safety.filter.geometry import clip, dot
-from scbf_safety.filter.jit import Record, Table, kernel
+from scbf_safety.filter.jit import Record, Table, entry_point, kernel
 from scbf_safety.filter.neighbours import grouped
 from scbf_safety.filter.records import BARYCENTER
 from scbf_safety.filter.status import Status
@@ -109,7 +109,7 @@ def solve_small_groups(rows: Table, bodies: Table, target: Table, commands: Tabl
     return group
 
 
-@kernel
+@entry_point
 def check_answer(rows: Table, bodies: Table, commands: Table) -> None:
     """Hold the commands against every row, whoever solved for them, and set the statuses."""
     for k, command in enumerate(commands):

@@ -5,7 +5,7 @@ import numpy as np
 from scbf_safety.filter import sparse_qp
 from scbf_safety.filter.config import FilterConfig
 from scbf_safety.filter.geometry import clip
-from scbf_safety.filter.jit import Record, Table, kernel
+from scbf_safety.filter.jit import Record, Table, entry_point
 from scbf_safety.filter.qp import check_answer, solve_small_groups
 from scbf_safety.filter.records import COMMAND, NOBODY
 from scbf_safety.filter.roster import Roster
@@ -52,7 +52,7 @@ class ReactiveStage:
         return commands, rows, jumps
 
 
-@kernel
+@entry_point
 def _filter(
     bodies: Table, agents: int, q: Table, settings: Record
 ) -> tuple[Table, Table, Table, Table, Table]:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scbf_safety.filter.geometry import clip
-from scbf_safety.filter.jit import Table, kernel
+from scbf_safety.filter.jit import Table, entry_point
 from scbf_safety.filter.records import BARYCENTER, ZONE
 from scbf_safety.filter.roster import Roster
 from scbf_safety.filter.status import Status
@@ -131,7 +131,7 @@ class FilterResult:
         }
 
 
-@kernel
+@entry_point
 def _scatter(
     bodies: Table, commands: Table, rows: Table, source: Table
 ) -> tuple[Table, Table, Table, int]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from scbf_safety.filter.barrier import h2, h2_drift, h2_turn_gains
 from scbf_safety.filter.geometry import TINY, dot, norm
-from scbf_safety.filter.jit import Record, Table, kernel
+from scbf_safety.filter.jit import Record, Table, entry_point, kernel
 from scbf_safety.filter.neighbours import EVERYWHERE, near_bodies
 from scbf_safety.filter.records import BARYCENTER, BODY, ROW, record
 from scbf_safety.filter.switching import UNSET, next_q, shifted
@@ -167,7 +167,7 @@ def build_rows(
     return rows[:count].copy(), jumps[1 : jumps[0, 0] + 1].copy()
 
 
-@kernel
+@entry_point
 def with_causes(rows: Table, bodies: Table, q: Table, commands: Table) -> Table:
     """The rows, and one more for each pair that causes a detour, so that it can be reported."""
     agents, count = len(commands), len(rows)

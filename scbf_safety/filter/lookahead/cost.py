@@ -2,7 +2,7 @@
 
 import math
 
-from scbf_safety.filter.geometry import TINY, clip, cross, norm, time_of_closest, unit
+from scbf_safety.filter.geometry import TINY, clip, cross, norm, time_of_closest, unit, wrap
 from scbf_safety.filter.jit import Record, Table, kernel
 from scbf_safety.filter.lookahead import scales
 from scbf_safety.filter.lookahead.encounter import least_possible, meet
@@ -15,6 +15,7 @@ from scbf_safety.filter.lookahead.watch import SHORE_WATCH, room_between
 _AIM = 8.0  # scales ahead at which the planner is taken to be aiming
 _TURNING = 0.1  # per radian of alteration
 _THROTTLE = 0.3  # per scale gained or lost by changing speed
+_WAVERING = 0.5  # for changing the side on which a body is passed
 _POSTPONED = 1.5  # for a conflict that is only pushed beyond the horizon
 _STRANDED = 10.0  # per scale by which a refuge ends the way early
 _CRAMPED = 4.0  # for giving up all the comfort
@@ -42,11 +43,11 @@ def delay_cost(
         end = max(end, plan.hold + abs(plan.speed - pilot.cruise) / (body.max_acceleration + TINY))
     end = settings.latency + max(min(end, plan.refuge), 0.0)
     off = (place(path, piece_at(path, end), end) - body.position - direct * end) * along
-    cost = max(-off.real, -0.5 * off.real) + sidestep(off.imag)
+    cost = max(-off.real, 0.0) + sidestep(off.imag)
     cost += _TURNING * abs((plan.heading if plan.hold > 0 else pilot.course) - pilot.heading)
     if not math.isnan(plan.speed):
         extra = abs(plan.speed - pilot.cruise) * max(plan.hold, 0.0) / pilot.scale
-        cost += _THROTTLE * extra
+        cost += _THROTTLE * extra + 0.05
     if plan.refuge < math.inf:
         cost += _STRANDED * max(reach - ((plan.centre - body.position) * along).real, 0.0)
     turn = abs(plan.heading - pilot.course)
@@ -75,12 +76,16 @@ def traffic_cost(
 ) -> float:
     """The price of the plan's encounters. It stops adding at `ceiling`.
 
-    The body that ends the sum moves to the front of `near`: it is likely to end the next one too.
+    `near` has lines of a body and its `committed_side`. The one that ends the sum moves to the
+    front: it is likely to end the next one too.
     """
     settings, bodies, pilots, paths = scene.settings, scene.bodies, scene.pilots, scene.paths
     own, pilot, agents = bodies[i], pilots[i], len(pilots)
     cost, unclear = 0.0, 0.0
-    for k, j in enumerate(near):
+    # A planner that follows a path swings its course back toward it, and so across the obstacle.
+    wavering = _WAVERING * (1 + 6 * abs(wrap(pilot.course - pilot.first_course)))
+    for k in range(len(near)):
+        j, committed = near[k, 0], near[k, 1]
         other, track = bodies[j], paths[j]
         room = room_between(
             own, pilot, other, pilots[min(j, agents - 1)], j < agents, settings, scales.CHOOSE
@@ -89,10 +94,14 @@ def traffic_cost(
         watch = scales.WATCH_EARLY if settings.starboard else scales.WATCH
         horizon = max(max(plan.hold, 0.0) + 4 * beat, (watch + 2) * beat)
         needed = room.limit + room.margin + room.wander + room.comfort
-        if least_possible(path, track, 4 * horizon) > (3 if settings.starboard else 1) * needed:
+        if (
+            least_possible(path, track, 4 * horizon) > (3 if settings.starboard else 1) * needed
+            and not committed
+        ):
             continue
         encounter = meet(path, track, room, horizon)
         cost += _CRAMPED * clip(-encounter.ease / (room.comfort + TINY), 0.0, 1.0)
+        cost += wavering * (committed * encounter.side < 0)
         if encounter.slack < 0:
             # A later violation leaves more time for something to turn up.
             urgency = 1 / (1 + min(encounter.onset, horizon) / beat)
@@ -111,6 +120,7 @@ def traffic_cost(
             turn = plan.heading - pilot.course if plan.hold > 0 else 0.0
             cost += WRONG_SIDE * breach(own, other, pilot.course, turn, side, room.limit)
         if cost + unclear >= ceiling:
-            near[k], near[0] = near[0], j
+            near[k, 0], near[k, 1] = near[0, 0], near[0, 1]
+            near[0, 0], near[0, 1] = j, committed
             break
     return cost + unclear

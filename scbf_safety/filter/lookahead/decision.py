@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from scbf_safety.filter.geometry import clip, norm
-from scbf_safety.filter.jit import Record, Table, kernel
+from scbf_safety.filter.jit import Record, Table, entry_point, kernel
 from scbf_safety.filter.lookahead import scales
 from scbf_safety.filter.lookahead.intent import meet_planner, track_course, track_speed
 from scbf_safety.filter.lookahead.paths import coast
@@ -18,7 +18,8 @@ from scbf_safety.filter.lookahead.rollout import command, fly
 from scbf_safety.filter.lookahead.search import search, set_plan
 from scbf_safety.filter.lookahead.shore import sounding
 from scbf_safety.filter.lookahead.tables import BEST, DRAFT, PLAN, Scene
-from scbf_safety.filter.lookahead.watch import Outlook, chart, look
+from scbf_safety.filter.lookahead.watch import SHORE_WATCH, Outlook, chart, committed_side, look
+from scbf_safety.filter.lookahead.encounter import Room, meet
 from scbf_safety.filter.neighbours import near_bodies
 from scbf_safety.filter.records import NOBODY, ZONE
 from scbf_safety.filter.status import Status
@@ -35,6 +36,7 @@ def _observe(pilot: Record, plan: Record, body: Record, settings: Record) -> Non
         elapsed = settings.elapsed
         plan.course += plan.curve * clip(plan.curve_time, 0.0, elapsed)
         plan.hold, plan.curve_time = plan.hold - elapsed, max(plan.curve_time - elapsed, 0.0)
+        plan.dodge_time -= elapsed
         plan.refuge, pilot.since_search = plan.refuge - elapsed, pilot.since_search + elapsed
     else:
         pilot.heading = body.heading
@@ -77,8 +79,8 @@ def _lets_pass(scene: Scene, i: int, plan: Record, outlook: Outlook, level: floa
 
 
 @kernel
-def _record(result: Record, outlook: Outlook) -> None:
-    result.clearance = outlook.clearance
+def _record(pilot: Record, result: Record, outlook: Outlook) -> None:
+    pilot.crowded, result.clearance = outlook.crowded, outlook.clearance
     result.status = Status.NO_SAFE_COMMAND.value if outlook.slack < 0 else Status.NOMINAL.value
 
 
@@ -104,7 +106,7 @@ def _neighbours(scene: Scene) -> tuple[Table, Table]:
     return near_bodies(bodies, len(pilots), reach)
 
 
-@kernel
+@entry_point
 def let_pass(scene: Scene, results: Table) -> tuple[Table, Table]:
     """Pass the nominal of every agent that can have it. The rest are left `undecided`.
 
@@ -132,7 +134,7 @@ def let_pass(scene: Scene, results: Table) -> tuple[Table, Table]:
                 continue
             unchecked[i], others = False, near[start[i] : start[i + 1]]
             outlook = look(scene, i, paths[i], others, scales.KEEP)
-            _record(results[i], outlook)
+            _record(pilot, results[i], outlook)
             if not _lets_pass(scene, i, wishes[i], outlook, scales.KEEP):
                 # Back on its committed plan, it may now be in the way of a neighbour's wish.
                 fly(paths[i], plans[i], bodies[i], pilot, settings, math.nan)
@@ -143,6 +145,19 @@ def let_pass(scene: Scene, results: Table) -> tuple[Table, Table]:
         if not pilot.undecided:
             plans[i], results[i].cause = wishes[i], NOBODY
     return start, near
+
+
+@kernel
+def _changes_side(scene: Scene, i: int, near: Table) -> bool:
+    """Whether the draft path passes somebody on the other side than the detour does."""
+    for j in near:
+        side = committed_side(scene, i, j)
+        if side != 0:
+            horizon = SHORE_WATCH * scales.beat(scene.pilots[i], scene.bodies[j].radius)
+            room = Room(0.0, 0.0, horizon, 0.0, 0.0)
+            if side * meet(scene.paths[DRAFT], scene.paths[j], room, horizon).side < 0:
+                return True
+    return False
 
 
 @kernel
@@ -157,12 +172,14 @@ def _hand_back(scene: Scene, i: int, near: Table, result: Record) -> bool:
     for curve in (pilot.curve, 0.0):  # the planner may be turning for good, or only to a course
         _chart_nominal(scene, i, scene.plans[DRAFT], path, curve)
         outlook = look(scene, i, path, near, level)
-        if _lets_pass(scene, i, scene.plans[DRAFT], outlook, level) and math.isnan(plan.speed):
+        passes = _lets_pass(scene, i, scene.plans[DRAFT], outlook, level) and math.isnan(plan.speed)
+        if passes and not _changes_side(scene, i, near):
             scene.plans[i], scene.paths[i] = scene.plans[DRAFT], path
             pilot.detour, result.cause = False, NOBODY
-            _record(result, outlook)
+            _record(pilot, result, outlook)
             return True
-        result.cause = outlook.cause if outlook.ease < 0 or not len(scene.shore) else ZONE
+        walled = outlook.ease >= 0 and not passes and len(scene.shore) > 0
+        result.cause = ZONE if walled else outlook.cause
         if curve == 0:
             break
     return False
@@ -183,6 +200,8 @@ def _replan(scene: Scene, i: int, near: Table, cause: int) -> Outlook:
     pilot = pilots[i]
     limit = max(bodies[i].radius, bodies[cause].radius) if cause >= 0 else bodies[i].radius
     pilot.scale = scales.beat(pilot, limit) * pilot.pace
+    if not pilot.detour:
+        pilot.first_course = pilot.course
     search(scene, i)
     plans[i] = plans[BEST]
     fly(paths[i], plans[i], bodies[i], pilot, settings, math.nan)
@@ -196,7 +215,7 @@ def _replan(scene: Scene, i: int, near: Table, cause: int) -> Outlook:
     return outlook
 
 
-@kernel
+@entry_point
 def decide(
     scene: Scene, results: Table, start: Table, near: Table, first: int, searches: int
 ) -> int:
@@ -217,7 +236,7 @@ def decide(
         elif due:
             pilot.since_search = math.inf
         pilot.detour = True
-        _record(result, outlook)
+        _record(pilot, result, outlook)
         if outlook.slack < 0:
             result.cause = outlook.cause
         if outlook.slack < 0 and pilot.hemmed_in:
@@ -229,7 +248,7 @@ def decide(
     return len(scene.pilots)
 
 
-@kernel
+@entry_point
 def steer(scene: Scene, results: Table) -> Table:
     """Fill in each agent's command, and return the bodies with those as their nominals."""
     steered = scene.bodies.copy()
@@ -247,7 +266,7 @@ def steer(scene: Scene, results: Table) -> Table:
     return steered
 
 
-@kernel
+@entry_point
 def confirm(scene: Scene, results: Table, start: Table, near: Table, proposals: Table) -> None:
     """Take the QP's command wherever the plan stays clear after it, and conclude the step."""
     settings, bodies, pilots, plans, paths, shore = scene

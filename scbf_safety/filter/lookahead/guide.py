@@ -6,7 +6,7 @@ import numpy as np
 
 from scbf_safety.filter.config import FilterConfig
 from scbf_safety.filter.geometry import bearing, norm
-from scbf_safety.filter.jit import Table, kernel
+from scbf_safety.filter.jit import Table, entry_point
 from scbf_safety.filter.lookahead.stage import LookAheadStage
 from scbf_safety.filter.records import NOBODY
 from scbf_safety.filter.roster import Roster
@@ -58,7 +58,7 @@ class FormationGuide:
         )
 
 
-@kernel
+@entry_point
 def _as_one(bodies: Table, agents: int, formation_radius: float) -> tuple[Table, bool]:
     """The barycenter and the obstacles at the paper's d_bj,min; whether it is under way and clear."""
     formation = bodies[agents - 1 :].copy()

@@ -60,7 +60,7 @@ def fly(
         if abs(shortfall) < 1e-6 * pilot.pace:
             thrust = 0.0
         event = math.inf  # the next change of leg
-        for change in (plan.hold, plan.curve_time, plan.refuge):
+        for change in (plan.dodge_time, plan.hold, plan.curve_time, plan.refuge):
             if change > time:
                 event = min(event, change)
 
@@ -129,9 +129,10 @@ def command(plan: Record, body: Record, pilot: Record, settings: Record) -> tupl
             plan, pilot, body.max_turn_rate, position, settled, body.speed, tick, settings
         )
     else:
-        # A hold that ends within the tick gets its share of it.
-        share, rate = clip(plan.hold / tick, 0.0, 1.0), 0.0
-        for time, weight in ((0.0, share), (max(plan.hold, 0.0), 1 - share)):
+        # A leg that ends within the tick gets its share of it.
+        leg = max(plan.dodge_time if plan.dodge_time > 0 else plan.hold, 0.0)
+        share, rate = min(leg / tick, 1.0), 0.0
+        for time, weight in ((0.0, share), (leg, 1 - share)):
             error, curve = heading_error(plan, time, settled)
             rate += weight * turn_toward(plan, error, curve, tick)
     rate = clip(rate, -body.max_turn_rate, body.max_turn_rate)

@@ -12,12 +12,14 @@ from scbf_safety.filter.lookahead.response import settled_heading
 from scbf_safety.filter.lookahead.rollout import fly
 from scbf_safety.filter.lookahead.shore import sounding
 from scbf_safety.filter.lookahead.tables import BEST, DRAFT, Scene
-from scbf_safety.filter.lookahead.watch import chart
+from scbf_safety.filter.lookahead.watch import chart, committed_side
 
 # Alterations from the wanted course, tried to both sides, and beats for which to hold them.
 _ALTERATIONS = np.radians([6.0, 12, 21, 30, 42, 56, 72, 90, 112, 140, 170])
 _HOLDS = np.array([0.0, 0.6, 1.2, 2.0, 3.0, 4.5, 7.0, 11.0])
 _GOOD_ENOUGH = 3.0  # a best cost above this calls for harder turns, and the long way round
+_TIGHT = 8.0  # and above this, for plans with a dodge
+_DODGES = 600
 _LOYALTY = 0.15  # the share by which a new plan must beat the committed one
 _PORT = 1e-3  # the price of a port turn: it settles ties, whatever the rounding
 
@@ -26,7 +28,7 @@ _PORT = 1e-3  # the price of a port turn: it settles ties, whatever the rounding
 def set_plan(plan: Record, heading: float, hold: float, course: float, rate: float) -> None:
     plan.heading, plan.hold, plan.course = heading, hold, course
     plan.curve, plan.curve_time, plan.rate, plan.gain = 0.0, 0.0, rate, 2.5 * rate
-    plan.speed, plan.refuge = math.nan, math.inf
+    plan.speed, plan.refuge, plan.dodge, plan.dodge_time = math.nan, math.inf, heading, 0.0
 
 
 @kernel
@@ -55,6 +57,33 @@ def _try(
     plan.speed = speed
     chart(scene, i, plan, scene.paths[DRAFT], math.nan, latest)
     return _offer(scene, i, near, reach, best, _PORT if heading > pilot.course else 0.0)
+
+
+@kernel
+def _vary(scene: Scene, i: int, near: Table, reach: float, best: float) -> float:
+    """Offer the draft, which is a changed copy of another plan, toward the present course."""
+    plan = scene.plans[DRAFT]
+    plan.course = scene.pilots[i].course
+    chart(scene, i, plan, scene.paths[DRAFT], math.nan, math.inf)
+    return _offer(scene, i, near, reach, best, _PORT if plan.heading > plan.course else 0.0)
+
+
+@kernel
+def _thread(scene: Scene, i: int, near: Table, reach: float, best: float) -> float:
+    """Try plans with a dodge, spread evenly over their four free values."""
+    pilot, plan, limit = scene.pilots[i], scene.plans[DRAFT], scene.bodies[i].max_turn_rate
+    heading, beat = settled_heading(pilot, scene.settings), pilot.scale / pilot.pace
+    speed = scene.plans[BEST].speed
+    for k in range(_DODGES):
+        # The additive recurrence on the generalised golden ratio.
+        a, b, c, d = k * 0.85667488 % 1, k * 0.73389186 % 1, k * 0.62870672 % 1, k * 0.53859726 % 1
+        first, second = math.pi * (2 * a - 1) * abs(2 * a - 1), math.tau * (b - 0.5)
+        until = abs(first) / limit + 3 * c**2 * beat
+        hold = until + abs(second) / limit + 6 * d**2 * beat
+        set_plan(plan, heading + first + second, hold, pilot.course, limit)
+        plan.dodge, plan.dodge_time, plan.speed = heading + first, until, speed
+        best = _vary(scene, i, near, reach, best)
+    return best
 
 
 @kernel
@@ -98,28 +127,30 @@ def _sweep(
 @kernel
 def _refine(scene: Scene, i: int, near: Table, reach: float, best: float) -> float:
     """Close in on the best heading and hold between those of the sweep."""
-    plan, angle, share = scene.plans[BEST], 0.07, 0.2
-    for _ in range(3):
-        for turn, stretch in ((-angle, 1.0), (angle, 1.0), (0.0, 1 - share), (0.0, 1 + share)):
-            heading, hold = plan.heading + turn, plan.hold * stretch
-            if hold > 0:
-                best = _try(
-                    scene, i, near, reach, best, heading, hold, plan.rate, plan.speed, math.inf
-                )
+    plan, angle, share = scene.plans[DRAFT], 0.07, 0.2
+    for _ in range(3 if scene.plans[BEST].hold > 0 else 0):
+        for free in range(4 if scene.plans[BEST].dodge_time > 0 else 2):
+            for sign in (-1.0, 1.0):
+                scene.plans[DRAFT] = scene.plans[BEST]
+                plan.heading += sign * angle * (free == 0)
+                plan.hold *= 1 + sign * share * (free == 1)
+                plan.dodge += sign * angle * (free == 2)
+                plan.dodge_time = min(plan.dodge_time * (1 + sign * share * (free == 3)), plan.hold)
+                best = _vary(scene, i, near, reach, best)
         angle, share = angle / 2, share / 2
     return best
 
 
 @kernel
 def _within_reach(scene: Scene, i: int) -> Table:
-    """The bodies that some plan could meet."""
-    own, pilot, paths = scene.bodies[i], scene.pilots[i], scene.paths
-    near, count = np.empty(len(scene.bodies), np.int64), 0
+    """The bodies that some plan could meet, each with the side on which it is being passed."""
+    own, pilot = scene.bodies[i], scene.pilots[i]
+    near, count = np.empty((len(scene.bodies), 2), np.int64), 0
     for j, other in enumerate(scene.bodies):
         horizon = 10 * scales.beat(pilot, max(pilot.scale, other.radius))
         gap, reach = other.position - own.position, (pilot.pace + other.speed) * horizon
-        if j != i and dot(gap, gap) < reach**2 and paths[j].count:
-            near[count] = j
+        if j != i and dot(gap, gap) < reach**2:
+            near[count, 0], near[count, 1] = j, committed_side(scene, i, j)
             count += 1
     return near[:count]
 
@@ -151,9 +182,8 @@ def search(scene: Scene, i: int) -> None:
     best = _offer(scene, i, near, reach, best, 0.01 + 8 * min(stale, 1.0))
     old = plans[i]
     if pilot.detour and old.hold > 0:
-        best = _try(
-            scene, i, near, reach, best, old.heading, old.hold, old.rate, old.speed, math.inf
-        )
+        plans[DRAFT] = old
+        best = _vary(scene, i, near, reach, best)
     bar = best - _LOYALTY * min(best, 2.0) if pilot.detour else best
 
     best = _sweep(scene, i, near, reach, bar, gentle, speed, np.bool_(False))
@@ -172,5 +202,7 @@ def search(scene: Scene, i: int) -> None:
             best = _try(
                 scene, i, near, reach, best, heading, until, limit, speed, until + settings.latency
             )
-    if best < bar:
+    if best > _TIGHT:
+        best = _thread(scene, i, near, reach, best)
+    if best < bar or best > _TIGHT:
         _refine(scene, i, near, reach, best)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from scbf_safety.errors import InputError
-from scbf_safety.filter.jit import Table, kernel
+from scbf_safety.filter.jit import Table, entry_point
 from scbf_safety.filter.lookahead import scales
 from scbf_safety.filter.lookahead.paths import adopt, place
 from scbf_safety.filter.roster import Roster
@@ -46,19 +46,19 @@ def adopt_plans(paths: Table, bodies: Table, shared: list[tuple[int, int, Table]
         _adopt(paths, bodies, line, rank, rows)
 
 
-@kernel
+@entry_point
 def _forget(paths: Table, count: int) -> None:
     for line in range(count):
         paths[line].shared = -1
 
 
-@kernel
+@entry_point
 def _adopt(paths: Table, bodies: Table, line: int, rank: int, rows: Table) -> None:
     adopt(paths[line], bodies[line].position, rows)
     paths[line].shared = rank
 
 
-@kernel
+@entry_point
 def export_plans(paths: Table, bodies: Table, pilots: Table, time: float) -> tuple[Table, Table]:
     start = np.zeros(len(pilots) + 1, np.int64)
     for i in range(len(pilots)):

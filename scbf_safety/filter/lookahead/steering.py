@@ -9,6 +9,8 @@ from scbf_safety.filter.jit import Record, kernel
 @kernel
 def heading_error(plan: Record, time: float, heading: float) -> tuple[float, float]:
     """How far the plan's heading is from `heading` at this time, and how fast it is turning."""
+    if time < plan.dodge_time:
+        return plan.dodge - heading, 0.0
     if time < plan.hold:
         return plan.heading - heading, 0.0
     course = plan.course + plan.curve * min(time, plan.curve_time)

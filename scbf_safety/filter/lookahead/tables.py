@@ -56,6 +56,8 @@ PILOT = record(
     # The decision (decision.py).
     detour=bool,
     undecided=bool,
+    crowded=bool,  # somebody who is not in company will pass close by
+    first_course=float,  # the wanted course when the detour began
     scale=float,  # of the conflict that began the detour, m
     since_search=float,
     searched_ease=float,
@@ -65,6 +67,8 @@ PILOT = record(
 # Turn to `heading` and hold it; after `hold`, turn back onto `course`; at `refuge`, start circling.
 # A plan's clock starts when the present command takes effect, one latency from now.
 PLAN = record(
+    dodge=float,  # in a tight spot, a heading to take before all that, until `dodge_time`
+    dodge_time=float,
     heading=float,  # not wrapped, so that it says which way round to turn
     hold=float,
     course=float,

@@ -15,6 +15,7 @@ from scbf_safety.filter.lookahead.tables import Scene
 from scbf_safety.filter.records import NOBODY, ZONE
 
 SHORE_WATCH = 12.0  # beats
+_COMPANY = 0.6  # vehicles whose velocities differ by less than this share travel together
 
 
 class Outlook(NamedTuple):
@@ -22,6 +23,7 @@ class Outlook(NamedTuple):
     slack: float  # beyond the safety margins, m: negative if the path is not clear
     ease: float  # beyond the comfort too
     cause: int  # who leaves the least ease
+    crowded: bool  # somebody who is not in company passes within twice the limit
 
 
 @kernel
@@ -46,7 +48,7 @@ def look(scene: Scene, i: int, path: Record, near: Table, level: float) -> Outlo
     settings, bodies, pilots, paths = scene.settings, scene.bodies, scene.pilots, scene.paths
     own, pilot, agents = bodies[i], pilots[i], len(pilots)
     clearance = slack = ease = math.inf
-    cause = np.int64(NOBODY)
+    cause, crowded = np.int64(NOBODY), False
     for j in near:
         other, other_pilot = bodies[j], pilots[min(j, agents - 1)]
         room = room_between(own, pilot, other, other_pilot, j < agents, settings, level)
@@ -56,18 +58,23 @@ def look(scene: Scene, i: int, path: Record, near: Table, level: float) -> Outlo
             # The nimbler of two agents answers first, and sets how far ahead both look.
             other_beat = scales.beat(other_pilot, room.limit)
             horizon *= 1.0 if beat < 1.5 * other_beat else 0.6 * other_beat / beat
+        apart = norm(other.velocity - own.velocity) / pilot.pace
         if level > scales.CHOOSE:
             horizon *= scales.RELEASE_WATCH
         elif j < agents or paths[j].shared >= 0:
-            horizon = _patience(own, pilot, other, horizon, i < paths[j].shared, settings)
+            # In a crowd the room to answer may be gone later, so nothing waits.
+            at_leisure = not (pilot.crowded or (j < agents and other_pilot.crowded))
+            senior = i < paths[j].shared
+            horizon = _patience(own, pilot, other, horizon, senior, at_leisure, settings)
         elif settings.guided:
             horizon = min(horizon, pilot.reaction + beat / 2)
         bound = least_possible(path, paths[j], horizon)
-        needed = room.limit + room.margin + room.wander + room.comfort
+        needed = 2 * room.limit + room.margin + room.wander + room.comfort
         if bound < max(needed, clearance * room.limit):
             encounter = meet(path, paths[j], room, horizon)
             clearance = min(clearance, encounter.distance / max(room.limit, TINY))
             slack = min(slack, encounter.slack)
+            crowded |= encounter.distance < 2 * room.limit and (j >= agents or apart > _COMPANY)
             if encounter.ease < ease:
                 ease, cause = encounter.ease, j
     if len(scene.shore):
@@ -76,12 +83,34 @@ def look(scene: Scene, i: int, path: Record, near: Table, level: float) -> Outlo
         slack = min(slack, afloat)
         if at_ease < min(ease, 0.0):
             ease, cause = at_ease, np.int64(ZONE)
-    return Outlook(max(clearance, 0.0), slack, ease, cause)
+    return Outlook(max(clearance, 0.0), slack, ease, cause, crowded)
+
+
+@kernel
+def committed_side(scene: Scene, i: int, j: int) -> float:
+    """The sign of the side on which agent i's detour clears body j closely, or else zero."""
+    pilot, other_pilot = scene.pilots[i], scene.pilots[min(j, len(scene.pilots) - 1)]
+    own, other, is_agent = scene.bodies[i], scene.bodies[j], j < len(scene.pilots)
+    room = room_between(own, pilot, other, other_pilot, is_agent, scene.settings, 0.0)
+    horizon = SHORE_WATCH * scales.beat(pilot, room.limit)
+    close = min(2 * room.limit, 0.95 * norm(other.position - own.position))
+    if not pilot.detour or least_possible(scene.paths[i], scene.paths[j], horizon) > close:
+        return 0.0
+    encounter = meet(scene.paths[i], scene.paths[j], room, horizon)
+    return (
+        math.copysign(1.0, encounter.side) if 0.9 * room.limit < encounter.distance < close else 0.0
+    )
 
 
 @kernel
 def _patience(
-    own: Record, pilot: Record, other: Record, horizon: float, senior: bool, settings: Record
+    own: Record,
+    pilot: Record,
+    other: Record,
+    horizon: float,
+    senior: bool,
+    at_leisure: bool,
+    settings: Record,
 ) -> float:
     """How far ahead to look at a vehicle that will also give way.
 
@@ -93,7 +122,8 @@ def _patience(
     stands_on = settings.starboard and apart < 1.9 and cross(own.velocity, other.velocity) < 0
     if senior or stands_on:
         horizon = max(0.6 * horizon, shortest)
-    return shortest + (horizon - shortest) * clip((apart - 0.3) / 0.3, 0.0, 1.0)
+    share = clip(2 * apart / _COMPANY - 1, 0.0, 1.0) if at_leisure else 1.0
+    return float(shortest + (horizon - shortest) * share)
 
 
 @kernel
