@@ -27,10 +27,10 @@ def register(commands: Any) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    require_ros()
     for number in (signal.SIGINT, signal.SIGTERM):
         # Until the node spins there is nothing to save, and Numba may be compiling for a minute.
         signal.signal(number, lambda _number, _frame: os._exit(0))
-    require_ros()
     from scbf_safety.ros.spin import ros_context, spin
 
     with ros_context(["--ros-args", *args.ros_args]):
@@ -83,7 +83,7 @@ def _simulate(config: Path | None) -> int:
         else:
             scores = Metrics(scenario.scene)
         node.start(scores.add)
-        finished = spin(node, lambda: node.world.finished)
+        finished = spin(node, until=lambda: node.world.finished)
         early = [] if finished else [f"Stopped early, at {node.world.time:g} s."]
         summary = scores.finish([*scenario.notes, *early]) if node.out else scores.summary()
     if node.out:

@@ -23,7 +23,7 @@ _PATIENCE = 60.0  # s without a tick
 
 
 def play(
-    scenario: Scenario, source: str, on_frame: Callable[[Frame], None], recorder: Any = None
+    scenario: Scenario, source: str, on_frame: Callable[[Frame], object], recorder: Any = None
 ) -> None:
     """Run `scenario`, which was loaded from `source`, to its end."""
     SafetyFilter(scenario.settings.filter)  # any compiling happens now, outside the time limit
@@ -44,7 +44,7 @@ def play(
         }
         progress = _Progress(simulator, children)
         simulator.start(on_frame, recorder)
-        if not spin(simulator, progress.is_over):
+        if not spin(simulator, until=progress.is_over):
             raise KeyboardInterrupt
         if progress.failure:
             raise OSError(progress.failure)

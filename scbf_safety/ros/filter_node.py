@@ -7,7 +7,6 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from rcl_interfaces.msg import SetParametersResult
-from rclpy.clock import Clock, ClockType
 from rclpy.lifecycle import LifecycleNode, LifecycleState, TransitionCallbackReturn
 from rclpy.parameter import Parameter
 from std_srvs.srv import SetBool
@@ -23,6 +22,7 @@ from scbf_safety.ros.outputs import Outputs
 from scbf_safety.ros.pacing import Pacing
 from scbf_safety.ros.parameters import NODE_OPTIONS, FilterParameters
 from scbf_safety.ros.processes import READY
+from scbf_safety.ros.spin import steady_timer
 
 _WATCH_PERIOD = 0.25  # s between looks at the graph
 
@@ -93,9 +93,7 @@ class FilterNode(LifecycleNode):
         (self._inputs.run_in_lockstep if self._lockstep else self._inputs.run_live)(self._step)
         service = self.create_service(SetBool, "~/enable", self._on_enable)
         wiring.callback(self.destroy_service, service)
-        steady = Clock(clock_type=ClockType.STEADY_TIME)  # it must notice that /clock is missing
-        watch = self.create_timer(_WATCH_PERIOD, self._watch, clock=steady)
-        wiring.callback(self.destroy_timer, watch)
+        wiring.callback(self.destroy_timer, steady_timer(self, _WATCH_PERIOD, self._watch))
 
     def _step(self, now: float) -> None:
         if not self._active:

@@ -1,13 +1,12 @@
 """The `simulator` node: a `World` behind the topics that real vehicles and sensors would have."""
 
 import dataclasses
+import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from nav_msgs.msg import Odometry
-from rclpy.clock import Clock as NodeClock
-from rclpy.clock import ClockType
 from rclpy.serialization import serialize_message
 from rosgraph_msgs.msg import Clock
 
@@ -21,17 +20,23 @@ from scbf_safety.ros.decisions import Decisions
 from scbf_safety.ros.lockstep import CLOCK_TOPIC
 from scbf_safety.ros.processes import STATUS_TOPIC
 from scbf_safety.ros.scenario_node import ScenarioNode
+from scbf_safety.ros.spin import steady_timer
 from scbf_safety.ros.wire import pack_odometry
 from scbf_safety.sim.loop import _tell as tell
 from scbf_safety.sim.record import Frame
 from scbf_safety.sim.scenario import Scenario
 from scbf_safety.sim.world import World
 
+_REMINDER = 0.2  # s after which a tick is published again while the clock stands
+
 
 class SimulatorNode(ScenarioNode):
     """Publishes a tick, gathers the answers, and moves on: when all are in, or when it is time."""
 
-    def __init__(self, config: Path | None = None, scenario: Scenario | None = None) -> None:
+    def __init__(
+        self, config: Path | None = None, scenario: Scenario | None = None, patient: bool = False
+    ) -> None:
+        """A `patient` one lets its clock stand in every tick as it does in the first."""
         super().__init__("simulator", config, scenario)
         rule = Parameter("Simulated seconds per second, unless in lockstep", above=0)
         self._pace = self.setting("real_time_factor", 1.0, rule)
@@ -44,8 +49,9 @@ class SimulatorNode(ScenarioNode):
         self._nominals: dict[str, Twist] = {}
         self._commands: dict[str, Twist] = {}
         self._status_heard = self._under_way = False
+        self._patient = patient
 
-    def start(self, on_frame: Callable[[Frame], None], recorder: Any = None) -> None:
+    def start(self, on_frame: Callable[[Frame], object], recorder: Any = None) -> None:
         """Join the graph. `on_frame` gets the truth of each tick, and `recorder` its messages."""
         self._on_frame, self._recorder = on_frame, recorder
         fleet, profiles = self.fleet, self.profiles
@@ -57,10 +63,7 @@ class SimulatorNode(ScenarioNode):
         self.create_subscription(FilterStatus, STATUS_TOPIC, self._on_status, profiles.feed)
         self.create_subscription(Plan, PLANS_TOPIC, self._decisions.hear_plan, qos.LIVE.feed)
         if not self.lockstep:
-            interval = self.scenario.settings.filter.period / self._pace
-            self.create_timer(
-                interval, self._on_time, clock=NodeClock(clock_type=ClockType.STEADY_TIME)
-            )
+            steady_timer(self, self.scenario.settings.filter.period / self._pace, self._on_time)
         self._publish()
 
     def _on_nominal(self, agent: str, data: bytes) -> None:
@@ -87,12 +90,17 @@ class SimulatorNode(ScenarioNode):
         """The clock stands until every vehicle has a command, so slow starters miss nothing."""
         waiting = [agent for agent in self.world.ids if agent not in self._commands]
         if self._under_way or not waiting:
-            self._under_way = True
+            self._under_way = not self._patient
             self._end_tick()
         else:
-            message = f"waiting for a first command for {', '.join(waiting)}"
-            self.get_logger().info(message, throttle_duration_sec=10)
+            self._remind(waiting)
+
+    def _remind(self, waiting: list[str]) -> None:
+        if time.monotonic() - self._published > _REMINDER:
             self._publish()
+            if not self.world.time:
+                message = f"waiting for a first command for {', '.join(waiting)}"
+                self.get_logger().info(message, throttle_duration_sec=10)
 
     def _end_tick(self) -> None:
         world, nominals, commands = self.world, self._nominals, self._commands
@@ -111,7 +119,7 @@ class SimulatorNode(ScenarioNode):
         self._on_frame(frame)  # while the other nodes work on the next tick
 
     def _publish(self) -> None:
-        world = self.world
+        world, self._published = self.world, time.monotonic()
         self._time.publish(Clock(clock=time_message(world.now)))
         for agent, report in world.odometry().items():
             self._odometry[agent].publish(pack_odometry(report, agent))

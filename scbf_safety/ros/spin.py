@@ -6,9 +6,11 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
 import rclpy
+from rclpy.clock import Clock, ClockType
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
+from rclpy.timer import Timer
 
 from scbf_safety.errors import InputError
 
@@ -19,9 +21,10 @@ except ImportError:
 
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 
-# Python sees a signal only between waits. Besides, the events executor of rclpy 7.1.6, as built
-# for the wheels, runs no timer during a wait that has no end.
-_LONGEST_WAIT = 0.2
+_CHECK_PERIOD = 0.1  # s
+
+# The events executor of rclpy 7.1.6, as built for the wheels, runs no timer in a wait without end.
+_LONGEST_WAIT = 3600.0
 
 
 @contextmanager
@@ -40,20 +43,34 @@ def ros_context(arguments: Sequence[str] = ()) -> Iterator[None]:
         rclpy.shutdown()
 
 
-def spin(node: Node, finished: Callable[[], bool] = lambda: False) -> bool:
-    """Serve the node, then destroy it. False if SIGINT or SIGTERM came before it finished."""
+def steady_timer(node: Node, period: float, callback: Callable[[], None]) -> Timer:
+    """A timer that keeps running while simulated time stands still."""
+    return node.create_timer(period, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
+
+
+def spin(*nodes: Node, until: Callable[[], bool] = lambda: False) -> bool:
+    """Serve the nodes, then destroy them. False if SIGINT or SIGTERM came first."""
     received: list[int] = []
-    for number in STOP_SIGNALS:
-        signal.signal(number, lambda number, _frame: received.append(number))
+    before = [signal.signal(each, lambda n, _frame: received.append(n)) for each in STOP_SIGNALS]
     executor = Executor()
-    executor.add_node(node)
+    for node in nodes:
+        executor.add_node(node)
+    over = rclpy.Future()
+
+    def check() -> None:
+        if not over.done() and (received or until()):
+            over.set_result(None)
+
+    # A timer takes its turn on a saturated executor, which would never notice a time-out.
+    steady_timer(nodes[0], _CHECK_PERIOD, check)
     try:
-        while not (received or finished()):
-            executor.spin_until_future_complete(rclpy.Future(), timeout_sec=_LONGEST_WAIT)
+        while not over.done():
+            executor.spin_until_future_complete(over, timeout_sec=_LONGEST_WAIT)
     finally:
         # Ctrl-C under `ros2 launch` arrives twice, and the second must not cut the clean-up short.
-        for number in STOP_SIGNALS:
-            signal.signal(number, signal.SIG_IGN)
+        for number, handler in zip(STOP_SIGNALS, before, strict=True):
+            signal.signal(number, signal.SIG_IGN if received else handler)
         executor.shutdown()
-        node.destroy_node()
+        for node in nodes:
+            node.destroy_node()
     return not received

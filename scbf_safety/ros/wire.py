@@ -5,6 +5,7 @@ vehicle. The layouts below are fixed by nav_msgs and geometry_msgs. Any encoding
 little-endian one is left to rclpy.
 """
 
+import math
 import struct
 
 from geometry_msgs.msg import Twist as TwistMessage
@@ -22,16 +23,24 @@ _LENGTH = struct.Struct("<I")
 _TWIST = struct.Struct("<6d")
 _POSE_AND_TWIST = struct.Struct("<7d288x6d288x")  # each is followed by a 6 by 6 covariance
 
+# A message that cannot be read comes out as NaN, which the fleet drops and counts.
+_UNREADABLE = (struct.error, RuntimeError)
+_NAN_TWIST = (math.nan,) * 6
+_NAN_ODOMETRY = Odometry(math.nan, "", (math.nan,) * 7, _NAN_TWIST)
+
 
 def unpack_odometry(data: bytes) -> tuple[Odometry, str]:
     """The report in a nav_msgs/Odometry, and its `child_frame_id`."""
-    if not data.startswith(_LITTLE_ENDIAN):
-        message = deserialize_message(data, OdometryMessage)
-        return read_odometry(message), message.child_frame_id
-    stamp, frame, end = _unpack_header(data)
-    start = _aligned(end, 4) + _LENGTH.size
-    end = start + _LENGTH.unpack_from(data, start - _LENGTH.size)[0]
-    numbers = _POSE_AND_TWIST.unpack_from(data, _aligned(end, 8))
+    try:
+        if not data.startswith(_LITTLE_ENDIAN):
+            message = deserialize_message(data, OdometryMessage)
+            return read_odometry(message), message.child_frame_id
+        stamp, frame, end = _unpack_header(data)
+        start = _aligned(end, 4) + _LENGTH.size
+        end = start + _LENGTH.unpack_from(data, start - _LENGTH.size)[0]
+        numbers = _POSE_AND_TWIST.unpack_from(data, _aligned(end, 8))
+    except _UNREADABLE:
+        return _NAN_ODOMETRY, ""
     return Odometry(stamp, frame, numbers[:7], numbers[7:]), _text(data[start:end])
 
 
@@ -50,13 +59,16 @@ class Commands:
 
     def unpack(self, data: bytes) -> tuple[Twist, str]:
         """The command, and the frame that its header names, if it has one."""
-        if not data.startswith(_LITTLE_ENDIAN):
-            message = deserialize_message(data, self.type)
-            return read_twist(message), message.header.frame_id if self._stamped else ""
-        if not self._stamped:
-            return _TWIST.unpack_from(data, len(_PREAMBLE)), ""
-        _, frame, end = _unpack_header(data)
-        return _TWIST.unpack_from(data, _aligned(end, 8)), frame
+        try:
+            if not data.startswith(_LITTLE_ENDIAN):
+                message = deserialize_message(data, self.type)
+                return read_twist(message), message.header.frame_id if self._stamped else ""
+            if not self._stamped:
+                return _TWIST.unpack_from(data, len(_PREAMBLE)), ""
+            _, frame, end = _unpack_header(data)
+            return _TWIST.unpack_from(data, _aligned(end, 8)), frame
+        except _UNREADABLE:
+            return _NAN_TWIST, ""
 
     def pack(self, twist: Twist, stamp: float, frame: str) -> bytes:
         """The bytes to publish."""

@@ -1,3 +1,4 @@
+import math
 import struct
 
 import pytest
@@ -46,6 +47,12 @@ def test_a_big_endian_sender_is_understood():
     body = struct.pack(">7d288x6d288x", 1, 2, 0, 0, 0, 0, 1, 0.5, 0, 0, 0, 0, 0.1)
     report = Odometry(7.0, "map", (1, 2, 0, 0, 0, 0, 1), (0.5, 0, 0, 0, 0, 0.1))
     assert unpack_odometry(header + body) == (report, "a")
+
+
+@pytest.mark.parametrize("data", [b"", b"\0\1\0\0" + bytes(20), b"\0\0\0\0" + bytes(20)])
+def test_a_message_cut_short_reads_as_nan(data):
+    assert math.isnan(unpack_odometry(data)[0].pose[0])
+    assert all(math.isnan(Commands(stamped).unpack(data)[0][0]) for stamped in (False, True))
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,85 @@
+"""`scbf demo`: three processes over DDS, against the same scenario offline."""
+
+import csv
+import json
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+import yaml
+
+from scbf_safety.cli.main import main
+
+ROUGH_CROSSING = {
+    "duration": 60,
+    "filter": {
+        "limits": {"turn_rate": 0.5, "min_speed": 0.3, "max_speed": 0.8, "acceleration": 0.25},
+        "separation": 10,
+        "period": 0.2,
+        "enable_stamped_cmd_vel": True,
+        "uncertainty": {"latency": 0.2, "turn_lag": 0.3, "position_error": 0.2},
+        "keep_out": [[[0, 40], [30, 40], [30, 60]]],
+    },
+    "world": {"latency": 0.2, "turn_lag": 0.3, "position_noise": 0.2, "seed": 3},
+    "agents": [
+        {"id": "east", "position": [-20, 0], "route": [[40, 0]]},
+        {"id": "north", "position": [0, -20], "route": [[0, 30]]},
+    ],
+    "obstacles": [{"id": "ferry", "position": [45, 0], "velocity": [-0.4, 0]}],
+}
+
+
+def demo(folder, *arguments):
+    command = [sys.executable, "-m", "scbf_safety.cli", "demo", *arguments, "--out", "demo"]
+    return subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=600)
+
+
+def column(folder, *names):
+    with (folder / "trajectories.csv").open() as file:
+        rows = [row for row in csv.DictReader(file) if row["kind"] == "agent"]
+    return np.array([[float(row[name]) for name in names] for row in rows])
+
+
+def summary(folder):
+    return json.loads((folder / "summary.json").read_text())
+
+
+def test_the_papers_first_scenario_agrees_with_the_offline_run(tmp_path):
+    result = demo(tmp_path)
+    assert result.returncode == 0, result.stderr
+    found = summary(tmp_path / "demo")
+    assert (found["title"], found["method"]) == ("paper-1", "scbf")
+    assert found["separation_kept"]
+    assert found["limits_respected"]
+    assert abs(found["final_cross_track_error"]) < 0.5
+    assert found["final_formation_error"] < 0.5
+    assert "<svg" in (tmp_path / "demo" / "report.html").read_text()
+
+    assert main(["simulate", "paper-1", "--out", str(tmp_path / "offline")]) == 0
+    over_dds, offline = (column(tmp_path / run, "x", "y") for run in ("demo", "offline"))
+    assert np.hypot(*(over_dds - offline).T).max() < 0.01
+    assert found["q_switches"] == summary(tmp_path / "offline")["q_switches"]
+
+
+def test_a_noisy_run_agrees_too_and_its_bag_replays_to_the_same_commands(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "rough seas.yaml").write_text(yaml.safe_dump(ROUGH_CROSSING))
+    result = demo(tmp_path, "rough seas.yaml", "--record")
+    assert result.returncode == 0, result.stderr
+    assert summary(tmp_path / "demo")["intervention_count"] > 0
+
+    main(["simulate", "rough seas.yaml", "--out", "offline"])
+    main(["replay", "demo/bag", "--config", "demo/bag/parameters.yaml", "--out", "replay"])
+    commands = column(tmp_path / "demo", "turn_rate")
+    assert commands == pytest.approx(column(tmp_path / "offline", "turn_rate"), abs=1e-6)
+    assert commands == pytest.approx(column(tmp_path / "replay", "turn_rate"), abs=1e-6)
+
+
+def test_an_id_that_is_no_topic_name_is_refused_at_once(tmp_path):
+    scenario = ROUGH_CROSSING | {"agents": [{"id": "Own ship", "position": [0, 0], "heading": 0}]}
+    (tmp_path / "ship.yaml").write_text(yaml.safe_dump(scenario))
+    result = demo(tmp_path, "ship.yaml")
+    assert result.returncode == 2
+    assert "'Own ship', which is no topic name" in result.stderr
+    assert not (tmp_path / "demo").exists()
