@@ -47,7 +47,7 @@ def agent_colours(agents: Sequence[str]) -> dict[str, str]:
 def draw_charts(
     scene: Scene, samples: Sequence[Sample], switches: Sequence[Switch], colours: dict[str, str]
 ) -> list[Chart]:
-    """Distance, tracking errors where there is a path, turn rates, speeds and q switches."""
+    """Distance and tracking errors where there are any, turn rates, speeds and q switches."""
     times = [sample.frame.time for sample in samples]
     charts = []
 
@@ -72,8 +72,7 @@ def draw_charts(
         axes.plot(times, np.where(np.isfinite(ratios), ratios, np.nan), color=_INK)
         axes.axhspan(0, 1, color=_LIMIT, alpha=0.08, linewidth=0)
         _mark_limits(axes, {1.0})
-        least = ratios.min() if np.isfinite(ratios.min()) else 1.0
-        axes.set_ylim(0, min(axes.get_ylim()[1], max(5.0, 3 * least)))
+        axes.set_ylim(0, min(axes.get_ylim()[1], max(5.0, 3 * ratios.min())))
 
     def errors(axes: Axes) -> None:
         tracked = [s.frame.tracking for s in samples]
@@ -95,7 +94,7 @@ def draw_charts(
         _mark_limits(axes, {bound for each in limits for bound in (each.min_speed, each.max_speed)})
         for values, colour in per_agent(lambda frame: frame.agents.speed):
             axes.plot(times, values, color=colour)
-        axes.set_ylim(0, 1.05 * axes.get_ylim()[1])
+        axes.set_ylim(min(axes.get_ylim()[0], 0), 1.05 * axes.get_ylim()[1])
 
     def jumps(axes: Axes) -> None:
         shades = [colours.get(first, _INK) for _, first, _, _ in switches]
@@ -104,7 +103,8 @@ def draw_charts(
 
     limits = [scene.config.limits_of(agent) for agent in colours]
     with matplotlib.rc_context(_STYLE):
-        chart("Closest distance over its limit", distance)
+        if any(np.isfinite(sample.ratio) for sample in samples):
+            chart("Closest distance over its limit", distance)
         if any(sample.frame.tracking for sample in samples):
             chart("Cross-track error, m (the largest)", errors)
         chart("Turn rates, rad/s (nominal dotted)", turn_rates)

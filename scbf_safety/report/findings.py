@@ -7,6 +7,7 @@ OPEN_LOOP = (
     "A replay is open loop: the vehicles moved as recorded, whatever the filter commanded. "
     "It shows when the filter would have intervened, not what would have followed."
 )
+_BREACH = "not respected: {agent} had {quantity} {value:.3g} at {time:.1f} s"
 
 
 def verdict(summary: Mapping[str, Any]) -> str:
@@ -32,7 +33,8 @@ def findings(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
         where = f"{abs(zones['distance']):.1f} m {side}"
         found.append(("Zones", f"{zones['agent']} came {where} at {zones['time']:.1f} s"))
     found.append(("Interventions", f"{summary['intervention_count']}{_shares(summary)}"))
-    found.append(("Limits", "respected" if summary["limits_respected"] else "exceeded"))
+    breach = summary["first_breach"]
+    found.append(("Limits", _BREACH.format(**breach) if breach else "respected"))
     if summary["final_cross_track_error"] is not None:
         errors = f"cross-track {summary['final_cross_track_error']:.2f} m"
         if summary["final_formation_error"]:

@@ -12,6 +12,7 @@ from scbf_safety.report.samples import Sample
 from scbf_safety.sim.record import Scene
 
 _PLAN_POINTS = 24
+_MAX_PLANS = 20  # in one frame; more would be a tangle, and most of the page
 
 
 def playback(scene: Scene, samples: Sequence[Sample], colours: dict[str, str]) -> dict[str, Any]:
@@ -37,12 +38,13 @@ def playback(scene: Scene, samples: Sequence[Sample], colours: dict[str, str]) -
         busy = {agent: status for agent, status in frame.status.items() if status != Status.NOMINAL}
         plans = frame.decision.plans if frame.decision and busy else {}
         causes = frame.decision.causes if frame.decision and busy else {}
+        planning = [agent for agent in busy if len(plans.get(agent, ()))][:_MAX_PLANS]
         frames.append(
             {
                 "time": round(frame.time, 3),
                 "ratio": round(ratio, 3) if math.isfinite(ratio) else None,
                 "bodies": rows,
-                "plans": [[a, line(_thinned(plans[a]))] for a in busy if len(plans.get(a, ()))],
+                "plans": [[agent, line(_thinned(plans[agent]))] for agent in planning],
                 "events": [
                     [agent, status.name.lower().replace("_", " "), list(causes.get(agent, ()))]
                     for agent, status in busy.items()

@@ -115,6 +115,7 @@ function fit() {
     [bottom, top] = [Math.min(bottom, y - 2 * radius), Math.max(top, y + 2 * radius)];
   }
   if (!(left < right)) [left, right, bottom, top] = [-1, 1, -1, 1];
+  map.style.height = `${(map.clientWidth * (top - bottom)) / (right - left)}px`;
   const needed = Math.max((right - left) / map.clientWidth, (top - bottom) / map.clientHeight);
   [view.x, view.y, view.metresPerPixel] = [(left + right) / 2, (bottom + top) / 2, 1.1 * needed];
   drawView();

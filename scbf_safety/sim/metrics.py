@@ -32,7 +32,7 @@ class Metrics:
         self._losses = Episodes(_EPISODE_GAP_PERIODS * scene.config.period)
         self._interventions = Episodes(_EPISODE_GAP_PERIODS * scene.config.period)
         self._statuses: Counter[Status] = Counter()
-        self._limits_respected = True
+        self._breach: dict[str, Any] | None = None
         self._zones = _ZoneWatch(scene)
         self._arrivals: dict[str, float | None] = {}
         self._formation_error_evading: float | None = None
@@ -46,7 +46,7 @@ class Metrics:
         self._steps += 1
         self._agents.update(frame.agents.ids)
         self._statuses.update(frame.status.values())
-        self._limits_respected = self._limits_respected and self._within_limits(frame)
+        self._breach = self._breach or self._find_breach(frame)
         self._zones.add(frame)
         for approach in near:
             self._add_approach(frame.time, approach)
@@ -68,7 +68,8 @@ class Metrics:
             "steps": self._steps,
             "separation_kept": self._losses.count == 0,
             "closest": self._closest and self._closest._asdict(),
-            "limits_respected": self._limits_respected,
+            "limits_respected": self._breach is None,
+            "first_breach": self._breach,
             "zones": self._zones.closest,
             "final_cross_track_error": tracking and abs(tracking.cross_track_error),
             "final_formation_error": tracking and tracking.formation_error,
@@ -112,15 +113,18 @@ class Metrics:
             worst = max(self._formation_error_evading or 0.0, tracking.formation_error)
             self._formation_error_evading = worst
 
-    def _within_limits(self, frame: Frame) -> bool:
+    def _find_breach(self, frame: Frame) -> dict[str, Any] | None:
         speeds, turn_rates = np.asarray(frame.agents.speed), np.asarray(frame.turn_rate)
         for agent, speed, turn_rate in zip(frame.agents.ids, speeds, turn_rates, strict=True):
             limits = self.scene.config.limits_of(agent)
             if abs(turn_rate) > limits.turn_rate * _ROUNDING:
-                return False
-            if not limits.min_speed / _ROUNDING <= speed <= limits.max_speed * _ROUNDING:
-                return False
-        return True
+                quantity, value = "turn_rate", turn_rate
+            elif not limits.min_speed / _ROUNDING <= speed <= limits.max_speed * _ROUNDING:
+                quantity, value = "speed", speed
+            else:
+                continue
+            return {"time": frame.time, "agent": agent, "quantity": quantity, "value": float(value)}
+        return None
 
 
 class _ZoneWatch:

@@ -89,7 +89,10 @@ def test_the_search_misses_no_pair(seed, agents, obstacles, spread):
 )
 def test_limits_are_checked_in_every_frame(motion, respected):
     frames = frame(0, {"a": (0, 0)}, **motion), frame(9, {"a": (0, 0)})
-    assert summary_of(*frames)["limits_respected"] == respected
+    summary = summary_of(*frames)
+    assert summary["limits_respected"] == respected
+    if not respected:
+        assert {summary["first_breach"]["quantity"]: summary["first_breach"]["value"]} == motion
 
 
 @pytest.mark.parametrize(

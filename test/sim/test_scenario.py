@@ -52,7 +52,7 @@ def test_what_is_left_out_follows_from_the_rest(scenario_with):
         ({"agents": AGENT}, "agents must be a list"),
         ({"agents": ["a"]}, r"agents\[0\] must be a mapping"),
         ({"agents": [{**AGENT, "position": [1]}]}, r"agents\[0\].position must be \[x, y\]"),
-        ({"agents": [{**AGENT, "position": [1e300, 0]}]}, r"position\[0\] must be within"),
+        ({"agents": [{**AGENT, "position": [1e10, 0]}]}, r"position\[0\] must be within"),
         ({"agents": [{**AGENT, "route": [[1, "2,5"]]}]}, r"route\[0\]\[1\] must be a number"),
         ({"agents": [{**AGENT, "route": [[0, 0]]}]}, r"route has a leg of no length at \[0, 0\]"),
         ({"agents": [{**AGENT, "heading": 90}]}, "heading is in radians"),
