@@ -26,9 +26,13 @@ def declared() -> list[Declaration]:
     return [each for each in every if each.name not in ("overrides", "origins")]
 
 
-def read_settings(path: Path, changes: Mapping[str, Any] | None = None) -> Settings:
-    """The settings in a YAML file, with dotted `changes`. Files that it names lie beside it."""
-    parameters = {**read_parameters(path), **(changes or {})}
+def read_settings(path: Path) -> Settings:
+    """The settings in a YAML file. Files that it names are found beside it."""
+    return settings_of_file(path, read_parameters(path))
+
+
+def settings_of_file(path: Path, parameters: Mapping[str, Any]) -> Settings:
+    """`build_settings` for parameters that came from `path`, which an error then names."""
     try:
         return build_settings(parameters, path.parent)
     except InputError as error:
@@ -41,6 +45,9 @@ def build_settings(parameters: Mapping[str, Any], folder: Path = Path()) -> Sett
     per_agent = _per_agent(_take(flat, "overrides."))
     named_zones = _take(flat, "keep_out.")
     _check_names(flat)
+    for each in declared():
+        if each.parameter.choices and isinstance(flat.get(each.name), str):
+            flat[each.name] = flat[each.name].lower()  # SCBF is how the paper writes it
 
     origins = {agent: own.pop("origin") for agent, own in per_agent.items() if "origin" in own}
     fleet_names = [each.name for each in declarations(FleetConfig) if each.name in flat]

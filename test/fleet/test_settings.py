@@ -72,6 +72,12 @@ def test_a_bad_parameter_is_named(parameters, message):
     assert message in str(error.value)
 
 
+def test_choices_may_be_in_any_letter_case():
+    assert settings_with(method="SCBF", twist_frame="World") == settings_with(
+        method="scbf", twist_frame="world"
+    )
+
+
 def test_source_timeout_suits_a_slow_period():
     assert (settings_with().source_timeout, settings_with(period=5).source_timeout) == (1, 10)
 

@@ -53,24 +53,28 @@ class _Records:
         size, crc, compression = record.number(8), record.number(4), record.text()
         packed = Cursor(record, record.number(8))
         chunk = Cursor(decompressed(packed, compression), size, checksum=bool(crc))
+        counted = self._counts.copy()
         while chunk.left:
             opcode, size = _RECORD.unpack(chunk.take(_RECORD.size))
             if message := self.read(opcode, size, chunk):
                 found.append(message)
         if crc and chunk.crc != crc:
             found.clear()
+            self._counts &= counted
             raise DamageError("a chunk fails its checksum")
 
     def read(self, opcode: int, size: int, source: Cursor) -> Raw | None:
         if opcode == _MESSAGE:
             number, received = _MESSAGE_HEAD.unpack(source.take(_MESSAGE_HEAD.size))
             size -= _MESSAGE_HEAD.size
-            if channel := self._channels.get(number):
+            channel, message = self._channels.get(number), None
+            if channel and channel.wanted:
+                message = Raw(channel, received, source.take(size))
+            else:
+                source.skip(size)
+            if channel:
                 self._counts[channel] += 1
-                if channel.wanted:
-                    return Raw(channel, received, source.take(size))
-            source.skip(size)
-            return None
+            return message
         if opcode == 0:  # a file system pads with zeros what a power cut left unwritten
             raise DamageError("it ends early")
         record = Cursor(source, size)

@@ -5,7 +5,7 @@ from pathlib import Path
 from scbf_safety.errors import InputError
 from scbf_safety.fleet.config import FleetConfig, Settings
 from scbf_safety.fleet.parameter_file import read_parameters
-from scbf_safety.fleet.settings import read_settings
+from scbf_safety.fleet.settings import settings_of_file
 from scbf_safety.recordings.bags.locating import storage_files
 from scbf_safety.recordings.bags.recorder import PARAMETERS_FILE
 
@@ -20,11 +20,11 @@ def recorded_config(bag: Path) -> Path:
 
 def replay_settings(path: Path) -> Settings:
     """The settings in a file, without the time budget, which would make two replays differ."""
-    changes: dict[str, str | None] = {"time_budget": None}
     parameters, default = read_parameters(path), FleetConfig()
+    parameters.pop("time_budget", None)
     source = str(parameters.get("cmd_vel_in_topic", default.cmd_vel_in_topic))
     target = str(parameters.get("cmd_vel_out_topic", default.cmd_vel_out_topic))
     # Before there was a filter, the nominal commands went out on cmd_vel itself.
     if len({topic.replace("{agent}/", "").lstrip("/") for topic in (source, target)}) == 1:
-        changes["cmd_vel_out_topic"] = f"{target}_filtered"
-    return read_settings(path, changes)
+        parameters["cmd_vel_out_topic"] = f"{target}_filtered"
+    return settings_of_file(path, parameters)

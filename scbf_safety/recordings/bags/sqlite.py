@@ -9,7 +9,7 @@ from pathlib import Path
 from scbf_safety.errors import InputError
 from scbf_safety.recordings.bags.message_types import ros2_name
 from scbf_safety.recordings.bags.scanning import Channel, Counts, DamageError, Raw
-from scbf_safety.recordings.bags.sqlite_pages import surviving_rows
+from scbf_safety.recordings.bags.sqlite_pages import page_layout, surviving_rows
 
 MAGIC = b"SQLite format 3\0"
 
@@ -18,6 +18,9 @@ def scan_sqlite(path: Path, counts: Counts, scratch: Path) -> Iterator[Raw]:
     """The wanted messages, in file order. Damage is raised after all that could be read."""
     last = 0
     try:
+        # SQLite would read the missing end of a page as zeros, without a word.
+        if path.stat().st_size % page_layout(path)[0]:
+            raise DamageError("it ends early")
         with closing(_connect(path, scratch)) as database:
             channels = _channels(path, database)
             wanted = ",".join(str(number) for number, each in channels.items() if each.wanted)
@@ -27,10 +30,7 @@ def scan_sqlite(path: Path, counts: Counts, scratch: Path) -> Iterator[Raw]:
             )
             for last, *row in rows:  # noqa: B007 (the salvage goes on from the last id)
                 yield from _message(channels, counts, *row)
-        # SQLite reads the missing end of a page as zeros, without a word.
-        if path.stat().st_size % 512:
-            raise DamageError("it ends early")
-    except sqlite3.DatabaseError as error:
+    except (DamageError, sqlite3.DatabaseError, UnicodeDecodeError) as error:
         yield from _salvage(path, counts, last)
         raise DamageError(error) from error
 

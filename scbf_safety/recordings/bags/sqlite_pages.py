@@ -16,17 +16,23 @@ _INTEGER_BYTES = {1: 1, 2: 2, 3: 3, 4: 4, 5: 6, 6: 8}
 _CONSTANTS = {0: None, 8: 0, 9: 1}
 
 
+def page_layout(path: Path) -> tuple[int, int]:
+    """The size of a page, and how much of it holds data."""
+    with path.open("rb") as file:
+        size, reserved = struct.unpack(">16xH2xB", file.read(21).ljust(21, b"\0"))
+    size = 65536 if size == 1 else max(size, 512)
+    return size, size - reserved
+
+
 def surviving_rows(path: Path) -> Iterator[tuple[int, list[Any]]]:
     """The id and the values of every whole row, of any table."""
+    size, usable = page_layout(path)
     with path.open("rb") as file:
-        header = file.read(100).ljust(100, b"\0")
-        size = int.from_bytes(header[16:18], "big")
-        size = 65536 if size == 1 else max(size, 512)
         for start in range(size, path.stat().st_size, size):  # the first page holds the schema
             file.seek(start)
             page = file.read(size)
             if len(page) == size and page[0] == _TABLE_LEAF:
-                yield from _rows_of(page, file, size - header[20])
+                yield from _rows_of(page, file, usable)
 
 
 def _rows_of(page: bytes, file: BinaryIO, usable: int) -> Iterator[tuple[int, list[Any]]]:

@@ -80,6 +80,28 @@ def test_sqlite_whose_tree_is_cut_off_is_salvaged_page_by_page(tmp_path):
     assert "truncated" in warning
 
 
+def test_sqlite_with_a_garbled_schema_is_salvaged_too(bags, tmp_path):
+    data = storage_file(bags["sqlite3"]).read_bytes()
+    (tmp_path / "bag.db3").write_bytes(
+        data.replace(b"CREATE TABLE topics", b"CREATE \xffABLE topics")
+    )
+    places, warning = read(tmp_path)
+    assert (places, "damaged" in warning) == (list(range(600)), True)
+
+
+def test_an_mcap_chunk_that_fails_its_checksum_is_left_out(tmp_path):
+    file = storage_file(write_bag(tmp_path / "bag", cruise(range(12), 100_000)))
+    data = bytearray(file.read_bytes())
+    first_chunk = 8 + 9 + int.from_bytes(data[9:17], "little")
+    second_chunk = first_chunk
+    while data[second_chunk] != 6 or second_chunk == first_chunk:
+        second_chunk += 9 + int.from_bytes(data[second_chunk + 1 : second_chunk + 9], "little")
+    data[second_chunk + 33] = 1  # rosbags writes zero there, for no checksum
+    file.write_bytes(data)
+    places, warning = read(file)
+    assert (places, "12 of its messages" in warning) == (list(range(6)), True)
+
+
 def test_sqlite_with_an_unfinished_log_gives_the_logged_messages_and_stays_unchanged(tmp_path):
     file = storage_file(write_bag(tmp_path / "live", cruise(range(5)), "sqlite3"))
     recorder = sqlite3.connect(file, isolation_level=None)
