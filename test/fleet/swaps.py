@@ -29,7 +29,7 @@ class Outcome(NamedTuple):
 
 
 def swap(vehicle, count, drop=0.0, delay=0, seed=0):
-    """Each vehicle crosses a circle. Each listener loses each message with chance `drop`."""
+    """Each vehicle crosses a circle. Each listener loses each message, its own too, by chance."""
     speed, turn_rate, separation, period = VEHICLES[vehicle]
     radius = 8 * max(separation, speed / turn_rate)
     starts = {f"v{k}": cmath.rect(radius, math.tau * k / count) for k in range(count)}
@@ -49,15 +49,16 @@ def swap(vehicle, count, drop=0.0, delay=0, seed=0):
         plans.append({})
         for name, fleet in fleets.items():
             for peer, report in heard_reports.items():
-                if peer != name and chance.random() >= drop:
+                if chance.random() >= drop:
                     fleet.odometry(peer, now, report)
             for peer, (stamp, path) in heard_plans.items():
                 if chance.random() >= drop:
                     fleet.plan(peer, now, stamp, "map", path)
-            fleet.odometry(name, now, boats[name].odometry(now))
-            fleet.nominal(name, now, boats[name].nominal())
+            if chance.random() >= drop:
+                fleet.nominal(name, now, boats[name].nominal())
             step = fleet.step(now)
-            commands[name], plans[-1][name] = step.commands[name], (now, step.result.plans[name])
+            commands[name] = step.commands.get(name)
+            plans[-1][name] = now, step.result.plans[name] if step.result else []
 
         before = [boat.position for boat in boats.values()]
         for name, boat in boats.items():

@@ -140,6 +140,15 @@ def test_odometry_timed_out_publishes_nothing_and_its_radius_grows():
     assert (set(step.commands), step.diagnostics) == ({"a", "b"}, [])
 
 
+@pytest.mark.parametrize("failsafe", [STOP, AHEAD, planar_twist(0.5, 0.25)], ids=str)
+def test_odometry_timed_out_the_rest_keep_clear_whatever_its_failsafe_does(failsafe):
+    fleet, a, b = fleet_of("a", "b", period=0.2), Boat(0j, 0.0), Boat(60 + 3j, math.pi)
+    fleet.odometry("b", 0, b.odometry(0))
+    for step in voyage(fleet, {"a": a}, 200):
+        b.sail(AHEAD if step.time < 1 else failsafe, 0.2)
+        assert abs(a.position - b.position) >= 10
+
+
 def test_odometry_never_heard_is_an_error():
     fleet = fleet_of("a", "b")
     *_, step = voyage(fleet, {"a": Boat(0j, 0.0)}, 2)
