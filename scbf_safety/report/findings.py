@@ -7,6 +7,10 @@ OPEN_LOOP = (
     "A replay is open loop: the vehicles moved as recorded, whatever the filter commanded. "
     "It shows when the filter would have intervened, not what would have followed."
 )
+_MARGINS = (
+    "The filter reported lost separation where there was none: it goes by reports that may be old "
+    "or noisy, and by radii that grow with their age."
+)
 _BREACH = "not respected: {agent} had {quantity} {value:.3g} at {time:.1f} s"
 
 
@@ -49,7 +53,8 @@ def findings(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
 
 def remarks(summary: Mapping[str, Any]) -> list[str]:
     """What a reader must know to take the figures rightly."""
-    return [OPEN_LOOP] * summary["open_loop"] + summary["notes"]
+    false_alarm = summary["separation_kept"] and summary["status_steps"]["separation_lost"] > 0
+    return [OPEN_LOOP] * summary["open_loop"] + [_MARGINS] * false_alarm + summary["notes"]
 
 
 def _zone_violated(summary: Mapping[str, Any]) -> bool:
