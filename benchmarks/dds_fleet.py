@@ -47,7 +47,7 @@ class Traffic:
         self._turn_rate, self._wanted = np.zeros(count), np.zeros(count)
         self._sent, self._heard, self._round = [0] * count, {}, 0
         self._odometry, self._nominal, self._inboxes = [], [], []
-        for k, topic in enumerate(f"{namespace}/{agent}" for agent in self.ids):
+        for topic in (f"{namespace}/{agent}" for agent in self.ids):
             self._odometry.append(node.create_publisher(Odometry, f"{topic}/odom", 10))
             self._nominal.append(node.create_publisher(Twist, f"{topic}/cmd_vel_nominal", 10))
             inbox = node.create_subscription(

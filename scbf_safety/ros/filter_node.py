@@ -4,8 +4,11 @@ import gc
 import time
 import traceback
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
+from typing import Any
 
+from lifecycle_msgs.srv import ChangeState
 from rcl_interfaces.msg import SetParametersResult
 from rclpy.lifecycle import LifecycleNode, LifecycleState, TransitionCallbackReturn
 from rclpy.parameter import Parameter
@@ -37,6 +40,9 @@ class FilterNode(LifecycleNode):
         self._configured = self._active = False
         self._refusal = ""
         self.add_on_set_parameters_callback(self._on_parameters)
+        for service in self.services:
+            if service.srv_type is ChangeState:
+                service.callback = partial(_refusing_invalid_transitions, service.callback)
         if self._given.value("autostart") is not False:
             # With no manager to try again, only an exit status makes the failure seen.
             if self.trigger_configure() != TransitionCallbackReturn.SUCCESS:
@@ -132,3 +138,12 @@ class FilterNode(LifecycleNode):
         except (InputError, OSError) as error:
             return SetParametersResult(successful=False, reason=str(error))
         return SetParametersResult(successful=True)
+
+
+def _refusing_invalid_transitions(change_state: Any, request: Any, response: Any) -> Any:
+    """rclpy lets the node die when, say, a manager asks an active one to configure."""
+    try:
+        return change_state(request, response)
+    except RuntimeError:
+        response.success = False
+        return response

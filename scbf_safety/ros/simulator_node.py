@@ -64,6 +64,8 @@ class SimulatorNode(ScenarioNode):
         self.create_subscription(Plan, PLANS_TOPIC, self._decisions.hear_plan, qos.LIVE.feed)
         if not self.lockstep:
             steady_timer(self, self.scenario.settings.filter.period / self._pace, self._on_time)
+        pace = "in lockstep" if self.lockstep else f"at {self._pace:g} times real time"
+        self.get_logger().info(f"{self.scenario.name}: {self.scenario.duration:g} s {pace}")
         self._publish()
 
     def _on_nominal(self, agent: str, data: bytes) -> None:

@@ -2,26 +2,32 @@
 
 import importlib.util
 import itertools
+import os
 import subprocess
+import sys
 from contextlib import ExitStack
 
 import pytest
 import yaml
 
-from scbf_safety import FilterConfig, Limits, SafetyFilter
 from scbf_safety.ros.processes import node_process
 
 BOAT = {"turn_rate": 0.5, "min_speed": 0.3, "max_speed": 0.8, "acceleration": 0.25}
 SETTINGS = {"limits": BOAT, "separation": 10, "agents": ["a", "b"], "period": 0.1}
+
+# Humble always checks the types of message fields; later distributions only when asked.
+os.environ["ROS_PYTHON_CHECK_FIELDS"] = "1"
 
 if importlib.util.find_spec("rclpy") is None:  # the ROS wheels exist for Linux x86-64 only
     collect_ignore_glob = ["test_*.py"]
 
 
 @pytest.fixture(scope="session", autouse=True)
-def _kernels_are_compiled():
+def _kernels_are_compiled(tmp_path_factory):
     """Or the first node would spend its test's patience on that."""
-    SafetyFilter(FilterConfig(Limits(**BOAT), 10))
+    warm_up = "from scbf_safety import *; SafetyFilter(FilterConfig(Limits(1, 1, 1, 0), 1))"
+    # In a child: under colcon those run the installed copy, which has a cache of its own.
+    subprocess.run([sys.executable, "-c", warm_up], cwd=tmp_path_factory.mktemp("warm"), check=True)
 
 
 @pytest.fixture

@@ -36,6 +36,13 @@ def test_it_starts_itself_by_default(probe, start_filter):
     assert state(probe) == "active"
 
 
+def test_a_transition_that_does_not_apply_is_refused_and_harmless(probe, start_filter):
+    start_filter()
+    configure = Transition(id=Transition.TRANSITION_CONFIGURE)
+    assert not probe.call("safety_filter/change_state", ChangeState, transition=configure).success
+    assert state(probe) == "active"
+
+
 def test_an_inactive_node_publishes_nothing(probe, start_filter):
     start_filter(agents=["a"], autostart=False)
     boat = Boat(probe, "a")
