@@ -78,7 +78,7 @@ def draw_charts(
         tracked = [s.frame.tracking for s in samples]
         cross_track = [each.cross_track_error if each else np.nan for each in tracked]
         formation = [each.formation_error if each else np.nan for each in tracked]
-        axes.plot(times, cross_track, color=_INK, label="from the path, port positive")
+        axes.plot(times, cross_track, color=_INK, label="from the path")
         if np.nanmax(formation) > 1e-6:
             axes.plot(times, formation, color=_INK, linestyle=":", label="from the formation")
         axes.legend(frameon=False)

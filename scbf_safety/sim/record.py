@@ -54,7 +54,7 @@ class Scene:
 class Tracking:
     """How well the planner's tasks are met: the worst error over all formations, m."""
 
-    cross_track_error: float
+    cross_track_error: float  # port positive, if there is only one path
     formation_error: float
     arrived: Mapping[str, bool]  # for each agent with an end to reach
 

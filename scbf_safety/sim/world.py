@@ -138,6 +138,8 @@ class World:
                 past_end = errors.point.progress >= gauge.path.length
                 on_path = abs(errors.cross_track) <= self._scenario.settings.filter.separation
                 arrived.update(dict.fromkeys(team.slots, past_end and on_path))
+        if len(self._gauges) > 1:
+            cross_track = abs(cross_track)  # the sign would flip as another path became the worst
         return Tracking(cross_track, formation, arrived)
 
 

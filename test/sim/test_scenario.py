@@ -4,12 +4,14 @@ import typing
 from pathlib import Path
 
 import pytest
+import yaml
 
 from scbf_safety.errors import ConfigError
 from scbf_safety.filter.parameters import declarations
 from scbf_safety.sim.scenario import Start
 from scbf_safety.sim.schema import ScenarioSpec
 
+MANUAL = Path(__file__).parents[2] / "docs" / "scenarios.md"
 AGENT = {"id": "a", "position": [0, 0], "heading": 0}
 MEMBER = {**AGENT, "slot": [0, 0]}
 BUOY = {"id": "buoy", "position": [50, 0]}
@@ -113,5 +115,10 @@ def keys_of(owner):
 
 
 def test_the_manual_has_every_key():
-    manual = (Path(__file__).parents[2] / "docs" / "scenarios.md").read_text(encoding="utf-8")
+    manual = MANUAL.read_text(encoding="utf-8")
     assert [key for key in keys_of(ScenarioSpec) if f"`{key}`" not in manual] == []
+
+
+def test_the_manuals_example_is_a_scenario(scenario_with):
+    example = MANUAL.read_text(encoding="utf-8").split("```")[1].removeprefix("yaml")
+    assert [len(team.slots) for team in scenario_with(**yaml.safe_load(example)).teams] == [2, 1]

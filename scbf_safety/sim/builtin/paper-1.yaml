@@ -4,12 +4,12 @@ version: 1
 description: >-
   The paper's first example: five vehicles gather from head-on starts, then meet an obstacle head-on
   and another that crosses.
-duration: 1050
+duration: 1000
 
 filter:
   limits: {turn_rate: 0.5, min_speed: 0.3, max_speed: 0.8, acceleration: 0.25}
   separation: 10
-  period: 0.2
+  period: 0.25
   method: scbf
   gamma0: 1
   gamma2: 0.1

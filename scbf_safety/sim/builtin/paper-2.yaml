@@ -4,12 +4,12 @@ version: 1
 description: >-
   The paper's second example: seven vehicles gather, then avoid a head-on obstacle as one formation,
   through the barycenter rows.
-duration: 1400
+duration: 1350
 
 filter:
   limits: {turn_rate: 0.5, min_speed: 0.3, max_speed: 0.8, acceleration: 0.25}
   separation: 10
-  period: 0.2
+  period: 0.25
   method: scbf
   obstacle_mode: barycenter
   gamma0: 1

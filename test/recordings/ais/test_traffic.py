@@ -1,3 +1,6 @@
+from pathlib import Path
+
+import numpy as np
 import pytest
 
 from scbf_safety.errors import InputError
@@ -6,6 +9,8 @@ from scbf_safety.sim.loop import Simulation
 from scbf_safety.sim.nautical import KNOT
 from scbf_safety.sim.world import World
 
+ROOT = Path(__file__).parents[3]
+NEW_YORK = ROOT.parent / "shared/data/ais/noaa_nyharbor_2020/NYHarbor_2020_06_30_first_hour.csv"
 NOON = 1_718_452_800
 DEGREE = 111_319.49  # of longitude at the equator, m
 SCENARIO = """
@@ -98,3 +103,17 @@ def test_the_start_defaults_to_the_first_report_and_a_vessel_can_be_left_out(loa
 def test_a_recording_that_does_not_suit_the_scenario_is_refused(load, edit, cause):
     with pytest.raises(InputError, match=cause):
         load((7, 0, 500, 0, 0), edit=edit)
+
+
+@pytest.mark.skipif(not NEW_YORK.is_file(), reason="the recorded hour is not beside the checkout")
+def test_new_yorks_reported_velocities_agree_with_how_its_vessels_moved():
+    traffic = load_scenario(str(ROOT / "examples" / "new_york.yaml"), ais=NEW_YORK).traffic[-1]
+    errors = [
+        abs(leg.velocity / report.velocity - 1)
+        for report in traffic.reports(0, 3000)
+        if abs(report.velocity or 0) > 5 * KNOT
+        for leg in traffic.truth(report.time + 1)
+        if leg.id == report.id
+    ]
+    assert len(errors) > 300
+    assert np.quantile(errors, 0.75) < 0.3  # a course unwrapped by 360 would be off by 0.84
