@@ -62,7 +62,7 @@ def require_ros() -> None:
     except Exception as error:  # the type support has an exception of its own
         raise InputError(
             "the messages of scbf_safety are not built: run colcon build and source the workspace, "
-            "or run make setup, or install again with pip where there is a C++ compiler"
+            "or install a C++ compiler, make and Python's headers, and then the package again"
         ) from error
 
 
