@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from scbf_safety.filter.jit import Table, kernel
+from scbf_safety.filter.jit import Table, allocating_kernel, kernel
 
 
 @kernel
@@ -46,7 +46,7 @@ def _substitute(low: Table, count: int, x: Table) -> None:
         x[i] /= low[i, i]
 
 
-@kernel
+@allocating_kernel
 def project(a: Table, b: Table, give: Table, target: Table, tolerance: float) -> tuple[Table, bool]:
     """The x that minimises |x - target|² + Σ max(0, a_k x - b_k)² / give_k, and whether it checks.
 
@@ -57,7 +57,7 @@ def project(a: Table, b: Table, give: Table, target: Table, tolerance: float) ->
     rows, capacity = len(b), min(len(b), 4 * a.shape[1] + 64)
     x, weight = target.copy(), np.zeros(rows)
     active, trial = np.empty(capacity, np.int64), np.empty(capacity)
-    low, count = np.empty((capacity, capacity)), np.int64(0)
+    low, count = np.empty((capacity, capacity)), 0
     for _ in range(4 * capacity):
         worst, excess, error = -1, tolerance, 0.0
         for k in range(rows):
@@ -90,7 +90,7 @@ def project(a: Table, b: Table, give: Table, target: Table, tolerance: float) ->
             count -= 1
             for i in range(leaving, count):
                 active[i] = active[i + 1]
-            _factorise(a, give, active, np.int64(leaving), count, low)
+            _factorise(a, give, active, leaving, count, low)
 
         for j in range(a.shape[1]):
             x[0, j] = target[0, j]

@@ -58,7 +58,7 @@ def finite_vector(name: str, value: ArrayLike, error: type[InputError] = InputEr
     """An east-north pair as x + iy."""
     try:
         vector = np.asarray(value, dtype=float)
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         vector = np.empty(0)
     if vector.shape != (2,) or not np.isfinite(vector).all():
         raise error(f"{name} must be two finite numbers, east and north, not {value!r}")

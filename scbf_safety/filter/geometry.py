@@ -1,4 +1,4 @@
-"""Plane geometry. A vector is x + iy, so the paper's R(ϑ) v is `unit(ϑ) * v` and S v is `1j * v`."""
+"""Plane geometry. A vector is x + iy: the paper's R(ϑ) v is `unit(ϑ) * v`, and S v is `1j * v`."""
 
 import math
 

@@ -97,7 +97,7 @@ def _describe(bodies: Table, config: FilterConfig, agent: str | None) -> None:
 def _stage(column: Table, value: ArrayLike, name: str, ids: tuple[str, ...]) -> None:
     try:
         array = np.asarray(value, dtype=float)
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         raise InputError(f"{name} must be numbers of shape {column.shape}, not {value!r}") from None
     if array.shape == column.shape:
         column[...] = array

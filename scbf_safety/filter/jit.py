@@ -30,16 +30,24 @@ def _cache_folder() -> str:
 
 
 _CACHE_FOLDER = _cache_folder()
+_INNER = {"error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
-    """A function that compiled code calls. Called from Python, it is plain Python."""
-    options = {"error_model": "numpy", "no_cfunc_wrapper": True}
-    return cast(Function, register_jitable(**options)(function))
+    """A function that compiled code calls. Called from Python, it is plain Python.
+
+    It may not make arrays. In return it does not count references to those that it is given.
+    """
+    return register_jitable(**_INNER, _nrt=False)(function)
+
+
+def allocating_kernel(function: Function) -> Function:
+    """A `kernel` that may make arrays."""
+    return register_jitable(**_INNER)(function)
 
 
 def entry_point(function: Function) -> Function:
-    """A way from Python into compiled code. It is compiled, with all that it calls, on first use."""
+    """A way from Python into compiled code. First use compiles it, with all that it calls."""
     config: Any = numba.config
     users_folder, config.CACHE_DIR = config.CACHE_DIR, _CACHE_FOLDER
     try:

@@ -5,12 +5,10 @@ import math
 import numpy as np
 
 from scbf_safety.filter.geometry import dot
-from scbf_safety.filter.jit import Table, kernel
-
-EVERYWHERE = 1e100
+from scbf_safety.filter.jit import Table, allocating_kernel, kernel
 
 
-@kernel
+@allocating_kernel
 def grouped(keys: Table, groups: int) -> tuple[Table, Table]:
     """A stable counting sort: the indices with key k are order[start[k] : start[k + 1]]."""
     start = np.zeros(groups + 2, np.int64)
@@ -31,7 +29,7 @@ def _cells(centre: float, radius: float, size: float, side: int) -> range:
     return range(first, min(math.floor((centre + radius) / size) + 1, first + side))
 
 
-@kernel
+@allocating_kernel
 def near_bodies(bodies: Table, agents: int, reach: Table) -> tuple[Table, Table]:
     """For agent i, near[start[i] : start[i + 1]] lists each j within reach[i] + reach[j], rising.
 
@@ -40,31 +38,50 @@ def near_bodies(bodies: Table, agents: int, reach: Table) -> tuple[Table, Table]
     size, side = 1e-6, int(math.sqrt(agents)) + 1
     for i in range(agents):
         size = max(size, reach[i])
-    if size >= EVERYWHERE:
-        side = 1
     cells = np.empty(agents, np.int64)
     for i in range(agents):
         p = bodies[i].position
         cells[i] = math.floor(p.real / size) % side * side + math.floor(p.imag / size) % side
     first, members = grouped(cells, side * side)
 
-    # Count on the first pass and fill on the second.
-    start, near = np.zeros(agents + 2, np.int64), np.empty(0, np.int64)
-    for filling in range(2):
-        for j in range(len(bodies)):
-            p, radius = bodies[j].position, size + reach[j]
-            for column in _cells(p.real, radius, size, side):
-                for row in _cells(p.imag, radius, size, side):
-                    cell = column % side * side + row % side
-                    for k in range(first[cell], first[cell + 1]):
-                        i = members[k]
-                        gap = bodies[i].position - p
-                        if i != j and dot(gap, gap) <= (reach[i] + reach[j]) ** 2:
-                            if filling:
-                                near[start[i + 1]] = j
-                            start[i + 2 - filling] += 1
-        if not filling:
-            for i in range(agents):
-                start[i + 2] += start[i + 1]
-            near = np.empty(start[-1], np.int64)
+    position = np.empty(agents, np.complex128)  # in the grid's order, to be read in one run
+    for k in range(agents):
+        position[k] = bodies[members[k]].position
+
+    own, other = np.empty(16 * len(bodies), np.int64), np.empty(16 * len(bodies), np.int64)
+    count = 0
+    for j in range(len(bodies)):
+        if count + agents >= len(own):
+            own, other = _doubled(own, agents), _doubled(other, agents)
+        count = _pairs_of(
+            j, bodies[j].position, position, first, members, reach, size, side, own, other, count
+        )
+    start, near = grouped(own[:count], agents)
+    for k in range(count):
+        near[k] = other[near[k]]
     return start, near
+
+
+@allocating_kernel
+def _doubled(values: Table, more: int) -> Table:
+    longer = np.empty(2 * len(values) + more, np.int64)
+    for k, value in enumerate(values):
+        longer[k] = value
+    return longer
+
+
+@kernel
+def _pairs_of(
+    j: int, p: complex, position: Table, first: Table, members: Table, reach: Table, size: float,
+    side: int, own: Table, other: Table, count: int,
+) -> int:  # fmt: skip
+    """Append (i, j) for each agent i near body j, and return the new count."""
+    for column in _cells(p.real, size + reach[j], size, side):
+        base = column % side * side
+        for row in _cells(p.imag, size + reach[j], size, side):
+            cell = base + row % side
+            for k in range(first[cell], first[cell + 1]):
+                i, gap = members[k], position[k] - p
+                own[count], other[count] = i, j
+                count += (dot(gap, gap) <= (reach[i] + reach[j]) ** 2) & (i != j)
+    return count

@@ -11,6 +11,7 @@ import numbers
 import types
 import typing
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -43,6 +44,11 @@ class Declaration:
     default: Any
     parameter: Parameter
 
+    @property
+    def is_group(self) -> bool:
+        """Whether it is a dataclass of further settings."""
+        return dataclasses.is_dataclass(self.kind)
+
     def checked(self, value: Any) -> Any:
         """The value as its declared type (10 becomes 10.0), or a `ConfigError` naming it."""
         if value is None and self.optional:
@@ -55,14 +61,16 @@ class Declaration:
             raise self._refusal("text", value)
         if self.parameter.choices and value not in self.parameter.choices:
             raise self._refusal(f"one of {', '.join(self.parameter.choices)}", value)
-        if dataclasses.is_dataclass(self.kind) and not isinstance(value, self.kind):
+        if self.is_group and not isinstance(value, self.kind):
             raise self._refusal(f"of type {self.kind.__name__}", value)
         return value
 
     def _number(self, value: Any) -> float:
         if isinstance(value, bool) or not isinstance(value, numbers.Real):
             raise self._refusal("a number", value)
-        number, rule = float(value) if abs(value) < 1e300 else math.inf, self.parameter
+        number, rule = math.inf, self.parameter
+        with suppress(OverflowError):
+            number = float(value)
         if not math.isfinite(number):
             raise self._refusal("finite", value)
         if self.kind is int and not number.is_integer():
@@ -98,13 +106,13 @@ def declarations(owner: type, prefix: str = "") -> tuple[Declaration, ...]:
 def flattened(owner: type, prefix: str = "") -> Iterator[Declaration]:
     """Every setting under its dotted name, such as `limits.turn_rate`."""
     for declaration in declarations(owner, prefix):
-        if dataclasses.is_dataclass(declaration.kind):
+        if declaration.is_group:
             yield from flattened(declaration.kind, f"{declaration.name}.")
         else:
             yield declaration
 
 
-def validate(instance: object, prefix: str = "") -> None:
+def validate(instance: Any, prefix: str = "") -> None:
     """Check and convert a frozen dataclass's settings; call it from `__post_init__`."""
     for declaration in declarations(instance.__class__, prefix):
         name = declaration.name.removeprefix(prefix)

@@ -1,4 +1,4 @@
-"""The default method: the look-ahead, then the paper's QP, then a check of one against the other."""
+"""The default method: the look-ahead, then the paper's QP, then a check of its answer."""
 
 from collections.abc import Callable
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from scbf_safety.filter.config import FilterConfig
 from scbf_safety.filter.jit import Table
-from scbf_safety.filter.lookahead.guide import FormationGuide
+from scbf_safety.filter.lookahead.guide import FormationGuide, Lead
 from scbf_safety.filter.lookahead.stage import LookAheadStage
 from scbf_safety.filter.reactive import ReactiveStage
 from scbf_safety.filter.records import NOBODY
@@ -23,12 +23,14 @@ class PredictiveMethod:
         self._guide = None if config.obstacle_mode == "pairwise" else FormationGuide(config)
 
     def configure(self, config: FilterConfig) -> None:
-        for stage in filter(None, (self._look_ahead, self._guide)):
-            stage.configure(config)
+        self._look_ahead.configure(config)
+        if self._guide:
+            self._guide.configure(config)
 
     def follow(self, roster: Roster, before: Roster) -> None:
-        for stage in filter(None, (self._look_ahead, self._guide)):
-            stage.follow(roster, before)
+        """Carry the plans over to a changed set of ids."""
+        now, then = roster.survivors(before)
+        self._look_ahead.follow(roster.agents, now[now < roster.agents], then[now < roster.agents])
 
     def filter(
         self,
@@ -41,7 +43,7 @@ class PredictiveMethod:
         in_time: Callable[[], bool] | None,
     ) -> tuple[Table, Table, Table, tuple[Table, Table]]:
         """The commands, the rows, q's jumps and the planned paths."""
-        led, cause, guided = bodies, NOBODY, False
+        led, cause, guided = Lead(bodies)
         if self._guide and agents:
             led, cause, guided = self._guide.lead(bodies, agents, elapsed, drift)
         steered = self._look_ahead.plan(led, elapsed, drift, shared, in_time, guided)

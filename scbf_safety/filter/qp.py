@@ -8,7 +8,7 @@ import numpy as np
 
 from scbf_safety.filter.active_set import project
 from scbf_safety.filter.geometry import clip, dot
-from scbf_safety.filter.jit import Record, Table, entry_point, kernel
+from scbf_safety.filter.jit import Record, Table, allocating_kernel, entry_point, kernel
 from scbf_safety.filter.neighbours import grouped
 from scbf_safety.filter.records import BARYCENTER
 from scbf_safety.filter.status import Status
@@ -41,7 +41,7 @@ def _violation(row: Record, bodies: Table, commands: Table) -> float:
     return total
 
 
-@kernel
+@allocating_kernel
 def _groups(rows: Table, agents: int) -> Table:
     """For each agent, the lowest agent that rows connect it to."""
     parent = np.arange(agents)
@@ -56,7 +56,7 @@ def _groups(rows: Table, agents: int) -> Table:
     return parent
 
 
-@kernel
+@allocating_kernel
 def _solve_dense(
     rows: Table, lines: Table, members: Table, bodies: Table, target: Table, commands: Table
 ) -> bool:
@@ -85,7 +85,7 @@ def _solve_dense(
     return False
 
 
-@kernel
+@allocating_kernel
 def solve_small_groups(rows: Table, bodies: Table, target: Table, commands: Table) -> Table:
     """Set `commands.turn_rate`. Returns each agent's group if it is still unsolved, else -1."""
     agents = len(commands)

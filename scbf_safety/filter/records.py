@@ -1,4 +1,4 @@
-"""The tables that the compiled loops share. Agents come first, then obstacles, each sorted by id."""
+"""The tables that the compiled loops share: agents first, then obstacles, each sorted by id."""
 
 from typing import Any
 

@@ -6,10 +6,10 @@ import numpy as np
 
 from scbf_safety.filter.barrier import h2, h2_drift, h2_turn_gains
 from scbf_safety.filter.geometry import TINY, dot, norm
-from scbf_safety.filter.jit import Record, Table, entry_point, kernel
-from scbf_safety.filter.neighbours import EVERYWHERE, near_bodies
+from scbf_safety.filter.jit import Record, Table, allocating_kernel, entry_point, kernel
+from scbf_safety.filter.neighbours import near_bodies
 from scbf_safety.filter.records import BARYCENTER, BODY, ROW, record
-from scbf_safety.filter.switching import UNSET, next_q, shifted
+from scbf_safety.filter.switching import jump, jump_all, next_q, shifted
 
 ROW_SETTINGS = record(
     pairwise=bool,
@@ -93,20 +93,7 @@ def _among_nearest(bodies: Table, agents: int, i: int, j: int, count: int) -> bo
     return nearer < count
 
 
-@kernel
-def _jump(q: Table, i: int, j: int, own: Record, other: Record, jumps: Table) -> int:
-    """Update one pair's q. jumps[0, 0] counts the jumps, and a line (i, j, q) follows for each."""
-    old = np.int64(q[i, j])
-    new = next_q(old, other.position - own.position, own.velocity, own.shift)
-    if new != old:
-        q[i, j] = new
-        if old != UNSET and own.shift.imag != 0:
-            line = jumps[0, 0] = jumps[0, 0] + 1
-            jumps[line, 0], jumps[line, 1], jumps[line, 2] = i, j, new
-    return new
-
-
-@kernel
+@allocating_kernel
 def build_rows(
     bodies: Table, agents: int, q: Table, settings: Record, commands: Table
 ) -> tuple[Table, Table]:
@@ -118,11 +105,13 @@ def build_rows(
     beyond = cut_off(bodies, agents)
     reach = np.empty(len(bodies))
     for j in range(len(bodies)):
-        reach[j] = EVERYWHERE if settings.follow_all else bodies[j].radius + beyond / 2
+        reach[j] = bodies[j].radius + beyond / 2
     start, near = near_bodies(bodies, agents, reach)
     rows = np.empty(len(near) + len(bodies), ROW)
-    jumps = np.empty((len(rows) + 1, 3), np.int64)
+    jumps = np.empty(((q.size if settings.follow_all else len(rows)) + 1, 3), np.int32)
     count = jumps[0, 0] = 0
+    if settings.follow_all:
+        jump_all(q, bodies, agents, jumps)
 
     pairwise = settings.pairwise
     if settings.barycenter and agents:
@@ -131,7 +120,7 @@ def build_rows(
         moving = place_barycenter(centre[0], bodies, agents, settings.formation_radius)
         pairwise = pairwise or not moving
         for j in range(agents, len(bodies) if moving else agents):
-            row, side = rows[count], _jump(q, agents, j, centre[0], bodies[j], jumps)
+            row, side = rows[count], jump(q, agents, j, centre[0], bodies[j], jumps)
             fill_row(row, centre[0], bodies[j], bodies[j].radius + centre[0].radius, side)
             row.first, row.second, row.g_first, row.g_second = BARYCENTER, j, 0.0, 0.0
             row.gradient /= agents
@@ -146,7 +135,7 @@ def build_rows(
             closest = min(closest, distance / max(limit, TINY))
             if j < i:
                 continue
-            side = _jump(q, i, j, own, other, jumps)
+            side = jump(q, i, j, own, other, jumps)
             if distance > limit + beyond:
                 continue
             row = rows[count]
@@ -178,7 +167,7 @@ def with_causes(rows: Table, bodies: Table, q: Table, commands: Table) -> Table:
         if commands[k].cause >= 0:
             i, j = min(k, commands[k].cause), max(k, commands[k].cause)
             own, other, row = bodies[i], bodies[j], more[count]
-            side = next_q(np.int64(q[i, j]), other.position - own.position, own.velocity, own.shift)
+            side = next_q(int(q[i, j]), other.position - own.position, own.velocity, own.shift)
             fill_row(row, own, other, pair_limit(bodies, agents, i, j), side)
             row.first, row.second = i, j
             count += 1

@@ -49,7 +49,7 @@ class SafetyFilter:
             self._predictive = PredictiveMethod(config, self._reactive)
 
     def reconfigure(self, config: FilterConfig) -> None:
-        """Change the settings. What is remembered stays, unless the method or obstacle mode changes."""
+        """Change the settings. Plans and q stay, unless the method or the obstacle mode changes."""
         before, self._config = self._config, config
         if (config.method, config.obstacle_mode) != (before.method, before.obstacle_mode):
             self._warm_up()

@@ -1,6 +1,7 @@
 """Keep-in and keep-out polygons: their validation, and the edges of the water they leave open."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -20,7 +21,7 @@ def checked_polygon(name: str, polygon: ArrayLike) -> Vertices:
 
     try:
         vertices = np.array(polygon, dtype=float)
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         raise ConfigError(f"{name} must be a list of [x, y] vertices") from None
     if vertices.ndim != 2 or vertices.shape[1] != 2 or len(vertices) < 3:
         raise ConfigError(f"{name} must have shape (n, 2) with n ≥ 3, not {vertices.shape}")
@@ -63,5 +64,5 @@ def shore(keep_in: Any, keep_out: Sequence[Any]) -> NDArray[np.complex128]:
         oriented = orient(part, sign)
         for ring in (oriented.exterior, *oriented.interiors):
             points = [complex(x, y) for x, y in ring.coords]
-            edges += [(a, b) for a, b in zip(points, points[1:], strict=False) if a != b]
+            edges += [(a, b) for a, b in pairwise(points) if a != b]
     return np.array(edges, complex).reshape(-1, 2)

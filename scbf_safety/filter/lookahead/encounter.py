@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from scbf_safety.filter.geometry import TINY, cross, norm, time_of_closest
+from scbf_safety.filter.geometry import TINY, cross, dot, norm, time_of_closest
 from scbf_safety.filter.jit import Record, kernel
 from scbf_safety.filter.lookahead.paths import place
 
@@ -28,11 +28,11 @@ class Encounter(NamedTuple):
 
 
 @kernel
-def least_possible(a: Record, b: Record, horizon: float) -> float:
-    """A quick lower bound on the distance."""
+def could_be_within(a: Record, b: Record, distance: float, horizon: float) -> bool:
+    """A quick test that is never wrong when it says no."""
     offset, velocity = b.origin - a.origin, b.onward - a.onward
     nearest = offset + velocity * time_of_closest(offset, velocity, horizon)
-    return float(norm(nearest) - a.sway - b.sway)
+    return bool(dot(nearest, nearest) < (distance + a.sway + b.sway) ** 2)
 
 
 @kernel

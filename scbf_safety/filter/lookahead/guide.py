@@ -1,6 +1,7 @@
 """Look ahead for the formation as one body, so that it gives way early and keeps its shape."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,58 +10,51 @@ from scbf_safety.filter.geometry import bearing, norm
 from scbf_safety.filter.jit import Table, entry_point
 from scbf_safety.filter.lookahead.stage import LookAheadStage
 from scbf_safety.filter.records import NOBODY
-from scbf_safety.filter.roster import Roster
 from scbf_safety.filter.rows import place_barycenter
 from scbf_safety.filter.status import Status
 
-# The share of the turn limit that the barycenter may use. The planner keeps formation with the rest.
-_TURN_SHARE = 0.3
+_TURN_SHARE = 0.3  # of the turn limit. The planner keeps formation with the rest.
+
+
+class Lead(NamedTuple):
+    bodies: Table  # with the barycenter's alteration added to every nominal
+    cause: int = NOBODY
+    clear: bool = False  # whether the barycenter has a clear plan
 
 
 class FormationGuide:
-    """Plans for the barycenter, and adds its alteration to every agent's nominal."""
+    """Plans for the barycenter, as for a single agent."""
 
     def __init__(self, config: FilterConfig) -> None:
-        self._stage = LookAheadStage(config)
-        self._roster = Roster()
-        self.configure(config)
+        self._stage = LookAheadStage(_at_sea(config))
+        self._stage.follow(1, np.empty(0, int), np.empty(0, int))
+        self._radius = config.formation_radius
 
     def configure(self, config: FilterConfig) -> None:
+        self._stage.configure(_at_sea(config))
         self._radius = config.formation_radius
-        self._stage.configure(replace(config, keep_in=None, keep_out=(), adjust_speed=False))
 
-    def follow(self, roster: Roster, before: Roster) -> None:
-        """Only the number of obstacles matters here."""
-        self._roster, before = (
-            Roster(["<>"], [str(k) for k in range(len(roster.obstacle_ids))]),
-            self._roster,
-        )
-        self._stage.follow(self._roster, before)
-
-    def lead(
-        self, bodies: Table, agents: int, elapsed: float, drift: complex
-    ) -> tuple[Table, int, bool]:
-        """The bodies with altered nominals, the obstacle behind that, and whether all is clear."""
+    def lead(self, bodies: Table, agents: int, elapsed: float, drift: complex) -> Lead:
         formation, usable = _as_one(bodies, agents, self._radius)
         self._stage.plan(formation, elapsed, drift, [], None)
         command = self._stage.confirm(self._stage.commands)[0]
         if not usable or command["status"] == Status.NOMINAL:
-            return bodies, NOBODY, usable
-        led = bodies.copy()
-        led["nominal_turn_rate"][:agents] += (
-            command["turn_rate"] - formation["nominal_turn_rate"][0]
-        )
-        cause = int(command["cause"])
-        return (
-            led,
-            cause - 1 + agents if cause > 0 else NOBODY,
-            command["status"] == Status.FILTERED,
-        )
+            return Lead(bodies, clear=usable)
+        led, line = bodies.copy(), int(command["cause"])
+        alteration = command["turn_rate"] - formation["nominal_turn_rate"][0]
+        led["nominal_turn_rate"][:agents] += alteration
+        cause = agents + line - 1 if line > 0 else NOBODY
+        return Lead(led, cause, clear=command["status"] == Status.FILTERED)
+
+
+def _at_sea(config: FilterConfig) -> FilterConfig:
+    """Zones and speed are left to each agent's own look-ahead."""
+    return replace(config, keep_in=None, keep_out=(), adjust_speed=False)
 
 
 @entry_point
 def _as_one(bodies: Table, agents: int, formation_radius: float) -> tuple[Table, bool]:
-    """The barycenter and the obstacles at the paper's d_bj,min; whether it is under way and clear."""
+    """The barycenter, then the obstacles with radius d_bj,min; whether it is moving and outside."""
     formation = bodies[agents - 1 :].copy()
     centre = formation[0]
     usable = place_barycenter(centre, bodies, agents, formation_radius)

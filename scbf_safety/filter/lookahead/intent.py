@@ -1,13 +1,14 @@
 """What the planner wants, read from its commands.
 
-The model is r^d = (course - heading) / lead, with a `lead` that is learnt while the filter turns the
-vehicle. A wrong guess costs time and never separation: only plans that were checked are flown.
+The model is r^d = (course - heading) / lead, with a `lead` that is learnt during a detour.
+A wrong guess costs time and never separation: only plans that were checked are flown.
 """
 
 import math
 
 from scbf_safety.filter.geometry import clip, wrap
 from scbf_safety.filter.jit import Record, kernel
+from scbf_safety.filter.lookahead.scales import AIM
 
 # A planner's lead, as the course error at which it would ask for the full turn rate, rad.
 _USUAL, _SHARPEST, _GENTLEST = 0.6, 0.02, 6.0
@@ -19,6 +20,7 @@ def meet_planner(pilot: Record, body: Record) -> None:
     """The first guess, for an agent that has just appeared."""
     pilot.lead = _USUAL / body.max_turn_rate
     pilot.curve = clip(body.nominal_turn_rate, -body.max_turn_rate, body.max_turn_rate)
+    pilot.scale = body.radius
     pilot.course, pilot.last_speed = pilot.heading, body.speed
 
 
@@ -39,6 +41,8 @@ def track_course(pilot: Record, body: Record, settings: Record) -> None:
         error = wrap(body.course - pilot.heading)
     elif saturated:  # the command only says "at least this far round"
         remembered = wrap(pilot.course - pilot.heading - error) + error
+        if pilot.detour:  # sailing off the course swings the bearing of the planner's aim
+            remembered += math.sin(remembered) * body.speed * settings.elapsed / (AIM * pilot.scale)
         if (remembered - error) * nominal > 0:
             error = clip(remembered, -3.0, 3.0)
     course = pilot.heading + error

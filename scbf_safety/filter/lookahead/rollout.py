@@ -120,7 +120,9 @@ def _step(
 
 
 @kernel
-def command(plan: Record, body: Record, pilot: Record, settings: Record) -> tuple[float, float]:
+def plan_command(
+    plan: Record, body: Record, pilot: Record, settings: Record
+) -> tuple[float, float]:
     """The turn rate and acceleration that fly the plan for this tick."""
     tick, settled = settings.tick, settled_heading(pilot, settings)
     if plan.refuge < tick / 2:

@@ -4,17 +4,18 @@ A conflict's *scale* is the larger of the distance to keep and the turn radius. 
 time that the vehicle takes to cover that.
 """
 
+import math
+
 from scbf_safety.filter.geometry import norm
 from scbf_safety.filter.jit import Record, kernel
 
-WATCH = 5.0  # beats ahead at which a conflict starts a detour
-WATCH_EARLY = 7.0  # the same, with a passing side to show
-RELEASE_WATCH = 1.3  # times that, for handing back before a detour is over
+AIM = 8.0  # scales ahead at which a planner is taken to be aiming
+RELEASE_WATCH = 1.3  # times the watch, for handing back before a detour is over
 CHORD = 0.003  # of the separation: how far a path may bow from its straight pieces
 
 # Room beyond the safety margin, as a share of `comfort`. A plan is chosen with more than it needs
-# in order to be kept, and abandoned for the nominal only with more still: hysteresis.
-KEEP, CHOOSE, RELEASE = 0.2, 1.0, 2.0
+# to be kept, and left for the nominal halfway only with more still, or less once it is over.
+KEEP, RESUME, CHOOSE, RELEASE = 0.2, 0.6, 1.0, 2.0
 
 
 @kernel
@@ -39,6 +40,19 @@ def size_up(pilot: Record, body: Record, settings: Record) -> None:
     pilot.loiter_radius = 1.1 * radius
     pilot.loiter_slack = 0.05 * radius + (fastest + drift) * (settings.turn_lag + settings.tick)
 
+    # The shore is sounded at least a stride apart, and the margin covers a corner in between.
+    margin, error = settings.zone_margin, settings.position_error
+    pilot.stride = max(0.2 * pilot.turn_radius, 0.3 * margin)
+    pilot.shore_margin = math.hypot(margin + error, pilot.stride / 2)
+    pilot.shore_comfort = 0.25 * pilot.turn_radius + 0.1 * margin + 2 * error
+    pilot.shore_watch = 12 * beat(pilot, body.radius)
+
+
+@kernel
+def watch(settings: Record) -> float:
+    """Beats ahead at which a conflict starts a detour. A passing side is shown early."""
+    return 7.0 if settings.starboard else 5.0
+
 
 @kernel
 def beat(pilot: Record, limit: float) -> float:
@@ -50,9 +64,3 @@ def beat(pilot: Record, limit: float) -> float:
 def comfort(limit: float, settings: Record) -> float:
     """The unit of hysteresis, m. Noise must not carry a prediction across it."""
     return float(0.08 * limit + 4 * settings.position_error)
-
-
-@kernel
-def obstacle_wander(pilot: Record, settings: Record) -> float:
-    """How far an obstacle can stray from its track before the agent has answered, m."""
-    return float(settings.obstacle_acceleration * pilot.reaction**2 / 2)

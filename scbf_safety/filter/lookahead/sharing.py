@@ -26,7 +26,7 @@ def checked_plans(
             raise InputError(f"obstacles.plans has {name!r}, which is not an obstacle's id")
         try:
             rows = np.array(plan, dtype=float, order="C")
-        except (TypeError, ValueError):
+        except (TypeError, ValueError, OverflowError):
             rows = np.empty(0)
         if rows.ndim != 2 or rows.shape[1] != 3 or not np.isfinite(rows).all():
             raise InputError(

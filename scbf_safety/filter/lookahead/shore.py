@@ -1,20 +1,23 @@
-"""The zones' boundary: how far a point or a path is from it, and where there is room to circle.
-
-A vehicle that cannot stop is safe among walls only while it can still reach a circle that it can
-fly for ever. So every plan ends in one, its *refuge*, as late along the way as one fits.
-"""
+"""The zones' boundary, and how far a point or a path is from it."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from scbf_safety.filter.geometry import TINY, cross, norm, time_of_closest
 from scbf_safety.filter.jit import Record, Table, kernel
-from scbf_safety.filter.lookahead.paths import piece_at, place
-from scbf_safety.filter.lookahead.scales import CHOOSE
+from scbf_safety.filter.lookahead.paths import place
 from scbf_safety.filter.lookahead.tables import EDGES_PER_STRETCH, STRETCH
 
-_MOST_PROBES = 4000  # along one path
+MOST_SOUNDINGS = 4000  # along one path
+
+
+class Passage(NamedTuple):
+    slack: float  # the least distance beyond the margin, m
+    ease: float  # the same, beyond the comfort too
+    dwell: float  # the integral of the missing slack, m s
+    aground: float  # when the slack runs out, having been there
 
 
 def stretches(edges: Table) -> Table:
@@ -29,9 +32,9 @@ def stretches(edges: Table) -> Table:
 
 
 @kernel
-def sounding(shore: Table, point: complex) -> tuple[float, complex]:
-    """The distance to the boundary, negative outside the open water, and the nearest edge."""
-    nearest, side, along = math.inf, 1.0, 1 + 0j
+def sounding(shore: Table, point: complex) -> tuple[float, complex, complex]:
+    """The distance to the boundary (negative outside), its nearest edge, and the way there."""
+    nearest, side, along, toward = math.inf, 1.0, 1 + 0j, 0j
     for stretch in shore:
         nearest = min(nearest, (norm(point - stretch.centre) + stretch.radius) * 1.001)
     for stretch in shore:
@@ -39,105 +42,42 @@ def sounding(shore: Table, point: complex) -> tuple[float, complex]:
             continue
         for k in range(stretch.count):
             offset, edge = stretch.start[k] - point, stretch.end[k] - stretch.start[k]
-            distance = norm(offset + edge * time_of_closest(offset, edge, 1.0))
+            way = offset + edge * time_of_closest(offset, edge, 1.0)
+            distance = norm(way)
             if distance < nearest * (1 + 1e-9):
                 # Two edges tie at their corner. The one seen more squarely has the right side.
                 left = cross(offset, edge) / norm(edge)
                 if distance < nearest * (1 - 1e-9) or abs(left) > abs(side):
-                    side, along = left, edge
+                    side, along, toward = left, edge, way
                 nearest = min(nearest, distance)
-    return nearest if side >= 0 else -nearest, along
+    return nearest if side >= 0 else -nearest, along, toward
 
 
 @kernel
-def _stride(pilot: Record, settings: Record) -> float:
-    """The shortest step between two soundings, m."""
-    return float(max(0.2 * pilot.turn_radius, 0.3 * settings.zone_margin))
-
-
-@kernel
-def shore_margin(pilot: Record, settings: Record) -> float:
-    """The margin at a sounding. It covers a corner that pokes in between two of them."""
-    return math.hypot(settings.zone_margin + settings.position_error, _stride(pilot, settings) / 2)
-
-
-@kernel
-def shore_comfort(pilot: Record, settings: Record) -> float:
-    return float(
-        0.25 * pilot.turn_radius + 0.1 * settings.zone_margin + 2 * settings.position_error
-    )
-
-
-@kernel
-def skirt(
-    path: Record, shore: Table, pilot: Record, settings: Record, level: float, horizon: float
-) -> tuple[float, float, float, float]:
+def skirt(path: Record, shore: Table, pilot: Record, level: float, horizon: float) -> Passage:
     """Follow a path along the shore. No step is longer than the open water around its start.
 
-    Returns the least slack, the least slack beyond `level` times the comfort, the integral of the
-    missing slack, and the time at which the path first leaves the open water.
+    For an agent that is astray, the way back to the water counts only toward the dwell.
     """
-    margin, stride = shore_margin(pilot, settings), _stride(pilot, settings)
-    extra = level * shore_comfort(pilot, settings)
+    extra = level * pilot.shore_comfort
     slack = ease = aground = math.inf
-    time, dwell, afloat, k = 0.0, 0.0, False, 0
-    for _ in range(_MOST_PROBES):
+    time, dwell, afloat, astray, k = 0.0, 0.0, False, pilot.astray, 0
+    for _ in range(MOST_SOUNDINGS):
         grown = min(time * pilot.pace / (3 * pilot.turn_radius), 1.0)
-        spare = sounding(shore, place(path, k, time))[0] - path.spread[k] - margin
+        spare = sounding(shore, place(path, k, time))[0] - path.spread[k] - pilot.shore_margin
         spare -= pilot.wander * grown
-        slack, ease = min(slack, spare), min(ease, spare - extra * grown)
-        if afloat and spare < 0:
-            aground = min(aground, time)
-        afloat = spare >= 0
-        clear = spare - pilot.wander - extra if afloat else -spare / 2
-        step = max(clear, stride) / (norm(path.velocity[k]) + TINY)
+        astray = astray and spare < pilot.shore_comfort
+        if not astray:
+            slack, ease = min(slack, spare), min(ease, spare - extra * grown)
+            if afloat and spare < 0:
+                aground = min(aground, time)
+            afloat = spare >= 0
+        if time >= horizon:
+            return Passage(slack, ease, dwell, aground)
+        clear = spare - pilot.wander - extra if spare >= 0 else -spare
+        step = max(clear, pilot.stride) / (norm(path.velocity[k]) + TINY)
         end = min(time + step, path.time[k + 1], horizon)
         dwell += max(-spare, 0.0) * (end - time)
-        if time >= horizon:
-            break
         time = end
         k += path.time[k + 1] <= time
-    return slack, ease, dwell, aground
-
-
-@kernel
-def find_refuge(
-    plan: Record, path: Record, shore: Table, pilot: Record, settings: Record, latest: float
-) -> None:
-    """Give a plan the last circle that fits beside its path, going back from time `latest`."""
-    needed = pilot.loiter_radius + pilot.loiter_slack + shore_margin(pilot, settings)
-    needed += pilot.wander + CHOOSE * shore_comfort(pilot, settings)
-    time, roomiest = latest, -math.inf
-    for _ in range(_MOST_PROBES):
-        k = piece_at(path, time)
-        speed = norm(path.velocity[k]) + TINY
-        point = place(path, k, time) + path.velocity[k] * settings.turn_lag
-        to_port = 1j * path.velocity[k] / speed * pilot.loiter_radius
-        port, starboard = sounding(shore, point + to_port)[0], sounding(shore, point - to_port)[0]
-        side = 1.0 if port > starboard + 1e-6 * needed else -1.0
-        depth = max(port, starboard)
-        if depth > roomiest:  # if none fits, the roomiest is the one to be judged
-            roomiest, plan.refuge = depth, time - settings.latency
-            plan.centre, plan.side = point + side * to_port, side
-        if depth >= needed or time <= settings.latency:
-            return
-        back = max(needed - depth, _stride(pilot, settings)) / speed
-        time = max(time - back, path.time[k] * (1 - 1e-9), settings.latency)
-
-
-@kernel
-def end_of_channel(
-    path: Record, shore: Table, pilot: Record, settings: Record, time: float
-) -> float:
-    """Follow the path on from `time` while the water is too narrow to circle in."""
-    margin = shore_margin(pilot, settings)
-    wide = 2 * (pilot.loiter_radius + pilot.loiter_slack + shore_comfort(pilot, settings)) + margin
-    for _ in range(_MOST_PROBES):
-        k = piece_at(path, time)
-        point, speed = place(path, k, time), norm(path.velocity[k]) + TINY
-        depth, edge = sounding(shore, point)
-        across = 1j * edge / norm(edge) * max(wide / 2 - depth + margin, 0.0)
-        if depth < margin or sounding(shore, point + across)[0] >= wide / 2 + margin / 2:
-            break
-        time += max(depth - margin, _stride(pilot, settings)) / speed
-    return time
+    return Passage(slack, ease, dwell, min(aground, time))  # what was not sounded is not clear

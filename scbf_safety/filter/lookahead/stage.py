@@ -6,12 +6,13 @@ import numpy as np
 
 from scbf_safety.filter.config import FilterConfig
 from scbf_safety.filter.jit import Table
-from scbf_safety.filter.lookahead.decision import confirm, decide, let_pass, steer
+from scbf_safety.filter.lookahead.commands import confirm, steer
+from scbf_safety.filter.lookahead.decision import decide
+from scbf_safety.filter.lookahead.nominal import let_pass
 from scbf_safety.filter.lookahead.sharing import adopt_plans, export_plans
 from scbf_safety.filter.lookahead.shore import stretches
 from scbf_safety.filter.lookahead.tables import PATH, PILOT, PLAN, SETTINGS, Scene
 from scbf_safety.filter.records import COMMAND
-from scbf_safety.filter.roster import Roster
 from scbf_safety.filter.zones import shore
 
 _SEARCHES_PER_LOOK_AT_THE_CLOCK = 2
@@ -37,15 +38,11 @@ class LookAheadStage:
         if (zones := (config.keep_in, config.keep_out)) != self._zones:
             self._zones, self._shore = zones, stretches(shore(*zones))
 
-    def follow(self, roster: Roster, before: Roster) -> None:
-        """Carry the plans over to a changed set of ids."""
-        now, then = roster.survivors(before)
-        now, then = now[now < roster.agents], then[now < roster.agents]
-        pilots, plans = np.zeros(roster.agents, PILOT), np.zeros(roster.agents + 2, PLAN)
+    def follow(self, agents: int, now: Table, then: Table) -> None:
+        """Make room for this many agents. Those that were on lines `then` move to lines `now`."""
+        pilots, plans = np.zeros(agents, PILOT), np.zeros(agents + 2, PLAN)
         pilots[now], plans[now] = self._pilots[then], self._plans[then]
         self._pilots, self._plans = pilots, plans
-        if len(self._paths) <= len(roster.ids):
-            self._paths = np.zeros(2 * len(roster.ids), PATH)
 
     def plan(
         self,
@@ -62,6 +59,8 @@ class LookAheadStage:
         settings, agents = self._settings, len(self._pilots)
         settings["elapsed"], settings["tick"] = elapsed, self._tick
         settings["drift"], settings["guided"] = drift, guided
+        if len(self._paths) <= len(bodies):
+            self._paths = np.zeros(2 * len(bodies), PATH)
         adopt_plans(self._paths, bodies, shared)
         scene = Scene(settings, bodies, self._pilots, self._plans, self._paths, self._shore)
         self._scene, self.commands = scene, np.empty(agents, COMMAND)
@@ -70,7 +69,8 @@ class LookAheadStage:
         while settled < agents:
             searches = agents if in_time is None else _SEARCHES_PER_LOOK_AT_THE_CLOCK * in_time()
             settled = decide(scene, self.commands, *self._near, settled, searches)
-        return steer(scene, self.commands)
+        steered, settings["hurried"] = steer(scene, self.commands)
+        return steered
 
     def confirm(self, proposals: Table) -> Table:
         """The final commands, given those that the QP proposes."""

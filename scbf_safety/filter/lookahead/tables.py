@@ -22,6 +22,7 @@ SETTINGS = record(
     zone_margin=float,
     starboard=bool,
     adjust_speed=bool,
+    hurried=bool,  # the last step ran out of time
     guided=bool,  # the barycenter has a clear plan round the obstacles
 )
 
@@ -53,12 +54,20 @@ PILOT = record(
     wander=float,
     loiter_radius=float,
     loiter_slack=float,
+    stride=float,
+    shore_margin=float,
+    shore_comfort=float,
+    shore_watch=float,
+    # Where it is (observation.py).
+    depth=float,  # the distance to the zones' boundary, negative outside
+    astray=bool,  # it has been outside, and is not yet well inside again
     # The decision (decision.py).
     detour=bool,
     undecided=bool,
     crowded=bool,  # somebody who is not in company will pass close by
     first_course=float,  # the wanted course when the detour began
     scale=float,  # of the conflict that began the detour, m
+    detour_time=float,
     since_search=float,
     searched_ease=float,
     hemmed_in=bool,  # only the zones stand between this agent and a clear plan
@@ -77,7 +86,7 @@ PLAN = record(
     rate=float,  # the largest turn rate used
     gain=float,  # turn rate per radian of error
     speed=float,  # during the hold; NaN leaves the speed to the planner
-    refuge=float,  # infinite where there are no zones
+    refuge=float,  # infinite where there are no zones, or no circle fits
     centre=complex,
     side=float,  # 1 circles to port, -1 to starboard
 )
