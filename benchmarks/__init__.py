@@ -1,0 +1,1 @@
+"""Seeded campaigns and speed measurements. Run them from the checkout's root."""
