@@ -1,0 +1,19 @@
+"""A slice of the campaign: every family, with the default method."""
+
+import numpy as np
+import pytest
+
+from benchmarks.campaign import FAMILIES, score
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_the_default_method_keeps_separation_and_arrives(family):
+    scores = [score(family, "predictive", seed) for seed in (0, 1)]
+    assert min(each.closest for each in scores) >= 1
+    assert not any(each.aground for each in scores)
+    assert np.isfinite(np.concatenate([each.passage for each in scores])).all()
+
+
+@pytest.mark.parametrize("method", ["scbf", "hocbf", "orca"])
+def test_the_campaign_can_tell_a_loss(method):
+    assert score("crowd", method, 0).closest < 1
