@@ -1,11 +1,13 @@
 """Nodes as child processes, and what each needs to be told. Nothing here imports rclpy."""
 
+import ctypes
 import json
 import signal
 import subprocess
 import sys
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -16,6 +18,7 @@ from scbf_safety.fleet.picture import OBSTACLE_ODOM_TOPIC, PLANS_TOPIC, TRACKS_T
 READY = "filter is active"  # the filter logs this, and what has to follow it waits for the words
 STATUS_TOPIC = f"{NODE_NAME}/status"
 _GRACE = 10.0  # s between asking a node to stop and making it
+_PR_SET_PDEATHSIG = 1
 
 
 class Instance(NamedTuple):
@@ -58,6 +61,7 @@ def node_process(
 ) -> Iterator[subprocess.Popen[Any]]:
     """Run `scbf node EXECUTABLE` in `folder` for the length of the block."""
     command = [sys.executable, "-m", "scbf_safety.cli", "node", executable, *arguments]
+    options["preexec_fn"] = _stop_with_parent()
     with subprocess.Popen(command, cwd=folder, stdin=subprocess.DEVNULL, **options) as process:
         try:
             yield process
@@ -67,3 +71,10 @@ def node_process(
                 process.wait(_GRACE)
             except subprocess.TimeoutExpired:
                 process.kill()
+
+
+def _stop_with_parent() -> Callable[[], object] | None:
+    """Linux can stop a child whose parent was killed, and so could not clean up."""
+    if sys.platform != "linux":
+        return None
+    return partial(ctypes.CDLL(None).prctl, _PR_SET_PDEATHSIG, int(signal.SIGTERM))

@@ -98,6 +98,19 @@ def test_a_real_time_run_stops_cleanly(probe, spawn, config_file, tmp_path, numb
     assert "Stopped early" in (tmp_path / "results" / "report.html").read_text()
 
 
+def test_no_node_outlives_a_demo_that_is_killed(probe, tmp_path):
+    host = (
+        "from scbf_safety.ros.processes import node_process\n"
+        "with node_process('formation', [], '.'): input()"
+    )
+    with subprocess.Popen(
+        [sys.executable, "-c", host], stdin=subprocess.PIPE, cwd=tmp_path
+    ) as demo:
+        probe.until(lambda: probe.count_publishers("usv1/cmd_vel_nominal"))
+        demo.kill()
+    probe.until(lambda: not probe.count_publishers("usv1/cmd_vel_nominal"))
+
+
 def test_a_ros_parameter_file_and_the_command_line_override_the_config(
     probe, spawn, config_file, tmp_path
 ):
