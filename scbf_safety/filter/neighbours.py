@@ -6,6 +6,10 @@ import numpy as np
 
 from scbf_safety.filter.geometry import dot
 from scbf_safety.filter.jit import Table, allocating_kernel, kernel
+from scbf_safety.filter.records import record
+
+_FILED = record(position=complex, reach=float, line=np.int64)
+_FEW = 64  # bodies, for which one cell is quickest
 
 
 @allocating_kernel
@@ -23,65 +27,52 @@ def grouped(keys: Table, groups: int) -> tuple[Table, Table]:
     return start, order
 
 
-@kernel
-def _cells(centre: float, radius: float, size: float, side: int) -> range:
-    first = math.floor((centre - radius) / size)
-    return range(first, min(math.floor((centre + radius) / size) + 1, first + side))
-
-
 @allocating_kernel
 def near_bodies(bodies: Table, agents: int, reach: Table) -> tuple[Table, Table]:
-    """For agent i, near[start[i] : start[i + 1]] lists each j within reach[i] + reach[j], rising.
+    """For agent i, near[start[i] : start[i + 1]] lists each body j within reach[i] + reach[j].
 
-    Agents are filed in a grid that wraps round, so that a distant one does not make it coarse.
+    Bodies are filed in a grid that wraps round, so that a distant one does not make it coarse.
     """
-    size, side = 1e-6, int(math.sqrt(agents)) + 1
-    for i in range(agents):
-        size = max(size, reach[i])
-    cells = np.empty(agents, np.int64)
-    for i in range(agents):
-        p = bodies[i].position
-        cells[i] = math.floor(p.real / size) % side * side + math.floor(p.imag / size) % side
-    first, members = grouped(cells, side * side)
+    size, side = 1e-6, 1
+    for value in reach:
+        size = max(size, value)
+    while side * side < len(bodies) > _FEW:
+        side *= 2
+    cells = np.empty(len(bodies), np.int64)
+    for j, body in enumerate(bodies):
+        column, row = math.floor(body.position.real / size), math.floor(body.position.imag / size)
+        cells[j] = (column & (side - 1)) * side + (row & (side - 1))
+    first, order = grouped(cells, side * side)
+    filed = np.empty(len(bodies), _FILED)
+    for k, j in enumerate(order):
+        filed[k].position, filed[k].reach, filed[k].line = bodies[j].position, reach[j], j
 
-    position = np.empty(agents, np.complex128)  # in the grid's order, to be read in one run
-    for k in range(agents):
-        position[k] = bodies[members[k]].position
-
-    own, other = np.empty(16 * len(bodies), np.int64), np.empty(16 * len(bodies), np.int64)
-    count = 0
-    for j in range(len(bodies)):
-        if count + agents >= len(own):
-            own, other = _doubled(own, agents), _doubled(other, agents)
-        count = _pairs_of(
-            j, bodies[j].position, position, first, members, reach, size, side, own, other, count
-        )
-    start, near = grouped(own[:count], agents)
-    for k in range(count):
-        near[k] = other[near[k]]
+    start, near = np.zeros(agents + 1, np.int64), np.empty(32 * len(bodies), np.int64)
+    for i in range(agents):
+        if start[i] + len(bodies) > len(near):
+            shorter, near = near, np.empty(2 * len(near), np.int64)
+            for k in range(start[i]):
+                near[k] = shorter[k]
+        p, count = bodies[i].position, start[i]
+        left, columns = _span(p.real, reach[i] + size, size, side)
+        bottom, rows = _span(p.imag, reach[i] + size, size, side)
+        for column in range(left, left + columns):
+            # A column's cells are filed one after another: one run, or two where the grid wraps.
+            base = (column & (side - 1)) * side
+            for low, high in (
+                (bottom, min(bottom + rows, side)),
+                (0, max(bottom + rows - side, 0)),
+            ):
+                for k in range(first[base + low], first[base + high]):
+                    other = filed[k]
+                    gap, near[count] = other.position - p, other.line
+                    count += (dot(gap, gap) <= (reach[i] + other.reach) ** 2) & (other.line != i)
+        start[i + 1] = count
     return start, near
 
 
-@allocating_kernel
-def _doubled(values: Table, more: int) -> Table:
-    longer = np.empty(2 * len(values) + more, np.int64)
-    for k, value in enumerate(values):
-        longer[k] = value
-    return longer
-
-
 @kernel
-def _pairs_of(
-    j: int, p: complex, position: Table, first: Table, members: Table, reach: Table, size: float,
-    side: int, own: Table, other: Table, count: int,
-) -> int:  # fmt: skip
-    """Append (i, j) for each agent i near body j, and return the new count."""
-    for column in _cells(p.real, size + reach[j], size, side):
-        base = column % side * side
-        for row in _cells(p.imag, size + reach[j], size, side):
-            cell = base + row % side
-            for k in range(first[cell], first[cell + 1]):
-                i, gap = members[k], position[k] - p
-                own[count], other[count] = i, j
-                count += (dot(gap, gap) <= (reach[i] + reach[j]) ** 2) & (i != j)
-    return count
+def _span(centre: float, radius: float, size: float, side: int) -> tuple[int, int]:
+    """The first cell that an interval touches, and how many."""
+    first = math.floor((centre - radius) / size)
+    return first & (side - 1), min(math.floor((centre + radius) / size) + 1 - first, side)

@@ -107,7 +107,7 @@ def build_rows(
     for j in range(len(bodies)):
         reach[j] = bodies[j].radius + beyond / 2
     start, near = near_bodies(bodies, agents, reach)
-    rows = np.empty(len(near) + len(bodies), ROW)
+    rows = np.empty(start[-1] + len(bodies), ROW)
     jumps = np.empty(((q.size if settings.follow_all else len(rows)) + 1, 3), np.int32)
     count = jumps[0, 0] = 0
     if settings.follow_all:

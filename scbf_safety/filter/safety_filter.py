@@ -21,6 +21,7 @@ from scbf_safety.filter.result import FilterResult
 from scbf_safety.filter.roster import Roster
 
 _NO_OBSTACLES = Obstacles()
+_REAL = (float, numbers.Real)  # the first is much quicker to test
 
 
 class SafetyFilter:
@@ -84,7 +85,7 @@ class SafetyFilter:
             InputError: a `ValueError` that names the id and the field. The filter is unchanged.
         """
         in_time = self._stopwatch()
-        if not isinstance(time, float | numbers.Real) or not math.isfinite(time):
+        if not isinstance(time, _REAL) or not math.isfinite(time):
             raise InputError(f"time must be a finite number, not {time!r}")
         time, obstacles = float(time), obstacles or _NO_OBSTACLES
         flow = complex(*self._config.drift) if drift is None else finite_vector("drift", drift)

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import numba
 import numpy as np
 import pytest
 from hypothesis import given
@@ -19,6 +20,8 @@ from scbf_safety.filter.roster import Roster
 from scbf_safety.filter.rows import cut_off
 from test.filter.plain import Plain
 from test.filter.scenes import BOAT, PAPER, buoy, one, quick, scatter, using, voyage
+
+compiled = numba.njit(lambda *arguments: near_bodies(*arguments))
 
 MIXED = {
     "a1": AgentOverride(Limits(0.9, 0.3, 0.8, 0.25), 12.0),
@@ -150,15 +153,15 @@ def test_the_cut_off_drops_no_row_that_the_turn_limit_does_not_satisfy(seed, gam
 
 
 @quick
-@given(st.integers(0, 10**6), st.integers(1, 25), st.sampled_from([0.0, -6e6]))
+@given(st.integers(0, 10**6), st.integers(1, 80), st.sampled_from([0.0, -6e6]))
 def test_the_grid_finds_just_the_pairs_within_reach(seed, agents, origin):
-    rng, bodies = np.random.default_rng(seed), np.zeros(30, BODY).view(np.recarray)
-    bodies.position = origin + rng.normal(0, 100, (30, 2)) @ [1, 1j] * rng.choice([1, 1, 50], 30)
-    reach = rng.uniform(0, 60, 30) * np.where(np.arange(30) == 29, 20, 1)
-    start, near = near_bodies(bodies, agents, reach)
+    rng, bodies = np.random.default_rng(seed), np.zeros(90, BODY).view(np.recarray)
+    bodies.position = origin + rng.normal(0, 100, (90, 2)) @ [1, 1j] * rng.choice([1, 1, 50], 90)
+    reach = rng.uniform(0, rng.choice([20, 60, 900]), 90)
+    start, near = compiled(bodies.view(np.ndarray), agents, reach)
     for i in range(agents):
         within = abs(bodies.position - bodies.position[i]) <= reach + reach[i]
-        assert near[start[i] : start[i + 1]].tolist() == [
+        assert sorted(near[start[i] : start[i + 1]]) == [
             j for j in np.flatnonzero(within) if j != i
         ]
 

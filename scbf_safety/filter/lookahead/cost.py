@@ -19,7 +19,7 @@ from scbf_safety.filter.lookahead.watch import room_between
 _TURNING = 0.1  # per radian of alteration
 _THROTTLE = 0.3  # per scale gained or lost by changing speed
 _SLIGHT = 0.5  # for an alteration too small to show a passing side
-_WAVERING = 0.5  # for changing the side on which a body is passed
+_WAVERING = 0.8  # for changing the side on which a body is passed
 _POSTPONED = 1.5  # for a conflict that is only pushed beyond the horizon
 _CRAMPED = 4.0  # for giving up all the comfort
 STRANDED = 10.0  # per scale by which a refuge ends the way early

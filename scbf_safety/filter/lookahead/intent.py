@@ -30,11 +30,11 @@ def track_course(pilot: Record, body: Record, settings: Record) -> None:
     nominal, limit = body.nominal_turn_rate, body.max_turn_rate
     stuck = pilot.detour and nominal == pilot.last_nominal and nominal != 0
     saturated = stuck or abs(abs(nominal) - limit) < 1e-9 * limit
-    if pilot.detour:
-        _learn_lead(pilot, nominal, limit, saturated, settings.heading_error)
-    else:
+    if not pilot.detour:
         pilot.anchor_heading, pilot.anchor_nominal = pilot.heading, nominal
         pilot.farthest = math.inf if saturated else _TELLING_TURN + 2 * settings.heading_error
+    elif pilot.detour_time < 0.7 * pilot.reaction:  # later, the wanted course itself has moved
+        _learn_lead(pilot, nominal, limit, saturated, settings.heading_error)
 
     error = clip(nominal * pilot.lead, -3.0, 3.0)
     if not math.isnan(body.course):
