@@ -22,7 +22,7 @@ from scbf_safety.ros.processes import STATUS_TOPIC
 from scbf_safety.ros.scenario_node import ScenarioNode
 from scbf_safety.ros.spin import steady_timer
 from scbf_safety.ros.wire import pack_odometry
-from scbf_safety.sim.loop import _tell as tell
+from scbf_safety.sim.loop import tell
 from scbf_safety.sim.record import Frame
 from scbf_safety.sim.scenario import Scenario
 from scbf_safety.sim.world import World

@@ -48,9 +48,9 @@ class Simulation:
         fleet.enabled = self._filtered
         while not world.finished:
             now, nominals = world.now, nominal_commands(guidance, world.odometry())
-            _tell(fleet, world, nominals)
+            tell(fleet, world, nominals)
             if self._recorder:
-                _tell(self._recorder, world, nominals)
+                tell(self._recorder, world, nominals)
             step = fleet.step(now)
             if self._recorder:
                 self._recorder.step(step)
@@ -62,7 +62,8 @@ class Simulation:
             world.advance()
 
 
-def _tell(listener: Fleet | Recorder, world: World, nominals: Mapping[str, Twist]) -> None:
+def tell(listener: Fleet | Recorder, world: World, nominals: Mapping[str, Twist]) -> None:
+    """Hand over one tick, in the order that makes a replay reproduce it."""
     now = world.now
     for agent, report in world.odometry().items():
         listener.odometry(agent, now, report)
