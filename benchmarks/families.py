@@ -24,7 +24,9 @@ def any_vehicle(rng: Random, speed_range: float = 0.0, nimblest: float = 0.1) ->
     turn_rate = speed / (separation * between(rng, nimblest, 3))
     period = between(rng, 0.04, 0.12) * min(1 / turn_rate, separation / speed)
     spread = speed_range * speed
-    limits = Limits(turn_rate, speed - spread, speed + spread, 0.5 * spread * turn_rate)
+    limits = Limits(
+        turn_rate, speed - spread, speed + spread, between(rng, 0.3, 3) * spread * turn_rate
+    )
     return FilterConfig(limits, separation, period)
 
 

@@ -1,7 +1,7 @@
 """The share of encounters passed on the conventional side: `python -m benchmarks.passing [FILE…]`.
 
-It runs the 22 Imazu problems, any DNV traffic situations named, and 200 seeded encounters. One counts
-if the ships would pass within the safety radius by standing on, and neither is overtaking.
+It runs the 22 Imazu problems, any DNV traffic situations named, and 200 seeded encounters. One
+counts if the ships would pass within the safety radius by standing on, and neither is overtaking.
 """
 
 import argparse

@@ -54,15 +54,12 @@ def near_bodies(bodies: Table, agents: int, reach: Table) -> tuple[Table, Table]
             for k in range(start[i]):
                 near[k] = shorter[k]
         p, count = bodies[i].position, start[i]
-        left, columns = _span(p.real, reach[i] + size, size, side)
-        bottom, rows = _span(p.imag, reach[i] + size, size, side)
-        for column in range(left, left + columns):
+        left, right = _span(p.real, reach[i] + size, size, side)
+        bottom, top = _span(p.imag, reach[i] + size, size, side)
+        for column in range(left, right):
             # A column's cells are filed one after another: one run, or two where the grid wraps.
             base = (column & (side - 1)) * side
-            for low, high in (
-                (bottom, min(bottom + rows, side)),
-                (0, max(bottom + rows - side, 0)),
-            ):
+            for low, high in ((bottom, min(top, side)), (0, max(top - side, 0))):
                 for k in range(first[base + low], first[base + high]):
                     other = filed[k]
                     gap, near[count] = other.position - p, other.line
@@ -73,6 +70,7 @@ def near_bodies(bodies: Table, agents: int, reach: Table) -> tuple[Table, Table]
 
 @kernel
 def _span(centre: float, radius: float, size: float, side: int) -> tuple[int, int]:
-    """The first cell that an interval touches, and how many."""
+    """The cells that an interval touches, from one within the grid up to one maybe beyond it."""
     first = math.floor((centre - radius) / size)
-    return first & (side - 1), min(math.floor((centre + radius) / size) + 1 - first, side)
+    count = min(math.floor((centre + radius) / size) + 1 - first, side)
+    return first & (side - 1), (first & (side - 1)) + count

@@ -71,6 +71,13 @@ def test_a_vehicle_that_follows_a_column_round_a_bend_is_untouched(config):
     fly_as_told(config, -behind, [0] * 4, [speed] * 4, nominal, 20)
 
 
+def test_a_set_point_that_is_never_reached_is_not_taken_for_a_change_of_speed():
+    safety = SafetyFilter(replace(PLANE, limits=Limits(0.3, 12.0, 30.0, 3.0)))
+    for time in np.arange(0, 20, 0.1):
+        column = Agents(["a", "b"], [[20 * time, 0], [20 * time + 75, 0]], [0, 0], [20, 20])
+        assert safety.step(time, column, None, [0, 0], [3, -3]).status == Status.NOMINAL
+
+
 def test_a_buoy_on_the_tangent_of_a_steady_turn_is_no_conflict():
     fly_as_told(BOAT, [0j], [0], [0.55], lambda *_: np.array([0.55 / 30]), 40, buoy(40, 0))
 

@@ -20,8 +20,7 @@ def meet_planner(pilot: Record, body: Record) -> None:
     """The first guess, for an agent that has just appeared."""
     pilot.lead = _USUAL / body.max_turn_rate
     pilot.curve = clip(body.nominal_turn_rate, -body.max_turn_rate, body.max_turn_rate)
-    pilot.scale = body.radius
-    pilot.course, pilot.last_speed = pilot.heading, body.speed
+    pilot.course, pilot.scale = pilot.heading, body.radius
 
 
 @kernel
@@ -67,22 +66,3 @@ def _learn_lead(pilot: Record, nominal: float, limit: float, saturated: bool, no
         pilot.farthest = math.inf
     elif abs(turned) > pilot.farthest:
         pilot.lead, pilot.farthest = lead, abs(turned) + _TELLING_TURN
-
-
-@kernel
-def track_speed(pilot: Record, body: Record, throttled: bool, settings: Record) -> None:
-    """Update the speed that the planner is heading for, and how restless it has been."""
-    soon, most = 1 / body.max_turn_rate, body.max_acceleration
-    change = 0.0 if throttled else body.speed - pilot.last_speed
-    pilot.trend += (change - pilot.trend * settings.elapsed) / (soon + settings.elapsed)
-    pilot.last_speed = body.speed
-    acceleration = body.nominal_acceleration or clip(pilot.trend, -most, most)
-    pilot.surge *= math.exp(-settings.elapsed / (8 * soon))
-    pilot.planner_speed = clip(
-        body.speed + acceleration * soon,
-        min(body.min_speed, body.speed),
-        max(body.max_speed, body.speed),
-    )
-    if not throttled:
-        pilot.surge = max(pilot.surge, abs(pilot.planner_speed - body.speed) / soon)
-        pilot.cruise = pilot.planner_speed

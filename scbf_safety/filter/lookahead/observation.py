@@ -4,12 +4,13 @@ import math
 
 from scbf_safety.filter.geometry import bearing, wrap
 from scbf_safety.filter.jit import Record, kernel
-from scbf_safety.filter.lookahead.intent import meet_planner, track_course, track_speed
+from scbf_safety.filter.lookahead.intent import meet_planner, track_course
 from scbf_safety.filter.lookahead.plans import age, set_plan
 from scbf_safety.filter.lookahead.response import track_heading
 from scbf_safety.filter.lookahead.scales import size_up
 from scbf_safety.filter.lookahead.shore import sounding
 from scbf_safety.filter.lookahead.tables import Scene
+from scbf_safety.filter.lookahead.throttle import track_speed
 
 
 @kernel
