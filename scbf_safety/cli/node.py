@@ -24,6 +24,9 @@ def register(commands: Any) -> None:
         "--ros-args", nargs=argparse.REMAINDER, default=[], help="the rest is for ROS"
     )
     parser.set_defaults(run=run)
+    # ROS lets `--` close its arguments, which argparse would refuse.
+    parse = parser.parse_known_args
+    parser.parse_known_args = lambda words, into: parse([w for w in words if w != "--"], into)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -89,5 +92,5 @@ def _simulate(config: Path | None) -> int:
     if node.out:
         conclude(summary, out)
     else:
-        show(f"{scenario.name}: {verdict(summary)}")
+        show(" ".join([f"{scenario.name}: {verdict(summary)}.", *early]))
     return int(finished and not summary["separation_kept"])

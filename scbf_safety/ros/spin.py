@@ -33,7 +33,7 @@ def ros_context(arguments: Sequence[str] = ()) -> Iterator[None]:
     try:
         rclpy.init(args=["scbf", *arguments], signal_handler_options=SignalHandlerOptions.NO)
     except RuntimeError as error:
-        cause = re.sub(r", at \S+:\d+", "", str(error))  # rcl appends its own source lines
+        cause = re.sub(r", at \S+:\d+", "", str(error)).strip()  # rcl appends its own source lines
         if "params file" in cause:
             cause += "; --config reads plain YAML and nested lists too"
         raise InputError(f"ROS cannot start: {cause}") from error

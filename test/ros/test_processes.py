@@ -118,7 +118,7 @@ def test_a_ros_parameter_file_and_the_command_line_override_the_config(
         "/sea/safety_filter:\n  ros__parameters:\n    agents: [c]\n    drift: [0, 0]\n"
         "    overrides: {c: {limits: {turn_rate: 0.25}}}\n"
     )
-    ros = ["--params-file", "ros.yaml", "-p", "limits.max_speed:=1", "-r", "__ns:=/sea"]
+    ros = ["--params-file", "ros.yaml", "-p", "limits.max_speed:=1", "-r", "__ns:=/sea", "--"]
     process = spawn("safety_filter", "--config", config_file(), "--ros-args", *ros)
     boat = Boat(probe, "sea/c")
     boat.nominal.angular.z = 3.0
