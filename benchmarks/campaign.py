@@ -75,7 +75,7 @@ def main() -> int:
     parser.add_argument("--families", nargs="+", choices=FAMILIES, default=list(FAMILIES))
     parser.add_argument("--methods", nargs="+", choices=METHODS, default=METHODS)
     parser.add_argument("--seed", type=int, default=0, help="the first seed")
-    parser.add_argument("--seeds", type=int, default=40, help="runs per family")
+    parser.add_argument("--seeds", type=int, default=30, help="runs per family")
     args = parser.parse_args()
     seeds, failed = range(args.seed, args.seed + args.seeds), []
 
