@@ -8,6 +8,7 @@ from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import Twist, TwistStamped, Vector3
 from nav_msgs.msg import Odometry
 from rclpy.node import Node
+from std_msgs.msg import Empty
 
 from scbf_safety.ros.spin import Executor
 
@@ -21,6 +22,7 @@ class Probe(Node):
     def __init__(self):
         super().__init__("probe")
         self._runner, self._hosted, self._outlets = Executor(), [], {}
+        self._echoes = self.hear("~/echo", Empty)
         self.host(self)
 
     def __enter__(self):
@@ -59,6 +61,13 @@ class Probe(Node):
 
     def run(self, seconds):
         self._runner.spin_until_future_complete(rclpy.Future(), timeout_sec=seconds)
+
+    def settle(self):
+        """Serve what was sent within this process, and what that causes, by queueing behind it."""
+        for _ in range(3):
+            self._echoes.clear()
+            self.send("~/echo", Empty())
+            self.until(lambda: self._echoes, every=0.001)
 
     def until(self, condition, every=0.01):
         """Serve all hosted nodes until `condition()` is true, and return its value."""

@@ -68,7 +68,7 @@ def test_an_obstacle_is_avoided_from_either_topic(probe, start_filter, topic):
 
 def test_it_steps_as_soon_as_every_agent_has_a_new_command(probe, start_filter):
     start_filter(period=150.0, source_timeout=300.0)  # so no step in this test is the timer's
-    a, b = Boat(probe, "a"), Boat(probe, "b", y=500.0)
+    a, b = Boat(probe, "a"), Boat(probe, "b", y=1e5)
     assert a.next_command() == b.next_command() == twist(0.5, 0.0)
 
     b.nominal = None

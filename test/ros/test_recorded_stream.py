@@ -61,12 +61,12 @@ def test_each_loop_gives_the_recorded_commands_again(probe, bag):
 
     def play(nanoseconds, messages):
         probe.until(lambda: set_clock(nanoseconds), every=0.001)
-        probe.run(0.005)
+        probe.settle()
         count = len(commands)
         for topic in filter(played.__contains__, messages):
             probe.send(topic, deserialize_message(messages[topic], TYPES[Path(topic).name]))
+            probe.settle()  # DDS keeps no order between topics
         probe.until(lambda: len(commands) > count, every=0.001)
-        probe.run(0.005)
         return commands[-1].angular.z
 
     stream = ticks(bag)
