@@ -78,7 +78,7 @@ class Log:
         change = np.diff(gap, axis=0)
         share = np.clip(-(gap[:-1] * change.conj()).real / (abs(change) ** 2 + 1e-30), 0, 1)
         limit = np.where(j < n, np.maximum(radius[i], radius[j]), radius[j])
-        return np.nanmin(abs(gap[:-1] + share * change) / limit, axis=1, initial=np.inf)
+        return np.fmin.reduce(abs(gap[:-1] + share * change) / limit, axis=1, initial=np.inf)
 
     @property
     def closest(self) -> float:
