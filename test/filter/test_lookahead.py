@@ -277,3 +277,12 @@ def test_safety_overrides_the_passing_side():
     log = sail(voyage(replace(BOAT, passing="starboard"), 0, 100, close_to_starboard))
     assert log.closest >= 1
     assert log.position[:, 0].imag.max() > 2
+
+
+def test_the_hurry_to_leave_a_wide_disc_costs_no_other_separation():
+    fence = [[30, y] for y in 19.0 * np.arange(-15.5, 16)]
+    names, radii = [f"post{k}" for k in range(32)], [10.0] * 32
+    sea = Obstacles([*names, "disc"], [*fence, [-200, 0]], np.zeros((33, 2)), [*radii, 400.0])
+    plan = SafetyFilter(BOAT).step(0, one(), sea, [0]).plans["a"]
+    track = np.interp(np.arange(0, 100, 0.2), plan[:, 0], plan[:, 1:] @ [1, 1j])
+    assert abs(track[:, None] - np.array(fence) @ [1, 1j]).min() >= 10

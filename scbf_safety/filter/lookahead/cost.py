@@ -14,7 +14,7 @@ from scbf_safety.filter.lookahead.passing import CLEAR_TURN, WRONG_SIDE, breach
 from scbf_safety.filter.lookahead.paths import piece_at, place
 from scbf_safety.filter.lookahead.shore import skirt
 from scbf_safety.filter.lookahead.tables import Scene
-from scbf_safety.filter.lookahead.watch import room_between
+from scbf_safety.filter.lookahead.watch import is_inside, room_between
 
 _TURNING = 0.1  # per radian of alteration
 _THROTTLE = 0.3  # per scale gained or lost by changing speed
@@ -24,7 +24,9 @@ _POSTPONED = 1.5  # for a conflict that is only pushed beyond the horizon
 _CRAMPED = 4.0  # for giving up all the comfort
 STRANDED = 10.0  # per scale by which a refuge ends the way early
 _UNCLEAR = 300.0  # for any plan that uses a safety margin
-_MARGIN, _INSIDE, _DWELL = 1e3, 2e4, 5e3  # per limit of depth, and per limit and reaction time
+_MARGIN, _INSIDE = 1e3, 2e4  # per limit of depth
+_DWELL = 5e3  # per limit and reaction time, or per limit and beat from inside a radius
+_ANOTHER = 5e5  # per limit: the hurry to leave one radius must not lead into another
 _AGROUND = 1e7  # per turn radius of depth
 
 
@@ -111,7 +113,10 @@ def traffic_cost(
             # A later violation leaves more time for something to turn up.
             urgency = 1 / (1 + min(encounter.onset, horizon) / beat)
             depth = _INSIDE * max(room.limit - encounter.distance, 0.0) - _MARGIN * encounter.slack
-            depth += _DWELL * encounter.dwell / pilot.reaction
+            inside = is_inside(scene, i, j)
+            depth += _DWELL * encounter.dwell / (beat if inside else pilot.reaction)
+            if pilot.trapped and not inside:
+                depth -= _ANOTHER * encounter.slack
             cost += urgency * depth / max(room.limit, TINY)
             unclear = max(unclear, urgency * _UNCLEAR)
 

@@ -18,6 +18,7 @@ from scbf_safety.filter.lookahead.cost import STRANDED, onward
 from scbf_safety.filter.lookahead.plans import chart, set_plan
 from scbf_safety.filter.lookahead.sides import close_side
 from scbf_safety.filter.lookahead.tables import BEST, DRAFT, Scene
+from scbf_safety.filter.lookahead.watch import is_inside
 
 _AWKWARD = 3.0  # a best cost above this calls for harder turns, and the long way round
 _TIGHT = 8.0  # and above this, for plans with a dodge
@@ -29,12 +30,14 @@ _BEYOND = 4.0  # scales past a wall in the way at which a plan has rounded it
 def _within_reach(scene: Scene, i: int, near: Table) -> int:
     """List the bodies that some plan could meet, each with the side on which it is being passed."""
     own, pilot, count = scene.bodies[i], scene.pilots[i], 0
+    pilot.trapped = False
     for j, other in enumerate(scene.bodies):
         horizon = 10 * scales.beat(pilot, max(pilot.scale, other.radius))
         gap, reach = other.position - own.position, (pilot.pace + other.speed) * horizon
         if j != i and dot(gap, gap) < reach**2:
             side = close_side(scene, i, scene.paths[i], j) if pilot.detour else 0.0
             near[count, 0], near[count, 1] = j, int(side)
+            pilot.trapped |= is_inside(scene, i, j)
             count += 1
     return count
 

@@ -75,6 +75,7 @@ PILOT = record(
     detour_time=float,
     since_search=float,
     searched_ease=float,
+    trapped=bool,  # already inside some safety radius
     hemmed_in=bool,  # only the zones stand between this agent and a clear plan
 )
 

@@ -46,6 +46,13 @@ def room_between(scene: Scene, i: int, j: int, level: float) -> Room:
 
 
 @kernel
+def is_inside(scene: Scene, i: int, j: int) -> bool:
+    """Whether agent i has already lost separation from body j."""
+    distance = norm(scene.bodies[j].position - scene.bodies[i].position)
+    return distance < room_between(scene, i, j, 0.0).limit
+
+
+@kernel
 def look(scene: Scene, i: int, path: Record, near: Table, level: float) -> Outlook:
     """Hold agent i's path against its neighbours' and the shore, with `level` times the comfort."""
     pilot, agents = scene.pilots[i], len(scene.pilots)
