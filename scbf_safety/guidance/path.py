@@ -66,8 +66,8 @@ class WaypointPath:
             self._extend(position, tangent, abs(corner - cut * tangent - position))
             position = corner - cut * tangent
             if cut > 1e-6 * slope:  # neither straight on nor straight back
-                arc = abs(turn) * cut / slope
-                self._extend(position, tangent, arc, turn / arc)
+                fitted = cut / slope  # the radius that the legs leave room for
+                self._extend(position, tangent, abs(turn) * fitted, math.copysign(1 / fitted, turn))
                 position = corner + cut * following / abs(following)
         self._extend(position, legs[-1] / abs(legs[-1]), abs(waypoints[-1] - position))
         self._starts = [piece.start.progress for piece in self._pieces]

@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from scbf_safety.guidance.path import WaypointPath
@@ -40,6 +40,7 @@ def test_straight_on_and_straight_back_need_no_arc():
 
 @settings(derandomize=True, max_examples=40, deadline=None)
 @given(st.lists(st.tuples(st.floats(5, 200), st.floats(-3, 3)), min_size=1, max_size=6))
+@example([(5.0, 1e-227), (6.0, 0.0)])  # a corner so slight that its square underflows
 def test_any_path_is_continuous_and_progress_along_it_only_grows(legs):
     lengths, turns = np.array(legs).T
     waypoints = [0j, *np.cumsum(lengths * np.exp(1j * np.cumsum(turns))).tolist()]
