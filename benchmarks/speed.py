@@ -105,15 +105,16 @@ def against_the_peer(backends: list[str]) -> None:
 
 def as_the_fleet_grows() -> None:
     print("Every step, at equal density, median / 99th percentile in ms. No time budget.\n")
-    print("| Method | 100 + 20 | 1,000 + 200 | Ratio of medians | First step, 1,000 + 200 |")
-    print("|---" * 5 + "|")
+    print("| Method | 100 + 20 | 1,000 + 200 | Ratio of medians | Of means | First step |")
+    print("|---" * 6 + "|")
     for method in ("predictive", "scbf"):
         small, large = [], []
         for seed in range(2):  # in turns, so that both see the machine in the same state
             small += Stopwatch([traffic(100, method, 100, 3 * seed + k) for k in range(3)]).seconds
             large += Stopwatch([traffic(1000, method, 100, seed)]).seconds
-        ratio = np.median(large) / np.median(small)
-        print(f"| {method} | {cell(small)} | {cell(large)} | {ratio:.1f} | {1e3 * large[0]:.0f} |")
+        ratios = [f"{middle(large) / middle(small):.1f}" for middle in (np.median, np.mean)]
+        cells = (method, cell(small), cell(large), *ratios, f"{1e3 * large[0]:.0f}")
+        print(f"| {' | '.join(cells)} |")
     print(
         f"\nPeak memory: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB",
         flush=True,
