@@ -75,6 +75,18 @@ def test_it_stays_with_the_plain_formulation_through_the_jumps_of_a_closed_loop(
     assert set(jumps) == {-1, 1}
 
 
+def test_q_jumps_as_printed_for_every_pair_however_far_apart():
+    fleet, obstacles, nominal, _ = scatter(3, 2, 600, pitch=60.0)
+    safety, plain, jumped = SafetyFilter(PAPER), Plain(PAPER), 0
+    for turn in (0.0, 0.01, 0.02, 0.5, 0.49, 2.0):
+        turned, before = replace(fleet, heading=fleet.heading + turn), dict(plain.q)
+        plain.rows(turned, obstacles, [0, 0])
+        expected = {(*pair, -q) for pair, q in before.items() if plain.q[pair] != q}
+        assert set(safety.step(0, turned, obstacles, nominal).switches) == expected
+        jumped += len(expected)
+    assert jumped > 300
+
+
 def test_a_group_too_large_for_the_dense_solver_gets_the_same_answer_from_osqp(monkeypatch):
     config, calls, solve = replace(PAPER, obstacle_mode="both"), [], sparse_qp.solve_group
     monkeypatch.setattr(sparse_qp, "solve_group", lambda *a: calls.append(1) or solve(*a))
