@@ -13,7 +13,7 @@ from scbf_safety import FilterConfig, Limits, SafetyFilter
 
 BOAT = FilterConfig(Limits(0.5, 0.55, 0.55, 0.0), separation=10.0, period=0.1)
 SPACING = 45.0  # m between boats, on average
-_PEER_CALLS = 150
+_PEER_CALLS = 25  # for each run
 
 
 def traffic(agents: int, method: str, seconds: float, seed: int = 0) -> Voyage:
@@ -33,74 +33,65 @@ def traffic(agents: int, method: str, seconds: float, seed: int = 0) -> Voyage:
 
 
 class Stopwatch:
-    """Times every step of some closed loops, and keeps their inputs."""
+    """Times every step of one closed loop."""
 
-    def __init__(self, voyages: list[Voyage], keep_inputs: bool = False) -> None:
-        self.seconds, self.in_conflict, self.runs = [], [], []
-        for voyage in voyages:
-            self._filter, self._inputs = SafetyFilter(voyage.config), [] if keep_inputs else None
-            sail(voyage, self._step)
-            self.runs.append(self._inputs)
+    def __init__(self, voyage: Voyage, keep_steps: bool = False) -> None:
+        self.seconds, self.conflicts, self.steps = [], [], []
+        self._filter, self._keep_steps = SafetyFilter(voyage.config), keep_steps
+        sail(voyage, self._step)
 
     def _step(self, now, agents, obstacles, turn_rate, acceleration):
         began = time.perf_counter()
         result = self._filter.step(now, agents, obstacles, turn_rate, acceleration)
         self.seconds.append(time.perf_counter() - began)
-        self.in_conflict.append(result.overridden.any())
-        if self._inputs is not None:
-            self._inputs.append((agents, obstacles, turn_rate, result))
+        if result.overridden.any():
+            self.conflicts.append(self.seconds[-1])
+        if self._keep_steps:
+            self.steps.append((agents, obstacles, turn_rate, result))
         return result
 
-    @property
-    def conflicts(self) -> np.ndarray:
-        """The steps in which the filter changed some command."""
-        return np.array(self.seconds)[self.in_conflict]
+
+def time_peer(peer, run: Stopwatch) -> list[tuple[float, float]]:
+    """cbfpy on the states of an `scbf` run: each call's time, and its gap from our commands."""
+    stride, calls = max(len(run.conflicts) // _PEER_CALLS, 1), []
+    peer.reset()
+    for k, (*inputs, result) in enumerate(run.steps):
+        call = peer.prepare(*inputs)
+        if k % stride == 0 and result.overridden.any():
+            call()  # compiled, and as warm as our own loop is
+            began = time.perf_counter()
+            turn_rate = call()
+            calls.append((time.perf_counter() - began, abs(turn_rate - result.turn_rate).max()))
+    return calls
 
 
-def time_peer(runs: list, backend: str) -> tuple[np.ndarray, float]:
-    """cbfpy on the states of `scbf`'s runs: its times, and its median gap from our commands."""
-    from benchmarks.peer import Peer
-
-    agents, obstacles, _, _ = runs[0][0]
-    config, seconds, gaps = replace(BOAT, method="scbf"), [], []
-    stride = max(sum(each[3].overridden.any() for run in runs for each in run) // _PEER_CALLS, 1)
-    peer = Peer(config, len(agents.ids), len(obstacles.ids), backend)
-    peer.prepare(*runs[0][0][:3])()  # compiles
-    for run in runs:
-        peer.reset()
-        for k, (*inputs, result) in enumerate(run):
-            call = peer.prepare(*inputs)
-            if k % stride == 0 and result.overridden.any():
-                call()  # as warm as our own loop is
-                began = time.perf_counter()
-                turn_rate = call()
-                seconds.append(time.perf_counter() - began)
-                gaps.append(abs(turn_rate - result.turn_rate).max())
-    return np.array(seconds), float(np.median(gaps))
-
-
-def cell(seconds: np.ndarray) -> str:
+def cell(seconds: list[float]) -> str:
     return "{:.3f} / {:.3f}".format(*np.percentile(1e3 * np.asarray(seconds), [50, 99]))
 
 
-def against_the_peer(backends: list[str]) -> None:
+def against_the_peer(solvers: list[str]) -> None:
+    from benchmarks.peer import Peer
+
     print("\nSteps with a conflict, median / 99th percentile in ms.\n")
     print(
         "| Agents | scbf | predictive | cbfpy solver | cbfpy | ÷ scbf | ÷ predictive | Gap, rad/s |"
     )
     print("|---" * 8 + "|")
     for agents in (5, 20, 50):
-        paper, default = (
-            Stopwatch([traffic(agents, method, 200, seed) for seed in range(4)], method == "scbf")
-            for method in ("scbf", "predictive")
-        )
-        for backend in backends:
-            peer, gap = time_peer(paper.runs, backend)
-            ratios = [
-                f"{np.median(peer) / np.median(ours.conflicts):.1f}" for ours in (paper, default)
-            ]
-            cells = (agents, cell(paper.conflicts), cell(default.conflicts), backend, cell(peer))
-            print(f"| {' | '.join(map(str, (*cells, *ratios)))} | {gap:.0e} |", flush=True)
+        config, paper, default = replace(BOAT, method="scbf"), [], []
+        peers = {solver: Peer(config, agents, agents // 5, solver) for solver in solvers}
+        calls = {solver: [] for solver in solvers}
+        for seed in range(12):  # in turns, so that all see the machine in the same state
+            run = Stopwatch(traffic(agents, "scbf", 200, seed), keep_steps=True)
+            paper += run.conflicts
+            default += Stopwatch(traffic(agents, "predictive", 200, seed)).conflicts
+            for solver, peer in peers.items():
+                calls[solver] += time_peer(peer, run)
+        for solver in solvers:
+            seconds, gaps = zip(*calls[solver], strict=True)
+            ratios = [f"{np.median(seconds) / np.median(ours):.1f}" for ours in (paper, default)]
+            cells = (agents, cell(paper), cell(default), solver, cell(seconds), *ratios)
+            print(f"| {' | '.join(map(str, cells))} | {np.median(gaps):.0e} |", flush=True)
 
 
 def as_the_fleet_grows() -> None:
@@ -110,8 +101,9 @@ def as_the_fleet_grows() -> None:
     for method in ("predictive", "scbf"):
         small, large = [], []
         for seed in range(2):  # in turns, so that both see the machine in the same state
-            small += Stopwatch([traffic(100, method, 100, 3 * seed + k) for k in range(3)]).seconds
-            large += Stopwatch([traffic(1000, method, 100, seed)]).seconds
+            for k in range(3):
+                small += Stopwatch(traffic(100, method, 100, 3 * seed + k)).seconds
+            large += Stopwatch(traffic(1000, method, 100, seed)).seconds
         ratios = [f"{middle(large) / middle(small):.1f}" for middle in (np.median, np.mean)]
         cells = (method, cell(small), cell(large), *ratios, f"{1e3 * large[0]:.0f}")
         print(f"| {' | '.join(cells)} |")
