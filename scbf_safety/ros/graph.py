@@ -18,6 +18,7 @@ from scbf_safety.ros.lockstep import CLOCK_TOPIC
 
 _DISCOVERY_TIME = 3.0  # s before an absent node counts as missing
 _TOPICS_PER_LOOK = 10  # each query walks the whole graph, and the next step must not wait
+_UNNAMED = "a participant with no node name"
 
 _ODOMETRY = "nav_msgs/msg/Odometry"
 _TWIST, _TWIST_STAMPED = "geometry_msgs/msg/Twist", "geometry_msgs/msg/TwistStamped"
@@ -44,6 +45,7 @@ class GraphWatch:
         self._node = node
         self._started = time.monotonic()
         self._found: dict[str, list[Diagnostic]] = {}
+        self._unnamed_since: dict[str, float] = {}
         command = _TWIST_STAMPED if fleet.enable_stamped_cmd_vel else _TWIST
 
         def resolved(template: str, vehicle: str = "") -> str:
@@ -68,8 +70,18 @@ class GraphWatch:
         """All faults known so far."""
         for topic in itertools.islice(self._turns, min(_TOPICS_PER_LOOK, len(self._types))):
             check = self._check_output if topic in self._outputs else self._check_input
-            self._found[topic] = list(check(topic))
+            faults = list(check(topic))
+            if not self._awaits_a_name(topic, faults):
+                self._found[topic] = faults
         return [*self._check_clock(), *itertools.chain.from_iterable(self._found.values())]
+
+    def _awaits_a_name(self, topic: str, faults: list[Diagnostic]) -> bool:
+        """An endpoint is discovered before its node is, and a fault is logged only once."""
+        if not any(_UNNAMED in fault.message for fault in faults):
+            self._unnamed_since.pop(topic, None)
+            return False
+        now = time.monotonic()
+        return now - self._unnamed_since.setdefault(topic, now) < _DISCOVERY_TIME
 
     @property
     def _discovered(self) -> bool:
@@ -116,4 +128,6 @@ def full_name(node: Node) -> str:
 
 
 def _node_name(endpoint: Any) -> str:
+    if endpoint.node_name == "_NODE_NAME_UNKNOWN_":
+        return _UNNAMED
     return f"{endpoint.node_namespace.rstrip('/')}/{endpoint.node_name}"
