@@ -35,10 +35,17 @@ class FilterNode(LifecycleNode):
 
     def __init__(self, config: Path | None = None) -> None:
         super().__init__(NODE_NAME, **NODE_OPTIONS)
-        self._given = FilterParameters(self, config)
         self._wiring = ExitStack()
         self._configured = self._active = False
         self._refusal = ""
+        try:
+            self._start(config)
+        except BaseException:
+            self.destroy_node()  # the caller gets no node to destroy
+            raise
+
+    def _start(self, config: Path | None) -> None:
+        self._given = FilterParameters(self, config)
         self.add_on_set_parameters_callback(self._on_parameters)
         for service in self.services:
             if service.srv_type is ChangeState:
@@ -77,12 +84,21 @@ class FilterNode(LifecycleNode):
         return TransitionCallbackReturn.SUCCESS
 
     def on_cleanup(self, _state: LifecycleState) -> TransitionCallbackReturn:
-        self._configured = self._active = False
-        self._wiring.close()
-        gc.unfreeze()
+        self._release()
         return TransitionCallbackReturn.SUCCESS
 
     on_shutdown = on_cleanup
+
+    def destroy_node(self) -> None:
+        """rclpy leaves out the state machine, whose services would keep the node in the graph."""
+        self._release()
+        self._state_machine.destroy_when_not_in_use()
+        super().destroy_node()
+
+    def _release(self) -> None:
+        self._configured = self._active = False
+        self._wiring.close()
+        gc.unfreeze()
 
     def _wire(self) -> None:
         settings, wiring = self._given.settings(), self._wiring

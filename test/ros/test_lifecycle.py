@@ -10,6 +10,7 @@ from rclpy.parameter import Parameter
 from scbf_safety import ConfigError
 from scbf_safety.fleet.settings import declared
 from scbf_safety.msg import FilterStatus
+from scbf_safety.ros.filter_node import FilterNode
 from test.ros.harness import Boat
 
 
@@ -83,9 +84,17 @@ def test_a_bad_value_fails_at_configure_and_can_be_mended(probe, start_filter, c
         ({"lockstep": True, "peers": ["c"]}, "lockstep needs one filter"),
     ],
 )
-def test_a_node_that_starts_itself_refuses_by_name(start_filter, changes, words):
+def test_a_node_that_starts_itself_refuses_by_name(probe, start_filter, changes, words):
     with pytest.raises(ConfigError, match=words):
         start_filter(**changes)
+    probe.until(lambda: probe.get_node_names() == ["probe"])
+
+
+def test_a_destroyed_node_leaves_the_graph(probe, config_file):
+    node = FilterNode(config_file())
+    assert "safety_filter" in probe.get_node_names()
+    node.destroy_node()
+    probe.until(lambda: probe.get_node_names() == ["probe"])
 
 
 def test_cleanup_leaves_the_topics_and_lets_anything_change(probe, start_filter):
