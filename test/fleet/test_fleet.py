@@ -157,6 +157,7 @@ def test_memory_stays_flat_over_an_hour_of_changing_track_ids():
         overridden += step.result.overridden.any()
         if step.time in (600, 3600):
             gc.collect()
+            sys._clear_type_cache()  # it keeps up to 4,096 names that compiled code looked up
             blocks[step.time] = sys.getallocatedblocks()
     assert overridden > 100
     assert blocks[3600] - blocks[600] < 150  # one object kept for each id would make 300
