@@ -1,4 +1,4 @@
-"""One step as RViz markers: safety circles, headings, plans, active pairs and zones."""
+"""One step as RViz markers: safety circles, headings, plans, active pairs, zones and the drift."""
 
 from collections.abc import Iterable, Iterator
 from typing import Any
@@ -37,6 +37,8 @@ def marker_array(step: Step, config: FilterConfig) -> MarkerArray:
         position, radius = np.asarray(step.obstacles.position), step.obstacles.safety_radius
         canvas.body(step.obstacles.ids[row], position[row], np.asarray(radius)[row], _GREY)
     canvas.lines("headings", _headings(step, [row for row, _ in drawn], config), _WHITE)
+    if step.drift and step.agents.ids:
+        canvas.drift(_middle(step), step.drift)
     if step.result is not None:
         plans, names = step.result.plans, [step.agents.ids[row] for row, _ in drawn]
         for name in filter(plans.__contains__, names):
@@ -59,8 +61,12 @@ def _agents(step: Step) -> Iterator[tuple[int, int]]:
 
 def _obstacles(step: Step) -> Iterable[int]:
     """Rows, those nearest to the middle of the fleet first."""
-    middle = np.mean(np.asarray(step.agents.position), axis=0) if step.agents.ids else 0.0
-    return np.argsort(np.hypot(*(np.asarray(step.obstacles.position) - middle).T))[:MAX_DRAWN]
+    offset = np.asarray(step.obstacles.position) - _middle(step)
+    return np.argsort(np.hypot(*offset.T))[:MAX_DRAWN]
+
+
+def _middle(step: Step) -> ArrayLike:
+    return np.mean(np.asarray(step.agents.position), axis=0) if step.agents.ids else 0.0
 
 
 def _headings(step: Step, rows: list[int], config: FilterConfig) -> ArrayLike:
@@ -96,6 +102,14 @@ class _Canvas:
         label = self._add("labels", Marker.TEXT_VIEW_FACING, _WHITE, text=name)
         label.scale.z = self._scale / 4
         disc.pose.position = label.pose.position = _points(position)[0]
+
+    def drift(self, tail: ArrayLike, velocity: complex) -> None:
+        way = 2 * self._scale * velocity / abs(velocity)
+        ends = _points(np.asarray(tail) + np.outer([0, 1], [way.real, way.imag]))
+        arrow = self._add("drift", Marker.ARROW, _BLUE, points=ends)
+        arrow.scale.x, arrow.scale.y = self._scale / 15, self._scale / 5  # shaft and head
+        label = self._add("drift", Marker.TEXT_VIEW_FACING, _BLUE, text=f"{abs(velocity):.2g} m/s")
+        label.pose.position, label.scale.z = ends[1], self._scale / 4
 
     def strip(self, namespace: str, vertices: ArrayLike, color: Color) -> None:
         self._line(namespace, Marker.LINE_STRIP, vertices, color)

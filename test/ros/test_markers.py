@@ -43,6 +43,17 @@ def test_circles_plans_pairs_and_zones_are_drawn(probe, start_filter):
         assert outline[0] == outline[-1]
         assert sorted(outline[:-1]) == sorted(polygon)
     assert {marker.header.frame_id for marker in pictures[-1].markers} == {"map"}
+    assert "drift" not in drawn
+
+
+def test_the_drift_is_an_arrow_from_the_middle_of_the_fleet(probe, start_filter):
+    start_filter(drift=[0.0, -0.2])
+    Boat(probe, "a"), Boat(probe, "b", x=60.0)
+    pictures = probe.hear("safety_filter/markers", MarkerArray)
+    probe.until(lambda: pictures and len(by_namespace(pictures[-1])["labels"]) == 2)
+    arrow, label = by_namespace(pictures[-1])["drift"]
+    assert corners(arrow) == [pytest.approx(point, abs=1) for point in ([30, 0], [30, -20])]
+    assert label.text == "0.2 m/s"
 
 
 def test_none_are_built_while_nobody_listens(probe, start_filter, monkeypatch):
