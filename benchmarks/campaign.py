@@ -12,6 +12,7 @@ import numpy as np
 from benchmarks import families, harbour
 from benchmarks.orca import Orca
 from benchmarks.voyage import Voyage, sail
+from scbf_safety.filter.config import METHODS
 
 COMPARED = (
     families.swap,
@@ -28,7 +29,7 @@ COMPARED = (
 # These need what only the predictive method has.
 OWN = (families.drift, families.throttle, families.starboard, harbour.harbour, harbour.tideway)
 FAMILIES = {family.__name__: family for family in COMPARED + OWN}
-METHODS = ("predictive", "scbf", "hocbf", "orca")
+CONTENDERS = (*METHODS, "orca")
 
 
 class Score(NamedTuple):
@@ -40,7 +41,7 @@ class Score(NamedTuple):
 
 def voyage_of(family: str, seed: int) -> Voyage:
     rng = np.random.default_rng([seed, *family.encode()])
-    return replace(FAMILIES[family](rng), name=f"{family} {seed}")
+    return FAMILIES[family](rng)
 
 
 def score(family: str, method: str, seed: int) -> Score:
@@ -73,7 +74,7 @@ def table_row(family: str, method: str, scores: list[Score]) -> str:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--families", nargs="+", choices=FAMILIES, default=list(FAMILIES))
-    parser.add_argument("--methods", nargs="+", choices=METHODS, default=METHODS)
+    parser.add_argument("--methods", nargs="+", choices=CONTENDERS, default=CONTENDERS)
     parser.add_argument("--seed", type=int, default=0, help="the first seed")
     parser.add_argument("--seeds", type=int, default=30, help="runs per family")
     args = parser.parse_args()

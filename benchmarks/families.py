@@ -78,7 +78,7 @@ def crossing(
         2.5 * scale,
     )
     goal = -start * np.exp(1j * rng.uniform(-0.35, 0.35, count))
-    voyage = Voyage("crossing", config, start, goal, planner=any_planner(rng))
+    voyage = Voyage(config, start, goal, planner=any_planner(rng))
     return replace(voyage, targets=interceptors(rng, voyage, rng.integers(*targets) + (count == 1)))
 
 
@@ -103,7 +103,7 @@ def swap(rng: Random) -> Voyage:
     """An exactly symmetric exchange of places."""
     config, count = any_vehicle(rng), int(rng.integers(2, 21))
     start = (6 + count / 3) * scale_of(config) * np.exp(2j * np.pi * np.arange(count) / count)
-    return Voyage("swap", config, start, -start, planner=any_planner(rng))
+    return Voyage(config, start, -start, planner=any_planner(rng))
 
 
 def mixed(rng: Random) -> Voyage:
@@ -180,9 +180,7 @@ def sudden(rng: Random) -> Voyage:
     position = speed * meeting + miss - velocity * meeting
     appears = meeting - 1.1 * notice - config.period
     target = Target(position, velocity, config.separation, max(appears, 0.0))
-    return Voyage(
-        "sudden", config, np.array([0j]), np.array([24 * scale + 0j]), (target,), any_planner(rng)
-    )
+    return Voyage(config, np.array([0j]), np.array([24 * scale + 0j]), (target,), any_planner(rng))
 
 
 def escape_room(config: FilterConfig, offset: complex, velocity: complex) -> float:

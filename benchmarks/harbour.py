@@ -40,7 +40,7 @@ def harbour(rng: Random) -> Voyage:
         position = start[k] + way - velocity * abs(way) / speed
         if abs(position - start).min() > 5 * scale:
             ferries.append(Target(position, velocity, config.separation))
-    return Voyage("harbour", config, start, goal, tuple(ferries), any_planner(rng))
+    return Voyage(config, start, goal, tuple(ferries), any_planner(rng))
 
 
 def tideway(rng: Random) -> Voyage:

@@ -20,7 +20,7 @@ class Orca:
         self._radius = _MARGIN * voyage.separation / 2
         scale = np.maximum(voyage.separation, voyage.cruise / self._limit)
         self._horizon = _HORIZON * scale / voyage.cruise
-        self._near = np.maximum(voyage.separation, 2 * voyage.cruise / self._limit)
+        self._near = voyage.near
         self._course = np.angle(voyage.goal - voyage.start)
         self._arrived = np.zeros(len(scale), bool)
 

@@ -29,7 +29,7 @@ def traffic(agents: int, method: str, seconds: float, seed: int = 0) -> Voyage:
     )
     start = places[:agents]
     goal = start + toward[:agents] * 2 * speed * seconds
-    return Voyage("traffic", replace(BOAT, method=method), start, goal, targets, patience=0.5)
+    return Voyage(replace(BOAT, method=method), start, goal, targets, patience=0.5)
 
 
 class Stopwatch:

@@ -28,7 +28,6 @@ class Target:
 class Voyage:
     """Positions are x + iy. A vehicle starts at its cruising speed, by default toward its goal."""
 
-    name: str
     config: FilterConfig
     start: np.ndarray
     goal: np.ndarray
@@ -53,6 +52,11 @@ class Voyage:
     @property
     def separation(self) -> np.ndarray:
         return np.array([self.config.separation_of(agent) for agent in self.ids])
+
+    @property
+    def near(self) -> np.ndarray:
+        """The distance from its goal at which a vehicle has arrived."""
+        return np.maximum(self.separation, 2 * self.cruise / self.column("turn_rate"))
 
 
 @dataclass
@@ -109,7 +113,7 @@ def sail(voyage: Voyage, step: Step | None = None) -> Log:
     traffic = _Traffic(voyage.targets)
     drift = conditions.drift or 0j
     direct = abs(goal - voyage.start) / _made_good(cruise, course, drift)
-    near = np.maximum(voyage.separation, 2 * cruise / turn_limit)
+    near = voyage.near
     speed_range = voyage.column("max_speed") - voyage.column("min_speed")
 
     def measured(position: np.ndarray) -> np.ndarray:

@@ -8,6 +8,7 @@ from typing import Any
 
 from scbf_safety.cli.outcome import conclude, progress
 from scbf_safety.files.output import output_folder
+from scbf_safety.filter.config import METHODS
 from scbf_safety.sim.record import Frame
 from scbf_safety.sim.scenario import Scenario
 
@@ -19,9 +20,7 @@ def add_run_options(parser: argparse.ArgumentParser) -> None:
     """The options after the scenario's name."""
     parser.add_argument("--out", type=Path, default=Path("out"), help="results folder (out)")
     parser.add_argument("--config", type=Path, help="parameters that replace the scenario's")
-    parser.add_argument(
-        "--method", choices=("predictive", "scbf", "hocbf"), help="replace the scenario's method"
-    )
+    parser.add_argument("--method", choices=METHODS, help="replace the scenario's method")
     parser.add_argument("--record", action="store_true", help="also write an MCAP bag to OUT/bag")
 
 

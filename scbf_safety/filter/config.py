@@ -12,6 +12,8 @@ from scbf_safety.filter.bodies import finite_vector
 from scbf_safety.filter.parameters import Parameter, validate
 from scbf_safety.filter.zones import checked_zones
 
+METHODS = ("predictive", "scbf", "hocbf")
+
 
 @dataclass(frozen=True)
 class Limits:
@@ -73,7 +75,7 @@ class FilterConfig:
         str,
         Parameter(
             "Look-ahead with the paper's QP last, the paper exactly, or its non-hybrid baseline",
-            choices=("predictive", "scbf", "hocbf"),
+            choices=METHODS,
         ),
     ] = "predictive"
     gamma0: Annotated[

@@ -9,6 +9,7 @@ from scbf_safety.errors import ConfigError
 from scbf_safety.files.documents import read_yaml
 
 NODE_NAME = "safety_filter"
+STATUS_TOPIC = f"{NODE_NAME}/status"
 
 
 def read_parameters(path: Path, node: str = "") -> dict[str, Any]:

@@ -16,7 +16,6 @@ from scbf_safety.fleet.parameter_file import NODE_NAME
 from scbf_safety.fleet.picture import OBSTACLE_ODOM_TOPIC, PLANS_TOPIC, TRACKS_TOPIC
 
 READY = "filter is active"  # the filter logs this, and what has to follow it waits for the words
-STATUS_TOPIC = f"{NODE_NAME}/status"
 _GRACE = 10.0  # s between asking a node to stop and making it
 _PR_SET_PDEATHSIG = 1
 

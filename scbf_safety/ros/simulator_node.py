@@ -11,6 +11,7 @@ from rclpy.serialization import serialize_message
 from rosgraph_msgs.msg import Clock
 
 from scbf_safety.filter.parameters import Parameter
+from scbf_safety.fleet.parameter_file import STATUS_TOPIC
 from scbf_safety.fleet.picture import PLANS_TOPIC, TRACKS_TOPIC
 from scbf_safety.fleet.reports import SPEED, TURN_RATE, Twist
 from scbf_safety.msg import FilterStatus, ObstacleTrackArray, Plan
@@ -18,7 +19,6 @@ from scbf_safety.ros import qos
 from scbf_safety.ros.conversions import time_message, tracks_message
 from scbf_safety.ros.decisions import Decisions
 from scbf_safety.ros.lockstep import CLOCK_TOPIC
-from scbf_safety.ros.processes import STATUS_TOPIC
 from scbf_safety.ros.scenario_node import ScenarioNode
 from scbf_safety.ros.spin import steady_timer
 from scbf_safety.ros.wire import pack_odometry

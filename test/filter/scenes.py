@@ -52,7 +52,7 @@ def buoy(x, y=0.0, velocity=(0.0, 0.0), radius=10.0, name="buoy"):
 
 def voyage(config, start, goal, *targets, **more):
     start, goal = np.atleast_1d(start).astype(complex), np.atleast_1d(goal).astype(complex)
-    return Voyage("test", config, start, goal, targets, **more)
+    return Voyage(config, start, goal, targets, **more)
 
 
 def using(method, config=PAPER):

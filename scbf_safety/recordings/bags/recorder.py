@@ -11,7 +11,7 @@ from rosbags.rosbag2 import CompressionFormat, CompressionMode, StoragePlugin, W
 
 from scbf_safety.fleet.config import Settings
 from scbf_safety.fleet.messages import NANOSECONDS, status_fields
-from scbf_safety.fleet.parameter_file import NODE_NAME
+from scbf_safety.fleet.parameter_file import STATUS_TOPIC
 from scbf_safety.fleet.picture import TRACKS_TOPIC
 from scbf_safety.fleet.reports import Odometry, Track, Twist
 from scbf_safety.fleet.settings import parameters_of
@@ -19,7 +19,6 @@ from scbf_safety.fleet.step import Step
 from scbf_safety.recordings.bags import message_types as kinds
 
 PARAMETERS_FILE = "parameters.yaml"
-STATUS_TOPIC = f"{NODE_NAME}/status"
 
 _NO_COVARIANCE = np.zeros(36)
 
