@@ -12,7 +12,7 @@ import numpy as np
 from benchmarks import families, harbour
 from benchmarks.orca import Orca
 from benchmarks.voyage import Voyage, sail
-from scbf_safety.filter.config import METHODS
+from scbf_safety.model.config import METHODS
 
 COMPARED = (
     families.swap,

@@ -9,9 +9,9 @@ from launch import LaunchContext, LaunchDescription
 from launch.actions import DeclareLaunchArgument, OpaqueFunction
 
 from scbf_safety.errors import ConfigError
-from scbf_safety.fleet.settings import read_settings
 from scbf_safety.ros.launching import filter_arguments, filter_node
 from scbf_safety.ros.processes import own_filter
+from scbf_safety.settings.building import read_settings
 
 
 def generate_launch_description() -> LaunchDescription:

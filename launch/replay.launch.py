@@ -16,9 +16,9 @@ from launch.actions import (
 from launch.event_handlers import OnProcessIO
 from launch.events.process import ProcessIO
 
-from scbf_safety.fleet.settings import read_settings
 from scbf_safety.ros.launching import is_on, isolate, node, rviz, switch
 from scbf_safety.ros.processes import READY, player_command
+from scbf_safety.settings.building import read_settings
 
 
 def generate_launch_description() -> LaunchDescription:

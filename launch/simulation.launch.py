@@ -7,11 +7,11 @@ from launch import LaunchContext, LaunchDescription
 from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
 
 from scbf_safety.errors import ConfigError
-from scbf_safety.fleet.parameter_file import STATUS_TOPIC
-from scbf_safety.fleet.settings import parameters_of
 from scbf_safety.recordings.scenarios import load_scenario
 from scbf_safety.ros.launching import is_on, isolate, node, rviz, switch
 from scbf_safety.ros.processes import own_filter
+from scbf_safety.settings.building import parameters_of
+from scbf_safety.settings.parameter_file import STATUS_TOPIC
 
 _part = partial(node, on_exit=Shutdown())  # without any one of them the run cannot go on
 

@@ -1,4 +1,4 @@
-"""Imports point toward `filter/`, never back, and only `ros/` touches ROS."""
+"""Imports point toward the mathematics, never back, and only `ros/` touches ROS."""
 
 import ast
 from pathlib import Path
@@ -9,10 +9,16 @@ PACKAGE = Path(__file__).parents[1] / "scbf_safety"
 # A part may import itself, and the parts on earlier lines.
 LAYERS = (
     {"errors"},
+    {"kernels"},
+    {"model"},
+    {"paper", "qp"},
+    {"lookahead"},
     {"filter"},
-    {"__init__"},
     {"files"},
+    {"settings"},
+    {"picture"},
     {"fleet", "guidance"},
+    {"__init__"},
     {"sim"},
     {"recordings", "report"},
     {"msg"},
@@ -23,7 +29,7 @@ DEPTH = {part: depth for depth, layer in enumerate(LAYERS) for part in layer}
 MODULES = sorted(p.relative_to(PACKAGE) for p in PACKAGE.rglob("*.py") if p.parent.name != "msg")
 NO_FILES_OR_CLOCK = {"datetime", "io", "json", "os", "pathlib", "time", "yaml"}
 # The kernels' cache is a folder, and a time budget needs a clock.
-EXCUSED = {"filter/jit.py": {"os", "pathlib"}, "filter/safety_filter.py": {"time"}}
+EXCUSED = {"kernels/jit.py": {"os", "pathlib"}, "filter/safety_filter.py": {"time"}}
 
 
 def imports(module):
@@ -49,5 +55,5 @@ def test_a_part_imports_only_what_lies_beneath_it(part):
                 assert used == part or DEPTH[used] < DEPTH[part], f"{module} imports {used}"
             if top == "rclpy" or top.endswith(("_msgs", "_srvs", "_interfaces")):
                 assert part == "ros", f"{module} imports {top}"
-            if part == "filter" and top in NO_FILES_OR_CLOCK:
+            if DEPTH[part] <= DEPTH["filter"] and top in NO_FILES_OR_CLOCK:
                 assert top in EXCUSED.get(module.as_posix(), ()), f"{module} imports {top}"

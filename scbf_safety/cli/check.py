@@ -7,13 +7,13 @@ from typing import Any
 
 from scbf_safety.cli.outcome import show, show_table
 from scbf_safety.errors import InputError
-from scbf_safety.filter.config import FilterConfig
 from scbf_safety.filter.gains import gains_for
-from scbf_safety.filter.theorem import best_theta, theorem_margin
-from scbf_safety.fleet.config import Settings
-from scbf_safety.fleet.settings import read_settings
+from scbf_safety.model.config import FilterConfig
+from scbf_safety.paper.theorem import best_theta, theorem_margin
 from scbf_safety.recordings.scenarios import load_scenario, read_document
 from scbf_safety.recordings.traffic import is_situation
+from scbf_safety.settings.building import read_settings
+from scbf_safety.settings.config import Settings
 
 _SCENARIO_KEYS = {"filter", "duration", "formation", "obstacles", "ais"}
 

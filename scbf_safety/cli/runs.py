@@ -8,7 +8,7 @@ from typing import Any
 
 from scbf_safety.cli.outcome import conclude, progress
 from scbf_safety.files.output import output_folder
-from scbf_safety.filter.config import METHODS
+from scbf_safety.model.config import METHODS
 from scbf_safety.sim.record import Frame
 from scbf_safety.sim.scenario import Scenario
 

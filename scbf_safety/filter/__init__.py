@@ -1,1 +1,1 @@
-"""The mathematics: barriers, switching, the QP and the look-ahead. No ROS and no files."""
+"""`SafetyFilter`: it checks the arguments, runs the look-ahead and the QP, and words the result."""

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from scbf_safety.filter.config import FilterConfig
+from scbf_safety.model.config import FilterConfig
 
 
 @dataclass(frozen=True)

@@ -7,14 +7,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from scbf_safety.errors import InputError
-from scbf_safety.filter.barrier import printed_penalty, tight_penalty
-from scbf_safety.filter.bodies import Agents, Obstacles
-from scbf_safety.filter.config import FilterConfig
 from scbf_safety.filter.gains import gains_for
-from scbf_safety.filter.geometry import clip, norm, unit
-from scbf_safety.filter.jit import Table, entry_point
-from scbf_safety.filter.records import BODY
-from scbf_safety.filter.roster import Roster
+from scbf_safety.kernels.geometry import clip, norm, unit
+from scbf_safety.kernels.jit import Table, entry_point
+from scbf_safety.kernels.records import BODY
+from scbf_safety.model.bodies import Agents, Obstacles
+from scbf_safety.model.config import FilterConfig
+from scbf_safety.model.roster import Roster
+from scbf_safety.paper.barrier import printed_penalty, tight_penalty
 
 # No real quantity comes near this, and squares of smaller ones stay exact enough.
 LARGEST_VALUE = 1e12

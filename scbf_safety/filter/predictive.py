@@ -4,15 +4,15 @@ from collections.abc import Callable
 
 import numpy as np
 
-from scbf_safety.filter.config import FilterConfig
-from scbf_safety.filter.jit import Table
-from scbf_safety.filter.lookahead.guide import FormationGuide, Lead
-from scbf_safety.filter.lookahead.stage import LookAheadStage
 from scbf_safety.filter.reactive import ReactiveStage
-from scbf_safety.filter.records import NOBODY
-from scbf_safety.filter.roster import Roster
-from scbf_safety.filter.rows import with_causes
-from scbf_safety.filter.status import Status
+from scbf_safety.kernels.jit import Table
+from scbf_safety.kernels.records import NOBODY
+from scbf_safety.lookahead.guide import FormationGuide, Lead
+from scbf_safety.lookahead.stage import LookAheadStage
+from scbf_safety.model.config import FilterConfig
+from scbf_safety.model.roster import Roster
+from scbf_safety.model.status import Status
+from scbf_safety.paper.rows import with_causes
 
 
 class PredictiveMethod:

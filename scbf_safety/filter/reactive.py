@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from scbf_safety.filter import sparse_qp
-from scbf_safety.filter.config import FilterConfig
-from scbf_safety.filter.geometry import clip
-from scbf_safety.filter.jit import Record, Table, entry_point
-from scbf_safety.filter.qp import check_answer, solve_small_groups
-from scbf_safety.filter.records import COMMAND, NOBODY
-from scbf_safety.filter.roster import Roster
-from scbf_safety.filter.rows import ROW_SETTINGS, build_rows
+from scbf_safety.kernels.geometry import clip
+from scbf_safety.kernels.jit import Record, Table, entry_point
+from scbf_safety.kernels.records import COMMAND, NOBODY
+from scbf_safety.model.config import FilterConfig
+from scbf_safety.model.roster import Roster
+from scbf_safety.paper.rows import ROW_SETTINGS, build_rows
+from scbf_safety.qp import sparse as sparse_qp
+from scbf_safety.qp.problem import check_answer, solve_small_groups
 
 # A nominal beyond this many turn limits would outweigh the rows when they are softened.
 _WILDEST_NOMINAL = 100.0

@@ -7,11 +7,11 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from scbf_safety.filter.geometry import clip
-from scbf_safety.filter.jit import Table, entry_point
-from scbf_safety.filter.records import BARYCENTER, ZONE
-from scbf_safety.filter.roster import Roster
-from scbf_safety.filter.status import Status
+from scbf_safety.kernels.geometry import clip
+from scbf_safety.kernels.jit import Table, entry_point
+from scbf_safety.kernels.records import BARYCENTER, ZONE
+from scbf_safety.model.roster import Roster
+from scbf_safety.model.status import Status
 
 BARYCENTER_ID = "<barycenter>"
 ZONE_ID = "<zone>"

@@ -9,16 +9,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from scbf_safety.errors import InputError
-from scbf_safety.filter.bodies import Agents, Obstacles, finite_vector
-from scbf_safety.filter.config import FilterConfig
 from scbf_safety.filter.intake import Intake
-from scbf_safety.filter.lookahead.sharing import checked_plans
 from scbf_safety.filter.predictive import PredictiveMethod
-from scbf_safety.filter.qp import check_answer
 from scbf_safety.filter.reactive import ReactiveStage
-from scbf_safety.filter.records import BODY, COMMAND, ROW
 from scbf_safety.filter.result import FilterResult
-from scbf_safety.filter.roster import Roster
+from scbf_safety.kernels.records import BODY, COMMAND, ROW
+from scbf_safety.lookahead.sharing import checked_plans
+from scbf_safety.model.bodies import Agents, Obstacles, finite_vector
+from scbf_safety.model.config import FilterConfig
+from scbf_safety.model.roster import Roster
+from scbf_safety.qp.problem import check_answer
 
 _NO_OBSTACLES = Obstacles()
 _REAL = (float, numbers.Real)  # the first is much quicker to test

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from scbf_safety.filter.status import Status
-from scbf_safety.fleet.reports import Odometry, Track, Twist
 from scbf_safety.fleet.step import Step
+from scbf_safety.model.status import Status
+from scbf_safety.picture.reports import Odometry, Track, Twist
 
 NANOSECONDS = 1_000_000_000
 

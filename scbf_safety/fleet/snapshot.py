@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from scbf_safety.filter.bodies import Agents, Obstacles
-from scbf_safety.fleet.agent import Agent
-from scbf_safety.fleet.config import Settings
-from scbf_safety.fleet.diagnostics import Diagnostic, Level
-from scbf_safety.fleet.motion import course_and_speed
-from scbf_safety.fleet.picture import Picture
-from scbf_safety.fleet.reports import SPEED, TURN_RATE, Twist
-from scbf_safety.fleet.tracks import ObstacleRows
-from scbf_safety.fleet.vehicle import Vehicle
+from scbf_safety.model.bodies import Agents, Obstacles
+from scbf_safety.picture.agent import Agent
+from scbf_safety.picture.diagnostics import Diagnostic, Level
+from scbf_safety.picture.motion import course_and_speed
+from scbf_safety.picture.picture import Picture
+from scbf_safety.picture.reports import SPEED, TURN_RATE, Twist
+from scbf_safety.picture.tracks import ObstacleRows
+from scbf_safety.picture.vehicle import Vehicle
+from scbf_safety.settings.config import Settings
 
 _SPEED_TOLERANCE = 1.2  # for overshoot and noise
 

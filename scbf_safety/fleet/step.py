@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-from scbf_safety.filter.bodies import Agents, Obstacles
 from scbf_safety.filter.result import FilterResult
-from scbf_safety.filter.status import Status
-from scbf_safety.fleet.diagnostics import Diagnostic, Level
-from scbf_safety.fleet.reports import Twist
+from scbf_safety.model.bodies import Agents, Obstacles
+from scbf_safety.model.status import Status
+from scbf_safety.picture.diagnostics import Diagnostic, Level
+from scbf_safety.picture.reports import Twist
 
 _ALARMS = {
     Status.OUT_OF_TIME: (Level.WARN, "the time budget ran out, so it keeps its plan"),

@@ -4,8 +4,8 @@ import cmath
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from scbf_safety.filter.config import FilterConfig
 from scbf_safety.guidance.formation import Formation
+from scbf_safety.model.config import FilterConfig
 
 
 class Motion(NamedTuple):

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import Annotated
 
-from scbf_safety.filter.config import FilterConfig
-from scbf_safety.filter.parameters import Parameter, validate
+from scbf_safety.model.config import FilterConfig
+from scbf_safety.model.parameters import Parameter, validate
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from scbf_safety.filter.status import Status
+from scbf_safety.model.status import Status
 from scbf_safety.report.samples import Sample
 from scbf_safety.sim.record import Scene
 

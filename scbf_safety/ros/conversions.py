@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike
 from std_msgs.msg import Header
 
 from scbf_safety.fleet.messages import status_fields
-from scbf_safety.fleet.reports import Track
 from scbf_safety.fleet.step import Step
 from scbf_safety.msg import (
     AgentStatus,
@@ -21,6 +20,7 @@ from scbf_safety.msg import (
     PairSwitch,
     Plan,
 )
+from scbf_safety.picture.reports import Track
 from scbf_safety.ros.wire import split_time
 
 

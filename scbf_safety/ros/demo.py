@@ -10,11 +10,11 @@ from typing import Any
 import yaml
 
 from scbf_safety.filter.safety_filter import SafetyFilter
-from scbf_safety.fleet.settings import parameters_of
 from scbf_safety.ros.domain import private_domain
 from scbf_safety.ros.processes import node_process, ros_arguments
 from scbf_safety.ros.simulator_node import SimulatorNode
 from scbf_safety.ros.spin import ros_context, spin
+from scbf_safety.settings.building import parameters_of
 from scbf_safety.sim.builtin import NAMES
 from scbf_safety.sim.record import Frame
 from scbf_safety.sim.scenario import Scenario

@@ -15,9 +15,8 @@ from rclpy.parameter import Parameter
 from std_srvs.srv import SetBool
 
 from scbf_safety.errors import ConfigError, InputError
-from scbf_safety.fleet.diagnostics import Diagnostic
 from scbf_safety.fleet.fleet import Fleet
-from scbf_safety.fleet.parameter_file import NODE_NAME
+from scbf_safety.picture.diagnostics import Diagnostic
 from scbf_safety.ros.graph import GraphWatch, check_topic_names
 from scbf_safety.ros.health import Health
 from scbf_safety.ros.inputs import Inputs
@@ -26,6 +25,7 @@ from scbf_safety.ros.pacing import Pacing
 from scbf_safety.ros.parameters import NODE_OPTIONS, FilterParameters
 from scbf_safety.ros.processes import READY
 from scbf_safety.ros.spin import steady_timer
+from scbf_safety.settings.parameter_file import NODE_NAME
 
 _WATCH_PERIOD = 0.25  # s between looks at the graph
 

@@ -4,9 +4,9 @@ from pathlib import Path
 
 from nav_msgs.msg import Odometry as OdometryMessage
 
-from scbf_safety.fleet.diagnostics import UnusableError
-from scbf_safety.fleet.motion import motion_of
-from scbf_safety.fleet.reports import Odometry
+from scbf_safety.picture.diagnostics import UnusableError
+from scbf_safety.picture.motion import motion_of
+from scbf_safety.picture.reports import Odometry
 from scbf_safety.ros.scenario_node import ScenarioNode
 from scbf_safety.ros.wire import unpack_odometry
 from scbf_safety.sim.loop import nominal_commands

@@ -11,10 +11,10 @@ from rclpy.node import Node
 from rclpy.validate_full_topic_name import validate_full_topic_name
 
 from scbf_safety.errors import ConfigError
-from scbf_safety.fleet.config import TOPIC_TEMPLATES, FleetConfig
-from scbf_safety.fleet.diagnostics import Diagnostic, Level
-from scbf_safety.fleet.picture import OBSTACLE_ODOM_TOPIC, TRACKS_TOPIC
+from scbf_safety.picture.diagnostics import Diagnostic, Level
+from scbf_safety.picture.picture import OBSTACLE_ODOM_TOPIC, TRACKS_TOPIC
 from scbf_safety.ros.lockstep import CLOCK_TOPIC
+from scbf_safety.settings.config import TOPIC_TEMPLATES, FleetConfig
 
 _DISCOVERY_TIME = 3.0  # s before an absent node counts as missing
 _TOPICS_PER_LOOK = 10  # each query walks the whole graph, and the next step must not wait

@@ -7,7 +7,7 @@ from contextlib import ExitStack
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.node import Node
 
-from scbf_safety.fleet.diagnostics import Diagnostic, Level
+from scbf_safety.picture.diagnostics import Diagnostic, Level
 from scbf_safety.ros.graph import full_name
 
 _REPUBLISH = 1.0  # s; what diagnostic_aggregator expects

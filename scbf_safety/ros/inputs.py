@@ -13,8 +13,8 @@ from rosgraph_msgs.msg import Clock
 from scbf_safety.errors import ConfigError
 from scbf_safety.fleet.fleet import Fleet
 from scbf_safety.fleet.messages import NANOSECONDS, read_plan, read_stamp, read_tracks
-from scbf_safety.fleet.picture import OBSTACLE_ODOM_TOPIC, PLANS_TOPIC, TRACKS_TOPIC
 from scbf_safety.msg import ObstacleTrackArray, Plan
+from scbf_safety.picture.picture import OBSTACLE_ODOM_TOPIC, PLANS_TOPIC, TRACKS_TOPIC
 from scbf_safety.ros import qos
 from scbf_safety.ros.lockstep import CLOCK_TOPIC, Tick
 from scbf_safety.ros.wire import Commands, unpack_odometry

@@ -9,10 +9,10 @@ from numpy.typing import ArrayLike
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
-from scbf_safety.filter.config import FilterConfig
 from scbf_safety.filter.result import BARYCENTER_ID
-from scbf_safety.filter.status import Status
 from scbf_safety.fleet.step import Step
+from scbf_safety.model.config import FilterConfig
+from scbf_safety.model.status import Status
 from scbf_safety.ros.conversions import header
 
 # Of agents, and of obstacles. Drawing takes time from the filter, so opening RViz must stay cheap.

@@ -8,15 +8,15 @@ from typing import Any
 from rclpy.node import Node
 from visualization_msgs.msg import MarkerArray
 
-from scbf_safety.filter.config import FilterConfig
-from scbf_safety.fleet.config import FleetConfig
-from scbf_safety.fleet.picture import PLANS_TOPIC
 from scbf_safety.fleet.step import Step
+from scbf_safety.model.config import FilterConfig
 from scbf_safety.msg import FilterStatus, Plan
+from scbf_safety.picture.picture import PLANS_TOPIC
 from scbf_safety.ros import qos
 from scbf_safety.ros.conversions import plan_message, status_message
 from scbf_safety.ros.markers import marker_array
 from scbf_safety.ros.wire import Commands
+from scbf_safety.settings.config import FleetConfig
 
 _REDRAW = 0.09  # s: ten pictures a second, however fast the steps come
 

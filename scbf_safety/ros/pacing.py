@@ -1,6 +1,6 @@
 """Whether the filter keeps its period."""
 
-from scbf_safety.fleet.diagnostics import Diagnostic, Incidents, Level
+from scbf_safety.picture.diagnostics import Diagnostic, Incidents, Level
 
 _MISSED = 1.5  # periods between two steps
 

@@ -11,11 +11,11 @@ from rclpy.node import Node
 from rclpy.parameter import Parameter
 
 from scbf_safety.errors import ConfigError
-from scbf_safety.filter.parameters import Declaration
-from scbf_safety.fleet.config import Settings
-from scbf_safety.fleet.parameter_file import read_parameters
-from scbf_safety.fleet.settings import build_settings, declared
+from scbf_safety.model.parameters import Declaration
 from scbf_safety.ros.graph import full_name
+from scbf_safety.settings.building import build_settings, declared
+from scbf_safety.settings.config import Settings
+from scbf_safety.settings.parameter_file import read_parameters
 
 # With these, a misspelt name reaches `build_settings` instead of being ignored.
 NODE_OPTIONS = {

@@ -11,9 +11,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from scbf_safety.fleet.config import FleetConfig
-from scbf_safety.fleet.parameter_file import NODE_NAME
-from scbf_safety.fleet.picture import OBSTACLE_ODOM_TOPIC, PLANS_TOPIC, TRACKS_TOPIC
+from scbf_safety.picture.picture import OBSTACLE_ODOM_TOPIC, PLANS_TOPIC, TRACKS_TOPIC
+from scbf_safety.settings.config import FleetConfig
+from scbf_safety.settings.parameter_file import NODE_NAME
 
 READY = "filter is active"  # the filter logs this, and what has to follow it waits for the words
 _GRACE = 10.0  # s between asking a node to stop and making it

@@ -8,7 +8,7 @@ from typing import Any
 from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.node import Node
 
-from scbf_safety.filter.parameters import Declaration, Parameter
+from scbf_safety.model.parameters import Declaration, Parameter
 from scbf_safety.recordings.scenarios import load_scenario
 from scbf_safety.ros import qos
 from scbf_safety.ros.graph import check_topic_names

@@ -14,7 +14,7 @@ from nav_msgs.msg import Odometry as OdometryMessage
 from rclpy.serialization import deserialize_message
 
 from scbf_safety.fleet.messages import NANOSECONDS, read_odometry, read_twist
-from scbf_safety.fleet.reports import Odometry, Twist
+from scbf_safety.picture.reports import Odometry, Twist
 
 _LITTLE_ENDIAN = b"\x00\x01"
 _PREAMBLE = _LITTLE_ENDIAN + b"\x00\x00"  # alignment counts from its end

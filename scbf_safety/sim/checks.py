@@ -5,8 +5,8 @@ from collections import Counter
 from itertools import pairwise
 
 from scbf_safety.errors import ConfigError
-from scbf_safety.filter.bodies import MAX_AGENTS, MAX_OBSTACLES
-from scbf_safety.filter.config import FilterConfig
+from scbf_safety.model.bodies import MAX_AGENTS, MAX_OBSTACLES
+from scbf_safety.model.config import FilterConfig
 from scbf_safety.sim.schema import ObstacleSpec, Points, ScenarioSpec
 
 MAX_STEPS = 2_000_000

@@ -4,10 +4,10 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Protocol
 
 from scbf_safety.fleet.fleet import Fleet
-from scbf_safety.fleet.motion import motion_of
-from scbf_safety.fleet.reports import SPEED, TURN_RATE, Odometry, Track, Twist, planar_twist
 from scbf_safety.fleet.step import Step
 from scbf_safety.guidance.controller import Guidance, Motion
+from scbf_safety.picture.motion import motion_of
+from scbf_safety.picture.reports import SPEED, TURN_RATE, Odometry, Track, Twist, planar_twist
 from scbf_safety.sim.record import Frame
 from scbf_safety.sim.scenario import Scenario
 from scbf_safety.sim.world import World

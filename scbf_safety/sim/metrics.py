@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from scbf_safety.filter.status import Status
+from scbf_safety.model.status import Status
 from scbf_safety.sim.episodes import MAX_LISTED, Episodes
 from scbf_safety.sim.record import Decision, Frame, Scene, Tracking
 from scbf_safety.sim.separation import Approach, approaches

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 from scbf_safety.errors import ConfigError
 from scbf_safety.files.names import suggestion
-from scbf_safety.filter.parameters import Declaration, declarations
+from scbf_safety.model.parameters import Declaration, declarations
 
 MAX_MAGNITUDE = 1e9
 

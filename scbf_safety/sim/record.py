@@ -8,9 +8,9 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from scbf_safety.filter.bodies import Agents, Obstacles
-from scbf_safety.filter.config import FilterConfig
-from scbf_safety.filter.status import Status
+from scbf_safety.model.bodies import Agents, Obstacles
+from scbf_safety.model.config import FilterConfig
+from scbf_safety.model.status import Status
 
 
 class Decision(Protocol):

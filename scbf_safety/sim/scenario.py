@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from scbf_safety.errors import ConfigError
-from scbf_safety.filter.config import FilterConfig
-from scbf_safety.fleet.config import Settings
 from scbf_safety.guidance.controller import Guidance
 from scbf_safety.guidance.formation import Formation
 from scbf_safety.guidance.gains import derive_gains
+from scbf_safety.model.config import FilterConfig
+from scbf_safety.settings.config import Settings
 from scbf_safety.sim.checks import check_bodies, check_run
 from scbf_safety.sim.reader import read_spec
 from scbf_safety.sim.record import Scene

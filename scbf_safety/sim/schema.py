@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Annotated, Any
 
-from scbf_safety.filter.parameters import Parameter
 from scbf_safety.guidance.gains import Tuning
+from scbf_safety.model.parameters import Parameter
 
 FORMAT_VERSION = 1
 

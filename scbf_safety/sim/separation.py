@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import cKDTree
 
-from scbf_safety.filter.config import FilterConfig
+from scbf_safety.model.config import FilterConfig
 from scbf_safety.sim.record import Frame
 
 

@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from scbf_safety.errors import ConfigError
-from scbf_safety.fleet.config import Settings
-from scbf_safety.fleet.settings import build_settings, dotted, read_parameters
+from scbf_safety.settings.building import build_settings, dotted, read_parameters
+from scbf_safety.settings.config import Settings
 from scbf_safety.sim.schema import ScenarioSpec
 
 _GAINS = ("gamma0", "gamma2", "theta")

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from scbf_safety.filter.config import Limits
+from scbf_safety.model.config import Limits
 from scbf_safety.sim.schema import Conditions
 
 

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from scbf_safety.filter.bodies import Agents, Obstacles
 from scbf_safety.fleet.messages import NANOSECONDS
-from scbf_safety.fleet.reports import Odometry, Track, planar_odometry
+from scbf_safety.model.bodies import Agents, Obstacles
+from scbf_safety.picture.reports import Odometry, Track, planar_odometry
 from scbf_safety.sim.record import Decision, Frame, Tracking
 from scbf_safety.sim.scenario import Scenario
 from scbf_safety.sim.unicycles import Unicycles

@@ -24,8 +24,8 @@ from scbf_safety import (
     Status,
     Uncertainty,
 )
-from test.filter.plain import rotation
 from test.filter.scenes import BOAT, PAPER, buoy, one, quick, scatter, using
+from test.paper.plain import rotation
 
 CONFIGS = {
     "scbf": PAPER,

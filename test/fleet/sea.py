@@ -5,8 +5,8 @@ import math
 from dataclasses import dataclass
 
 from scbf_safety.fleet.fleet import Fleet
-from scbf_safety.fleet.reports import SPEED, TURN_RATE, planar_odometry, planar_twist
-from scbf_safety.fleet.settings import build_settings
+from scbf_safety.picture.reports import SPEED, TURN_RATE, planar_odometry, planar_twist
+from scbf_safety.settings.building import build_settings
 
 BOAT = {
     "limits": {"turn_rate": 0.5, "min_speed": 0.3, "max_speed": 0.8, "acceleration": 0.25},

@@ -11,7 +11,7 @@ from collections import deque
 from typing import NamedTuple
 
 from scbf_safety.fleet.fleet import Fleet
-from scbf_safety.fleet.settings import build_settings
+from scbf_safety.settings.building import build_settings
 from test.fleet.sea import Boat
 
 # speed, turn rate, separation, period

@@ -8,9 +8,9 @@ from rcl_interfaces.srv import DescribeParameters, SetParametersAtomically
 from rclpy.parameter import Parameter
 
 from scbf_safety import ConfigError
-from scbf_safety.fleet.settings import declared
 from scbf_safety.msg import FilterStatus
 from scbf_safety.ros.filter_node import FilterNode
+from scbf_safety.settings.building import declared
 from test.ros.harness import Boat
 
 

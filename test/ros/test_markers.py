@@ -5,10 +5,10 @@ import pytest
 from visualization_msgs.msg import Marker, MarkerArray
 
 from scbf_safety.fleet.fleet import Fleet
-from scbf_safety.fleet.reports import Track
-from scbf_safety.fleet.settings import read_settings
 from scbf_safety.msg import FilterStatus
+from scbf_safety.picture.reports import Track
 from scbf_safety.ros import markers, outputs
+from scbf_safety.settings.building import read_settings
 from test.ros.harness import Boat, head_on
 
 WATER = [[-100, -100], [100, -100], [100, 100], [-100, 100]]

@@ -8,9 +8,9 @@ import rclpy
 import yaml
 
 import scbf_safety
-from scbf_safety.fleet.settings import parameters_of, read_settings
 from scbf_safety.ros.parameters import NODE_OPTIONS, FilterParameters
 from scbf_safety.ros.spin import ros_context
+from scbf_safety.settings.building import parameters_of, read_settings
 
 ROOT = Path(__file__).resolve().parents[2]
 

@@ -13,10 +13,10 @@ from rosbags.rosbag2 import Reader
 from rosgraph_msgs.msg import Clock
 
 from scbf_safety.cli.main import main
-from scbf_safety.fleet.settings import read_settings
 from scbf_safety.msg import FilterStatus, ObstacleTrackArray
 from scbf_safety.ros.filter_node import FilterNode
 from scbf_safety.ros.processes import player_command
+from scbf_safety.settings.building import read_settings
 from test.ros.conftest import SETTINGS
 
 TYPES = {"odom": Odometry, "obstacles": ObstacleTrackArray, "cmd_vel_nominal": Twist}

@@ -9,7 +9,7 @@ from nav_msgs.msg import Odometry as OdometryMessage
 from rclpy.serialization import deserialize_message, serialize_message
 
 from scbf_safety.fleet.messages import read_odometry, read_twist
-from scbf_safety.fleet.reports import Odometry
+from scbf_safety.picture.reports import Odometry
 from scbf_safety.ros.wire import Commands, pack_odometry, split_time, unpack_odometry
 
 quick = settings(derandomize=True, max_examples=60, deadline=None)

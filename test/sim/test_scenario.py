@@ -7,7 +7,7 @@ import pytest
 import yaml
 
 from scbf_safety.errors import ConfigError
-from scbf_safety.filter.parameters import declarations
+from scbf_safety.model.parameters import declarations
 from scbf_safety.sim.scenario import Start
 from scbf_safety.sim.schema import ScenarioSpec
 

@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from scbf_safety.fleet.motion import motion_of
+from scbf_safety.picture.motion import motion_of
 from scbf_safety.sim.loop import Simulation
 from scbf_safety.sim.world import World
 

@@ -4,13 +4,13 @@ import re
 from collections import defaultdict
 
 from scbf_safety.errors import InputError
-from scbf_safety.fleet.config import LONE_AGENT, FleetConfig
 from scbf_safety.fleet.messages import read_twist
-from scbf_safety.fleet.picture import OBSTACLE_ODOM_TOPIC
+from scbf_safety.picture.picture import OBSTACLE_ODOM_TOPIC
 from scbf_safety.recordings.bags import message_types as kinds
 from scbf_safety.recordings.bags.reader import Bag
 from scbf_safety.recordings.bags.scanning import Channel
 from scbf_safety.recordings.bags.topics import Topics
+from scbf_safety.settings.config import LONE_AGENT, FleetConfig
 
 _DEFAULT = FleetConfig()
 # Parts of a topic's name that tell where its data comes from, not which vehicle it is about.

@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from scbf_safety.filter.bodies import Agents
-from scbf_safety.fleet.agent import Agent
 from scbf_safety.fleet.fleet import Fleet
-from scbf_safety.fleet.motion import course_and_speed
-from scbf_safety.fleet.reports import TURN_RATE, Twist, planar_twist
 from scbf_safety.fleet.step import Step
-from scbf_safety.fleet.tracks import ObstacleRows
+from scbf_safety.model.bodies import Agents
+from scbf_safety.picture.agent import Agent
+from scbf_safety.picture.motion import course_and_speed
+from scbf_safety.picture.reports import TURN_RATE, Twist, planar_twist
+from scbf_safety.picture.tracks import ObstacleRows
 from scbf_safety.sim.record import Frame
 
 

@@ -9,14 +9,14 @@ import numpy as np
 import yaml
 from rosbags.rosbag2 import CompressionFormat, CompressionMode, StoragePlugin, Writer
 
-from scbf_safety.fleet.config import Settings
 from scbf_safety.fleet.messages import NANOSECONDS, status_fields
-from scbf_safety.fleet.parameter_file import STATUS_TOPIC
-from scbf_safety.fleet.picture import TRACKS_TOPIC
-from scbf_safety.fleet.reports import Odometry, Track, Twist
-from scbf_safety.fleet.settings import parameters_of
 from scbf_safety.fleet.step import Step
+from scbf_safety.picture.picture import TRACKS_TOPIC
+from scbf_safety.picture.reports import Odometry, Track, Twist
 from scbf_safety.recordings.bags import message_types as kinds
+from scbf_safety.settings.building import parameters_of
+from scbf_safety.settings.config import Settings
+from scbf_safety.settings.parameter_file import STATUS_TOPIC
 
 PARAMETERS_FILE = "parameters.yaml"
 

@@ -6,17 +6,17 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from scbf_safety.errors import InputError
-from scbf_safety.fleet.config import LONE_AGENT, Settings
-from scbf_safety.fleet.diagnostics import UnusableError
 from scbf_safety.fleet.fleet import Fleet
-from scbf_safety.fleet.frames import CommonFrame
 from scbf_safety.fleet.step import Step
+from scbf_safety.picture.diagnostics import UnusableError
+from scbf_safety.picture.frames import CommonFrame
 from scbf_safety.recordings.bags import message_types as kinds
 from scbf_safety.recordings.bags.discovery import choose_topics
 from scbf_safety.recordings.bags.feed import Feed
 from scbf_safety.recordings.bags.reader import Bag
 from scbf_safety.recordings.bags.recorded import recorded_command, recorded_frame
 from scbf_safety.recordings.bags.topics import Topics
+from scbf_safety.settings.config import LONE_AGENT, Settings
 from scbf_safety.sim.record import Frame
 
 _MOST_FAULTS = 20

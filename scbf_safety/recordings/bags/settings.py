@@ -3,11 +3,11 @@
 from pathlib import Path
 
 from scbf_safety.errors import InputError
-from scbf_safety.fleet.config import FleetConfig, Settings
-from scbf_safety.fleet.parameter_file import read_parameters
-from scbf_safety.fleet.settings import settings_of_file
 from scbf_safety.recordings.bags.locating import storage_files
 from scbf_safety.recordings.bags.recorder import PARAMETERS_FILE
+from scbf_safety.settings.building import settings_of_file
+from scbf_safety.settings.config import FleetConfig, Settings
+from scbf_safety.settings.parameter_file import read_parameters
 
 
 def recorded_config(bag: Path) -> Path:

@@ -3,9 +3,9 @@
 import pytest
 
 from scbf_safety import InputError
-from scbf_safety.fleet.config import FleetConfig
 from scbf_safety.recordings.bags.discovery import choose_topics
 from scbf_safety.recordings.bags.reader import open_bag
+from scbf_safety.settings.config import FleetConfig
 from test.recordings.bags.making import odometry, text, twist, write_bag
 
 

@@ -1,0 +1,1 @@
+"""What all compiled loops share: the marks that compile them, plane geometry and the tables."""

@@ -1,0 +1,1 @@
+"""The paper's mathematics: barriers, switching, the QP's rows and Theorem 1."""

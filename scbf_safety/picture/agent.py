@@ -1,0 +1,79 @@
+"""One commanded vehicle: which command it should get, and how the filter's answer is sent."""
+
+import math
+
+from scbf_safety.picture.motion import Motion
+from scbf_safety.picture.reports import SPEED, TURN_RATE, Twist, planar_twist
+from scbf_safety.picture.vehicle import Vehicle
+from scbf_safety.settings.config import Settings
+
+_LOITER_SHARE = 0.5  # of the turn limit: the rest is the filter's, to either side
+
+
+class Agent(Vehicle):
+    """A vehicle together with its planner's last word."""
+
+    def __init__(self, name: str, settings: Settings) -> None:
+        super().__init__(name, settings)
+        self.nominal_topic = settings.fleet.topic(settings.fleet.cmd_vel_in_topic, name)
+        self.nominal: Twist | None = None
+        self.nominal_time = -math.inf
+        self._ramp: tuple[float, float] | None = None  # the time and value of a set-point of ours
+        self._set_point, self._set_since = math.nan, 0.0
+        self._seen: Motion | None = None
+
+    def loiter(self) -> Twist | None:
+        """A level circle at the last speed, to the side of the last turn. None if it had no way."""
+        if self.nominal is None or self.nominal[SPEED] <= 0:
+            return None
+        side = 1 if self.nominal[TURN_RATE] > 0 else -1
+        return planar_twist(self.nominal[SPEED], side * _LOITER_SHARE * self.limits.turn_rate)
+
+    def acceleration(self, set_point: float, speed: float) -> float:
+        """The paper's a^d: what reaches the set-point within a period, as far as limits allow."""
+        limits = self.limits
+        if set_point < limits.min_speed:
+            set_point = max(set_point, min(speed, limits.min_speed))
+        elif set_point > limits.max_speed:
+            set_point = min(set_point, max(speed, limits.max_speed))
+        wanted, most = (set_point - speed) / self._period, limits.acceleration
+        return most if wanted > most else -most if wanted < -most else wanted
+
+    def ramped(self, now: float, speed: float, acceleration: float) -> float:
+        """The set-point that makes the vehicle follow an acceleration of the filter's choosing.
+
+        It ramps on from the last one: a speed controller with lag would hardly stir for a
+        set-point that stays one period ahead of the measured speed.
+        """
+        start = speed
+        if self._ramp and (elapsed := now - self._ramp[0]) <= 2 * self._period:
+            reached = self._ramp[1] + acceleration * (elapsed - self._period)
+            start = reached if (reached - speed) * acceleration >= 0 else speed
+        limits = self.limits
+        set_point = min(
+            max(start + acceleration * self._period, limits.min_speed), limits.max_speed
+        )
+        self._ramp = now, set_point
+        return set_point
+
+    def within_turn_limit(self, twist: Twist) -> Twist:
+        """The same command, turning no faster than the vehicle can."""
+        limit = self.limits.turn_rate
+        if abs(twist[TURN_RATE]) <= limit:
+            return twist
+        return (*twist[:TURN_RATE], math.copysign(limit, twist[TURN_RATE]))
+
+    def unseen_motion(self) -> Motion | None:
+        """The last measurement, to the first who asks: the drift estimate counts each once."""
+        seen, self._seen = self._seen, self.motion
+        return None if seen is self.motion else self.motion
+
+    def speed_through_water(self, now: float, set_point: float) -> float | None:
+        """The set-point, once it has stood long enough for the vehicle to have reached it."""
+        limits = self.limits
+        span = limits.max_speed - limits.min_speed
+        if not abs(set_point - self._set_point) <= 0.02 * limits.max_speed:
+            self._set_point, self._set_since = set_point, now
+        if (now - self._set_since) * limits.acceleration < span:
+            return None
+        return min(max(set_point, limits.min_speed), limits.max_speed)

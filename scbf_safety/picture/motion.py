@@ -1,0 +1,106 @@
+"""Plane motion from odometry: at its stamp, and carried forward to the present."""
+
+import cmath
+import math
+
+from scbf_safety.model.config import FilterConfig
+from scbf_safety.picture.diagnostics import UnusableError
+from scbf_safety.picture.reports import Odometry
+
+# Beyond any position or speed on Earth, and small enough for its powers to stay finite.
+LARGEST = 1e9
+
+# Position and velocity over ground as east + i·north, heading, and its rate.
+Motion = tuple[complex, complex, float, float]
+
+
+def not_finite(what: str) -> UnusableError:
+    """The error for NaN, infinity and numbers that can only be garbage."""
+    return UnusableError("not finite", f"its {what} holds NaN or a number beyond {LARGEST:.0e}")
+
+
+def motion_of(report: Odometry, body_twist: bool) -> Motion:
+    """The part of an odometry message that lies in the horizontal plane."""
+    x, y, _, qx, qy, qz, qw = report.pose
+    u, v, w, _, pitch_rate, turn_rate = report.twist
+    norm = qx * qx + qy * qy + qz * qz + qw * qw
+    if not abs(x) + abs(y) + norm < LARGEST:
+        raise not_finite("pose")
+    if not abs(u) + abs(v) + abs(w) + abs(pitch_rate) + abs(turn_rate) < LARGEST:
+        raise not_finite("twist")
+    if norm < 1e-6:
+        raise UnusableError("zero quaternion", "its orientation is a zero quaternion")
+
+    # The horizontal parts of the body's axes: the top two rows of the rotation matrix.
+    s = 2 / norm
+    forward = complex(1 - s * (qy * qy + qz * qz), s * (qx * qy + qz * qw))
+    if not body_twist:
+        return complex(x, y), complex(u, v), cmath.phase(forward), turn_rate
+    left = complex(s * (qx * qy - qz * qw), 1 - s * (qx * qx + qz * qz))
+    velocity = u * forward + v * left
+    if qx or qy:
+        up = complex(s * (qx * qz + qy * qw), s * (qy * qz - qx * qw))
+        velocity += w * up
+        if abs(forward) > 0.1:  # pointing straight up or down, the heading has no rate
+            # A banked aircraft turns about its pitch axis too.
+            turn_rate = ((turn_rate * left - pitch_rate * up) / forward).imag
+    return complex(x, y), velocity, cmath.phase(forward), turn_rate
+
+
+def advanced(motion: Motion, turn_rate: float, duration: float, drift: complex) -> Motion:
+    """The motion after a steady turn, in water or air that moves with `drift`."""
+    position, velocity, heading, _ = motion
+    half = turn_rate * duration / 2
+    if not half:
+        return position + velocity * duration, velocity, heading, turn_rate
+    swing = cmath.rect(1.0, half)
+    midway = (velocity - drift) * swing
+    position += (midway * (swing.imag / half) + drift) * duration
+    return position, midway * swing + drift, heading + 2 * half, turn_rate
+
+
+def course_and_speed(heading: float, velocity: complex, slowest: float) -> tuple[float, float]:
+    """The unicycle that moves with `velocity`: sideslip turns it, and astern is a negative speed.
+
+    Below `slowest` the direction of a measured velocity is noise, and the heading stands.
+    """
+    in_body = velocity * cmath.rect(1.0, -heading)
+    speed = abs(in_body)
+    if speed < slowest:
+        return heading, in_body.real
+    if in_body.real < 0:
+        return heading + cmath.phase(-in_body), -speed
+    return heading + cmath.phase(in_body), speed
+
+
+class VelocityEstimate:
+    """A velocity from positions alone: their mean rate at first, then a fading mean."""
+
+    __slots__ = ("_memory", "_noise", "_position", "_start", "_time", "velocity")
+
+    def __init__(self, time: float, position: complex, config: FilterConfig) -> None:
+        self.velocity = 0j
+        self._start = self._time = time
+        self._position = position
+        # Long enough for position noise to stay near a tenth of the fleet's speed.
+        error = config.uncertainty.position_error
+        self._memory = max(0.5, 10 * error / config.limits.max_speed)
+        self._noise = 2 * error / self._memory
+
+    def exceeds(self, speed: float) -> bool:
+        """Whether the body moves faster than `speed`, beyond what noise could explain."""
+        settled = self._time - self._start >= self._memory
+        return settled and abs(self.velocity) > max(speed, self._noise)
+
+    def resume(self, velocity: complex) -> None:
+        """Start from a velocity that was reported until now, and so needs no settling."""
+        self.velocity, self._start = velocity, -math.inf
+
+    def update(self, time: float, position: complex) -> None:
+        """Take the next position."""
+        interval = time - self._time
+        if interval < 1e-3:  # a duplicate, or a burst that is timed by its arrival
+            return
+        gain = max(interval / (time - self._start), -math.expm1(-interval / self._memory))
+        self.velocity += gain * ((position - self._position) / interval - self.velocity)
+        self._time, self._position = time, position

@@ -1,0 +1,1 @@
+"""The settings of a fleet, from parameter files or plain mappings."""

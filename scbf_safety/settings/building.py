@@ -1,0 +1,134 @@
+"""Settings from parameters, however they come: nested, dotted, or in a ROS parameter file."""
+
+import dataclasses
+from collections.abc import Collection, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from scbf_safety.errors import ConfigError, InputError
+from scbf_safety.files.names import suggestion
+from scbf_safety.model.config import AgentOverride, FilterConfig, Limits, Uncertainty
+from scbf_safety.model.parameters import Declaration, declarations, flattened
+from scbf_safety.settings.config import FleetConfig, Settings
+from scbf_safety.settings.parameter_file import dotted, read_parameters
+from scbf_safety.settings.zones import zones_from
+
+_PER_AGENT = (*(declaration.name for declaration in flattened(AgentOverride)), "origin")
+# These concern the running node alone, and the file that it shares with offline runs may set them.
+_NODE_ONLY = ("use_sim_time", "lockstep", "start_type_description_service", "qos_overrides")
+
+
+def declared() -> list[Declaration]:
+    """Every parameter with a fixed name. `overrides.<id>.…` and `keep_out.<name>` have none."""
+    every = (*flattened(FilterConfig), *flattened(FleetConfig))
+    return [each for each in every if each.name not in ("overrides", "origins")]
+
+
+def read_settings(path: Path) -> Settings:
+    """The settings in a YAML file. Files that it names are found beside it."""
+    return settings_of_file(path, read_parameters(path))
+
+
+def settings_of_file(path: Path, parameters: Mapping[str, Any]) -> Settings:
+    """`build_settings` for parameters that came from `path`, which an error then names."""
+    try:
+        return build_settings(parameters, path.parent)
+    except InputError as error:
+        raise ConfigError(f"{path}: {error}") from error
+
+
+def build_settings(parameters: Mapping[str, Any], folder: Path = Path()) -> Settings:
+    """Checked settings from a nested or dotted mapping. Relative file names start at `folder`."""
+    flat = {k: v for k, v in dotted(parameters).items() if k.partition(".")[0] not in _NODE_ONLY}
+    per_agent = _per_agent(_take(flat, "overrides."))
+    named_zones = _take(flat, "keep_out.")
+    _check_names(flat)
+    for each in declared():
+        if each.parameter.choices and isinstance(flat.get(each.name), str):
+            flat[each.name] = flat[each.name].lower()  # SCBF is how the paper writes it
+
+    origins = {agent: own.pop("origin") for agent, own in per_agent.items() if "origin" in own}
+    fleet_names = [each.name for each in declarations(FleetConfig) if each.name in flat]
+    fleet = FleetConfig(origins=origins, **{name: flat.pop(name) for name in fleet_names})
+    keep_in, keep_out = zones_from(
+        flat.pop("keep_in", None), flat.pop("keep_out", ()), named_zones, folder, fleet.geo_origin
+    )
+    limits = Limits(**_take(flat, "limits."))
+    uncertainty = Uncertainty(**_take(flat, "uncertainty."))
+    config = FilterConfig(
+        limits=limits,
+        uncertainty=uncertainty,
+        overrides={agent: _override(agent, own, limits) for agent, own in per_agent.items() if own},
+        keep_in=keep_in,
+        keep_out=keep_out,
+        **flat,
+    )
+    return Settings(config, fleet)
+
+
+def parameters_of(settings: Settings) -> dict[str, Any]:
+    """Dotted parameters that build `settings` again, each of a type that ROS can hold."""
+    config = settings.filter
+    nested = {**dataclasses.asdict(config), **dataclasses.asdict(settings.fleet)}
+    for agent, origin in nested.pop("origins").items():
+        nested["overrides"].setdefault(agent, {})["origin"] = origin
+    nested["keep_in"] = None if config.keep_in is None else np.ravel(config.keep_in).tolist()
+    nested["keep_out"] = {
+        f"zone_{number}": np.ravel(zone).tolist() for number, zone in enumerate(config.keep_out, 1)
+    }
+    return {
+        name: list(value) if isinstance(value, tuple) else value
+        for name, value in dotted(nested).items()
+        if value != ()  # ROS cannot tell the type of an empty list
+    }
+
+
+def _take(flat: dict[str, Any], prefix: str) -> dict[str, Any]:
+    names = [name for name in flat if name.startswith(prefix)]
+    return {name.removeprefix(prefix): flat.pop(name) for name in names}
+
+
+def _check_names(flat: Mapping[str, Any]) -> None:
+    known = {declaration.name: declaration for declaration in declared()}
+    for name in flat:
+        if name in ("limits", "uncertainty", "overrides"):
+            raise ConfigError(f"{name} must hold `name: value` lines, not {flat[name]!r}")
+        if name.endswith("ros_parameters") or ".ros_parameters." in name:
+            raise ConfigError("ros_parameters needs two underscores: ros__parameters")
+        if name not in known:
+            raise ConfigError(f"unknown parameter {name}{_hint(name, known)}")
+    missing = [n for n, each in known.items() if each.default is dataclasses.MISSING]
+    if missing := [name for name in missing if name not in flat]:
+        raise ConfigError(f"{', '.join(missing)} must be set: a safety filter does not guess")
+
+
+def _hint(name: str, known: Collection[str]) -> str:
+    """A wrong indent is as common as a wrong letter, so the last part alone may match."""
+    leaf = name.rpartition(".")[2]
+    moved = [each for each in known if each.rpartition(".")[2] == leaf]
+    return suggestion(moved[0] if moved else name, known)
+
+
+def _per_agent(overrides: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
+    grouped: dict[str, dict[str, Any]] = {}
+    for name, value in overrides.items():
+        # Split from the right, as an id may hold dots.
+        setting = next((each for each in _PER_AGENT if name.endswith(f".{each}")), None)
+        if setting is None:
+            agent = name.partition(".")[0]
+            known = [f"overrides.{agent}.{each}" for each in _PER_AGENT]
+            name = f"overrides.{name}"
+            raise ConfigError(f"unknown parameter {name}{_hint(name, known)}")
+        grouped.setdefault(name.removesuffix(f".{setting}"), {})[setting] = value
+    return grouped
+
+
+def _override(agent: str, own: dict[str, Any], fleet_limits: Limits) -> AgentOverride:
+    try:
+        changes = _take(own, "limits.")
+        limits = dataclasses.replace(fleet_limits, **changes) if changes else None
+        return AgentOverride(limits=limits, **own)
+    except ConfigError as error:
+        raise ConfigError(f"overrides.{agent}.{error}") from error

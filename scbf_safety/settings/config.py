@@ -1,0 +1,186 @@
+"""How the filter is wired to its vehicles, and how long it trusts what they told it."""
+
+import math
+import numbers
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Annotated, Any
+
+import numpy as np
+
+from scbf_safety.errors import ConfigError
+from scbf_safety.files.names import suggestion
+from scbf_safety.model.bodies import MAX_AGENTS
+from scbf_safety.model.config import FilterConfig
+from scbf_safety.model.parameters import Parameter, validate
+
+LONE_AGENT = "robot"  # the id of a single vehicle on topics without a namespace
+TOPIC_TEMPLATES = ("odom_topic", "cmd_vel_in_topic", "cmd_vel_out_topic")
+
+
+def _live(meaning: str, unit: str) -> Parameter:
+    return Parameter(meaning, unit, above=0, live=True)
+
+
+@dataclass(frozen=True)
+class FleetConfig:
+    """The settings around the filter: who is in the fleet, topics, frames and timeouts."""
+
+    agents: Annotated[
+        Sequence[str], Parameter("The vehicles to command; if left out, one without a namespace")
+    ] = ()
+    peers: Annotated[
+        Sequence[str], Parameter("Vehicles with filters of their own, whose plans are heard")
+    ] = ()
+    odom_topic: Annotated[str, Parameter("Odometry of each agent and peer")] = "{agent}/odom"
+    cmd_vel_in_topic: Annotated[str, Parameter("Nominal commands")] = "{agent}/cmd_vel_nominal"
+    cmd_vel_out_topic: Annotated[str, Parameter("Filtered commands")] = "{agent}/cmd_vel"
+    enable_stamped_cmd_vel: Annotated[
+        bool, Parameter("Commands are `TwistStamped` rather than `Twist`")
+    ] = False
+    autostart: Annotated[bool, Parameter("Configure and activate the node at start")] = True
+    source_timeout: Annotated[
+        float | None,
+        _live("Age limit of odometry and commands; if left out, 1 s or two periods if longer", "s"),
+    ] = None
+    on_planner_loss: Annotated[
+        str,
+        Parameter(
+            "Without nominal commands: publish nothing, or keep the vehicle circling",
+            choices=("silence", "loiter"),
+            live=True,
+        ),
+    ] = "silence"
+    obstacle_safety_radius: Annotated[
+        float | None, _live("For tracks that state none; `separation` if left out", "m")
+    ] = None
+    track_timeout: Annotated[float, _live("How long a track coasts without news", "s")] = 400.0
+    track_growth: Annotated[
+        float | None,
+        _live("Growth of a coasting track's radius; a tenth of its speed if left out", "m/s"),
+    ] = None
+    feed_timeout: Annotated[
+        float | None,
+        _live("Silence of all tracks that is reported; `source_timeout` if left out", "s"),
+    ] = None
+    twist_frame: Annotated[
+        str, Parameter("The frame of the twist in odometry", choices=("body", "world"))
+    ] = "body"
+    frame: Annotated[
+        str, Parameter("The frame common to all positions; if left out, the first one heard")
+    ] = ""
+    origins: Annotated[
+        Mapping[str, tuple[float, float, float]],
+        Parameter("Where a vehicle's own frame lies in the common one: x, y, yaw", "m, m, rad"),
+    ] = field(default_factory=dict, hash=False)
+    geo_origin: Annotated[
+        tuple[float, float] | None,
+        Parameter("Latitude and longitude of x = 0, y = 0, for files in degrees", "°"),
+    ] = None
+    estimate_drift: Annotated[
+        bool, Parameter("Estimate current or wind from odometry, starting at `drift`", live=True)
+    ] = False
+
+    def __post_init__(self) -> None:
+        validate(self)
+        agents = _ids("agents", self.agents)
+        # One list can then name the whole fleet in the file that all its vehicles share.
+        peers = tuple(peer for peer in _ids("peers", self.peers) if peer not in agents)
+        origins = {name: _origin(name, origin) for name, origin in self.origins.items()}
+        for name, value in (("agents", agents), ("peers", peers), ("origins", origins)):
+            object.__setattr__(self, name, value)
+        if self.geo_origin is not None:
+            place = _numbers("geo_origin", self.geo_origin, (2,), "[latitude, longitude]")
+            object.__setattr__(self, "geo_origin", place)
+        self._check_topics()
+
+    @property
+    def commanded(self) -> tuple[str, ...]:
+        """The ids of the vehicles that get commands."""
+        return tuple(self.agents) or (LONE_AGENT,)
+
+    def topic(self, template: str, vehicle: str) -> str:
+        """One vehicle's topic, from a template such as `odom_topic`."""
+        if not self.agents and vehicle == LONE_AGENT:
+            template = template.replace("{agent}/", "")
+        return template.replace("{agent}", vehicle)
+
+    def _check_topics(self) -> None:
+        for name in TOPIC_TEMPLATES:
+            template = getattr(self, name)
+            if not template or {"{", "}"} & set(template.replace("{agent}", "")):
+                raise ConfigError(f"{name} must be a topic name, with {{agent}}, not {template!r}")
+            users = len(self.commanded) + (len(self.peers) if name == "odom_topic" else 0)
+            if users > 1 and "{agent}" not in template:
+                raise ConfigError(f"{name} needs {{agent}}, or {users} vehicles share {template}")
+        first = self.commanded[0]
+        if self.topic(self.cmd_vel_in_topic, first) == self.topic(self.cmd_vel_out_topic, first):
+            raise ConfigError(
+                "cmd_vel_in_topic and cmd_vel_out_topic are the same: the filter would hear itself"
+            )
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Everything that one configuration file holds."""
+
+    filter: FilterConfig
+    fleet: FleetConfig = field(default_factory=FleetConfig)
+
+    def __post_init__(self) -> None:
+        if self.source_timeout < self.filter.period:
+            raise ConfigError(
+                f"source_timeout ({self.source_timeout:g} s) is shorter than "
+                f"period ({self.filter.period:g} s)"
+            )
+        if self.fleet.track_timeout < self.source_timeout:
+            raise ConfigError(
+                f"track_timeout ({self.fleet.track_timeout:g} s) is shorter than "
+                f"source_timeout ({self.source_timeout:g} s)"
+            )
+        if self.fleet.agents:  # otherwise a replay may yet find them in its bag
+            self.check_overrides()
+
+    def check_overrides(self) -> None:
+        """Refuse an override that would apply to nobody."""
+        vehicles = {*self.fleet.commanded, *self.fleet.peers}
+        for name in (*self.filter.overrides, *self.fleet.origins):
+            if name not in vehicles:
+                raise ConfigError(
+                    f"overrides.{name} names none of the agents{suggestion(name, vehicles)}"
+                )
+
+    @property
+    def source_timeout(self) -> float:
+        """The age past which odometry and nominal commands are no longer used, s."""
+        return self.fleet.source_timeout or max(1.0, 2 * self.filter.period)
+
+
+def _ids(name: str, value: Any) -> tuple[str, ...]:
+    if not isinstance(value, list | tuple):
+        raise ConfigError(f"{name} must be a list of ids, such as [a, b], not {value!r}")
+    if len(value) > MAX_AGENTS:
+        raise ConfigError(f"{name} lists {len(value)} vehicles; the limit is {MAX_AGENTS}")
+    for entry in value:
+        if not isinstance(entry, str) or not entry:
+            raise ConfigError(f"{name} must hold ids as text, not {entry!r}")
+    for entry, count in Counter(value).items():
+        if count > 1:
+            raise ConfigError(f"{name} lists {entry} twice")
+    return tuple(value)
+
+
+def _origin(vehicle: str, value: Any) -> tuple[float, ...]:
+    pose = _numbers(f"overrides.{vehicle}.origin", value, (2, 3), "[x, y] or [x, y, yaw]")
+    return (*pose, 0.0)[:3]
+
+
+def _numbers(name: str, value: Any, lengths: tuple[int, ...], form: str) -> tuple[float, ...]:
+    if not (
+        isinstance(value, Sequence | np.ndarray)
+        and len(value) in lengths
+        and all(isinstance(x, numbers.Real) and math.isfinite(x) for x in value)
+    ):
+        raise ConfigError(f"{name} must be {form} as finite numbers, not {value!r}")
+    return tuple(float(x) for x in value)
