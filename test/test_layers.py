@@ -8,7 +8,8 @@ import pytest
 PACKAGE = Path(__file__).parents[1] / "scbf_safety"
 # A part may import itself, and the parts on earlier lines.
 LAYERS = (
-    {"errors"},
+    {"errors", "names"},
+    {"dependencies"},
     {"kernels"},
     {"model"},
     {"paper", "qp"},
@@ -29,7 +30,11 @@ DEPTH = {part: depth for depth, layer in enumerate(LAYERS) for part in layer}
 MODULES = sorted(p.relative_to(PACKAGE) for p in PACKAGE.rglob("*.py") if p.parent.name != "msg")
 NO_FILES_OR_CLOCK = {"datetime", "io", "json", "os", "pathlib", "time", "yaml"}
 # The kernels' cache is a folder, and a time budget needs a clock.
-EXCUSED = {"kernels/jit.py": {"os", "pathlib"}, "filter/safety_filter.py": {"time"}}
+EXCUSED = {
+    "kernels/cache.py": {"os", "pathlib"},
+    "kernels/sources.py": {"pathlib"},
+    "filter/safety_filter.py": {"time"},
+}
 
 
 def imports(module):
