@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from scbf_safety.fleet.step import Step
 from scbf_safety.model.status import Status
-from scbf_safety.picture.reports import Odometry, Track, Twist
+from scbf_safety.picture.reports import Odometry, Track, Twist, position_error_of
 
 NANOSECONDS = 1_000_000_000
 
@@ -29,7 +29,9 @@ def read_odometry(message: Any) -> Odometry:
     """From a nav_msgs/Odometry."""
     p, q = message.pose.pose.position, message.pose.pose.orientation
     pose, header = (p.x, p.y, p.z, q.x, q.y, q.z, q.w), message.header
-    return Odometry(read_stamp(header.stamp), header.frame_id, pose, read_twist(message.twist))
+    error = position_error_of(message.pose.covariance[0], message.pose.covariance[7])
+    twist = read_twist(message.twist)
+    return Odometry(read_stamp(header.stamp), header.frame_id, pose, twist, error)
 
 
 def read_tracks(message: Any) -> list[Track]:

@@ -11,19 +11,24 @@ SPEED, TURN_RATE = 0, 5
 
 
 class Odometry(NamedTuple):
-    """A nav_msgs/Odometry. `pose` is x, y, z, then the quaternion's x, y, z, w."""
+    """A nav_msgs/Odometry. `pose` is x, y, z, then the quaternion's x, y, z, w.
+
+    `position_error` is the standard deviation of x and y, or zero where it is unknown.
+    """
 
     stamp: float
     frame: str
     pose: Sequence[float]
     twist: Sequence[float]
+    position_error: float = 0.0
 
 
 class Track(NamedTuple):
     """One sighting of an obstacle. Vectors are east + i·north, over ground.
 
     A velocity that is None or NaN is estimated from positions. A radius of zero stands for
-    `obstacle_safety_radius`.
+    `obstacle_safety_radius`. `position_error` is the standard deviation of each coordinate, or zero
+    where it is unknown. `height` and its rate `climb` count upward, and are NaN where unknown.
     """
 
     id: str
@@ -32,6 +37,15 @@ class Track(NamedTuple):
     velocity: complex | None = None
     acceleration: complex = 0j
     safety_radius: float = 0.0
+    position_error: float = 0.0
+    height: float = math.nan
+    climb: float = math.nan
+
+
+def position_error_of(variance_x: float, variance_y: float) -> float:
+    """From a pose's covariance. Drivers mark an unknown one with zero, -1, NaN or infinity."""
+    variance = max(variance_x, variance_y)
+    return math.sqrt(variance) if 0 < variance < math.inf else 0.0
 
 
 def planar_twist(speed: float, turn_rate: float) -> Twist:

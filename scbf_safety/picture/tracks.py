@@ -74,7 +74,7 @@ class Tracks:
 
     def update(self, topic: str, now: float, track: Track) -> None:
         """Take one report, or raise `UnusableError`."""
-        name, stamp, position, velocity, acceleration, radius = track
+        name, stamp, position, velocity, acceleration, radius = track[:6]
         if velocity is not None and cmath.isnan(velocity):
             velocity = None
         size = sum(abs(z.real) + abs(z.imag) for z in (position, velocity or 0j, acceleration))
@@ -108,7 +108,7 @@ class Tracks:
         fresh, timeout = settings.source_timeout, settings.fleet.track_timeout
         expired = []
         for name, held in self._held.items():
-            _, _, position, _, acceleration, radius = held.track
+            _, _, position, _, acceleration, radius = held.track[:6]
             velocity, age, radius = held.velocity, now - held.time, radius or default_radius
             if age > timeout:
                 expired.append(name)
