@@ -26,6 +26,17 @@ class LocalPlane:
         """(..., 2) east and north, m, of positions in degrees."""
         return np.stack(self._project(_plain(longitude), _plain(latitude)), axis=-1)
 
+    def place(self, latitude: float, longitude: float) -> tuple[complex, complex]:
+        """One position, and the turn that takes a true east + i·north there into the plane."""
+        position = complex(*self._project(longitude, latitude))
+        step = complex(*self._project(*self._geod.fwd(longitude, latitude, 90, 1)[:2])) - position
+        return position, step / abs(step) if step else 1
+
+    def to_degrees(self, position: complex) -> tuple[float, float]:
+        """Latitude and longitude of one position."""
+        longitude, latitude = self._project(position.real, position.imag, inverse=True)
+        return latitude, longitude
+
     def heading(
         self, latitude: ArrayLike, longitude: ArrayLike, course: ArrayLike
     ) -> NDArray[np.float64]:

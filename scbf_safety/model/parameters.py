@@ -10,7 +10,7 @@ import math
 import numbers
 import types
 import typing
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
@@ -117,3 +117,14 @@ def validate(instance: Any, prefix: str = "") -> None:
     for declaration in declarations(instance.__class__, prefix):
         name = declaration.name.removeprefix(prefix)
         object.__setattr__(instance, name, declaration.checked(getattr(instance, name)))
+
+
+def finite_numbers(name: str, value: Any, lengths: tuple[int, ...], form: str) -> tuple[float, ...]:
+    """A list of numbers as a tuple of floats, or a `ConfigError` that shows its `form`."""
+    if not (
+        isinstance(value, Sequence | np.ndarray)
+        and len(value) in lengths
+        and all(isinstance(x, numbers.Real) and math.isfinite(x) for x in value)
+    ):
+        raise ConfigError(f"{name} must be {form} as finite numbers, not {value!r}")
+    return tuple(float(x) for x in value)

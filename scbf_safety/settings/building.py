@@ -13,6 +13,7 @@ from scbf_safety.model.config import AgentOverride, FilterConfig, Limits, Uncert
 from scbf_safety.model.parameters import Declaration, declarations, flattened
 from scbf_safety.settings.config import FleetConfig, Settings
 from scbf_safety.settings.parameter_file import dotted, read_parameters
+from scbf_safety.settings.sensors import SensorConfig
 from scbf_safety.settings.zones import zones_from
 
 _PER_AGENT = (*(declaration.name for declaration in flattened(AgentOverride)), "origin")
@@ -22,7 +23,7 @@ _NODE_ONLY = ("use_sim_time", "lockstep", "start_type_description_service", "qos
 
 def declared() -> list[Declaration]:
     """Every parameter with a fixed name. `overrides.<id>.…` and `keep_out.<name>` have none."""
-    every = (*flattened(FilterConfig), *flattened(FleetConfig))
+    every = (*flattened(FilterConfig), *flattened(FleetConfig), *flattened(SensorConfig))
     return [each for each in every if each.name not in ("overrides", "origins")]
 
 
@@ -50,8 +51,8 @@ def build_settings(parameters: Mapping[str, Any], folder: Path = Path()) -> Sett
             flat[each.name] = flat[each.name].lower()  # SCBF is how the paper writes it
 
     origins = {agent: own.pop("origin") for agent, own in per_agent.items() if "origin" in own}
-    fleet_names = [each.name for each in declarations(FleetConfig) if each.name in flat]
-    fleet = FleetConfig(origins=origins, **{name: flat.pop(name) for name in fleet_names})
+    fleet = FleetConfig(origins=origins, **_take_declared(flat, FleetConfig))
+    sensors = SensorConfig(**_take_declared(flat, SensorConfig))
     keep_in, keep_out = zones_from(
         flat.pop("keep_in", None), flat.pop("keep_out", ()), named_zones, folder, fleet.geo_origin
     )
@@ -65,13 +66,14 @@ def build_settings(parameters: Mapping[str, Any], folder: Path = Path()) -> Sett
         keep_out=keep_out,
         **flat,
     )
-    return Settings(config, fleet)
+    return Settings(config, fleet, sensors)
 
 
 def parameters_of(settings: Settings) -> dict[str, Any]:
     """Dotted parameters that build `settings` again, each of a type that ROS can hold."""
     config = settings.filter
     nested = {**dataclasses.asdict(config), **dataclasses.asdict(settings.fleet)}
+    nested |= dataclasses.asdict(settings.sensors)
     for agent, origin in nested.pop("origins").items():
         nested["overrides"].setdefault(agent, {})["origin"] = origin
     nested["keep_in"] = None if config.keep_in is None else np.ravel(config.keep_in).tolist()
@@ -88,6 +90,10 @@ def parameters_of(settings: Settings) -> dict[str, Any]:
 def _take(flat: dict[str, Any], prefix: str) -> dict[str, Any]:
     names = [name for name in flat if name.startswith(prefix)]
     return {name.removeprefix(prefix): flat.pop(name) for name in names}
+
+
+def _take_declared(flat: dict[str, Any], owner: type) -> dict[str, Any]:
+    return {each.name: flat.pop(each.name) for each in declarations(owner) if each.name in flat}
 
 
 def _check_names(flat: Mapping[str, Any]) -> None:

@@ -1,22 +1,20 @@
 """How the filter is wired to its vehicles, and how long it trusts what they told it."""
 
-import math
-import numbers
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Annotated, Any
 
-import numpy as np
-
 from scbf_safety.errors import ConfigError
 from scbf_safety.files.names import suggestion
 from scbf_safety.model.bodies import MAX_AGENTS
 from scbf_safety.model.config import FilterConfig
-from scbf_safety.model.parameters import Parameter, validate
+from scbf_safety.model.parameters import Parameter, finite_numbers, validate
+from scbf_safety.settings.sensors import SensorConfig
 
 LONE_AGENT = "robot"  # the id of a single vehicle on topics without a namespace
 TOPIC_TEMPLATES = ("odom_topic", "cmd_vel_in_topic", "cmd_vel_out_topic")
+_OF_PEERS_TOO = ("odom_topic", "fix_topic", "heading_topic", "velocity_topic")
 
 
 def _live(meaning: str, unit: str) -> Parameter:
@@ -76,7 +74,7 @@ class FleetConfig:
     ] = field(default_factory=dict, hash=False)
     geo_origin: Annotated[
         tuple[float, float] | None,
-        Parameter("Latitude and longitude of x = 0, y = 0, for files in degrees", "°"),
+        Parameter("Latitude and longitude of x = 0, y = 0, for all that comes in degrees", "°"),
     ] = None
     estimate_drift: Annotated[
         bool, Parameter("Estimate current or wind from odometry, starting at `drift`", live=True)
@@ -91,7 +89,7 @@ class FleetConfig:
         for name, value in (("agents", agents), ("peers", peers), ("origins", origins)):
             object.__setattr__(self, name, value)
         if self.geo_origin is not None:
-            place = _numbers("geo_origin", self.geo_origin, (2,), "[latitude, longitude]")
+            place = finite_numbers("geo_origin", self.geo_origin, (2,), "[latitude, longitude]")
             object.__setattr__(self, "geo_origin", place)
         self._check_topics()
 
@@ -106,14 +104,20 @@ class FleetConfig:
             template = template.replace("{agent}/", "")
         return template.replace("{agent}", vehicle)
 
+    def users(self, parameter: str) -> tuple[str, ...]:
+        """The vehicles that have a topic of that parameter: peers only tell of their motion."""
+        return self.commanded + (tuple(self.peers) if parameter in _OF_PEERS_TOO else ())
+
+    def check_template(self, name: str, template: str) -> None:
+        """Refuse a template that does not give each vehicle a topic of its own."""
+        if not template or {"{", "}"} & set(template.replace("{agent}", "")):
+            raise ConfigError(f"{name} must be a topic name, with {{agent}}, not {template!r}")
+        if (users := len(self.users(name))) > 1 and "{agent}" not in template:
+            raise ConfigError(f"{name} needs {{agent}}, or {users} vehicles share {template}")
+
     def _check_topics(self) -> None:
         for name in TOPIC_TEMPLATES:
-            template = getattr(self, name)
-            if not template or {"{", "}"} & set(template.replace("{agent}", "")):
-                raise ConfigError(f"{name} must be a topic name, with {{agent}}, not {template!r}")
-            users = len(self.commanded) + (len(self.peers) if name == "odom_topic" else 0)
-            if users > 1 and "{agent}" not in template:
-                raise ConfigError(f"{name} needs {{agent}}, or {users} vehicles share {template}")
+            self.check_template(name, getattr(self, name))
         first = self.commanded[0]
         if self.topic(self.cmd_vel_in_topic, first) == self.topic(self.cmd_vel_out_topic, first):
             raise ConfigError(
@@ -127,6 +131,7 @@ class Settings:
 
     filter: FilterConfig
     fleet: FleetConfig = field(default_factory=FleetConfig)
+    sensors: SensorConfig = field(default_factory=SensorConfig)
 
     def __post_init__(self) -> None:
         if self.source_timeout < self.filter.period:
@@ -139,8 +144,22 @@ class Settings:
                 f"track_timeout ({self.fleet.track_timeout:g} s) is shorter than "
                 f"source_timeout ({self.source_timeout:g} s)"
             )
+        self._check_sensors()
         if self.fleet.agents:  # otherwise a replay may yet find them in its bag
             self.check_overrides()
+
+    def _check_sensors(self) -> None:
+        fleet, sensors = self.fleet, self.sensors
+        for name, template in sensors.templates:
+            fleet.check_template(name, template)
+        if sensors.fix_topic and fleet.origins:
+            raise ConfigError(
+                f"overrides.{min(fleet.origins)}.origin places odometry, and fix_topic replaces it"
+            )
+        if fleet.geo_origin is None and sensors.fix_topic and fleet.peers:
+            raise ConfigError("peers with fix_topic need geo_origin, or each filter picks its own")
+        if fleet.geo_origin is None and sensors.nmea_sources and not sensors.fix_topic:
+            raise ConfigError("nmea_sources needs geo_origin, or fix_topic to take it from")
 
     def check_overrides(self) -> None:
         """Refuse an override that would apply to nobody."""
@@ -172,15 +191,5 @@ def _ids(name: str, value: Any) -> tuple[str, ...]:
 
 
 def _origin(vehicle: str, value: Any) -> tuple[float, ...]:
-    pose = _numbers(f"overrides.{vehicle}.origin", value, (2, 3), "[x, y] or [x, y, yaw]")
+    pose = finite_numbers(f"overrides.{vehicle}.origin", value, (2, 3), "[x, y] or [x, y, yaw]")
     return (*pose, 0.0)[:3]
-
-
-def _numbers(name: str, value: Any, lengths: tuple[int, ...], form: str) -> tuple[float, ...]:
-    if not (
-        isinstance(value, Sequence | np.ndarray)
-        and len(value) in lengths
-        and all(isinstance(x, numbers.Real) and math.isfinite(x) for x in value)
-    ):
-        raise ConfigError(f"{name} must be {form} as finite numbers, not {value!r}")
-    return tuple(float(x) for x in value)

@@ -5,13 +5,16 @@ from pathlib import Path
 from typing import Any
 
 from scbf_safety.errors import ConfigError
+from scbf_safety.model.parameters import declarations
 from scbf_safety.settings.building import build_settings, dotted, read_parameters
 from scbf_safety.settings.config import Settings
+from scbf_safety.settings.sensors import SensorConfig
 from scbf_safety.sim.schema import ScenarioSpec
 
 _GAINS = ("gamma0", "gamma2", "theta")
 # These describe a real installation; `time_budget` would also make a run depend on the machine.
-_IGNORED = ("agents", "peers", "twist_frame", "time_budget")
+_IGNORED: tuple[str, ...] = ("agents", "peers", "twist_frame", "time_budget")
+_IGNORED += tuple(each.name for each in declarations(SensorConfig))
 
 
 def scenario_settings(spec: ScenarioSpec, folder: Path, changes: Mapping[str, Any]) -> Settings:

@@ -1,0 +1,128 @@
+"""The sensors that feed the filter, and the form of the commands that the vehicles take."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Annotated, Any, NamedTuple
+
+from scbf_safety.errors import ConfigError
+from scbf_safety.model.parameters import Parameter, finite_numbers, validate
+
+BAUD_RATES = (4800, 9600, 19200, 38400, 57600, 115200, 230400)
+_AIS_BAUD_RATE = 38400
+_USUAL_PORTS = {"udp": 10110, "tcp": 10110, "gpsd": 2947}
+_NETWORK = re.compile(r"(udp|tcp|gpsd)(?:://(\[[0-9a-f:]+\]|[\w.-]*)(?::(\d{1,5}))?/?)?", re.I)
+_SERIAL = re.compile(r"(?:serial://)?(/[^?\0]+)(?:\?baud=(\d{1,7}))?")
+
+
+class NmeaSource(NamedTuple):
+    """`place` and `number` are a host and a port, or a serial device and its baud rate."""
+
+    kind: str
+    place: str
+    number: int
+
+    def __str__(self) -> str:
+        return self.place if self.kind == "serial" else f"{self.kind}://{self.place}:{self.number}"
+
+
+def nmea_source(text: str) -> NmeaSource:
+    """One entry of `nmea_sources`. A host that is left out is this computer."""
+    if serial := _SERIAL.fullmatch(text.strip()):
+        baud = int(serial[2] or _AIS_BAUD_RATE)
+        if baud not in BAUD_RATES:
+            rates = ", ".join(map(str, BAUD_RATES))
+            raise ConfigError(f"nmea_sources: the baud rate of {text} must be one of {rates}")
+        return NmeaSource("serial", serial[1], baud)
+    if network := _NETWORK.fullmatch(text.strip()):
+        kind = network[1].lower()
+        port = int(network[3] or _USUAL_PORTS[kind])
+        if 0 < port < 2**16:
+            return NmeaSource(kind, (network[2] or "127.0.0.1").strip("[]"), port)
+    raise ConfigError(
+        f"nmea_sources: {text!r} is none of udp://HOST:PORT, tcp://HOST:PORT, gpsd://HOST:PORT "
+        "and /dev/DEVICE?baud=RATE"
+    )
+
+
+@dataclass(frozen=True)
+class SensorConfig:
+    """Left at its defaults, the filter takes odometry and tracks, and commands a turn rate."""
+
+    fix_topic: Annotated[str, Parameter("`NavSatFix` of each vehicle, in place of odometry")] = ""
+    heading_topic: Annotated[
+        str, Parameter("With a fix: `Imu`, or `Float64` in degrees from true north")
+    ] = ""
+    velocity_topic: Annotated[
+        str, Parameter("With a fix: a stamped twist, east and north over ground")
+    ] = ""
+    nmea_sources: Annotated[
+        Sequence[str], Parameter("Where AIS and radar come from: UDP, TCP, gpsd or a serial device")
+    ] = ()
+    lidar_topics: Annotated[
+        Sequence[str], Parameter("`LaserScan` or `PointCloud2` topics of each agent")
+    ] = ()
+    lidar_mount: Annotated[
+        tuple[float, ...] | None,
+        Parameter("The lidar's x, y, z and yaw on the vehicle; from tf if left out", "m, rad"),
+    ] = None
+    lidar_heights: Annotated[
+        tuple[float, ...],
+        Parameter("Returns count between these heights above the vehicle", "m"),
+    ] = (0.2, 5.0)
+    hull_radius: Annotated[
+        float | None,
+        Parameter("Nearer returns are the vehicle's own; `separation` / 2 if left out", "m", 0),
+    ] = None
+    steering: Annotated[
+        str,
+        Parameter(
+            "Commands are a speed and a turn rate, or a velocity in the world frame",
+            choices=("turn_rate", "course"),
+        ),
+    ] = "turn_rate"
+    course_time_constant: Annotated[
+        float | None,
+        Parameter("The autopilot's course error per turn rate; derived if left out", "s", above=0),
+    ] = None
+    axes: Annotated[
+        str,
+        Parameter(
+            "Odometry and commands are east-north-up, or north-east-down", choices=("enu", "ned")
+        ),
+    ] = "enu"
+
+    def __post_init__(self) -> None:
+        validate(self)
+        heights = finite_numbers("lidar_heights", self.lidar_heights, (2,), "[lowest, highest]")
+        if heights[0] >= heights[1]:
+            raise ConfigError(f"lidar_heights must be [lowest, highest], not {list(heights)}")
+        object.__setattr__(self, "lidar_heights", heights)
+        for name in ("nmea_sources", "lidar_topics"):
+            object.__setattr__(self, name, _texts(name, getattr(self, name)))
+        if len(set(map(nmea_source, self.nmea_sources))) < len(self.nmea_sources):
+            raise ConfigError("nmea_sources names one source twice")
+        if self.lidar_mount is not None:
+            mount = finite_numbers("lidar_mount", self.lidar_mount, (3, 4), "[x, y, z, yaw]")
+            object.__setattr__(self, "lidar_mount", (*mount, 0.0)[:4])
+            if len(self.lidar_topics) > 1:
+                raise ConfigError("lidar_mount places one lidar; give several their places in tf")
+        for name in ("heading_topic", "velocity_topic"):
+            if getattr(self, name) and not self.fix_topic:
+                raise ConfigError(f"{name} needs fix_topic: odometry has its own")
+        if self.lidar_topics and self.fix_topic and not self.heading_topic:
+            raise ConfigError("lidar_topics needs heading_topic: a fix has no direction")
+
+    @property
+    def templates(self) -> list[tuple[str, str]]:
+        """The parameter and the template of every sensor's topic."""
+        names = ("fix_topic", "heading_topic", "velocity_topic")
+        gnss = [(name, getattr(self, name)) for name in names if getattr(self, name)]
+        return gnss + [("lidar_topics", each) for each in self.lidar_topics]
+
+
+def _texts(name: str, value: Any) -> tuple[str, ...]:
+    entries = [value] if isinstance(value, str) else value
+    if not isinstance(entries, list | tuple) or not all(isinstance(x, str) for x in entries):
+        raise ConfigError(f"{name} must be a list of text, not {value!r}")
+    return tuple(dict.fromkeys(entry for entry in entries if entry))
