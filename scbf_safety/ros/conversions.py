@@ -41,10 +41,10 @@ def status_message(step: Step) -> FilterStatus:
     return FilterStatus(header=header(step.time, step.frame), **fields)
 
 
-def plan_message(step: Step, agent: str, path: ArrayLike) -> Plan:
+def plan_message(step: Step, agent: str, path: ArrayLike, stamp: float) -> Plan:
     """From (k, 3) rows of time, x and y. With no rows it withdraws the agent's plan."""
     time, x, y = (np.reshape(path, (-1, 3)) - (step.time, 0.0, 0.0)).T.tolist()
-    return Plan(header=header(step.time, step.frame), id=agent, time=time, x=x, y=y)
+    return Plan(header=header(stamp, step.frame), id=agent, time=time, x=x, y=y)
 
 
 def tracks_message(time: float, frame: str, tracks: Iterable[Track]) -> ObstacleTrackArray:

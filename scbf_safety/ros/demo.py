@@ -7,10 +7,11 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
+import rclpy
 import yaml
 
 from scbf_safety.filter.safety_filter import SafetyFilter
-from scbf_safety.ros.domain import private_domain
+from scbf_safety.ros.domain import CONFINABLE, unconfinable
 from scbf_safety.ros.processes import node_process, ros_arguments
 from scbf_safety.ros.simulator_node import SimulatorNode
 from scbf_safety.ros.spin import ros_context, spin
@@ -25,11 +26,15 @@ _PATIENCE = 60.0  # s without a tick
 def play(
     scenario: Scenario, source: str, on_frame: Callable[[Frame], object], recorder: Any = None
 ) -> None:
-    """Run `scenario`, which was loaded from `source`, to its end."""
+    """Run `scenario`, which was loaded from `source`, to its end. Call it in a `private_domain`."""
     SafetyFilter(scenario.settings.filter)  # any compiling happens now, outside the time limit
     source = source if source in NAMES else str(Path(source).absolute())
     lockstep = [*ros_arguments({"lockstep": True}), "--log-level", "error"]
-    with private_domain(), ros_context(lockstep), ExitStack() as stack:
+    with ExitStack() as stack:
+        # A process keeps the middleware that it loaded first, whatever the variables say now.
+        if (middleware := rclpy.get_rmw_implementation_identifier()) not in CONFINABLE:
+            raise unconfinable(middleware)
+        stack.enter_context(ros_context(lockstep))
         simulator = SimulatorNode(scenario=scenario)
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         (folder / "filter.yaml").write_text(yaml.safe_dump(parameters_of(scenario.settings)))

@@ -3,8 +3,12 @@
 import os
 import random
 import socket
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
+
+from scbf_safety.errors import InputError
 
 # Clear of the low numbers that people pick, and of ports that Linux hands out by itself.
 _DOMAINS = range(50, 102)
@@ -16,11 +20,16 @@ _FIRST_PORT, _PORTS_PER_DOMAIN, _PORTS_IN_USE = 7400, 250, (0, 10, 12, 14)
 _REACHING_OUT = (
     "CYCLONEDDS_URI",
     "FASTDDS_DEFAULT_PROFILES_FILE",
+    "FASTDDS_ENVIRONMENT_FILE",
     "FASTRTPS_DEFAULT_PROFILES_FILE",
+    "ROS2_EASY_MODE",
     "ROS_DISCOVERY_SERVER",
     "ROS_LOCALHOST_ONLY",
     "ROS_STATIC_PEERS",
 )
+
+# These keep to the discovery range. rmw_zenoh does not: its router leads wherever it was told to.
+CONFINABLE = ("rmw_fastrtps_cpp", "rmw_cyclonedds_cpp", "rmw_fastrtps_dynamic_cpp")
 
 
 @contextmanager
@@ -40,16 +49,49 @@ def private_domain() -> Iterator[int]:
 def is_confined() -> bool:
     """Whether the environment already names a domain, and keeps it on this computer."""
     local = os.environ.get("ROS_AUTOMATIC_DISCOVERY_RANGE") == "LOCALHOST"
-    local = local and not _is_humble()
-    return local and "ROS_DOMAIN_ID" in os.environ and os.environ.keys().isdisjoint(_REACHING_OUT)
+    local = local and not _is_humble() and os.environ.keys().isdisjoint(_REACHING_OUT)
+    return local and os.environ.get("ROS_DOMAIN_ID", "").isdecimal()
+
+
+def confinement(domain: int) -> dict[str, str]:
+    """The variables that keep a process in `domain`, on this computer."""
+    return {
+        "ROS_DOMAIN_ID": str(domain),
+        "ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST",
+        "RMW_IMPLEMENTATION": _middleware(),
+        "SKIP_DEFAULT_XML_FILE": "1",  # Fast DDS would read a profile in the working folder
+        **({"ROS_LOCALHOST_ONLY": "1"} if _is_humble() else {}),
+    }
+
+
+def unconfinable(middleware: str) -> InputError:
+    """The refusal to run on a middleware that may reach a real vehicle."""
+    return InputError(
+        f"{middleware} cannot be kept on this computer, so a demo or replay might command a real "
+        f"vehicle: install {CONFINABLE[0]} and set RMW_IMPLEMENTATION={CONFINABLE[0]}"
+    )
+
+
+def _middleware() -> str:
+    """Always one by name: left to itself, ROS falls back on any that is installed."""
+    chosen = os.environ.get("RMW_IMPLEMENTATION", "")
+    if chosen in CONFINABLE:
+        return chosen
+    prefixes = [sys.prefix, *os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep)]
+    folders = [Path(prefix, "lib") for prefix in prefixes if prefix]
+    folders += map(Path, filter(None, os.environ.get("LD_LIBRARY_PATH", "").split(os.pathsep)))
+    for name in CONFINABLE:
+        if any(any(folder.glob(f"lib{name}.*")) for folder in folders):
+            return name
+    if chosen:
+        raise unconfinable(chosen)
+    return CONFINABLE[0]
 
 
 def _confine(domain: int) -> None:
     for name in _REACHING_OUT:
         os.environ.pop(name, None)
-    os.environ.update(ROS_DOMAIN_ID=str(domain), ROS_AUTOMATIC_DISCOVERY_RANGE="LOCALHOST")
-    if _is_humble():
-        os.environ["ROS_LOCALHOST_ONLY"] = "1"
+    os.environ.update(confinement(domain))
 
 
 def _is_humble() -> bool:

@@ -14,18 +14,21 @@ from rclpy.lifecycle import LifecycleNode, LifecycleState, TransitionCallbackRet
 from rclpy.parameter import Parameter
 from std_srvs.srv import SetBool
 
+from scbf_safety.dependencies import explanation
 from scbf_safety.errors import ConfigError, InputError
 from scbf_safety.fleet.fleet import Fleet
+from scbf_safety.names import NODE_NAME
 from scbf_safety.picture.diagnostics import Diagnostic
 from scbf_safety.ros.graph import GraphWatch, check_topic_names
-from scbf_safety.ros.health import Health
+from scbf_safety.ros.health import Health, logging_to
 from scbf_safety.ros.inputs import Inputs
 from scbf_safety.ros.outputs import Outputs
 from scbf_safety.ros.pacing import Pacing
 from scbf_safety.ros.parameters import NODE_OPTIONS, FilterParameters
 from scbf_safety.ros.processes import READY
+from scbf_safety.ros.remaps import Remaps
 from scbf_safety.ros.spin import steady_timer
-from scbf_safety.settings.parameter_file import NODE_NAME
+from scbf_safety.ros.timeline import Timeline
 
 _WATCH_PERIOD = 0.25  # s between looks at the graph
 
@@ -58,11 +61,12 @@ class FilterNode(LifecycleNode):
 
     def on_configure(self, _state: LifecycleState) -> TransitionCallbackReturn:
         try:
-            self._wire()
+            with logging_to(self):
+                self._wire()
         except Exception as error:  # rclpy would swallow it without a word
             self._wiring.close()
             expected = isinstance(error, InputError | OSError)
-            self._refusal = str(error) if expected else traceback.format_exc()
+            self._refusal = str(error) if expected else explanation(error) or traceback.format_exc()
             self.get_logger().error(f"cannot configure: {self._refusal}")
             return TransitionCallbackReturn.FAILURE
         # A full collection over Numba's objects would stall a step for tens of milliseconds.
@@ -104,14 +108,16 @@ class FilterNode(LifecycleNode):
         settings, wiring = self._given.settings(), self._wiring
         check_topic_names(settings.fleet)
         self._lockstep = bool(self._given.value("lockstep"))
-        self._fleet = Fleet(settings)
+        self._remaps = Remaps(self, settings.fleet)
+        self._fleet = Fleet(settings, self._remaps.vehicles)
+        self._timeline = Timeline(self.get_clock())
         self._pacing = Pacing(settings.filter.period)
         self._graph = GraphWatch(self, settings.fleet)
         self._step_faults: list[Diagnostic] = []
         self._graph_faults: list[Diagnostic] = []
         self._health = Health(self, self._counters, wiring)
         self._outputs = Outputs(self, settings.fleet, self._lockstep, wiring)
-        self._inputs = Inputs(self, self._fleet, wiring)
+        self._inputs = Inputs(self, self._fleet, self._timeline, wiring)
         (self._inputs.run_in_lockstep if self._lockstep else self._inputs.run_live)(self._step)
         service = self.create_service(SetBool, "~/enable", self._on_enable)
         wiring.callback(self.destroy_service, service)
@@ -122,10 +128,12 @@ class FilterNode(LifecycleNode):
             return
         started = time.perf_counter()
         step = self._fleet.step(now)
-        self._outputs.command(step, self._inputs.frames)
-        self._outputs.explain(step, self._fleet.settings.filter)
+        stamp = self._timeline.stamp_of(step.time)
+        self._outputs.command(step, stamp, self._inputs.frames)
+        self._outputs.explain(step, stamp, self._fleet.settings.filter)
         duration = 0.0 if self._lockstep else time.perf_counter() - started
-        self._step_faults = step.diagnostics + self._pacing.note(now, duration)
+        self._step_faults = self._remaps.renamed(step.diagnostics)
+        self._step_faults += self._pacing.note(now, duration) + self._timeline.faults(now)
         self._health.report(self._graph_faults + self._step_faults)
 
     def _watch(self) -> None:
@@ -134,7 +142,8 @@ class FilterNode(LifecycleNode):
             self._health.report(self._graph_faults + self._step_faults)
 
     def _counters(self) -> dict[str, str]:
-        dropped = {f"dropped on {topic}": str(n) for topic, n in self._fleet.dropped.items()}
+        counts = self._fleet.dropped.items()
+        dropped = {f"dropped on {self._remaps.feed(topic)}": str(n) for topic, n in counts}
         return self._pacing.counters() | dropped
 
     def _on_enable(self, request: SetBool.Request, response: SetBool.Response) -> SetBool.Response:

@@ -48,8 +48,14 @@ class GraphWatch:
         self._unnamed_since: dict[str, float] = {}
         command = _TWIST_STAMPED if fleet.enable_stamped_cmd_vel else _TWIST
 
+        # rclpy's queries remap the name that they are given, so they get the one before the remap.
+        self._asked_as: dict[str, str] = {}
+
         def resolved(template: str, vehicle: str = "") -> str:
-            return node.resolve_topic_name(fleet.topic(template, vehicle))
+            name = fleet.topic(template, vehicle)
+            topic = str(node.resolve_topic_name(name))
+            self._asked_as[topic] = name
+            return topic
 
         self._types = {
             resolved(TRACKS_TOPIC): "scbf_safety/msg/ObstacleTrackArray",
@@ -88,19 +94,19 @@ class GraphWatch:
         return time.monotonic() - self._started > _DISCOVERY_TIME
 
     def _check_input(self, topic: str) -> Iterator[Diagnostic]:
-        publishers = self._node.get_publishers_info_by_topic(topic)
+        publishers = self._node.get_publishers_info_by_topic(self._asked_as[topic])
         yield from self._check_types(topic, publishers, "publishes")
         if not publishers and self._discovered and topic not in self._optional:
             message = f"nobody publishes {topic}; check names, namespace and ROS_DOMAIN_ID"
             yield Diagnostic(Level.WARN, f"{topic}: no publisher", message)
 
     def _check_output(self, topic: str) -> Iterator[Diagnostic]:
-        publishers = self._node.get_publishers_info_by_topic(topic)
+        publishers = self._node.get_publishers_info_by_topic(self._asked_as[topic])
         if len(publishers) > 1:
             names = ", ".join(sorted(map(_node_name, publishers)))
             message = f"{topic} has a second publisher ({names}), which goes around the filter"
             yield Diagnostic(Level.ERROR, f"{topic}: second publisher", message)
-        subscribers = self._node.get_subscriptions_info_by_topic(topic)
+        subscribers = self._node.get_subscriptions_info_by_topic(self._asked_as[topic])
         yield from self._check_types(topic, subscribers, "expects")
         if not subscribers and self._discovered:
             message = f"nobody subscribes to {topic}, so the filter's commands reach no vehicle"

@@ -1,8 +1,9 @@
 """Faults go to /diagnostics and to the log: at once when they start, and without flooding."""
 
+import logging
 import time
-from collections.abc import Callable, Mapping
-from contextlib import ExitStack
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.node import Node
@@ -69,3 +70,22 @@ class Health:
                 logger.warning(fault.message)
         if len(news) > _LINES_AT_ONCE:
             logger.warning(f"{len(news) - _LINES_AT_ONCE} more faults are in /diagnostics")
+
+
+@contextmanager
+def logging_to(node: Node) -> Iterator[None]:
+    """Meanwhile the package's own warnings, such as that it compiles, go to the node's log."""
+
+    def divert(record: logging.LogRecord) -> bool:
+        node.get_logger().warning(record.getMessage())
+        return False
+
+    package, handler = logging.getLogger("scbf_safety"), logging.Handler()
+    handler.addFilter(divert)
+    package.addHandler(handler)
+    propagated, package.propagate = package.propagate, False
+    try:
+        yield
+    finally:
+        package.removeHandler(handler)
+        package.propagate = propagated

@@ -12,11 +12,13 @@ from rosgraph_msgs.msg import Clock
 
 from scbf_safety.errors import ConfigError
 from scbf_safety.fleet.fleet import Fleet
-from scbf_safety.fleet.messages import NANOSECONDS, read_plan, read_stamp, read_tracks
+from scbf_safety.fleet.messages import read_plan, read_stamp, read_tracks
 from scbf_safety.msg import ObstacleTrackArray, Plan
 from scbf_safety.picture.picture import OBSTACLE_ODOM_TOPIC, PLANS_TOPIC, TRACKS_TOPIC
 from scbf_safety.ros import qos
 from scbf_safety.ros.lockstep import CLOCK_TOPIC, Tick
+from scbf_safety.ros.spin import steady_timer
+from scbf_safety.ros.timeline import Timeline
 from scbf_safety.ros.wire import Commands, unpack_odometry
 
 
@@ -36,27 +38,33 @@ class Inputs:
     `frames` holds the frame that each agent's planner names in its commands.
     """
 
-    def __init__(self, node: Node, fleet: Fleet, lifetime: ExitStack) -> None:
+    def __init__(self, node: Node, fleet: Fleet, timeline: Timeline, lifetime: ExitStack) -> None:
         self.frames: dict[str, str] = {}
         self._node, self._fleet, self._lifetime = node, fleet, lifetime
+        self._timeline = timeline
         self._commands = Commands(fleet.settings.fleet.enable_stamped_cmd_vel)
 
     def run_live(self, step: Callable[[float], None]) -> None:
         """Step when every active agent has a new nominal command, or a period has passed."""
-        clock = self._node.get_clock()
+        node, timeline, period = self._node, self._timeline, self._fleet.settings.filter.period
 
         # A clock at zero is simulated time that has not begun: nothing would ever time out on it.
         def on_message(take: Callable[[float, Any], bool | None], message: Any) -> None:
-            if (now := clock.now().nanoseconds / NANOSECONDS) and take(now, message):
+            if (now := timeline.now()) and take(now, message):
                 step(now)
-                deadline.reset()
+                deadlines[timeline.is_simulated].reset()
 
-        def on_deadline() -> None:
-            if now := clock.now().nanoseconds / NANOSECONDS:
+        def on_deadline(simulated: bool) -> None:
+            if simulated == timeline.is_simulated and (now := timeline.now()):
                 step(now)
 
-        deadline = self._node.create_timer(self._fleet.settings.filter.period, on_deadline)
-        self._lifetime.callback(self._node.destroy_timer, deadline)
+        # A timer on the system clock would wait out a step back. use_sim_time may change any time.
+        deadlines = {
+            False: steady_timer(node, period, partial(on_deadline, False)),
+            True: node.create_timer(period, partial(on_deadline, True)),
+        }
+        for deadline in deadlines.values():
+            self._lifetime.callback(node.destroy_timer, deadline)
         for each in (*self._regular(qos.LIVE), *self._occasional()):
             self._subscribe(each, partial(on_message, each.take))
 
@@ -102,18 +110,22 @@ class Inputs:
         self._lifetime.callback(self._node.destroy_subscription, subscription)
 
     def _odometry(self, vehicle: str, now: float, data: bytes) -> None:
-        self._fleet.odometry(vehicle, now, unpack_odometry(data)[0])
+        self._fleet.odometry(vehicle, now, self._timeline.odometry(unpack_odometry(data)[0], now))
 
     def _nominal(self, agent: str, now: float, data: bytes) -> bool:
         twist, self.frames[agent] = self._commands.unpack(data)
         return self._fleet.nominal(agent, now, twist)
 
     def _tracks(self, now: float, message: ObstacleTrackArray) -> None:
-        self._fleet.tracks(now, message.header.frame_id, read_tracks(message))
+        tracks = self._timeline.tracks(read_tracks(message), now)
+        self._fleet.tracks(now, message.header.frame_id, tracks)
 
     def _obstacle(self, now: float, data: bytes) -> None:
         report, name = unpack_odometry(data)
-        self._fleet.obstacle_odometry(name, now, report)
+        self._fleet.obstacle_odometry(name, now, self._timeline.odometry(report, now))
 
     def _plan(self, now: float, message: Plan) -> None:
-        self._fleet.plan(message.id, now, *read_plan(message))
+        stamp, frame, path = read_plan(message)
+        time = self._timeline.time_of(stamp, now, live=True)
+        path[:, :1] += time - stamp
+        self._fleet.plan(message.id, now, time, frame, path)

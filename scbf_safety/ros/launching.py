@@ -1,16 +1,22 @@
-"""The pieces that the launch files share. Only they import this module, and with it `launch`."""
+"""The pieces that the launch files share. Only they import this module, and with it `launch`.
+
+They run in the Python of `ros2`, which has nothing from pip. What needs more asks `describe`.
+"""
 
 import atexit
+import json
 import os
+import subprocess
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
-from ament_index_python.packages import get_package_share_directory
+from ament_index_python.packages import get_package_prefix, get_package_share_directory
 from launch.actions import DeclareLaunchArgument, LogInfo
 from launch_ros.actions import Node
 
-from scbf_safety.ros.domain import is_confined, private_domain
+from scbf_safety.errors import ConfigError
+from scbf_safety.ros.domain import confinement, is_confined, private_domain
 
 PACKAGE = "scbf_safety"
 
@@ -26,6 +32,17 @@ def switch(name: str, description: str) -> DeclareLaunchArgument:
 def is_on(context: Any, name: str) -> bool:
     """The value of a `switch`."""
     return bool(context.launch_configurations[name].lower() == "true")
+
+
+def describe(config: Path | None, scenario: str | None = None) -> dict[str, Any]:
+    """What the nodes' Python reads in a configuration or a scenario: see `cli/describe.py`."""
+    command = [str(Path(get_package_prefix(PACKAGE), "lib", PACKAGE, "scbf")), "describe"]
+    command += [f"--config={config}"] if config else []
+    command += [] if scenario is None else [f"--scenario={scenario}"]
+    answer = subprocess.run(command, capture_output=True, text=True, errors="replace")
+    if answer.returncode:
+        raise ConfigError(answer.stderr.strip().removeprefix("scbf: "))
+    return dict(json.loads(answer.stdout))
 
 
 def filter_arguments() -> list[DeclareLaunchArgument]:
@@ -68,7 +85,7 @@ def isolate() -> LogInfo:
         launch_lifetime = ExitStack()
         launch_lifetime.enter_context(private_domain())
         atexit.register(launch_lifetime.close)
-    settings = (
-        f"ROS_DOMAIN_ID={os.environ['ROS_DOMAIN_ID']} ROS_AUTOMATIC_DISCOVERY_RANGE=LOCALHOST"
-    )
+    variables = confinement(int(os.environ["ROS_DOMAIN_ID"]))
+    os.environ.update(variables)
+    settings = " ".join(f"{name}={value}" for name, value in variables.items())
     return LogInfo(msg=f"DDS stays on this computer. To look in: export {settings}")

@@ -1,5 +1,6 @@
 """From a step to the filter's output topics."""
 
+import dataclasses
 import time
 from collections.abc import Mapping
 from contextlib import ExitStack
@@ -42,17 +43,19 @@ class Outputs:
         lifetime.callback(node.destroy_publisher, self._plans)
         self._drawn = -_REDRAW
 
-    def command(self, step: Step, frames: Mapping[str, str]) -> None:
+    def command(self, step: Step, stamp: float, frames: Mapping[str, str]) -> None:
         """Send the vehicles their commands, each under the frame that its planner named."""
         for agent, twist in step.commands.items():
-            self._commands[agent].publish(self._format.pack(twist, step.time, frames[agent]))
+            self._commands[agent].publish(self._format.pack(twist, stamp, frames[agent]))
 
-    def explain(self, step: Step, config: FilterConfig) -> None:
+    def explain(self, step: Step, stamp: float, config: FilterConfig) -> None:
         """Send plans, status and markers. None is built unless somebody listens."""
         if config.method == "predictive" and self._plans.get_subscription_count():
             plans = step.result.plans if step.result else {}
             for agent in self._commands:
-                self._plans.publish(plan_message(step, agent, plans.get(agent, ())))
+                self._plans.publish(plan_message(step, agent, plans.get(agent, ()), stamp))
+        if stamp != step.time:
+            step = dataclasses.replace(step, time=stamp)
         if self._lockstep or self._status.get_subscription_count():
             self._status.publish(status_message(step))
         if (now := time.monotonic()) - self._drawn >= _REDRAW:

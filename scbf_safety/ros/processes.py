@@ -1,4 +1,4 @@
-"""Nodes as child processes, and what each needs to be told. Nothing here imports rclpy."""
+"""Nodes as child processes, and what each needs to be told. It needs neither ROS nor pip."""
 
 import ctypes
 import json
@@ -9,11 +9,12 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from scbf_safety.picture.picture import OBSTACLE_ODOM_TOPIC, PLANS_TOPIC, TRACKS_TOPIC
-from scbf_safety.settings.config import FleetConfig
-from scbf_safety.settings.parameter_file import NODE_NAME
+from scbf_safety.names import NODE_NAME
+
+if TYPE_CHECKING:
+    from scbf_safety.settings.config import FleetConfig
 
 READY = "filter is active"  # the filter logs this, and what has to follow it waits for the words
 _GRACE = 10.0  # s between asking a node to stop and making it
@@ -32,11 +33,22 @@ def own_filter(agent: str, fleet: Sequence[str]) -> Instance:
     return Instance(f"{NODE_NAME}_{agent}", {"agents": [agent], "peers": list(fleet)})
 
 
-def player_command(bag: Path, fleet: FleetConfig, rate: float, loop: bool) -> list[str]:
-    """`ros2 bag play` for the topics that the filter hears, with a clock."""
+def heard_topics(fleet: "FleetConfig") -> list[str]:
+    """The filter's inputs."""
+    from scbf_safety.picture.picture import OBSTACLE_ODOM_TOPIC, PLANS_TOPIC, TRACKS_TOPIC
+
     topics = [TRACKS_TOPIC, OBSTACLE_ODOM_TOPIC, *([PLANS_TOPIC] if fleet.peers else [])]
     topics += [fleet.topic(fleet.odom_topic, each) for each in (*fleet.commanded, *fleet.peers)]
-    topics += [fleet.topic(fleet.cmd_vel_in_topic, each) for each in fleet.commanded]
+    return topics + [fleet.topic(fleet.cmd_vel_in_topic, each) for each in fleet.commanded]
+
+
+def player_command(bag: Path, fleet: "FleetConfig", rate: float, loop: bool) -> list[str]:
+    """`ros2 bag play` for the topics that the filter hears."""
+    return play_topics(bag, heard_topics(fleet), rate, loop)
+
+
+def play_topics(bag: Path, topics: Sequence[str], rate: float, loop: bool) -> list[str]:
+    """`ros2 bag play` for some topics, with a clock."""
     options = ["--clock", "100", "--rate", str(rate), *(["--loop"] if loop else [])]
     names = ["/" + topic.lstrip("/") for topic in topics]
     return ["ros2", "bag", "play", str(bag), *options, "--delay", "1", "--topics", *names]

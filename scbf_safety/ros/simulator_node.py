@@ -12,6 +12,7 @@ from rosgraph_msgs.msg import Clock
 
 from scbf_safety.model.parameters import Parameter
 from scbf_safety.msg import FilterStatus, ObstacleTrackArray, Plan
+from scbf_safety.names import STATUS_TOPIC
 from scbf_safety.picture.picture import PLANS_TOPIC, TRACKS_TOPIC
 from scbf_safety.picture.reports import SPEED, TURN_RATE, Twist
 from scbf_safety.ros import qos
@@ -21,7 +22,6 @@ from scbf_safety.ros.lockstep import CLOCK_TOPIC
 from scbf_safety.ros.scenario_node import ScenarioNode
 from scbf_safety.ros.spin import steady_timer
 from scbf_safety.ros.wire import pack_odometry
-from scbf_safety.settings.parameter_file import STATUS_TOPIC
 from scbf_safety.sim.loop import tell
 from scbf_safety.sim.record import Frame
 from scbf_safety.sim.scenario import Scenario

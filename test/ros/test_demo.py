@@ -65,6 +65,7 @@ def test_the_papers_first_scenario_agrees_with_the_offline_run(tmp_path):
 def test_a_noisy_run_agrees_too_and_its_bag_replays_to_the_same_commands(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "rough seas.yaml").write_text(yaml.safe_dump(ROUGH_CROSSING))
+    monkeypatch.setenv("RMW_IMPLEMENTATION", "rmw_zenoh_cpp")  # which the demo must not load
     result = demo(tmp_path, "rough seas.yaml", "--record")
     assert result.returncode == 0, result.stderr
     assert summary(tmp_path / "demo")["intervention_count"] > 0

@@ -1,6 +1,9 @@
 import os
 from contextlib import ExitStack
 
+import pytest
+
+from scbf_safety.errors import InputError
 from scbf_safety.ros.domain import is_confined, private_domain
 
 
@@ -27,3 +30,29 @@ def test_runs_at_the_same_time_never_share_a_domain():
     with ExitStack() as runs:
         domains = [runs.enter_context(private_domain()) for _ in range(20)]
     assert len(set(domains)) == 20
+
+
+@pytest.mark.parametrize(
+    ("chosen", "installed", "used"),
+    [
+        ("rmw_zenoh_cpp", "rmw_cyclonedds_cpp", "rmw_cyclonedds_cpp"),
+        ("", "rmw_cyclonedds_cpp", "rmw_cyclonedds_cpp"),
+        ("rmw_cyclonedds_cpp", "rmw_fastrtps_cpp", "rmw_cyclonedds_cpp"),
+        ("", "rmw_zenoh_cpp", "rmw_fastrtps_cpp"),  # ROS then fails, and does not fall back
+        ("rmw_zenoh_cpp", "rmw_zenoh_cpp", None),
+    ],
+)
+def test_only_a_middleware_that_stays_here_is_used(monkeypatch, tmp_path, chosen, installed, used):
+    (tmp_path / "lib").mkdir()
+    (tmp_path / "lib" / f"lib{installed}.so").touch()
+    monkeypatch.setattr("sys.prefix", str(tmp_path / "python"))
+    monkeypatch.delenv("LD_LIBRARY_PATH", raising=False)
+    monkeypatch.setenv("AMENT_PREFIX_PATH", str(tmp_path))
+    monkeypatch.setenv("RMW_IMPLEMENTATION", chosen)
+    if used:
+        with private_domain():
+            assert os.environ["RMW_IMPLEMENTATION"] == used
+    else:
+        with pytest.raises(InputError, match="rmw_zenoh_cpp cannot be kept"), private_domain():
+            pass
+    assert os.environ["RMW_IMPLEMENTATION"] == chosen
