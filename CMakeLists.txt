@@ -2,6 +2,9 @@
 cmake_minimum_required(VERSION 3.16)
 project(scbf_safety)
 
+option(SCBF_PREPARE "Install the nodes' dependencies from pip, and compile the kernels" ON)
+set(SCBF_PYTHON "" CACHE FILEPATH "A Python for the nodes that has their dependencies already")
+
 find_package(ament_cmake REQUIRED)
 find_package(ament_cmake_python REQUIRED)
 find_package(rosidl_default_generators REQUIRED)
@@ -32,7 +35,7 @@ rosidl_generate_interfaces(${PROJECT_NAME} ${messages} DEPENDENCIES ${message_de
 # rosidl has just claimed this Python package with an empty __init__.py. Ours is installed over it,
 # file by file, leaving out what `make setup` generates into the source tree.
 file(GLOB_RECURSE sources RELATIVE "${PROJECT_SOURCE_DIR}" CONFIGURE_DEPENDS ${PROJECT_NAME}/*)
-list(FILTER sources EXCLUDE REGEX "^${PROJECT_NAME}/msg/|/__pycache__/|\\.so$")
+list(FILTER sources EXCLUDE REGEX "^${PROJECT_NAME}/msg/|/(__pycache__|compiled)/|\\.so$")
 foreach(source IN LISTS sources)
   get_filename_component(folder "${source}" DIRECTORY)
   install(FILES "${source}" DESTINATION "${PYTHON_INSTALL_DIR}/${folder}")
@@ -40,16 +43,31 @@ endforeach()
 install(FILES ${messages} DESTINATION "${PYTHON_INSTALL_DIR}/${PROJECT_NAME}/definitions")
 
 # `ros2 run scbf_safety NAME` is `scbf node NAME`.
+set(to_prefix ../..)
 foreach(name safety_filter formation simulator)
   set(command "\"node\", \"${name}\", ")
   configure_file(cmake/executable.py.in bin/${name} @ONLY)
   install(PROGRAMS "${PROJECT_BINARY_DIR}/bin/${name}" DESTINATION lib/${PROJECT_NAME})
 endforeach()
 set(command "")
+configure_file(cmake/executable.py.in lib/scbf @ONLY)
+install(PROGRAMS "${PROJECT_BINARY_DIR}/lib/scbf" DESTINATION lib/${PROJECT_NAME})
+set(to_prefix ..)
 configure_file(cmake/executable.py.in bin/scbf @ONLY)
 install(PROGRAMS "${PROJECT_BINARY_DIR}/bin/scbf" DESTINATION bin)
 
 install(DIRECTORY config launch DESTINATION share/${PROJECT_NAME} PATTERN "*.pyc" EXCLUDE)
+
+if(SCBF_PREPARE)
+  find_package(Python3 REQUIRED COMPONENTS Interpreter)
+  # With DESTDIR the files are staged for a package, and will run somewhere else.
+  install(CODE "
+    if(\"\$ENV{DESTDIR}\" STREQUAL \"\")
+      execute_process(COMMAND \"${Python3_EXECUTABLE}\" \"${PROJECT_SOURCE_DIR}/cmake/prepare.py\"
+        \"--packages=\${CMAKE_INSTALL_PREFIX}/${PYTHON_INSTALL_DIR}\"
+        \"--own=\${CMAKE_INSTALL_PREFIX}/opt/${PROJECT_NAME}\" \"--python=${SCBF_PYTHON}\")
+    endif()")
+endif()
 
 if(BUILD_TESTING)
   find_package(ament_cmake_pytest REQUIRED)

@@ -15,7 +15,7 @@ demo: setup
 	$(BIN)/scbf demo $(SCENARIO) --out out/demo
 
 test: lint browser
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
 lint: setup
 	$(BIN)/ruff check
@@ -45,8 +45,7 @@ $(VENV)/.installed: pyproject.toml setup.py CMakeLists.txt $(wildcard cmake/* ms
 	$(PYTHON) -m venv $(VENV)
 	@echo "Installing ROS 2 and generating the messages. This takes a few minutes, once."
 	$(BIN)/pip install --quiet --editable ".[ros,test,lint]"
-	@echo "Compiling the filter's kernels."
-	$(BIN)/python -c "from scbf_safety import *; SafetyFilter(FilterConfig(Limits(1, 1, 1, 0), 1))"
+	$(BIN)/scbf compile
 	touch $@
 
 $(VENV)/.bench: $(VENV)/.installed

@@ -27,15 +27,9 @@
   <exec_depend>std_srvs</exec_depend>
   <exec_depend>visualization_msgs</exec_depend>
 
-  <!-- Numba, OSQP and the readers of bags and AIS come from pip: see docs/install.md. -->
-  <exec_depend>python3-dateutil</exec_depend>
-  <exec_depend>python3-matplotlib</exec_depend>
-  <exec_depend>python3-numpy</exec_depend>
-  <exec_depend>python3-pyproj</exec_depend>
-  <exec_depend>python3-scipy</exec_depend>
-  <exec_depend>python3-shapely</exec_depend>
-  <exec_depend>python3-tqdm</exec_depend>
-  <exec_depend>python3-yaml</exec_depend>
+  <!-- The Python packages are listed in pyproject.toml, and the build takes them from pip. -->
+  <buildtool_depend>python3-packaging</buildtool_depend>
+  <buildtool_depend>python3-venv</buildtool_depend>
 
   <test_depend>ament_cmake_pytest</test_depend>
   <test_depend>python3-hypothesis</test_depend>

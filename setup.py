@@ -79,6 +79,7 @@ class BuildMessages(build_ext):
             "CMAKE_INSTALL_PREFIX": installed,
             "PYTHON_INSTALL_DIR": "python",
             "Python3_EXECUTABLE": sys.executable,
+            "SCBF_PREPARE": "OFF",  # pip itself installs the dependencies
         }
         definitions = [f"-D{name}={value}" for name, value in options.items()]
         with tempfile.TemporaryDirectory() as build:

@@ -9,9 +9,8 @@ from launch import LaunchContext, LaunchDescription
 from launch.actions import DeclareLaunchArgument, OpaqueFunction
 
 from scbf_safety.errors import ConfigError
-from scbf_safety.ros.launching import filter_arguments, filter_node
+from scbf_safety.ros.launching import describe, filter_arguments, filter_node
 from scbf_safety.ros.processes import own_filter
-from scbf_safety.settings.building import read_settings
 
 
 def generate_launch_description() -> LaunchDescription:
@@ -21,8 +20,8 @@ def generate_launch_description() -> LaunchDescription:
 
 def _start(context: LaunchContext) -> list:
     path, agent = (context.launch_configurations[name] for name in ("params_file", "agent"))
-    config = read_settings(Path(path).expanduser()).fleet
-    fleet = [*config.agents, *config.peers]
+    config = describe(Path(path).expanduser())
+    fleet = [*config["agents"], *config["peers"]]
     if not fleet:
         raise ConfigError(f"{path} must list the fleet as agents")
     if agent and agent not in fleet:

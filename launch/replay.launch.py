@@ -16,9 +16,8 @@ from launch.actions import (
 from launch.event_handlers import OnProcessIO
 from launch.events.process import ProcessIO
 
-from scbf_safety.ros.launching import is_on, isolate, node, rviz, switch
-from scbf_safety.ros.processes import READY, player_command
-from scbf_safety.settings.building import read_settings
+from scbf_safety.ros.launching import describe, is_on, isolate, node, rviz, switch
+from scbf_safety.ros.processes import READY, play_topics
 
 
 def generate_launch_description() -> LaunchDescription:
@@ -37,16 +36,16 @@ def generate_launch_description() -> LaunchDescription:
 def _start(context: LaunchContext) -> list:
     given = context.launch_configurations
     bag, config = (Path(given[name]).expanduser() for name in ("bag", "params_file"))
-    fleet = read_settings(config).fleet
-    command = player_command(bag, fleet, float(given["rate"]), is_on(context, "loop"))
+    fleet = describe(config)
+    command = play_topics(bag, fleet["inputs"], float(given["rate"]), is_on(context, "loop"))
     waiting = [ExecuteProcess(cmd=command, output="screen", on_exit=Shutdown())]
 
     def play_once_ready(event: ProcessIO) -> ExecuteProcess | None:
-        """A first start compiles for a minute, which the bag must not spend playing."""
+        """A start may compile for a minute, which the bag must not spend playing."""
         return waiting.pop() if waiting and READY.encode() in event.text else None
 
     parameters = {"use_sim_time": True, "autostart": True}
     safety = node("safety_filter", parameters, arguments=["--config", str(config)])
     on_log = OnProcessIO(target_action=safety, on_stdout=play_once_ready, on_stderr=play_once_ready)
-    view = [rviz(fleet.frame or "map")] if is_on(context, "rviz") else []
+    view = [rviz(fleet["frame"] or "map")] if is_on(context, "rviz") else []
     return [isolate(), RegisterEventHandler(on_log), safety, *view]

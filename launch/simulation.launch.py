@@ -7,11 +7,9 @@ from launch import LaunchContext, LaunchDescription
 from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
 
 from scbf_safety.errors import ConfigError
-from scbf_safety.recordings.scenarios import load_scenario
-from scbf_safety.ros.launching import is_on, isolate, node, rviz, switch
+from scbf_safety.names import STATUS_TOPIC
+from scbf_safety.ros.launching import describe, is_on, isolate, node, rviz, switch
 from scbf_safety.ros.processes import own_filter
-from scbf_safety.settings.building import parameters_of
-from scbf_safety.settings.parameter_file import STATUS_TOPIC
 
 _part = partial(node, on_exit=Shutdown())  # without any one of them the run cannot go on
 
@@ -40,8 +38,8 @@ def generate_launch_description() -> LaunchDescription:
 def _start(context: LaunchContext) -> list:
     given, lockstep = context.launch_configurations, is_on(context, "lockstep")
     config = Path(given["params_file"]).expanduser() if given["params_file"] else None
-    settings = load_scenario(given["scenario"], config).settings
-    for_filter = parameters_of(settings) | {"lockstep": lockstep, "use_sim_time": not lockstep}
+    fleet = describe(config, given["scenario"])
+    for_filter = fleet["parameters"] | {"lockstep": lockstep, "use_sim_time": not lockstep}
     if not is_on(context, "decentralised"):
         filters = [_part("safety_filter", for_filter)]
     elif lockstep:
@@ -49,8 +47,8 @@ def _start(context: LaunchContext) -> list:
     else:
         # The simulator hears the status of all. RViz shows what the first vehicle sees.
         filters, shared = [], [("~/status", STATUS_TOPIC), ("~/markers", "safety_filter/markers")]
-        for agent in settings.fleet.agents:
-            name, own = own_filter(agent, settings.fleet.agents)
+        for agent in fleet["agents"]:
+            name, own = own_filter(agent, fleet["agents"])
             filters.append(_part("safety_filter", for_filter | own, name=name, remappings=shared))
             shared = shared[:1]
 
@@ -62,5 +60,5 @@ def _start(context: LaunchContext) -> list:
         *filters,
         _part("formation", run, arguments=arguments),
         _part("simulator", run | pace, arguments=arguments),
-        *([rviz(settings.fleet.frame or "map")] if is_on(context, "rviz") else []),
+        *([rviz(fleet["frame"] or "map")] if is_on(context, "rviz") else []),
     ]

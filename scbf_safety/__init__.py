@@ -1,16 +1,10 @@
-"""A safety filter for fleets of vehicles that cannot stop."""
+"""A safety filter for fleets of vehicles that cannot stop.
 
-from scbf_safety.errors import ConfigError, InputError
-from scbf_safety.filter.result import FilterResult, PairState
-from scbf_safety.filter.safety_filter import SafetyFilter
-from scbf_safety.fleet.fleet import Fleet
-from scbf_safety.fleet.step import Step
-from scbf_safety.model.bodies import Agents, Obstacles
-from scbf_safety.model.config import AgentOverride, FilterConfig, Limits, Uncertainty
-from scbf_safety.model.status import Status
-from scbf_safety.picture.diagnostics import Diagnostic, Level
-from scbf_safety.picture.reports import Odometry, Track
-from scbf_safety.settings.building import build_settings
+The names load on first use, so that launch files and `scbf_safety.msg` need nothing from pip.
+"""
+
+import importlib
+from typing import TYPE_CHECKING
 
 __version__ = "0.1.0"
 
@@ -35,3 +29,43 @@ __all__ = [
     "Uncertainty",
     "build_settings",
 ]
+
+if TYPE_CHECKING:
+    from scbf_safety.errors import ConfigError, InputError
+    from scbf_safety.filter.result import FilterResult, PairState
+    from scbf_safety.filter.safety_filter import SafetyFilter
+    from scbf_safety.fleet.fleet import Fleet
+    from scbf_safety.fleet.step import Step
+    from scbf_safety.model.bodies import Agents, Obstacles
+    from scbf_safety.model.config import AgentOverride, FilterConfig, Limits, Uncertainty
+    from scbf_safety.model.status import Status
+    from scbf_safety.picture.diagnostics import Diagnostic, Level
+    from scbf_safety.picture.reports import Odometry, Track
+    from scbf_safety.settings.building import build_settings
+else:
+    _MODULES = {
+        "errors": ("ConfigError", "InputError"),
+        "filter.result": ("FilterResult", "PairState"),
+        "filter.safety_filter": ("SafetyFilter",),
+        "fleet.fleet": ("Fleet",),
+        "fleet.step": ("Step",),
+        "model.bodies": ("Agents", "Obstacles"),
+        "model.config": ("AgentOverride", "FilterConfig", "Limits", "Uncertainty"),
+        "model.status": ("Status",),
+        "picture.diagnostics": ("Diagnostic", "Level"),
+        "picture.reports": ("Odometry", "Track"),
+        "settings.building": ("build_settings",),
+    }
+
+    def __getattr__(name: str) -> object:
+        for module, names in _MODULES.items():
+            if name in names:
+                from scbf_safety.dependencies import borrow_environment
+
+                borrow_environment()
+                globals()[name] = getattr(importlib.import_module(f"{__name__}.{module}"), name)
+                return globals()[name]
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

@@ -29,8 +29,9 @@ LAYERS = (
 DEPTH = {part: depth for depth, layer in enumerate(LAYERS) for part in layer}
 MODULES = sorted(p.relative_to(PACKAGE) for p in PACKAGE.rglob("*.py") if p.parent.name != "msg")
 NO_FILES_OR_CLOCK = {"datetime", "io", "json", "os", "pathlib", "time", "yaml"}
-# The kernels' cache is a folder, and a time budget needs a clock.
+# Packages and the kernels' cache lie in folders, and a time budget needs a clock.
 EXCUSED = {
+    "dependencies.py": {"pathlib"},
     "kernels/cache.py": {"os", "pathlib"},
     "kernels/sources.py": {"pathlib"},
     "filter/safety_filter.py": {"time"},

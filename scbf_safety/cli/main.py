@@ -11,6 +11,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from scbf_safety import __version__
+from scbf_safety.dependencies import check_versions, explained
 from scbf_safety.errors import InputError
 
 # Each is a module here whose `register(commands)` adds a parser with a default `run(args) -> int`.
@@ -22,6 +23,8 @@ COMMANDS: tuple[str, ...] = (
     "check",
     "tracks",
     "node",
+    "compile",
+    "describe",
 )
 
 BAD_INPUT = 2
@@ -37,21 +40,14 @@ class _Parser(argparse.ArgumentParser):
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one subcommand and return the exit status."""
-    parser = _Parser(
-        prog="scbf",
-        description="A safety filter for fleets of vehicles that cannot stop.",
-        epilog="Exit status: 0 separation kept, 1 separation lost, 2 bad input, 3 internal error.",
-    )
-    parser.add_argument("--version", action="version", version=f"scbf {__version__}")
-    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for name in COMMANDS:
-        importlib.import_module(f"scbf_safety.cli.{name}").register(commands)
-    args = parser.parse_args(arguments)
     logging.basicConfig(format="scbf: %(message)s")
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # an id that the terminal cannot spell
     try:
-        status = int(args.run(args))
+        check_versions()
+        with explained():
+            args = _parse(arguments)
+            status = int(args.run(args))
         sys.stdout.flush()
         return status
     except BrokenPipeError:  # `scbf tracks FILE | head`
@@ -65,3 +61,16 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except Exception:
         traceback.print_exc()  # Python's own status 1 would read as "separation lost"
         return INTERNAL_ERROR
+
+
+def _parse(arguments: Sequence[str] | None) -> argparse.Namespace:
+    parser = _Parser(
+        prog="scbf",
+        description="A safety filter for fleets of vehicles that cannot stop.",
+        epilog="Exit status: 0 separation kept, 1 separation lost, 2 bad input, 3 internal error.",
+    )
+    parser.add_argument("--version", action="version", version=f"scbf {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name in COMMANDS:
+        importlib.import_module(f"scbf_safety.cli.{name}").register(commands)
+    return parser.parse_args(arguments)

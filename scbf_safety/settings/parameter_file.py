@@ -7,9 +7,10 @@ from typing import Any
 
 from scbf_safety.errors import ConfigError
 from scbf_safety.files.documents import read_yaml
+from scbf_safety.names import NODE_NAME, STATUS_TOPIC
 
-NODE_NAME = "safety_filter"
-STATUS_TOPIC = f"{NODE_NAME}/status"
+# Copies of the launch files of 0.1.0 import STATUS_TOPIC from here.
+__all__ = ["STATUS_TOPIC", "dotted", "read_parameters"]
 
 
 def read_parameters(path: Path, node: str = "") -> dict[str, Any]:
