@@ -25,6 +25,7 @@ from rosgraph_msgs.msg import Clock
 from scbf_safety import SafetyFilter
 from scbf_safety.fleet.messages import read_stamp
 from scbf_safety.msg import Plan
+from scbf_safety.names import STATUS_TOPIC
 from scbf_safety.recordings.scenarios import load_scenario
 from scbf_safety.report.findings import findings, verdict
 from scbf_safety.ros.domain import private_domain
@@ -32,7 +33,6 @@ from scbf_safety.ros.processes import node_process, own_filter, ros_arguments
 from scbf_safety.ros.simulator_node import SimulatorNode
 from scbf_safety.ros.spin import ros_context, spin
 from scbf_safety.ros.wire import unpack_odometry
-from scbf_safety.settings.parameter_file import STATUS_TOPIC
 from scbf_safety.sim.metrics import Metrics
 
 PERIOD, SPEED, LOSS, DELAY = 0.2, 0.55, 0.2, 2

@@ -78,7 +78,7 @@ def test_another_python_borrows_the_nodes_packages_for_a_released_launch_file(tm
     (tmp_path / "borrowed").mkdir()
     (tmp_path / "borrowed" / "only_here.py").touch()
     (tmp_path / "environment.txt").write_text(f"python\n{tmp_path / 'borrowed'}\n")
-    for part in ("settings", "recordings"):
+    for part in ("fleet.settings", "recordings.scenarios"):
         code = (
             "import pathlib, scbf_safety.dependencies as d\n"
             "d.ENVIRONMENT = pathlib.Path('environment.txt')\n"

@@ -10,6 +10,7 @@ PACKAGE = Path(__file__).parents[1] / "scbf_safety"
 LAYERS = (
     {"errors", "names"},
     {"dependencies"},
+    {"moved"},
     {"kernels"},
     {"model"},
     {"paper", "qp"},

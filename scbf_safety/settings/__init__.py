@@ -1,5 +1,1 @@
 """The settings of a fleet, from parameter files or plain mappings."""
-
-from scbf_safety.dependencies import borrow_environment
-
-borrow_environment()  # copies of the launch files of 0.1.0 import this part into `ros2` itself

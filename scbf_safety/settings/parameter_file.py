@@ -7,10 +7,7 @@ from typing import Any
 
 from scbf_safety.errors import ConfigError
 from scbf_safety.files.documents import read_yaml
-from scbf_safety.names import NODE_NAME, STATUS_TOPIC
-
-# Copies of the launch files of 0.1.0 import STATUS_TOPIC from here.
-__all__ = ["STATUS_TOPIC", "dotted", "read_parameters"]
+from scbf_safety.names import NODE_NAME
 
 
 def read_parameters(path: Path, node: str = "") -> dict[str, Any]:

@@ -6,19 +6,17 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import yaml
 from rosbags.rosbag2 import CompressionFormat, CompressionMode, StoragePlugin, Writer
 
 from scbf_safety.fleet.messages import NANOSECONDS, status_fields
 from scbf_safety.fleet.step import Step
+from scbf_safety.names import STATUS_TOPIC
 from scbf_safety.picture.picture import TRACKS_TOPIC
 from scbf_safety.picture.reports import Odometry, Track, Twist
 from scbf_safety.recordings.bags import message_types as kinds
+from scbf_safety.recordings.bags.authorship import PARAMETERS_FILE, parameters_text
 from scbf_safety.settings.building import parameters_of
 from scbf_safety.settings.config import Settings
-from scbf_safety.settings.parameter_file import STATUS_TOPIC
-
-PARAMETERS_FILE = "parameters.yaml"
 
 _NO_COVARIANCE = np.zeros(36)
 
@@ -40,8 +38,7 @@ class Recorder:
 
     def __enter__(self) -> "Recorder":
         self._writer.open()
-        document = {"/**": {"ros__parameters": parameters_of(self._settings)}}
-        text = yaml.safe_dump(document, sort_keys=False, default_flow_style=None)
+        text = parameters_text(parameters_of(self._settings))
         (self._folder / PARAMETERS_FILE).write_text(text, encoding="utf-8")
         return self
 

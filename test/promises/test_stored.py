@@ -1,0 +1,82 @@
+"""What users stored with a release opens, whole. That release wrote the files in its folder, by
+
+scbf simulate scenario.yaml --record --out results && scbf replay results/bag --out replayed
+"""
+
+import csv
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+from scbf_safety.cli.main import main
+from scbf_safety.recordings.bags.reader import open_bag
+from scbf_safety.report.findings import findings, verdict
+from scbf_safety.settings.building import parameters_of, read_settings
+from scbf_safety.settings.parameter_file import read_parameters
+
+RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/results"))
+
+
+@pytest.fixture(params=RELEASES, ids=lambda path: path.name, autouse=True)
+def release(request, tmp_path, monkeypatch):
+    """The release's folder. The test runs in a copy of it."""
+    monkeypatch.chdir(
+        shutil.copytree(request.param, tmp_path / "stored", copy_function=shutil.copy)
+    )
+    return request.param
+
+
+def summary(folder):
+    return json.loads(Path(folder, "summary.json").read_text())
+
+
+def rows(folder):
+    with Path(folder, "trajectories.csv").open(newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def keys(document, prefix=""):
+    for key, value in document.items():
+        yield prefix + key
+        first = value[0] if isinstance(value, list) and value else value
+        if isinstance(first, dict) and key != "status_steps":
+            yield from keys(first, f"{prefix}{key}.")
+
+
+@pytest.mark.parametrize("name", ["configuration.yaml", "results/bag/parameters.yaml"])
+def test_a_configuration_keeps_every_value(name):
+    assert main(["check", name]) == 0
+    stored, now = read_parameters(Path(name)), parameters_of(read_settings(Path(name)))
+    zones = {key for key in stored if key.startswith("keep_")}
+    assert {key: now[key] for key in stored.keys() - zones} == {
+        key: stored[key] for key in stored.keys() - zones
+    }
+    assert sum(key.startswith("keep_") for key in now) == len(zones) > 0
+
+
+def test_a_scenario_runs_and_its_results_keep_their_keys_and_columns(release):
+    assert main(["simulate", "scenario.yaml", "--record", "--out", "results"]) == 0
+    then, now = summary(release / "results"), summary("results")
+    assert set(keys(then)) <= set(keys(now))
+    assert all(now[key] == then[key] for key in ("version", "agents", "duration", "steps"))
+    columns = list(rows(release / "results")[0])
+    assert list(rows("results")[0])[: len(columns)] == columns
+    assert len(rows("results")) == len(rows(release / "results"))
+
+
+def test_a_summary_still_reads():
+    assert verdict(summary("results")) == "Separation kept"
+    assert any("14.57 m" in text for _, text in findings(summary("results")))
+
+
+def test_a_bag_replays_whole(release):
+    with open_bag(Path("results/bag")) as bag:
+        assert not bag.warnings
+    assert main(["replay", "results/bag", "--out", "replayed"]) == 0
+    then, now = summary(release / "replayed"), summary("replayed")
+    assert set(keys(then)) <= set(keys(now))
+    assert now["steps"] == then["steps"]
+    assert now["closest"]["distance"] == pytest.approx(then["closest"]["distance"], rel=0.02)
+    assert now["intervention_count"] > 0
