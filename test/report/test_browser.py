@@ -36,16 +36,45 @@ def browser(tmp_path_factory):
         options.add_argument(flag)
     if hasattr(os, "geteuid") and os.geteuid() == 0:
         options.add_argument("--no-sandbox")  # Chromium does not start as root without it
-    options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
+    options.set_capability("goog:loggingPrefs", {"browser": "ALL", "performance": "ALL"})
     with webdriver.Chrome(options, webdriver.ChromeService(driver)) as session:
         yield session
 
 
 @pytest.fixture
 def find(browser, written):
-    browser.get((written[0] / "report.html").as_uri())
+    page = (written[0] / "report.html").as_uri()
+    browser.get(page)
     yield lambda selector: browser.find_elements(By.CSS_SELECTOR, selector)
-    assert browser.get_log("browser") == []  # a script error or a blocked request would show
+    assert faults(browser, page) == []
+
+
+def faults(browser, page):
+    """The page's errors and requests. Chromium's own INFO lines and start page are neither."""
+    lines = [each["message"] for each in browser.get_log("browser") if each["level"] != "INFO"]
+    for entry in browser.get_log("performance"):
+        event = json.loads(entry["message"])["message"]
+        if event["method"] == "Network.requestWillBeSent":
+            url, asker = event["params"]["request"]["url"], event["params"]["documentURL"]
+            if asker == page != url and not url.startswith("data:"):
+                lines.append(url)
+    return lines
+
+
+@pytest.mark.parametrize(
+    ("body", "fails"),
+    [
+        ("<script>console.info('there is no network')</script>", False),
+        ("<script>undefined.field</script>", True),
+        ("<script src='beside.js'></script>", True),
+    ],
+    ids=["INFO", "error", "request that succeeds"],
+)
+def test_what_counts_as_a_fault(browser, tmp_path, body, fails):
+    (tmp_path / "beside.js").write_text("")
+    (tmp_path / "page.html").write_text(f"<!DOCTYPE html>{body}")
+    browser.get(page := (tmp_path / "page.html").as_uri())
+    assert bool(faults(browser, page)) == fails
 
 
 def centre(element):
