@@ -38,10 +38,16 @@ browser:
 	    apt-get install -qq --no-install-recommends chromium chromium-driver >/dev/null; \
 	else echo "Install Chromium and chromedriver to test the report in a browser."; fi
 
+# A `log` or an environment may be the user's own, so each must show who made it.
 clean:
-	rm -rf $(VENV) build dist install log *.egg-info scbf_safety/msg scbf_safety/*.so
+	if [ -e $(VENV)/.made ] || [ $(VENV) = .venv -a -e .venv/.installed ]; then rm -rf $(VENV); fi
+	for each in build install log; do [ ! -e $$each/COLCON_IGNORE ] || rm -rf $$each; done
+	rm -rf build/bdist.* build/lib build/lib.* build/temp.* dist/scbf_safety-* scbf_safety.egg-info
+	rm -rf scbf_safety/msg scbf_safety/*.so scbf_safety/kernels/compiled
+	@rmdir build dist 2>/dev/null || true
 
 $(VENV)/.installed: pyproject.toml setup.py CMakeLists.txt $(wildcard cmake/* msg/*)
+	[ -e $(VENV) ] || { mkdir -p $(VENV) && touch $(VENV)/.made; }
 	$(PYTHON) -m venv $(VENV)
 	@echo "Installing ROS 2 and generating the messages. This takes a few minutes, once."
 	$(BIN)/pip install --quiet --editable ".[ros,test,lint]"

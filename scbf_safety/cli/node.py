@@ -71,6 +71,7 @@ def require_ros() -> None:
 
 def _simulate(config: Path | None) -> int:
     from scbf_safety.files.output import output_folder
+    from scbf_safety.report.authorship import RESULT_FILES
     from scbf_safety.report.findings import verdict
     from scbf_safety.report.results import Results
     from scbf_safety.ros.simulator_node import SimulatorNode
@@ -81,7 +82,7 @@ def _simulate(config: Path | None) -> int:
     scenario, out = node.scenario, Path(node.out)
     with ExitStack() as stack:
         if node.out:
-            folder = stack.enter_context(output_folder(out))
+            folder = stack.enter_context(output_folder(out, RESULT_FILES))
             scores: Any = stack.enter_context(Results(folder, scenario.scene))
         else:
             scores = Metrics(scenario.scene)

@@ -36,17 +36,20 @@ def register(commands: Any) -> None:
 def run(args: argparse.Namespace) -> int:
     """Replay one bag and write the results."""
     from scbf_safety.files.output import output_folder
+    from scbf_safety.recordings.bags.authorship import foreign_part
     from scbf_safety.recordings.bags.reader import open_bag
     from scbf_safety.recordings.bags.recorder import Recorder
     from scbf_safety.recordings.bags.replay import Replay
     from scbf_safety.recordings.bags.settings import recorded_config, replay_settings
+    from scbf_safety.report.authorship import RESULT_FILES
     from scbf_safety.report.results import Results
     from scbf_safety.sim.record import Scene
 
     config = args.config or recorded_config(args.bag)
     settings = replay_settings(config)
+    entries = RESULT_FILES | {"filtered": foreign_part}
     with (
-        output_folder(args.out, inputs=[args.bag, config]) as folder,
+        output_folder(args.out, entries, inputs=[args.bag, config]) as folder,
         progress(None, "message") as bar,
         open_bag(args.bag, bar.update) as bag,
     ):

@@ -31,11 +31,14 @@ def run_to_folder(
     extra: Mapping[str, Any] | None = None,
 ) -> int:
     """Play a scenario, write and print its results, and return the exit status."""
+    from scbf_safety.recordings.bags.authorship import foreign_part
+    from scbf_safety.report.authorship import RESULT_FILES
     from scbf_safety.report.results import Results
 
     named = (Path(args.scenario), args.config, vars(args).get("ais"))
     inputs = [path for path in named if path and path.is_file()]
-    with output_folder(args.out, inputs) as folder, ExitStack() as stack:
+    entries = RESULT_FILES | ({"bag": foreign_part} if args.record else {})
+    with output_folder(args.out, entries, inputs) as folder, ExitStack() as stack:
         recorder = None
         if args.record:
             from scbf_safety.recordings.bags.recorder import Recorder

@@ -1,26 +1,32 @@
-"""Result folders that change completely or not at all."""
+"""Result folders that change completely or not at all, and never at the cost of a user's file."""
 
+import os
 import shutil
 import tempfile
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from scbf_safety.errors import InputError
 
+# Given an entry that exists, it returns the first part that this program did not write, or None.
+# It goes by contents: a name proves nothing, and a list of our files would outlive their removal.
+Inspector = Callable[[Path], Path | None]
+
 
 @contextmanager
-def output_folder(folder: Path, inputs: Iterable[Path] = ()) -> Iterator[Path]:
-    """An empty folder to write into, whose entries move to `folder` if the block succeeds.
+def output_folder(
+    folder: Path, entries: Mapping[str, Inspector], inputs: Iterable[Path] = ()
+) -> Iterator[Path]:
+    """An empty folder to write `entries` into, which move to `folder` if the block succeeds.
 
-    Enter it before the work, so that an unwritable `folder` is found at once. Entries of `folder`
+    Enter it before the work, so that whatever is in the way is found at once. Entries of `folder`
     with other names stay, and none that is or holds one of `inputs` is replaced.
     """
-    sources = [path.resolve() for path in inputs]
-    for source in sources:
-        if folder.resolve().is_relative_to(source):
-            raise InputError(f"--out {folder} would change the input {source}; choose another")
-    is_new = not folder.exists()
+    _spare_inputs(folder, entries, inputs)
+    if foreign := _in_the_way(folder, entries):
+        raise InputError(f"{_not_ours(foreign)}; move it, or choose another --out")
+    missing = [each for each in (folder, *folder.parents) if not os.path.lexists(each)]
     try:
         folder.mkdir(parents=True, exist_ok=True)
         # Inside the folder, so that every move is a rename within one file system.
@@ -33,21 +39,52 @@ def output_folder(folder: Path, inputs: Iterable[Path] = ()) -> Iterator[Path]:
         new.mkdir()
         old.mkdir()
         yield new
-        _exchange(folder, new, old, sources)
+        written = {each.name: entries[each.name] for each in sorted(new.iterdir())}
+        if foreign := _in_the_way(folder, written):  # it came while the run went on
+            aside = new.rename(folder / scratch.name.replace(".unfinished", "results"))
+            raise InputError(f"{_not_ours(foreign)}; the results are in {aside}")
+        _exchange(folder, list(written), new, old)
     finally:
         shutil.rmtree(scratch, ignore_errors=True)
-        if is_new and not any(folder.iterdir()):
-            folder.rmdir()
+        with suppress(OSError):  # it has something in it
+            for each in missing:
+                each.rmdir()
 
 
-def _exchange(folder: Path, new: Path, old: Path, sources: list[Path]) -> None:
-    names = sorted(entry.name for entry in new.iterdir())
-    for name in names:
-        if any(source.is_relative_to(folder.resolve() / name) for source in sources):
-            raise InputError(f"{folder / name} is an input and would be replaced; change --out")
+def file_that(is_ours: Callable[[Path], object]) -> Inspector:
+    """The inspector of a plain file. One that `is_ours` cannot even read is somebody else's."""
+
+    def inspect(path: Path) -> Path | None:
+        with suppress(OSError, ValueError, RecursionError):
+            if path.is_file() and not path.is_symlink() and is_ours(path):
+                return None
+        return path
+
+    return inspect
+
+
+def _spare_inputs(folder: Path, names: Iterable[str], inputs: Iterable[Path]) -> None:
+    for source in (path.resolve() for path in inputs):
+        if folder.resolve().is_relative_to(source):
+            raise InputError(f"--out {folder} would change the input {source}; choose another")
+        for name in names:
+            if source.is_relative_to(folder.resolve() / name):
+                raise InputError(f"{folder / name} is an input and would be replaced; change --out")
+
+
+def _in_the_way(folder: Path, entries: Mapping[str, Inspector]) -> list[Path]:
+    there = (name for name in entries if os.path.lexists(folder / name))
+    return list(filter(None, (entries[name](folder / name) for name in there)))
+
+
+def _not_ours(paths: list[Path]) -> str:
+    names = ", ".join(map(str, paths))
+    return f"will not replace {names}, which scbf did not write or which has been changed"
+
+
+def _exchange(folder: Path, names: list[str], new: Path, old: Path) -> None:
     # All old entries leave before a new one arrives, so the two results never mix.
-    replaced = [name for name in names if (folder / name).exists()]
-    moves = [(folder / name, old / name) for name in replaced]
+    moves = [(folder / name, old / name) for name in names if (folder / name).exists()]
     moves += [(new / name, folder / name) for name in names]
     try:
         for source, target in moves:

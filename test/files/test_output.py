@@ -3,9 +3,10 @@ from pathlib import Path
 import pytest
 
 from scbf_safety.errors import InputError
-from scbf_safety.files.output import output_folder
+from scbf_safety.files.output import file_that, output_folder
 
 OLD = {"a": "old", "bag/0": "old", "notes": "mine"}
+ENTRIES = {"a": file_that(lambda path: path.read_text() in ("old", "new")), "bag": lambda _: None}
 
 
 def contents(folder):
@@ -13,7 +14,7 @@ def contents(folder):
 
 
 def write(out, names, text="new", inputs=(), then=None):
-    with output_folder(out, inputs) as folder:
+    with output_folder(out, ENTRIES, inputs) as folder:
         for name in names:
             (folder / name).parent.mkdir(exist_ok=True)
             (folder / name).write_text(text)
@@ -35,7 +36,7 @@ def test_results_are_replaced_whole_and_other_files_stay(out):
 
 
 def test_an_interrupted_run_changes_nothing(out, tmp_path):
-    for folder in (out, tmp_path / "fresh"):
+    for folder in (out, tmp_path / "fresh" / "deeper"):
         with pytest.raises(KeyboardInterrupt):
             write(folder, ["a"], then=KeyboardInterrupt)
     assert contents(out) == OLD
@@ -68,3 +69,15 @@ def test_an_input_is_neither_replaced_nor_written_into(out):
 def test_a_file_in_place_of_the_folder_is_named(out):
     with pytest.raises(InputError, match="notes: it is a file"):
         write(out / "notes", ["a"])
+
+
+def test_a_file_that_comes_during_the_run_stays_and_so_do_the_results(out):
+    def run():
+        with output_folder(out, ENTRIES) as folder:
+            (folder / "a").write_text("new")
+            (out / "a").write_text("mine")
+
+    with pytest.raises(InputError, match="the results are in") as refusal:
+        run()
+    assert (out / "a").read_text() == "mine"
+    assert Path(str(refusal.value).rpartition(" in ")[2], "a").read_text() == "new"
