@@ -18,27 +18,28 @@ _ANY_VEHICLE = {
     "limits": {"turn_rate": 1, "min_speed": 1, "max_speed": 2, "acceleration": 1},
     "separation": 1,
 }
+_AGAIN = (
+    "import sys; sys.path[:] = sys.argv[1:]; "
+    "from scbf_safety.cli.main import main; sys.exit(main(['compile']))"
+)
 
 
 def register(commands: Any) -> None:
     parser = commands.add_parser(
         "compile",
         help="compile the kernels ahead of time",
-        description="Compile the filter's kernels into the installation, for all of its users.",
-    )
-    parser.add_argument(
-        "--portable",
-        action="store_true",
-        help="for any processor of this architecture, as an image needs",
+        description="Compile the filter's kernels into the installation, for any processor.",
     )
     parser.set_defaults(run=run)
 
 
-def run(args: argparse.Namespace) -> int:
-    if args.portable and os.environ.get("NUMBA_CPU_NAME") != cache.ANY_PROCESSOR:
-        # Numba has read these by now.
+def run(_args: argparse.Namespace) -> int:
+    if "NUMBA_CPU_NAME" not in os.environ:
+        # An image runs on other processors than it was built on, and code for all of them is as
+        # fast. Numba has chosen its processor by now, so that takes a new process.
         target = {"NUMBA_CPU_NAME": cache.ANY_PROCESSOR, "NUMBA_CPU_FEATURES": ""}
-        return subprocess.call([sys.executable, *sys.orig_argv[1:]], env=os.environ | target)
+        command = [sys.executable, "-c", _AGAIN, *sys.path]
+        return subprocess.call(command, env=os.environ | target)
     show("Compiling the filter's kernels, unless that is done. It takes about a minute.")
     sys.stdout.flush()
     cache.log.addFilter(_is_news)
@@ -62,6 +63,9 @@ def _install() -> os.PathLike[str]:
     try:
         for name, content in cache.in_use.items():
             cache.store(cache.INSTALLED / name, content)
+        for path in cache.INSTALLED.glob("*.kernel"):
+            if path.name not in cache.in_use:  # of earlier sources
+                path.unlink()
     except OSError as error:
         if all(map(cache.is_kept, cache.in_use)):
             return cache.users_folder()

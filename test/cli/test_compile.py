@@ -5,9 +5,11 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 import scbf_safety
-from scbf_safety.cli.compile import enter_every_kernel
-from scbf_safety.cli.main import main
+from scbf_safety.cli.compile import _install, enter_every_kernel
+from scbf_safety.errors import InputError
 from scbf_safety.kernels import cache
 
 
@@ -28,14 +30,15 @@ def test_every_entry_point_is_installed(tmp_path):
         "compile; compile.enter_every_kernel(); cache.INSTALLED = pathlib.Path(sys.argv[1]); "
         "compile._install()"
     )
+    (tmp_path / "of_earlier_sources-0.kernel").touch()
     subprocess.run([sys.executable, "-c", code, tmp_path], cwd=tmp_path, check=True)
     assert {path.name.partition("-")[0] for path in tmp_path.iterdir()} == set(entry_points())
 
 
-def test_where_nothing_can_be_kept_it_fails(tmp_path, monkeypatch, capsys):
+def test_where_nothing_can_be_kept_it_fails(tmp_path, monkeypatch):
     enter_every_kernel()
     (tmp_path / "file").touch()
     monkeypatch.setattr(cache, "INSTALLED", tmp_path / "file")
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "file"))
-    assert main(["compile"]) == 2
-    assert "cannot write to" in capsys.readouterr().err
+    with pytest.raises(InputError, match="cannot write to"):
+        _install()

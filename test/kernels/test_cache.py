@@ -3,6 +3,8 @@
 import importlib.util
 import logging
 import os
+import subprocess
+import sys
 from functools import partial
 
 import pytest
@@ -64,6 +66,15 @@ def test_a_damaged_file_is_rebuilt(start, tmp_path, caplog, damage):
     file.write_bytes(damage(file.read_bytes()))
     assert start()
     assert "damaged" in caplog.text
+    assert not start()
+
+
+def test_code_for_any_processor_serves_this_one(start, tmp_path):
+    (tmp_path / "entry.py").write_text(ENTRY)
+    code = f"m = {{'__name__': {__name__!r}}}; exec(compile({ENTRY!r}, 'entry.py', 'exec'), m)"
+    code += "; m['triple'](2.0)"
+    portable = os.environ | {"NUMBA_CPU_NAME": cache.ANY_PROCESSOR}
+    subprocess.run([sys.executable, "-c", code], cwd=tmp_path, env=portable, check=True)
     assert not start()
 
 
