@@ -7,8 +7,8 @@ import numpy as np
 from scbf_safety.filter.reactive import ReactiveStage
 from scbf_safety.kernels.jit import Table
 from scbf_safety.kernels.records import NOBODY
-from scbf_safety.lookahead.guide import FormationGuide, Lead
-from scbf_safety.lookahead.stage import LookAheadStage
+from scbf_safety.lookahead.decide.formation import FormationGuide, Lead
+from scbf_safety.lookahead.decide.step import LookAheadStage
 from scbf_safety.model.config import FilterConfig
 from scbf_safety.model.roster import Roster
 from scbf_safety.model.status import Status

@@ -14,7 +14,7 @@ from scbf_safety.filter.predictive import PredictiveMethod
 from scbf_safety.filter.reactive import ReactiveStage
 from scbf_safety.filter.result import FilterResult
 from scbf_safety.kernels.records import BODY, COMMAND, ROW
-from scbf_safety.lookahead.sharing import checked_plans
+from scbf_safety.lookahead.predict.sharing import checked_plans
 from scbf_safety.model.bodies import Agents, Obstacles, finite_vector
 from scbf_safety.model.config import FilterConfig
 from scbf_safety.model.roster import Roster

@@ -12,7 +12,7 @@ from benchmarks.families import cruise_of, scale_of, with_drift
 from benchmarks.harbour import shore_room
 from benchmarks.voyage import Target, sail
 from scbf_safety import ConfigError, SafetyFilter, Status
-from scbf_safety.lookahead.shore import sounding, stretches
+from scbf_safety.lookahead.predict.shore import sounding, stretches
 from scbf_safety.model.zones import shore
 from test.filter.scenes import BOAT, PLANE, VEHICLES, buoy, one, quick, voyage
 

@@ -5,7 +5,12 @@ import math
 from scbf_safety.kernels.geometry import dot, wrap
 from scbf_safety.kernels.jit import Table, kernel
 from scbf_safety.lookahead import scales
-from scbf_safety.lookahead.candidates import (
+from scbf_safety.lookahead.check.conflicts import is_inside
+from scbf_safety.lookahead.check.sides import close_side
+from scbf_safety.lookahead.predict.plans import chart, set_plan
+from scbf_safety.lookahead.records import BEST, DRAFT, Scene
+from scbf_safety.lookahead.search.cost import STRANDED, onward
+from scbf_safety.lookahead.search.manoeuvres import (
     AS_IT_STANDS,
     Quest,
     offer,
@@ -14,11 +19,6 @@ from scbf_safety.lookahead.candidates import (
     thread,
     wait,
 )
-from scbf_safety.lookahead.cost import STRANDED, onward
-from scbf_safety.lookahead.plans import chart, set_plan
-from scbf_safety.lookahead.sides import close_side
-from scbf_safety.lookahead.tables import BEST, DRAFT, Scene
-from scbf_safety.lookahead.watch import is_inside
 
 _AWKWARD = 3.0  # a best cost above this calls for harder turns, and the long way round
 _TIGHT = 8.0  # and above this, for plans with a dodge

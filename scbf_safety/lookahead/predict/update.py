@@ -4,13 +4,13 @@ import math
 
 from scbf_safety.kernels.geometry import bearing, wrap
 from scbf_safety.kernels.jit import Record, kernel
-from scbf_safety.lookahead.intent import meet_planner, track_course
-from scbf_safety.lookahead.plans import age, set_plan
-from scbf_safety.lookahead.response import track_heading
+from scbf_safety.lookahead.predict.intent import meet_planner, track_course
+from scbf_safety.lookahead.predict.plans import age, set_plan
+from scbf_safety.lookahead.predict.response import track_heading
+from scbf_safety.lookahead.predict.shore import sounding
+from scbf_safety.lookahead.predict.speed import track_speed
+from scbf_safety.lookahead.records import Scene
 from scbf_safety.lookahead.scales import size_up
-from scbf_safety.lookahead.shore import sounding
-from scbf_safety.lookahead.tables import Scene
-from scbf_safety.lookahead.throttle import track_speed
 
 
 @kernel

@@ -6,12 +6,12 @@ import numpy as np
 
 from scbf_safety.kernels.jit import Table
 from scbf_safety.kernels.records import COMMAND
-from scbf_safety.lookahead.commands import confirm, steer
-from scbf_safety.lookahead.decision import decide
-from scbf_safety.lookahead.nominal import let_pass
-from scbf_safety.lookahead.sharing import adopt_plans, export_plans
-from scbf_safety.lookahead.shore import stretches
-from scbf_safety.lookahead.tables import PATH, PILOT, PLAN, SETTINGS, Scene
+from scbf_safety.lookahead.decide.commands import confirm, steer
+from scbf_safety.lookahead.decide.detour import decide
+from scbf_safety.lookahead.decide.nominal import let_pass
+from scbf_safety.lookahead.predict.sharing import adopt_plans, export_plans
+from scbf_safety.lookahead.predict.shore import stretches
+from scbf_safety.lookahead.records import PATH, PILOT, PLAN, SETTINGS, Scene
 from scbf_safety.model.config import FilterConfig
 from scbf_safety.model.zones import shore
 

@@ -8,11 +8,11 @@ import math
 
 from scbf_safety.kernels.geometry import TINY, clip, unit
 from scbf_safety.kernels.jit import Record, kernel
-from scbf_safety.lookahead.paths import close, extend
-from scbf_safety.lookahead.response import respond, settled_heading
+from scbf_safety.lookahead.predict.paths import close, extend
+from scbf_safety.lookahead.predict.response import respond, settled_heading
+from scbf_safety.lookahead.predict.steering import circle, heading_error, speed_wanted, turn_toward
+from scbf_safety.lookahead.records import SLOTS, VERTICES
 from scbf_safety.lookahead.scales import CHORD
-from scbf_safety.lookahead.steering import circle, heading_error, speed_wanted, turn_toward
-from scbf_safety.lookahead.tables import SLOTS, VERTICES
 
 _WIDEST_TURN = 0.4  # rad in one piece
 _LAP_PIECES = 24  # kept in reserve for entering a refuge

@@ -7,8 +7,8 @@ import numpy as np
 
 from scbf_safety.kernels.geometry import TINY, cross, norm, time_of_closest
 from scbf_safety.kernels.jit import Record, Table, kernel
-from scbf_safety.lookahead.paths import place
-from scbf_safety.lookahead.tables import EDGES_PER_STRETCH, STRETCH
+from scbf_safety.lookahead.predict.paths import place
+from scbf_safety.lookahead.records import EDGES_PER_STRETCH, STRETCH
 
 MOST_SOUNDINGS = 4000  # along one path
 

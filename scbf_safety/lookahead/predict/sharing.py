@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from scbf_safety.errors import InputError
 from scbf_safety.kernels.jit import Table, entry_point
 from scbf_safety.lookahead import scales
-from scbf_safety.lookahead.paths import adopt, place
+from scbf_safety.lookahead.predict.paths import adopt, place
 from scbf_safety.model.roster import Roster
 
 _SHOWN = 8.0  # beats of a plan's last straight

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from scbf_safety.kernels.geometry import TINY, cross, dot, norm, time_of_closest
 from scbf_safety.kernels.jit import Record, kernel
-from scbf_safety.lookahead.paths import place
+from scbf_safety.lookahead.predict.paths import place
 
 
 class Room(NamedTuple):

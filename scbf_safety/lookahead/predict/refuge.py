@@ -9,8 +9,8 @@ import math
 
 from scbf_safety.kernels.geometry import TINY, norm
 from scbf_safety.kernels.jit import Record, Table, kernel
-from scbf_safety.lookahead.paths import piece_at, place
-from scbf_safety.lookahead.shore import MOST_SOUNDINGS, skirt, sounding
+from scbf_safety.lookahead.predict.paths import piece_at, place
+from scbf_safety.lookahead.predict.shore import MOST_SOUNDINGS, skirt, sounding
 
 
 @kernel

@@ -8,7 +8,7 @@ import numpy as np
 from scbf_safety.kernels.geometry import bearing, norm
 from scbf_safety.kernels.jit import Table, entry_point
 from scbf_safety.kernels.records import NOBODY
-from scbf_safety.lookahead.stage import LookAheadStage
+from scbf_safety.lookahead.decide.step import LookAheadStage
 from scbf_safety.model.config import FilterConfig
 from scbf_safety.model.status import Status
 from scbf_safety.paper.rows import place_barycenter

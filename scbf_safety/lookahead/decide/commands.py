@@ -4,10 +4,10 @@ from scbf_safety.kernels.geometry import unit
 from scbf_safety.kernels.jit import Table, entry_point
 from scbf_safety.kernels.records import ZONE
 from scbf_safety.lookahead import scales
-from scbf_safety.lookahead.plans import nominal_turn_rate
-from scbf_safety.lookahead.rollout import fly, plan_command
-from scbf_safety.lookahead.tables import DRAFT, Scene
-from scbf_safety.lookahead.watch import look
+from scbf_safety.lookahead.check.conflicts import look
+from scbf_safety.lookahead.predict.plans import nominal_turn_rate
+from scbf_safety.lookahead.predict.rollout import fly, plan_command
+from scbf_safety.lookahead.records import DRAFT, Scene
 from scbf_safety.model.status import Status
 
 

@@ -7,12 +7,12 @@ import numpy as np
 from scbf_safety.kernels.jit import Record, Table, entry_point, kernel
 from scbf_safety.kernels.records import NOBODY, ZONE
 from scbf_safety.lookahead import scales
-from scbf_safety.lookahead.observation import observe
-from scbf_safety.lookahead.paths import coast
-from scbf_safety.lookahead.plans import chart_nominal, refly
-from scbf_safety.lookahead.sides import changes_side
-from scbf_safety.lookahead.tables import DRAFT, PLAN, Scene
-from scbf_safety.lookahead.watch import Outlook, look, within_watch
+from scbf_safety.lookahead.check.conflicts import Outlook, look, within_watch
+from scbf_safety.lookahead.check.sides import changes_side
+from scbf_safety.lookahead.predict.paths import coast
+from scbf_safety.lookahead.predict.plans import chart_nominal, refly
+from scbf_safety.lookahead.predict.update import observe
+from scbf_safety.lookahead.records import DRAFT, PLAN, Scene
 from scbf_safety.model.status import Status
 
 _ALIGNED = math.cos(0.05)

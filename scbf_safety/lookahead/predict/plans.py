@@ -5,9 +5,9 @@ import math
 from scbf_safety.kernels.geometry import clip
 from scbf_safety.kernels.jit import Record, kernel
 from scbf_safety.lookahead import scales
-from scbf_safety.lookahead.refuge import find_refuge
-from scbf_safety.lookahead.rollout import fly
-from scbf_safety.lookahead.tables import Scene
+from scbf_safety.lookahead.predict.refuge import find_refuge
+from scbf_safety.lookahead.predict.rollout import fly
+from scbf_safety.lookahead.records import Scene
 
 
 @kernel

@@ -4,7 +4,7 @@ import math
 
 from scbf_safety.kernels.geometry import clip, wrap
 from scbf_safety.kernels.jit import Record, kernel
-from scbf_safety.lookahead.tables import SLOTS
+from scbf_safety.lookahead.records import SLOTS
 
 # The share of each compass reading that enters the heading. The turn model carries the rest.
 _COMPASS_WEIGHT = 0.1

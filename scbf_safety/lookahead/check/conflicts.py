@@ -10,9 +10,9 @@ from scbf_safety.kernels.jit import Record, Table, allocating_kernel, kernel
 from scbf_safety.kernels.neighbours import near_bodies
 from scbf_safety.kernels.records import NOBODY, ZONE
 from scbf_safety.lookahead import scales
-from scbf_safety.lookahead.encounter import Room, could_be_within, meet
-from scbf_safety.lookahead.shore import skirt
-from scbf_safety.lookahead.tables import Scene
+from scbf_safety.lookahead.check.encounter import Room, could_be_within, meet
+from scbf_safety.lookahead.predict.shore import skirt
+from scbf_safety.lookahead.records import Scene
 
 _COMPANY = 0.6  # vehicles whose velocities differ by less than this share travel together
 _CLOSE = 2.0  # limits

@@ -7,11 +7,11 @@ import numpy as np
 
 from scbf_safety.kernels.geometry import bearing, clip, dot, norm, unit, wrap
 from scbf_safety.kernels.jit import Table, kernel
-from scbf_safety.lookahead.cost import delay_cost, shore_cost, sidestep, traffic_cost
-from scbf_safety.lookahead.plans import chart, refly, set_plan
-from scbf_safety.lookahead.response import settled_heading
-from scbf_safety.lookahead.shore import sounding
-from scbf_safety.lookahead.tables import BEST, DRAFT, Scene
+from scbf_safety.lookahead.predict.plans import chart, refly, set_plan
+from scbf_safety.lookahead.predict.response import settled_heading
+from scbf_safety.lookahead.predict.shore import sounding
+from scbf_safety.lookahead.records import BEST, DRAFT, Scene
+from scbf_safety.lookahead.search.cost import delay_cost, shore_cost, sidestep, traffic_cost
 
 # Alterations from the wanted course, starboard first, and beats for which to hold them.
 _TURNS = np.radians(np.outer([6, 12, 21, 30, 42, 56, 72, 90, 112, 140, 170], [-1, 1]).ravel())

@@ -4,7 +4,7 @@ import math
 
 from scbf_safety.kernels.geometry import norm
 from scbf_safety.kernels.jit import Record, Table, kernel
-from scbf_safety.lookahead.tables import VERTICES
+from scbf_safety.lookahead.records import VERTICES
 
 
 @kernel

@@ -11,11 +11,11 @@ import numpy as np
 from scbf_safety.kernels.jit import Record, Table, entry_point, kernel
 from scbf_safety.kernels.records import ZONE
 from scbf_safety.lookahead import scales
-from scbf_safety.lookahead.nominal import hand_back
-from scbf_safety.lookahead.plans import refly
-from scbf_safety.lookahead.search import search
-from scbf_safety.lookahead.tables import BEST, DRAFT, Scene
-from scbf_safety.lookahead.watch import Outlook, look
+from scbf_safety.lookahead.check.conflicts import Outlook, look
+from scbf_safety.lookahead.decide.nominal import hand_back
+from scbf_safety.lookahead.predict.plans import refly
+from scbf_safety.lookahead.records import BEST, DRAFT, Scene
+from scbf_safety.lookahead.search.cheapest import search
 from scbf_safety.model.status import Status
 
 _RECONSIDER = 0.7  # beats between searches for a better detour

@@ -9,12 +9,12 @@ import math
 from scbf_safety.kernels.geometry import TINY, clip, cross, norm, time_of_closest, unit, wrap
 from scbf_safety.kernels.jit import Record, Table, kernel
 from scbf_safety.lookahead import scales
-from scbf_safety.lookahead.encounter import could_be_within, meet
-from scbf_safety.lookahead.passing import CLEAR_TURN, WRONG_SIDE, breach
-from scbf_safety.lookahead.paths import piece_at, place
-from scbf_safety.lookahead.shore import skirt
-from scbf_safety.lookahead.tables import Scene
-from scbf_safety.lookahead.watch import is_inside, room_between
+from scbf_safety.lookahead.check.conflicts import is_inside, room_between
+from scbf_safety.lookahead.check.encounter import could_be_within, meet
+from scbf_safety.lookahead.predict.paths import piece_at, place
+from scbf_safety.lookahead.predict.shore import skirt
+from scbf_safety.lookahead.records import Scene
+from scbf_safety.lookahead.search.passing import CLEAR_TURN, WRONG_SIDE, breach
 
 _TURNING = 0.1  # per radian of alteration
 _THROTTLE = 0.3  # per scale gained or lost by changing speed

@@ -5,9 +5,9 @@ import math
 from scbf_safety.kernels.geometry import norm
 from scbf_safety.kernels.jit import Record, Table, kernel
 from scbf_safety.lookahead import scales
-from scbf_safety.lookahead.encounter import could_be_within, meet
-from scbf_safety.lookahead.tables import Scene
-from scbf_safety.lookahead.watch import room_between
+from scbf_safety.lookahead.check.conflicts import room_between
+from scbf_safety.lookahead.check.encounter import could_be_within, meet
+from scbf_safety.lookahead.records import Scene
 
 _BEATS = 12.0
 

@@ -1,0 +1,1 @@
+"""Check: compare a path with the other paths and with the shore."""

@@ -1,0 +1,1 @@
+"""Decide: give each agent the nominal command, its committed plan or a new one."""

@@ -1,0 +1,1 @@
+"""Predict: estimate each agent's state, and turn plans and tracks into paths."""

@@ -1,0 +1,1 @@
+"""Search: try manoeuvres for one agent, price each, and keep the cheapest."""
