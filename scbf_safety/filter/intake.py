@@ -9,8 +9,14 @@ from numpy.typing import ArrayLike
 from scbf_safety.errors import InputError
 from scbf_safety.filter.gains import gains_for
 from scbf_safety.kernels.geometry import clip, norm, unit
-from scbf_safety.kernels.jit import Table, entry_point
-from scbf_safety.kernels.records import BODY
+from scbf_safety.kernels.jit import entry_point
+from scbf_safety.kernels.records import BODY, Body
+from scbf_safety.kernels.tables import (
+    Floats,
+    Integers,
+    Table,
+    zero_table,
+)
 from scbf_safety.model.bodies import Agents, Obstacles
 from scbf_safety.model.config import FilterConfig
 from scbf_safety.model.roster import Roster
@@ -29,7 +35,7 @@ class Intake:
 
     def __init__(self, config: FilterConfig, roster: Roster) -> None:
         self.roster = roster
-        self._blank = np.zeros(len(roster.ids), BODY)
+        self._blank = zero_table(len(roster.ids), BODY)
         _describe(self._blank[: roster.agents], config, None)
         for agent in config.overrides:
             if (line := roster.line.get(agent, roster.agents)) < roster.agents:
@@ -47,7 +53,7 @@ class Intake:
         acceleration: ArrayLike | None,
         course: ArrayLike | None,
         drift: complex,
-    ) -> Table:
+    ) -> Table[Body]:
         """A new table of bodies, or an `InputError` that names the id and the field."""
         own, other, roster = self._agent_columns, self._obstacle_columns, self.roster
         ids = roster.agent_ids
@@ -81,7 +87,7 @@ class Intake:
         return bodies
 
 
-def _describe(bodies: Table, config: FilterConfig, agent: str | None) -> None:
+def _describe(bodies: Table[Body], config: FilterConfig, agent: str | None) -> None:
     """Fill in what the configuration fixes: limits, separation and gains."""
     limits = config.limits if agent is None else config.limits_of(agent)
     gains = gains_for(config, agent)
@@ -94,7 +100,7 @@ def _describe(bodies: Table, config: FilterConfig, agent: str | None) -> None:
     bodies["penalty"] = (tight_penalty if config.method == "predictive" else printed_penalty)(theta)
 
 
-def _stage(column: Table, value: ArrayLike, name: str, ids: tuple[str, ...]) -> None:
+def _stage(column: Floats, value: ArrayLike, name: str, ids: tuple[str, ...]) -> None:
     try:
         array = np.asarray(value, dtype=float)
     except (TypeError, ValueError, OverflowError):
@@ -109,7 +115,7 @@ def _stage(column: Table, value: ArrayLike, name: str, ids: tuple[str, ...]) -> 
 
 
 def _stage_optional(
-    column: Table, value: ArrayLike | None, name: str, ids: tuple[str, ...]
+    column: Floats, value: ArrayLike | None, name: str, ids: tuple[str, ...]
 ) -> None:
     if value is None:
         column.fill(0.0)
@@ -119,8 +125,13 @@ def _stage_optional(
 
 @entry_point
 def _gather(
-    staging: Table, source: Table, agents: int, blank: Table, drift: complex, has_course: bool
-) -> tuple[Table, int]:
+    staging: Floats,
+    source: Integers,
+    agents: int,
+    blank: Table[Body],
+    drift: complex,
+    has_course: bool,
+) -> tuple[Table[Body], int]:
     """The table, and the flat index of the first unusable value or -1."""
     bodies = blank.copy()
     for line, row in enumerate(source):

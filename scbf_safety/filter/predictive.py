@@ -5,10 +5,15 @@ from collections.abc import Callable
 import numpy as np
 
 from scbf_safety.filter.reactive import ReactiveStage
-from scbf_safety.kernels.jit import Table
-from scbf_safety.kernels.records import NOBODY
-from scbf_safety.lookahead.decide.formation import FormationGuide, Lead
-from scbf_safety.lookahead.decide.step import LookAheadStage
+from scbf_safety.kernels.records import NOBODY, Body, Command, Row
+from scbf_safety.kernels.tables import (
+    Floats,
+    Integers,
+    Table,
+)
+from scbf_safety.lookahead.decide.formation import FormationGuide, Guided
+from scbf_safety.lookahead.decide.step import LookAhead
+from scbf_safety.lookahead.predict.sharing import SharedPlan
 from scbf_safety.model.config import FilterConfig
 from scbf_safety.model.roster import Roster
 from scbf_safety.model.status import Status
@@ -19,7 +24,7 @@ class PredictiveMethod:
     """Runs the stages in their order."""
 
     def __init__(self, config: FilterConfig, reactive: ReactiveStage) -> None:
-        self._reactive, self._look_ahead = reactive, LookAheadStage(config)
+        self._reactive, self._look_ahead = reactive, LookAhead(config)
         self._guide = None if config.obstacle_mode == "pairwise" else FormationGuide(config)
 
     def configure(self, config: FilterConfig) -> None:
@@ -34,22 +39,22 @@ class PredictiveMethod:
 
     def filter(
         self,
-        bodies: Table,
+        bodies: Table[Body],
         agents: int,
         time: float,
         elapsed: float,
         drift: complex,
-        shared: list[tuple[int, int, Table]],
+        shared: list[SharedPlan],
         in_time: Callable[[], bool] | None,
-    ) -> tuple[Table, Table, Table, tuple[Table, Table]]:
+    ) -> tuple[Table[Command], Table[Row], Integers, tuple[Integers, Floats]]:
         """The commands, the rows, q's jumps and the planned paths."""
-        led, cause, guided = Lead(bodies)
+        guided, cause, formation_clear = Guided(bodies)
         if self._guide and agents:
-            led, cause, guided = self._guide.lead(bodies, agents, elapsed, drift)
-        steered = self._look_ahead.plan(led, elapsed, drift, shared, in_time, guided)
+            guided, cause, formation_clear = self._guide.guide(bodies, agents, elapsed, drift)
+        steered = self._look_ahead.plan(guided, elapsed, drift, shared, in_time, formation_clear)
         proposals, rows, jumps = self._reactive.filter(steered, agents)
         commands = self._look_ahead.confirm(proposals)
-        if led is not bodies:
+        if guided is not bodies:
             commands["status"] = np.maximum(commands["status"], Status.FILTERED.value)
             commands["cause"][commands["cause"] == NOBODY] = cause
         rows = with_causes(rows, steered, self._reactive.q, commands)

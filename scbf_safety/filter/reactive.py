@@ -3,11 +3,18 @@
 import numpy as np
 
 from scbf_safety.kernels.geometry import clip
-from scbf_safety.kernels.jit import Record, Table, entry_point
-from scbf_safety.kernels.records import COMMAND, NOBODY
+from scbf_safety.kernels.jit import entry_point
+from scbf_safety.kernels.records import COMMAND, NOBODY, Body, Command, Row
+from scbf_safety.kernels.tables import (
+    Floats,
+    Integers,
+    Table,
+    empty_table,
+    zero_table,
+)
 from scbf_safety.model.config import FilterConfig
 from scbf_safety.model.roster import Roster
-from scbf_safety.paper.rows import ROW_SETTINGS, build_rows
+from scbf_safety.paper.rows import ROW_SETTINGS, RowSettings, build_rows
 from scbf_safety.qp import sparse as sparse_qp
 from scbf_safety.qp.problem import check_answer, solve_small_groups
 
@@ -23,7 +30,7 @@ class ReactiveStage:
         self.configure(config)
 
     def configure(self, config: FilterConfig) -> None:
-        settings = np.zeros(1, ROW_SETTINGS)
+        settings = zero_table(1, ROW_SETTINGS)
         settings["pairwise"] = config.obstacle_mode != "barycenter"
         settings["barycenter"] = config.obstacle_mode != "pairwise"
         settings["formation_radius"] = config.formation_radius
@@ -40,7 +47,9 @@ class ReactiveStage:
         q[np.ix_(lines, now)] = self.q[np.ix_(old_lines, then)]
         self.q = q
 
-    def filter(self, bodies: Table, agents: int) -> tuple[Table, Table, Table]:
+    def filter(
+        self, bodies: Table[Body], agents: int
+    ) -> tuple[Table[Command], Table[Row], Integers]:
         """Filter the nominal commands in `bodies`. Returns the commands, the rows and q's jumps."""
         commands, rows, jumps, target, left = _filter(bodies, agents, self.q, self._settings)
         if len(left):
@@ -54,9 +63,9 @@ class ReactiveStage:
 
 @entry_point
 def _filter(
-    bodies: Table, agents: int, q: Table, settings: Record
-) -> tuple[Table, Table, Table, Table, Table]:
-    commands, target = np.empty(agents, COMMAND), np.empty(agents)
+    bodies: Table[Body], agents: int, q: Integers, settings: RowSettings
+) -> tuple[Table[Command], Table[Row], Integers, Floats, Integers]:
+    commands, target = empty_table(agents, COMMAND), np.empty(agents)
     for k in range(agents):
         wildest = _WILDEST_NOMINAL * bodies[k].max_turn_rate
         target[k] = clip(bodies[k].nominal_turn_rate, -wildest, wildest)

@@ -8,8 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scbf_safety.kernels.geometry import clip
-from scbf_safety.kernels.jit import Table, entry_point
-from scbf_safety.kernels.records import BARYCENTER, ZONE
+from scbf_safety.kernels.jit import entry_point
+from scbf_safety.kernels.records import BARYCENTER, ZONE, Body, Command, Row
+from scbf_safety.kernels.tables import (
+    Floats,
+    Integers,
+    Table,
+)
 from scbf_safety.model.roster import Roster
 from scbf_safety.model.status import Status
 
@@ -57,11 +62,11 @@ class FilterResult:
     def __init__(
         self,
         roster: Roster,
-        bodies: Table,
-        commands: Table,
-        rows: Table,
-        jumps: Table,
-        paths: tuple[Table, Table] | None = None,
+        bodies: Table[Body],
+        commands: Table[Command],
+        rows: Table[Row],
+        jumps: Integers,
+        paths: tuple[Integers, Floats] | None = None,
     ) -> None:
         self._roster, self._commands = roster, commands
         self._rows, self._jumps, self._paths = rows, jumps, paths
@@ -133,8 +138,8 @@ class FilterResult:
 
 @entry_point
 def _scatter(
-    bodies: Table, commands: Table, rows: Table, source: Table
-) -> tuple[Table, Table, Table, int]:
+    bodies: Table[Body], commands: Table[Command], rows: Table[Row], source: Integers
+) -> tuple[Floats, NDArray[np.bool_], NDArray[np.int64], int]:
     """Mark lost separations, and put the commands back in the caller's order."""
     agents, worst = len(commands), 0
     for row in rows:

@@ -5,7 +5,6 @@ import numbers
 from collections.abc import Callable
 from time import perf_counter
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from scbf_safety.errors import InputError
@@ -14,6 +13,7 @@ from scbf_safety.filter.predictive import PredictiveMethod
 from scbf_safety.filter.reactive import ReactiveStage
 from scbf_safety.filter.result import FilterResult
 from scbf_safety.kernels.records import BODY, COMMAND, ROW
+from scbf_safety.kernels.tables import empty_table
 from scbf_safety.lookahead.predict.sharing import checked_plans
 from scbf_safety.model.bodies import Agents, Obstacles, finite_vector
 from scbf_safety.model.config import FilterConfig
@@ -124,5 +124,5 @@ class SafetyFilter:
         plans = {"b": [[0, 0, 9], [1, 1, 9]]}
         peer = Obstacles(["b"], [[0, 9]], [[1, 0]], 1.0, plans=plans)
         self.step(0.0, Agents(["a"], [[0, 0]], [0], [1]), peer, [0])
-        check_answer(np.empty(0, ROW), np.empty(0, BODY), np.empty(0, COMMAND))
+        check_answer(empty_table(0, ROW), empty_table(0, BODY), empty_table(0, COMMAND))
         self.reset()

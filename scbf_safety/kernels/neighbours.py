@@ -5,15 +5,33 @@ import math
 import numpy as np
 
 from scbf_safety.kernels.geometry import dot
-from scbf_safety.kernels.jit import Table, allocating_kernel, kernel
-from scbf_safety.kernels.records import record
+from scbf_safety.kernels.jit import allocating_kernel, kernel
+from scbf_safety.kernels.records import Body
+from scbf_safety.kernels.tables import (
+    Floats,
+    Integers,
+    Record,
+    Table,
+    empty_table,
+    layout,
+)
 
-_FILED = record(position=complex, reach=float, line=np.int64)
 _FEW = 64  # bodies, for which one cell is quickest
+_SMALLEST_CELL = 1e-6  # m, so that bodies without any reach can still be filed
+_USUAL_NEIGHBOURS = 32  # per body: the list starts with room for these, and grows if it must
+
+
+class _Filed(Record):
+    position: complex
+    reach: float
+    line: int
+
+
+_FILED = layout(_Filed)
 
 
 @allocating_kernel
-def grouped(keys: Table, groups: int) -> tuple[Table, Table]:
+def grouped(keys: Integers, groups: int) -> tuple[Integers, Integers]:
     """A stable counting sort: the indices with key k are order[start[k] : start[k + 1]]."""
     start = np.zeros(groups + 2, np.int64)
     for key in keys:
@@ -28,12 +46,12 @@ def grouped(keys: Table, groups: int) -> tuple[Table, Table]:
 
 
 @allocating_kernel
-def near_bodies(bodies: Table, agents: int, reach: Table) -> tuple[Table, Table]:
+def near_bodies(bodies: Table[Body], agents: int, reach: Floats) -> tuple[Integers, Integers]:
     """For agent i, near[start[i] : start[i + 1]] lists each body j within reach[i] + reach[j].
 
     Bodies are filed in a grid that wraps round, so that a distant one does not make it coarse.
     """
-    size, side = 1e-6, 1
+    size, side = _SMALLEST_CELL, 1
     for value in reach:
         size = max(size, value)
     while side * side < len(bodies) > _FEW:
@@ -43,11 +61,12 @@ def near_bodies(bodies: Table, agents: int, reach: Table) -> tuple[Table, Table]
         column, row = math.floor(body.position.real / size), math.floor(body.position.imag / size)
         cells[j] = (column & (side - 1)) * side + (row & (side - 1))
     first, order = grouped(cells, side * side)
-    filed = np.empty(len(bodies), _FILED)
+    filed = empty_table(len(bodies), _FILED)
     for k, j in enumerate(order):
         filed[k].position, filed[k].reach, filed[k].line = bodies[j].position, reach[j], j
 
-    start, near = np.zeros(agents + 1, np.int64), np.empty(32 * len(bodies), np.int64)
+    start = np.zeros(agents + 1, np.int64)
+    near = np.empty(_USUAL_NEIGHBOURS * len(bodies), np.int64)
     for i in range(agents):
         if start[i] + len(bodies) > len(near):
             shorter, near = near, np.empty(2 * len(near), np.int64)

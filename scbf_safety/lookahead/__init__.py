@@ -1,5 +1,22 @@
 """The `predictive` method: committed detours. This is the project's addition, not the paper's.
 
 Every agent holds a plan that it can fly and that is clear of the others' plans. A step goes through
-`observation`, `nominal`, `decision` (which calls `search`) and `commands`, in that order.
+four groups, each of which uses only those before it: `predict`, `check`, `search` and `decide`.
+Begin reading at `decide/step.py`. docs/lookahead.md walks through one step.
+
+These words have a meaning of their own here:
+
+limit       The distance that two bodies must keep: a separation, or a safety radius.
+plan        A manoeuvre: turn to a heading, hold it, and turn back onto the planner's course.
+path        The predicted motion of a body, as timed straight pieces with error bounds.
+detour      The time during which an agent flies its plan in place of the nominal command.
+scale       The size of a conflict, m: about the larger of the limit and the turn radius.
+time scale  The time that the agent takes to cover one scale, s.
+slack       The least predicted distance beyond the limit and the safety margins, m.
+            A path is *clear* if its slack is not negative.
+buffer      Room beyond the safety margins that gives the decisions hysteresis, m.
+shore       The boundary of the open water that the zones leave.
+
+Every threshold is a named constant beside the code that uses it. Its comment gives the unit and
+the purpose. Few of the values can be derived, so judge a change to one with `make campaign`.
 """

@@ -1,66 +1,93 @@
-"""Every size that the look-ahead uses, as a multiple of the vehicle's own.
-
-A conflict's *scale* is the larger of the distance to keep and the turn radius. Its *beat* is the
-time that the vehicle takes to cover that.
-"""
+"""The sizes that the look-ahead works in. Each follows from the vehicle's own, so none is tuned."""
 
 import math
 
 from scbf_safety.kernels.geometry import norm
-from scbf_safety.kernels.jit import Record, kernel
+from scbf_safety.kernels.jit import kernel
+from scbf_safety.kernels.records import Body
+from scbf_safety.lookahead.records import Settings
+from scbf_safety.lookahead.state import Sizes, Throttle
 
-AIM = 8.0  # scales ahead at which a planner is taken to be aiming
-RELEASE_WATCH = 1.3  # times the watch, for handing back before a detour is over
-CHORD = 0.003  # of the separation: how far a path may bow from its straight pieces
+AIM_DISTANCE = 8.0  # scales ahead at which a planner, whose goal is unknown, is taken to aim
+CHORD_ERROR = 0.003  # separations by which a path may bow from its pieces; less takes more pieces
 
-# Room beyond the safety margin, as a share of `comfort`. A plan is chosen with more than it needs
-# to be kept, and left for the nominal halfway only with more still, or less once it is over.
-KEEP, RESUME, CHOOSE, RELEASE = 0.2, 0.6, 1.0, 2.0
+# How many buffers a path must have to spare. The gaps between these are the hysteresis.
+KEEP = 0.2  # to go on with the nominal command or the committed plan
+RESUME = 0.6  # to return to the nominal command once a detour is over
+CHOOSE = 1.0  # for a new plan to cost nothing extra
+ABANDON = 2.0  # to return to the nominal command halfway through a detour
+
+_BUFFER_SHARE = 0.08  # of the limit: enough to absorb a planner's small corrections
+_BUFFER_ERRORS = 4.0  # position errors: two reports can each jump by twice the error
+
+_ALERT = 5.0  # time scales ahead at which a conflict starts a detour, while a small turn suffices
+_EARLY_ALERT = 7.0  # the same with a passing side, which the other vessel should see in good time
+_SHORE_HORIZON = 12.0  # time scales: far enough to see round an island or through a channel
+_REACTIONS_PER_TIME_SCALE = 3.0  # at most, so that a slow response lengthens the horizons too
+
+_TURN_AWAY = 2.0  # rad that a vehicle may have to turn before it opens the distance
+_OPENING = 0.5  # separations that it must then have the time to open
+_DELAY_ERROR = 0.1  # of the declared delay, for a vehicle that answers sooner or later than that
+
+_LOITER_RADIUS = 1.1  # tightest circles, which leaves some turn rate for corrections
+_LOITER_ERROR = 0.05  # tightest circles by which the steering may miss the loiter circle
+
+# The shore is sampled at the larger of these spacings. Wider ones are quicker and need more margin.
+_SPACING_TURN_RADII, _SPACING_MARGINS = 0.2, 0.3
+# The shore's buffer is the sum of these. It has room for a late turn and for a jump of the fix.
+_SHORE_BUFFER_TURN_RADII, _SHORE_BUFFER_MARGINS, _SHORE_BUFFER_ERRORS = 0.25, 0.1, 2.0
 
 
 @kernel
-def size_up(pilot: Record, body: Record, settings: Record) -> None:
+def update_sizes(sizes: Sizes, body: Body, throttle: Throttle, settings: Settings) -> None:
     """Set the sizes that follow from this agent's limits and present speed."""
-    turn = 1 / body.max_turn_rate
+    radian_time = 1 / body.max_turn_rate
     delay = settings.latency + settings.turn_lag + settings.tick
-    pilot.pace = max(body.speed, pilot.planner_speed, body.min_speed)
-    pilot.turn_radius = pilot.pace * turn
-    # Long enough to turn away and open half the separation.
-    pilot.reaction = 2 * turn + 0.5 * body.radius / pilot.pace + delay
-    # How far the vehicle can stray from its path before a new plan takes hold.
-    blind = turn + delay
-    pilot.wander = pilot.pace * (settings.heading_error * blind + 0.1 * delay)
-    pilot.wander += pilot.surge * blind**2 / 2
+    sizes.speed = max(body.speed, throttle.planner_speed, body.min_speed)
+    sizes.turn_radius = sizes.speed * radian_time
+    sizes.reaction_time = _TURN_AWAY * radian_time + _OPENING * body.radius / sizes.speed + delay
+    # Errors of heading, timing and speed build up until a correction takes effect.
+    uncorrected = radian_time + delay
+    sizes.tracking_error = sizes.speed * (
+        settings.heading_error * uncorrected + _DELAY_ERROR * delay
+    )
+    sizes.tracking_error += throttle.acceleration_bound * uncorrected**2 / 2
 
-    # A circle over ground needs the fastest turn when running with the drift.
-    drift, radius = norm(settings.drift), 0.0
-    fastest = max(pilot.pace, body.max_speed)
+    # A circle over ground needs the fastest turn where the vehicle runs with the drift.
+    drift, tightest = norm(settings.drift), 0.0
+    fastest = max(sizes.speed, body.max_speed)
     for speed in (max(body.speed, body.min_speed), fastest):
-        radius = max(radius, (speed + drift) ** 2 / speed * turn)
-    pilot.loiter_radius = 1.1 * radius
-    pilot.loiter_slack = 0.05 * radius + (fastest + drift) * (settings.turn_lag + settings.tick)
+        tightest = max(tightest, (speed + drift) ** 2 / speed * radian_time)
+    sizes.loiter_radius = _LOITER_RADIUS * tightest
+    overrun = (fastest + drift) * (settings.turn_lag + settings.tick)
+    sizes.loiter_error = _LOITER_ERROR * tightest + overrun
 
-    # The shore is sounded at least a stride apart, and the margin covers a corner in between.
-    margin, error = settings.zone_margin, settings.position_error
-    pilot.stride = max(0.2 * pilot.turn_radius, 0.3 * margin)
-    pilot.shore_margin = math.hypot(margin + error, pilot.stride / 2)
-    pilot.shore_comfort = 0.25 * pilot.turn_radius + 0.1 * margin + 2 * error
-    pilot.shore_watch = 12 * beat(pilot, body.radius)
+    # The margin also covers a corner of the shore that lies between two samples.
+    margin, error, radius = settings.zone_margin, settings.position_error, sizes.turn_radius
+    sizes.sample_spacing = max(_SPACING_TURN_RADII * radius, _SPACING_MARGINS * margin)
+    sizes.shore_margin = math.hypot(margin + error, sizes.sample_spacing / 2)
+    sizes.shore_buffer = (
+        _SHORE_BUFFER_TURN_RADII * radius
+        + _SHORE_BUFFER_MARGINS * margin
+        + _SHORE_BUFFER_ERRORS * error
+    )
+    sizes.shore_horizon = _SHORE_HORIZON * time_scale(sizes, body.radius)
 
 
 @kernel
-def watch(settings: Record) -> float:
-    """Beats ahead at which a conflict starts a detour. A passing side is shown early."""
-    return 7.0 if settings.starboard else 5.0
+def alert_horizon(settings: Settings) -> float:
+    """How many time scales ahead a conflict starts a detour."""
+    return _EARLY_ALERT if settings.starboard else _ALERT
 
 
 @kernel
-def beat(pilot: Record, limit: float) -> float:
+def time_scale(sizes: Sizes, limit: float) -> float:
     """The time scale of a conflict in which `limit` must be kept, s."""
-    return float(max(limit, pilot.turn_radius, pilot.pace * pilot.reaction / 3) / pilot.pace)
+    reacting = sizes.speed * sizes.reaction_time / _REACTIONS_PER_TIME_SCALE
+    return max(limit, sizes.turn_radius, reacting) / sizes.speed
 
 
 @kernel
-def comfort(limit: float, settings: Record) -> float:
+def buffer(limit: float, settings: Settings) -> float:
     """The unit of hysteresis, m. Noise must not carry a prediction across it."""
-    return float(0.08 * limit + 4 * settings.position_error)
+    return _BUFFER_SHARE * limit + _BUFFER_ERRORS * settings.position_error

@@ -6,7 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from scbf_safety.errors import InputError
-from scbf_safety.kernels.jit import Table
+from scbf_safety.kernels.tables import (
+    Integers,
+)
 from scbf_safety.model.bodies import MAX_AGENTS, MAX_OBSTACLES
 
 
@@ -34,7 +36,7 @@ class Roster:
                 f"ids must be unique, and {Counter(given).most_common(1)[0][0]!r} is not"
             )
 
-    def survivors(self, before: "Roster") -> tuple[Table, Table]:
+    def survivors(self, before: "Roster") -> tuple[Integers, Integers]:
         """The lines, now and before, of the bodies that both have in the same role."""
         lines = [
             (now, then)

@@ -5,19 +5,31 @@ import math
 import numpy as np
 
 from scbf_safety.kernels.geometry import TINY, dot, norm
-from scbf_safety.kernels.jit import Record, Table, allocating_kernel, entry_point, kernel
+from scbf_safety.kernels.jit import allocating_kernel, entry_point, kernel
 from scbf_safety.kernels.neighbours import near_bodies
-from scbf_safety.kernels.records import BARYCENTER, BODY, ROW, record
+from scbf_safety.kernels.records import BARYCENTER, BODY, ROW, Body, Command, Row
+from scbf_safety.kernels.tables import (
+    Integers,
+    Record,
+    Table,
+    empty_table,
+    layout,
+)
 from scbf_safety.paper.barrier import h2, h2_drift, h2_turn_gains
 from scbf_safety.paper.switching import jump, jump_all, next_q, shifted
 
-ROW_SETTINGS = record(
-    pairwise=bool,
-    barycenter=bool,
-    formation_radius=float,
-    neighbours=np.int64,  # 0 for all
-    follow_all=bool,  # update q at any distance, as the paper does
-)
+
+class RowSettings(Record):
+    """Which rows are built."""
+
+    pairwise: bool
+    barycenter: bool
+    formation_radius: float
+    neighbours: int  # 0 for all
+    follow_all: bool  # update q at any distance, as the paper does
+
+
+ROW_SETTINGS = layout(RowSettings)
 
 # Below this share of the agents' mean speed the barycenter has no usable direction, and its
 # synergy gap vanishes. Pairwise rows then stand in.
@@ -25,13 +37,13 @@ STALLED = 0.1
 
 
 @kernel
-def pair_limit(bodies: Table, agents: int, i: int, j: int) -> float:
+def pair_limit(bodies: Table[Body], agents: int, i: int, j: int) -> float:
     """The paper's d_ij,min."""
     return max(bodies[i].radius, bodies[j].radius) if j < agents else bodies[j].radius
 
 
 @kernel
-def cut_off(bodies: Table, agents: int) -> float:
+def cut_off(bodies: Table[Body], agents: int) -> float:
     """The distance beyond its limit past which no pair's row can bind, whatever the commands.
 
     With speeds up to V/2, accelerations (turning included) up to A/2 and ε = e d u,
@@ -51,7 +63,7 @@ def cut_off(bodies: Table, agents: int) -> float:
 
 
 @kernel
-def fill_row(row: Record, own: Record, other: Record, limit: float, q: int) -> None:
+def fill_row(row: Row, own: Body, other: Body, limit: float, q: int) -> None:
     """g_i r_i + g_j r_j ≤ -L_f h2 - Σ (L_g h2)_2 a^d - α2(h2), divided by 2 d u r_max."""
     p, v_i, v_j = other.position - own.position, own.velocity, other.velocity
     shift = shifted(own.shift, q)
@@ -68,7 +80,9 @@ def fill_row(row: Record, own: Record, other: Record, limit: float, q: int) -> N
 
 
 @kernel
-def place_barycenter(centre: Record, bodies: Table, agents: int, formation_radius: float) -> bool:
+def place_barycenter(
+    centre: Body, bodies: Table[Body], agents: int, formation_radius: float
+) -> bool:
     """Describe the fleet as one body of radius max(d_f, d_f,d), and say whether it is moving."""
     origin = bodies[0].position
     offset, velocity, acceleration, mean_speed = 0j, 0j, 0j, 0.0
@@ -85,7 +99,7 @@ def place_barycenter(centre: Record, bodies: Table, agents: int, formation_radiu
 
 
 @kernel
-def _among_nearest(bodies: Table, agents: int, i: int, j: int, count: int) -> bool:
+def _among_nearest(bodies: Table[Body], agents: int, i: int, j: int, count: int) -> bool:
     gap, nearer = bodies[j].position - bodies[i].position, -1  # i counts itself
     for k in range(agents):
         other = bodies[k].position - bodies[i].position
@@ -95,8 +109,8 @@ def _among_nearest(bodies: Table, agents: int, i: int, j: int, count: int) -> bo
 
 @allocating_kernel
 def build_rows(
-    bodies: Table, agents: int, q: Table, settings: Record, commands: Table
-) -> tuple[Table, Table]:
+    bodies: Table[Body], agents: int, q: Integers, settings: RowSettings, commands: Table[Command]
+) -> tuple[Table[Row], Integers]:
     """Apply the jump map, then return each row that can bind, and the jumps.
 
     q has a line per agent, and a last one for the barycenter. The present distance / limit goes
@@ -107,7 +121,7 @@ def build_rows(
     for j in range(len(bodies)):
         reach[j] = bodies[j].radius + beyond / 2
     start, near = near_bodies(bodies, agents, reach)
-    rows = np.empty(start[-1] + len(bodies), ROW)
+    rows = empty_table(start[-1] + len(bodies), ROW)
     jumps = np.empty(((q.size if settings.follow_all else len(rows)) + 1, 3), np.int32)
     count = jumps[0, 0] = 0
     if settings.follow_all:
@@ -115,7 +129,7 @@ def build_rows(
 
     pairwise = settings.pairwise
     if settings.barycenter and agents:
-        centre = np.empty(1, BODY)
+        centre = empty_table(1, BODY)
         centre[0] = bodies[0]  # for its gains
         moving = place_barycenter(centre[0], bodies, agents, settings.formation_radius)
         pairwise = pairwise or not moving
@@ -157,10 +171,12 @@ def build_rows(
 
 
 @entry_point
-def with_causes(rows: Table, bodies: Table, q: Table, commands: Table) -> Table:
+def with_causes(
+    rows: Table[Row], bodies: Table[Body], q: Integers, commands: Table[Command]
+) -> Table[Row]:
     """The rows, and one more for each pair that causes a detour, so that it can be reported."""
     agents, count = len(commands), len(rows)
-    more = np.empty(count + agents, ROW)
+    more = empty_table(count + agents, ROW)
     for k in range(count):
         more[k] = rows[k]
     for k in range(agents):

@@ -3,7 +3,13 @@
 import numpy as np
 
 from scbf_safety.kernels.geometry import cross, dot
-from scbf_safety.kernels.jit import Record, Table, allocating_kernel, kernel
+from scbf_safety.kernels.jit import allocating_kernel, kernel
+from scbf_safety.kernels.records import Body
+from scbf_safety.kernels.tables import (
+    Floats,
+    Integers,
+    Table,
+)
 
 UNSET = 0
 # Rounding must not choose the side of an exactly head-on encounter: below this angle it is a tie.
@@ -38,7 +44,7 @@ def next_q(q: int, p: complex, v_i: complex, shift: complex) -> int:
 
 
 @kernel
-def jump(q: Table, i: int, j: int, own: Record, other: Record, jumps: Table) -> int:
+def jump(q: Integers, i: int, j: int, own: Body, other: Body, jumps: Integers) -> int:
     """Update one pair's q. jumps[0, 0] counts the jumps, and a line (i, j, q) follows for each."""
     old = int(q[i, j])
     new = next_q(old, other.position - own.position, own.velocity, own.shift)
@@ -51,7 +57,7 @@ def jump(q: Table, i: int, j: int, own: Record, other: Record, jumps: Table) -> 
 
 
 @allocating_kernel
-def jump_all(q: Table, bodies: Table, agents: int, jumps: Table) -> None:
+def jump_all(q: Integers, bodies: Table[Body], agents: int, jumps: Integers) -> None:
     """Update every pair's q, however far apart: within the hysteresis, q depends on its past."""
     x, y = np.empty(len(bodies)), np.empty(len(bodies))
     for j, body in enumerate(bodies):
@@ -65,7 +71,7 @@ def jump_all(q: Table, bodies: Table, agents: int, jumps: Table) -> None:
 
 
 @kernel
-def _any_due(q: Table, x: Table, y: Table, own: Record) -> bool:
+def _any_due(q: Integers, x: Floats, y: Floats, own: Body) -> bool:
     """Whether some pair's q must change. Plain arrays and no branch let this run as SIMD."""
     position, velocity, shift, due = own.position, own.velocity, own.shift, False
     for k in range(len(q)):

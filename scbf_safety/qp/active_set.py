@@ -8,11 +8,15 @@ import math
 
 import numpy as np
 
-from scbf_safety.kernels.jit import Table, allocating_kernel, kernel
+from scbf_safety.kernels.jit import allocating_kernel, kernel
+from scbf_safety.kernels.tables import (
+    Floats,
+    Integers,
+)
 
 
 @kernel
-def _product(a: Table, i: int, b: Table, j: int) -> float:
+def _product(a: Floats, i: int, b: Floats, j: int) -> float:
     total = 0.0
     for k in range(a.shape[1]):
         total += a[i, k] * b[j, k]
@@ -20,7 +24,9 @@ def _product(a: Table, i: int, b: Table, j: int) -> float:
 
 
 @kernel
-def _factorise(a: Table, give: Table, active: Table, first: int, count: int, low: Table) -> None:
+def _factorise(
+    a: Floats, give: Floats, active: Integers, first: int, count: int, low: Floats
+) -> None:
     """Lines `first` to `count` of the Cholesky factor of A Aᵀ + diag(give), on the active rows."""
     for i in range(first, count):
         for j in range(i + 1):
@@ -34,7 +40,7 @@ def _factorise(a: Table, give: Table, active: Table, first: int, count: int, low
 
 
 @kernel
-def _substitute(low: Table, count: int, x: Table) -> None:
+def _substitute(low: Floats, count: int, x: Floats) -> None:
     """Solve L Lᵀ x = x in place."""
     for i in range(count):
         for k in range(i):
@@ -47,7 +53,9 @@ def _substitute(low: Table, count: int, x: Table) -> None:
 
 
 @allocating_kernel
-def project(a: Table, b: Table, give: Table, target: Table, tolerance: float) -> tuple[Table, bool]:
+def project(
+    a: Floats, b: Floats, give: Floats, target: Floats, tolerance: float
+) -> tuple[Floats, bool]:
     """The x that minimises |x - target|² + Σ max(0, a_k x - b_k)² / give_k, and whether it checks.
 
     This is Lawson and Hanson's non-negative least squares on the dual. x = target - Aᵀλ and λ ≥ 0

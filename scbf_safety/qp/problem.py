@@ -7,9 +7,14 @@ share no row are solved apart, and a group whose nominal satisfies its rows is n
 import numpy as np
 
 from scbf_safety.kernels.geometry import clip, dot
-from scbf_safety.kernels.jit import Record, Table, allocating_kernel, entry_point, kernel
+from scbf_safety.kernels.jit import allocating_kernel, entry_point, kernel
 from scbf_safety.kernels.neighbours import grouped
-from scbf_safety.kernels.records import BARYCENTER
+from scbf_safety.kernels.records import BARYCENTER, Body, Command, Row
+from scbf_safety.kernels.tables import (
+    Floats,
+    Integers,
+    Table,
+)
 from scbf_safety.model.status import Status
 from scbf_safety.qp.active_set import project
 
@@ -19,7 +24,7 @@ _FIRM, _SOFT = 1e-13, 1e-8  # the inverse weight of a violation, before and afte
 
 
 @kernel
-def entry(row: Record, k: int, bodies: Table) -> float:
+def entry(row: Row, k: int, bodies: Table[Body]) -> float:
     """Agent k's coefficient in a row."""
     if row.first == BARYCENTER:
         return dot(row.gradient, 1j * bodies[k].velocity)
@@ -27,14 +32,14 @@ def entry(row: Record, k: int, bodies: Table) -> float:
 
 
 @kernel
-def _agents_in(row: Record, agents: int) -> range:
+def _agents_in(row: Row, agents: int) -> range:
     if row.first == BARYCENTER:
         return range(0, agents, 1)
     return range(row.first, min(row.second + 1, agents), row.second - row.first)
 
 
 @kernel
-def _violation(row: Record, bodies: Table, commands: Table) -> float:
+def _violation(row: Row, bodies: Table[Body], commands: Table[Command]) -> float:
     total = -float(row.bound)
     for k in _agents_in(row, len(commands)):
         total += entry(row, k, bodies) * commands[k].turn_rate
@@ -42,7 +47,7 @@ def _violation(row: Record, bodies: Table, commands: Table) -> float:
 
 
 @allocating_kernel
-def _groups(rows: Table, agents: int) -> Table:
+def _groups(rows: Table[Row], agents: int) -> Integers:
     """For each agent, the lowest agent that rows connect it to."""
     parent = np.arange(agents)
     for row in rows:
@@ -58,7 +63,12 @@ def _groups(rows: Table, agents: int) -> Table:
 
 @allocating_kernel
 def _solve_dense(
-    rows: Table, lines: Table, members: Table, bodies: Table, target: Table, commands: Table
+    rows: Table[Row],
+    lines: Integers,
+    members: Integers,
+    bodies: Table[Body],
+    target: Floats,
+    commands: Table[Command],
 ) -> bool:
     m, n = len(lines), len(members)
     unit = bodies[members[0]].max_turn_rate  # one unit for all keeps the paper's metric
@@ -86,7 +96,9 @@ def _solve_dense(
 
 
 @allocating_kernel
-def solve_small_groups(rows: Table, bodies: Table, target: Table, commands: Table) -> Table:
+def solve_small_groups(
+    rows: Table[Row], bodies: Table[Body], target: Floats, commands: Table[Command]
+) -> Integers:
     """Set `commands.turn_rate`. Returns each agent's group if it is still unsolved, else -1."""
     agents = len(commands)
     for k in range(agents):
@@ -110,7 +122,7 @@ def solve_small_groups(rows: Table, bodies: Table, target: Table, commands: Tabl
 
 
 @entry_point
-def check_answer(rows: Table, bodies: Table, commands: Table) -> None:
+def check_answer(rows: Table[Row], bodies: Table[Body], commands: Table[Command]) -> None:
     """Hold the commands against every row, whoever solved for them, and set the statuses."""
     for k, command in enumerate(commands):
         limit = bodies[k].max_turn_rate

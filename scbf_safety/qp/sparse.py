@@ -1,4 +1,4 @@
-"""The QP of `qp.py` for a large group of agents, with OSQP."""
+"""The QP of `problem.py` for a large group of agents, with OSQP."""
 
 from typing import Any
 
@@ -6,8 +6,12 @@ import numpy as np
 import osqp
 from scipy import sparse
 
-from scbf_safety.kernels.jit import Table
-from scbf_safety.kernels.records import BARYCENTER
+from scbf_safety.kernels.records import BARYCENTER, Body, Row
+from scbf_safety.kernels.tables import (
+    Floats,
+    Integers,
+    Table,
+)
 from scbf_safety.qp.problem import TOLERANCE
 
 _VIOLATION_WEIGHT = 1e5  # a larger one is more than OSQP's iteration resolves
@@ -15,7 +19,7 @@ _VIOLATION_WEIGHT = 1e5  # a larger one is more than OSQP's iteration resolves
 _POLISH = "polish" if osqp.__version__.startswith("0.") else "polishing"
 
 
-def solve_group(rows: Table, members: Table, bodies: Table, target: Table) -> Table:
+def solve_group(rows: Table[Row], members: Integers, bodies: Table[Body], target: Floats) -> Floats:
     """The turn rates of `members`: finite and within their limits, whatever OSQP answers."""
     rows = rows[np.isin(np.maximum(rows["first"], 0), members) & np.isfinite(rows["bound"])]
     limit = bodies["max_turn_rate"][members]
@@ -30,7 +34,7 @@ def solve_group(rows: Table, members: Table, bodies: Table, target: Table) -> Ta
     return np.clip(np.where(untouched, target[members], x * unit), -limit, limit)
 
 
-def _matrix(rows: Table, bodies: Table) -> Any:
+def _matrix(rows: Table[Row], bodies: Table[Body]) -> Any:
     """G, with a column for every body."""
     line, shape = np.arange(len(rows)), (len(rows), len(bodies))
     g = sparse.csc_matrix((rows["g_first"], (line, np.maximum(rows["first"], 0))), shape)
@@ -41,7 +45,7 @@ def _matrix(rows: Table, bodies: Table) -> Any:
     return g + (gradient.conj() @ sparse.csc_matrix(1j * bodies["velocity"])).real
 
 
-def _solve(g: Any, b: Table, wanted: Table, box: Table, slacks: int) -> Table:
+def _solve(g: Any, b: Floats, wanted: Floats, box: Floats, slacks: int) -> Floats:
     """With a slack on every row or on none. NaN where OSQP found no answer."""
     n, m = len(wanted), len(b)
     slack = sparse.eye(m, slacks) / np.sqrt(_VIOLATION_WEIGHT)

@@ -12,7 +12,7 @@ from benchmarks.families import cruise_of, scale_of, with_drift
 from benchmarks.harbour import shore_room
 from benchmarks.voyage import Target, sail
 from scbf_safety import ConfigError, SafetyFilter, Status
-from scbf_safety.lookahead.predict.shore import sounding, stretches
+from scbf_safety.lookahead.predict.shore import nearest_shore, stretches
 from scbf_safety.model.zones import shore
 from test.filter.scenes import BOAT, PLANE, VEHICLES, buoy, one, quick, voyage
 
@@ -29,7 +29,7 @@ def radius_of(config):
 
 @quick
 @given(st.integers(0, 10**6))
-def test_soundings_agree_with_shapely(seed):
+def test_distances_to_the_shore_agree_with_shapely(seed):
     rng, angle = np.random.default_rng(seed), np.linspace(0, 2 * np.pi, 40, endpoint=False)
     star = rng.uniform(2, 10, (40, 1)) * np.column_stack([np.cos(angle), np.sin(angle)])
     island = box(-1, -1, 3, 1)[:: rng.choice([-1, 1])]
@@ -38,7 +38,7 @@ def test_soundings_agree_with_shapely(seed):
     for x, y in rng.uniform(-12, 12, (4, 2)):
         expected = water.boundary.distance(shapely.Point(x, y))
         expected *= 1 if shapely.contains_xy(water, x, y) else -1
-        assert sounding(edges, complex(x, y))[0] == pytest.approx(expected)
+        assert nearest_shore(edges, complex(x, y)).distance == pytest.approx(expected)
 
 
 @every_vehicle

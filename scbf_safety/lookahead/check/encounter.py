@@ -4,64 +4,92 @@ import math
 from typing import NamedTuple
 
 from scbf_safety.kernels.geometry import TINY, cross, dot, norm, time_of_closest
-from scbf_safety.kernels.jit import Record, kernel
-from scbf_safety.lookahead.predict.paths import place
+from scbf_safety.kernels.jit import kernel
+from scbf_safety.lookahead import scales
+from scbf_safety.lookahead.predict.paths import position_at
+from scbf_safety.lookahead.records import Path, Scene
 
 
-class Room(NamedTuple):
-    """What two bodies must keep between them, m. The last two grow from zero over `ramp` s."""
+class Spacing(NamedTuple):
+    """What two bodies must keep between them. The last two grow from zero over `ramp`."""
 
-    limit: float
-    margin: float  # for errors that are there now
-    ramp: float
-    wander: float  # for errors that build up
-    comfort: float  # hysteresis, not needed for safety
+    limit: float  # m
+    margin: float  # m, for errors that are there now
+    ramp: float  # s
+    tracking_error: float  # m, for errors that build up
+    buffer: float  # m, for hysteresis and not for safety
 
 
 class Encounter(NamedTuple):
-    distance: float  # the least, m
-    slack: float  # the least distance beyond the limit and the safety margins, m
-    ease: float  # the same, beyond the comfort too
-    onset: float  # when the slack first runs out, s
-    dwell: float  # the integral of the missing slack, m s
-    side: float  # at the least distance: positive where the other's bearing is drawing left
+    """The closest approach of two paths."""
+
+    miss_distance: float  # m, less the paths' error bounds
+    slack: float  # m
+    buffered_slack: float  # m, the slack beyond the buffer too
+    time_to_violation: float  # s until the slack first runs out
+    exposure: float  # m s, the integral of the missing slack
+    side: float  # positive if the other's bearing is drawing left at the closest approach
 
 
 @kernel
-def could_be_within(a: Record, b: Record, distance: float, horizon: float) -> bool:
+def spacing_between(scene: Scene, i: int, j: int, buffers: float) -> Spacing:
+    """What agent i must keep from body j, with this many buffers."""
+    settings, own, sizes = scene.settings, scene.bodies[i], scene.states[i].sizes
+    limit, ramp, tracking_error = scene.bodies[j].radius, sizes.reaction_time, sizes.tracking_error
+    if j < len(scene.states):
+        other = scene.states[j].sizes
+        limit, ramp = max(limit, own.radius), min(ramp, other.reaction_time)
+        tracking_error += other.tracking_error
+    else:
+        tracking_error += settings.obstacle_acceleration * sizes.reaction_time**2 / 2
+    margin = 2 * settings.position_error + scales.CHORD_ERROR * own.radius  # Both fixes can err.
+    return Spacing(limit, margin, ramp, tracking_error, buffers * scales.buffer(limit, settings))
+
+
+@kernel
+def has_lost_separation(scene: Scene, i: int, j: int) -> bool:
+    """Whether agent i is already nearer to body j than the limit."""
+    distance = norm(scene.bodies[j].position - scene.bodies[i].position)
+    return distance < spacing_between(scene, i, j, 0.0).limit
+
+
+@kernel
+def could_be_within(a: Path, b: Path, distance: float, horizon: float) -> bool:
     """A quick test that is never wrong when it says no."""
-    offset, velocity = b.origin - a.origin, b.onward - a.onward
+    offset, velocity = b.origin - a.origin, b.final_velocity - a.final_velocity
     nearest = offset + velocity * time_of_closest(offset, velocity, horizon)
-    return bool(dot(nearest, nearest) < (distance + a.sway + b.sway) ** 2)
+    return dot(nearest, nearest) < (distance + a.deviation + b.deviation) ** 2
 
 
 @kernel
-def meet(a: Record, b: Record, room: Room, horizon: float) -> Encounter:
-    """Walk both paths together. Within each shared piece the closest approach has a closed form."""
-    distance = slack = ease = onset = math.inf
-    time = dwell = side = 0.0
+def closest_approach(a: Path, b: Path, spacing: Spacing, horizon: float) -> Encounter:
+    """Walk both paths together. While neither changes piece, the answer has a closed form."""
+    limit, margin, ramp, tracking_error, buffer = spacing
+    miss_distance = slack = buffered = violation = math.inf
+    time = exposure = side = 0.0
     i = j = 0
     while time < horizon:
-        end = min(a.time[i + 1], b.time[j + 1], room.ramp if time < room.ramp else horizon, horizon)
-        offset, velocity = place(b, j, time) - place(a, i, time), b.velocity[j] - a.velocity[i]
+        end = min(a.time[i + 1], b.time[j + 1], ramp if time < ramp else horizon, horizon)
+        offset = position_at(b, j, time) - position_at(a, i, time)
+        velocity = b.velocity[j] - a.velocity[i]
         closest = time_of_closest(offset, velocity, end - time)
-        gap, spread = norm(offset + velocity * closest), a.spread[i] + b.spread[j]
-        if gap - spread < distance:
-            distance, side = gap - spread, cross(offset, velocity)
-        spare = gap - spread - room.limit - room.margin
-        grown = min((time + closest) / room.ramp, 1.0)
-        missing = room.wander * grown - spare
-        slack, ease = min(slack, -missing), min(ease, -missing - room.comfort * grown)
-        if end <= room.ramp:  # the margins may be growing faster than the distance
+        gap, error = norm(offset + velocity * closest), a.error[i] + b.error[j]
+        if gap - error < miss_distance:
+            miss_distance, side = gap - error, cross(offset, velocity)
+        spare = gap - error - limit - margin
+        grown = min((time + closest) / ramp, 1.0)
+        missing = tracking_error * grown - spare
+        slack, buffered = min(slack, -missing), min(buffered, -missing - buffer * grown)
+        if end <= ramp:  # The margins may grow faster than the distance, so test the end too.
             spare += norm(offset + velocity * (end - time)) - gap
-            slack = min(slack, spare - room.wander * end / room.ramp)
-            ease = min(ease, spare - (room.wander + room.comfort) * end / room.ramp)
-        if missing > 0:
-            inside = math.sqrt(missing * (missing + 2 * gap)) / (norm(velocity) + TINY)
-            entry = max(closest - inside, 0.0)
-            onset = min(onset, time + entry)
-            dwell += missing * (min(closest + inside, end - time) - entry)
+            slack = min(slack, spare - tracking_error * end / ramp)
+            buffered = min(buffered, spare - (tracking_error + buffer) * end / ramp)
+        if missing > 0:  # The violation lasts for half a chord of the circle on either side.
+            half = math.sqrt(missing * (missing + 2 * gap)) / (norm(velocity) + TINY)
+            entry = max(closest - half, 0.0)
+            violation = min(violation, time + entry)
+            exposure += missing * (min(closest + half, end - time) - entry)
         time = end
         i += a.time[i + 1] <= time
         j += b.time[j + 1] <= time
-    return Encounter(distance, slack, ease, onset, dwell, side)
+    return Encounter(miss_distance, slack, buffered, violation, exposure, side)

@@ -3,36 +3,40 @@
 import math
 
 from scbf_safety.kernels.geometry import norm
-from scbf_safety.kernels.jit import Record, Table, kernel
+from scbf_safety.kernels.jit import kernel
+from scbf_safety.kernels.tables import Integers
 from scbf_safety.lookahead import scales
-from scbf_safety.lookahead.check.conflicts import room_between
-from scbf_safety.lookahead.check.encounter import could_be_within, meet
-from scbf_safety.lookahead.records import Scene
+from scbf_safety.lookahead.check.conflicts import CLOSE
+from scbf_safety.lookahead.check.encounter import closest_approach, could_be_within, spacing_between
+from scbf_safety.lookahead.records import Path, Scene
 
-_BEATS = 12.0
+_HORIZON = 12.0  # time scales: longer than the longest hold, so that the pass itself is seen
+_STILL_CLOSING = 0.95  # of the present distance: a larger miss distance means the pass is over
+_NEARLY_CLEAR = 0.9  # limits: a path that misses by less has no side worth keeping
 
 
 @kernel
-def close_side(scene: Scene, i: int, path: Record, j: int) -> float:
-    """The sign of the side on which agent i's path will clear body j closely, or else zero."""
-    room = room_between(scene, i, j, 0.0)
-    horizon = _BEATS * scales.beat(scene.pilots[i], room.limit)
-    close = min(2 * room.limit, 0.95 * norm(scene.bodies[j].position - scene.bodies[i].position))
+def committed_side(scene: Scene, i: int, j: int) -> float:
+    """The sign of the side on which agent i's path will pass close by body j, or else zero."""
+    path, spacing = scene.paths[i], spacing_between(scene, i, j, 0.0)
+    horizon = _HORIZON * scales.time_scale(scene.states[i].sizes, spacing.limit)
+    distance = norm(scene.bodies[j].position - scene.bodies[i].position)
+    close = min(CLOSE * spacing.limit, _STILL_CLOSING * distance)
     if not could_be_within(path, scene.paths[j], close, horizon):
         return 0.0
-    encounter = meet(path, scene.paths[j], room, horizon)
-    clears = 0.9 * room.limit < encounter.distance < close
-    return math.copysign(1.0, encounter.side) if clears else 0.0
+    encounter = closest_approach(path, scene.paths[j], spacing, horizon)
+    passes = _NEARLY_CLEAR * spacing.limit < encounter.miss_distance < close
+    return math.copysign(1.0, encounter.side) if passes else 0.0
 
 
 @kernel
-def changes_side(scene: Scene, i: int, path: Record, near: Table) -> bool:
-    """Whether a path passes somebody on the other side than agent i's committed path does."""
+def changes_side(scene: Scene, i: int, path: Path, near: Integers) -> bool:
+    """Whether a path passes some body on the other side than agent i's committed path does."""
     for j in near:
-        side = close_side(scene, i, scene.paths[i], j)
+        side = committed_side(scene, i, j)
         if side != 0:
-            room = room_between(scene, i, j, 0.0)
-            horizon = _BEATS * scales.beat(scene.pilots[i], room.limit)
-            if side * meet(path, scene.paths[j], room, horizon).side < 0:
+            spacing = spacing_between(scene, i, j, 0.0)
+            horizon = _HORIZON * scales.time_scale(scene.states[i].sizes, spacing.limit)
+            if side * closest_approach(path, scene.paths[j], spacing, horizon).side < 0:
                 return True
     return False

@@ -4,102 +4,111 @@ import math
 
 import numpy as np
 
-from scbf_safety.kernels.jit import Record, Table, entry_point, kernel
-from scbf_safety.kernels.records import NOBODY, ZONE
+from scbf_safety.kernels.jit import entry_point, kernel
+from scbf_safety.kernels.records import NOBODY, ZONE, Command
+from scbf_safety.kernels.tables import Integers, Table, empty_table
 from scbf_safety.lookahead import scales
-from scbf_safety.lookahead.check.conflicts import Outlook, look, within_watch
+from scbf_safety.lookahead.check.conflicts import Assessment, assess, within_horizon
 from scbf_safety.lookahead.check.sides import changes_side
-from scbf_safety.lookahead.predict.paths import coast
-from scbf_safety.lookahead.predict.plans import chart_nominal, refly
-from scbf_safety.lookahead.predict.update import observe
-from scbf_safety.lookahead.records import DRAFT, PLAN, Scene
+from scbf_safety.lookahead.decide.transitions import begin_step, choose, refuse_nominal
+from scbf_safety.lookahead.predict.paths import predict_obstacle
+from scbf_safety.lookahead.predict.rollout import AS_PLANNED, roll_out
+from scbf_safety.lookahead.predict.update import update_agent
+from scbf_safety.lookahead.records import DRAFT, NOT_SHARED, PLAN, Plan, Scene
+from scbf_safety.lookahead.search.drafts import draft_nominal
+from scbf_safety.lookahead.state import Decision
 from scbf_safety.model.status import Status
 
-_ALIGNED = math.cos(0.05)
+_BACK_ON_COURSE = math.cos(0.05)  # Within 0.05 rad of its course, a detour is over.
+# The nominal passes only if its loiter circle starts later than these two together, so that there
+# is still time for a detour. Each buffer of hysteresis adds the time for one more radian.
+_NOTICE_TURN = 0.5  # rad at the turn limit
+_NOTICE_TICKS = 2  # this one and the next
 
 
 @kernel
-def _has_sea_room(scene: Scene, i: int, plan: Record, level: float) -> bool:
-    """Whether a plan has a refuge, and need not start circling just yet."""
-    soon = (0.5 + level) / scene.bodies[i].max_turn_rate + 2 * scene.settings.tick
-    return len(scene.shore) == 0 or bool(
-        soon < plan.refuge < math.inf and not scene.pilots[i].astray
-    )
+def _has_sea_room(scene: Scene, i: int, plan: Plan, buffers: float) -> bool:
+    """Whether a plan ends in a loiter circle, and need not start on it just yet."""
+    if len(scene.shore) == 0:
+        return True
+    notice = (_NOTICE_TURN + buffers) / scene.bodies[i].max_turn_rate
+    notice += _NOTICE_TICKS * scene.settings.tick
+    return notice < plan.loiter_start < math.inf and not scene.states[i].water.recovering
 
 
 @kernel
-def _pass(pilot: Record, command: Record, outlook: Outlook) -> None:
-    pilot.detour, pilot.crowded = False, outlook.crowded
-    command.status, command.cause, command.clearance = (
-        Status.NOMINAL.value,
-        NOBODY,
-        outlook.clearance,
-    )
+def _pass(decision: Decision, command: Command, assessment: Assessment) -> None:
+    choose(decision, False, assessment.crowded)
+    command.status, command.cause = Status.NOMINAL.value, NOBODY
+    command.clearance = assessment.clearance
 
 
 @entry_point
-def let_pass(scene: Scene, commands: Table) -> tuple[Table, Table]:
-    """Pass the nominal of every agent that can have it. The rest are left `undecided`.
+def pass_nominals(scene: Scene, commands: Table[Command]) -> tuple[Integers, Integers]:
+    """Predict every path, and pass each nominal command that is clear. The rest stay `pending`.
 
     All are tried at once, so that a formation can turn as one. Returns the neighbour lists.
     """
-    settings, bodies, pilots, plans, paths, _ = scene
-    wishes, reaction = np.empty(len(pilots), PLAN), 0.0
-    for i, pilot in enumerate(pilots):
-        observe(scene, i)
-        pilot.undecided, reaction = pilot.detour, max(reaction, pilot.reaction)
-        if pilot.detour:
-            refly(scene, i, plans[i], paths[i])
+    settings, bodies, states, plans, paths, _ = scene
+    nominals, longest_reaction = empty_table(len(states), PLAN), 0.0
+    for i, state in enumerate(states):
+        begin_step(state, bodies[i], settings.elapsed)
+        update_agent(scene, i)
+        longest_reaction = max(longest_reaction, state.sizes.reaction_time)
+        if state.decision.on_detour:
+            roll_out(paths[i], plans[i], bodies[i], state, settings, AS_PLANNED)
         else:
-            chart_nominal(scene, i, wishes[i], paths[i], pilot.curve)
-    for j in range(len(pilots), len(bodies)):
-        if paths[j].shared < 0:
-            coast(paths[j], bodies[j], settings.drift, reaction)
-    start, near = within_watch(scene)
+            draft_nominal(scene, i, nominals[i], paths[i], state.intent.course_rate)
+    for j in range(len(states), len(bodies)):
+        if paths[j].rank == NOT_SHARED:
+            predict_obstacle(paths[j], bodies[j], settings.drift, longest_reaction)
+    start, near = within_horizon(scene)
 
     checked, again = np.zeros(len(bodies), np.bool_), True
-    while again:
+    while again:  # Each further round follows a refusal, and no agent is refused twice.
         again = False
-        for i, pilot in enumerate(pilots):
-            if pilot.undecided or checked[i]:
+        for i, state in enumerate(states):
+            if state.decision.pending or checked[i]:
                 continue
             checked[i], others = True, near[start[i] : start[i + 1]]
-            outlook = look(scene, i, paths[i], others, scales.KEEP)
-            _pass(pilot, commands[i], outlook)
-            if outlook.ease < 0 or not _has_sea_room(scene, i, wishes[i], scales.KEEP):
-                # Back on its committed plan, it may now be in the way of a neighbour's wish.
-                refly(scene, i, plans[i], paths[i])
-                pilot.undecided = again = True
+            assessment = assess(scene, i, paths[i], others, scales.KEEP)
+            _pass(state.decision, commands[i], assessment)
+            has_room = _has_sea_room(scene, i, nominals[i], scales.KEEP)
+            if assessment.buffered_slack < 0 or not has_room:
+                refuse_nominal(state.decision)
+                # Back on its committed plan, it may now be in the way of a neighbour's nominal.
+                roll_out(paths[i], plans[i], bodies[i], state, settings, AS_PLANNED)
+                again = True
                 for j in others:
                     checked[j] = False
-    for i, pilot in enumerate(pilots):
-        if not pilot.undecided:
-            plans[i] = wishes[i]
+    for i, state in enumerate(states):
+        if not state.decision.pending:
+            plans[i] = nominals[i]
     return start, near
 
 
 @kernel
-def hand_back(scene: Scene, i: int, near: Table, command: Record) -> bool:
-    """Give an undecided agent to its planner if that is safe. If not, `command.cause` says why."""
-    pilot, plan = scene.pilots[i], scene.plans[i]
-    wish, path = scene.plans[DRAFT], scene.paths[DRAFT]
-    level = scales.KEEP
-    if pilot.detour:
-        over = plan.hold <= 0 < plan.refuge and math.cos(plan.course - pilot.heading) > _ALIGNED
-        level = scales.RESUME if over else scales.RELEASE
-    for curve in (pilot.curve, 0.0):  # the planner may be turning for good, or only to a course
-        chart_nominal(scene, i, wish, path, curve)
-        outlook = look(scene, i, path, near, level)
-        command.cause = outlook.cause
-        if outlook.ease >= 0:
-            if not _has_sea_room(scene, i, wish, level):
+def resume_nominal(scene: Scene, i: int, near: Integers, command: Command) -> bool:
+    """Give a pending agent to its planner if that is safe. If not, `command.cause` says why."""
+    state, plan, on_detour = scene.states[i], scene.plans[i], scene.states[i].decision.on_detour
+    nominal, path = scene.plans[DRAFT], scene.paths[DRAFT]
+    buffers = scales.KEEP
+    if on_detour:
+        on_course = math.cos(plan.course - state.response.heading) > _BACK_ON_COURSE
+        over = plan.hold <= 0 < plan.loiter_start and on_course
+        buffers = scales.RESUME if over else scales.ABANDON
+    # The planner may be turning for good, or only onto a new course. Either will do.
+    for course_rate in (state.intent.course_rate, 0.0):
+        draft_nominal(scene, i, nominal, path, course_rate)
+        assessment = assess(scene, i, path, near, buffers)
+        command.cause = assessment.cause
+        if assessment.buffered_slack >= 0:
+            if not _has_sea_room(scene, i, nominal, buffers):
                 command.cause = ZONE
-            elif math.isnan(plan.speed) and not (
-                pilot.detour and changes_side(scene, i, path, near)
-            ):
-                scene.plans[i], scene.paths[i] = wish, path
-                _pass(pilot, command, outlook)
+            elif math.isnan(plan.speed) and not (on_detour and changes_side(scene, i, path, near)):
+                scene.plans[i], scene.paths[i] = nominal, path
+                _pass(state.decision, command, assessment)
                 return True
-        if curve == 0:
+        if course_rate == 0:
             break
     return False

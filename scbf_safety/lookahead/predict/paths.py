@@ -1,34 +1,39 @@
-"""Predicted motion as timed straight pieces: building a path, and reading a place from it."""
+"""Predicted motion as timed straight pieces: building a path, and reading a position from it."""
 
 import math
 
 from scbf_safety.kernels.geometry import norm
-from scbf_safety.kernels.jit import Record, Table, kernel
-from scbf_safety.lookahead.records import VERTICES
+from scbf_safety.kernels.jit import kernel
+from scbf_safety.kernels.records import Body
+from scbf_safety.kernels.tables import Floats
+from scbf_safety.lookahead.records import VERTICES, Path
+
+_ACCELERATING_PIECES = 8  # for an obstacle's curve: their error is 1/256 of what the curve adds
+_SHORTEST_ACCELERATION = 0.25  # of the longest, so that one starting from rest is seen to move
 
 
 @kernel
-def extend(path: Record, time: float, point: complex, velocity: complex, spread: float) -> None:
+def add_piece(path: Path, time: float, point: complex, velocity: complex, error: float) -> None:
     k = path.count
-    path.time[k], path.point[k], path.velocity[k], path.spread[k] = time, point, velocity, spread
+    path.time[k], path.point[k], path.velocity[k], path.error[k] = time, point, velocity, error
     path.count = k + 1
 
 
 @kernel
-def close(path: Record) -> None:
+def end_path(path: Path) -> None:
     """End the path, and bound it by one straight line so that most pairs need no closer look."""
     last = path.count - 1
     path.time[path.count] = math.inf
-    path.onward = path.velocity[last]
-    path.origin = path.point[last] - path.onward * path.time[last]
-    path.sway = path.spread[last]
+    path.final_velocity = path.velocity[last]
+    path.origin = path.point[last] - path.final_velocity * path.time[last]
+    path.deviation = path.error[last]
     for k in range(last):
-        off = norm(path.point[k] - path.origin - path.onward * path.time[k])
-        path.sway = max(path.sway, off + max(path.spread[k], path.spread[max(k - 1, 0)]))
+        off = norm(path.point[k] - path.origin - path.final_velocity * path.time[k])
+        path.deviation = max(path.deviation, off + max(path.error[k], path.error[max(k - 1, 0)]))
 
 
 @kernel
-def piece_at(path: Record, time: float) -> int:
+def piece_at(path: Path, time: float) -> int:
     k = 0
     while path.time[k + 1] <= time:
         k += 1
@@ -36,37 +41,39 @@ def piece_at(path: Record, time: float) -> int:
 
 
 @kernel
-def place(path: Record, k: int, time: float) -> complex:
+def position_at(path: Path, k: int, time: float) -> complex:
     """The position at a time within piece k."""
-    return complex(path.point[k] + path.velocity[k] * (time - path.time[k]))
+    return path.point[k] + path.velocity[k] * (time - path.time[k])
 
 
 @kernel
-def coast(path: Record, body: Record, drift: complex, longest: float) -> None:
-    """An obstacle holds its velocity, after keeping up any reported acceleration for a while."""
+def predict_obstacle(path: Path, body: Body, drift: complex, longest: float) -> None:
+    """An obstacle keeps up any reported acceleration for at most `longest` s, then its velocity."""
     point, velocity, size = body.position, body.velocity + drift, norm(body.acceleration)
-    path.count, pieces = 0, 8 if size > 0 else 0
-    # By then a turn has changed direction, or a braking has ended.
-    step = min(longest, max(norm(velocity) / size, longest / 4)) / pieces if pieces else 0.0
+    path.count, pieces, step = 0, 0, 0.0
+    if size > 0:
+        # After speed / acceleration, a turn has changed direction or a braking has ended.
+        duration = min(longest, max(norm(velocity) / size, _SHORTEST_ACCELERATION * longest))
+        pieces, step = _ACCELERATING_PIECES, duration / _ACCELERATING_PIECES
     for k in range(pieces):
         mean = velocity + body.acceleration * step / 2
-        extend(path, k * step, point, mean, size * step**2 / 8)
+        add_piece(path, k * step, point, mean, size * step**2 / 8)  # the bound of rollout.py
         point, velocity = point + mean * step, velocity + body.acceleration * step
-    extend(path, pieces * step, point, velocity, 0.0)
-    close(path)
+    add_piece(path, pieces * step, point, velocity, 0.0)
+    end_path(path)
 
 
 @kernel
-def adopt(path: Record, position: complex, plan: Table) -> None:
-    """Another filter's plan, (k, 3) with the present at time 0, moved to where its vehicle is."""
+def adopt_path(path: Path, position: complex, rows: Floats) -> None:
+    """Take (k, 3) rows of time, x and y, with the present at 0, moved to where the body is."""
     path.count, shift = 0, 0j
-    for k in range(len(plan) - 1):
-        start, end = plan[k, 0], plan[k + 1, 0]
+    for k in range(len(rows) - 1):
+        start, end = rows[k, 0], rows[k + 1, 0]
         if end > max(start, 0.0) and path.count < VERTICES:
-            point = complex(plan[k, 1], plan[k, 2])
-            velocity = (complex(plan[k + 1, 1], plan[k + 1, 2]) - point) / (end - start)
+            point = complex(rows[k, 1], rows[k, 2])
+            velocity = (complex(rows[k + 1, 1], rows[k + 1, 2]) - point) / (end - start)
             if path.count == 0:
                 shift, start = position - (point - velocity * start), 0.0
                 point = position - shift
-            extend(path, start, point + shift, velocity, 0.0)
-    close(path)
+            add_piece(path, start, point + shift, velocity, 0.0)
+    end_path(path)

@@ -3,58 +3,72 @@
 import math
 
 from scbf_safety.kernels.geometry import clip, wrap
-from scbf_safety.kernels.jit import Record, kernel
-from scbf_safety.lookahead.records import SLOTS
+from scbf_safety.kernels.jit import kernel
+from scbf_safety.lookahead.records import Settings
+from scbf_safety.lookahead.state import SLOTS, Response
 
-# The share of each compass reading that enters the heading. The turn model carries the rest.
+# The share of each compass reading that enters the heading. The turn model carries the rest, which
+# keeps the compass's noise off the rudder.
 _COMPASS_WEIGHT = 0.1
 
 
 @kernel
-def respond(turning: float, command: float, duration: float, lag: float) -> tuple[float, float]:
+def respond(turn_rate: float, command: float, duration: float, lag: float) -> tuple[float, float]:
     """The turn rate after holding a command for a while, and the angle turned meanwhile."""
     if lag <= 0:
         return command, command * duration
-    after = command + (turning - command) * math.exp(-duration / lag)
-    return after, command * duration - lag * (after - turning)
+    after = command + (turn_rate - command) * math.exp(-duration / lag)
+    return after, command * duration - lag * (after - turn_rate)
 
 
 @kernel
-def settled_heading(pilot: Record, settings: Record) -> float:
+def settled_heading(response: Response, settings: Settings) -> float:
     """Where the heading would come to rest if every command from now on were zero.
 
     It answers a command at once, so steering it takes latency and lag out of the loop.
     """
-    heading = float(pilot.heading + settings.turn_lag * pilot.turning)
+    heading = response.heading + settings.turn_lag * response.turn_rate
     for slot in range(SLOTS):
-        heading += pilot.in_transit[slot] * settings.latency / SLOTS
+        heading += response.in_transit[slot] * settings.latency / SLOTS
     return heading
 
 
 @kernel
-def track_heading(pilot: Record, compass: float, settings: Record) -> None:
+def track_heading(response: Response, compass: float, known: bool, settings: Settings) -> None:
     """Move the model on to the present, and correct it with the compass."""
+    if not known:
+        response.heading = compass
+        return
     left, width = settings.elapsed, settings.latency / SLOTS
     for slot in range(SLOTS + 1):
         duration = min(left, width) if slot < SLOTS else left
         if duration > 0:
-            command = pilot.in_transit[slot] if slot < SLOTS else pilot.last_command
-            pilot.turning, angle = respond(pilot.turning, command, duration, settings.turn_lag)
-            pilot.heading += angle
+            command = response.in_transit[slot] if slot < SLOTS else response.last_command
+            response.turn_rate, angle = respond(
+                response.turn_rate, command, duration, settings.turn_lag
+            )
+            response.heading += angle
             left -= duration
     if width > 0:
-        _shift(pilot, min(settings.elapsed / width, SLOTS))
-    surprise = wrap(compass - pilot.heading)
-    ignored = (1 - _COMPASS_WEIGHT) * surprise
-    pilot.heading += surprise - clip(ignored, -settings.heading_error, settings.heading_error)
+        _shift(response, min(settings.elapsed / width, SLOTS))
+    # The model may differ from the compass by no more than the compass's declared error.
+    innovation = wrap(compass - response.heading)
+    ignored = (1 - _COMPASS_WEIGHT) * innovation
+    response.heading += innovation - clip(ignored, -settings.heading_error, settings.heading_error)
 
 
 @kernel
-def _shift(pilot: Record, slots: float) -> None:
+def note_command(response: Response, turn_rate: float) -> None:
+    """Remember the command that this step sends."""
+    response.last_command = turn_rate
+
+
+@kernel
+def _shift(response: Response, slots: float) -> None:
     """Move the commands in transit up by a number of slots that need not be whole."""
     whole, part = int(slots), slots % 1.0
     for slot in range(SLOTS):
         k = slot + whole
-        near = pilot.in_transit[k] if k < SLOTS else pilot.last_command
-        far = pilot.in_transit[k + 1] if k + 1 < SLOTS else pilot.last_command
-        pilot.in_transit[slot] = near + part * (far - near)
+        near = response.in_transit[k] if k < SLOTS else response.last_command
+        far = response.in_transit[k + 1] if k + 1 < SLOTS else response.last_command
+        response.in_transit[slot] = near + part * (far - near)

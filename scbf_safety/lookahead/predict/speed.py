@@ -8,38 +8,56 @@ request noisy. For those, the trend of the measured speed stands in.
 import math
 
 from scbf_safety.kernels.geometry import TINY, clip
-from scbf_safety.kernels.jit import Record, kernel
+from scbf_safety.kernels.jit import kernel
+from scbf_safety.kernels.records import Body
+from scbf_safety.lookahead.state import Throttle
 
-_SMOOTHING = 0.25  # of the time to turn through a radian
-_UNANNOUNCED = 0.3  # the share of its acceleration that a calm planner is always given room for
+# These four are multiples of the time that a turn of one radian takes.
+_SMOOTHING = 0.25  # the low-pass filters' time constant: it removes noise, and adds little delay
+_TREND_AHEAD = 0.5  # how far a measured trend is carried on: half as far as an announced one
+_OBEDIENCE_MEMORY = 2.0  # over which requested and measured changes of speed are compared
+_BOUND_MEMORY = 8.0  # over which a past change of speed stops widening the margins
+
+# Trust in the nominal acceleration is this intercept, less this slope times the unexplained share
+# of it. So it is full up to a quarter unexplained, and gone at three quarters.
+_TRUST_INTERCEPT, _TRUST_SLOPE = 1.5, 2.0
+_UNANNOUNCED = 0.3  # of the largest acceleration: even a calm planner is given room for this much
 
 
 @kernel
-def track_speed(pilot: Record, body: Record, throttled: bool, settings: Record) -> None:
-    """Update `planner_speed`, the `cruise` to return to, and `surge`: how restless it has been."""
-    soon, elapsed, speed = 1 / body.max_turn_rate, settings.elapsed, body.speed
-    most = min(body.max_acceleration, (body.max_speed - body.min_speed) / soon)
-    if throttled or not pilot.known:
-        pilot.smooth_speed = pilot.smoother_speed = speed
+def track_speed(
+    throttle: Throttle, body: Body, known: bool, overridden: bool, elapsed: float
+) -> None:
+    """Update the estimates. While a plan has `overridden` the speed, the log says nothing new."""
+    radian_time, speed = 1 / body.max_turn_rate, body.speed
+    smoothing = _SMOOTHING * radian_time
+    most = min(body.max_acceleration, (body.max_speed - body.min_speed) / radian_time)
+    if overridden or not known:
+        throttle.smoothed = throttle.twice_smoothed = speed
     else:
-        fading, asked = math.exp(-elapsed / (2 * soon)), pilot.last_acceleration * elapsed
-        pilot.asked = fading * pilot.asked + abs(asked)
-        pilot.missed = fading * pilot.missed + abs(speed - pilot.last_speed - asked)
-        weight = -math.expm1(-elapsed / (_SMOOTHING * soon))
-        pilot.smooth_speed += weight * (speed - pilot.smooth_speed)
-        pilot.smoother_speed += weight * (pilot.smooth_speed - pilot.smoother_speed)
-    pilot.last_speed, pilot.last_acceleration = speed, body.nominal_acceleration
+        fading = math.exp(-elapsed / (_OBEDIENCE_MEMORY * radian_time))
+        requested = throttle.last_acceleration * elapsed
+        unexplained = speed - throttle.last_speed - requested
+        throttle.requested = fading * throttle.requested + abs(requested)
+        throttle.unexplained = fading * throttle.unexplained + abs(unexplained)
+        weight = -math.expm1(-elapsed / smoothing)
+        throttle.smoothed += weight * (speed - throttle.smoothed)
+        throttle.twice_smoothed += weight * (throttle.smoothed - throttle.twice_smoothed)
+    throttle.last_speed, throttle.last_acceleration = speed, body.nominal_acceleration
 
-    trend = clip((pilot.smooth_speed - pilot.smoother_speed) / (_SMOOTHING * soon), -most, most)
-    measured = pilot.smooth_speed + trend * (_SMOOTHING + 0.5) * soon
-    announced = speed + body.nominal_acceleration * soon
-    trust = clip(1.5 - 2 * pilot.missed / (pilot.asked + TINY), 0.0, 1.0) if pilot.known else 0.0
-    pilot.planner_speed = clip(
+    trend = clip((throttle.smoothed - throttle.twice_smoothed) / smoothing, -most, most)
+    measured = throttle.smoothed + trend * (_SMOOTHING + _TREND_AHEAD) * radian_time
+    announced = speed + body.nominal_acceleration * radian_time
+    doubt = _TRUST_SLOPE * throttle.unexplained / (throttle.requested + TINY)
+    trust = clip(_TRUST_INTERCEPT - doubt, 0.0, 1.0) if known else 0.0
+    throttle.planner_speed = clip(
         measured + trust * (announced - measured),
         min(body.min_speed, speed),
         max(body.max_speed, speed),
     )
-    pilot.surge = max(pilot.surge * math.exp(-elapsed / (8 * soon)), _UNANNOUNCED * most)
-    if not throttled:
-        pilot.cruise = pilot.planner_speed
-        pilot.surge = max(pilot.surge, abs(trend), abs(pilot.planner_speed - speed) / soon)
+    bound = throttle.acceleration_bound * math.exp(-elapsed / (_BOUND_MEMORY * radian_time))
+    bound = max(bound, _UNANNOUNCED * most)
+    if not overridden:
+        throttle.cruise = throttle.planner_speed
+        bound = max(bound, abs(trend), abs(throttle.planner_speed - speed) / radian_time)
+    throttle.acceleration_bound = bound

@@ -1,136 +1,107 @@
 """What a plan costs, in scales of lost progress. Danger is priced so that it always outweighs.
 
-The prices set the order in which things are given up: the passing side, then the comfort, then the
-zones' margin, then separation, and last the zones themselves.
+    J = delay + shore + Σ_j encounter_j + UNCLEAR · max_j urgency_j
+
+    delay       = TURNING · |alteration| + THROTTLE · (scales gained or lost by speed + its fee)
+                  + scales behind + sidestep(scales aside) + STOPPING_SHORT · scales short
+                  + SLIGHT_TURN · [the alteration is too small to notice]
+    shore       = SHORE_BUFFER · share of the buffer used + UNCLEAR · [slack < 0] · (1 + severity)
+                  + AGROUND · (turn radii over the edge, or 1 + imminence with no loiter circle)
+    encounter_j = BUFFER · share of the buffer used + SIDE_CHANGE · [the side changes]
+                  + POSTPONED · risk beyond the horizon + WRONG_SIDE · [against the convention]
+                  + urgency_j · (INSIDE · depth + MARGIN · missing slack + EXPOSURE · exposure
+                                 + SECOND_LOSS · missing slack · [leaving another radius]) / limit
+    urgency_j   = [slack_j < 0] / (1 + time to violation / time scale)
+
+[x] is 1 if x holds and 0 if not. The prices set the order in which things are given up: progress,
+the buffers and the passing side, then the safety margins, then separation, and last the zones.
+This file has `delay` and `shore`, and `traffic_cost.py` has the terms in j.
 """
 
 import math
 
-from scbf_safety.kernels.geometry import TINY, clip, cross, norm, time_of_closest, unit, wrap
-from scbf_safety.kernels.jit import Record, Table, kernel
+from scbf_safety.kernels.geometry import TINY, clip, norm, unit
+from scbf_safety.kernels.jit import kernel
 from scbf_safety.lookahead import scales
-from scbf_safety.lookahead.check.conflicts import is_inside, room_between
-from scbf_safety.lookahead.check.encounter import could_be_within, meet
-from scbf_safety.lookahead.predict.paths import piece_at, place
-from scbf_safety.lookahead.predict.shore import skirt
-from scbf_safety.lookahead.records import Scene
-from scbf_safety.lookahead.search.passing import CLEAR_TURN, WRONG_SIDE, breach
+from scbf_safety.lookahead.check.grounding import shore_approach
+from scbf_safety.lookahead.predict.paths import piece_at, position_at
+from scbf_safety.lookahead.records import Path, Plan, Scene, Settings
+from scbf_safety.lookahead.search.passing import APPARENT_TURN
+from scbf_safety.lookahead.state import AgentState
 
-_TURNING = 0.1  # per radian of alteration
-_THROTTLE = 0.3  # per scale gained or lost by changing speed
-_SLIGHT = 0.5  # for an alteration too small to show a passing side
-_WAVERING = 0.8  # for changing the side on which a body is passed
-_POSTPONED = 1.5  # for a conflict that is only pushed beyond the horizon
-_CRAMPED = 4.0  # for giving up all the comfort
-STRANDED = 10.0  # per scale by which a refuge ends the way early
-_UNCLEAR = 300.0  # for any plan that uses a safety margin
-_MARGIN, _INSIDE = 1e3, 2e4  # per limit of depth
-_DWELL = 5e3  # per limit and reaction time, or per limit and beat from inside a radius
-_ANOTHER = 5e5  # per limit: the hurry to leave one radius must not lead into another
-_AGROUND = 1e7  # per turn radius of depth
+# The prices, in scales of lost progress.
+TURNING = 0.1  # per radian: of two equal plans, the one with less rudder wins
+THROTTLE = 0.3  # per scale gained or lost by a change of speed, so that a small turn comes first
+SLIGHT_TURN = 0.5  # with a passing side: more than an apparent alteration usually loses
+SIDE_CHANGE = 0.8  # so that noise does not swap two sides that are about equal
+POSTPONED = 1.5  # for a conflict that is only pushed beyond the horizon, where it has to be paid
+BUFFER = 4.0  # for all of a buffer: more than an ordinary detour
+STOPPING_SHORT = 10.0  # per scale by which a loiter circle ends the way early
+SHORE_BUFFER = 12.0  # for all of the shore's buffer, since the shore will not give way
+WRONG_SIDE = 12.0  # more than a full round turn
+UNCLEAR = 300.0  # for any use of a safety margin: more than a clear plan costs
+MARGIN = 1e3  # per limit of missing slack
+EXPOSURE = 5e3  # per limit and reaction time, so that a brief violation beats a long one
+INSIDE = 2e4  # per limit of lost separation, which is far worse than a lost margin
+SECOND_LOSS = 5e5  # per limit: the hurry to leave one radius must not lead into another
+AGROUND = 1e7  # per turn radius over the edge: more than any encounter
+
+_THROTTLE_FEE = 0.1  # scales that any change of speed counts for, however brief
+_TURN_BACK = math.pi + 2  # rad at the plan's turn rate: half a turn, and the easing out of it
+_SETTLING = 3.0  # turn lags, after which 95% of a response is over
 
 
 @kernel
 def sidestep(offset: float) -> float:
     """The extra way to the planner's aim, from `offset` scales beside the direct line."""
-    return math.sqrt(scales.AIM**2 + offset**2) - scales.AIM
+    return math.sqrt(scales.AIM_DISTANCE**2 + offset**2) - scales.AIM_DISTANCE
 
 
 @kernel
-def onward(pilot: Record, settings: Record, offset: complex) -> complex:
+def along_track(state: AgentState, settings: Settings, offset: complex) -> complex:
     """An offset over ground, in scales along and to port of the wanted track."""
-    track = pilot.cruise * unit(pilot.course) + settings.drift
-    return complex(offset * track.conjugate() / ((norm(track) + TINY) * pilot.scale))
+    track = state.throttle.cruise * unit(state.intent.course) + settings.drift
+    return offset * track.conjugate() / ((norm(track) + TINY) * state.decision.scale)
 
 
 @kernel
-def delay_cost(scene: Scene, i: int, plan: Record, path: Record, reach: float) -> float:
-    """Progress lost along the wanted course. `reach` is the least that a refuge should allow."""
-    settings, body, pilot = scene.settings, scene.bodies[i], scene.pilots[i]
-    cost = _TURNING * abs((plan.heading if plan.hold > 0 else pilot.course) - pilot.heading)
+def delay_cost(scene: Scene, i: int, plan: Plan, path: Path, reach: float) -> float:
+    """The term `delay`. A plan stops short if it loiters less than `reach` scales ahead."""
+    settings, body, state = scene.settings, scene.bodies[i], scene.states[i]
+    course, cruise = state.intent.course, state.throttle.cruise
+    cost = TURNING * abs((plan.heading if plan.hold > 0 else course) - state.response.heading)
     # Once the turn back is over, the loss no longer changes.
-    end = plan.hold + (math.pi + 2) / plan.rate + 3 * settings.turn_lag
+    end = plan.hold + _TURN_BACK / plan.max_turn_rate + _SETTLING * settings.turn_lag
     if not math.isnan(plan.speed):
-        change = abs(plan.speed - pilot.cruise)
+        change = abs(plan.speed - cruise)
         end = max(end, plan.hold + change / (body.max_acceleration + TINY))
-        cost += _THROTTLE * (change * max(plan.hold, 0.0) / pilot.scale + 0.1)
-    end = settings.latency + max(min(end, plan.refuge), 0.0)
-    direct = body.position + (pilot.cruise * unit(pilot.course) + settings.drift) * end
-    off = onward(pilot, settings, place(path, piece_at(path, end), end) - direct)
+        cost += THROTTLE * (change * max(plan.hold, 0.0) / state.decision.scale + _THROTTLE_FEE)
+    end = settings.latency + max(min(end, plan.loiter_start), 0.0)
+    direct = body.position + (cruise * unit(course) + settings.drift) * end
+    off = along_track(state, settings, position_at(path, piece_at(path, end), end) - direct)
     cost += max(-off.real, 0.0) + sidestep(off.imag)
-    if plan.refuge < math.inf:
-        cost += STRANDED * max(reach - onward(pilot, settings, plan.centre - body.position).real, 0)
-    if settings.starboard and plan.hold > 0 and abs(plan.heading - pilot.course) < CLEAR_TURN:
-        cost += _SLIGHT
-    return float(cost)
+    if plan.loiter_start < math.inf:
+        reached = along_track(state, settings, plan.loiter_centre - body.position).real
+        cost += STOPPING_SHORT * max(reach - reached, 0.0)
+    if settings.starboard and plan.hold > 0 and abs(plan.heading - course) < APPARENT_TURN:
+        cost += SLIGHT_TURN
+    return cost
 
 
 @kernel
-def shore_cost(scene: Scene, i: int, plan: Record, path: Record) -> float:
-    pilot, margin = scene.pilots[i], scene.settings.zone_margin
-    horizon = max(plan.hold, 0.0) + pilot.shore_watch
-    passage = skirt(path, scene.shore, pilot, scales.CHOOSE, horizon)
-    cost = 3 * _CRAMPED * clip(-passage.ease / pilot.shore_comfort, 0.0, 1.0)
-    dwell = math.log1p(passage.dwell / (pilot.reaction * pilot.turn_radius))
-    if passage.slack < 0:
-        cost += _UNCLEAR * (1 + dwell - passage.slack / pilot.shore_margin)
-    elif pilot.astray:
-        cost += dwell
-    if plan.refuge < math.inf or pilot.astray:
-        return float(cost + _AGROUND * max(-passage.slack - margin, 0.0) / pilot.turn_radius)
-    # No way out is known, so put the shore off for as long as possible.
-    return float(cost + _AGROUND * (2 - min(passage.aground / pilot.shore_watch, 1.0)))
-
-
-@kernel
-def traffic_cost(
-    scene: Scene, i: int, plan: Record, path: Record, near: Table, ceiling: float
-) -> float:
-    """The price of the plan's encounters. It stops adding at `ceiling`.
-
-    `near` has lines of a body and the side on which the committed plan passes it. The one that ends
-    the sum moves to the front: it is likely to end the next one too.
-    """
-    settings, pilot = scene.settings, scene.pilots[i]
-    # A planner that follows a path swings its course back toward it, and so across the obstacle.
-    wavering = _WAVERING * (1 + 6 * abs(wrap(pilot.course - pilot.first_course)))
-    # Putting a conflict off gets dearer as a detour drags on, or equals would run side by side.
-    postponed = _POSTPONED * (1 + (pilot.detour_time * pilot.pace / (8 * pilot.scale)) ** 2)
-    cost, unclear = 0.0, 0.0
-    for k in range(len(near)):
-        j, committed = near[k, 0], near[k, 1]
-        track, room = scene.paths[j], room_between(scene, i, j, scales.CHOOSE)
-        beat = scales.beat(pilot, room.limit)
-        horizon = max(plan.hold + 4 * beat, (scales.watch(settings) + 2) * beat)
-        needed = room.limit + room.margin + room.wander + room.comfort
-        matters = 3 * needed if settings.starboard else needed
-        if not committed and not could_be_within(path, track, matters, 4 * horizon):
-            continue
-        encounter = meet(path, track, room, horizon)
-        cost += _CRAMPED * clip(-encounter.ease / (room.comfort + TINY), 0.0, 1.0)
-        cost += wavering * (committed * encounter.side < 0)
-        if encounter.slack < 0:
-            # A later violation leaves more time for something to turn up.
-            urgency = 1 / (1 + min(encounter.onset, horizon) / beat)
-            depth = _INSIDE * max(room.limit - encounter.distance, 0.0) - _MARGIN * encounter.slack
-            inside = is_inside(scene, i, j)
-            depth += _DWELL * encounter.dwell / (beat if inside else pilot.reaction)
-            if pilot.trapped and not inside:
-                depth -= _ANOTHER * encounter.slack
-            cost += urgency * depth / max(room.limit, TINY)
-            unclear = max(unclear, urgency * _UNCLEAR)
-
-        velocity = track.onward - path.onward
-        offset = track.origin - path.origin + velocity * horizon
-        later, side = time_of_closest(offset, velocity, 3 * horizon), encounter.side
-        if later > 0:
-            miss, side = norm(offset + velocity * later) / needed, cross(offset, velocity)
-            cost += postponed * clip(3 * (1 - miss), 0.0, 1.0) / (1 + later / horizon)
-        if settings.starboard:
-            own, turn = scene.bodies[i], plan.heading - pilot.course if plan.hold > 0 else 0.0
-            cost += WRONG_SIDE * breach(own, scene.bodies[j], pilot.course, turn, side, room.limit)
-        if cost + unclear >= ceiling:
-            near[k, 0], near[k, 1] = near[0, 0], near[0, 1]
-            near[0, 0], near[0, 1] = j, committed
-            break
-    return cost + unclear
+def shore_cost(scene: Scene, i: int, plan: Plan, path: Path) -> float:
+    """The term `shore`. An agent that is recovering also pays for its time out of the water."""
+    state, sizes = scene.states[i], scene.states[i].sizes
+    horizon = max(plan.hold, 0.0) + sizes.shore_horizon
+    approach = shore_approach(path, scene.shore, state, scales.CHOOSE, horizon)
+    cost = SHORE_BUFFER * clip(-approach.buffered_slack / sizes.shore_buffer, 0.0, 1.0)
+    exposure = math.log1p(approach.exposure / (sizes.reaction_time * sizes.turn_radius))
+    if approach.slack < 0:
+        cost += UNCLEAR * (1 + exposure - approach.slack / sizes.shore_margin)
+    elif state.water.recovering:
+        cost += exposure
+    if plan.loiter_start < math.inf or state.water.recovering:
+        over_the_edge = max(-approach.slack - scene.settings.zone_margin, 0.0)
+        return cost + AGROUND * over_the_edge / sizes.turn_radius
+    # No way out is known, so the plan that meets the shore latest is the best.
+    return cost + AGROUND * (2 - min(approach.time_to_violation / sizes.shore_horizon, 1.0))

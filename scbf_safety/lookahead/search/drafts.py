@@ -1,0 +1,48 @@
+"""Completing a plan that has just been drawn up: its loiter circle, and its path."""
+
+import math
+
+from scbf_safety.kernels.geometry import clip
+from scbf_safety.kernels.jit import kernel
+from scbf_safety.kernels.records import Body
+from scbf_safety.lookahead import scales
+from scbf_safety.lookahead.predict.plans import set_plan
+from scbf_safety.lookahead.predict.rollout import roll_out
+from scbf_safety.lookahead.records import Path, Plan, Scene
+from scbf_safety.lookahead.search.loiter import add_loiter
+
+_LONGEST_TURN = 8.0  # time scales for which a planner's turn goes on: more than any alert horizon
+
+
+@kernel
+def complete(scene: Scene, i: int, plan: Plan, path: Path, first: float, latest: float) -> None:
+    """Write a new plan's path. Among zones it starts to loiter before the shore, and by `latest`.
+
+    `first` is as `roll_out` takes it.
+    """
+    settings, body, state = scene.settings, scene.bodies[i], scene.states[i]
+    plan.loiter_start = math.inf
+    roll_out(path, plan, body, state, settings, first)
+    if len(scene.shore):
+        add_loiter(plan, path, scene.shore, state, settings, latest)
+        roll_out(path, plan, body, state, settings, first)
+
+
+@kernel
+def nominal_turn_rate(body: Body) -> float:
+    return clip(body.nominal_turn_rate, -body.max_turn_rate, body.max_turn_rate)
+
+
+@kernel
+def draft_nominal(scene: Scene, i: int, plan: Plan, path: Path, course_rate: float) -> None:
+    """The plan of the nominal command for one tick, and then of what the planner seems to want."""
+    body, state = scene.bodies[i], scene.states[i]
+    course = state.intent.course
+    if math.isnan(body.course):  # The estimate includes the error that keeps a steady turn going.
+        course -= course_rate * state.intent.time_constant
+    set_plan(plan, course, 0.0, course, body.max_turn_rate)
+    plan.gain, plan.course_rate = 1 / state.intent.time_constant, course_rate
+    if course_rate != 0:
+        longest = _LONGEST_TURN * scales.time_scale(state.sizes, body.radius)
+        plan.course_rate_end = min(math.tau / abs(course_rate), longest)
+    complete(scene, i, plan, path, nominal_turn_rate(body), math.inf)

@@ -1,0 +1,93 @@
+"""What the look-ahead remembers of each agent. Each part is written by the one module it names."""
+
+from typing import Annotated
+
+from scbf_safety.kernels.tables import Record, Table, layout
+
+SLOTS = 8  # The commands in transit are kept as this many equal slices of the latency.
+
+
+class Response(Record):
+    """How the vehicle is answering its commands. Written by `predict/response.py`."""
+
+    heading: float  # rad, smoothed and never wrapped
+    turn_rate: float  # rad/s
+    in_transit: Annotated[Table[float], SLOTS]  # rad/s, commands yet to act, the oldest first
+    last_command: float  # rad/s
+
+
+class Intent(Record):
+    """Where the planner is steering. Written by `predict/intent.py`."""
+
+    course: float  # rad, the wanted course, within half a turn of the heading
+    course_rate: float  # rad/s, at which the wanted course is turning
+    time_constant: float  # s, the planner's course error per unit of turn rate
+    last_nominal: float  # rad/s
+    start_heading: float  # rad, just before the detour
+    start_nominal: float  # rad/s, just before the detour
+    next_fit: float  # rad of turn at which to fit `time_constant` again; infinite for never
+
+
+class Throttle(Record):
+    """The speed that the planner is heading for. Written by `predict/speed.py`."""
+
+    planner_speed: float  # m/s
+    cruise: float  # m/s, to which a plan that changes the speed returns
+    acceleration_bound: float  # m/s², the change of speed that the margins allow for
+    last_speed: float  # m/s
+    last_acceleration: float  # m/s², the nominal one
+    requested: float  # m/s, a fading sum of the changes of speed that the planner asked for
+    unexplained: float  # m/s, a fading sum of the differences between those and the measured ones
+    smoothed: float  # m/s, the measured speed after one low-pass filter
+    twice_smoothed: float  # m/s, after two
+
+
+class Sizes(Record):
+    """Lengths and times that follow from the limits and the speed. Written by `scales.py`."""
+
+    speed: float  # m/s, the speed that the sizes are for; never below `min_speed`
+    turn_radius: float  # m
+    reaction_time: float  # s, to turn away and open half the separation
+    tracking_error: float  # m, by which the vehicle can leave its path before a new plan acts
+    loiter_radius: float  # m
+    loiter_error: float  # m, by which the vehicle can leave its loiter circle
+    sample_spacing: float  # m, the shortest step between two samples of the distance to the shore
+    shore_margin: float  # m
+    shore_buffer: float  # m
+    shore_horizon: float  # s, for which a path is checked against the shore
+
+
+class Water(Record):
+    """Where the vehicle is among the zones. Written by `predict/shore.py`."""
+
+    shore_distance: float  # m, negative outside the open water
+    recovering: bool  # it has been outside, and is not yet well inside again
+
+
+class Decision(Record):
+    """Whether the agent is on a detour, and since when. Written by `decide/transitions.py`."""
+
+    on_detour: bool
+    pending: bool  # the nominal command has not passed in this step
+    crowded: bool  # a body that is not travelling with it will pass close by
+    blocked_by_zones: bool  # the last search would have found a clear plan without the zones
+    scale: float  # m, of the conflict that the last search answered
+    first_course: float  # rad, the wanted course when the detour began
+    detour_time: float  # s
+    since_search: float  # s; infinite while a search is owed
+    searched_slack: float  # m, the buffered slack of the plan that the last search found
+
+
+class AgentState(Record):
+    """All the parts. `known` is false until `predict/update.py` has seen the agent once."""
+
+    known: bool
+    response: Response
+    intent: Intent
+    throttle: Throttle
+    sizes: Sizes
+    water: Water
+    decision: Decision
+
+
+AGENT_STATE = layout(AgentState)
