@@ -8,11 +8,6 @@ from numba.extending import register_jitable
 
 from scbf_safety.kernels.cache import KernelCache
 
-# Numba reads an element of a structured array as a record with attributes. NumPy's stubs cannot
-# say that, so these names carry the meaning instead.
-Record = Any
-Table = Any
-
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _INNER = {"error_model": "numpy", "no_cfunc_wrapper": True}
