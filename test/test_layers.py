@@ -22,6 +22,7 @@ LAYERS = (
     {"fleet", "guidance"},
     {"__init__"},
     {"sim"},
+    {"sensors"},
     {"recordings", "report"},
     {"msg"},
     {"ros"},

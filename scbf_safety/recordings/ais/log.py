@@ -11,10 +11,11 @@ from scbf_safety.errors import InputError
 from scbf_safety.files.tables import MAX_TITLE_LINES
 from scbf_safety.files.text import read_lines
 from scbf_safety.recordings.ais.columns import REQUIRED, recognise
-from scbf_safety.recordings.ais.nmea import SENTENCE, NmeaReader
-from scbf_safety.recordings.ais.report import AisReport, Skip
+from scbf_safety.recordings.ais.nmea import NmeaReader
 from scbf_safety.recordings.ais.table import TableReader, find_ais_table
 from scbf_safety.recordings.ais.times import format_time
+from scbf_safety.sensors.nmea.ais import SENTENCE
+from scbf_safety.sensors.nmea.report import AisReport, Skip
 
 _ECHO_SECONDS = 1.0  # no vessel sends this often, so it is one report heard by two stations
 _REMEMBERED = 4

@@ -10,8 +10,8 @@ from scbf_safety.errors import InputError
 from scbf_safety.files.tables import Table, find_table, number
 from scbf_safety.files.text import read_lines
 from scbf_safety.recordings.ais.columns import REQUIRED, knots_per_unit, recognise
-from scbf_safety.recordings.ais.report import AisReport, Skip, position_report
 from scbf_safety.recordings.ais.times import TimeReader, spreadsheet_time
+from scbf_safety.sensors.nmea.report import AisReport, Skip, position_report
 
 # NOAA read AIS's unsigned tenths as signed numbers: 12 bits of course, 10 of speed.
 _COURSE_WRAP, _SPEED_WRAP = 409.6, 102.4

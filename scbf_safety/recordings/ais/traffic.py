@@ -13,8 +13,8 @@ import numpy as np
 from scbf_safety.errors import ConfigError
 from scbf_safety.files.projection import LocalPlane
 from scbf_safety.recordings.ais.log import AisLog
-from scbf_safety.recordings.ais.report import AisReport
 from scbf_safety.recordings.ais.times import format_time, parse_time
+from scbf_safety.sensors.nmea.report import AT_REST, AisReport
 from scbf_safety.sim.nautical import KNOT
 from scbf_safety.sim.scenario import Scenario
 from scbf_safety.sim.schema import AisSpec
@@ -23,7 +23,6 @@ from scbf_safety.sim.traffic import Sighting
 MAX_REPORTS = 1_000_000  # within a scenario's time and range
 # Across a longer gap, or a faster jump, nobody knows where the vessel was.
 MAX_GAP, MAX_SPEED = 600.0, 100 * KNOT
-_AT_REST = 0.3 * KNOT
 _BATCH = 10_000
 
 
@@ -116,5 +115,5 @@ def _projected(
         for report, position, heading in zip(batch, positions, headings, strict=True):
             velocity: complex | None = cmath.rect(report.speed, heading)
             if math.isnan(report.speed + report.course):
-                velocity = 0j if report.speed <= _AT_REST else None
+                velocity = 0j if report.speed <= AT_REST else None
             yield Sighting(report.vessel, round(report.time - start, 3), position, velocity, radius)

@@ -1,5 +1,6 @@
 """One position report, and the reasons for which a line is not one."""
 
+import cmath
 import math
 from enum import Enum
 from typing import NamedTuple
@@ -8,6 +9,7 @@ from scbf_safety.files.projection import on_earth
 from scbf_safety.sim.nautical import KNOT
 
 _SPEED_UNKNOWN = 102.25  # AIS sends 102.3 kn
+AT_REST = 0.3 * KNOT
 
 
 class Skip(Enum):
@@ -55,6 +57,18 @@ def position_report(
     speed = knots * KNOT if 0 <= knots < _SPEED_UNKNOWN else math.nan
     course = next((angle for angle in (course, heading) if 0 <= angle < 360), math.nan)
     return AisReport(vessel, time, *position, speed, course)
+
+
+def from_north(degrees: float) -> complex:
+    """A compass direction as a unit vector, east + i·north."""
+    return cmath.rect(1.0, math.radians(90 - degrees))
+
+
+def velocity_of(speed: float, course: float) -> complex | None:
+    """True east + i·north; None if it is unknown. A vessel at rest needs no course."""
+    if math.isnan(speed + course):
+        return 0j if speed <= AT_REST else None
+    return speed * from_north(course)
 
 
 def _is_station(vessel: str) -> bool:

@@ -1,0 +1,1 @@
+"""NMEA 0183: AIS and radar targets, from the wire to tracks."""
