@@ -68,8 +68,10 @@ def site_of(python: Path) -> Path:
 def make_environment(folder: Path, listing: Path) -> Path:
     """A virtual environment that sees ROS, with the rest from pip."""
     python = folder / "bin" / "python3"
-    subprocess.run([sys.executable, "-m", "venv", "--system-site-packages", folder], check=True)
-    if sys.prefix != sys.base_prefix:  # ROS is in a virtual environment, and those do not nest
+    nested = sys.prefix != sys.base_prefix
+    options = [] if nested else ["--system-site-packages"]
+    subprocess.run([sys.executable, "-m", "venv", *options, folder], check=True)
+    if nested:  # ROS is itself in a virtual environment, which that option would look past
         lines = (f"import site; site.addsitedir({each!r})\n" for each in site.getsitepackages())
         (site_of(python) / "ros.pth").write_text("".join(lines), encoding="utf-8")
     pip = [python, "-m", "pip", "install", "--disable-pip-version-check", "-r", listing]
@@ -110,9 +112,10 @@ def main() -> int:
     try:
         prepare(args.packages, args.own, args.python)
     except (OSError, subprocess.CalledProcessError) as error:
+        cause = f"{error}\n" if isinstance(error, OSError) else ""  # a command has said its own
         print(
-            f"The messages of scbf_safety are built, but its nodes are not ready: {error}\n"
-            "Cure the fault above and build again. pip needs a network and python3-venv.",
+            f"{cause}The messages of scbf_safety are built, but its nodes are not ready. Cure the "
+            "fault above and build again: pip needs a network and python3-venv.",
             file=sys.stderr,
         )
     return 0

@@ -10,7 +10,7 @@ import site
 import sys
 import traceback
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from scbf_safety.errors import InputError
@@ -72,12 +72,14 @@ def explanation(error: BaseException) -> str | None:
     if isinstance(error, ImportError) and error.name:
         modules.append(error.name)
     wanted = _requirements()
+    if isinstance(error, ModuleNotFoundError) and error.name:
+        name = _DISTRIBUTIONS.get(error.name, error.name)
+        if name in wanted:
+            return f"{name} is not installed: run {_install(*_missing(wanted, name))}"
     for module in (each.partition(".")[0] for each in modules):
         name = _DISTRIBUTIONS.get(module, module)
         if name not in wanted:
             continue
-        if isinstance(error, ModuleNotFoundError) and error.name == module:
-            return f"{name} is not installed: run {_install(*_missing(wanted, name))}"
         if any("coverage" in each.rpartition(".")[2] for each in modules):
             return f"{name} clashes with this version of coverage: run {_install(COVERAGE)}"
         cause = next(filter(None, str(error).splitlines()), type(error).__name__)
@@ -93,13 +95,13 @@ def _requirements() -> dict[str, str]:
     """The dependencies of pyproject.toml by name, as pip or colcon installed the list."""
     from importlib import metadata
 
+    lines = []
     if REQUIREMENTS.is_file():
         lines = REQUIREMENTS.read_text(encoding="utf-8").splitlines()
     else:
-        try:
+        with suppress(metadata.PackageNotFoundError):
             lines = [each for each in metadata.requires("scbf_safety") or () if "extra" not in each]
-        except metadata.PackageNotFoundError:  # a bare checkout
-            lines = [_DISTRIBUTIONS.get(module, module) for module in _CONTROL_PATH]
+    lines = lines or [_DISTRIBUTIONS.get(each, each) for each in _CONTROL_PATH]  # no list at all
     return {re.split(r"[^\w.-]", line)[0].lower(): line.partition(";")[0] for line in lines}
 
 
@@ -120,8 +122,8 @@ def _is_there(module: str) -> bool:
 
 
 def _install(*arguments: str) -> str:
-    if REQUIREMENTS.is_file() and sys.prefix == sys.base_prefix:
-        # pip may not change a system's Python. The build makes an environment beside it.
+    if REQUIREMENTS.is_file() and (sys.prefix == sys.base_prefix or not ENVIRONMENT.is_file()):
+        # pip may not change ROS's own Python. The build makes an environment beside it.
         return "colcon build --packages-select scbf_safety, with a network"
     return shlex.join([sys.executable, "-m", "pip", "install", *arguments])
 

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from scbf_safety import __version__
-from scbf_safety.dependencies import check_versions, explained
+from scbf_safety.dependencies import borrow_environment, check_versions, explained
 from scbf_safety.errors import InputError
 
 # Each is a module here whose `register(commands)` adds a parser with a default `run(args) -> int`.
@@ -44,6 +44,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # an id that the terminal cannot spell
     try:
+        borrow_environment()
         check_versions()
         with explained():
             args = _parse(arguments)
