@@ -9,6 +9,7 @@ from importlib import metadata
 from pathlib import Path
 
 import pytest
+from llvmlite.binding import get_host_cpu_name
 from packaging.requirements import Requirement
 
 ROOT = Path(__file__).parents[1]
@@ -23,6 +24,7 @@ def test_it_lists_the_dependencies_finds_a_python_that_has_them_and_compiles(tmp
     command = [sys.executable, SCRIPT, f"--packages={package.parent}", f"--own={tmp_path / 'own'}"]
     environment = {name: value for name, value in os.environ.items() if name != "VIRTUAL_ENV"}
     environment["PIP_NO_INDEX"] = "1"
+    environment["NUMBA_CPU_NAME"] = get_host_cpu_name()  # what the other tests have compiled
     result = subprocess.run(command, env=environment, capture_output=True, text=True, check=True)
     assert result.stderr == ""
     assert not (tmp_path / "own").exists()
