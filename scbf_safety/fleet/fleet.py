@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from scbf_safety.errors import ConfigError
@@ -16,7 +16,7 @@ from scbf_safety.picture.diagnostics import Incidents, Level
 from scbf_safety.picture.drift import DriftEstimate
 from scbf_safety.picture.motion import LARGEST, not_finite
 from scbf_safety.picture.picture import TRACKS_TOPIC, Picture
-from scbf_safety.picture.reports import SPEED, TURN_RATE, Odometry, Track, Twist
+from scbf_safety.picture.reports import SPEED, Odometry, Track, Twist
 from scbf_safety.settings.building import declared, parameters_of
 from scbf_safety.settings.config import Settings
 
@@ -35,17 +35,26 @@ class Fleet:
 
     picture: Picture
     _last: Step | None
+    _second_filter: SafetyFilter | None  # for agents that do not follow their commands
 
     def __init__(
-        self, settings: Settings, topics: Mapping[str, tuple[str, str]] | None = None
+        self,
+        settings: Settings,
+        topics: Mapping[str, tuple[str, str]] | None = None,
+        *,
+        open_loop: bool = False,
     ) -> None:
-        """`topics` names odometry and command topics, by vehicle, where the templates do not."""
+        """`topics` names odometry and command topics, by vehicle, where the templates do not.
+
+        With `open_loop` its commands do not reach the vehicles, as in a replay. They are then
+        judged only by the commands that `sent` reports.
+        """
         settings.check_overrides()
         self.settings = settings
         self._topics = topics or {}
         self._filter = SafetyFilter(settings.filter)
         self._incidents = Incidents()
-        self.enabled = True
+        self._open_loop, self.enabled = open_loop, True
         self.reset()
 
     @property
@@ -64,7 +73,7 @@ class Fleet:
         if fixed := changed - {each.name for each in declared() if each.parameter.live}:
             raise ConfigError(f"{min(fixed)} cannot change while the filter runs")
         self._filter.reconfigure(settings.filter)
-        self.settings = settings
+        self.settings, self._second_filter = settings, None
         if not math.isnan(self._now):
             self.picture.reconfigure(settings)
         if changed & {"drift", "estimate_drift"}:
@@ -84,6 +93,12 @@ class Fleet:
             return False
         vehicle.nominal, vehicle.nominal_time = twist, now
         return self._rounds.hear(agent, now)
+
+    def sent(self, agent: str, now: float, twist: Twist) -> None:
+        """With `open_loop`: take a command that the vehicle was really sent."""
+        now = self._advance(now)
+        if math.hypot(*twist) < LARGEST:
+            self.picture.agents[agent].sent(now, twist)
 
     def tracks(self, now: float, frame: str, tracks: Iterable[Track]) -> None:
         """Take news of any number of obstacles. Even none shows that the feed is alive."""
@@ -106,25 +121,16 @@ class Fleet:
         drift = self._current_drift(now)
         snapshot = Snapshot(self.picture, self.settings, now, drift, self.enabled)
         self._rounds.stepped(snapshot.active)
-        commands, result = snapshot.unfiltered, None
-        if snapshot.filtered:
-            result = self._filter.step(
-                now,
-                snapshot.agents,
-                snapshot.obstacles,
-                turn_rate=snapshot.turn_rate,
-                acceleration=snapshot.acceleration,
-                drift=(drift.real, drift.imag) if self.settings.fleet.estimate_drift else None,
-            )
-            commands.update(self._commands(now, snapshot, result))
-        elif self._last and self._last.result:
-            self._filter.reset()  # nobody flies its plans from here on
+        commands, result = self._decide(snapshot)
+        if not self._open_loop:
+            for name, twist in commands.items():
+                self.picture.agents[name].sent(now, twist)
         self._last = Step(
             now,
             self.picture.frame.name,
             self.enabled,
             commands,
-            snapshot.agents,
+            snapshot.filtered.agents,
             snapshot.obstacles,
             drift,
             result,
@@ -132,22 +138,26 @@ class Fleet:
         )
         return self._last
 
-    def _commands(self, now: float, snapshot: Snapshot, result: FilterResult) -> dict[str, Twist]:
-        commands = {}
-        turn_rates = result.turn_rate.tolist()
-        for (agent, twist), turn_rate in zip(snapshot.filtered, turn_rates, strict=True):
-            unchanged = turn_rate == twist[TURN_RATE]
-            commands[agent.id] = twist if unchanged else (*twist[:TURN_RATE], turn_rate)
-            agent.turns_sent.append((now, turn_rate))
-        if self.settings.filter.adjust_speed:
-            speeds = np.asarray(snapshot.agents.speed)
-            changed = result.overridden & (result.acceleration != snapshot.acceleration)
-            for row in np.flatnonzero(changed):
-                agent, twist = snapshot.filtered[row]
-                if twist[SPEED] > 0:  # never set a vehicle going that was told to lie still
-                    speed = agent.ramped(now, float(speeds[row]), float(result.acceleration[row]))
-                    commands[agent.id] = (speed, *commands[agent.id][1:])
-        return commands
+    def _decide(self, snapshot: Snapshot) -> tuple[dict[str, Twist], FilterResult | None]:
+        commands, filtered, unresponsive = (
+            snapshot.unfiltered,
+            snapshot.filtered,
+            snapshot.unresponsive,
+        )
+        if unresponsive is None:
+            self._second_filter = None
+        if not filtered.members:
+            if self._last and self._last.result:
+                self._filter.reset()  # nobody flies its plans from here on
+            return commands, None
+
+        result = filtered.step(self._filter, snapshot.obstacles, commands)
+        if unresponsive:
+            obstacles = snapshot.obstacles_for(unresponsive, filtered.members)
+            obstacles = replace(obstacles, plans={**obstacles.plans, **result.plans})
+            self._second_filter = self._second_filter or SafetyFilter(self.settings.filter)
+            unresponsive.step(self._second_filter, obstacles, commands)
+        return commands, result
 
     def _current_drift(self, now: float) -> complex:
         if not self.settings.fleet.estimate_drift:
@@ -181,5 +191,5 @@ class Fleet:
                 agent.topic, agent.nominal_topic = self._topics[name]
         self._rounds = Rounds(settings.fleet.commanded, settings.filter.period)
         self._drift = DriftEstimate(complex(*settings.filter.drift))
-        self._last = None
+        self._last = self._second_filter = None
         self._filter.reset()

@@ -2,8 +2,10 @@
 
 import math
 
+from scbf_safety.picture.diagnostics import Incidents
 from scbf_safety.picture.motion import Motion
-from scbf_safety.picture.reports import SPEED, TURN_RATE, Twist, planar_twist
+from scbf_safety.picture.reports import SPEED, TURN_RATE, Odometry, Twist, planar_twist
+from scbf_safety.picture.steering import SteeringWatch
 from scbf_safety.picture.vehicle import Vehicle
 from scbf_safety.settings.config import Settings
 
@@ -13,14 +15,31 @@ _LOITER_SHARE = 0.5  # of the turn limit: the rest is the filter's, to either si
 class Agent(Vehicle):
     """A vehicle together with its planner's last word."""
 
-    def __init__(self, name: str, settings: Settings) -> None:
-        super().__init__(name, settings)
+    def __init__(self, name: str, settings: Settings, incidents: Incidents) -> None:
+        super().__init__(name, settings, incidents)
+        self.steering = SteeringWatch(self.limits.turn_rate, settings)
         self.nominal_topic = settings.fleet.topic(settings.fleet.cmd_vel_in_topic, name)
         self.nominal: Twist | None = None
         self.nominal_time = -math.inf
         self._ramp: tuple[float, float] | None = None  # the time and value of a set-point of ours
         self._set_point, self._set_since = math.nan, 0.0
         self._seen: Motion | None = None
+
+    def update(self, now: float, report: Odometry, time: float, motion: Motion) -> None:
+        super().update(now, report, time, motion)
+        # A rudder needs way on, so a vehicle that lies nearly still is not judged.
+        has_way = abs(self.twists.velocity) > 2 * self.slowest
+        self.steering.observe(time, motion[2] if has_way else None)
+
+    def sent(self, now: float, twist: Twist) -> None:
+        """Note a command that has really left for the vehicle."""
+        steering, turn_rate = self.steering, self.within_turn_limit(twist)[TURN_RATE]
+        avoiding = self.nominal is not None and twist[TURN_RATE] != self.nominal[TURN_RATE]
+        steering.sent(now, turn_rate, avoiding)
+        if steering.follows:
+            self.turns_sent.append((now, turn_rate * steering.response.gain))
+        else:
+            self.turns_sent.clear()
 
     def loiter(self) -> Twist | None:
         """A level circle at the last speed, to the side of the last turn. None if it had no way."""

@@ -1,9 +1,7 @@
 """Plane motion from odometry: at its stamp, and carried forward to the present."""
 
 import cmath
-import math
 
-from scbf_safety.model.config import FilterConfig
 from scbf_safety.picture.diagnostics import UnusableError
 from scbf_safety.picture.reports import Odometry
 
@@ -71,36 +69,3 @@ def course_and_speed(heading: float, velocity: complex, slowest: float) -> tuple
     if in_body.real < 0:
         return heading + cmath.phase(-in_body), -speed
     return heading + cmath.phase(in_body), speed
-
-
-class VelocityEstimate:
-    """A velocity from positions alone: their mean rate at first, then a fading mean."""
-
-    __slots__ = ("_memory", "_noise", "_position", "_start", "_time", "velocity")
-
-    def __init__(self, time: float, position: complex, config: FilterConfig) -> None:
-        self.velocity = 0j
-        self._start = self._time = time
-        self._position = position
-        # Long enough for position noise to stay near a tenth of the fleet's speed.
-        error = config.uncertainty.position_error
-        self._memory = max(0.5, 10 * error / config.limits.max_speed)
-        self._noise = 2 * error / self._memory
-
-    def exceeds(self, speed: float) -> bool:
-        """Whether the body moves faster than `speed`, beyond what noise could explain."""
-        settled = self._time - self._start >= self._memory
-        return settled and abs(self.velocity) > max(speed, self._noise)
-
-    def resume(self, velocity: complex) -> None:
-        """Start from a velocity that was reported until now, and so needs no settling."""
-        self.velocity, self._start = velocity, -math.inf
-
-    def update(self, time: float, position: complex) -> None:
-        """Take the next position."""
-        interval = time - self._time
-        if interval < 1e-3:  # a duplicate, or a burst that is timed by its arrival
-            return
-        gain = max(interval / (time - self._start), -math.expm1(-interval / self._memory))
-        self.velocity += gain * ((position - self._position) / interval - self.velocity)
-        self._time, self._position = time, position

@@ -20,44 +20,46 @@ MAX_PLAN_POINTS = 1_000
 
 
 class Picture:
-    """The last usable report of each body. What is unusable is dropped, counted and named."""
+    """What is believed of each body. What is unusable is dropped, counted and named."""
 
     def __init__(self, settings: Settings, incidents: Incidents, started: float) -> None:
         self.started = started
-        self.agents = {name: Agent(name, settings) for name in settings.fleet.commanded}
-        self.peers = {name: Vehicle(name, settings) for name in settings.fleet.peers}
+        self.agents = {name: Agent(name, settings, incidents) for name in settings.fleet.commanded}
+        self.peers = {name: Vehicle(name, settings, incidents) for name in settings.fleet.peers}
         self.frame = CommonFrame(settings.fleet.frame)
         self._stamps = Stamps(settings, incidents)
-        self.tracks = Tracks(settings, self._stamps, started)
         self._vehicles: dict[str, Vehicle] = {**self.agents, **self.peers}
+        self.tracks = Tracks(settings, self._vehicles, self._stamps, incidents, started)
         self._plans: dict[str, tuple[tuple[float, float], NDArray[np.float64]]] = {}
         self._incidents = incidents
         self._body_twist = settings.fleet.twist_frame == "body"
 
     def reconfigure(self, settings: Settings) -> None:
         """Take new margins and timeouts."""
-        self.tracks.settings = settings
+        self.tracks.reconfigure(settings)
         self._stamps.reconfigure(settings)
         for vehicle in self._vehicles.values():
             vehicle.reconfigure(settings)
+        for agent in self.agents.values():
+            agent.steering.reconfigure(settings)
 
     def add_odometry(self, name: str, now: float, report: Odometry) -> None:
         """Take the odometry of an agent or a peer."""
         vehicle = self._vehicles[name]
         try:
-            motion = motion_of(report, self._body_twist)
+            motion = motion_of(report, vehicle.twists.in_body)
             if not vehicle.origin and self.frame.admit_vehicle(name, report.frame):
                 self.tracks.clear()
             before = vehicle.stamp, vehicle.time
             time = self._stamps.time_of(vehicle.topic, now, report.stamp, before)
+            vehicle.update(now, report, time, motion)
         except UnusableError as error:
             self._incidents.drop(now, vehicle.topic, error)
-        else:
-            vehicle.update(now, report.stamp, time, motion)
 
     def add_tracks(self, topic: str, now: float, frame: str, tracks: Iterable[Track]) -> None:
         """Take news of obstacles. One bad track does not cost the others in its message."""
-        self.tracks.last_heard = now
+        tracks = list(tracks)
+        self.tracks.begin(topic, now, tracks)
         for track in tracks:
             try:
                 self.frame.admit_track(frame)
@@ -73,6 +75,7 @@ class Picture:
             self._incidents.drop(now, OBSTACLE_ODOM_TOPIC, error)
         else:
             track = Track(name, report.stamp, position, velocity or None)
+            track = track._replace(position_error=report.position_error)
             self.add_tracks(OBSTACLE_ODOM_TOPIC, now, report.frame, [track])
 
     def add_plan(self, peer: str, now: float, stamp: float, frame: str, path: ArrayLike) -> None:

@@ -1,19 +1,21 @@
 """Obstacles between their reports: coasted, with a radius that grows with the doubt."""
 
-import cmath
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from scbf_safety.model.bodies import MAX_OBSTACLES, Obstacles
-from scbf_safety.picture.diagnostics import Diagnostic, Level, UnusableError
-from scbf_safety.picture.motion import LARGEST, VelocityEstimate, not_finite
+from scbf_safety.picture.diagnostics import Diagnostic, Incidents, Level, UnusableError
+from scbf_safety.picture.motion import LARGEST, not_finite
 from scbf_safety.picture.reports import Track
+from scbf_safety.picture.scales import Scales
 from scbf_safety.picture.stamps import Stamps
+from scbf_safety.picture.tracking.tracker import Tracker
+from scbf_safety.picture.vehicle import Vehicle
 from scbf_safety.settings.config import Settings
 
-_GROWTH_PER_SPEED = 0.1  # a course that is 6° off, or a speed that is 10% off
 _NO_OBSTACLES = Obstacles((), np.empty((0, 2)), np.empty((0, 2)), np.empty(0))
 
 
@@ -44,85 +46,74 @@ class ObstacleRows:
         return Obstacles(tuple(self.ids), position, velocity, radii, acceleration, self.plans)
 
 
-def growth(settings: Settings, speed: float, age: float) -> float:
-    """How far a body may be from its dead-reckoned place, `age` seconds after its report."""
-    limits = settings.filter.limits
-    rate = settings.fleet.track_growth or _GROWTH_PER_SPEED * max(speed, limits.min_speed)
-    # However long it manoeuvres, it strays no faster than by reversing its course.
-    manoeuvre = min(settings.filter.uncertainty.obstacle_acceleration * age / 2, 2 * speed)
-    return max(rate, manoeuvre) * age
-
-
-@dataclass(slots=True)
-class _Held:
-    track: Track
-    time: float
-    velocity: complex
-    estimate: VelocityEstimate | None
-
-
 class Tracks:
-    """The latest report of every obstacle that has not timed out."""
+    """Every obstacle that has not timed out."""
 
-    def __init__(self, settings: Settings, stamps: Stamps, started: float) -> None:
+    def __init__(
+        self, settings: Settings, vehicles: Mapping[str, Vehicle], stamps: Stamps,
+        incidents: Incidents, started: float,
+    ) -> None:  # fmt: skip
         self.settings = settings
         self.last_heard: float | None = None
-        self._stamps, self._started = stamps, started
-        self._held: dict[str, _Held] = {}
-        self._vehicles = {*settings.fleet.commanded, *settings.fleet.peers}
-        self._room = MAX_OBSTACLES - len(self._vehicles)
+        self._vehicles, self._stamps, self._started = vehicles, stamps, started
+        self._tracker = Tracker(Scales(settings), vehicles.values(), incidents)
+        self._room = MAX_OBSTACLES - 2 * len(vehicles)  # each may be in two places
+
+    def reconfigure(self, settings: Settings) -> None:
+        """Take new margins and timeouts."""
+        self.settings, self._tracker.scales = settings, Scales(settings)
+
+    def begin(self, topic: str, now: float, tracks: Collection[Track]) -> None:
+        """Note a message, before `update` takes its tracks."""
+        self.last_heard = now
+        self._tracker.begin(now, topic, tracks)
 
     def update(self, topic: str, now: float, track: Track) -> None:
         """Take one report, or raise `UnusableError`."""
-        name, stamp, position, velocity, acceleration, radius = track[:6]
-        if velocity is not None and cmath.isnan(velocity):
-            velocity = None
-        size = sum(abs(z.real) + abs(z.imag) for z in (position, velocity or 0j, acceleration))
-        if not size + abs(radius) < LARGEST:
-            raise not_finite(f"track {name}")
-        if radius < 0:
-            raise UnusableError("radius", f"track {name} has a negative safety_radius")
-        held = self._held.get(name)
-        if held is None:
-            self._admit(name)
-        before = None if held is None else (held.track.stamp, held.time)
-        time = self._stamps.time_of(topic, now, stamp, before)
+        track, tracker = _checked(track), self._tracker
+        time = self._stamps.time_of(topic, now, track.stamp, None)
+        if not track.id:
+            raise UnusableError("no id", "it has no id (child_frame_id, in an Odometry)")
+        if track.id in self._vehicles:
+            raise UnusableError("own id", f"track {track.id} has the id of a vehicle of the fleet")
+        body = tracker.match(time, track)
+        if body is None:
+            self._admit(track.id)
+        elif track.stamp < body.track.stamp and track.id == body.track.id:
+            self._stamps.time_of(topic, now, track.stamp, (body.track.stamp, body.heard))
         if now - time > self.settings.fleet.track_timeout:
-            cause = f"track {name} is {now - time:.0f} s old on arrival, past track_timeout"
+            cause = f"track {track.id} is {now - time:.0f} s old on arrival, past track_timeout"
             raise UnusableError("too old", f"{cause}; check use_sim_time", Level.ERROR)
-
-        estimate = None
-        if velocity is None:
-            estimate = self._estimate(held, time, position)
-            velocity = estimate.velocity
-        self._held[name] = _Held(track, time, velocity, estimate)
+        if body is None:
+            tracker.add(time, track)
+        else:
+            tracker.update(body, time, track)
 
     def clear(self) -> None:
         """Forget every track."""
-        self._held.clear()
+        for body in list(self._tracker.bodies.values()):
+            self._tracker.remove(body)
 
     def coast(self, now: float, rows: ObstacleRows, grow: bool = True) -> None:
-        """Add every track to `rows` as it should be by now, and forget those that timed out."""
-        settings = self.settings
-        default_radius = settings.fleet.obstacle_safety_radius or settings.filter.separation
-        fresh, timeout = settings.source_timeout, settings.fleet.track_timeout
-        expired = []
-        for name, held in self._held.items():
-            _, _, position, _, acceleration, radius = held.track[:6]
-            velocity, age, radius = held.velocity, now - held.time, radius or default_radius
-            if age > timeout:
-                expired.append(name)
-                continue
+        """Add every body to `rows` as it should be by now, and forget those that timed out."""
+        settings, scales = self.settings, self._tracker.scales
+        default_radius, fresh = scales.default_radius, scales.source_timeout
+        for body in self._tracker.present(now, settings.fleet.track_timeout):
+            estimate, track = body.estimate, body.track
+            position, velocity = estimate.position, estimate.velocity
+            acceleration, radius = track.acceleration, track.safety_radius or default_radius
+            # Until a body has been seen to move, a repeated position may well be true.
+            age = now - (estimate.time if body.moved else body.heard)
             if acceleration:  # it describes the moment, so it is not carried on for minutes
                 span = min(age, fresh)
                 position -= acceleration * span * span / 2
                 velocity += acceleration * span
                 acceleration = acceleration if age <= fresh else 0j
-            if age > 0 and grow:
-                radius += growth(settings, abs(velocity), age)
-            rows.add(name, position + velocity * age, velocity, acceleration, radius)
-        for name in expired:
-            del self._held[name]
+            if grow:
+                radius += body.doubt(scales, now)
+                if age > 0:
+                    radius += scales.growth(abs(velocity), age)
+            rows.add(body.name, position + velocity * age, velocity, acceleration, radius)
 
     def silence(self, now: float) -> Diagnostic | None:
         """The fault of a feed that has fallen silent, or that `feed_timeout` expects in vain."""
@@ -137,24 +128,26 @@ class Tracks:
             Level.ERROR if blind else Level.WARN,
             "obstacles: silent",
             f"the obstacle feed has been silent for {silent:.0f} s; new obstacles go unseen "
-            f"(tracks coasting: {len(self._held)})",
+            f"(tracks coasting: {len(self._tracker.bodies)})",
         )
 
     def _admit(self, name: str) -> None:
-        if not name:
-            raise UnusableError("no id", "it has no id (child_frame_id, in an Odometry)")
-        if name in self._vehicles:
-            raise UnusableError("own id", f"track {name} has the id of a vehicle of the fleet")
-        if len(self._held) >= self._room:
+        if len(self._tracker.bodies) >= self._room:
             cause = f"track {name} is past the limit of {MAX_OBSTACLES:,} obstacles"
             raise UnusableError("too many", f"{cause}; shorten track_timeout", Level.ERROR)
 
-    def _estimate(self, held: _Held | None, time: float, position: complex) -> VelocityEstimate:
-        if held is None:
-            return VelocityEstimate(time, position, self.settings.filter)
-        estimate = held.estimate
-        if estimate is None:
-            estimate = VelocityEstimate(held.time, held.track.position, self.settings.filter)
-            estimate.resume(held.velocity)
-        estimate.update(time, position)
-        return estimate
+
+def _checked(track: Track) -> Track:
+    """The track, with an unknown velocity as None."""
+    velocity = track.velocity
+    if velocity is not None and velocity != velocity:
+        velocity, track = None, track._replace(velocity=None)
+    try:
+        size = abs(track.position) + abs(velocity or 0j) + abs(track.acceleration)
+    except OverflowError:
+        size = LARGEST
+    if not size + abs(track.safety_radius) < LARGEST:
+        raise not_finite(f"track {track.id}")
+    if track.safety_radius < 0:
+        raise UnusableError("radius", f"track {track.id} has a negative safety_radius")
+    return track if 0 <= track.position_error < LARGEST else track._replace(position_error=0.0)

@@ -4,46 +4,79 @@ import cmath
 import math
 from collections import deque
 
-from scbf_safety.picture.motion import Motion, VelocityEstimate, advanced
-from scbf_safety.picture.tracks import growth
+from scbf_safety.picture.diagnostics import Incidents, Level
+from scbf_safety.picture.fixes import Fixes
+from scbf_safety.picture.motion import Motion, advanced
+from scbf_safety.picture.reports import Odometry
+from scbf_safety.picture.scales import Scales
+from scbf_safety.picture.twists import Twists
 from scbf_safety.settings.config import Settings
 
 _REMEMBERED_COMMANDS = 256
+_WAKE_POINTS = 16  # they span a little over a separation
+_WAKE_SPACING = 0.08  # separations
 
 
 class Vehicle:
-    """An agent or a peer: its last usable odometry, in the common frame."""
+    """An agent or a peer: its last usable odometry, checked and in the common frame."""
 
-    def __init__(self, name: str, settings: Settings) -> None:
-        self.id = name
+    def __init__(self, name: str, settings: Settings, incidents: Incidents) -> None:
+        self.id, self.rival_id = name, f"{name}?"
         self.topic = settings.fleet.topic(settings.fleet.odom_topic, name)
-        self.origin = settings.fleet.origins.get(name)
         self.motion: Motion | None = None
         self.stamp = self.time = self.arrival = -math.inf
-        self.twist_is_missing = False
+        self.first_located = math.inf
         self.turns_sent: deque[tuple[float, float]] = deque(maxlen=_REMEMBERED_COMMANDS)
-        self._estimate: VelocityEstimate | None = None
+        self.origin = settings.fleet.origins.get(name)
+        self._incidents = incidents
+        self._wake: deque[complex] = deque(maxlen=_WAKE_POINTS)
         self.reconfigure(settings)
+        self.fixes = Fixes()
+        self.twists = Twists(self.scales, settings.fleet.twist_frame == "body")
 
     def reconfigure(self, settings: Settings) -> None:
         """Take new margins and timeouts."""
         self._settings = settings
         self._period = settings.filter.period
         self.limits = settings.filter.limits_of(self.id)
-        self.separation = settings.filter.separation_of(self.id)
-        self.slowest = self.limits.min_speed / 4  # any slower, and it counts as at rest
+        self.scales = Scales(settings, self.id)
+        self.separation, self.slowest = self.scales.separation, self.scales.slowest
 
-    def update(self, now: float, stamp: float, time: float, motion: Motion) -> None:
-        """Take a measurement that was made at `time`, in the vehicle's own frame."""
+    def update(self, now: float, report: Odometry, time: float, motion: Motion) -> None:
+        """Take a report, made at `time`, and the motion that it states in its own frame."""
+        scales, fixes, twists = self.scales, self.fixes, self.twists
+        position, velocity, heading, turn_rate = motion
+        stated = 0.0 if twists.wrong else abs(velocity)
+        jump = fixes.update(scales, time, position, report.position_error, twists.velocity, stated)
+        if jump:
+            self._report_jump(now, jump)
+        position = fixes.position
+        twists.update(scales, time, report, velocity, heading, position if fixes.measured else None)
+        velocity = twists.velocity
         if self.origin:
             x, y, yaw = self.origin
             turn = cmath.rect(1.0, yaw)
-            motion = complex(x, y) + motion[0] * turn, motion[1] * turn, motion[2] + yaw, motion[3]
-        if motion[1]:
-            self._estimate, self.twist_is_missing = None, False
-        else:
-            motion = motion[0], self._velocity_from(time, motion[0]), motion[2], motion[3]
-        self.motion, self.stamp, self.time, self.arrival = motion, stamp, time, now
+            position, velocity = complex(x, y) + position * turn, velocity * turn
+            heading += yaw
+        self.motion = position, velocity, heading, turn_rate
+        self.stamp, self.time, self.arrival = report.stamp, time, now
+        if not self._wake:
+            self.first_located = time
+        if not self._wake or abs(position - self._wake[-1]) > _WAKE_SPACING * self.separation:
+            self._wake.append(position)
+
+    def is_located(self, now: float) -> bool:
+        """Whether its odometry is fresh."""
+        return now - self.time <= self.scales.source_timeout
+
+    def off_wake(self, place: complex) -> float:
+        """How far a place is from where the vehicle has just been, m."""
+        return min(abs(place - point) for point in self._wake)
+
+    def rival(self) -> complex | None:
+        """The way to another place where its odometry has lately put it."""
+        way = self.fixes.rival
+        return way * cmath.rect(1.0, self.origin[2]) if way and self.origin else way
 
     def measured_at(self, now: float, drift: complex) -> Motion:
         """The last measurement, carried on at its own turn rate."""
@@ -84,16 +117,16 @@ class Vehicle:
         lost = self.time + self._settings.source_timeout
         position, velocity, _, _ = self.at(min(now, lost), drift)
         speed = abs(velocity)
-        doubt = growth(self._settings, speed, max(now - self.time, 0.0))
+        doubt = self.scales.growth(speed, max(now - self.time, 0.0))
         if now <= lost:
             return position, velocity, doubt
         way = (now - lost) / 2
         return position + velocity * way, velocity / 2, doubt + speed * way
 
-    def _velocity_from(self, time: float, position: complex) -> complex:
-        """Some estimators publish a pose and leave the twist at zero."""
-        if self._estimate is None:
-            self._estimate = VelocityEstimate(time, position, self._settings.filter)
-        self._estimate.update(time, position)
-        self.twist_is_missing = self._estimate.exceeds(self.slowest)
-        return self._estimate.velocity if self.twist_is_missing else 0j
+    def _report_jump(self, now: float, jump: float) -> None:
+        outcome = "it is dead-reckoned until that place holds"
+        if self.fixes.measured:
+            outcome = "that place is now believed"
+            self.twists.interrupt()
+        message = f"{self.topic} puts {self.id} {jump:,.0f} m from where it can be; {outcome}"
+        self._incidents.note(now, Level.WARN, f"{self.id}: jump", message)

@@ -14,14 +14,15 @@ from nav_msgs.msg import Odometry as OdometryMessage
 from rclpy.serialization import deserialize_message
 
 from scbf_safety.fleet.messages import NANOSECONDS, read_odometry, read_twist
-from scbf_safety.picture.reports import Odometry, Twist
+from scbf_safety.picture.reports import Odometry, Twist, position_error_of
 
 _LITTLE_ENDIAN = b"\x00\x01"
 _PREAMBLE = _LITTLE_ENDIAN + b"\x00\x00"  # alignment counts from its end
 _STAMP_AND_LENGTH = struct.Struct("<iII")
 _LENGTH = struct.Struct("<I")
 _TWIST = struct.Struct("<6d")
-_POSE_AND_TWIST = struct.Struct("<7d288x6d288x")  # each is followed by a 6 by 6 covariance
+# Each is followed by a 6 by 6 covariance. Of the pose's, the variances of x and y are kept.
+_POSE_AND_TWIST = struct.Struct("<7dd48xd224x6d288x")
 
 # A message that cannot be read comes out as NaN, which the fleet drops and counts.
 _UNREADABLE = (struct.error, RuntimeError)
@@ -41,13 +42,15 @@ def unpack_odometry(data: bytes) -> tuple[Odometry, str]:
         numbers = _POSE_AND_TWIST.unpack_from(data, _aligned(end, 8))
     except _UNREADABLE:
         return _NAN_ODOMETRY, ""
-    return Odometry(stamp, frame, numbers[:7], numbers[7:]), _text(data[start:end])
+    error = position_error_of(numbers[7], numbers[8])
+    return Odometry(stamp, frame, numbers[:7], numbers[9:], error), _text(data[start:end])
 
 
 def pack_odometry(report: Odometry, child_frame: str) -> bytes:
-    """A nav_msgs/Odometry with no covariance."""
+    """A nav_msgs/Odometry whose covariance holds the position's error alone."""
     data = _padded(_pack_header(report.stamp, report.frame), 4) + _pack_text(child_frame)
-    return _padded(data, 8) + _POSE_AND_TWIST.pack(*report.pose, *report.twist)
+    variance = report.position_error**2
+    return _padded(data, 8) + _POSE_AND_TWIST.pack(*report.pose, variance, variance, *report.twist)
 
 
 class Commands:

@@ -26,7 +26,10 @@ def test_odometry_agrees_with_rclpy_both_ways(stamp, frame, pose, twist, child):
     message = deserialize_message(pack_odometry(report, child), OdometryMessage)
     assert (read_odometry(message), message.child_frame_id) == (report, child)
     message.pose.covariance[:] = message.twist.covariance[:] = 7.0
+    message.pose.covariance[0], message.pose.covariance[7] = 4.0, 9.0
+    report = report._replace(position_error=3.0)
     assert unpack_odometry(serialize_message(message)) == (report, child)
+    assert read_odometry(message) == report
 
 
 @quick

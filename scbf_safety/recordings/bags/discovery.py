@@ -45,6 +45,8 @@ def choose_topics(bag: Bag, config: FleetConfig) -> Topics:
     for agent in topics.agents:
         if channel := _commands_of(bag, config, agent, {**found, **topics.odometry}, twists):
             topics.commands[agent] = channel
+            if sent := _sent_to(config, agent, channel, twists):
+                topics.sent[agent] = sent
     plans = _of_kind(bag, kinds.PLAN) if config.peers else []
     topics.others = [*obstacles, *_of_kind(bag, kinds.TRACKS), *plans]
     outputs = [_named(twists, config.topic(config.cmd_vel_out_topic, a)) for a in topics.agents]
@@ -103,6 +105,15 @@ def _commands_of(
         return last != "cmd_vel_nominal", last != "cmd_vel", -bag.counts[each]
 
     return channel or min(likely, key=rank, default=None)
+
+
+def _sent_to(
+    config: FleetConfig, agent: str, nominal: Channel, twists: list[Channel]
+) -> Channel | None:
+    """The topic that reached the vehicle: a filter's output, or else a planner's plain cmd_vel."""
+    output = _named(twists, config.topic(config.cmd_vel_out_topic, agent))
+    unfiltered = _parts(nominal)[-1] == config.cmd_vel_out_topic.rpartition("/")[2]
+    return nominal if unfiltered else output
 
 
 def _odometry_rank(bag: Bag, channel: Channel) -> tuple[bool, bool, int]:

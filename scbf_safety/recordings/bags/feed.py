@@ -18,6 +18,7 @@ class Feed:
         self._fleet = fleet
         self._vehicles = {channel: name for name, channel in topics.odometry.items()}
         self._planners = {channel: name for name, channel in topics.commands.items()}
+        self._receivers = {channel: name for name, channel in topics.sent.items()}
         settings = fleet.settings
         delay = settings.source_timeout / 2 + settings.filter.uncertainty.latency
         reference = max(self._vehicles, key=lambda channel: bag.counts[channel])
@@ -35,8 +36,12 @@ class Feed:
     def deliver(self, channel: Channel, now: float, message: Any) -> bool:
         """True if the node would step now."""
         fleet = self._fleet
-        if channel in self._planners:
-            return fleet.nominal(self._planners[channel], now, read_twist(message))
+        if channel in self._planners or channel in self._receivers:
+            twist = read_twist(message)
+            due = channel in self._planners and fleet.nominal(self._planners[channel], now, twist)
+            if channel in self._receivers:
+                fleet.sent(self._receivers[channel], now, twist)
+            return due
         shift = self._shifts[channel]
         if shift is None:
             shift = now - read_stamp(message.header.stamp)

@@ -31,7 +31,7 @@ class Replay:
         self.settings = _settings_for(self.topics, settings)
         _check_frames(bag, self.topics, self.settings)
         self._bag = bag
-        self._fleet = Fleet(self.settings, self.topics.names)
+        self._fleet = Fleet(self.settings, self.topics.names, open_loop=True)
         self._feed = Feed(bag, self.topics, self._fleet)
         self._unplanned = [name for name in self.topics.agents if name not in self.topics.commands]
         self._faults: dict[str, str] = {}

@@ -12,13 +12,15 @@ class Topics:
     agents: tuple[str, ...]
     odometry: dict[str, Channel]  # of agents and peers
     commands: dict[str, Channel] = field(default_factory=dict)
+    sent: dict[str, Channel] = field(default_factory=dict)  # what the vehicles really got
     others: list[Channel] = field(default_factory=list)  # obstacles and plans
     unused: list[Channel] = field(default_factory=list)
 
     @property
     def channels(self) -> list[Channel]:
         """Every topic that is used."""
-        return [*self.odometry.values(), *self.commands.values(), *self.others]
+        used = (*self.odometry.values(), *self.commands.values(), *self.sent.values(), *self.others)
+        return list(dict.fromkeys(used))
 
     @property
     def names(self) -> dict[str, tuple[str, str]]:

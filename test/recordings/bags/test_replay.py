@@ -44,6 +44,28 @@ def recorded(bag, ending):
         ]
 
 
+def ignoring(sent):
+    """A boat that holds its course, while its planner asks for a hard turn and it gets `sent`."""
+    for tick in range(60):
+        now = EPOCH + tick / 10
+        yield now, "/a/odom", odometry(now, tick / 20 + 0j)
+        yield now, "/a/cmd_vel_nominal", twist(turn_rate=0.4)
+        if sent:
+            yield now, "/a/cmd_vel", twist(turn_rate=sent)
+
+
+@pytest.mark.parametrize(("sent", "blamed"), [(0.4, True), (1e-9, False), (None, False)])
+def test_a_vehicle_is_judged_only_by_what_it_was_really_sent(replay, capsys, sent, blamed):
+    replay(ignoring(sent))
+    assert ("does not follow" in capsys.readouterr().out) == blamed
+
+
+def test_a_vehicle_is_not_blamed_for_turns_that_the_replay_made_up(replay, capsys):
+    _, summary = replay(head_on())
+    assert summary["interventions"]
+    assert "does not follow" not in capsys.readouterr().out
+
+
 def test_it_reports_interventions_causes_and_the_closest_approach(replay, tmp_path, capsys):
     status, summary = replay(head_on())
     assert status == 1

@@ -1,0 +1,40 @@
+"""The noise of a measurement, learnt from the measurement alone.
+
+Noise throws one sample out and the next one back, so it makes successive differences point in
+opposite directions: for white noise of variance R on x, E[Δx_k · Δx_{k-1}] = -R. A manoeuvre, even
+a sharp corner, makes them agree or leaves one at zero. Exact reports therefore show no noise.
+"""
+
+_SAMPLES = 20  # that are remembered: enough for the variance to within a third
+
+
+class Noise:
+    """A fading estimate of a vector's `variance`, summed over both axes."""
+
+    __slots__ = ("_change", "_count", "_mean", "_negligible", "variance")
+
+    def __init__(self, negligible: float) -> None:
+        """A standard deviation below `negligible` is rounding, and counts as none."""
+        self.variance = self._mean = 0.0
+        self._negligible = negligible**2
+        self._change: complex | None = None
+        self._count = 0
+
+    def add(self, change: complex, scale: float = 1.0) -> None:
+        """Take the next difference. `scale` turns a product of two into a variance."""
+        before, self._change = self._change, change
+        if before is not None:
+            self._count = count = self._count + 1
+            sample = -(change * before.conjugate()).real * scale
+            mean = self._mean + (sample - self._mean) / (count if count < _SAMPLES else _SAMPLES)
+            self._mean = mean if mean > 0 else 0.0
+            self.variance = mean if mean > self._negligible else 0.0
+
+    @property
+    def unsettled(self) -> bool:
+        """Whether it has begun to learn, and has too few samples to go by."""
+        return self._change is not None and self._count < _SAMPLES / 2
+
+    def interrupt(self) -> None:
+        """The next difference does not follow on from the last."""
+        self._change = None

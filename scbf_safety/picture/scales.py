@@ -1,0 +1,38 @@
+"""The sizes from which every check's threshold follows, so that it suits a kayak and a jet."""
+
+from scbf_safety.settings.config import Settings
+
+_GROWTH_PER_SPEED = 0.1  # a course that is 6° off, or a speed that is 10% off
+
+
+class Scales:
+    """Those of one vehicle, or without one, of the fleet.
+
+    Attributes:
+        separation: the distance to keep, m.
+        speed: the highest speed, m/s.
+        slowest: any slower, and a vehicle counts as at rest, m/s.
+        beat: the time to cover the separation, or to turn through a radian if that is longer, s.
+        declared_error: the bound on position errors for which the look-ahead already allows, m.
+    """
+
+    def __init__(self, settings: Settings, vehicle: str | None = None) -> None:
+        config = settings.filter
+        limits = config.limits if vehicle is None else config.limits_of(vehicle)
+        self.separation = config.separation if vehicle is None else config.separation_of(vehicle)
+        self.speed = limits.max_speed
+        self.beat = max(self.separation / limits.max_speed, 1 / limits.turn_rate)
+        self.declared_error = config.uncertainty.position_error
+        self.default_radius = settings.fleet.obstacle_safety_radius or config.separation
+        self.source_timeout = settings.source_timeout
+        self.slowest = limits.min_speed / 4
+        self._min_speed = config.limits.min_speed
+        self._growth = settings.fleet.track_growth
+        self._acceleration = config.uncertainty.obstacle_acceleration
+
+    def growth(self, speed: float, age: float) -> float:
+        """How far a body may be from its dead-reckoned place, `age` seconds after its report."""
+        rate = self._growth or _GROWTH_PER_SPEED * max(speed, self._min_speed)
+        # However long it manoeuvres, it strays no faster than by reversing its course.
+        manoeuvre = min(self._acceleration * age / 2, 2 * speed)
+        return max(rate, manoeuvre) * age

@@ -1,0 +1,168 @@
+"""One obstacle: what its reports add up to, and whether a new one can be of it."""
+
+import math
+
+from scbf_safety.picture.reports import Track
+from scbf_safety.picture.scales import Scales
+from scbf_safety.picture.tracking.echoes import Echo
+from scbf_safety.picture.tracking.estimate import FASTEST, SAME_INSTANT, Estimate
+from scbf_safety.picture.tracking.reckoning import Reckoning
+
+# How far a report may lie from where it was expected, in separations.
+_SLACK = 0.3  # under the body's own id: a receiver's jump, a radar's change of aspect
+_SAME_PLACE = 0.2  # under another id: two sensors look at different parts of one hull
+_NOISIEST = 0.5  # on top, for noise; scatter beyond this is two bodies
+_SIGMAS = 3.0
+_WEAVING = 0.5  # of the way travelled: what turns between two reports can hide
+_SAME_VELOCITY = 0.3  # of the speed
+_SPRINT = 3.0  # times the highest speed known of it or of the fleet: more cannot be reached
+_COARSE = 2.0  # a report whose error is this many times the present doubt adds nothing
+_FINE = 0.05  # separations; so small an error is never coarse
+_RESTAMPED = 0.5  # beats; a moving body's report that recurs sooner than this is a stale copy
+_BRIEF = 0.1  # beats between reports at which it is worth waiting for the noise to be known
+_OVERDUE = 3.0  # intervals without a report
+_DOUBT_SIGMAS = 2.0  # of the estimate, over both axes: it holds 98% of the errors
+
+
+class Body:
+    """A body is made by its first report.
+
+    Attributes:
+        name: its id among the filter's obstacles.
+        ids: those under which it has been reported lately, oldest first.
+        track, heard: its last report, and that report's time.
+        parent: the body under whose id it appeared, at a place where that one was not expected.
+        echo: the evidence that it is a vehicle of the fleet, while it is close to one.
+    """
+
+    __slots__ = (
+        "_extent", "_extent_until", "born", "echo", "estimate", "first", "heard", "ids", "interval",
+        "moved", "name", "parent", "reckoning", "track",
+    )  # fmt: skip
+
+    def __init__(self, scales: Scales, name: str, time: float, track: Track) -> None:
+        self.name, self.ids = name, [track.id]
+        self.track = self.first = track
+        self.born = self.heard = time
+        self.interval, self.moved = 0.0, False
+        self.parent: Body | None = None
+        self.echo: Echo | None = None
+        variance = _variance(scales, track)
+        self.estimate = Estimate(scales, time, track.position, track.velocity, variance)
+        self.reckoning = Reckoning(time, track.position)
+        self._extent = self._extent_until = 0.0
+
+    def place(self, time: float) -> complex:
+        """Where it should be, had it held its velocity."""
+        estimate = self.estimate
+        return estimate.position + estimate.velocity * (time - estimate.time)
+
+    def misfit(self, scales: Scales, time: float, track: Track) -> float:
+        """A report's distance from where it was expected, as a share of what is allowed."""
+        estimate, stated = self.estimate, track.velocity
+        dt, way = time - estimate.time, track.position - estimate.position
+        miss = abs(way - estimate.velocity * dt)
+        own_id = track.id == self.track.id
+        slack = (_SLACK if own_id else _SAME_PLACE) * scales.separation
+        if own_id and miss < slack and track.position != estimate.reported:
+            return miss / (slack + abs(way))
+        speed = abs(estimate.velocity)
+        if self._is_restamped(scales, time, track):
+            return math.inf if self.moved and speed * dt > scales.separation else 0.0
+
+        noise = _SIGMAS * math.sqrt(estimate.noise.variance + estimate.variance)
+        error = _SIGMAS * max(track.position_error, self.track.position_error)
+        if not own_id:  # however noisy the sensors, a neighbour must not be taken for it
+            if not self.moves_like(scales, stated, abs(dt)):
+                return math.inf
+            slack += min(max(noise, error, scales.declared_error), _SAME_PLACE * scales.separation)
+            return miss / (slack + min(scales.growth(speed, abs(dt)), scales.separation))
+        slack += min(noise, _NOISIEST * scales.separation) + 2 * scales.declared_error + error
+        rate = _WEAVING * speed if estimate.has_velocity else FASTEST * scales.speed
+        if stated is not None and estimate.stated is not None:
+            miss = min(miss, abs(way - (stated + estimate.stated) * dt / 2))
+            rate = max(rate, _WEAVING * abs(stated)) + abs(stated - estimate.stated) / 2
+        if estimate.chord is not None:
+            miss = min(miss, abs(way - estimate.chord * dt))
+        return miss / (slack + rate * abs(dt))
+
+    def moves_like(self, scales: Scales, velocity: complex | None, apart: float = 0.0) -> bool:
+        """Whether a velocity, measured `apart` seconds from its last report, could be its own."""
+        estimate = self.estimate
+        if velocity is None or not estimate.has_velocity or not self.reckoning.trusted:
+            return True
+        allowed = _SAME_VELOCITY * (1 + apart / scales.beat) * max(abs(velocity), scales.speed)
+        return abs(velocity - estimate.velocity) <= allowed + _SIGMAS * estimate.velocity_error
+
+    def can_reach(self, scales: Scales, time: float, track: Track) -> bool:
+        """Whether some manoeuvre could have taken it to a reported place."""
+        estimate = self.estimate
+        speed = max(abs(estimate.velocity), abs(track.velocity or 0), scales.speed)
+        reach = _SPRINT * speed * (time - estimate.time)
+        return 0 < abs(track.position - estimate.reported) <= reach
+
+    def update(self, scales: Scales, time: float, track: Track) -> bool:
+        """Take a report. True if it shows that the stated velocities are wrong."""
+        estimate, position, stated = self.estimate, track.position, track.velocity
+        dt, variance = time - estimate.time, _variance(scales, track)
+        if track.position_error and self._is_coarse(scales, dt, track):
+            return False
+        if track.id != self.track.id or dt < SAME_INSTANT:
+            variance = max(variance, self._widen(scales, time, track) ** 2)
+        if dt < SAME_INSTANT:
+            return False
+        restamped = position == estimate.reported and self._is_restamped(scales, time, track)
+        self.interval, self.heard, self.track = time - self.heard, time, track
+        if restamped and abs(estimate.velocity) * dt <= scales.separation:
+            return False
+
+        reckoning, before = self.reckoning, estimate.stated
+        self.moved = self.moved or position != estimate.reported
+        estimate.update(scales, time, position, stated, variance, reckoning.trusted)
+        too_soon = dt < _BRIEF * scales.beat and estimate.noise.unsettled
+        if stated is None or before is None or too_soon:
+            reckoning.begin(time, position)
+            return False
+        noise = max(variance, estimate.noise.variance)
+        if reckoning.update(scales, time, dt, position, (before, stated), noise):
+            estimate.restart(stated if reckoning.trusted else reckoning.shown)
+        return not reckoning.trusted
+
+    def is_overdue(self, scales: Scales, time: float) -> bool:
+        """Whether several of its reports have failed to come."""
+        return time - self.heard > max(_OVERDUE * self.interval, scales.source_timeout)
+
+    def doubt(self, scales: Scales, now: float) -> float:
+        """What its radius needs on top of the declared error, m."""
+        extent = self._extent if now < self._extent_until else 0.0
+        if variance := self.estimate.variance:
+            return extent + max(_DOUBT_SIGMAS * math.sqrt(variance) - scales.declared_error, 0.0)
+        return extent
+
+    def _widen(self, scales: Scales, time: float, track: Track) -> float:
+        """Two sources may be of two hulls after all, so the body covers both for a while."""
+        gap = min(abs(track.position - self.place(time)), _NOISIEST * scales.separation)
+        radii = [each.safety_radius or scales.default_radius for each in (track, self.track)]
+        extent = max(gap - scales.declared_error, 0.0) + max(radii) - min(radii)
+        if extent >= self._extent or time > self._extent_until:
+            silence = max(self.interval, time - self.heard, scales.source_timeout)
+            self._extent, self._extent_until = extent, time + _OVERDUE * silence
+        return gap
+
+    def _is_coarse(self, scales: Scales, dt: float, track: Track) -> bool:
+        known = max(self.track.position_error, scales.declared_error, _FINE * scales.separation)
+        doubt = known + scales.growth(abs(self.estimate.velocity), max(dt, 0.0))
+        return track.position_error > _COARSE * doubt
+
+    def _is_restamped(self, scales: Scales, time: float, track: Track) -> bool:
+        estimate = self.estimate
+        copy = track.position == estimate.reported and track.velocity == estimate.stated
+        believed = abs(track.velocity or 0) > scales.slowest and self.reckoning.trusted
+        return copy and believed and time - self.heard < _RESTAMPED * scales.beat
+
+
+def _variance(scales: Scales, track: Track) -> float:
+    """Over both axes. Some drivers state a huge error to say that they do not know it."""
+    error = min(track.position_error, _NOISIEST * scales.separation)
+    # An error spread evenly over a disc has half the squared radius as its variance.
+    return max(2 * error * error, scales.declared_error**2 / 2)
