@@ -62,6 +62,7 @@ class Water(Record):
 
     shore_distance: float  # m, negative outside the open water
     recovering: bool  # it has been outside, and is not yet well inside again
+    at_rest: bool  # it lies so still that no turn can take it to the shore
 
 
 class Decision(Record):

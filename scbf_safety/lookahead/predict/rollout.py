@@ -6,7 +6,7 @@ acceleration at most a stays within a h² / 8 of the chord. Each piece carries t
 
 import math
 
-from scbf_safety.kernels.geometry import TINY, clip, unit
+from scbf_safety.kernels.geometry import TINY, clip, dot, unit
 from scbf_safety.kernels.jit import kernel
 from scbf_safety.kernels.records import Body
 from scbf_safety.lookahead.predict.paths import add_piece, end_path
@@ -28,12 +28,22 @@ _LONGEST_EASING = 2.0  # time constants of the steering in one piece, while it e
 _LOITER_PIECES = 24  # kept in reserve for the entry into a loiter circle
 _FEW_PIECES = 32.0  # With fewer than this left, pieces grow longer so that the plan still fits.
 _SAME_SPEED = 1e-6  # of the speed: a smaller difference is rounding, and no reason to accelerate
+_CREEP = 1e-6  # of `Sizes.speed`: enough to give a piece a direction, and too little to move it
 
 
 @kernel
 def _chord(heading: float, angle: float, speed: float) -> complex:
     """The mean velocity over a steady turn, from the series of sin(x) / x at half the angle."""
     return speed * (1 - angle**2 / 24) * unit(heading)
+
+
+@kernel
+def _directed(velocity: complex, heading: float, creep: float) -> complex:
+    """A vehicle that stands still over ground is predicted to creep along its heading.
+
+    Walks along a path go by distance, and circles lie to its sides. Both need a direction.
+    """
+    return velocity if dot(velocity, velocity) >= creep**2 else creep * unit(heading)
 
 
 @kernel
@@ -54,7 +64,7 @@ def roll_out(
 ) -> None:
     """Write the plan's path. The turn rate `first` replaces the plan's own for one tick."""
     lag, latency, drift, sizes = settings.turn_lag, settings.latency, settings.drift, state.sizes
-    limit, tolerance = body.max_turn_rate, CHORD_ERROR * body.radius
+    limit, tolerance, creep = body.max_turn_rate, CHORD_ERROR * body.radius, _CREEP * sizes.speed
     position, turning = after_latency(body, state.response, settings)
     path.count = 0
     if latency > 0:
@@ -113,7 +123,7 @@ def roll_out(
         turning, angle = respond(turning, rate, step, lag)
         gained = clip(shortfall, -thrust * step, thrust * step)
         heading = settled + rate * step / 2 + lead - lag * angle / step
-        velocity = _chord(heading, angle, speed + gained / 2) + drift
+        velocity = _directed(_chord(heading, angle, speed + gained / 2) + drift, heading, creep)
         sharpest = max(abs(rate), abs(before) if lag > 0 else 0.0) + 6 * abs(lead) / step
         bow = (max(speed, speed + gained) * sharpest * step + abs(gained)) * step / 8
         add_piece(path, latency + time, position, velocity, bow)
@@ -124,7 +134,8 @@ def roll_out(
         radius = sizes.loiter_radius + sizes.loiter_error / 2
         add_piece(path, latency + time, plan.loiter_centre, 0j, radius)
     else:
-        add_piece(path, latency + time, position, speed * unit(settled) + drift, 0.0)
+        velocity = _directed(speed * unit(settled) + drift, settled, creep)
+        add_piece(path, latency + time, position, velocity, 0.0)
     end_path(path)
 
 

@@ -8,12 +8,14 @@ from numpy.typing import NDArray
 
 from scbf_safety.kernels.geometry import bearing, cross, norm, time_of_closest
 from scbf_safety.kernels.jit import kernel
+from scbf_safety.kernels.records import Body
 from scbf_safety.kernels.tables import Table, zero_table
 from scbf_safety.lookahead.records import EDGES_PER_STRETCH, STRETCH, Stretch
-from scbf_safety.lookahead.state import Sizes, Water
+from scbf_safety.lookahead.state import AgentState
 
 _LOOSE_BOUND = 1.001  # times an upper bound on the distance, so that some edge surely beats it
 _TIE = 1e-9  # the relative difference within which two edges count as equally near
+_AT_REST = 0.05  # of `min_speed`: a vehicle this slow is not under way, and turns on the spot
 
 
 class NearestShore(NamedTuple):
@@ -56,12 +58,18 @@ def nearest_shore(shore: Table[Stretch], point: complex) -> NearestShore:
 
 
 @kernel
-def locate(water: Water, shore: Table[Stretch], position: complex, sizes: Sizes) -> float:
+def locate(state: AgentState, body: Body, shore: Table[Stretch], drift: complex) -> float:
     """Note where an agent is. If it is recovering, return the course toward open water."""
-    nearest = nearest_shore(shore, position)
+    water, sizes, nearest = state.water, state.sizes, nearest_shore(shore, body.position)
     well_inside = sizes.shore_margin + sizes.shore_buffer
     water.shore_distance = nearest.distance
     water.recovering = nearest.distance < (well_inside if water.recovering else 0.0)
+
+    # Take the highest speed that it has or is asked for, and in the worst direction.
+    asked = body.speed + abs(body.nominal_acceleration) / body.max_turn_rate
+    speed = max(asked, state.throttle.planner_speed) + norm(drift)
+    stays_clear = speed * sizes.shore_horizon <= max(nearest.distance - sizes.shore_margin, 0.0)
+    water.at_rest = speed < _AT_REST * body.min_speed and stays_clear and not water.recovering
     if not water.recovering:
         return math.nan
     return bearing(nearest.offset * math.copysign(1.0, -nearest.distance))

@@ -32,7 +32,7 @@ def update_agent(scene: Scene, i: int) -> None:
     update_sizes(state.sizes, body, state.throttle, settings)
     state.known = True
 
-    way_back = locate(state.water, scene.shore, body.position, state.sizes)
+    way_back = locate(state, body, scene.shore, settings.drift)
     if state.water.recovering:  # Regaining the open water comes before the planner's course.
         override_course(state.intent, state.response.heading, way_back)
 
