@@ -1,4 +1,4 @@
-"""The QP of `problem.py` for a large group of agents, with OSQP."""
+"""The QP of `problem.py` for one group of agents, with OSQP."""
 
 from typing import Any
 
@@ -7,11 +7,8 @@ import osqp
 from scipy import sparse
 
 from scbf_safety.kernels.records import BARYCENTER, Body, Row
-from scbf_safety.kernels.tables import (
-    Floats,
-    Integers,
-    Table,
-)
+from scbf_safety.kernels.tables import Floats, Integers, Table
+from scbf_safety.qp.interrupts import solve_uninterrupted
 from scbf_safety.qp.problem import TOLERANCE
 
 _VIOLATION_WEIGHT = 1e5  # a larger one is more than OSQP's iteration resolves
@@ -49,8 +46,7 @@ def _solve(g: Any, b: Floats, wanted: Floats, box: Floats, slacks: int) -> Float
     """With a slack on every row or on none. NaN where OSQP found no answer."""
     n, m = len(wanted), len(b)
     slack = sparse.eye(m, slacks) / np.sqrt(_VIOLATION_WEIGHT)
-    solver = osqp.OSQP()
-    solver.setup(
+    answer = solve_uninterrupted(
         P=sparse.identity(n + slacks, format="csc"),
         q=np.concatenate([-wanted, np.zeros(slacks)]),
         A=sparse.vstack([sparse.hstack([g, -slack]), sparse.eye(n, n + slacks)], format="csc"),
@@ -63,7 +59,6 @@ def _solve(g: Any, b: Floats, wanted: Floats, box: Floats, slacks: int) -> Float
         verbose=False,
         **{_POLISH: True},
     )
-    answer = solver.solve() if _POLISH == "polish" else solver.solve(raise_error=False)
     if "infeasible" in answer.info.status or answer.x[0] is None:
         return np.full(n, np.nan)
     return np.clip(answer.x[:n], -box, box)
