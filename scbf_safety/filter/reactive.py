@@ -5,18 +5,12 @@ import numpy as np
 from scbf_safety.kernels.geometry import clip
 from scbf_safety.kernels.jit import entry_point
 from scbf_safety.kernels.records import COMMAND, NOBODY, Body, Command, Row
-from scbf_safety.kernels.tables import (
-    Floats,
-    Integers,
-    Table,
-    empty_table,
-    zero_table,
-)
+from scbf_safety.kernels.tables import Floats, Integers, Table, empty_table, zero_table
 from scbf_safety.model.config import FilterConfig
 from scbf_safety.model.roster import Roster
 from scbf_safety.paper.rows import ROW_SETTINGS, RowSettings, build_rows
 from scbf_safety.qp import sparse as sparse_qp
-from scbf_safety.qp.problem import check_answer, solve_small_groups
+from scbf_safety.qp.problem import LARGEST_DENSE, check_answer, solve_small_groups
 
 # A nominal beyond this many turn limits would outweigh the rows when they are softened.
 _WILDEST_NOMINAL = 100.0
@@ -37,6 +31,7 @@ class ReactiveStage:
         settings["neighbours"] = config.neighbours or 0
         settings["follow_all"] = config.method != "predictive"
         self._settings = settings[0]
+        self._largest_dense = 0 if config.qp_solver == "osqp" else LARGEST_DENSE
 
     def follow(self, roster: Roster, before: Roster) -> None:
         """Carry q over to a changed set of ids."""
@@ -51,7 +46,9 @@ class ReactiveStage:
         self, bodies: Table[Body], agents: int
     ) -> tuple[Table[Command], Table[Row], Integers]:
         """Filter the nominal commands in `bodies`. Returns the commands, the rows and q's jumps."""
-        commands, rows, jumps, target, left = _filter(bodies, agents, self.q, self._settings)
+        commands, rows, jumps, target, left = _filter(
+            bodies, agents, self.q, self._settings, self._largest_dense
+        )
         if len(left):
             for group in np.unique(left[left >= 0]):
                 members = np.flatnonzero(left == group)
@@ -63,7 +60,7 @@ class ReactiveStage:
 
 @entry_point
 def _filter(
-    bodies: Table[Body], agents: int, q: Integers, settings: RowSettings
+    bodies: Table[Body], agents: int, q: Integers, settings: RowSettings, largest_dense: int
 ) -> tuple[Table[Command], Table[Row], Integers, Floats, Integers]:
     commands, target = empty_table(agents, COMMAND), np.empty(agents)
     for k in range(agents):
@@ -71,7 +68,7 @@ def _filter(
         target[k] = clip(bodies[k].nominal_turn_rate, -wildest, wildest)
         commands[k].acceleration, commands[k].cause = bodies[k].nominal_acceleration, NOBODY
     rows, jumps = build_rows(bodies, agents, q, settings, commands)
-    left = solve_small_groups(rows, bodies, target, commands)
+    left = solve_small_groups(rows, bodies, target, commands, largest_dense)
     check_answer(rows, bodies, commands)
     for group in left:
         if group >= 0:

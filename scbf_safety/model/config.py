@@ -126,6 +126,14 @@ class FilterConfig:
         float | None,
         Parameter("Time after which a step searches for no more plans", "s", above=0, live=True),
     ] = None
+    qp_solver: Annotated[
+        str,
+        Parameter(
+            "An exact solver for small groups and OSQP for the rest, or OSQP for every QP",
+            choices=("auto", "osqp"),
+            live=True,
+        ),
+    ] = "auto"
 
     def __post_init__(self) -> None:
         validate(self)

@@ -10,11 +10,7 @@ from scbf_safety.kernels.geometry import clip, dot
 from scbf_safety.kernels.jit import allocating_kernel, entry_point, kernel
 from scbf_safety.kernels.neighbours import grouped
 from scbf_safety.kernels.records import BARYCENTER, Body, Command, Row
-from scbf_safety.kernels.tables import (
-    Floats,
-    Integers,
-    Table,
-)
+from scbf_safety.kernels.tables import Floats, Integers, Table
 from scbf_safety.model.status import Status
 from scbf_safety.qp.active_set import project
 
@@ -97,9 +93,12 @@ def _solve_dense(
 
 @allocating_kernel
 def solve_small_groups(
-    rows: Table[Row], bodies: Table[Body], target: Floats, commands: Table[Command]
+    rows: Table[Row], bodies: Table[Body], target: Floats, commands: Table[Command], largest: int
 ) -> Integers:
-    """Set `commands.turn_rate`. Returns each agent's group if it is still unsolved, else -1."""
+    """Set `commands.turn_rate`, solving the groups of up to `largest` agents.
+
+    Returns each agent's group if that is still unsolved, else -1.
+    """
     agents = len(commands)
     for k in range(agents):
         commands[k].turn_rate = clip(target[k], -bodies[k].max_turn_rate, bodies[k].max_turn_rate)
@@ -112,7 +111,7 @@ def solve_small_groups(
     first_row, lines = grouped(row_group, agents)
     for g in range(agents):
         members = by_group[first_agent[g] : first_agent[g + 1]]
-        if unsolved[g] and len(members) <= LARGEST_DENSE:
+        if unsolved[g] and len(members) <= largest:
             own_lines = lines[first_row[g] : first_row[g + 1]]
             unsolved[g] = not _solve_dense(rows, own_lines, members, bodies, target, commands)
     for k in range(agents):
