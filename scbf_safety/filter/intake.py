@@ -11,12 +11,7 @@ from scbf_safety.filter.gains import gains_for
 from scbf_safety.kernels.geometry import clip, norm, unit
 from scbf_safety.kernels.jit import entry_point
 from scbf_safety.kernels.records import BODY, Body
-from scbf_safety.kernels.tables import (
-    Floats,
-    Integers,
-    Table,
-    zero_table,
-)
+from scbf_safety.kernels.tables import Floats, Integers, Table, zero_table
 from scbf_safety.model.bodies import Agents, Obstacles
 from scbf_safety.model.config import FilterConfig
 from scbf_safety.model.roster import Roster

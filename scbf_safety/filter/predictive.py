@@ -6,11 +6,7 @@ import numpy as np
 
 from scbf_safety.filter.reactive import ReactiveStage
 from scbf_safety.kernels.records import NOBODY, Body, Command, Row
-from scbf_safety.kernels.tables import (
-    Floats,
-    Integers,
-    Table,
-)
+from scbf_safety.kernels.tables import Floats, Integers, Table
 from scbf_safety.lookahead.decide.formation import FormationGuide, Guided
 from scbf_safety.lookahead.decide.step import LookAhead
 from scbf_safety.lookahead.predict.sharing import SharedPlan

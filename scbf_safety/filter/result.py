@@ -10,11 +10,7 @@ from numpy.typing import NDArray
 from scbf_safety.kernels.geometry import clip
 from scbf_safety.kernels.jit import entry_point
 from scbf_safety.kernels.records import BARYCENTER, ZONE, Body, Command, Row
-from scbf_safety.kernels.tables import (
-    Floats,
-    Integers,
-    Table,
-)
+from scbf_safety.kernels.tables import Floats, Integers, Table
 from scbf_safety.model.roster import Roster
 from scbf_safety.model.status import Status
 

@@ -7,14 +7,7 @@ import numpy as np
 from scbf_safety.kernels.geometry import dot
 from scbf_safety.kernels.jit import allocating_kernel, kernel
 from scbf_safety.kernels.records import Body
-from scbf_safety.kernels.tables import (
-    Floats,
-    Integers,
-    Record,
-    Table,
-    empty_table,
-    layout,
-)
+from scbf_safety.kernels.tables import Floats, Integers, Record, Table, empty_table, layout
 
 _FEW = 64  # bodies, for which one cell is quickest
 _SMALLEST_CELL = 1e-6  # m, so that bodies without any reach can still be filed

@@ -6,9 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from scbf_safety.errors import InputError
-from scbf_safety.kernels.tables import (
-    Integers,
-)
+from scbf_safety.kernels.tables import Integers
 from scbf_safety.model.bodies import MAX_AGENTS, MAX_OBSTACLES
 
 

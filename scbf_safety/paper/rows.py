@@ -8,13 +8,7 @@ from scbf_safety.kernels.geometry import TINY, dot, norm
 from scbf_safety.kernels.jit import allocating_kernel, entry_point, kernel
 from scbf_safety.kernels.neighbours import near_bodies
 from scbf_safety.kernels.records import BARYCENTER, BODY, ROW, Body, Command, Row
-from scbf_safety.kernels.tables import (
-    Integers,
-    Record,
-    Table,
-    empty_table,
-    layout,
-)
+from scbf_safety.kernels.tables import Integers, Record, Table, empty_table, layout
 from scbf_safety.paper.barrier import h2, h2_drift, h2_turn_gains
 from scbf_safety.paper.switching import jump, jump_all, next_q, shifted
 

@@ -5,11 +5,7 @@ import numpy as np
 from scbf_safety.kernels.geometry import cross, dot
 from scbf_safety.kernels.jit import allocating_kernel, kernel
 from scbf_safety.kernels.records import Body
-from scbf_safety.kernels.tables import (
-    Floats,
-    Integers,
-    Table,
-)
+from scbf_safety.kernels.tables import Floats, Integers, Table
 
 UNSET = 0
 # Rounding must not choose the side of an exactly head-on encounter: below this angle it is a tie.

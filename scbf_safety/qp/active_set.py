@@ -9,10 +9,7 @@ import math
 import numpy as np
 
 from scbf_safety.kernels.jit import allocating_kernel, kernel
-from scbf_safety.kernels.tables import (
-    Floats,
-    Integers,
-)
+from scbf_safety.kernels.tables import Floats, Integers
 
 
 @kernel

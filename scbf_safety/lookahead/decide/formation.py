@@ -8,9 +8,7 @@ import numpy as np
 from scbf_safety.kernels.geometry import bearing, norm
 from scbf_safety.kernels.jit import entry_point
 from scbf_safety.kernels.records import NOBODY, Body
-from scbf_safety.kernels.tables import (
-    Table,
-)
+from scbf_safety.kernels.tables import Table
 from scbf_safety.lookahead.decide.step import LookAhead
 from scbf_safety.model.config import FilterConfig
 from scbf_safety.model.status import Status
