@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def anchors(page):
@@ -14,9 +14,10 @@ def anchors(page):
     return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
 
-def test_the_library_example_prints_what_it_says(capsys):
+@pytest.mark.parametrize("number", [0, 1], ids=["filter", "fleet"])
+def test_a_library_example_prints_what_it_says(number, capsys):
     page = (ROOT / "docs" / "library.md").read_text(encoding="utf-8")
-    example = re.search(r"```python\n(.*?)```", page, re.DOTALL)[1]
+    example = re.findall(r"```python\n(.*?)```", page, re.DOTALL)[number]
     exec(example, {})
     assert capsys.readouterr().out == example.rpartition("# ")[2]
 
