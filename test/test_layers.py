@@ -24,6 +24,7 @@ LAYERS = (
     {"sim"},
     {"sensors"},
     {"recordings", "report"},
+    {"calibration", "assessment"},
     {"msg"},
     {"ros"},
     {"cli"},

@@ -1,12 +1,12 @@
 """Tells a bag that `Recorder` wrote, in any release, from a user's own recording."""
 
-import hashlib
 from pathlib import Path
 from typing import Any
 
 import yaml
 
 from scbf_safety.files.output import file_that
+from scbf_safety.files.signature import is_signed, signed
 
 PARAMETERS_FILE = "parameters.yaml"
 
@@ -17,8 +17,7 @@ _HEAD = 4096  # bytes that hold an MCAP file's header, with the library that wro
 
 def parameters_text(parameters: dict[str, Any]) -> str:
     """A ROS parameter file, under a checksum: people tune this copy for their replays."""
-    body = _dump({"/**": {"ros__parameters": parameters}})
-    return _signature(body) + body
+    return signed(_dump({"/**": {"ros__parameters": parameters}}), _SIGNATURE)
 
 
 def foreign_part(bag: Path) -> Path | None:
@@ -41,8 +40,7 @@ def foreign_part(bag: Path) -> Path | None:
 def _is_unchanged(path: Path) -> bool:
     text = path.read_text(encoding="utf-8")
     if text.startswith(_SIGNATURE):
-        body = text.partition("\n")[2]
-        return text == _signature(body) + body
+        return is_signed(path, _SIGNATURE)
     # 0.1.0 wrote no checksum. An edit shows in the file's time, or in its layout.
     others = [each.lstat().st_mtime for each in path.parent.iterdir() if each != path]
     if path.stat().st_mtime > max(others, default=0.0) + _COPYING:
@@ -51,10 +49,6 @@ def _is_unchanged(path: Path) -> bool:
         return text.startswith("/**:\n  ros__parameters:") and _dump(yaml.safe_load(text)) == text
     except yaml.YAMLError:
         return False
-
-
-def _signature(body: str) -> str:
-    return f"{_SIGNATURE}{hashlib.sha256(body.encode()).hexdigest()[:12]}\n"
 
 
 def _dump(document: Any) -> str:
