@@ -14,9 +14,10 @@ from rosbags.serde import SerdeError
 
 from scbf_safety.errors import InputError
 from scbf_safety.fleet.messages import NANOSECONDS
-from scbf_safety.recordings.bags import mcap, ros1, sqlite
+from scbf_safety.recordings.bags import sqlite
 from scbf_safety.recordings.bags.locating import storage_files
 from scbf_safety.recordings.bags.message_types import ros1_types, ros2_types
+from scbf_safety.recordings.bags.salvage import mcap, ros1
 from scbf_safety.recordings.bags.scanning import (
     MAX_RECORD_BYTES,
     ZSTD_MAGIC,

@@ -8,8 +8,8 @@ from pathlib import Path
 
 from scbf_safety.errors import InputError
 from scbf_safety.recordings.bags.message_types import ros2_name
+from scbf_safety.recordings.bags.salvage.sqlite_pages import page_layout, surviving_rows
 from scbf_safety.recordings.bags.scanning import Channel, Counts, DamageError, Raw
-from scbf_safety.recordings.bags.sqlite_pages import page_layout, surviving_rows
 
 MAGIC = b"SQLite format 3\0"
 

@@ -1,0 +1,1 @@
+"""What no library reads: files that were cut short or damaged, and chunks too large to hold."""
