@@ -6,7 +6,7 @@ import struct
 import tempfile
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -14,10 +14,10 @@ from rosbags.serde import SerdeError
 
 from scbf_safety.errors import InputError
 from scbf_safety.fleet.messages import NANOSECONDS
-from scbf_safety.recordings.bags import sqlite
+from scbf_safety.recordings.bags.formats import Source, sources_of
+from scbf_safety.recordings.bags.indexed import DeclinedError
 from scbf_safety.recordings.bags.locating import storage_files
 from scbf_safety.recordings.bags.message_types import ros1_types, ros2_types
-from scbf_safety.recordings.bags.salvage import mcap, ros1
 from scbf_safety.recordings.bags.scanning import (
     MAX_RECORD_BYTES,
     ZSTD_MAGIC,
@@ -25,7 +25,6 @@ from scbf_safety.recordings.bags.scanning import (
     Counts,
     Cursor,
     DamageError,
-    Raw,
     decompressed,
 )
 
@@ -62,10 +61,10 @@ class Bag:
     def load(self, file: Path, scratch: Path, tick: Callable[[], object]) -> None:
         """Add what is readable of one storage file."""
 
-        def rows() -> Iterator[tuple[int, int, bytes]]:
+        def rows(source: Source) -> Iterator[tuple[int, int, bytes]]:
             before = self.counts.total()
             try:
-                for channel, received, data in _scan(file, self.counts, scratch):
+                for channel, received, data in source(self.counts):
                     if 0 <= received < _LATEST:
                         yield self._numbers.setdefault(channel, len(self._numbers)), received, data
                         tick()
@@ -75,7 +74,15 @@ class Bag:
                     f"{self.counts.total() - before:,} of its messages were readable."
                 )
 
-        self._table.executemany("INSERT INTO messages VALUES (?, ?, ?)", rows())
+        (last,) = self._table.execute("SELECT max(rowid) FROM messages").fetchone()
+        numbers = self._numbers
+        for source in sources_of(file, scratch):
+            self._numbers = numbers.copy()
+            try:
+                self._table.executemany("INSERT INTO messages VALUES (?, ?, ?)", rows(source))
+                return
+            except DeclinedError:
+                self._table.execute("DELETE FROM messages WHERE rowid > ?", (last or 0,))
 
     def messages(self, channels: Collection[Channel]) -> Iterator[tuple[Channel, float, Any]]:
         """Topic, arrival time in seconds and message; those of one instant in file order."""
@@ -127,35 +134,6 @@ def open_bag(path: Path, tick: Callable[[], object] = lambda: None) -> Iterator[
         except sqlite3.OperationalError as error:
             raise InputError(f"cannot use the scratch folder {scratch}: {error}") from error
         yield bag
-
-
-def _scan(path: Path, counts: Counts, scratch: Path, packed: Path | None = None) -> Iterator[Raw]:
-    with path.open("rb") as file:
-        head = file.peek(len(sqlite.MAGIC))[: len(sqlite.MAGIC)]
-        whole = Cursor(file, path.stat().st_size)
-        if head.startswith(mcap.MAGIC):
-            yield from mcap.scan_mcap(whole, counts)
-        elif head.startswith(ros1.MAGIC):
-            yield from ros1.scan_ros1(whole, counts)
-        elif head.startswith(sqlite.MAGIC):
-            yield from sqlite.scan_sqlite(path, counts, scratch)
-        elif head.startswith(ZSTD_MAGIC) and not packed:
-            yield from _scan(_unpacked(whole, scratch), counts, scratch, packed=path)
-        elif any(each.startswith(head) for each in (mcap.MAGIC, ros1.MAGIC, sqlite.MAGIC)):
-            raise DamageError("it ends early")  # empty, as the last file of a split bag may be
-        elif head.startswith(b"version https://"):
-            raise InputError(f"{path} is a Git LFS pointer; fetch the bag with `git lfs pull`")
-        else:
-            raise InputError(f"{packed or path} is not an MCAP, sqlite3 or ROS 1 (2.0) bag")
-
-
-def _unpacked(file: Cursor, scratch: Path) -> Path:
-    """If the file is cut short, so is what it holds, and the scanner of that will say so."""
-    source, target = Cursor(decompressed(file, "zstd"), 2**62), scratch / "unpacked"
-    with target.open("wb") as sink, suppress(DamageError):
-        while piece := source.read(2**16):
-            sink.write(piece)
-    return target
 
 
 def _decoded(channel: Channel, data: bytes) -> Any:

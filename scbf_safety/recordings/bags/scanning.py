@@ -1,8 +1,7 @@
-"""What the scanners of the three storage formats share.
+"""What the readers of the three storage formats share.
 
-The readers of `rosbags` start from a file's index, which a recorder writes last, and hold it in
-memory. These scanners go front to back instead, so a bag that was cut short gives all that is
-left of it, and unrelated topics pass through a small buffer.
+A `Cursor` goes front to back and needs no index, which a recorder writes last. So a bag that was
+cut short gives all that is left of it, and a message of any size passes through a small buffer.
 """
 
 import bz2

@@ -4,12 +4,14 @@ import random
 import shutil
 import sqlite3
 import tracemalloc
+from collections import Counter
 
 import pytest
 from rosbags.highlevel import AnyReader
 
 from scbf_safety import InputError
 from scbf_safety.fleet.messages import read_odometry
+from scbf_safety.recordings.bags.formats import sources_of
 from scbf_safety.recordings.bags.message_types import ros2_types
 from scbf_safety.recordings.bags.reader import open_bag
 from test.recordings.bags.making import FORMATS, odometry, storage_file, text, write_bag
@@ -212,3 +214,29 @@ def test_real_bags_agree_with_the_reader_of_rosbags(shared_data, name):
         channels = [each for each in ours.channels if each.kind.endswith("Odometry")]
         found = [(c.topic, time, read_odometry(m)) for c, time, m in ours.messages(channels)]
         assert sorted(found) == expected
+
+
+@pytest.mark.parametrize("kind", [kind for kind in FORMATS if "sqlite3" not in kind])
+def test_a_sound_file_is_read_by_the_library_and_the_salvage_agrees(bags, kind, tmp_path):
+    found = []
+    for source in sources_of(storage_file(bags[kind]), tmp_path):
+        counts = Counter()
+        found.append((list(source(counts)), counts))
+    library, salvage = found
+    assert library == salvage
+    assert len(library[0]) == 600
+
+
+@pytest.mark.parametrize("kind", ["mcap", "ros1"])
+def test_memory_does_not_grow_with_the_number_of_messages(kind, tmp_path):
+    def peak(count):
+        chatter = ((100.0, "/chatter", ("std_msgs/msg/String", bytes(400))) for _ in range(count))
+        path = write_bag(tmp_path / f"bag{count}", [*cruise(range(3)), *chatter], kind)
+        read(path)
+        tracemalloc.start()
+        read(path)
+        _, most = tracemalloc.get_traced_memory()
+        tracemalloc.stop()
+        return most
+
+    assert peak(20_000) < peak(4_000) + 200_000

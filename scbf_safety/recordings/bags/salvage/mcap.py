@@ -1,4 +1,4 @@
-"""Scans an MCAP file. The format is specified at https://mcap.dev/spec."""
+"""Scans an MCAP file without its index (https://mcap.dev/spec), into a half-written chunk."""
 
 import struct
 from collections.abc import Iterator
