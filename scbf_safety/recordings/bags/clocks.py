@@ -16,6 +16,9 @@ from scbf_safety.recordings.bags.scanning import Channel
 
 _SAMPLES = 2_000  # of the topic that sets the timeline
 _STEADY = 0.25  # s by which the delay of messages may vary between two clocks that keep pace
+_LONGEST_STALL = 60.0  # s for which a link may hold messages back; any more is another clock
+_CATCHING_UP = 5.0  # s within which fresh messages follow one that they overtook
+_BURST = 4.0  # times their usual pace at which messages come once a link lets them through
 
 
 class Timeline:
@@ -30,7 +33,7 @@ class Timeline:
         received, stamps = self._pairs(reference, _SAMPLES)
         if not stamps.any() and received.any():
             self.note = f"{reference.topic} has no stamps; arrival times are used."
-        elif (lag := _steady(received - stamps)) is None:
+        elif (lag := _steady(received, received - stamps)) is None:
             self._follow(reference, received, stamps)
         elif not -_STEADY <= lag <= delay:
             self._offset = -lag
@@ -57,7 +60,8 @@ class Timeline:
         lags = np.array([self.time_of(each) for each in received]) - stamps
         if not len(lags) or np.mean((lags >= -_STEADY) & (lags <= delay)) >= 0.9:
             return 0.0
-        return _steady(lags) if stamps.any() else None
+        lag = _steady(received, lags) if stamps.any() else None
+        return 0.0 if lag is not None and -_STEADY <= lag <= delay else lag
 
     def _pairs(self, channel: Channel, count: int) -> Iterable[NDArray[np.float64]]:
         sample = self._bag.sample(channel, count)
@@ -67,13 +71,19 @@ class Timeline:
     def _follow(
         self, reference: Channel, received: NDArray[np.float64], stamps: NDArray[np.float64]
     ) -> None:
+        pace = _pace(received, stamps)
+        timely = ~_overtaken(received, stamps, pace)
+        received, stamps = received[timely], stamps[timely]
         gaps, steps = np.diff(received), np.diff(stamps)
         forward = (gaps > 0) & (steps > 0)
-        pace = float(np.median(steps[forward] / gaps[forward])) if forward.any() else 1.0
         # Where the stamps jump (a simulator reset, a first GPS fix), time goes on at its pace.
         jumps = (steps < -_STEADY) | (steps > 10 * pace * gaps + 5)
         steps = np.where(jumps, pace * gaps, steps) if forward.any() else gaps
         times = np.maximum.accumulate(stamps[0] + np.append(0, np.cumsum(steps)))
+        # Of messages that came in a burst, only the last tells the time.
+        last = np.append(steps <= _BURST * pace * gaps, True)
+        if last.sum() > 1:
+            received, times = received[last], times[last]
         if received[-1] > received[0] and times[-1] > times[0]:
             pace = (times[-1] - times[0]) / (received[-1] - received[0])
         margin = 1e6  # s; other topics begin earlier and end later
@@ -87,7 +97,39 @@ class Timeline:
         ) + (f", bridging {jumps.sum()} jumps." if jumps.any() else ".")
 
 
-def _steady(lags: NDArray[np.float64]) -> float | None:
-    """The usual lag, if nearly all are close to it."""
+def _steady(received: NDArray[np.float64], lags: NDArray[np.float64]) -> float | None:
+    """The lag of a message that was not held up, if it is the same from start to end.
+
+    A link only ever adds to the lag, and gives it back. Another clock changes it for good.
+    """
     usual = float(np.median(lags)) if len(lags) else 0.0
-    return usual if np.sum(abs(lags - usual) > _STEADY) <= 0.05 * len(lags) else None
+    if np.sum(abs(lags - usual) > _STEADY) <= 0.05 * len(lags):
+        return usual
+    least = float(np.sort(lags)[len(lags) // 100])  # one wild stamp must not set it
+    prompt = received[abs(lags - least) <= _STEADY]
+    throughout = np.ptp(prompt) >= 0.9 * np.ptp(received)
+    return least if throughout and np.mean(lags - least > _LONGEST_STALL) <= 0.05 else None
+
+
+def _pace(received: NDArray[np.float64], stamps: NDArray[np.float64]) -> float:
+    """Seconds of stamps per second of the recorder, over stretches that outlast a burst."""
+    stretch = max(len(stamps) // 10, 1)
+    gaps, steps = (each[stretch:] - each[:-stretch] for each in (received, stamps))
+    forward = (gaps > 0) & (steps > 0)
+    return float(np.median(steps[forward] / gaps[forward])) if forward.any() else 1.0
+
+
+def _overtaken(
+    received: NDArray[np.float64], stamps: NDArray[np.float64], pace: float
+) -> NDArray[np.bool_]:
+    """Which messages came after newer ones. After a jump, the stamps do not go on as before."""
+    lags = pace * (received - received[0]) - stamps
+    late, newest = np.zeros(len(stamps), bool), 0
+    for index, stamp in enumerate(stamps):
+        if 0 < stamps[newest] - stamp < _LONGEST_STALL:
+            end = max(np.searchsorted(received, received[index] + _CATCHING_UP), index + 2)
+            following = lags[index + 1 : end]
+            late[index] = not len(following) or following.min() <= lags[newest] + _STEADY
+        if not late[index]:
+            newest = index
+    return late

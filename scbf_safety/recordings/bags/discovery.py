@@ -14,7 +14,9 @@ from scbf_safety.settings.config import LONE_AGENT, FleetConfig
 
 _DEFAULT = FleetConfig()
 # Parts of a topic's name that tell where its data comes from, not which vehicle it is about.
-_SOURCE = re.compile(r"odom|mavros|controller|_cont$|ground_truth|locali[sz]ation|ekf|slam")
+_SOURCE = re.compile(
+    r"odom|mavros|controller|_cont$|ground_truth|locali[sz]ation|ekf|slam|^sensors?$"
+)
 # Measured velocities are twists too, and must not pass for commands.
 _COMMAND = re.compile(r"cmd|command|setpoint")
 
@@ -37,6 +39,10 @@ def choose_topics(bag: Bag, config: FleetConfig) -> Topics:
         channel = channel or found.get(name)
         if channel is None and len(agents) == 1 and name in agents:
             channel = found.get(LONE_AGENT)  # without a namespace, it goes by any name
+        if channel is None and config.odom_topic == _DEFAULT.odom_topic:
+            deeper = [each for each in odometry if _lies_under(each.topic, name)]
+            if len({_namespace(each) for each in deeper}) == 1:
+                channel = min(deeper, key=lambda each: _odometry_rank(bag, each))
         if channel is None:
             raise InputError(
                 f"{bag.path} has no odometry on {topic} (odom_topic); {bag.contents()}"
@@ -90,9 +96,13 @@ def _commands_of(
     theirs = tuple(f"{each}/" for each in others if each and each != own)
     twists = [each for each in twists if not each.topic.lstrip("/").startswith(theirs)]
     likely = _commands_under(twists, own)
-    if not others:  # a lone vehicle's commands may lie anywhere
-        likely = likely or _commands_under(twists, "")
-    elif own in others:  # as with /boat1_odom and /boat2_odom
+    # Odometry may lie deeper than the commands: look upward, as far as the namespace is its own.
+    above = own
+    while above and not likely:
+        above = above.rpartition("/")[0]
+        if not any(_lies_under(f"{each}/", above) for each in others):
+            likely = _commands_under(twists, above)
+    if own in others:  # as with /boat1_odom and /boat2_odom
         likely = [each for each in likely if re.search(rf"{re.escape(agent)}(?!\d)", each.topic)]
     channel = _named(twists, wanted)
     if channel is None and likely and config.cmd_vel_in_topic != _DEFAULT.cmd_vel_in_topic:
@@ -137,9 +147,12 @@ def _named(channels: list[Channel], topic: str) -> Channel | None:
 
 
 def _commands_under(twists: list[Channel], namespace: str) -> list[Channel]:
-    start = f"{namespace}/" if namespace else ""
     commands = (each for each in twists if _COMMAND.search(each.topic.lower()))
-    return [each for each in commands if each.topic.lstrip("/").startswith(start)]
+    return [each for each in commands if _lies_under(each.topic, namespace)]
+
+
+def _lies_under(topic: str, namespace: str) -> bool:
+    return not namespace or topic.lstrip("/").startswith(f"{namespace}/")
 
 
 def _parts(channel: Channel) -> list[str]:

@@ -50,6 +50,14 @@ def chosen(tmp_path, names, **config):
             {"r1": "/r1/odom /r1/cmd_vel", "r10": "/r10/odom"},
         ),
         ("/odom /b/odom /b/cmd_vel", {"robot": "/odom", "b": "/b/odom /b/cmd_vel"}),
+        (
+            "/a/sensors/gps/odom /a/sensors/pose /a/cmd_vel /b/sensors/pose /b/helm/cmd_vel",
+            {"a": "/a/sensors/gps/odom /a/cmd_vel", "b": "/b/sensors/pose /b/helm/cmd_vel"},
+        ),
+        (
+            "/sea/a/ins/odom /sea/a/cmd_vel /sea/b/ins/odom /sea/cmd_vel",
+            {"sea/a/ins": "/sea/a/ins/odom /sea/a/cmd_vel", "sea/b/ins": "/sea/b/ins/odom"},
+        ),
     ],
 )
 def test_without_configured_topics_the_likely_ones_are_found(tmp_path, names, expected):
@@ -64,6 +72,8 @@ def test_without_configured_topics_the_likely_ones_are_found(tmp_path, names, ex
         ("/odom", {"cmd_vel_in_topic": "/teleop"}, {"robot": "/odom"}),
         ("/a/odom /b/odom /b/cmd_vel", {"agents": ["a"]}, {"a": "/a/odom"}),
         ("/fleet/a/odom /fleet/b/odom", {"agents": ["b"]}, {"b": "/fleet/b/odom"}),
+        ("/a/ins/pose /a/cmd /b/ins/pose", {"agents": ["a"]}, {"a": "/a/ins/pose /a/cmd"}),
+        ("/a/sensors/pose /b/odom", {"agents": ["a/sensors"]}, {"a/sensors": "/a/sensors/pose"}),
         ("/odom /cmd_vel", {"agents": ["usv"]}, {"usv": "/odom /cmd_vel"}),
         (
             "/u1_odom /u10_odom /u10_cmd",
