@@ -20,6 +20,7 @@ COMMANDS: tuple[str, ...] = (
     "demo",
     "simulate",
     "replay",
+    "calibrate",
     "check",
     "tracks",
     "node",

@@ -1,0 +1,1 @@
+"""A vehicle's limits, delays and noise, from a recording of it."""

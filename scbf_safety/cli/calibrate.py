@@ -1,0 +1,78 @@
+"""`scbf calibrate`: a vehicle's limits, delays and noise, from a recording."""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+from scbf_safety.cli.outcome import progress, show
+
+_CONFIG, _PLOT = "calibrated.yaml", "fit.png"
+
+
+def register(commands: Any) -> None:
+    parser = commands.add_parser(
+        "calibrate",
+        help="estimate limits, delays and noise from a bag",
+        description="Fit the turn limit, latency, turn lag, speeds and noise to a recording, "
+        "and print them as YAML. Needs no ROS.",
+    )
+    parser.add_argument("bag", type=Path, metavar="BAG", help="as for replay")
+    parser.add_argument(
+        "--config",
+        type=Path,
+        metavar="FILE",
+        help="your parameters so far, which may lack the limits "
+        "(default: the parameters.yaml of a bag that scbf recorded)",
+    )
+    parser.add_argument(
+        "--separation", type=float, metavar="M", help="the distance to keep, which no log shows"
+    )
+    parser.add_argument(
+        "--out",
+        type=Path,
+        default=Path("out/calibration"),
+        metavar="DIR",
+        help=f"receives {_CONFIG} and {_PLOT} (default: %(default)s)",
+    )
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> int:
+    from scbf_safety.calibration import document
+    from scbf_safety.calibration.logs import read_logs
+    from scbf_safety.calibration.plot import draw_fit, is_our_plot
+    from scbf_safety.calibration.proposal import propose
+    from scbf_safety.calibration.vehicle import calibrate
+    from scbf_safety.files.output import file_that, output_folder
+    from scbf_safety.files.signature import is_signed, signed
+    from scbf_safety.recordings.bags.reader import open_bag
+    from scbf_safety.recordings.bags.settings import config_beside
+    from scbf_safety.sim.settings import parameters_from
+
+    config = args.config or config_beside(args.bag)
+    given = parameters_from(config) if config else {}
+    if args.separation is not None:
+        given["separation"] = args.separation
+    settings = document.partial_settings(config or Path("--separation"), given)
+    drift = None if settings.fleet.estimate_drift else complex(*settings.filter.drift)
+    entries = {_CONFIG: file_that(is_signed), _PLOT: file_that(is_our_plot)}
+    with output_folder(args.out, entries, filter(None, (args.bag, config))) as folder:
+        with progress(None, "message") as bar, open_bag(args.bag, bar.update) as bag:
+            by_turn_rate = settings.sensors.steering == "turn_rate"
+            logs, notes = read_logs(bag, settings.fleet, by_turn_rate, bar.update)
+        vehicles = [calibrate(log, drift) for log in progress(len(logs), "vehicle", logs)]
+        proposal = propose(vehicles, given)
+        text = signed(document.whole_file(proposal, given))
+        (folder / _CONFIG).write_text(text, encoding="utf-8")
+        draw_fit(vehicles, folder / _PLOT)
+
+    notes += [note for vehicle in vehicles for note in vehicle.notes]
+    if len(vehicles) > 1:
+        notes.append("Vehicles without limits of their own under overrides are taken to be alike.")
+    if lacking := document.missing(document.completed(proposal, given)):
+        notes.append(f"Still to set by hand: {', '.join(lacking)}.")
+    notes.append(f"The whole configuration: {args.out / _CONFIG}. The fit: {args.out / _PLOT}.")
+    # All that is not a parameter is a comment, so the whole output can be pasted or redirected.
+    for line in (*document.changed_part(proposal, given).splitlines(), *map("# {}".format, notes)):
+        show(line)
+    return 0

@@ -1,0 +1,60 @@
+"""`scbf calibrate`, as a user calls it."""
+
+from pathlib import Path
+
+import pytest
+
+from scbf_safety.cli.main import main
+from scbf_safety.settings.building import read_settings
+from test.recordings.bags.making import head_on, write_bag
+
+SCENARIO = """
+duration: 80
+filter:
+  limits: {turn_rate: 0.5, min_speed: 1, max_speed: 1, acceleration: 0}
+  separation: 5
+  period: 0.2
+  keep_out: [[[900, 0], [910, 0], [910, 10]]]
+  uncertainty: {obstacle_acceleration: 0.01}
+world: {latency: 0.4, turn_lag: 0.6, position_noise: 0.1, heading_noise: 0.005}
+agents: [{id: a, position: [0, 0], heading: 2, route: [[20, 0], [20, 20], [40, 20]]}]
+"""
+
+
+@pytest.fixture(autouse=True)
+def _in_an_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def test_a_recorded_run_gives_back_its_world_in_a_whole_configuration(capsys):
+    Path("run.yaml").write_text(SCENARIO)
+    assert main(["simulate", "run.yaml", "--record"]) == main(["calibrate", "out/bag"]) == 0
+    result = Path("out/calibration/calibrated.yaml")
+    assert main(["check", str(result)]) == 0
+    config = read_settings(result).filter
+    assert config.uncertainty.latency == pytest.approx(0.4, abs=0.1)
+    assert config.uncertainty.turn_lag == pytest.approx(0.6, abs=0.1)
+    assert 0.1 <= config.uncertainty.position_error <= 0.2
+    assert (config.uncertainty.obstacle_acceleration, len(config.keep_out)) == (0.01, 1)
+    assert Path("out/calibration/fit.png").read_bytes().startswith(b"\x89PNG")
+
+    result.write_text(result.read_text().replace("separation: 5", "separation: 6"))
+    assert main(["calibrate", "out/bag"]) == 2
+    assert "will not replace out/calibration/calibrated.yaml" in capsys.readouterr().err
+
+
+def test_the_output_pastes_and_says_what_is_left_to_set(capsys):
+    write_bag(Path("bag"), head_on())
+    for _ in range(2):  # its own results are no obstacle
+        assert main(["calibrate", "bag"]) == 0
+        said = capsys.readouterr().out
+    assert "Still to set by hand: limits.turn_rate, separation." in said
+    by_hand = said.replace("# turn_rate:", "turn_rate: 1").replace("# separation:", "separation: 9")
+    Path("pasted.yaml").write_text(by_hand)
+    assert read_settings(Path("pasted.yaml")).filter.limits.max_speed == 0.5
+
+
+def test_a_bag_that_is_too_short_is_refused(capsys):
+    write_bag(Path("bag"), head_on(seconds=1))
+    assert main(["calibrate", "bag"]) == 2
+    assert "/a/odom has only 11 usable reports" in capsys.readouterr().err
