@@ -3,8 +3,17 @@
 from dataclasses import dataclass
 from typing import Any
 
+from diagnostic_msgs.msg import DiagnosticArray
+
 from scbf_safety.fleet.messages import read_plan
 from scbf_safety.msg import AgentStatus, FilterStatus, Plan
+from scbf_safety.picture.diagnostics import Diagnostic, Level
+
+# What a node adds to the faults of its inputs: its verdicts, its pace, and the graph.
+_NOT_OF_INPUTS = {
+    *("status", "safety", "bypass", "overrun"),
+    *("no publisher", "no subscriber", "second publisher", "type", "not running"),
+}
 
 
 @dataclass(frozen=True)
@@ -26,6 +35,22 @@ class Decisions:
         self._agents: dict[str, AgentStatus] = {}
         self._plans: dict[str, Plan] = {}
         self._switches: list[tuple[str, str, int]] = []
+        self._faults: dict[str, list[Diagnostic]] = {}
+
+    @property
+    def faults(self) -> list[Diagnostic]:
+        """The faults of the inputs that the filters last reported."""
+        return [fault for faults in self._faults.values() for fault in faults]
+
+    def hear_diagnostics(self, array: DiagnosticArray) -> None:
+        """Take any message on /diagnostics. A filter sends its status, then all faults."""
+        node = array.status[0].hardware_id if array.status else ""
+        if node and array.status[0].name == f"{node}: status":
+            self._faults[node] = [
+                Diagnostic(Level(ord(entry.level)), entry.name.partition(": ")[2], entry.message)
+                for entry in array.status
+                if ord(entry.level) and entry.name.rpartition(": ")[2] not in _NOT_OF_INPUTS
+            ]
 
     def hear_status(self, status: FilterStatus) -> None:
         """Take one filter's status."""

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from diagnostic_msgs.msg import DiagnosticArray
 from nav_msgs.msg import Odometry
 from rclpy.serialization import serialize_message
 from rosgraph_msgs.msg import Clock
@@ -62,6 +63,9 @@ class SimulatorNode(ScenarioNode):
         self.listen_to(fleet.cmd_vel_out_topic, self.commands.type, self._on_command)
         self.create_subscription(FilterStatus, STATUS_TOPIC, self._on_status, profiles.feed)
         self.create_subscription(Plan, PLANS_TOPIC, self._decisions.hear_plan, qos.LIVE.feed)
+        self.create_subscription(
+            DiagnosticArray, "/diagnostics", self._decisions.hear_diagnostics, qos.LIVE.output
+        )
         if not self.lockstep:
             steady_timer(self, self.scenario.settings.filter.period / self._pace, self._on_time)
         pace = "in lockstep" if self.lockstep else f"at {self._pace:g} times real time"
@@ -114,7 +118,7 @@ class SimulatorNode(ScenarioNode):
         if self._recorder:
             self._record(nominals, commands)
         wanted = {agent: twist[TURN_RATE] for agent, twist in nominals.items()}
-        frame = world.frame(wanted, self._decisions.take(world.ids))
+        frame = world.frame(wanted, self._decisions.take(world.ids), self._decisions.faults)
         world.advance()
         if not world.finished:
             self._publish()

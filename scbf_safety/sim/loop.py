@@ -58,7 +58,8 @@ class Simulation:
                 self.faults.setdefault(fault.name, f"At {world.time:g} s: {fault.message}.")
             for agent, twist in step.commands.items():
                 world.command(agent, twist[SPEED], twist[TURN_RATE])
-            yield world.frame({a: twist[TURN_RATE] for a, twist in nominals.items()}, step.result)
+            wanted = {agent: twist[TURN_RATE] for agent, twist in nominals.items()}
+            yield world.frame(wanted, step.result, step.faults)
             world.advance()
 
 

@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 
 from scbf_safety.model.status import Status
+from scbf_safety.sim.doubts import Doubts
 from scbf_safety.sim.episodes import MAX_LISTED, Episodes
 from scbf_safety.sim.record import Decision, Frame, Scene, Tracking
 from scbf_safety.sim.separation import Approach, approaches
@@ -31,6 +32,7 @@ class Metrics:
         self._closest: Approach | None = None
         self._losses = Episodes(_EPISODE_GAP_PERIODS * scene.config.period)
         self._interventions = Episodes(_EPISODE_GAP_PERIODS * scene.config.period)
+        self._doubts = Doubts(_EPISODE_GAP_PERIODS * scene.config.period)
         self._statuses: Counter[Status] = Counter()
         self._breach: dict[str, Any] | None = None
         self._zones = _ZoneWatch(scene)
@@ -48,6 +50,7 @@ class Metrics:
         self._statuses.update(frame.status.values())
         self._breach = self._breach or self._find_breach(frame)
         self._zones.add(frame)
+        self._doubts.add(frame)
         for approach in near:
             self._add_approach(frame.time, approach)
         evading = frame.decision is not None and self._add_decision(frame, frame.decision)
@@ -81,6 +84,8 @@ class Metrics:
             "losses": self._losses.listed,
             "intervention_count": self._interventions.count,
             "interventions": self._interventions.listed,
+            "doubt_count": self._doubts.episodes.count,
+            "doubts": self._doubts.episodes.listed,
         }
 
     def _add_approach(self, time: float, approach: Approach) -> None:

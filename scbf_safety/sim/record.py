@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from scbf_safety.model.bodies import Agents, Obstacles
 from scbf_safety.model.config import FilterConfig
 from scbf_safety.model.status import Status
+from scbf_safety.picture.diagnostics import Diagnostic
 
 
 class Decision(Protocol):
@@ -67,6 +68,7 @@ class Frame:
         time: since the run's start, s.
         turn_rate: (n,) as commanded, NaN where nothing was.
         nominal_turn_rate: (n,) as the planner asked, NaN where it did not.
+        faults: what the filter found wrong with its inputs and vehicles.
     """
 
     time: float
@@ -76,6 +78,7 @@ class Frame:
     nominal_turn_rate: ArrayLike
     decision: Decision | None = None
     tracking: Tracking | None = None
+    faults: Sequence[Diagnostic] = ()
 
     @cached_property
     def ids(self) -> tuple[str, ...]:

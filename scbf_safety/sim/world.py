@@ -1,12 +1,13 @@
 """The simulated world, which the offline loop and the simulator node both drive."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from scbf_safety.fleet.messages import NANOSECONDS
 from scbf_safety.model.bodies import Agents, Obstacles
+from scbf_safety.picture.diagnostics import Diagnostic
 from scbf_safety.picture.reports import Odometry, Track, planar_odometry
 from scbf_safety.sim.record import Decision, Frame, Tracking
 from scbf_safety.sim.scenario import Scenario
@@ -69,7 +70,12 @@ class World:
             self._vehicles.wanted_speed[self._rows[agent]] = speed
             self._vehicles.wanted_turn_rate[self._rows[agent]] = turn_rate
 
-    def frame(self, nominal_turn_rates: Mapping[str, float], decision: Decision | None) -> Frame:
+    def frame(
+        self,
+        nominal_turn_rates: Mapping[str, float],
+        decision: Decision | None,
+        faults: Sequence[Diagnostic] = (),
+    ) -> Frame:
         """The truth of this tick, with the commands now in force."""
         vehicles, time = self._vehicles, self.time
         seen = [each for source in self._scenario.traffic for each in source.truth(time)]
@@ -86,6 +92,7 @@ class World:
             [nominal_turn_rates.get(agent, math.nan) for agent in self.ids],
             decision,
             self._tracking(),
+            faults,
         )
 
     def advance(self) -> None:

@@ -46,4 +46,7 @@ def recorded_frame(fleet: Fleet, step: Step, start: float) -> Frame:
             rows.add(peer.id, position, velocity, 0j, peer.separation)
     picture.tracks.coast(now, rows, grow=False)
     agents = Agents(tuple(agent.id for agent in located), table[:, :2], table[:, 2], table[:, 3])
-    return Frame(now - start, agents, rows.obstacles(), table[:, 4], table[:, 5], step.result)
+    turn_rates = table[:, 4], table[:, 5]
+    return Frame(
+        now - start, agents, rows.obstacles(), *turn_rates, step.result, faults=step.faults
+    )
