@@ -8,6 +8,7 @@ from typing import Any
 import yaml
 
 from scbf_safety.errors import InputError
+from scbf_safety.files.tables import folded
 from scbf_safety.files.text import read_text
 
 MAX_YAML_CHARACTERS = 2_000_000
@@ -15,6 +16,7 @@ MAX_JSON_CHARACTERS = 20_000_000
 MAX_DEPTH = 32
 MAX_YAML_VALUES = 200_000  # an alias counts as all that it stands for
 
+_NEXT_VALUE = re.compile(r"\S")
 _TAG = "tag:yaml.org,2002:"
 _Base: Any = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
@@ -63,7 +65,7 @@ def read_yaml(path: Path) -> Any:
         documents = [found for found in yaml.load_all(text, _Loader) if found is not None]
     except yaml.MarkedYAMLError as error:
         if "nesting depth" in str(error.problem):  # libyaml's own limit, met while it looks ahead
-            raise _too_deep(path) from error
+            raise too_deep(path) from error
         mark = error.problem_mark
         line = text.split("\n")[mark.line : mark.line + 1] if mark else []
         hint = " (indent with spaces, not tabs)" if line and line[0].startswith("\t") else ""
@@ -82,22 +84,42 @@ def read_yaml(path: Path) -> Any:
 
 def read_json(path: Path) -> Any:
     """The value in a JSON file."""
-    text = read_text(path, MAX_JSON_CHARACTERS)
+    return parse_json(path, read_text(path, MAX_JSON_CHARACTERS))
+
+
+def parse_json(path: Path, text: str, sequence: bool = False) -> Any:
+    """The value in a file's text. With `sequence`, several in a row are taken as a list."""
     try:
-        document = json.loads(text)
+        document = _json_values(text) if sequence else json.loads(text)
     except json.JSONDecodeError as error:
         raise InputError(f"{path}, line {error.lineno}: not JSON: {error.msg}") from error
     except ValueError as error:
         raise InputError(f"{path} holds a number with too many digits") from error
     except RecursionError as error:
-        raise _too_deep(path) from error
+        raise too_deep(path) from error
     level = [document]
     for _ in range(MAX_DEPTH + 1):
         level = [value for value in level if isinstance(value, dict | list)]
         if not level:
             return document
         level = [v for each in level for v in (each.values() if isinstance(each, dict) else each)]
-    raise _too_deep(path)
+    raise too_deep(path)
+
+
+def lookup(node: Any, *keys: str) -> Any:
+    """A nested value or None. `ownShip`, `own_ship` and `OwnShip` are one key."""
+    for key in keys:
+        members = node.items() if isinstance(node, dict) else ()
+        node = next((value for name, value in members if folded(str(name)) == folded(key)), None)
+    return node
+
+
+def _json_values(text: str) -> Any:
+    decoder, values, end = json.JSONDecoder(), [], 0
+    while start := _NEXT_VALUE.search(text, end):
+        value, end = decoder.raw_decode(text, start.start())
+        values.append(value)
+    return values[0] if len(values) == 1 else values
 
 
 def _check_yaml_size(path: Path, text: str) -> None:
@@ -123,12 +145,13 @@ def _check_yaml_size(path: Path, text: str) -> None:
         if unclosed:
             unclosed[-1][2] = max(unclosed[-1][2], depth)
         if depth > MAX_DEPTH:
-            raise _too_deep(path)
+            raise too_deep(path)
         if values > MAX_YAML_VALUES:
             raise InputError(
                 f"{path} holds more than the limit of {MAX_YAML_VALUES:,} values, aliases included"
             )
 
 
-def _too_deep(path: Path) -> InputError:
+def too_deep(path: Path) -> InputError:
+    """The refusal of a file past `MAX_DEPTH`."""
     return InputError(f"{path} is nested deeper than the limit of {MAX_DEPTH} levels")

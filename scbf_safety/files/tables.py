@@ -6,6 +6,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import islice
 
 MAX_TITLE_LINES = 100
@@ -34,6 +35,7 @@ def find_table(lines: Iterable[str], is_header: Callable[[list[str]], bool]) -> 
     return None
 
 
+@lru_cache(maxsize=1024)
 def folded(name: str) -> str:
     """A column's name without case, punctuation or spaces: `# Timestamp` is `timestamp`."""
     return re.sub(r"[\W_]+", "", name.casefold())

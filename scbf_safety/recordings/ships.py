@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Any, TypeGuard
 
 from scbf_safety.errors import InputError
+from scbf_safety.files.documents import lookup
 from scbf_safety.files.projection import LocalPlane, on_earth
-from scbf_safety.files.tables import folded
 from scbf_safety.sim.nautical import KNOT
 
 _SAME_PLACE = 1.0  # m
@@ -101,11 +101,3 @@ def _number(node: Any, where: str, *keys: str) -> float | None:
 def is_number(value: Any) -> TypeGuard[float]:
     """Whether a value is a finite number of a size that makes sense."""
     return type(value) in (int, float) and abs(value) < 1e9
-
-
-def lookup(node: Any, *keys: str) -> Any:
-    """A nested value or None. `ownShip`, `own_ship` and `OwnShip` are one key."""
-    for key in keys:
-        members = node.items() if isinstance(node, dict) else ()
-        node = next((value for name, value in members if folded(str(name)) == folded(key)), None)
-    return node

@@ -1,12 +1,14 @@
-"""DNV's traffic situations, in all four generations of their JSON, as scenarios."""
+"""DNV's traffic situations, in every generation of their JSON, as scenarios."""
 
 import math
 from collections.abc import Mapping
 from typing import Any
 
 from scbf_safety.errors import InputError
+from scbf_safety.files.documents import lookup
 from scbf_safety.files.projection import LocalPlane
-from scbf_safety.recordings.ships import Ship, is_number, lookup, read_ship, start_of
+from scbf_safety.recordings.early_situations import modernised
+from scbf_safety.recordings.ships import Ship, is_number, read_ship, start_of
 from scbf_safety.sim.nautical import HALF_MILE, KNOT, SHIP_PERIOD, SHIP_TURN_RATE
 
 OWN_SHIP = "own_ship"
@@ -25,6 +27,7 @@ def situation_document(
     situation: Any, changes: Mapping[str, Any]
 ) -> tuple[dict[str, Any], list[str]]:
     """The scenario, and notes on what was assumed beyond the parameters in `changes`."""
+    situation, conversions = modernised(situation)
     own_ship, target_ships = lookup(situation, "ownShip"), lookup(situation, "targetShips")
     if lookup(situation, "encounters") and not target_ships:
         raise InputError("this is an input of the traffic generator; give a situation it generated")
@@ -40,7 +43,7 @@ def situation_document(
     defaults, speed = _ship_defaults(own.speeds[0], changes)
     assumed = [f"{name} {value:.3g}" for name, value in defaults.items() if name not in changes]
     notes = [f"Assumed, in SI units, unless --config sets them: {', '.join(assumed)}."]
-    notes = notes if assumed else []
+    notes = conversions + (notes if assumed else [])
     if any(planned != speed for planned in own.speeds):
         notes.append(f"Own ship holds {speed / KNOT:.1f} kn, unlike its plan.")
     obstacles, taken = [], {OWN_SHIP}

@@ -127,3 +127,30 @@ def test_dnvs_own_samples_keep_separation(number):
         scenario = load_scenario(str(path))
         metrics = Metrics(scenario.scene)
         assert 1 <= min(map(metrics.add, Simulation(scenario))) < 2, path
+
+
+def early_ship(north, sog, cog, in_radians):
+    """As the generator wrote it before its version 0.3."""
+    angle = math.radians if in_radians else float
+    position = {"north": north, "east": 0, "latitude": angle(north / DEGREE), "longitude": angle(1)}
+    if in_radians:
+        return {"initial": {"position": position, "sog": sog * KNOT, "cog": angle(cog)}}
+    return {"start_pose": {"position": position, "speed": sog, "course": cog}}
+
+
+@pytest.mark.parametrize("in_radians", [True, False])
+def test_early_files_are_read_in_their_own_units(tmp_path, in_radians):
+    own, target = early_ship(0, 10, 0, in_radians), early_ship(9000, 12, 180, in_radians)
+    (tmp_path / "early.json").write_text(json.dumps({"own_ship": own, "target_ship": [target]}))
+    scenario = load_scenario(str(tmp_path / "early.json"))
+    (seen,) = scenario.traffic[0].truth(0)
+    assert seen.position == pytest.approx(9000j, abs=0.1)
+    assert seen.velocity == pytest.approx(-12j * KNOT)
+    assert scenario.starts[0].speed == pytest.approx(10 * KNOT)
+    assert ("radians" in scenario.notes[0]) == in_radians
+
+
+def test_an_early_file_whose_unit_nothing_tells_is_refused(tmp_path):
+    (tmp_path / "early.json").write_text(json.dumps({"ownShip": early_ship(0, 10, 0, True)}))
+    with pytest.raises(InputError, match="may be in radians"):
+        load_scenario(str(tmp_path / "early.json"))
