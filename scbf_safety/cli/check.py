@@ -37,7 +37,7 @@ def register(commands: Any) -> None:
 def run(args: argparse.Namespace) -> int:
     if args.obstacle_speed is not None and not 0 <= args.obstacle_speed < math.inf:
         raise InputError(f"--obstacle-speed must be 0 or more, not {args.obstacle_speed:g}")
-    settings = _settings(args.file)
+    settings, notes = _settings(args.file)
     config = settings.filter
     show(f"{args.file} is valid.")
     rows = [
@@ -47,6 +47,8 @@ def run(args: argparse.Namespace) -> int:
     if config.keep_in is not None or config.keep_out:
         rows.append(("Zones", f"{int(config.keep_in is not None)} in, {len(config.keep_out)} out"))
     show_table(rows)
+    for note in notes:
+        show(note)
     for agent in (None, *config.overrides):
         show(f"{agent}:" if agent else "Other agents:" if config.overrides else "Every agent:")
         show_table(_derived(config, agent, args.obstacle_speed))
@@ -54,11 +56,14 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def _settings(source: str) -> Settings:
+def _settings(source: str) -> tuple[Settings, tuple[str, ...]]:
+    """With the notes on what was assumed, repaired or left out."""
     document = read_document(source)
     if is_situation(document) or (isinstance(document, dict) and _SCENARIO_KEYS & document.keys()):
-        return load_scenario(source).settings
-    return read_settings(Path(source))
+        scenario = load_scenario(source)
+        return scenario.settings, scenario.notes
+    settings = read_settings(Path(source))
+    return settings, settings.notes
 
 
 def _derived(

@@ -1,5 +1,6 @@
 """What the commands that run the filter show while they work and when they end."""
 
+import argparse
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -12,15 +13,23 @@ def progress(total: float | None, unit: str = "step", items: Iterable[Any] | Non
     return tqdm(items, total=total, unit=unit, delay=1, leave=False, disable=None)
 
 
-def conclude(summary: Mapping[str, Any], out: Path) -> int:
-    """Print a run's findings; return 0 if separation was kept and 1 if it was lost."""
+def add_zone_option(parser: argparse.ArgumentParser) -> None:
+    """The option that `conclude` takes."""
+    parser.add_argument(
+        "--fail-on-zone", action="store_true", help="exit with status 1 if a zone is violated"
+    )
+
+
+def conclude(summary: Mapping[str, Any], out: Path, fail_on_zone: bool = False) -> int:
+    """Print a run's findings; return 1 if separation was lost or, on request, a zone violated."""
     from scbf_safety.report.findings import findings, remarks, verdict
 
     show(f"{summary['title']}: {verdict(summary)} (method {summary['method']})")
     show_table([*findings(summary), ("Report", str(out / "report.html"))])
     for remark in remarks(summary):
         show(remark)
-    return 0 if summary["separation_kept"] else 1
+    violated = summary["zones"] is not None and not summary["zones"]["kept"]
+    return int(not summary["separation_kept"] or (fail_on_zone and violated))
 
 
 def show_table(rows: list[tuple[str, str]]) -> None:

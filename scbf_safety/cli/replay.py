@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from scbf_safety.cli.outcome import conclude, progress
+from scbf_safety.cli.outcome import add_zone_option, conclude, progress
 
 
 def register(commands: Any) -> None:
@@ -30,6 +30,7 @@ def register(commands: Any) -> None:
         metavar="DIR",
         help="receives the report and a bag of the filtered commands (default: %(default)s)",
     )
+    add_zone_option(parser)
     parser.set_defaults(run=run)
 
 
@@ -64,4 +65,4 @@ def run(args: argparse.Namespace) -> int:
                 recorder.step(step, received)
                 results.add(frame)
             summary = results.finish(replay.notes(), replay.summary())
-    return conclude(summary, args.out)
+    return conclude(summary, args.out, args.fail_on_zone)

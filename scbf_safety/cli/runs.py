@@ -6,7 +6,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
-from scbf_safety.cli.outcome import conclude, progress
+from scbf_safety.cli.outcome import add_zone_option, conclude, progress
 from scbf_safety.files.output import output_folder
 from scbf_safety.model.config import METHODS
 from scbf_safety.sim.record import Frame
@@ -22,6 +22,7 @@ def add_run_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--config", type=Path, help="parameters that replace the scenario's")
     parser.add_argument("--method", choices=METHODS, help="replace the scenario's method")
     parser.add_argument("--record", action="store_true", help="also write an MCAP bag to OUT/bag")
+    add_zone_option(parser)
 
 
 def run_to_folder(
@@ -53,4 +54,4 @@ def run_to_folder(
 
         notes = play(add, recorder) or ()
         summary = results.finish([*scenario.notes, *notes], extra)
-    return conclude(summary, args.out)
+    return conclude(summary, args.out, args.fail_on_zone)

@@ -1,7 +1,9 @@
-"""Help with names that were mistyped."""
+"""Users' names in messages."""
 
 import difflib
 from collections.abc import Iterable
+
+_LONGEST = 120  # characters of a name in a list
 
 
 def suggestion(word: object, known: Iterable[str]) -> str:
@@ -9,3 +11,10 @@ def suggestion(word: object, known: Iterable[str]) -> str:
     by_folded = {name.casefold(): name for name in known}
     close = difflib.get_close_matches(str(word).casefold(), by_folded, n=1)
     return f" (did you mean {by_folded[close[0]]}?)" if close else ""
+
+
+def listed(names: Iterable[str], most: int = 10) -> str:
+    """The first few different names, and how many more there are."""
+    different = list(dict.fromkeys(names))
+    more = f" and {len(different) - most:,} more" if len(different) > most else ""
+    return ", ".join(name[:_LONGEST] for name in different[:most]) + more

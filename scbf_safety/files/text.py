@@ -84,6 +84,9 @@ def _only_member(path: Path, archive: zipfile.ZipFile) -> IO[bytes]:
     names = [name for name in names if not name.endswith("/")]
     if "[Content_Types].xml" in names or "mimetype" in names:
         raise InputError(f"{path} is an office document; save it as CSV")
+    if drawings := [name for name in names if name.casefold().endswith(".kml")]:
+        # A KMZ, with its icons. Further KML files are reached by links from doc.kml.
+        names = ["doc.kml"] if "doc.kml" in drawings else drawings
     if len(names) != 1:
         raise InputError(f"{path} holds {len(names)} files; unpack it and name one")
     try:

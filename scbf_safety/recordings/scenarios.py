@@ -31,7 +31,7 @@ def load_scenario(
         if is_situation(document):
             document, notes = situation_document(document, changes)
         scenario = build_scenario(path.stem, document, path.parent, changes)
-        scenario = replace(scenario, notes=tuple(notes))
+        scenario = replace(scenario, notes=(*notes, *scenario.notes))
         if ais or scenario.spec.ais:
             from scbf_safety.recordings.ais.traffic import with_recorded_traffic
 

@@ -53,7 +53,7 @@ def build_settings(parameters: Mapping[str, Any], folder: Path = Path()) -> Sett
     origins = {agent: own.pop("origin") for agent, own in per_agent.items() if "origin" in own}
     fleet = FleetConfig(origins=origins, **_take_declared(flat, FleetConfig))
     sensors = SensorConfig(**_take_declared(flat, SensorConfig))
-    keep_in, keep_out = zones_from(
+    keep_in, keep_out, notes = zones_from(
         flat.pop("keep_in", None), flat.pop("keep_out", ()), named_zones, folder, fleet.geo_origin
     )
     limits = Limits(**_take(flat, "limits."))
@@ -66,7 +66,7 @@ def build_settings(parameters: Mapping[str, Any], folder: Path = Path()) -> Sett
         keep_out=keep_out,
         **flat,
     )
-    return Settings(config, fleet, sensors)
+    return Settings(config, fleet, sensors, notes)
 
 
 def parameters_of(settings: Settings) -> dict[str, Any]:

@@ -127,11 +127,12 @@ class FleetConfig:
 
 @dataclass(frozen=True)
 class Settings:
-    """Everything that one configuration file holds."""
+    """Everything that one configuration file holds, and `notes` on how its zones were read."""
 
     filter: FilterConfig
     fleet: FleetConfig = field(default_factory=FleetConfig)
     sensors: SensorConfig = field(default_factory=SensorConfig)
+    notes: tuple[str, ...] = field(default=(), compare=False)
 
     def __post_init__(self) -> None:
         if self.source_timeout < self.filter.period:

@@ -1,18 +1,17 @@
-"""Zones as they are written in YAML: vertex lists, flat lists of numbers, or GeoJSON files."""
+"""Zones as they are written in YAML: vertex lists, flat lists of numbers, or files."""
 
 import numbers
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from scbf_safety.errors import ConfigError
-from scbf_safety.files.geojson import read_areas
-from scbf_safety.files.projection import LocalPlane
+from scbf_safety.files.zones.drawing import Role
+from scbf_safety.files.zones.placing import FAR, FAR_WARNING
 from scbf_safety.model.zones import Vertices, checked_polygon
-
-_Shape = tuple[Vertices, list[Vertices]]  # an outline and its holes
+from scbf_safety.settings.config import Settings
 
 
 def zones_from(
@@ -21,24 +20,51 @@ def zones_from(
     named: Mapping[str, Any],
     folder: Path,
     geo_origin: tuple[float, float] | None,
-) -> tuple[Vertices | None, list[Vertices]]:
-    """`FilterConfig`'s two fields. `named` holds the entries `keep_out.<name>`."""
+) -> tuple[Vertices | None, list[Vertices], tuple[str, ...]]:
+    """`FilterConfig`'s two fields, and notes. `named` holds the entries `keep_out.<name>`."""
     entries = {f"keep_out.{name}": value for name, value in named.items()}
     if _is_list_of_zones(keep_out):
         entries.update((f"keep_out[{k}]", value) for k, value in enumerate(keep_out))
     else:
         entries["keep_out"] = keep_out
-    land = [
-        piece
-        for name, value in entries.items()
-        for shape in _shapes(name, value, folder, geo_origin)
-        for piece in _without_holes(*shape)
-    ]
-    water = [] if keep_in is None else _shapes("keep_in", keep_in, folder, geo_origin)
+    if keep_in is not None:
+        entries["keep_in"] = keep_in
+    water: list[Vertices] = []
+    land: list[Vertices] = []
+    notes: list[str] = []
+    for name, value in entries.items():
+        role: Role = "keep_in" if name == "keep_in" else "keep_out"
+        if isinstance(value, str):
+            from scbf_safety.files.zones.reading import read_zones  # it loads shapely
+
+            found = read_zones(folder / Path(value).expanduser(), role, geo_origin)
+            for known, new in ((water, found.water), (land, found.land)):
+                seen = set(known)  # a fence may be named under both keys
+                polygons = (checked_polygon(f"a zone in {value}", each) for each in new)
+                known += [each for each in polygons if each not in seen]
+            notes += found.notes
+        else:
+            (water if role == "keep_in" else land).append(_written(name, value))
     if len(water) > 1:
-        raise ConfigError(f"keep_in must be one polygon, but {keep_in} holds {len(water)}")
-    outline, islands = water[0] if water else (None, [])
-    return outline, land + islands
+        notes.append(f"Vehicles are kept where all {len(water)} zones to stay inside overlap.")
+    return _overlap(water), land, tuple(dict.fromkeys(notes))
+
+
+def zone_notes(settings: Settings, vehicles: Sequence[complex]) -> list[str]:
+    """How the zones were read, and a warning if no vehicle is anywhere near one."""
+    config, notes = settings.filter, list(settings.notes)
+    zones = [*filter(None, [config.keep_in]), *config.keep_out]
+    if not zones or not vehicles or any(note.startswith(FAR_WARNING) for note in notes):
+        return notes
+    import shapely
+
+    places = shapely.MultiPoint([(each.real, each.imag) for each in vehicles])
+    distance = min(shapely.Polygon(each).distance(places) for each in zones)
+    warning = (
+        f"{FAR_WARNING} lie {distance / 1000:,.0f} km from the vehicles. "
+        "Are they in another frame, or are their axes swapped?"
+    )
+    return notes + [warning] * (distance > FAR)
 
 
 def _is_list(value: Any) -> bool:
@@ -56,37 +82,21 @@ def _is_list_of_zones(value: Any) -> bool:
     return not (len(value) and _is_flat(value[0]) and len(value[0]) == 2)
 
 
-def _shapes(
-    name: str, value: Any, folder: Path, geo_origin: tuple[float, float] | None
-) -> list[_Shape]:
-    if isinstance(value, str):
-        plane = None if geo_origin is None else LocalPlane(*geo_origin)
-        return [
-            (
-                checked_polygon(area.name, area.outline),
-                [checked_polygon(f"a hole of {area.name}", hole) for hole in area.holes],
-            )
-            for area in read_areas(folder / Path(value).expanduser(), plane)
-        ]
+def _written(name: str, value: Any) -> Vertices:
     if _is_flat(value):
         if len(value) % 2:
             raise ConfigError(f"{name} must be x, y pairs, but holds {len(value)} numbers")
         value = np.reshape(value, (-1, 2))
-    return [(checked_polygon(name, value), [])]
+    return checked_polygon(name, value)
 
 
-def _without_holes(outline: Vertices, holes: list[Vertices]) -> Iterator[Vertices]:
-    """Land around a lake, cut through each hole into simple polygons that cover the same area."""
-    if not holes:
-        yield outline
-        return
-    from shapely.geometry import LineString, MultiLineString, Polygon
-    from shapely.ops import polygonize, unary_union
+def _overlap(water: list[Vertices]) -> Vertices | None:
+    """Inside all is the cautious reading of several inclusion fences."""
+    if len(water) < 2:
+        return water[0] if water else None
+    import shapely
 
-    land = Polygon(outline).difference(unary_union([Polygon(hole) for hole in holes]))
-    _, south, _, north = Polygon(outline).bounds
-    eastings = {Polygon(hole).representative_point().x for hole in holes}
-    cuts = MultiLineString([LineString([(x, south - 1), (x, north + 1)]) for x in eastings])
-    for piece in polygonize(land.boundary.union(cuts)):
-        if land.contains(piece.representative_point()):
-            yield tuple(piece.exterior.coords[:-1])
+    common = shapely.intersection_all([shapely.Polygon(each) for each in water])
+    if common.geom_type != "Polygon" or common.is_empty:
+        raise ConfigError(f"the {len(water)} zones to stay inside must overlap in one piece")
+    return checked_polygon("keep_in", common.exterior.coords[:-1])

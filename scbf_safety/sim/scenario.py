@@ -12,6 +12,7 @@ from scbf_safety.guidance.formation import Formation
 from scbf_safety.guidance.gains import derive_gains
 from scbf_safety.model.config import FilterConfig
 from scbf_safety.settings.config import Settings
+from scbf_safety.settings.zones import zone_notes
 from scbf_safety.sim.checks import check_bodies, check_run
 from scbf_safety.sim.reader import read_spec
 from scbf_safety.sim.record import Scene
@@ -124,7 +125,8 @@ def build_scenario(
         conditions = replace(conditions, drift=complex(*config.drift))
     radius = settings.fleet.obstacle_safety_radius or config.separation
     traffic = (ScriptedTraffic(spec.obstacles, radius),)
-    return Scenario(name, spec, settings, starts, teams, conditions, traffic)
+    notes = tuple(zone_notes(settings, [start.position for start in starts]))
+    return Scenario(name, spec, settings, starts, teams, conditions, traffic, notes=notes)
 
 
 def _teams(spec: ScenarioSpec, config: FilterConfig) -> tuple[Team, ...]:

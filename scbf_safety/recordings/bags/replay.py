@@ -17,6 +17,7 @@ from scbf_safety.recordings.bags.reader import Bag
 from scbf_safety.recordings.bags.recorded import recorded_command, recorded_frame
 from scbf_safety.recordings.bags.topics import Topics
 from scbf_safety.settings.config import LONE_AGENT, Settings
+from scbf_safety.settings.zones import zone_notes
 from scbf_safety.sim.record import Frame
 
 _MOST_FAULTS = 20
@@ -35,11 +36,12 @@ class Replay:
         self._feed = Feed(bag, self.topics, self._fleet)
         self._unplanned = [name for name in self.topics.agents if name not in self.topics.commands]
         self._faults: dict[str, str] = {}
+        self._first_places: list[complex] = []
         self._drift = complex(*settings.filter.drift)
 
     def run(self, tick: Callable[[], object] = lambda: None) -> Iterator[tuple[Step, float, Frame]]:
         """Each step, with the recorder's time of it and the recorded state of the world."""
-        start, located = None, False
+        start = None
         for now in self._step_times(tick):
             step = self._step(now)
             start = now if start is None else start
@@ -47,16 +49,17 @@ class Replay:
                 if name not in self._faults and len(self._faults) < _MOST_FAULTS:
                     self._faults[name] = f"At {now - start:.1f} s: {message}."
             frame = recorded_frame(self._fleet, step, start)
-            located = located or bool(frame.agents.ids)
+            if not self._first_places:
+                self._first_places = [complex(*p) for p in frame.position[: len(frame.agents.ids)]]
             yield step, self._feed.timeline.received_at(now), frame
-        if not located:
+        if not self._first_places:
             causes = " ".join([*self._faults.values(), *self._undecodable()][:2])
             raise InputError(f"{self._bag.path} has no usable odometry. {causes}")
 
     def notes(self) -> list[str]:
         """What was chosen, and what was wrong with the recording."""
         found = [*self._bag.warnings, *self._undecodable(), *self.topics.notes(), *self._feed.notes]
-        return found + list(self._faults.values())
+        return [*found, *zone_notes(self.settings, self._first_places), *self._faults.values()]
 
     def summary(self) -> dict[str, Any]:
         """Replay's own entries of summary.json."""
@@ -115,7 +118,7 @@ def _settings_for(topics: Topics, settings: Settings) -> Settings:
     if topics.commands:
         stamped = any(each.kind == kinds.TWIST_STAMPED for each in topics.commands.values())
         changes["enable_stamped_cmd_vel"] = stamped
-    return Settings(settings.filter, dataclasses.replace(config, **changes))
+    return Settings(settings.filter, dataclasses.replace(config, **changes), notes=settings.notes)
 
 
 def _check_frames(bag: Bag, topics: Topics, settings: Settings) -> None:

@@ -1,0 +1,1 @@
+"""Zones from the files that operators have: GeoJSON, KML and QGroundControl's plans."""

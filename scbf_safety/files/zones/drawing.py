@@ -1,0 +1,101 @@
+"""What a file of zones holds, in the file's own coordinates."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from scbf_safety.errors import InputError
+from scbf_safety.files.names import listed
+from scbf_safety.model.zones import MAX_VERTICES
+
+Points = NDArray[np.float64]  # (n, 2); in degrees, the longitude is first
+Role = Literal["keep_in", "keep_out"]
+_LARGEST = 1e9  # of a coordinate or a radius; squares of larger ones lose the metres
+
+
+@dataclass(frozen=True, eq=False)
+class Shape:
+    """A polygon's outline and holes, a line, or a circle's centre. `radius` is in metres.
+
+    `role` is what the file itself says of the shape, as a fence does.
+    """
+
+    name: str
+    kind: Literal["polygon", "line", "circle"]
+    rings: list[Points]
+    radius: float = 0.0
+    role: Role | None = None
+
+
+@dataclass
+class Drawing:
+    """A reader adds each geometry that it meets, or says why it leaves it out.
+
+    Attributes:
+        in_degrees: whether the format knows no other coordinates.
+        system: the coordinate reference system that the file names.
+    """
+
+    path: Path
+    in_degrees: bool = False
+    system: str | None = None
+    shapes: list[Shape] = field(default_factory=list)
+    _left_out: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
+    _vertices: int = 0
+
+    def polygon(self, name: str, rings: Any, role: Role | None = None) -> None:
+        """Add an outline and its holes."""
+        if not isinstance(rings, list) or not rings:
+            raise InputError(f"{self.place_of(name)} has no coordinates")
+        closed = [self._points(name, ring, 3, "rings of three or more") for ring in rings]
+        opened = [ring[:-1] if (ring[0] == ring[-1]).all() else ring for ring in closed]
+        self._add(Shape(name, "polygon", opened, role=role))
+
+    def line(self, name: str, positions: Any) -> None:
+        """Add a line, closed or not."""
+        self._add(Shape(name, "line", [self._points(name, positions, 2, "two or more")]))
+
+    def circle(self, name: str, centre: Any, radius: float, role: Role | None = None) -> None:
+        """Add a circle."""
+        if not 0 < radius < _LARGEST:
+            raise InputError(f"{self.place_of(name)} needs a radius above 0, in metres")
+        self._add(Shape(name, "circle", [self._points(name, [centre], 1, "finite")], radius, role))
+
+    def leave_out(self, name: str, reason: str) -> None:
+        """Record a geometry that is no zone."""
+        self._left_out[reason].append(name)
+
+    def place_of(self, name: str) -> str:
+        """Words that find a shape."""
+        return f"{name} in {self.path.name}"
+
+    def omissions(self) -> list[str]:
+        """A sentence for each reason for which something was left out."""
+        return [
+            f"Left out of {self.path.name}, as {reason}: {listed(names)}."
+            for reason, names in self._left_out.items()
+        ]
+
+    def _add(self, shape: Shape) -> None:
+        self.shapes.append(shape)
+        # Lines share their ends, with each other or with themselves.
+        self._vertices += sum(map(len, shape.rings)) - (shape.kind == "line")
+        if self._vertices > MAX_VERTICES:
+            raise InputError(
+                f"{self.path} has more than the limit of {MAX_VERTICES:,} vertices; "
+                "clip it to your area, or simplify it"
+            )
+
+    def _points(self, name: str, positions: Any, least: int, wanted: str) -> Points:
+        try:
+            pairs = [each[:2] if isinstance(each, list) else () for each in positions]
+            points = np.array(pairs, dtype=float)
+        except (TypeError, ValueError, OverflowError):
+            points = np.empty(0)
+        if points.shape[1:] != (2,) or len(points) < least or not (abs(points) < _LARGEST).all():
+            raise InputError(f"{self.place_of(name)} needs {wanted} [x, y] positions")
+        return points

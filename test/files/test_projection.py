@@ -1,0 +1,14 @@
+import numpy as np
+import pytest
+
+from scbf_safety.files.projection import LocalPlane
+
+
+def test_true_north_leans_toward_the_origins_meridian():
+    heading = LocalPlane(60, 10).heading([60, 60], [10, 11], [90, 0])
+    np.testing.assert_allclose(np.degrees(heading), [0, 90 + np.sin(np.radians(60))], atol=0.01)
+
+
+def test_the_plane_is_whole_across_the_date_line():
+    east, _ = LocalPlane(0, 179.99).to_plane(0, -179.99)
+    assert east == pytest.approx(2226.4, abs=0.1)
