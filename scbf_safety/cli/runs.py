@@ -9,6 +9,7 @@ from typing import Any
 from scbf_safety.cli.outcome import add_zone_option, conclude, progress
 from scbf_safety.files.output import output_folder
 from scbf_safety.model.config import METHODS
+from scbf_safety.sim.faults.kinds import sentence
 from scbf_safety.sim.record import Frame
 from scbf_safety.sim.scenario import Scenario
 
@@ -53,5 +54,6 @@ def run_to_folder(
             bar.update()
 
         notes = play(add, recorder) or ()
-        summary = results.finish([*scenario.notes, *notes], extra)
+        injected = map(sentence, scenario.spec.faults)
+        summary = results.finish([*scenario.notes, *injected, *notes], extra)
     return conclude(summary, args.out, args.fail_on_zone)

@@ -9,7 +9,7 @@ from scbf_safety.picture.motion import motion_of
 from scbf_safety.picture.reports import Odometry
 from scbf_safety.ros.scenario_node import ScenarioNode
 from scbf_safety.ros.wire import unpack_odometry
-from scbf_safety.sim.loop import nominal_commands
+from scbf_safety.sim.planner import Planner
 
 
 class FormationNode(ScenarioNode):
@@ -17,7 +17,7 @@ class FormationNode(ScenarioNode):
 
     def __init__(self, config: Path | None = None) -> None:
         super().__init__("formation", config)
-        self._guidance = self.scenario.guidance()
+        self._planner = Planner(self.scenario)
         self._latest: dict[str, Odometry] = {}
         self._round: set[str] = set()
         self._round_began = 0.0
@@ -46,6 +46,6 @@ class FormationNode(ScenarioNode):
         now, timeout = self._round_began, self.scenario.settings.source_timeout
         heard = ((agent, self._latest.get(agent)) for agent in self._nominal)
         fresh = {agent: last for agent, last in heard if last and abs(now - last.stamp) <= timeout}
-        for agent, twist in nominal_commands(self._guidance, fresh).items():
+        for agent, twist in self._planner.commands(fresh).items():
             self._nominal[agent].publish(self.commands.pack(twist, now, agent))
         self._round.clear()

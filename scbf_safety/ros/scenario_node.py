@@ -1,5 +1,6 @@
 """What the `simulator` and `formation` nodes share: a scenario, and the topics that it implies."""
 
+import dataclasses
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -28,6 +29,9 @@ class ScenarioNode(Node):
         check_topic_names(self.fleet)
         self.profiles = qos.LOCKSTEP if self.lockstep else qos.LIVE
         self.commands = Commands(self.fleet.enable_stamped_cmd_vel)
+        if not self.lockstep and not self.scenario.epoch:
+            # To ROS a clock at zero has not started, and ours must stand still and be heard.
+            self.scenario = dataclasses.replace(self.scenario, epoch=1.0)
 
     def setting(self, name: str, default: Any, rule: Parameter) -> Any:
         """Declare a parameter that is read once, and return its checked value."""

@@ -1,6 +1,5 @@
 """The `simulator` node: a `World` behind the topics that real vehicles and sensors would have."""
 
-import dataclasses
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -23,6 +22,7 @@ from scbf_safety.ros.lockstep import CLOCK_TOPIC
 from scbf_safety.ros.scenario_node import ScenarioNode
 from scbf_safety.ros.spin import steady_timer
 from scbf_safety.ros.wire import pack_odometry
+from scbf_safety.sim.faults.kinds import in_force
 from scbf_safety.sim.loop import tell
 from scbf_safety.sim.record import Frame
 from scbf_safety.sim.scenario import Scenario
@@ -42,14 +42,12 @@ class SimulatorNode(ScenarioNode):
         rule = Parameter("Simulated seconds per second, unless in lockstep", above=0)
         self._pace = self.setting("real_time_factor", 1.0, rule)
         self.out = self.setting("out", "", Parameter("A folder for the report; empty for none"))
-        if not self.lockstep and not self.scenario.epoch:
-            # To ROS a clock at zero has not started, and ours must stand still and be heard.
-            self.scenario = dataclasses.replace(self.scenario, epoch=1.0)
         self.world = World(self.scenario)
         self._decisions = Decisions()
         self._nominals: dict[str, Twist] = {}
         self._commands: dict[str, Twist] = {}
-        self._status_heard = self._under_way = False
+        self._decided: set[str] | None = None  # the agents in this tick's status
+        self._under_way = False
         self._patient = patient
 
     def start(self, on_frame: Callable[[Frame], object], recorder: Any = None) -> None:
@@ -82,19 +80,27 @@ class SimulatorNode(ScenarioNode):
 
     def _on_status(self, status: FilterStatus) -> None:
         self._decisions.hear_status(status)
-        self._status_heard = True
+        self._decided = {agent.id for agent in status.agents}
         if self._recorder:
             self._recorder.status(self.world.now, serialize_message(status))
         self._end_tick_if_answered()
 
     def _end_tick_if_answered(self) -> None:
-        complete = len(self._nominals) == len(self._commands) == len(self.world.ids)
-        if self.lockstep and complete and self._status_heard:
-            self._end_tick()
+        if self.lockstep and self._decided is not None:
+            planned = len(self._nominals) == len(self.world.ids)
+            if planned and self._decided.issubset(self._commands) and not self._unanswered():
+                self._end_tick()
+
+    def _unanswered(self) -> list[str]:
+        """The agents that await a command. One whose odometry is frozen may never get it."""
+        world, faults = self.world, self.scenario.spec.faults
+        frozen = [fault for fault in faults if fault.kind == "frozen" and world.time > fault.start]
+        silent = (agent for agent in world.ids if agent not in self._commands)
+        return [agent for agent in silent if not in_force(frozen, agent, world.time)]
 
     def _on_time(self) -> None:
         """The clock stands until every vehicle has a command, so slow starters miss nothing."""
-        waiting = [agent for agent in self.world.ids if agent not in self._commands]
+        waiting = self._unanswered()
         if self._under_way or not waiting:
             self._under_way = not self._patient
             self._end_tick()
@@ -112,7 +118,7 @@ class SimulatorNode(ScenarioNode):
         world, nominals, commands = self.world, self._nominals, self._commands
         if world.finished:
             return
-        self._nominals, self._commands, self._status_heard = {}, {}, False
+        self._nominals, self._commands, self._decided = {}, {}, None
         for agent, twist in commands.items():
             world.command(agent, twist[SPEED], twist[TURN_RATE])
         if self._recorder:

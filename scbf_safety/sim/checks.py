@@ -7,6 +7,7 @@ from itertools import pairwise
 from scbf_safety.errors import ConfigError
 from scbf_safety.model.bodies import MAX_AGENTS, MAX_OBSTACLES
 from scbf_safety.model.config import FilterConfig
+from scbf_safety.sim.faults.kinds import check_faults
 from scbf_safety.sim.schema import ObstacleSpec, Points, ScenarioSpec
 
 MAX_STEPS = 2_000_000
@@ -43,6 +44,9 @@ def check_bodies(spec: ScenarioSpec) -> None:
         if len(spec.formation.path) < 2:
             raise ConfigError("formation.path needs two or more waypoints")
         _check_legs("formation.path", spec.formation.path)
+    if spec.ais is None:  # or else the faults may be of vessels that are yet to be read
+        agents, obstacles = ([each.id for each in group] for group in (spec.agents, spec.obstacles))
+        check_faults(spec.faults, spec.duration, agents, obstacles)
 
 
 def check_run(spec: ScenarioSpec, config: FilterConfig) -> None:

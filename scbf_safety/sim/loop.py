@@ -5,9 +5,8 @@ from typing import Protocol
 
 from scbf_safety.fleet.fleet import Fleet
 from scbf_safety.fleet.step import Step
-from scbf_safety.guidance.controller import Guidance, Motion
-from scbf_safety.picture.motion import motion_of
-from scbf_safety.picture.reports import SPEED, TURN_RATE, Odometry, Track, Twist, planar_twist
+from scbf_safety.picture.reports import SPEED, TURN_RATE, Odometry, Track, Twist
+from scbf_safety.sim.planner import Planner
 from scbf_safety.sim.record import Frame
 from scbf_safety.sim.scenario import Scenario
 from scbf_safety.sim.world import World
@@ -24,15 +23,6 @@ class Recorder(Protocol):
     def step(self, step: Step, /) -> object: ...
 
 
-def nominal_commands(guidance: Guidance, odometry: Mapping[str, Odometry]) -> dict[str, Twist]:
-    """The planner's answer to one tick's odometry."""
-    motions = {}
-    for agent, report in odometry.items():
-        position, velocity, heading, _ = motion_of(report, body_twist=True)
-        motions[agent] = Motion(position, heading, velocity)
-    return {agent: planar_twist(*command) for agent, command in guidance.step(motions).items()}
-
-
 class Simulation:
     """Iterate to run a scenario. `faults` then holds the first word of each input fault."""
 
@@ -43,11 +33,11 @@ class Simulation:
         self._scenario, self._recorder, self._filtered = scenario, recorder, filtered
 
     def __iter__(self) -> Iterator[Frame]:
-        world, guidance = World(self._scenario), self._scenario.guidance()
+        world, planner = World(self._scenario), Planner(self._scenario)
         fleet = Fleet(self._scenario.settings)
         fleet.enabled = self._filtered
         while not world.finished:
-            now, nominals = world.now, nominal_commands(guidance, world.odometry())
+            now, nominals = world.now, planner.commands(world.odometry())
             tell(fleet, world, nominals)
             if self._recorder:
                 tell(self._recorder, world, nominals)

@@ -57,6 +57,27 @@ class Conditions:
 
 
 @dataclass(frozen=True)
+class FaultSpec:
+    """Something that goes wrong with some bodies. Its `kind` decides which later keys it takes."""
+
+    kind: Annotated[str, Parameter("What goes wrong")]
+    body: Annotated[tuple[str, ...], Parameter("One id, or several")]
+    start: Annotated[float, Parameter("When it begins", "s", at_least=0)] = 0.0
+    end: Annotated[float | None, Parameter("When it is over", "s")] = None
+    share: Annotated[float | None, Parameter("Of the reports that it strikes", above=0)] = None
+    offset: Annotated[complex | None, Parameter("From the true position", "m")] = None
+    grid: Annotated[float | None, Parameter("Step of the rounding", "m", at_least=1e-3)] = None
+    error: Annotated[float | None, Parameter("Standard deviation", "m/s", above=0)] = None
+    every: Annotated[float | None, Parameter("Life of an id", "s", at_least=1e-3)] = None
+    other: Annotated[str | None, Parameter("The obstacle whose id it takes")] = None
+    turn_rate: Annotated[float | None, Parameter("The turn that the pilot holds", "rad/s")] = None
+    gain: Annotated[float | None, Parameter("Share of a turn that is made", above=0, below=1)] = (
+        None
+    )
+    delay: Annotated[float | None, Parameter("Delay of each turn", "s", above=0)] = None
+
+
+@dataclass(frozen=True)
 class AisSpec:
     """Recorded vessels as obstacles."""
 
@@ -84,3 +105,4 @@ class ScenarioSpec:
     obstacles: Annotated[tuple[ObstacleSpec, ...], Parameter("Scripted obstacles")] = ()
     ais: Annotated[AisSpec | None, Parameter("Recorded obstacles")] = None
     world: Annotated[Conditions, Parameter("Disturbances")] = Conditions()
+    faults: Annotated[tuple[FaultSpec, ...], Parameter("Faults to inject")] = ()

@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -46,10 +46,13 @@ class Unicycles:
         """Over ground."""
         return self.speed * np.exp(1j * self.heading) + self._drift
 
-    def advance(self) -> None:
-        """Move on by one period, along an arc."""
+    def advance(self, instead: Mapping[int, tuple[float, float]] | None = None) -> None:
+        """Move on by one period, along an arc. `instead` replaces the commands of some rows."""
         dt = self._period
-        self._in_transit.append((self.wanted_speed.copy(), self.wanted_turn_rate.copy()))
+        speed, turn_rate = self.wanted_speed.copy(), self.wanted_turn_rate.copy()
+        for row, command in (instead or {}).items():
+            speed[row], turn_rate[row] = command
+        self._in_transit.append((speed, turn_rate))
         speed, turn_rate = self._in_transit.popleft()
         turn_rate = turn_rate.clip(-self._max_turn_rate, self._max_turn_rate)
         reach = self._max_acceleration * dt

@@ -9,6 +9,8 @@ from scbf_safety.fleet.messages import NANOSECONDS
 from scbf_safety.model.bodies import Agents, Obstacles
 from scbf_safety.picture.diagnostics import Diagnostic
 from scbf_safety.picture.reports import Odometry, Track, planar_odometry
+from scbf_safety.sim.faults.helms import FaultyHelm
+from scbf_safety.sim.faults.reports import FaultyReports
 from scbf_safety.sim.record import Decision, Frame, Tracking
 from scbf_safety.sim.scenario import Scenario
 from scbf_safety.sim.unicycles import Unicycles
@@ -33,6 +35,13 @@ class World:
         )
         self._gauges = scenario.guidance().formations  # fed the truth, unlike the planner's own
         self._random = np.random.default_rng(scenario.conditions.seed)
+        faults = scenario.spec.faults
+        self._faulty_reports = FaultyReports(faults, scenario.conditions.seed)
+        self._faulty_helms = {
+            row: FaultyHelm(agent, faults, config.period)
+            for agent, row in self._rows.items()
+            if any(agent in fault.body for fault in faults)
+        }
         self._tick = 0
         self._sense(after=-math.inf)
 
@@ -97,8 +106,12 @@ class World:
 
     def advance(self) -> None:
         """Move on by one period."""
-        before = self.time
-        self._vehicles.advance()
+        before, vehicles = self.time, self._vehicles
+        obeyed = {}
+        for row, helm in self._faulty_helms.items():
+            command = vehicles.wanted_speed[row], vehicles.wanted_turn_rate[row]
+            obeyed[row] = helm.obeyed(before, vehicles.speed[row], command)
+        vehicles.advance(obeyed)
         self._tick += 1
         self._sense(after=before)
 
@@ -125,6 +138,17 @@ class World:
             )
             for each, error in zip(news, self._position_errors(len(news)).tolist(), strict=True)
         ]
+        if scenario.spec.faults:
+            self._spoil_reports([each.time for each in news])
+
+    def _spoil_reports(self, track_times: list[float]) -> None:
+        faulty, vehicles = self._faulty_reports, self._vehicles
+        honest = zip(track_times, self._tracks, strict=True)
+        self._tracks = [each for time, track in honest for each in faulty.tracks(time, track)]
+        motions = zip(self.ids, vehicles.position.tolist(), vehicles.velocity.tolist(), strict=True)
+        for agent, position, velocity in motions:
+            self._odometry[agent] = faulty.odometry(agent, self.time, self._odometry[agent])
+            self._tracks += faulty.echoes(self.time, Track(agent, self.now, position, velocity))
 
     def _position_errors(self, count: int) -> np.ndarray:
         """Spread evenly over a disc."""

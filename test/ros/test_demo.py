@@ -77,6 +77,34 @@ def test_a_noisy_run_agrees_too_and_its_bag_replays_to_the_same_commands(tmp_pat
     assert commands == pytest.approx(column(tmp_path / "replay", "turn_rate"), abs=1e-6)
 
 
+def test_injected_faults_act_and_are_doubted_alike_over_dds_and_in_the_replay(
+    tmp_path, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
+    faults = [
+        {"kind": "mirrored", "body": "north", "start": 4},
+        {"kind": "jump", "body": "ferry", "start": 6, "end": 7, "offset": [0, 300]},
+        {"kind": "coarse", "body": "east", "start": 8, "end": 10, "grid": 30},
+        {"kind": "frozen", "body": "east", "start": 14, "end": 24},
+    ]
+    scenario = ROUGH_CROSSING | {"duration": 35, "faults": faults}
+    (tmp_path / "faulty.yaml").write_text(yaml.safe_dump(scenario))
+    result = demo(tmp_path, "faulty.yaml", "--record")
+    assert result.returncode in (0, 1), result.stderr
+    main(["simulate", "faulty.yaml", "--out", "offline"])
+    main(["replay", "demo/bag", "--out", "replay"])
+
+    places = column(tmp_path / "offline", "x", "y")
+    assert column(tmp_path / "demo", "x", "y") == pytest.approx(places, abs=1e-3)
+    starts = {}
+    for run in ("offline", "demo", "replay"):
+        doubts = reversed(summary(tmp_path / run)["doubts"])
+        starts[run] = {(each["body"], each["kind"]): each["start"] for each in doubts}
+    assert starts["offline"].keys() >= {("ferry", "jump"), ("east", "frozen")}
+    assert starts["replay"] == pytest.approx(starts["offline"], abs=1e-3)
+    assert starts["demo"] == pytest.approx(starts["offline"], abs=1)  # they follow the status
+
+
 def test_an_id_that_is_no_topic_name_is_refused_at_once(tmp_path):
     scenario = ROUGH_CROSSING | {"agents": [{"id": "Own ship", "position": [0, 0], "heading": 0}]}
     (tmp_path / "ship.yaml").write_text(yaml.safe_dump(scenario))

@@ -59,6 +59,22 @@ def test_everyone_arrives_with_separation_kept(name):
     assert_safe_and_arrived(run(name)[0])
 
 
+def test_each_injected_fault_is_doubted_while_it_lasts_and_nothing_else_is():
+    summary, _ = run("faults")
+    assert_safe_and_arrived(summary)
+    injected = built("faults").spec.faults
+    found = [
+        next(
+            k
+            for k, fault in enumerate(injected)
+            if doubt["body"] == fault.body[0] + "-echo" * (fault.kind == "echo")
+            and fault.start <= doubt["start"] < (fault.end or np.inf)
+        )
+        for doubt in summary["doubts"]
+    ]
+    assert set(found) == set(range(len(injected)))
+
+
 def test_the_harbour_keeps_vehicles_off_the_land_that_their_routes_cross():
     summary, _ = run("harbour")
     assert_safe_and_arrived(summary)

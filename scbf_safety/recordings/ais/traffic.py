@@ -15,6 +15,7 @@ from scbf_safety.files.projection import LocalPlane
 from scbf_safety.recordings.ais.log import AisLog
 from scbf_safety.recordings.ais.times import format_time, parse_time
 from scbf_safety.sensors.nmea.report import AT_REST, AisReport
+from scbf_safety.sim.faults.kinds import check_faults
 from scbf_safety.sim.nautical import KNOT
 from scbf_safety.sim.scenario import Scenario
 from scbf_safety.sim.schema import AisSpec
@@ -89,6 +90,9 @@ def with_recorded_traffic(scenario: Scenario, ais: AisSpec, file: Path) -> Scena
     scripted = [*(each.id for each in scenario.starts), *(x.id for x in scenario.spec.obstacles)]
     if shared := vessels.intersection(scripted):
         raise ConfigError(f"the id {min(shared)} is in the AIS file too; add it to ais.exclude")
+    agents = scenario.settings.fleet.commanded
+    others = vessels.union(scripted).difference(agents)
+    check_faults(scenario.spec.faults, scenario.duration, agents, others)
 
     note = (
         f"{len(vessels)} recorded vessels {span}. They do not react to the fleet, and distances "

@@ -49,10 +49,12 @@ class Recorder:
         """Record what `Fleet.odometry` takes."""
         make, fleet = self._types, self._settings.fleet
         pose = make["Pose"](make["Point"](*report.pose[:3]), make["Quaternion"](*report.pose[3:]))
+        covariance = _NO_COVARIANCE.copy()
+        covariance[[0, 7]] = report.position_error**2  # of x and of y
         message = make["Odometry"](
             self._header(report.stamp, report.frame),
             f"{vehicle}/base_link",
-            make["PoseWithCovariance"](pose, _NO_COVARIANCE),
+            make["PoseWithCovariance"](pose, covariance),
             make["TwistWithCovariance"](self._twist(tuple(report.twist)), _NO_COVARIANCE),
         )
         self._write(fleet.topic(fleet.odom_topic, vehicle), now, message)
