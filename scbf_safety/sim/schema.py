@@ -84,10 +84,14 @@ class AisSpec:
     file: Annotated[str, Parameter("CSV or NMEA log")]
     start: Annotated[str | None, Parameter("The date and time that is time 0")] = None
     safety_radius: Annotated[float | None, Parameter("Distance to keep", "m", above=0)] = None
-    range: Annotated[float, Parameter("Reach about the origin", "m", above=0)] = 50_000.0
+    range: Annotated[float, Parameter("Reach about the centre", "m", above=0)] = 50_000.0
     exclude: Annotated[tuple[str, ...], Parameter("MMSIs to leave out")] = ()
     date_order: Annotated[
         str | None, Parameter("How to read 01/02/2024", choices=("day-first", "month-first"))
+    ] = None
+    centre: Annotated[complex, Parameter("The middle of the range", "m")] = 0j
+    report_interval: Annotated[
+        float | None, Parameter("Hear every vessel this often, not as recorded", "s", at_least=1)
     ] = None
 
 

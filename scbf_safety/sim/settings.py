@@ -31,8 +31,9 @@ def scenario_settings(spec: ScenarioSpec, folder: Path, changes: Mapping[str, An
 
     parameters = {**own, **changes}
     agents = [agent.id for agent in spec.agents]
-    listed = parameters.get("agents")
-    absent = [f"overrides.{x}." for x in listed if x not in agents] if type(listed) is list else []
+    groups = (parameters.get("agents"), parameters.get("peers"))
+    listed = [name for group in groups if type(group) is list for name in group]
+    absent = [f"overrides.{name}." for name in listed if name not in agents]
     parameters = {
         name: value
         for name, value in parameters.items()

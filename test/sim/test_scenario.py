@@ -122,3 +122,8 @@ def test_the_manual_has_every_key():
 def test_the_manuals_example_is_a_scenario(scenario_with):
     example = MANUAL.read_text(encoding="utf-8").split("```")[1].removeprefix("yaml")
     assert [len(team.slots) for team in scenario_with(**yaml.safe_load(example)).teams] == [2, 1]
+
+
+def test_the_overrides_of_a_vehicles_peers_are_left_out_with_them(scenario_with):
+    changes = {"agents": ["a"], "peers": ["b"], "overrides.b.separation": 30}
+    assert scenario_with(changes).settings.filter.overrides == {}

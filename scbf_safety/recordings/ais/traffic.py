@@ -30,13 +30,18 @@ _BATCH = 10_000
 class RecordedTraffic:
     """The filter hears each report once its time has come, and nothing in between.
 
-    The truth, which only scores the run, joins a vessel's reports with straight lines.
+    The truth, which only scores the run, joins a vessel's reports with straight lines. With an
+    `interval`, the filter hears that truth so often, in place of the recorded reports.
+
+    Attributes:
+        legs, ends: the start of each such line, with the velocity along it, and when it ends.
     """
 
-    def __init__(self, sightings: Iterable[Sighting]) -> None:
+    def __init__(self, sightings: Iterable[Sighting], interval: float | None = None) -> None:
+        self._interval = interval
         self._reports = sorted(sightings, key=lambda each: (each.time, each.id))
         self._times = [each.time for each in self._reports]
-        self._legs: list[Sighting] = []
+        self.legs: list[Sighting] = []
         last: dict[str, Sighting] = {}
         ends = []
         for report in self._reports:
@@ -45,23 +50,31 @@ class RecordedTraffic:
             if 0 < (gap := report.time - before.time) <= MAX_GAP:
                 velocity = (report.position - before.position) / gap
                 if abs(velocity) <= MAX_SPEED:
-                    self._legs.append(before._replace(velocity=velocity))
+                    self.legs.append(before._replace(velocity=velocity))
                     ends.append(report.time)
-        self._ends = np.array(ends)
-        self._starts = np.array([leg.time for leg in self._legs])
+        self.ends = np.array(ends)
+        self._starts = np.array([leg.time for leg in self.legs])
 
     def truth(self, time: float) -> list[Sighting]:
         # Legs are in the order of their ends, and none is longer than MAX_GAP.
-        first, last = np.searchsorted(self._ends, (time, time + MAX_GAP + 1))
+        first, last = np.searchsorted(self.ends, (time, time + MAX_GAP + 1))
         rows = first + np.flatnonzero(self._starts[first:last] <= time)
-        legs = {self._legs[row].id: self._legs[row] for row in rows.tolist()}
+        legs = {self.legs[row].id: self.legs[row] for row in rows.tolist()}
         return [
             Sighting(name, time, position + (velocity or 0) * (time - start), velocity, radius)
             for _, (name, start, position, velocity, radius) in sorted(legs.items())
         ]
 
     def reports(self, after: float, until: float) -> list[Sighting]:
+        if every := self._interval:
+            first, last = (math.floor(t / every) for t in (max(after, self._times[0]), until))
+            return [each for k in range(first + 1, last + 1) for each in self.truth(k * every)]
         return self._reports[bisect_right(self._times, after) : bisect_right(self._times, until)]
+
+
+def span_needed(scenario: Scenario) -> tuple[float, float]:
+    """The times of a run between which a report still counts, for the filter or for the truth."""
+    return -min(scenario.settings.fleet.track_timeout, MAX_GAP), scenario.duration + MAX_GAP
 
 
 def with_recorded_traffic(scenario: Scenario, ais: AisSpec, file: Path) -> Scenario:
@@ -75,16 +88,19 @@ def with_recorded_traffic(scenario: Scenario, ais: AisSpec, file: Path) -> Scena
         raise ConfigError(f"ais.start must be like 2020-06-30T00:10:00, not {ais.start!r}")
 
     left_out = {name.lstrip("0") for name in ais.exclude}
-    earliest, latest = start - min(fleet.track_timeout, MAX_GAP), start + scenario.duration
-    wanted = (r for r in log if earliest < r.time <= latest + MAX_GAP and r.vessel not in left_out)
+    earliest, latest = (start + time for time in span_needed(scenario))
+    wanted = (r for r in log if earliest < r.time <= latest and r.vessel not in left_out)
     radius = ais.safety_radius or fleet.obstacle_safety_radius
     radius = radius or scenario.settings.filter.separation
-    projected = _projected(wanted, LocalPlane(*fleet.geo_origin), start, radius)
-    near = list(islice((s for s in projected if abs(s.position) <= ais.range), MAX_REPORTS + 1))
+    projected = project(wanted, LocalPlane(*fleet.geo_origin), start, radius)
+    in_range = (each for each in projected if abs(each.position - ais.centre) <= ais.range)
+    near = list(islice(in_range, MAX_REPORTS + 1))
     if len(near) > MAX_REPORTS:
         raise ConfigError(f"ais has over {MAX_REPORTS:,} reports; shorten ais.range or duration")
     vessels = {each.id for each in near if each.time <= scenario.duration}
-    span = f"within {ais.range:g} m of geo_origin, {format_time(start)} to {format_time(latest)}"
+    centre = f"[{ais.centre.real:g}, {ais.centre.imag:g}]" if ais.centre else "geo_origin"
+    times = f"{format_time(start)} to {format_time(start + scenario.duration)}"
+    span = f"within {ais.range:g} m of {centre}, {times}"
     if not vessels:
         raise ConfigError(f"{log.path} has no vessel {span}; `scbf tracks` shows what it covers")
     scripted = [*(each.id for each in scenario.starts), *(x.id for x in scenario.spec.obstacles)]
@@ -100,16 +116,17 @@ def with_recorded_traffic(scenario: Scenario, ais: AisSpec, file: Path) -> Scena
     )
     return replace(
         scenario,
-        traffic=(*scenario.traffic, RecordedTraffic(near)),
+        traffic=(*scenario.traffic, RecordedTraffic(near, ais.report_interval)),
         names={vessel: log.names[vessel] for vessel in vessels & log.names.keys()},
         notes=(*scenario.notes, note),
         epoch=start,
     )
 
 
-def _projected(
+def project(
     reports: Iterator[AisReport], plane: LocalPlane, start: float, radius: float
 ) -> Iterator[Sighting]:
+    """Reports in the plane, with their times counted from `start`."""
     while batch := list(islice(reports, _BATCH)):
         latitude, longitude, course = np.array(
             [(r.latitude, r.longitude, r.course) for r in batch]

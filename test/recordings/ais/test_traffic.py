@@ -1,12 +1,15 @@
+import math
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 from scbf_safety.errors import InputError
+from scbf_safety.recordings.ais.traffic import RecordedTraffic
 from scbf_safety.recordings.scenarios import load_scenario
 from scbf_safety.sim.loop import Simulation
 from scbf_safety.sim.nautical import KNOT
+from scbf_safety.sim.traffic import Sighting
 from scbf_safety.sim.world import World
 
 ROOT = Path(__file__).parents[3]
@@ -117,3 +120,10 @@ def test_new_yorks_reported_velocities_agree_with_how_its_vessels_moved():
     ]
     assert len(errors) > 300
     assert np.quantile(errors, 0.75) < 0.3  # a course unwrapped by 360 would be off by 0.84
+
+
+def test_with_an_interval_the_filter_hears_the_truth_that_often():
+    recorded = [Sighting("ferry", time, 2.0 * time + 0j, None, 50) for time in (-25, 45)]
+    traffic = RecordedTraffic(recorded, interval=10)
+    heard = [*traffic.reports(-math.inf, 0), *traffic.reports(0, 9), *traffic.reports(9, 100)]
+    assert [each[1:4] for each in heard] == [(t, 2 * t, 2) for t in range(-20, 50, 10)]
