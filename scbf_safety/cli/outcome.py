@@ -26,7 +26,7 @@ def conclude(summary: Mapping[str, Any], out: Path, fail_on_zone: bool = False) 
 
     show(f"{summary['title']}: {verdict(summary)} (method {summary['method']})")
     show_table([*findings(summary), ("Report", str(out / "report.html"))])
-    for remark in remarks(summary):
+    for remark in (*remarks(summary), *summary.get("advice", ())):
         show(remark)
     violated = summary["zones"] is not None and not summary["zones"]["kept"]
     return int(not summary["separation_kept"] or (fail_on_zone and violated))

@@ -15,11 +15,15 @@ from scbf_safety.sim.record import Frame, Scene
 # Paul Tol's "muted" scheme, which colour-blind readers can tell apart.
 _COLOURS = "#332288 #cc6677 #117733 #44aa99 #aa4499 #999933 #882255 #88ccee #ddcc77".split()  # noqa: SIM905
 _INK, _LIMIT = "#1c2733", "#c0392b"
-AXES_LEFT, AXES_WIDTH = 0.12, 0.85  # shares of the figure; the page's time cursor relies on them
+AXES_LEFT, AXES_WIDTH = 0.14, 0.82  # shares of the figure; the page's time cursor relies on them
+_SIZE = (4.6, 2.1)  # inches: small enough that the lettering can still be read on a phone
+# Separations. On a shorter axis, rounding noise would fill the chart and look like a drift.
+_LEAST_SPAN = 0.1
+_VISIBLE = 0.01  # of an axis: about a line's width
 _STYLE: Any = {
     "svg.fonttype": "none",
     "svg.hashsalt": "scbf",
-    "font.size": 9,
+    "font.size": 10,
     "lines.linewidth": 1.1,
     "axes.spines.top": False,
     "axes.spines.right": False,
@@ -47,13 +51,13 @@ def agent_colours(agents: Sequence[str]) -> dict[str, str]:
 def draw_charts(
     scene: Scene, samples: Sequence[Sample], switches: Sequence[Switch], colours: dict[str, str]
 ) -> list[Chart]:
-    """Distance and tracking errors where there are any, turn rates, speeds and q switches."""
+    """Turn rates and speeds, and distances, tracking errors and q switches if there are any."""
     times = [sample.frame.time for sample in samples]
     charts = []
 
     def chart(title: str, draw: Callable[[Axes], None]) -> None:
-        figure = Figure(figsize=(6.4, 2.1))
-        axes = figure.add_axes((AXES_LEFT, 0.2, AXES_WIDTH, 0.76))
+        figure = Figure(figsize=_SIZE)
+        axes = figure.add_axes((AXES_LEFT, 0.22, AXES_WIDTH, 0.74))
         draw(axes)
         axes.set(xlabel="time, s", xlim=(min(times), max(*times, min(times) + 1e-3)))
         text = io.StringIO()
@@ -79,9 +83,12 @@ def draw_charts(
         cross_track = [each.cross_track_error if each else np.nan for each in tracked]
         formation = [each.formation_error if each else np.nan for each in tracked]
         axes.plot(times, cross_track, color=_INK, label="from the path")
-        if np.nanmax(formation) > 1e-6:
+        least = _LEAST_SPAN * scene.config.separation
+        if np.nanmax(formation) > _VISIBLE * least:
             axes.plot(times, formation, color=_INK, linestyle=":", label="from the formation")
-        axes.legend(frameon=False)
+            axes.legend(frameon=False)
+        low, high = axes.get_ylim()
+        axes.set_ylim(min(low, -least / 2), max(high, least / 2))
 
     def turn_rates(axes: Axes) -> None:
         for values, colour in per_agent(lambda frame: frame.nominal_turn_rate):
@@ -99,7 +106,7 @@ def draw_charts(
     def jumps(axes: Axes) -> None:
         shades = [colours.get(first, _INK) for _, first, _, _ in switches]
         axes.scatter([s[0] for s in switches], [s[3] for s in switches], 160, shades, marker="|")
-        axes.set(ylim=(-2, 2), yticks=(-1, 1), yticklabels=("starboard", "port"))
+        axes.set(ylim=(-2, 2), yticks=(-1, 1), yticklabels=("stbd", "port"))
 
     limits = [scene.config.limits_of(agent) for agent in colours]
     with matplotlib.rc_context(_STYLE):
@@ -107,9 +114,10 @@ def draw_charts(
             chart("Closest distance over its limit", distance)
         if any(sample.frame.tracking for sample in samples):
             chart("Cross-track error, m (the largest)", errors)
-        chart("Turn rates, rad/s (nominal dotted)", turn_rates)
+        chart("Turn rates, rad/s (the planner's dotted)", turn_rates)
         chart("Speeds, m/s", speeds)
-        chart("q switches", jumps)
+        if switches:
+            chart("Changes of the barrier's turning side, q", jumps)
     return charts
 
 

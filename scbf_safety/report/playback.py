@@ -8,11 +8,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from scbf_safety.model.status import Status
+from scbf_safety.report.answers import NOT_BODIES
+from scbf_safety.report.outlook import worth_drawing
 from scbf_safety.report.samples import Sample
 from scbf_safety.sim.record import Scene
 
 _PLAN_POINTS = 24
 _MAX_PLANS = 20  # in one frame; more would be a tangle, and most of the page
+_MAX_DOUBTS = 3  # in one frame; the table has the rest
 
 
 def playback(scene: Scene, samples: Sequence[Sample], colours: dict[str, str]) -> dict[str, Any]:
@@ -27,6 +30,7 @@ def playback(scene: Scene, samples: Sequence[Sample], colours: dict[str, str]) -
         return (np.asarray(points, dtype=float) - origin).round(digits).tolist()
 
     bodies: dict[tuple[str, bool], int] = {}
+    doubts: dict[str, int] = {}
     frames = []
     for frame, ratio in samples:
         heading, speed = frame.heading_and_speed()
@@ -47,7 +51,11 @@ def playback(scene: Scene, samples: Sequence[Sample], colours: dict[str, str]) -
                 "plans": [[agent, line(_thinned(plans[agent]))] for agent in planning],
                 "events": [
                     [agent, status.name.lower().replace("_", " "), list(causes.get(agent, ()))]
-                    for agent, status in busy.items()
+                    for agent, status in sorted(busy.items(), key=lambda each: -each[1])
+                ],
+                "doubts": [
+                    doubts.setdefault(fault.message, len(doubts))
+                    for fault in frame.faults[:_MAX_DOUBTS]
                 ],
             }
         )
@@ -58,8 +66,10 @@ def playback(scene: Scene, samples: Sequence[Sample], colours: dict[str, str]) -
             for body, agent in bodies
         ],
         "frames": frames,
+        "doubts": list(doubts),
+        "causes": NOT_BODIES,
         "paths": [line(path) for path in scene.paths],
-        "drift": [drift.real, drift.imag] if drift else None,
+        "drift": [drift.real, drift.imag] if worth_drawing(drift, config) else None,
         "keepIn": None if config.keep_in is None else line(config.keep_in),
         "keepOut": [line(zone) for zone in config.keep_out],
     }

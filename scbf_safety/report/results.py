@@ -10,6 +10,8 @@ from typing import Any
 import numpy as np
 
 from scbf_safety.files.tables import text_cell
+from scbf_safety.report.advice import advise
+from scbf_safety.report.history import History
 from scbf_safety.report.page import render_page
 from scbf_safety.report.samples import Samples
 from scbf_safety.sim.metrics import Metrics
@@ -29,6 +31,7 @@ class Results:
         self._scene = scene
         self._metrics = Metrics(scene)
         self._samples = Samples()
+        self._history = History(scene.config)
 
     def __enter__(self) -> "Results":
         self._file = (self._folder / "trajectories.csv").open(
@@ -43,7 +46,9 @@ class Results:
 
     def add(self, frame: Frame) -> None:
         """Score one frame and write its rows."""
-        self._samples.add(frame, self._metrics.add(frame))
+        ratio = self._metrics.add(frame)
+        self._samples.add(frame, ratio)
+        self._history.add(frame, ratio)
         time = f"{frame.time:.4f}"
         turns = np.column_stack([frame.turn_rate, frame.nominal_turn_rate]).tolist()
         motion = (frame.position, *frame.heading_and_speed(), frame.radii(self._scene.config))
@@ -64,9 +69,11 @@ class Results:
     ) -> dict[str, Any]:
         """Write the summary and the page; `notes` are sentences for both, `extra` more keys."""
         summary = {**self._metrics.summary(), "notes": list(notes), **(extra or {})}
+        summary["advice"] = advise(self._scene, summary, self._history)
         text = json.dumps(summary, indent=2, allow_nan=False)
         (self._folder / "summary.json").write_text(text + "\n", encoding="utf-8")
-        page = render_page(self._scene, summary, self._samples.kept(), self._metrics.switches)
+        samples, switches = self._samples.kept(), self._metrics.switches
+        page = render_page(self._scene, summary, samples, switches, self._history)
         (self._folder / "report.html").write_text(page, encoding="utf-8", errors="replace")
         return summary
 

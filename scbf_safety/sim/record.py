@@ -40,6 +40,8 @@ class Scene:
         paths: (k, 2) lines to draw.
         names: labels by id.
         drift: the true current or wind as east + i north, where it is known, m/s.
+        undeclared: the parameters that would tell the filter the truth about a simulated world,
+            where those in force understate it.
     """
 
     title: str
@@ -49,6 +51,11 @@ class Scene:
     paths: Sequence[ArrayLike] = ()
     names: Mapping[str, str] = field(default_factory=dict)
     drift: complex | None = None
+    undeclared: Mapping[str, Any] = field(default_factory=dict)
+
+    def name_of(self, body: str) -> str:
+        """A body's id, with its label where it has one."""
+        return f"{body} ({self.names[body]})" if body in self.names else body
 
 
 @dataclass(frozen=True)

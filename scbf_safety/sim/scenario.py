@@ -87,6 +87,7 @@ class Scenario:
             paths=paths,
             names=self.names,
             drift=self.conditions.drift,
+            undeclared=_undeclared(self.conditions, self.settings),
         )
 
     def guidance(self) -> Guidance:
@@ -127,6 +128,24 @@ def build_scenario(
     traffic = (ScriptedTraffic(spec.obstacles, radius),)
     notes = tuple(zone_notes(settings, [start.position for start in starts]))
     return Scenario(name, spec, settings, starts, teams, conditions, traffic, notes=notes)
+
+
+def _undeclared(world: Conditions, settings: Settings) -> dict[str, Any]:
+    truth = {
+        "latency": world.latency,
+        "turn_lag": world.turn_lag,
+        "position_error": world.position_noise,
+        "heading_error": world.heading_noise,
+    }
+    found: dict[str, Any] = {
+        f"uncertainty.{name}": value
+        for name, value in truth.items()
+        if value > getattr(settings.filter.uncertainty, name)
+    }
+    drift = world.drift or 0j
+    if drift != complex(*settings.filter.drift) and not settings.fleet.estimate_drift:
+        found["drift"] = [drift.real, drift.imag]
+    return found
 
 
 def _teams(spec: ScenarioSpec, config: FilterConfig) -> tuple[Team, ...]:

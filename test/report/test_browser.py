@@ -11,6 +11,10 @@ from selenium.webdriver.common.actions.wheel_input import ScrollOrigin
 from selenium.webdriver.common.by import By
 from selenium.webdriver.support.wait import WebDriverWait
 
+from test.report.runs import BOAT, run
+
+LAPTOP, PHONE = (1366, 660), (360, 700)
+
 OFFLINE = (
     "--headless",
     "--disable-gpu",
@@ -131,7 +135,6 @@ def test_all_charts_are_there(find):
         "Cross-track error",
         "Turn rates",
         "Speeds",
-        "q switches",
     ]
     assert all(chart.rect["height"] > 100 for chart in find(".chart svg"))
 
@@ -141,3 +144,78 @@ def test_users_text_stays_text(find, browser, written):
     assert find("img, b, u, s, header i") == []
     shown = find("body")[0].text
     assert all(text in shown for text in (*written[1:], "<i>$title</i>", "<s>note</s>"))
+
+
+@pytest.fixture
+def open_run(browser, tmp_path):
+    """Runs a scenario, and opens its page on a screen of the given size."""
+
+    def open_run(screen, **document):
+        run(tmp_path, {"filter": BOAT} | document)
+        size = {"width": screen[0], "height": screen[1], "deviceScaleFactor": 1, "mobile": False}
+        browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", size)
+        browser.get((tmp_path / "report.html").as_uri())
+        return lambda selector: browser.find_elements(By.CSS_SELECTOR, selector)
+
+    yield open_run
+    browser.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
+    assert faults(browser, (tmp_path / "report.html").as_uri()) == []
+
+
+def within(inner, outer):
+    a, b = inner.rect, outer.rect
+    sides = (("x", "width"), ("y", "height"))
+    return all(b[at] <= a[at] and a[at] + a[size] <= b[at] + b[size] for at, size in sides)
+
+
+@pytest.mark.parametrize("screen", [LAPTOP, PHONE], ids=["laptop", "phone"])
+@pytest.mark.parametrize(
+    ("speed", "other"), [(0.5, [0, 90]), (30, [3000, 40])], ids=["far aside", "on a long route"]
+)
+def test_the_closest_pair_opens_in_view_and_large_enough(open_run, screen, speed, other):
+    find = open_run(
+        screen,
+        duration=200,
+        filter=BOAT | {"limits": BOAT["limits"] | {"max_speed": 30}, "period": 1},
+        agents=[{"id": "a", "position": [0, 0], "heading": 0, "speed": speed}],
+        obstacles=[{"id": "ship", "position": other}],
+    )
+    circles = find("#map circle")
+    assert [within(circle, find("#map")[0]) for circle in circles] == [True, True]
+    assert circles[0].rect["width"] > 15
+
+
+@pytest.mark.parametrize("screen", [LAPTOP, PHONE], ids=["laptop", "phone"])
+def test_the_answers_fit_the_first_screen_and_nothing_scrolls_sideways(open_run, browser, screen):
+    find = open_run(
+        screen,
+        duration=60,
+        world={"latency": 1},
+        agents=[{"id": "a", "position": [0, 0], "route": [[20, 0]]}],
+        obstacles=[{"id": "ship", "position": [24, 0], "appears": 30}],
+    )
+    safe, did, *change = (each.text for each in find("#answers p"))
+    assert safe.startswith("No. Separation was lost once. The closest pass was")
+    assert "to keep clear of ship" in did
+    assert ["ship appeared" in change[0], "latency: 1" in change[1]] == [True, True]
+    last = find("#answers p")[-1].rect
+    assert last["y"] + last["height"] < screen[1]
+    assert browser.execute_script("return document.documentElement.scrollWidth") <= screen[0]
+    assert [each.text for each in find("#timeline span")] == ["steered", "doubted", "lost"]
+    assert "doubted an input or a vehicle" in did
+    find("details:nth-child(2) button")[0].click()
+    reason = find("details:nth-child(2) td")[3].get_attribute("textContent")
+    assert find("#events .doubt")[0].text == f"doubt: {reason}"
+
+
+def test_rounding_noise_is_a_flat_line_and_no_current(open_run):
+    find = open_run(
+        LAPTOP,
+        duration=100,
+        world={"drift": [1e-15, 0]},
+        agents=[{"id": "a", "position": [-600, 0], "route": [[1500, 300]]}],
+    )
+    heights = [line.rect["height"] for line in find(".chart [id^=line2d] path[clip-path]")]
+    grid = max(heights)  # its upright lines span the chart
+    assert all(height < 3 or height > grid - 1 for height in heights)
+    assert not find("#drift")[0].is_displayed()

@@ -45,13 +45,13 @@ def test_the_summary_agrees_with_the_table(written):
     assert summary["closest"]["distance"] == pytest.approx(closest, abs=0.01)
     assert summary["interventions"][0]["agent"] == agent
     assert obstacle in summary["interventions"][0]["causes"]
-    assert (summary["version"], summary["source"]) == (1, "test")
+    assert (summary["version"], summary["extra"]) == (1, "test")
 
 
 def test_the_manual_has_every_key_of_the_summary(written):
     summary = json.loads((written[0] / "summary.json").read_text())
     manual = (Path(__file__).parents[2] / "docs" / "cli.md").read_text(encoding="utf-8")
-    assert [key for key in summary if f"`{key}`" not in manual] == ["source"]
+    assert [key for key in summary if f"`{key}`" not in manual] == ["extra"]
 
 
 @pytest.mark.parametrize("steps", [0, 1])
