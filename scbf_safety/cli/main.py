@@ -21,6 +21,7 @@ COMMANDS: tuple[str, ...] = (
     "simulate",
     "replay",
     "calibrate",
+    "assess",
     "check",
     "tracks",
     "node",

@@ -15,6 +15,7 @@ from scbf_safety.files.projection import LocalPlane
 from scbf_safety.recordings.ais.log import AisLog
 from scbf_safety.recordings.ais.times import format_time, parse_time
 from scbf_safety.sensors.nmea.report import AT_REST, AisReport
+from scbf_safety.settings.config import Settings
 from scbf_safety.sim.faults.kinds import check_faults
 from scbf_safety.sim.nautical import KNOT
 from scbf_safety.sim.scenario import Scenario
@@ -72,9 +73,9 @@ class RecordedTraffic:
         return self._reports[bisect_right(self._times, after) : bisect_right(self._times, until)]
 
 
-def span_needed(scenario: Scenario) -> tuple[float, float]:
+def span_needed(settings: Settings, duration: float) -> tuple[float, float]:
     """The times of a run between which a report still counts, for the filter or for the truth."""
-    return -min(scenario.settings.fleet.track_timeout, MAX_GAP), scenario.duration + MAX_GAP
+    return -min(settings.fleet.track_timeout, MAX_GAP), duration + MAX_GAP
 
 
 def with_recorded_traffic(scenario: Scenario, ais: AisSpec, file: Path) -> Scenario:
@@ -88,7 +89,7 @@ def with_recorded_traffic(scenario: Scenario, ais: AisSpec, file: Path) -> Scena
         raise ConfigError(f"ais.start must be like 2020-06-30T00:10:00, not {ais.start!r}")
 
     left_out = {name.lstrip("0") for name in ais.exclude}
-    earliest, latest = (start + time for time in span_needed(scenario))
+    earliest, latest = (start + time for time in span_needed(scenario.settings, scenario.duration))
     wanted = (r for r in log if earliest < r.time <= latest and r.vessel not in left_out)
     radius = ais.safety_radius or fleet.obstacle_safety_radius
     radius = radius or scenario.settings.filter.separation
