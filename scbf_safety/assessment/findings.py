@@ -16,7 +16,7 @@ def headline(summary: Mapping[str, Any]) -> str:
     """What was assessed."""
     return (
         "{agent} at {speed:.3g} m/s, keeping {safety_radius:g} m: {encounters:,} encounters with "
-        "{vessels:,} recorded vessels (seed {seed})"
+        "{vessels:,} of the recorded vessels (seed {seed})"
     ).format(**summary)
 
 
