@@ -7,7 +7,7 @@ BIN := $(VENV)/bin
 # The ROS wheels set this once they have prepared one environment; it must not leak into ours.
 unexport _ROS_WHEELS_BOOTSTRAP_COMPLETE
 
-.PHONY: setup demo test lint browser bench campaign clean
+.PHONY: setup demo test lint browser bench campaign pictures clean
 
 setup: $(VENV)/.installed
 
@@ -28,6 +28,9 @@ bench: $(VENV)/.bench
 
 campaign: setup
 	$(BIN)/python -m benchmarks.campaign
+
+pictures: setup browser
+	$(BIN)/python -m docs.pictures
 
 # The report is tested in a real browser. Only root on Debian gets one installed; without one,
 # that test says why it skips.
