@@ -1,4 +1,4 @@
-"""`scbf tracks`: what an AIS file holds."""
+"""`scbf tracks`: what a file of AIS or ADS-B holds."""
 
 import argparse
 import json
@@ -11,15 +11,22 @@ from scbf_safety.cli.outcome import progress, show, show_table
 def register(commands: Any) -> None:
     parser = commands.add_parser(
         "tracks",
-        help="describe an AIS file",
-        description="Describe an AIS file, and count what was skipped by reason.",
+        help="describe a file of AIS or ADS-B tracks",
+        description="Describe a file of tracks, and count what was skipped by reason.",
     )
-    parser.add_argument("file", type=Path, help="CSV or raw NMEA; plain, gzip or zip")
+    parser.add_argument("file", type=Path, help="CSV, JSON or raw NMEA; plain, gzip or zip")
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     parser.add_argument(
         "--date-order",
         choices=("day-first", "month-first"),
         help="how to read a date like 01/02/2024, where the file does not tell",
+    )
+    parser.add_argument(
+        "--column",
+        action="append",
+        default=[],
+        metavar="QUANTITY=NAME[:UNIT]",
+        help="say which column holds what, as in id=tail or speed=v:m/s; may be repeated",
     )
     parser.set_defaults(run=run)
 
@@ -27,20 +34,24 @@ def register(commands: Any) -> None:
 def run(args: argparse.Namespace) -> int:
     from scbf_safety.recordings.ais.log import AisLog, describe
 
-    log = AisLog(args.file, args.date_order)
+    log = AisLog(args.file, args.date_order, args.column)
     with progress(None, " reports", log) as reports:
         found = describe(log, reports)
     if args.json:
         print(json.dumps(found, indent=2))
         return 0
     skipped = [f"{n:,} {reason.replace('_', ' ')}" for reason, n in found["skipped"].items()]
-    show(f"{args.file}: {found['reports']:,} reports of {found['vessels']:,} vessels")
-    show_table(
-        [
-            ("Time", f"{found['start']} to {found['end']}"),
-            ("Latitude", "{:.4f} to {:.4f}".format(*found["latitude"])),
-            ("Longitude", "{:.4f} to {:.4f}".format(*found["longitude"])),
-            ("Skipped", ", ".join(skipped) or "nothing"),
-        ]
-    )
+    bodies = "aircraft" if "height" in found else "vessels"
+    show(f"{args.file}: {found['reports']:,} reports of {found['vessels']:,} {bodies}")
+    times = map(log.time_in_words, found["seconds"]) if log.from_start else None
+    rows = [
+        ("Time", " to ".join(times or (found["start"], found["end"]))),
+        ("Latitude", "{:.4f} to {:.4f}".format(*found["latitude"])),
+        ("Longitude", "{:.4f} to {:.4f}".format(*found["longitude"])),
+    ]
+    if "height" in found:
+        rows.append(("Height", "{:,.0f} to {:,.0f} m".format(*found["height"])))
+    show_table([*rows, ("Skipped", ", ".join(skipped) or "nothing")])
+    for note in log.notes:
+        show(note)
     return 0

@@ -4,21 +4,28 @@ import csv
 import math
 import re
 import unicodedata
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import islice
+from itertools import chain, islice
 
 MAX_TITLE_LINES = 100
+MAX_ROW_LINES = 20  # over which line breaks in quoted cells may spread a row
 _DELIMITERS = ",;\t|"
+
+_Numbered = Iterator[tuple[int, str]]
+_Ahead = deque[tuple[int, str]]
 
 
 @dataclass(frozen=True)
 class Table:
-    """Column names as `folded` gives them, and the rows below with their line numbers."""
+    """Column names as they are written, and the rows below, each with its number."""
 
-    columns: list[str]
+    header: list[str]
     rows: Iterator[tuple[int, list[str]]]
+    row_name: str = "line"  # what the numbers count
 
 
 def find_table(lines: Iterable[str], is_header: Callable[[list[str]], bool]) -> Table | None:
@@ -27,11 +34,13 @@ def find_table(lines: Iterable[str], is_header: Callable[[list[str]], bool]) -> 
     Titles above it, blank rows and repeats of the header are passed over.
     """
     numbered = enumerate(lines, 1)
-    for _, line in islice(numbered, MAX_TITLE_LINES):
+    ahead: _Ahead = deque()
+    for _, line in islice(_in_turn(ahead, numbered), MAX_TITLE_LINES):
         for delimiter in _DELIMITERS:
-            columns = [folded(cell) for cell in _cells(line, delimiter)]
-            if is_header(columns):
-                return Table(columns, _rows(numbered, delimiter, line))
+            header, more = _row(line, delimiter, ahead, numbered, None)
+            if is_header(header):
+                rest = chain(islice(ahead, more, None), numbered)
+                return Table(header, _rows(rest, delimiter, header))
     return None
 
 
@@ -57,19 +66,51 @@ def text_cell(text: str) -> str:
     return f"'{text}" if text.lstrip()[:1] in tuple("=+-@") or text[:1] in ("\t", "\r") else text
 
 
+def _in_turn(ahead: _Ahead, numbered: _Numbered) -> _Numbered:
+    """The lines that were looked ahead at, then the others."""
+    while each := ahead.popleft() if ahead else next(numbered, None):
+        yield each
+
+
 def _rows(
-    numbered: Iterator[tuple[int, str]], delimiter: str, header: str
+    numbered: _Numbered, delimiter: str, header: list[str]
 ) -> Iterator[tuple[int, list[str]]]:
-    for line_number, line in numbered:
-        cells = _cells(line, delimiter)
-        if any(cells) and line != header:
+    ahead: _Ahead = deque()
+    for line_number, line in _in_turn(ahead, numbered):
+        cells, more = _row(line, delimiter, ahead, numbered, len(header))
+        for _ in range(more):
+            ahead.popleft()
+        if any(cells) and cells != header:
             yield line_number, cells
 
 
-def _cells(line: str, delimiter: str) -> list[str]:
-    # Line by line, so that a stray quote in one name cannot swallow the rows after it.
-    cells = line.split(delimiter)
-    if '"' in line:
-        text = line.replace("\0", "")
-        cells = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True))
-    return [cell.strip() for cell in cells]
+def _row(
+    line: str, delimiter: str, ahead: _Ahead, numbered: _Numbered, width: int | None
+) -> tuple[list[str], int]:
+    """The cells of the row that starts on a line, and how many further lines it takes.
+
+    A stray quote in one name must not swallow the rows after it. So lines are joined only if
+    that makes a well-formed row, and none of the later ones looks like a row of its own.
+    """
+    if '"' not in line:
+        return [cell.strip() for cell in line.split(delimiter)], 0
+    cells = _cells([line], delimiter, strict=False)
+    if line.count('"') % 2 and (width is None or len(cells) <= width):
+        ahead.extend(islice(numbered, MAX_ROW_LINES - 1 - len(ahead)))
+        lines = [line]
+        for _, following in ahead:
+            if width and min(each.count(delimiter) for each in (line, following)) >= width - 1:
+                break
+            lines.append(following)
+            with suppress(csv.Error):
+                joined = _cells(lines, delimiter, strict=True)
+                if joined != cells and width in (None, len(joined)):
+                    return joined, len(lines) - 1
+                break
+    return cells, 0
+
+
+def _cells(lines: list[str], delimiter: str, strict: bool) -> list[str]:
+    texts = (line.replace("\0", "").rstrip("\n") + "\n" for line in lines)
+    rows = csv.reader(texts, delimiter=delimiter, skipinitialspace=True, strict=strict)
+    return [cell.strip() for cell in next(rows)]

@@ -5,7 +5,7 @@ import gzip
 import io
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import IO, Any, TextIO
@@ -54,6 +54,12 @@ def read_lines(path: Path) -> Iterator[str]:
                 )
             # Files joined with `cat` carry byte-order marks in the middle too.
             yield line.strip("\ufeff\0" + _END_OF_FILE_MARK)
+
+
+def read_pieces(path: Path, size: int) -> Generator[str, None, None]:
+    """A file's text, `size` characters at a time."""
+    with _open_text(path) as stream:
+        yield from iter(lambda: stream.read(size), "")
 
 
 @contextmanager

@@ -1,1 +1,1 @@
-"""AIS logs, as CSV or raw NMEA."""
+"""Recorded AIS and ADS-B, as CSV, JSON or raw NMEA."""

@@ -1,82 +1,92 @@
-"""An AIS file of any supported kind, read as a stream."""
+"""A file of AIS or ADS-B tracks, of any supported kind, read as a stream."""
 
 import math
 from collections import Counter, deque
 from collections.abc import Iterable, Iterator
-from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from scbf_safety.errors import InputError
-from scbf_safety.files.tables import MAX_TITLE_LINES
-from scbf_safety.files.text import read_lines
-from scbf_safety.recordings.ais.columns import REQUIRED, recognise
-from scbf_safety.recordings.ais.nmea import NmeaReader
-from scbf_safety.recordings.ais.table import TableReader, find_ais_table
+from scbf_safety.recordings.ais.columns import mapped_columns
+from scbf_safety.recordings.ais.formats import reader_of
+from scbf_safety.recordings.ais.speeds import SpeedCheck
+from scbf_safety.recordings.ais.table import TableReader
 from scbf_safety.recordings.ais.times import format_time
-from scbf_safety.sensors.nmea.ais import SENTENCE
 from scbf_safety.sensors.nmea.report import AisReport, Skip
 
+MAX_BODIES = 1_000_000  # of each, the last few reports are held
 _ECHO_SECONDS = 1.0  # no vessel sends this often, so it is one report heard by two stations
 _REMEMBERED = 4
 
 
 class AisLog:
-    """Iterate for the vessels' position reports in file order; `skipped` and `names` fill up."""
+    """Iterate for the position reports in file order. The attributes fill up meanwhile.
 
-    def __init__(self, path: Path, date_order: str | None = None) -> None:
+    `columns` has entries such as `id=tail` or `speed=v:m/s`.
+
+    Attributes:
+        from_start: whether times are seconds from a start that the file does not name.
+        notes: what was assumed, or seems wrong.
+    """
+
+    def __init__(
+        self, path: Path, date_order: str | None = None, columns: Iterable[str] = ()
+    ) -> None:
         self.path = path
         self.skipped: Counter[str] = Counter()
         self.names: dict[str, str] = {}
-        self._date_order = date_order
+        self.notes: list[str] = []
+        self._reader = reader_of(path, date_order, mapped_columns(columns), self.names)
+        self.from_start = isinstance(self._reader, TableReader) and self._reader.clock.from_start
 
     def __iter__(self) -> Iterator[AisReport]:
         self.skipped.clear()
         recent: dict[str, deque[AisReport]] = {}
-        for item in self._reader():
+        speeds = SpeedCheck()
+        for item in self._reader:
             if isinstance(item, Skip):
                 self.skipped[item.value] += 1
-            elif any(_repeats(item, earlier) for earlier in recent.get(item.vessel, ())):
+                continue
+            if (earlier := recent.get(item.vessel)) is None:
+                earlier = recent[item.vessel] = deque(maxlen=_REMEMBERED)
+                if len(recent) > MAX_BODIES:
+                    raise InputError(f"{self.path} has more than the limit of {MAX_BODIES:,} ids")
+            elif any(_repeats(item, each) for each in earlier):
                 self.skipped[Skip.DUPLICATE.value] += 1
+                continue
             else:
-                recent.setdefault(item.vessel, deque(maxlen=_REMEMBERED)).append(item)
-                yield item
+                speeds.add(earlier[-1], item)
+            earlier.append(item)
+            yield item
         if not recent:
             reasons = ", ".join(f"{n} {reason}" for reason, n in self.skipped.most_common())
             raise InputError(
                 f"{self.path} holds no position report with a date and time"
                 + (f" (skipped: {reasons})" if reasons else "")
             )
-
-    def _reader(self) -> Iterable[AisReport | Skip]:
-        if self.path.exists() and not self.path.is_file():
-            raise InputError(f"{self.path} is not a regular file")  # a pipe cannot be read twice
-        if table := find_ais_table(self.path):
-            return TableReader(self.path, table, self._date_order, self.names)
-        if any(map(SENTENCE.search, islice(read_lines(self.path), 10 * MAX_TITLE_LINES))):
-            return NmeaReader(self.path, self._date_order, self.names)
-        if table := find_ais_table(self.path, quantities_needed=2):
-            missing = [
-                quantity for quantity in REQUIRED if quantity not in recognise(table.columns)
+        if isinstance(self._reader, TableReader):
+            counted = [
+                f"{self.path.name} has no dates; its times are read as a count from a start."
             ]
-            wanted = " and ".join(missing).replace("vessel", "MMSI")
-            raise InputError(f"{self.path} has no column for {wanted}")
-        raise InputError(
-            f"{self.path} is not AIS: it has neither NMEA sentences nor a header that names "
-            "MMSI, time, latitude and longitude"
-        )
+            self.notes = [*counted * self.from_start, *self._reader.notes, *speeds.warnings()]
+
+    def time_in_words(self, time: float) -> str:
+        """A time as the file would give it."""
+        return f"{time:.10g} s" if self.from_start else format_time(time)
 
 
 def describe(log: AisLog, reports: Iterable[AisReport]) -> dict[str, Any]:
     """What `scbf tracks --json` prints. `reports` is `log`, perhaps behind a progress bar."""
     vessels, count = set(), 0
-    start = south = west = math.inf
-    end = north = east = -math.inf
-    for vessel, time, latitude, longitude, _, _ in reports:
+    start = south = west = low = math.inf
+    end = north = east = high = -math.inf
+    for vessel, time, latitude, longitude, _, _, height, *_ in reports:
         vessels.add(vessel)
         count += 1
         start, south, west = min(start, time), min(south, latitude), min(west, longitude)
         end, north, east = max(end, time), max(north, latitude), max(east, longitude)
+        if not math.isnan(height):
+            low, high = min(low, height), max(high, height)
     return {
         "vessels": len(vessels),
         "reports": count,
@@ -85,6 +95,9 @@ def describe(log: AisLog, reports: Iterable[AisReport]) -> dict[str, Any]:
         "end": format_time(end),
         "latitude": [south, north],
         "longitude": [west, east],
+        **({"seconds": [start, end]} if log.from_start else {}),
+        **({"height": [low, high]} if low <= high else {}),
+        **({"notes": log.notes} if log.notes else {}),
     }
 
 

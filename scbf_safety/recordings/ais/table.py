@@ -1,91 +1,124 @@
-"""AIS in delimited text: NOAA's, the Danish Maritime Authority's, and their like."""
+"""Tracks in a table: NOAA's and the Danish exports of AIS, tables of ADS-B, and their like."""
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from pathlib import Path
 
 from scbf_safety.errors import InputError
-from scbf_safety.files.tables import Table, find_table, number
-from scbf_safety.files.text import read_lines
-from scbf_safety.recordings.ais.columns import REQUIRED, knots_per_unit, recognise
-from scbf_safety.recordings.ais.times import TimeReader, spreadsheet_time
-from scbf_safety.sensors.nmea.report import AisReport, Skip, position_report
+from scbf_safety.files.projection import on_earth
+from scbf_safety.files.tables import Table, folded, number
+from scbf_safety.recordings.ais.clock import Clock, cell_at
+from scbf_safety.recordings.ais.columns import REQUIRED, Columns, in_si
+from scbf_safety.sensors.nmea.report import (
+    LONG_RANGE,
+    AisReport,
+    Skip,
+    long_range,
+    position_report,
+)
+from scbf_safety.sim.nautical import KNOT
 
 # NOAA read AIS's unsigned tenths as signed numbers: 12 bits of course, 10 of speed.
 _COURSE_WRAP, _SPEED_WRAP = 409.6, 102.4
-_CLOCK_ONLY = re.compile(r"\d\d?:\d\d")
 _GROUPED_DIGITS = re.compile(r"\d{1,3}([,.' \u00a0\u202f])\d{3}\1\d{3}")
 _ROUNDED_AWAY = re.compile(r"\d([.,]\d{1,5})?E\+\d+")  # a spreadsheet's 2.19E+08
-
-
-def find_ais_table(path: Path, quantities_needed: int = len(REQUIRED)) -> Table | None:
-    """The table under the first header that names so many of the required quantities."""
-    return find_table(
-        read_lines(path),
-        lambda columns: len(recognise(columns).keys() & set(REQUIRED)) >= quantities_needed,
-    )
+_NOT_A_VESSEL = re.compile("base|aton|aidstonavigation|airborne|aircraft")
 
 
 class TableReader:
-    """Gives a report or a reason for each row, and notes vessels' names in `names`."""
+    """Gives a report or a reason for each row, and notes bodies' names in `names`.
+
+    `table` opens the table anew. `notes` say how it was read, where that is not plain.
+    """
 
     def __init__(
-        self, path: Path, table: Table, date_order: str | None, names: dict[str, str]
+        self,
+        path: Path,
+        table: Callable[[], Table],
+        columns: Columns,
+        date_order: str | None,
+        names: dict[str, str],
     ) -> None:
-        self._path, self._table, self._names = path, table, names
-        self._index = recognise(table.columns)
+        self._path, self._table, self._columns, self._names = path, table, columns, names
+        self._index = columns.index
         self._last_required = max(self._index[quantity] for quantity in REQUIRED)
-        self._is_noaa = "basedatetime" in table.columns
-        is_danish = "kind" in self._index
-        # Under any other name, a number like 44012.5 may as well be seconds.
-        self._may_count_days = is_danish or "date" in table.columns[self._index["time"]]
-        speed_column = table.columns[self._index["speed"]] if "speed" in self._index else ""
-        self._knots_per_unit = knots_per_unit(speed_column)
-        self._times = TimeReader(
-            path,
-            date_order,
-            lambda: map(self._stamp, self._rows_again()),
-            "day-first" if is_danish else None,
+        self._is_noaa = "basedatetime" in columns.names
+        self.clock = Clock(path, columns, table, date_order)
+        self.notes: list[str] = []
+        self._scales = self._read_units()
+        self._flies = columns.of_aircraft or (
+            "height" in self._scales and "mmsi" not in columns.names
         )
 
     def __iter__(self) -> Iterator[AisReport | Skip]:
-        width = len(self._table.columns)
-        for line, cells in self._table.rows:
+        table, width = self._table(), len(self._columns.header)
+        for row, cells in table.rows:
             # A row that was cut off may end in half a number; one that is too long has shifted.
             if len(cells) < min(width, self._last_required + 2) or any(cells[width:]):
                 yield Skip.MALFORMED
-            else:
-                yield self._report(line, {q: self._cell(cells, q) for q in self._index}, cells)
+                continue
+            values = {quantity: cell_at(cells, k) for quantity, k in self._index.items()}
+            if _ROUNDED_AWAY.fullmatch(values["id"]):
+                raise InputError(
+                    f"{self._path}, {table.row_name} {row}: the "
+                    f"{'address' if self._flies else 'MMSI'} {values['id']} has lost digits; "
+                    "format that column as text and save again"
+                )
+            yield self._report(values, self.clock.read(cells, row))
 
-    def _report(self, line: int, row: dict[str, str], cells: list[str]) -> AisReport | Skip:
-        kind = row.get("kind", "").casefold()
-        if any(word in kind for word in ("base", "aton", "airborne")):
+    def _read_units(self) -> dict[str, float]:
+        """A height without a unit may be in feet or in metres, and is not guessed."""
+        scales, read = {}, []
+        for quantity in (each for each in ("speed", "height", "climb") if each in self._index):
+            name = self._columns.header[self._index[quantity]]
+            if unit := self._columns.unit(quantity, self._index[quantity]):
+                scales[quantity] = in_si(quantity, unit)
+                read.append(f"{quantity} from {name} in {unit}")
+            elif "mmsi" not in self._columns.names:
+                self.notes.append(
+                    f"The column {name} has no unit and is not used; "
+                    f"give --column {quantity}={name}:UNIT (in a scenario: ais.columns)."
+                )
+        if read and (self._columns.of_aircraft or self._columns.mapped):
+            self.notes.append(f"Read {', '.join(read)}.")
+        return scales
+
+    def _report(self, row: dict[str, str], time: float | None) -> AisReport | Skip:
+        message = folded(row.get("message", ""))
+        if _NOT_A_VESSEL.search(folded(row.get("kind", "")) + message):
             return Skip.NOT_A_VESSEL
-        vessel = self._vessel(row["vessel"], line)
-        if row.get("name"):
-            self._names[vessel] = row["name"]
-        knots, course, heading = (number(row.get(q, "")) for q in ("speed", "course", "heading"))
-        time = self._times.read(self._stamp(cells), line)
-        if time is None and self._may_count_days:
-            time = spreadsheet_time(number(row["time"]))
-        return position_report(
-            vessel,
-            time,
-            (number(row["latitude"]), number(row["longitude"])),
-            knots + _SPEED_WRAP if knots < 0 and self._is_noaa else knots * self._knots_per_unit,
-            course + self._course_wrap if course < 0 else course,
-            heading,
+        body = self._id(row["id"])
+        if name := " ".join(row.get("name", "").rstrip("@").split()):  # AIS pads with @
+            self._names[body] = name
+        if "static" in message or (message and not row["latitude"]):
+            return Skip.OTHER_MESSAGE
+        if self._index["latitude"] == self._index["longitude"]:
+            row["latitude"], _, row["longitude"] = row["latitude"].partition(",")
+        position = number(row["latitude"]), number(row["longitude"])
+        course, heading = number(row.get("course", "")), number(row.get("heading", ""))
+        speed = self._measure(row, "speed")
+        if self._flies:
+            course = (heading if math.isnan(course) else course) % 360
+            motion = speed if speed >= 0 else math.nan, course
+            vertical = self._measure(row, "height"), self._measure(row, "climb")
+            return _aircraft_report(body, time, position, *motion, *vertical)
+        knots = round(speed / KNOT, 9) + _SPEED_WRAP * (speed < 0 and self._is_noaa)
+        course += self._course_wrap if course < 0 else 0
+        report = position_report(body, time, position, knots, course, heading)
+        return (
+            long_range(report) if message == str(LONG_RANGE) or "longrange" in message else report
         )
 
-    def _vessel(self, cell: str, line: int) -> str:
+    def _measure(self, row: dict[str, str], quantity: str) -> float:
+        scale = self._scales.get(quantity)
+        return math.nan if scale is None else number(row[quantity]) * scale
+
+    def _id(self, cell: str) -> str:
         """An MMSI without the decimals, grouping or padding that tools add; other ids as given."""
-        if _ROUNDED_AWAY.fullmatch(cell):
-            raise InputError(
-                f"{self._path}, line {line}: the MMSI {cell} has lost digits; "
-                "format that column as text and save again"
-            )
+        if self._columns.of_aircraft:
+            return cell  # the address 4e1234 is no number
         value = number(re.sub(r"\D", "", cell) if _GROUPED_DIGITS.fullmatch(cell) else cell)
         return str(int(value)) if value.is_integer() and value < 1e15 else cell
 
@@ -94,22 +127,21 @@ class TableReader:
         """What to add to a negative course: NOAA's wrap, a full turn, or NaN if nothing tells."""
         if self._is_noaa:
             return _COURSE_WRAP
-        for cells in self._rows_again():
-            course = number(self._cell(cells, "course"))
+        for _, cells in self._table().rows:
+            course = number(cell_at(cells, self._index["course"]))
             if abs(course) > 180:
                 return _COURSE_WRAP
             if 360 - _COURSE_WRAP + 0.05 < course < -1:  # -1 is a common "unknown"
                 return 360.0
         return math.nan
 
-    def _stamp(self, cells: list[str]) -> str:
-        time = self._cell(cells, "time")
-        return f"{self._cell(cells, 'date')} {time}" if _CLOCK_ONLY.match(time) else time
 
-    def _cell(self, cells: list[str], quantity: str) -> str:
-        index = self._index.get(quantity, len(cells))
-        return cells[index] if index < len(cells) else ""
-
-    def _rows_again(self) -> Iterator[list[str]]:
-        table = find_ais_table(self._path)
-        return (cells for _, cells in (table.rows if table else ()))
+def _aircraft_report(
+    body: str, time: float | None, position: tuple[float, float], *motion: float
+) -> AisReport | Skip:
+    """AIS's codes for stations and for an unknown speed mean nothing here."""
+    if not body:
+        return Skip.NO_ID
+    if not on_earth(*position) or position == (0, 0):
+        return Skip.NO_POSITION
+    return Skip.NO_TIME if time is None else AisReport(body, time, *position, *motion)

@@ -14,7 +14,9 @@ from scbf_safety.errors import InputError
 from scbf_safety.files.tables import number
 
 _YEAR_LAST = re.compile(r"(\d\d?)([./-])(\d\d?)\2(\d{4}|\d\d)(?!\d)[,T ]*(.*)")
-_MAX_CHARACTERS = 64
+# Go prints nanoseconds, the zone as an offset and again by name, and perhaps its monotonic clock.
+_GO_TIME = re.compile(r"([\d-]{10} [\d:]{8})(?:\.(\d+))? ([+-]\d\d)(\d\d) [\w+-]+(?: m=\S+)?", re.I)
+_MAX_CHARACTERS = 80
 _EARLIEST, _LATEST = 631_152_000, 4_102_444_800  # 1990 and 2100, which also tells s from ms
 _SPREADSHEET_1970 = 25_569
 _NO_DATE = datetime(1, 1, 1)
@@ -33,8 +35,9 @@ class TimeReader:
         date_order: str | None,
         all_stamps: Callable[[], Iterable[str]],
         usual_order: str | None = None,
+        row_name: str = "line",
     ) -> None:
-        self._path, self._order = path, date_order
+        self._where, self._order = f"{path}, {row_name}", date_order
         self._all_stamps, self._usual_order = all_stamps, usual_order
 
     def read(self, text: str, line: int) -> float | None:
@@ -47,7 +50,7 @@ class TimeReader:
             self._order = self._settle(text, line, dotted=mark == ".")
         if _order_shown(text) not in (None, self._order):
             raise InputError(
-                f"{self._path}, line {line}: the date in {text!r} is not {self._order}, "
+                f"{self._where} {line}: the date in {text!r} is not {self._order}, "
                 "as the other dates or the date order given are"
             )
         day, month = (second, first) if self._order == "month-first" else (first, second)
@@ -60,7 +63,7 @@ class TimeReader:
         order = shown or self._usual_order or ("day-first" if dotted else None)
         if order is None:
             raise InputError(
-                f"{self._path}, line {line}: day and month are ambiguous in {text!r}; give "
+                f"{self._where} {line}: day and month are ambiguous in {text!r}; give "
                 "--date-order day-first or month-first (in a scenario: ais.date_order)"
             )
         return order
@@ -85,6 +88,11 @@ def parse_time(text: str) -> float | None:
     return time if _EARLIEST < time < _LATEST else None
 
 
+def is_date(text: str) -> bool:
+    """Whether a text is a timestamp, in whichever order its day and month stand."""
+    return bool(_YEAR_LAST.fullmatch(text)) or parse_time(text) is not None
+
+
 def spreadsheet_time(days: float) -> float | None:
     """Unix time, to the second, from the count of days that a spreadsheet keeps a date as."""
     time = (days - _SPREADSHEET_1970) * 86_400
@@ -98,6 +106,8 @@ def format_time(time: float) -> str:
 
 
 def _parse_date(text: str) -> datetime | None:
+    if go := _GO_TIME.fullmatch(text):
+        text = f"{go[1]}.{go[2] or '':0<6.6}{go[3]}:{go[4]}"
     try:
         return datetime.fromisoformat(text)  # fifty times faster, where it applies
     except ValueError:

@@ -10,17 +10,15 @@ from typing import Any, NamedTuple
 import pyais
 from pyais.exceptions import AISBaseException
 
-from scbf_safety.sensors.nmea.report import AisReport, Skip, position_report
+from scbf_safety.sensors.nmea.report import LONG_RANGE, AisReport, Skip, long_range, position_report
 
 SENTENCE = re.compile(
     r"[!$](?P<body>..VD[MO],(?P<parts>\d),(?P<part>\d),(?P<group>\d*,\w?),"
     r"(?P<payload>[0-W`-w]*),\d)\*(?P<checksum>[0-9A-Fa-f]{2})"
 )
-LONG_RANGE = 27  # the type whose positions are rounded to a tenth of a minute of arc
 # By a payload's first character, the fewest characters that hold a position and a course.
 _POSITION_TYPES = {"1": 23, "2": 23, "3": 23, "B": 23, "C": 23, "K": 16}
 _STATIC_TYPES = ("5", "H")
-_LONG_RANGE_SPEED_UNKNOWN = 63
 
 
 class Whole(NamedTuple):
@@ -83,12 +81,8 @@ def report_of(message: Any, time: float | None) -> AisReport | Skip:
     """The position report in a decoded message."""
     if not hasattr(message, "lat"):
         return Skip.OTHER_MESSAGE
-    speed_unknown = message.msg_type == LONG_RANGE and message.speed == _LONG_RANGE_SPEED_UNKNOWN
-    return position_report(
-        str(message.mmsi),
-        time,
-        (message.lat, message.lon),
-        math.nan if speed_unknown else message.speed,
-        message.course,
-        getattr(message, "heading", math.nan),
+    position, heading = (message.lat, message.lon), getattr(message, "heading", math.nan)
+    report = position_report(
+        str(message.mmsi), time, position, message.speed, message.course, heading
     )
+    return long_range(report) if message.msg_type == LONG_RANGE else report

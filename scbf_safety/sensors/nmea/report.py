@@ -10,6 +10,10 @@ from scbf_safety.sim.nautical import KNOT
 
 _SPEED_UNKNOWN = 102.25  # AIS sends 102.3 kn
 AT_REST = 0.3 * KNOT
+LONG_RANGE = 27  # the type whose positions are rounded to a tenth of a minute of arc
+_LONG_RANGE_ERROR = 262.0  # m: the diagonal of that
+_LONG_RANGE_SPEED_UNKNOWN = 63 * KNOT
+_LONG_RANGE_DEFERS = 360.0  # s after a fine report: two intervals of a ship at anchor
 
 
 class Skip(Enum):
@@ -27,7 +31,11 @@ class Skip(Enum):
 
 
 class AisReport(NamedTuple):
-    """Unix time, WGS-84 degrees, m/s, and degrees from north. What is unknown is NaN."""
+    """Unix time, WGS-84 degrees, m/s, and degrees from north. What is unknown is NaN.
+
+    An aircraft has a `height` in metres and a `climb` in m/s. `error` is what rounding may have
+    cost the position, m.
+    """
 
     vessel: str
     time: float
@@ -35,6 +43,9 @@ class AisReport(NamedTuple):
     longitude: float
     speed: float
     course: float
+    height: float = math.nan
+    climb: float = math.nan
+    error: float = 0.0
 
 
 def position_report(
@@ -57,6 +68,19 @@ def position_report(
     speed = knots * KNOT if 0 <= knots < _SPEED_UNKNOWN else math.nan
     course = next((angle for angle in (course, heading) if 0 <= angle < 360), math.nan)
     return AisReport(vessel, time, *position, speed, course)
+
+
+def long_range(report: AisReport | Skip) -> AisReport | Skip:
+    """The same report, known to come from a message of type 27."""
+    if isinstance(report, Skip):
+        return report
+    speed = report.speed if report.speed < _LONG_RANGE_SPEED_UNKNOWN else math.nan
+    return report._replace(speed=speed, error=_LONG_RANGE_ERROR)
+
+
+def defers(error: float, error_before: float, gap: float) -> bool:
+    """Whether a coarse report is passed over, as a fine one came `gap` seconds before it."""
+    return error > error_before and gap < _LONG_RANGE_DEFERS
 
 
 def from_north(degrees: float) -> complex:

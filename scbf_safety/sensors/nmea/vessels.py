@@ -7,13 +7,11 @@ from typing import Any, NamedTuple
 from scbf_safety.files.projection import LocalPlane
 from scbf_safety.picture.diagnostics import UnusableError
 from scbf_safety.picture.reports import Track
-from scbf_safety.sensors.nmea.ais import LONG_RANGE, Whole, decode, report_of
-from scbf_safety.sensors.nmea.report import AisReport, Skip, from_north, velocity_of
+from scbf_safety.sensors.nmea.ais import Whole, decode, report_of
+from scbf_safety.sensors.nmea.report import AisReport, Skip, defers, from_north, velocity_of
 from scbf_safety.settings.config import Settings
 
 MAX_VESSELS = 5_000  # the one that has been silent for longest makes room
-_LONG_RANGE_ERROR = 262.0  # m: the diagonal of a tenth of a minute of arc
-_LONG_RANGE_DEFERS = 360.0  # s after a fine report: two intervals of a ship at anchor
 # Characters of a payload by its first. A checksum has 8 bits, so the length is checked as well.
 _LENGTHS = dict.fromkeys("123B", range(27, 30)) | {
     "5": range(70, 73),
@@ -43,25 +41,24 @@ class Hull(NamedTuple):
 
 @dataclass(slots=True)
 class Vessel:
-    """`heading` is in degrees from north, or NaN. `error` is what rounding may have cost, m."""
+    """`heading` is in degrees from north, or NaN."""
 
     report: AisReport | None = None
     heading: float = math.nan
-    error: float = 0.0
     hull: Hull | None = None
 
     def track(self, plane: LocalPlane, settings: Settings) -> Track:
         """Around the whole hull where its size is known, with `separation` beyond."""
         assert self.report is not None
-        name, stamp, latitude, longitude, speed, course = self.report
+        name, stamp, latitude, longitude, speed, course, *_, error = self.report
         antenna, turn = plane.place(latitude, longitude)
         separation = settings.filter.separation
         if self.hull:
             offset, reach = self.hull.disc(self.heading)
-            radius = reach + separation + self.error
+            radius = reach + separation + error
         else:
             usual = settings.fleet.obstacle_safety_radius or separation
-            offset, radius = 0j, usual + self.error if self.error else 0.0
+            offset, radius = 0j, usual + error if error else 0.0
         velocity = velocity_of(speed, course)
         if velocity is not None:
             velocity *= turn
@@ -104,10 +101,9 @@ def _update(vessel: Vessel, message: Any, time: float) -> bool:
     report, before = report_of(message, time), vessel.report
     if isinstance(report, Skip):
         return resized and before is not None
-    coarse = message.msg_type == LONG_RANGE
-    if coarse and before and not vessel.error and report.time - before.time < _LONG_RANGE_DEFERS:
+    if before and defers(report.error, before.error, report.time - before.time):
         return False
     heading = getattr(message, "heading", math.nan)
     vessel.heading = heading if 0 <= heading < 360 else math.nan
-    vessel.report, vessel.error = report, _LONG_RANGE_ERROR if coarse else 0.0
+    vessel.report = report
     return True
