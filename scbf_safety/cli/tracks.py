@@ -41,8 +41,7 @@ def run(args: argparse.Namespace) -> int:
         print(json.dumps(found, indent=2))
         return 0
     skipped = [f"{n:,} {reason.replace('_', ' ')}" for reason, n in found["skipped"].items()]
-    bodies = "aircraft" if "height" in found else "vessels"
-    show(f"{args.file}: {found['reports']:,} reports of {found['vessels']:,} {bodies}")
+    show(f"{args.file}: {found['reports']:,} reports of {found['vessels']:,} {log.bodies}")
     times = map(log.time_in_words, found["seconds"]) if log.from_start else None
     rows = [
         ("Time", " to ".join(times or (found["start"], found["end"]))),

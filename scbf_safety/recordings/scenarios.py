@@ -33,7 +33,7 @@ def load_scenario(
         scenario = build_scenario(path.stem, document, path.parent, changes)
         scenario = replace(scenario, notes=(*notes, *scenario.notes))
         if ais or scenario.spec.ais:
-            from scbf_safety.recordings.ais.traffic import with_recorded_traffic
+            from scbf_safety.recordings.ais.scenario import with_recorded_traffic
 
             spec = scenario.spec.ais or AisSpec(str(ais))
             file = ais or path.parent / Path(spec.file).expanduser()

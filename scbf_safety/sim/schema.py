@@ -81,7 +81,7 @@ class FaultSpec:
 class AisSpec:
     """Recorded vessels as obstacles."""
 
-    file: Annotated[str, Parameter("CSV or NMEA log")]
+    file: Annotated[str, Parameter("AIS or ADS-B, as CSV, JSON or NMEA")]
     start: Annotated[str | None, Parameter("The date and time that is time 0")] = None
     safety_radius: Annotated[float | None, Parameter("Distance to keep", "m", above=0)] = None
     range: Annotated[float, Parameter("Reach about the centre", "m", above=0)] = 50_000.0
@@ -93,6 +93,7 @@ class AisSpec:
     report_interval: Annotated[
         float | None, Parameter("Hear every vessel this often, not as recorded", "s", at_least=1)
     ] = None
+    columns: Annotated[tuple[str, ...], Parameter("Which column holds what, as in id=tail")] = ()
 
 
 @dataclass(frozen=True)

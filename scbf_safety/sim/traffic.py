@@ -1,5 +1,6 @@
 """Obstacles: where they truly are, and what the filter gets to hear of them."""
 
+import math
 from bisect import bisect_right
 from collections.abc import Sequence
 from itertools import accumulate, pairwise
@@ -9,13 +10,21 @@ from scbf_safety.sim.schema import ObstacleSpec
 
 
 class Sighting(NamedTuple):
-    """An obstacle at one time of the run. Vectors are x + iy; an unknown velocity is None."""
+    """An obstacle at one time of the run. Vectors are x + iy; an unknown velocity is None.
+
+    `error` is what rounding may have cost the position, m. Only what `flies` has a `height` and a
+    `climb`, and they are NaN where unknown.
+    """
 
     id: str
     time: float
     position: complex
     velocity: complex | None
     safety_radius: float
+    error: float = 0.0
+    flies: bool = False
+    height: float = math.nan
+    climb: float = math.nan
 
 
 class Traffic(Protocol):

@@ -134,7 +134,9 @@ class World:
                 self._nanoseconds_at(each.time) / NANOSECONDS,
                 each.position + error,
                 each.velocity,
-                safety_radius=each.safety_radius,
+                safety_radius=each.safety_radius + each.error,
+                height=each.height,
+                climb=each.climb,
             )
             for each, error in zip(news, self._position_errors(len(news)).tolist(), strict=True)
         ]

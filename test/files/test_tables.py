@@ -19,7 +19,7 @@ def test_what_a_spreadsheet_writes_is_read_back(cells, delimiter, quote_all):
     header = ["# Name", "Speed (kn)"]
     rows = [["Title, with; marks"], [], header, *([cell, 1] for cell in cells), ["", ""], header]
     csv.writer(text, delimiter=delimiter, quoting=quoting).writerows(rows)
-    table = find_table(text.getvalue().splitlines(), lambda found: found == ["name", "speedkn"])
+    table = find_table(text.getvalue().splitlines(), lambda found: found == header)
     assert list(table.rows) == [(4 + k, [cell, "1"]) for k, cell in enumerate(cells)]
 
 

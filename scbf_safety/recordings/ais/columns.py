@@ -73,8 +73,8 @@ def mapped_columns(entries: Iterable[str]) -> Mapped:
         )
         if quantity not in _MAPPABLE or not name:
             raise InputError(
-                f"a column is given as QUANTITY=NAME, not {entry!r}{suggestion(quantity, _MAPPABLE)}"
-                f"; the quantities are {', '.join(_MAPPABLE)}"
+                f"a column is given as QUANTITY=NAME, not {entry!r}"
+                f"{suggestion(quantity, _MAPPABLE)}; the quantities are {', '.join(_MAPPABLE)}"
             )
         unit = None
         if quantity in _UNITS and ":" in name:

@@ -7,11 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from scbf_safety.errors import InputError
+from scbf_safety.files.tables import number
 from scbf_safety.recordings.ais.columns import mapped_columns
 from scbf_safety.recordings.ais.formats import reader_of
 from scbf_safety.recordings.ais.speeds import SpeedCheck
 from scbf_safety.recordings.ais.table import TableReader
-from scbf_safety.recordings.ais.times import format_time
+from scbf_safety.recordings.ais.times import format_time, parse_time
 from scbf_safety.sensors.nmea.report import AisReport, Skip
 
 MAX_BODIES = 1_000_000  # of each, the last few reports are held
@@ -26,6 +27,7 @@ class AisLog:
 
     Attributes:
         from_start: whether times are seconds from a start that the file does not name.
+        flies: whether the bodies are aircraft.
         notes: what was assumed, or seems wrong.
     """
 
@@ -36,8 +38,17 @@ class AisLog:
         self.skipped: Counter[str] = Counter()
         self.names: dict[str, str] = {}
         self.notes: list[str] = []
-        self._reader = reader_of(path, date_order, mapped_columns(columns), self.names)
-        self.from_start = isinstance(self._reader, TableReader) and self._reader.clock.from_start
+        self.columns = tuple(columns)
+        self._reader = reader = reader_of(
+            path, date_order, mapped_columns(self.columns), self.names
+        )
+        self.from_start = isinstance(reader, TableReader) and reader.clock.from_start
+        self.flies = isinstance(reader, TableReader) and reader.flies
+
+    @property
+    def bodies(self) -> str:
+        """What the file's bodies are called."""
+        return "aircraft" if self.flies else "vessels"
 
     def __iter__(self) -> Iterator[AisReport]:
         self.skipped.clear()
@@ -74,6 +85,12 @@ class AisLog:
         """A time as the file would give it."""
         return f"{time:.10g} s" if self.from_start else format_time(time)
 
+    def time_from_words(self, text: str) -> float | None:
+        """The reverse of `time_in_words`, or None."""
+        if not self.from_start:
+            return parse_time(text)
+        return None if math.isnan(seconds := number(text.removesuffix("s"))) else seconds
+
 
 def describe(log: AisLog, reports: Iterable[AisReport]) -> dict[str, Any]:
     """What `scbf tracks --json` prints. `reports` is `log`, perhaps behind a progress bar."""
@@ -102,6 +119,8 @@ def describe(log: AisLog, reports: Iterable[AisReport]) -> dict[str, Any]:
 
 
 def _repeats(report: AisReport, earlier: AisReport) -> bool:
+    if report.error < earlier.error:
+        return False
     same_place = (report.latitude, report.longitude) == (earlier.latitude, earlier.longitude)
     return report.time == earlier.time or (
         same_place and abs(report.time - earlier.time) < _ECHO_SECONDS

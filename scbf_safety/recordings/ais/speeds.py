@@ -1,11 +1,10 @@
 """Holds a file's stated speeds against its positions, which shows a wrong unit."""
 
-import math
 from statistics import median
 
+from scbf_safety.files.projection import rough_offset
 from scbf_safety.sensors.nmea.report import AisReport
 
-_METRES_PER_DEGREE = 111_200.0
 _GAPS = (0.05, 120.0)  # s between two reports; over a longer time a body may have turned
 _UNDER_WAY = 1.0  # m/s; below it, the noise of positions outweighs the motion
 _FEWEST, _MOST = 20, 5_000  # pairs of reports
@@ -22,8 +21,8 @@ class SpeedCheck:
         """Only the first few thousand count."""
         gap, stated = abs(after.time - before.time), (before.speed + after.speed) / 2
         if len(self._ratios) < _MOST and _GAPS[0] <= gap <= _GAPS[1] and stated > _UNDER_WAY:
-            east = (after.longitude - before.longitude) * math.cos(math.radians(after.latitude))
-            if distance := _METRES_PER_DEGREE * math.hypot(east, after.latitude - before.latitude):
+            places = ((each.latitude, each.longitude) for each in (before, after))
+            if distance := abs(rough_offset(*places)):
                 self._ratios.append(distance / gap / stated)
 
     def warnings(self) -> list[str]:
@@ -32,5 +31,6 @@ class SpeedCheck:
             return []
         return [
             f"Warning: the positions move {median(self._ratios):.2g} times as fast as the stated "
-            "speeds. Is the speed or the time in another unit? Give it as in --column speed=NAME:m/s."
+            "speeds. Is the speed or the time in another unit? "
+            "Give it as in --column speed=NAME:m/s."
         ]

@@ -31,6 +31,7 @@ class TableReader:
     """Gives a report or a reason for each row, and notes bodies' names in `names`.
 
     `table` opens the table anew. `notes` say how it was read, where that is not plain.
+    `flies` says that the bodies are aircraft.
     """
 
     def __init__(
@@ -48,7 +49,7 @@ class TableReader:
         self.clock = Clock(path, columns, table, date_order)
         self.notes: list[str] = []
         self._scales = self._read_units()
-        self._flies = columns.of_aircraft or (
+        self.flies = columns.of_aircraft or (
             "height" in self._scales and "mmsi" not in columns.names
         )
 
@@ -63,14 +64,15 @@ class TableReader:
             if _ROUNDED_AWAY.fullmatch(values["id"]):
                 raise InputError(
                     f"{self._path}, {table.row_name} {row}: the "
-                    f"{'address' if self._flies else 'MMSI'} {values['id']} has lost digits; "
+                    f"{'address' if self.flies else 'MMSI'} {values['id']} has lost digits; "
                     "format that column as text and save again"
                 )
             yield self._report(values, self.clock.read(cells, row))
 
     def _read_units(self) -> dict[str, float]:
         """A height without a unit may be in feet or in metres, and is not guessed."""
-        scales, read = {}, []
+        scales: dict[str, float] = {}
+        read = []
         for quantity in (each for each in ("speed", "height", "climb") if each in self._index):
             name = self._columns.header[self._index[quantity]]
             if unit := self._columns.unit(quantity, self._index[quantity]):
@@ -99,7 +101,7 @@ class TableReader:
         position = number(row["latitude"]), number(row["longitude"])
         course, heading = number(row.get("course", "")), number(row.get("heading", ""))
         speed = self._measure(row, "speed")
-        if self._flies:
+        if self.flies:
             course = (heading if math.isnan(course) else course) % 360
             motion = speed if speed >= 0 else math.nan, course
             vertical = self._measure(row, "height"), self._measure(row, "climb")

@@ -1,30 +1,23 @@
-"""Recorded vessels as a scenario's obstacles."""
+"""Recorded vessels and aircraft as traffic: what the filter hears, and the truth."""
 
 import cmath
 import math
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from itertools import islice
-from pathlib import Path
 
 import numpy as np
 
-from scbf_safety.errors import ConfigError
 from scbf_safety.files.projection import LocalPlane
-from scbf_safety.recordings.ais.log import AisLog
-from scbf_safety.recordings.ais.times import format_time, parse_time
-from scbf_safety.sensors.nmea.report import AT_REST, AisReport
+from scbf_safety.sensors.nmea.report import AT_REST, AisReport, defers
 from scbf_safety.settings.config import Settings
-from scbf_safety.sim.faults.kinds import check_faults
 from scbf_safety.sim.nautical import KNOT
-from scbf_safety.sim.scenario import Scenario
-from scbf_safety.sim.schema import AisSpec
 from scbf_safety.sim.traffic import Sighting
 
 MAX_REPORTS = 1_000_000  # within a scenario's time and range
 # Across a longer gap, or a faster jump, nobody knows where the vessel was.
 MAX_GAP, MAX_SPEED = 600.0, 100 * KNOT
+MAX_AIRSPEED = 700.0  # m/s: twice an airliner's, as whole seconds distort a short leg
 _BATCH = 10_000
 
 
@@ -40,19 +33,17 @@ class RecordedTraffic:
 
     def __init__(self, sightings: Iterable[Sighting], interval: float | None = None) -> None:
         self._interval = interval
-        self._reports = sorted(sightings, key=lambda each: (each.time, each.id))
+        self._reports = _without_coarse(sorted(sightings, key=lambda each: (each.time, each.id)))
         self._times = [each.time for each in self._reports]
         self.legs: list[Sighting] = []
         last: dict[str, Sighting] = {}
         ends = []
-        for report in self._reports:
-            before = last.get(report.id, report)
+        # The truth may also look ahead to a fine report.
+        for report in reversed(_without_coarse(reversed(self._reports))):
+            if leg := _leg(last.get(report.id, report), report):
+                self.legs.append(leg)
+                ends.append(report.time)
             last[report.id] = report
-            if 0 < (gap := report.time - before.time) <= MAX_GAP:
-                velocity = (report.position - before.position) / gap
-                if abs(velocity) <= MAX_SPEED:
-                    self.legs.append(before._replace(velocity=velocity))
-                    ends.append(report.time)
         self.ends = np.array(ends)
         self._starts = np.array([leg.time for leg in self.legs])
 
@@ -62,8 +53,12 @@ class RecordedTraffic:
         rows = first + np.flatnonzero(self._starts[first:last] <= time)
         legs = {self.legs[row].id: self.legs[row] for row in rows.tolist()}
         return [
-            Sighting(name, time, position + (velocity or 0) * (time - start), velocity, radius)
-            for _, (name, start, position, velocity, radius) in sorted(legs.items())
+            leg._replace(
+                time=time,
+                position=leg.position + (leg.velocity or 0) * (time - leg.time),
+                height=leg.height + leg.climb * (time - leg.time),
+            )
+            for _, leg in sorted(legs.items())
         ]
 
     def reports(self, after: float, until: float) -> list[Sighting]:
@@ -73,59 +68,39 @@ class RecordedTraffic:
         return self._reports[bisect_right(self._times, after) : bisect_right(self._times, until)]
 
 
+def _without_coarse(reports: Iterable[Sighting]) -> list[Sighting]:
+    """A long-range report counts only where no fine one came shortly before it in this order."""
+    kept: list[Sighting] = []
+    last: dict[str, Sighting] = {}
+    for report in reports:
+        before = last.get(report.id, report)
+        if not defers(report.error, before.error, abs(report.time - before.time)):
+            kept.append(report)
+            last[report.id] = report
+    return kept
+
+
+def _leg(before: Sighting, after: Sighting) -> Sighting | None:
+    """The straight line between two reports, unless nobody knows where the body was."""
+    if not 0 < (gap := after.time - before.time) <= MAX_GAP:
+        return None
+    velocity = (after.position - before.position) / gap
+    if abs(velocity) > (MAX_AIRSPEED if before.flies else MAX_SPEED):
+        return None
+    return before._replace(velocity=velocity, climb=(after.height - before.height) / gap)
+
+
 def span_needed(settings: Settings, duration: float) -> tuple[float, float]:
     """The times of a run between which a report still counts, for the filter or for the truth."""
     return -min(settings.fleet.track_timeout, MAX_GAP), duration + MAX_GAP
 
 
-def with_recorded_traffic(scenario: Scenario, ais: AisSpec, file: Path) -> Scenario:
-    """The scenario with its AIS file's vessels added, and its clock set to their time."""
-    fleet = scenario.settings.fleet
-    if fleet.geo_origin is None:
-        raise ConfigError("ais needs filter.geo_origin: the latitude and longitude of x = 0, y = 0")
-    log = AisLog(file, ais.date_order)
-    start = min(report.time for report in log) if ais.start is None else parse_time(ais.start)
-    if start is None:
-        raise ConfigError(f"ais.start must be like 2020-06-30T00:10:00, not {ais.start!r}")
-
-    left_out = {name.lstrip("0") for name in ais.exclude}
-    earliest, latest = (start + time for time in span_needed(scenario.settings, scenario.duration))
-    wanted = (r for r in log if earliest < r.time <= latest and r.vessel not in left_out)
-    radius = ais.safety_radius or fleet.obstacle_safety_radius
-    radius = radius or scenario.settings.filter.separation
-    projected = project(wanted, LocalPlane(*fleet.geo_origin), start, radius)
-    in_range = (each for each in projected if abs(each.position - ais.centre) <= ais.range)
-    near = list(islice(in_range, MAX_REPORTS + 1))
-    if len(near) > MAX_REPORTS:
-        raise ConfigError(f"ais has over {MAX_REPORTS:,} reports; shorten ais.range or duration")
-    vessels = {each.id for each in near if each.time <= scenario.duration}
-    centre = f"[{ais.centre.real:g}, {ais.centre.imag:g}]" if ais.centre else "geo_origin"
-    times = f"{format_time(start)} to {format_time(start + scenario.duration)}"
-    span = f"within {ais.range:g} m of {centre}, {times}"
-    if not vessels:
-        raise ConfigError(f"{log.path} has no vessel {span}; `scbf tracks` shows what it covers")
-    scripted = [*(each.id for each in scenario.starts), *(x.id for x in scenario.spec.obstacles)]
-    if shared := vessels.intersection(scripted):
-        raise ConfigError(f"the id {min(shared)} is in the AIS file too; add it to ais.exclude")
-    agents = scenario.settings.fleet.commanded
-    others = vessels.union(scripted).difference(agents)
-    check_faults(scenario.spec.faults, scenario.duration, agents, others)
-
-    note = (
-        f"{len(vessels)} recorded vessels {span}. They do not react to the fleet, and distances "
-        "are to straight lines between their reports."
-    )
-    return replace(
-        scenario,
-        traffic=(*scenario.traffic, RecordedTraffic(near, ais.report_interval)),
-        names={vessel: log.names[vessel] for vessel in vessels & log.names.keys()},
-        notes=(*scenario.notes, note),
-        epoch=start,
-    )
-
-
 def project(
-    reports: Iterator[AisReport], plane: LocalPlane, start: float, radius: float
+    reports: Iterator[AisReport],
+    plane: LocalPlane,
+    start: float,
+    radius: float,
+    flies: bool = False,
 ) -> Iterator[Sighting]:
     """Reports in the plane, with their times counted from `start`."""
     while batch := list(islice(reports, _BATCH)):
@@ -138,4 +113,5 @@ def project(
             velocity: complex | None = cmath.rect(report.speed, heading)
             if math.isnan(report.speed + report.course):
                 velocity = 0j if report.speed <= AT_REST else None
-            yield Sighting(report.vessel, round(report.time - start, 3), position, velocity, radius)
+            time, vertical = round(report.time - start, 3), (flies, report.height, report.climb)
+            yield Sighting(report.vessel, time, position, velocity, radius, report.error, *vertical)

@@ -80,7 +80,7 @@ class Receiver:
 
     def _note(self, now: float, vessel: Vessel, is_own: bool) -> None:
         assert vessel.report is not None
-        name, _, latitude, longitude, speed, course = vessel.report
+        name, _, latitude, longitude, speed, course = vessel.report[:6]
         if not is_own:
             self._news[name] = None
             if len(self._news) > 2 * len(self.vessels.heard):

@@ -52,14 +52,14 @@ def read(tmp_path):
 def test_each_way_of_logging_the_time(read, layout):
     (report,), log = read(layout.format(*sentences(talker="BSVDM")))
     assert report.vessel == "219000001"
-    assert report[1:] == pytest.approx((NOON, 55.5, -4.25, 10 * KNOT, 250), abs=1e-5)
+    assert report[1:6] == pytest.approx((NOON, 55.5, -4.25, 10 * KNOT, 250), abs=1e-5)
     assert not log.skipped
 
 
 @pytest.mark.parametrize("kind", [1, 2, 3, 18, 19, 27])
 def test_each_kind_of_position_report(read, kind):
     (report,), _ = read(*(at(0, sentence) for sentence in sentences(kind)))
-    assert report[2:] == pytest.approx((55.5, -4.25, 10 * KNOT, 250), abs=1e-3)
+    assert report[2:6] == pytest.approx((55.5, -4.25, 10 * KNOT, 250), abs=1e-3)
 
 
 def test_a_long_range_report_has_its_own_codes_for_unknown(read):

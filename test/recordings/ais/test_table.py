@@ -52,7 +52,7 @@ def read(tmp_path):
 def test_one_report_however_it_was_saved(read, text):
     (report,), log = read(text, encoding="utf-16")
     assert report.vessel == "219000001"
-    assert report[1:] == pytest.approx((NOON, 55.5, -4.25, 10 * KNOT, 250.5), abs=1e-9)
+    assert report[1:6] == pytest.approx((NOON, 55.5, -4.25, 10 * KNOT, 250.5), abs=1e-9)
     assert not log.skipped
 
 
@@ -119,7 +119,7 @@ def test_a_later_date_or_the_option_settles_day_and_month(read):
         (dated("15/06", "06/16"), "line 3: .* is not day-first"),
         ([CLEAN.replace("219000001", "2.19E+08")], "line 2: the MMSI 2.19E.08 has lost digits"),
         (["mmsi,lat,lon", "1,55,4"], "has no column for time"),
-        (["mmsi,time,lat,lon", "1,45458.5,55,4"], "1 no_time"),
+        (["mmsi,time,lat,lon", "1,45458.5,55,4"], "may be a spreadsheet's days"),
         (["mmsi,time,lat,lon", "1,10:00 01/02/2024,55,4"], "1 no_time"),
         ([HEADER], "holds no position report"),
         (["Dear harbour master,"], "is not AIS"),

@@ -127,3 +127,57 @@ def test_with_an_interval_the_filter_hears_the_truth_that_often():
     traffic = RecordedTraffic(recorded, interval=10)
     heard = [*traffic.reports(-math.inf, 0), *traffic.reports(0, 9), *traffic.reports(9, 100)]
     assert [each[1:4] for each in heard] == [(t, 2 * t, 2) for t in range(-20, 50, 10)]
+
+
+def warnings_of(scenario):
+    return [note for note in scenario.notes if note.startswith("Warning")]
+
+
+def test_a_run_claims_only_the_time_that_its_recording_covers(load):
+    scenario = load((7, 20, 500, 0, 0), (7, 50, 500, 0, 0))
+    assert "12:00:20Z to 2024-06-15T12:00:50Z" in scenario.notes[0]
+    late, early = warnings_of(scenario)
+    assert "begins 20 s into the run" in late
+    assert "ends 190 s before the run does" in early
+    assert not warnings_of(load((7, -5, 500, 0, 0), (7, 239, 500, 0, 0)))
+
+
+def test_a_silence_and_a_vessel_without_a_track_are_named(load):
+    rows = (7, 0, 500, 0, 0), (7, 100, 500, 0, 0), (8, 50, 900, 0, 0), (7, 5000, 500, 0, 0)
+    *_, silence, unscored = load(*rows).notes
+    assert silence.endswith("from 100 to 240 s.")
+    assert "heard 8, but no distance was measured" in unscored
+
+
+@pytest.mark.parametrize(
+    ("east", "reach", "warning"),
+    [(9000, 10_000, "up to 9.0 km outside the area"), (100, 300, "up to 180 m beyond ais.range")],
+)
+def test_a_route_outside_the_recorded_area_is_named(load, east, reach, warning):
+    rows = (7, 0, east, 0, 0), (7, 240, east, 0, 0)
+    (found,) = warnings_of(load(*rows, edit=("range: 2000", f"range: {reach}")))
+    assert warning in found
+
+
+def test_a_long_range_report_yields_to_fine_ones_and_is_otherwise_wide(tmp_path):
+    rows = [(7, 0, 1, 500), (7, 20, 27, 600), (7, 240, 1, 500), (8, 0, 27, 900), (8, 240, 27, 900)]
+    lines = [f"{v},{NOON + t},{kind},0,{10 + x / DEGREE}" for v, t, kind, x in rows]
+    (tmp_path / "ais.csv").write_text("\n".join(["mmsi,time,msg_type,lat,lon", *lines]))
+    (tmp_path / "run.yaml").write_text(SCENARIO)
+    scenario = load_scenario(str(tmp_path / "run.yaml"))
+    traffic = scenario.traffic[-1]
+    assert traffic.reports(0, 239) == []
+    assert [each.position for each in traffic.truth(20)] == pytest.approx([500, 900], abs=0.01)
+    assert [each.safety_radius for each in traffic.truth(20)] == [40, 40]
+    assert [track.safety_radius for track in World(scenario).tracks()] == [40, 302]
+
+
+def test_aircraft_in_counted_seconds_are_played_with_their_heights(tmp_path):
+    rows = [f"a1,{t},0,{10 + (200 * t - 3000) / DEGREE},{1000 + t}" for t in (0, 10, 20)]
+    (tmp_path / "ais.csv").write_text("\n".join(["tail,t,lat,lon,z", *rows]))
+    keys = 'start: 10, columns: [id=tail, "height=z:m"]'
+    (tmp_path / "run.yaml").write_text(SCENARIO.replace("start: 2024-06-15T12:00:00", keys))
+    scenario = load_scenario(str(tmp_path / "run.yaml"))
+    (aircraft,) = scenario.traffic[-1].truth(5)
+    assert (aircraft.position, aircraft.height) == (pytest.approx(0, abs=0.01), 1015)
+    assert [track.height for track in World(scenario).tracks()] == [1010]
