@@ -44,7 +44,7 @@ install(FILES ${messages} DESTINATION "${PYTHON_INSTALL_DIR}/${PROJECT_NAME}/def
 
 # `ros2 run scbf_safety NAME` is `scbf node NAME`.
 set(to_prefix ../..)
-foreach(name safety_filter formation simulator)
+foreach(name safety_filter nmea formation simulator)
   set(command "\"node\", \"${name}\", ")
   configure_file(cmake/executable.py.in bin/${name} @ONLY)
   install(PROGRAMS "${PROJECT_BINARY_DIR}/bin/${name}" DESTINATION lib/${PROJECT_NAME})

@@ -9,7 +9,7 @@ from launch import LaunchContext, LaunchDescription
 from launch.actions import DeclareLaunchArgument, OpaqueFunction
 
 from scbf_safety.errors import ConfigError
-from scbf_safety.ros.launching import describe, filter_arguments, filter_node
+from scbf_safety.ros.launching import describe, filter_arguments, filter_node, source_nodes
 from scbf_safety.ros.processes import own_filter
 
 
@@ -26,6 +26,6 @@ def _start(context: LaunchContext) -> list:
         raise ConfigError(f"{path} must list the fleet as agents")
     if agent and agent not in fleet:
         raise ConfigError(f"agent {agent} is none of the vehicles in {path}: {', '.join(fleet)}")
-    return [
-        filter_node(context, *own_filter(each, fleet)) for each in ([agent] if agent else fleet)
-    ]
+    filters = [own_filter(each, fleet) for each in ([agent] if agent else fleet)]
+    # A port or a device has one reader, and its tracks reach every filter.
+    return [*(filter_node(context, *each) for each in filters), *source_nodes(context, filters[0])]

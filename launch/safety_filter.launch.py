@@ -1,9 +1,11 @@
-"""The filter alone, between your planner and your vehicles."""
+"""The filter between your planner and your vehicles, with the sources that its file names."""
 
 from launch import LaunchContext, LaunchDescription
 from launch.actions import OpaqueFunction
 
-from scbf_safety.ros.launching import filter_arguments, filter_node
+from scbf_safety.names import NODE_NAME
+from scbf_safety.ros.launching import filter_arguments, filter_node, source_nodes
+from scbf_safety.ros.processes import Instance
 
 
 def generate_launch_description() -> LaunchDescription:
@@ -11,4 +13,5 @@ def generate_launch_description() -> LaunchDescription:
 
 
 def _start(context: LaunchContext) -> list:
-    return [filter_node(context, "safety_filter", {})]
+    safety = Instance(NODE_NAME, {})
+    return [filter_node(context, *safety), *source_nodes(context, safety)]

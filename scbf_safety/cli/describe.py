@@ -10,14 +10,16 @@ from typing import Any
 
 from scbf_safety.errors import InputError
 from scbf_safety.recordings.scenarios import load_scenario
-from scbf_safety.ros.processes import heard_topics
-from scbf_safety.settings.building import parameters_of, read_settings
+from scbf_safety.ros.processes import heard_topics, sensor_topics
+from scbf_safety.settings.building import parameters_of, settings_of_file
+from scbf_safety.settings.parameter_file import read_parameters
 
 
 def register(commands: Any) -> None:
     parser = commands.add_parser("describe")
     parser.add_argument("--config", type=Path)
     parser.add_argument("--scenario")
+    parser.add_argument("--node", default="")
     parser.set_defaults(run=run)
 
 
@@ -25,12 +27,11 @@ def run(args: argparse.Namespace) -> int:
     if args.scenario is not None:
         settings = load_scenario(args.scenario, args.config).settings
     elif args.config:
-        settings = read_settings(args.config)
+        settings = settings_of_file(args.config, read_parameters(args.config, args.node))
     else:
         raise InputError("give --config or --scenario")
     fleet = settings.fleet
     found = {"agents": fleet.agents, "peers": fleet.peers, "frame": fleet.frame}
-    print(
-        json.dumps({**found, "inputs": heard_topics(fleet), "parameters": parameters_of(settings)})
-    )
+    found["inputs"] = heard_topics(fleet) + sensor_topics(settings)
+    print(json.dumps({**found, "parameters": parameters_of(settings)}))
     return 0

@@ -1,4 +1,4 @@
-"""`scbf node`: one of the three ROS 2 nodes. `ros2 run` starts them through here too."""
+"""`scbf node`: one of the ROS 2 nodes. `ros2 run` starts them through here too."""
 
 import argparse
 import importlib
@@ -14,9 +14,9 @@ from scbf_safety.errors import InputError
 
 def register(commands: Any) -> None:
     parser = commands.add_parser(
-        "node", help="run a ROS 2 node", description="Run one of the three ROS 2 nodes."
+        "node", help="run a ROS 2 node", description="Run one of the ROS 2 nodes."
     )
-    parser.add_argument("name", choices=("safety_filter", "formation", "simulator"))
+    parser.add_argument("name", choices=("safety_filter", "nmea", "formation", "simulator"))
     parser.add_argument(
         "--config", type=Path, help="the filter's parameters, as plain YAML or a ROS parameter file"
     )
@@ -43,6 +43,10 @@ def run(args: argparse.Namespace) -> int:
             from scbf_safety.ros.formation_node import FormationNode
 
             spin(FormationNode(args.config))
+        elif args.name == "nmea":
+            from scbf_safety.ros.nmea_node import NmeaNode
+
+            spin(NmeaNode(args.config))
         else:
             from scbf_safety.ros.filter_node import FilterNode
 
@@ -53,7 +57,12 @@ def run(args: argparse.Namespace) -> int:
 def require_ros() -> None:
     """Refuse in a sentence where ROS 2 or the generated messages are missing."""
     try:
-        for module in ("rclpy.lifecycle", "nav_msgs.msg", "visualization_msgs.msg"):
+        for module in (
+            "rclpy.lifecycle",
+            "nav_msgs.msg",
+            "sensor_msgs.msg",
+            "visualization_msgs.msg",
+        ):
             importlib.import_module(module)
     except ImportError as error:
         raise InputError(

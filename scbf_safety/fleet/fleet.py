@@ -115,6 +115,11 @@ class Fleet:
         now = self._advance(now)
         self.picture.add_plan(peer, now, stamp, frame, path)
 
+    def picture_at(self, now: float) -> Picture:
+        """`picture`, once the clock is at `now`. After a jump of the clock it is a new one."""
+        self._advance(now)
+        return self.picture
+
     def step(self, now: float) -> Step:
         """Decide every agent's command."""
         now = self._advance(now)

@@ -1,6 +1,6 @@
 """Obstacles between their reports: coasted, with a radius that grows with the doubt."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -88,6 +88,17 @@ class Tracks:
             tracker.add(time, track)
         else:
             tracker.update(body, time, track)
+
+    def end(self, ids: Iterable[str]) -> None:
+        """Forget tracks that their sensor has given up, without waiting for `track_timeout`."""
+        for name in ids:
+            self._tracker.end(name)
+
+    def move(self, ids: Collection[str], shift: complex, turn: complex) -> None:
+        """Carry tracks along with their frame, z → shift + turn · z. That is no velocity."""
+        for body in self._tracker.bodies.values():
+            if body.track.id in ids:
+                body.move(shift, turn)
 
     def clear(self) -> None:
         """Forget every track."""

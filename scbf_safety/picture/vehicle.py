@@ -65,6 +65,18 @@ class Vehicle:
         if not self._wake or abs(position - self._wake[-1]) > _WAKE_SPACING * self.separation:
             self._wake.append(position)
 
+    def place(self, origin: tuple[float, float, float] | None) -> None:
+        """Take another place of its own frame. Its reports are judged there, so it is no jump."""
+        before, self.origin = self.origin, origin
+        if bool(before) != bool(origin):  # it reports in another frame
+            self.fixes.shift()
+            self.twists.interrupt()
+        elif before and origin and before != origin and self.motion:
+            position, velocity, heading, turn_rate = self.motion
+            turn = cmath.rect(1.0, angle := origin[2] - before[2])
+            position = complex(*origin[:2]) + (position - complex(*before[:2])) * turn
+            self.motion = position, velocity * turn, heading + angle, turn_rate
+
     def is_located(self, now: float) -> bool:
         """Whether its odometry is fresh."""
         return now - self.time <= self.scales.source_timeout

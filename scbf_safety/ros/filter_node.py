@@ -16,7 +16,6 @@ from std_srvs.srv import SetBool
 
 from scbf_safety.dependencies import explanation
 from scbf_safety.errors import ConfigError, InputError
-from scbf_safety.fleet.fleet import Fleet
 from scbf_safety.names import NODE_NAME
 from scbf_safety.picture.diagnostics import Diagnostic
 from scbf_safety.ros.graph import GraphWatch, check_topic_names
@@ -29,6 +28,9 @@ from scbf_safety.ros.processes import READY
 from scbf_safety.ros.remaps import Remaps
 from scbf_safety.ros.spin import steady_timer
 from scbf_safety.ros.timeline import Timeline
+from scbf_safety.ros.transforms import Tf2
+from scbf_safety.ros.whereabouts import Whereabouts
+from scbf_safety.sensors.adapter import Adapter
 
 _WATCH_PERIOD = 0.25  # s between looks at the graph
 
@@ -76,7 +78,7 @@ class FilterNode(LifecycleNode):
         return TransitionCallbackReturn.SUCCESS
 
     def on_activate(self, _state: LifecycleState) -> TransitionCallbackReturn:
-        settings = self._fleet.settings
+        settings = self._adapter.settings
         agents = ", ".join(settings.fleet.commanded)
         self.get_logger().info(f"{READY} with method {settings.filter.method} for {agents}")
         self._active = True
@@ -106,18 +108,20 @@ class FilterNode(LifecycleNode):
 
     def _wire(self) -> None:
         settings, wiring = self._given.settings(), self._wiring
-        check_topic_names(settings.fleet)
+        check_topic_names(settings)
         self._lockstep = bool(self._given.value("lockstep"))
-        self._remaps = Remaps(self, settings.fleet)
-        self._fleet = Fleet(settings, self._remaps.vehicles)
+        self._remaps = Remaps(self, settings)
         self._timeline = Timeline(self.get_clock())
+        transforms = Tf2(self, self._timeline, wiring)
+        self._adapter = Adapter(settings, self._remaps.vehicles, transforms, self._remaps.name)
         self._pacing = Pacing(settings.filter.period)
-        self._graph = GraphWatch(self, settings.fleet)
+        self._graph = GraphWatch(self, settings)
         self._step_faults: list[Diagnostic] = []
         self._graph_faults: list[Diagnostic] = []
         self._health = Health(self, self._counters, wiring)
         self._outputs = Outputs(self, settings.fleet, self._lockstep, wiring)
-        self._inputs = Inputs(self, self._fleet, self._timeline, wiring)
+        self._whereabouts = Whereabouts(self, self._adapter, wiring)
+        self._inputs = Inputs(self, self._adapter, self._timeline, wiring)
         (self._inputs.run_in_lockstep if self._lockstep else self._inputs.run_live)(self._step)
         service = self.create_service(SetBool, "~/enable", self._on_enable)
         wiring.callback(self.destroy_service, service)
@@ -127,10 +131,11 @@ class FilterNode(LifecycleNode):
         if not self._active:
             return
         started = time.perf_counter()
-        step = self._fleet.step(now)
+        step = self._adapter.step(now)
         stamp = self._timeline.stamp_of(step.time)
-        self._outputs.command(step, stamp, self._inputs.frames)
-        self._outputs.explain(step, stamp, self._fleet.settings.filter)
+        self._outputs.command(self._adapter.commands, stamp, self._inputs.frames)
+        self._whereabouts.tell(step, stamp)
+        self._outputs.explain(step, stamp, self._adapter.settings.filter)
         duration = 0.0 if self._lockstep else time.perf_counter() - started
         self._step_faults = self._remaps.renamed(step.diagnostics)
         self._step_faults += self._pacing.note(now, duration) + self._timeline.faults(now)
@@ -142,12 +147,12 @@ class FilterNode(LifecycleNode):
             self._health.report(self._graph_faults + self._step_faults)
 
     def _counters(self) -> dict[str, str]:
-        counts = self._fleet.dropped.items()
+        counts = self._adapter.dropped.items()
         dropped = {f"dropped on {self._remaps.feed(topic)}": str(n) for topic, n in counts}
         return self._pacing.counters() | dropped
 
     def _on_enable(self, request: SetBool.Request, response: SetBool.Response) -> SetBool.Response:
-        self._fleet.enabled = request.data
+        self._adapter.fleet.enabled = request.data
         response.success = True
         response.message = "filtering" if request.data else "bypassed: commands pass unprotected"
         self.get_logger().warning(response.message)
@@ -159,7 +164,7 @@ class FilterNode(LifecycleNode):
             if self._configured:
                 if any(change.name == "lockstep" for change in changes):
                     raise ConfigError("lockstep cannot change while the filter runs")
-                self._fleet.reconfigure(self._given.settings(changes))
+                self._adapter.reconfigure(self._given.settings(changes))
         except (InputError, OSError) as error:
             return SetParametersResult(successful=False, reason=str(error))
         return SetParametersResult(successful=True)

@@ -14,7 +14,8 @@ from scbf_safety.errors import ConfigError
 from scbf_safety.picture.diagnostics import Diagnostic, Level
 from scbf_safety.picture.picture import OBSTACLE_ODOM_TOPIC, TRACKS_TOPIC
 from scbf_safety.ros.lockstep import CLOCK_TOPIC
-from scbf_safety.settings.config import TOPIC_TEMPLATES, FleetConfig
+from scbf_safety.sensors.messages import READERS, sources_of
+from scbf_safety.settings.config import TOPIC_TEMPLATES, Settings
 
 _DISCOVERY_TIME = 3.0  # s before an absent node counts as missing
 _TOPICS_PER_LOOK = 10  # each query walks the whole graph, and the next step must not wait
@@ -24,11 +25,13 @@ _ODOMETRY = "nav_msgs/msg/Odometry"
 _TWIST, _TWIST_STAMPED = "geometry_msgs/msg/Twist", "geometry_msgs/msg/TwistStamped"
 
 
-def check_topic_names(fleet: FleetConfig) -> None:
+def check_topic_names(settings: Settings) -> None:
     """Refuse ids and templates that give no legal topic name."""
-    for name in TOPIC_TEMPLATES:
-        for vehicle in (*fleet.commanded, *(fleet.peers if name == "odom_topic" else ())):
-            topic = fleet.topic(getattr(fleet, name), vehicle)
+    fleet = settings.fleet
+    templates = [(name, getattr(fleet, name)) for name in TOPIC_TEMPLATES]
+    for name, template in templates + settings.sensors.templates:
+        for vehicle in fleet.users(name):
+            topic = fleet.topic(template, vehicle)
             try:
                 validate_full_topic_name(expand_topic_name(topic, "node", "/"))
             except (NameValidationException, ValueError):
@@ -41,8 +44,8 @@ def check_topic_names(fleet: FleetConfig) -> None:
 class GraphWatch:
     """Looks at a few of the filter's topics per call, and remembers what it found."""
 
-    def __init__(self, node: Node, fleet: FleetConfig) -> None:
-        self._node = node
+    def __init__(self, node: Node, settings: Settings) -> None:
+        self._node, fleet = node, settings.fleet
         self._started = time.monotonic()
         self._found: dict[str, list[Diagnostic]] = {}
         self._unnamed_since: dict[str, float] = {}
@@ -58,18 +61,20 @@ class GraphWatch:
             return topic
 
         self._types = {
-            resolved(TRACKS_TOPIC): "scbf_safety/msg/ObstacleTrackArray",
-            resolved(OBSTACLE_ODOM_TOPIC): _ODOMETRY,
+            resolved(TRACKS_TOPIC): ["scbf_safety/msg/ObstacleTrackArray"],
+            resolved(OBSTACLE_ODOM_TOPIC): [_ODOMETRY],
         }
         self._optional = set(self._types)
         self._outputs = {resolved(fleet.cmd_vel_out_topic, agent) for agent in fleet.commanded}
-        for vehicle in (*fleet.commanded, *fleet.peers):
-            self._types[resolved(fleet.odom_topic, vehicle)] = _ODOMETRY
+        for vehicle in () if settings.sensors.fix_topic else fleet.users("odom_topic"):
+            self._types[resolved(fleet.odom_topic, vehicle)] = [_ODOMETRY]
+        for source in sources_of(settings):
+            self._types[resolved(source.topic)] = list(READERS[source.parameter])
         for agent in fleet.commanded:
-            self._types[resolved(fleet.cmd_vel_in_topic, agent)] = command
+            self._types[resolved(fleet.cmd_vel_in_topic, agent)] = [command]
         if looped := self._outputs & self._types.keys():
             raise ConfigError(f"cmd_vel_out_topic and an input are both remapped to {min(looped)}")
-        self._types |= dict.fromkeys(self._outputs, command)
+        self._types |= {topic: [command] for topic in self._outputs}
         self._turns = itertools.cycle(self._types)
 
     def look(self) -> list[Diagnostic]:
@@ -114,10 +119,11 @@ class GraphWatch:
 
     def _check_types(self, topic: str, endpoints: list[Any], verb: str) -> Iterator[Diagnostic]:
         ours = self._types[topic]
-        if other := next((each for each in endpoints if each.topic_type != ours), None):
-            message = f"{_node_name(other)} {verb} {other.topic_type} on {topic}, not {ours}"
-            if {ours, other.topic_type} == {_TWIST, _TWIST_STAMPED}:
-                message += f"; set enable_stamped_cmd_vel to {str(ours == _TWIST).lower()}"
+        if other := next((each for each in endpoints if each.topic_type not in ours), None):
+            wanted = " or ".join(ours)
+            message = f"{_node_name(other)} {verb} {other.topic_type} on {topic}, not {wanted}"
+            if {wanted, other.topic_type} == {_TWIST, _TWIST_STAMPED}:
+                message += f"; set enable_stamped_cmd_vel to {str(wanted == _TWIST).lower()}"
             yield Diagnostic(Level.ERROR, f"{topic}: type", message)
 
     def _check_clock(self) -> Iterator[Diagnostic]:

@@ -1,4 +1,4 @@
-"""From the filter's input topics to a `Fleet`, and the moments at which it has to step."""
+"""From the filter's input topics to an `Adapter`, and the moments at which it has to step."""
 
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
@@ -11,15 +11,17 @@ from rclpy.qos import QoSProfile
 from rosgraph_msgs.msg import Clock
 
 from scbf_safety.errors import ConfigError
-from scbf_safety.fleet.fleet import Fleet
 from scbf_safety.fleet.messages import read_plan, read_stamp, read_tracks
 from scbf_safety.msg import ObstacleTrackArray, Plan
 from scbf_safety.picture.picture import OBSTACLE_ODOM_TOPIC, PLANS_TOPIC, TRACKS_TOPIC
 from scbf_safety.ros import qos
 from scbf_safety.ros.lockstep import CLOCK_TOPIC, Tick
+from scbf_safety.ros.sensor_topics import SensorTopics
 from scbf_safety.ros.spin import steady_timer
 from scbf_safety.ros.timeline import Timeline
 from scbf_safety.ros.wire import Commands, unpack_odometry
+from scbf_safety.sensors.adapter import Adapter
+from scbf_safety.sensors.messages import Source, sources_of
 
 
 class _Input(NamedTuple):
@@ -38,15 +40,17 @@ class Inputs:
     `frames` holds the frame that each agent's planner names in its commands.
     """
 
-    def __init__(self, node: Node, fleet: Fleet, timeline: Timeline, lifetime: ExitStack) -> None:
+    def __init__(
+        self, node: Node, adapter: Adapter, timeline: Timeline, lifetime: ExitStack
+    ) -> None:
         self.frames: dict[str, str] = {}
-        self._node, self._fleet, self._lifetime = node, fleet, lifetime
+        self._node, self._adapter, self._lifetime = node, adapter, lifetime
         self._timeline = timeline
-        self._commands = Commands(fleet.settings.fleet.enable_stamped_cmd_vel)
+        self._commands = Commands(adapter.settings.fleet.enable_stamped_cmd_vel)
 
     def run_live(self, step: Callable[[float], None]) -> None:
         """Step when every active agent has a new nominal command, or a period has passed."""
-        node, timeline, period = self._node, self._timeline, self._fleet.settings.filter.period
+        node, timeline, period = self._node, self._timeline, self._adapter.settings.filter.period
 
         # A clock at zero is simulated time that has not begun: nothing would ever time out on it.
         def on_message(take: Callable[[float, Any], bool | None], message: Any) -> None:
@@ -67,11 +71,14 @@ class Inputs:
             self._lifetime.callback(node.destroy_timer, deadline)
         for each in (*self._regular(qos.LIVE), *self._occasional()):
             self._subscribe(each, partial(on_message, each.take))
+        SensorTopics(node, sources_of(self._adapter.settings), self._sense, self._lifetime)
 
     def run_in_lockstep(self, step: Callable[[float], None]) -> None:
         """Step once per tick of the simulator, on exactly that tick's messages."""
-        if self._fleet.settings.fleet.peers:
+        if self._adapter.settings.fleet.peers:
             raise ConfigError("lockstep needs one filter for the whole fleet, so no peers")
+        if sensors := self._adapter.settings.sensors.templates:
+            raise ConfigError(f"lockstep takes odometry and tracks, so no {sensors[0][0]}")
         inputs = list(self._regular(qos.LOCKSTEP))
 
         def on_tick(messages: dict[str, Any]) -> None:
@@ -86,8 +93,8 @@ class Inputs:
             self._subscribe(each, tick.input(each.topic))
 
     def _regular(self, profiles: qos.Qos) -> Iterator[_Input]:
-        config = self._fleet.settings.fleet
-        for vehicle in (*config.commanded, *config.peers):
+        config, has_fixes = self._adapter.settings.fleet, self._adapter.settings.sensors.fix_topic
+        for vehicle in () if has_fixes else config.users("odom_topic"):
             topic, take = config.topic(config.odom_topic, vehicle), partial(self._odometry, vehicle)
             yield _Input(topic, Odometry, profiles.state, take, raw=True)
         yield _Input(TRACKS_TOPIC, ObstacleTrackArray, profiles.feed, self._tracks)
@@ -100,7 +107,7 @@ class Inputs:
 
     def _occasional(self) -> Iterator[_Input]:
         yield _Input(OBSTACLE_ODOM_TOPIC, Odometry, qos.LIVE.feed, self._obstacle, raw=True)
-        if self._fleet.settings.fleet.peers:
+        if self._adapter.settings.fleet.peers:
             yield _Input(PLANS_TOPIC, Plan, qos.LIVE.feed, self._plan)
 
     def _subscribe(self, source: _Input, callback: Callable[[Any], None]) -> None:
@@ -110,22 +117,28 @@ class Inputs:
         self._lifetime.callback(self._node.destroy_subscription, subscription)
 
     def _odometry(self, vehicle: str, now: float, data: bytes) -> None:
-        self._fleet.odometry(vehicle, now, self._timeline.odometry(unpack_odometry(data)[0], now))
+        report, body = unpack_odometry(data)
+        self._adapter.odometry(vehicle, now, self._timeline.odometry(report, now), body)
+
+    def _sense(self, source: Source, kind: str, message: Any) -> None:
+        if now := self._timeline.now():
+            time_of = partial(self._timeline.time_of, now=now, live=True)
+            self._adapter.sense(source, kind, now, message, time_of)
 
     def _nominal(self, agent: str, now: float, data: bytes) -> bool:
         twist, self.frames[agent] = self._commands.unpack(data)
-        return self._fleet.nominal(agent, now, twist)
+        return self._adapter.nominal(agent, now, twist)
 
     def _tracks(self, now: float, message: ObstacleTrackArray) -> None:
         tracks = self._timeline.tracks(read_tracks(message), now)
-        self._fleet.tracks(now, message.header.frame_id, tracks)
+        self._adapter.tracks(now, message.header.frame_id, tracks)
 
     def _obstacle(self, now: float, data: bytes) -> None:
         report, name = unpack_odometry(data)
-        self._fleet.obstacle_odometry(name, now, self._timeline.odometry(report, now))
+        self._adapter.obstacle_odometry(name, now, self._timeline.odometry(report, now))
 
     def _plan(self, now: float, message: Plan) -> None:
         stamp, frame, path = read_plan(message)
         time = self._timeline.time_of(stamp, now, live=True)
         path[:, :1] += time - stamp
-        self._fleet.plan(message.id, now, time, frame, path)
+        self._adapter.plan(message.id, now, time, frame, path)

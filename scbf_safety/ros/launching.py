@@ -16,7 +16,9 @@ from launch.actions import DeclareLaunchArgument, LogInfo
 from launch_ros.actions import Node
 
 from scbf_safety.errors import ConfigError
+from scbf_safety.names import NMEA_NODE_NAME, NODE_NAME
 from scbf_safety.ros.domain import confinement, is_confined, private_domain
+from scbf_safety.ros.processes import Instance
 
 PACKAGE = "scbf_safety"
 
@@ -34,11 +36,12 @@ def is_on(context: Any, name: str) -> bool:
     return bool(context.launch_configurations[name].lower() == "true")
 
 
-def describe(config: Path | None, scenario: str | None = None) -> dict[str, Any]:
+def describe(config: Path | None, scenario: str | None = None, node: str = "") -> dict[str, Any]:
     """What the nodes' Python reads in a configuration or a scenario: see `cli/describe.py`."""
     command = [str(Path(get_package_prefix(PACKAGE), "lib", PACKAGE, "scbf")), "describe"]
     command += [f"--config={config}"] if config else []
     command += [] if scenario is None else [f"--scenario={scenario}"]
+    command += [f"--node={node}"]
     answer = subprocess.run(command, capture_output=True, text=True, errors="replace")
     if answer.returncode:
         raise ConfigError(answer.stderr.strip().removeprefix("scbf: "))
@@ -56,12 +59,30 @@ def filter_arguments() -> list[DeclareLaunchArgument]:
 
 def filter_node(context: Any, name: str, parameters: dict[str, Any]) -> Node:
     """A filter that reads `params_file` itself, so it takes every file that `scbf replay` does."""
+    return _configured(context, NODE_NAME, name, parameters)
+
+
+def source_nodes(context: Any, served: Instance) -> list[Node]:
+    """The nodes that feed a filter, as far as `params_file` names any."""
+    given = context.launch_configurations
+    section = "/".join(["", *filter(None, given["namespace"].split("/")), served.name])
+    try:
+        config = describe(Path(given["params_file"]).expanduser(), node=section)
+    except ConfigError:  # the filter will say why, or is to be given the rest while it runs
+        return []
+    if not config["parameters"].get("nmea_sources"):
+        return []
+    name = served.name.replace(NODE_NAME, NMEA_NODE_NAME, 1)
+    return [_configured(context, NMEA_NODE_NAME, name, served.parameters)]
+
+
+def _configured(context: Any, executable: str, name: str, parameters: dict[str, Any]) -> Node:
     given = context.launch_configurations
     if is_on(context, "use_sim_time"):
         parameters = {**parameters, "use_sim_time": True}
     arguments = ["--config", str(Path(given["params_file"]).expanduser())]
     return node(
-        "safety_filter", parameters, name=name, namespace=given["namespace"], arguments=arguments
+        executable, parameters, name=name, namespace=given["namespace"], arguments=arguments
     )
 
 

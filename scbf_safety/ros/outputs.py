@@ -13,6 +13,7 @@ from scbf_safety.fleet.step import Step
 from scbf_safety.model.config import FilterConfig
 from scbf_safety.msg import FilterStatus, Plan
 from scbf_safety.picture.picture import PLANS_TOPIC
+from scbf_safety.picture.reports import Twist
 from scbf_safety.ros import qos
 from scbf_safety.ros.conversions import plan_message, status_message
 from scbf_safety.ros.markers import marker_array
@@ -43,9 +44,11 @@ class Outputs:
         lifetime.callback(node.destroy_publisher, self._plans)
         self._drawn = -_REDRAW
 
-    def command(self, step: Step, stamp: float, frames: Mapping[str, str]) -> None:
+    def command(
+        self, commands: Mapping[str, Twist], stamp: float, frames: Mapping[str, str]
+    ) -> None:
         """Send the vehicles their commands, each under the frame that its planner named."""
-        for agent, twist in step.commands.items():
+        for agent, twist in commands.items():
             self._commands[agent].publish(self._format.pack(twist, stamp, frames[agent]))
 
     def explain(self, step: Step, stamp: float, config: FilterConfig) -> None:

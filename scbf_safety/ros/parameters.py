@@ -28,12 +28,13 @@ class FilterParameters:
     """Declares every setting on a node that was built with `NODE_OPTIONS`.
 
     A value given to ROS wins over one in the configuration file, and that over the default.
+    `section` is the full name of the filter whose part of the file counts, if not the node's own.
     """
 
-    def __init__(self, node: Node, config: Path | None) -> None:
+    def __init__(self, node: Node, config: Path | None, section: str = "") -> None:
         self._node = node
         self._folder = config.parent if config else Path()
-        self._from_file = read_parameters(config, full_name(node)) if config else {}
+        self._from_file = read_parameters(config, section or full_name(node)) if config else {}
         for declaration in declared():
             self._declare(declaration.name, declaration.default, _description(declaration))
         self._declare("lockstep", False, "Step once per tick of a lockstep simulator")

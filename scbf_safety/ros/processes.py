@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from scbf_safety.names import NODE_NAME
 
 if TYPE_CHECKING:
-    from scbf_safety.settings.config import FleetConfig
+    from scbf_safety.settings.config import FleetConfig, Settings
 
 READY = "filter is active"  # the filter logs this, and what has to follow it waits for the words
 _GRACE = 10.0  # s between asking a node to stop and making it
@@ -40,6 +40,13 @@ def heard_topics(fleet: "FleetConfig") -> list[str]:
     topics = [TRACKS_TOPIC, OBSTACLE_ODOM_TOPIC, *([PLANS_TOPIC] if fleet.peers else [])]
     topics += [fleet.topic(fleet.odom_topic, each) for each in (*fleet.commanded, *fleet.peers)]
     return topics + [fleet.topic(fleet.cmd_vel_in_topic, each) for each in fleet.commanded]
+
+
+def sensor_topics(settings: "Settings") -> list[str]:
+    """Its other inputs."""
+    from scbf_safety.sensors.messages import TF_STATIC_TOPIC, TF_TOPIC, sources_of
+
+    return [TF_TOPIC, TF_STATIC_TOPIC, *(source.topic for source in sources_of(settings))]
 
 
 def player_command(bag: Path, fleet: "FleetConfig", rate: float, loop: bool) -> list[str]:

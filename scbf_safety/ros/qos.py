@@ -22,6 +22,9 @@ def _best_effort(depth: int) -> QoSProfile:
 # subscription. Only the newest command is kept, so a stall leaves no backlog to work through.
 LIVE = Qos(_best_effort(5), _best_effort(1), _best_effort(2000), QoSProfile(depth=10))
 
+# A lidar's newest sweep, by whether its publisher is reliable.
+SWEEPS = {False: _best_effort(1), True: QoSProfile(depth=1)}
+
 # One lost message would halt a lockstep run. Latching lets its nodes start in any order.
-_LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-LOCKSTEP = Qos(_LATCHED, _LATCHED, _LATCHED, _LATCHED)
+LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+LOCKSTEP = Qos(LATCHED, LATCHED, LATCHED, LATCHED)

@@ -1,31 +1,30 @@
 """The fleet knows topics by their configured names. An operator needs those after the remaps."""
 
 import re
+from functools import cache
 
 from rclpy.node import Node
 
 from scbf_safety.picture.diagnostics import Diagnostic
 from scbf_safety.picture.picture import OBSTACLE_ODOM_TOPIC, PLANS_TOPIC, TRACKS_TOPIC
-from scbf_safety.settings.config import FleetConfig
+from scbf_safety.sensors.messages import state_topic
+from scbf_safety.settings.config import Settings
 
 
 class Remaps:
-    """`vehicles` holds each one's odometry and nominal topics, as `Fleet` takes them."""
+    """`name` gives any topic's. `vehicles` holds their topics, as `Fleet` takes them."""
 
-    def __init__(self, node: Node, fleet: FleetConfig) -> None:
-        def name(topic: str) -> str:
-            remapped = node.resolve_topic_name(topic)
-            same = remapped == node.resolve_topic_name(topic, only_expand=True)
-            return topic if same else str(remapped)
-
+    def __init__(self, node: Node, settings: Settings) -> None:
+        self._node, fleet, state = node, settings.fleet, state_topic(settings)
+        self.name = name = cache(self._resolve)
         self.vehicles = {
             agent: (
-                name(fleet.topic(fleet.odom_topic, agent)),
+                name(fleet.topic(state, agent)),
                 name(fleet.topic(fleet.cmd_vel_in_topic, agent)),
             )
             for agent in fleet.commanded
         }
-        self.vehicles |= {p: (name(fleet.topic(fleet.odom_topic, p)), "") for p in fleet.peers}
+        self.vehicles |= {p: (name(fleet.topic(state, p)), "") for p in fleet.peers}
         feeds = (TRACKS_TOPIC, OBSTACLE_ODOM_TOPIC, PLANS_TOPIC)
         self._feeds = {topic: name(topic) for topic in feeds if name(topic) != topic}
 
@@ -36,6 +35,11 @@ class Remaps:
     def renamed(self, faults: list[Diagnostic]) -> list[Diagnostic]:
         """The faults, with those of such topics under their names after the remaps."""
         return [self._rename(fault) for fault in faults] if self._feeds else faults
+
+    def _resolve(self, topic: str) -> str:
+        remapped = self._node.resolve_topic_name(topic)
+        same = remapped == self._node.resolve_topic_name(topic, only_expand=True)
+        return topic if same else str(remapped)
 
     def _rename(self, fault: Diagnostic) -> Diagnostic:
         topic, _, kind = fault.name.partition(": ")

@@ -26,7 +26,7 @@ class ScenarioNode(Node):
         self.lockstep = self.setting("lockstep", False, Parameter("Wait for answers, not for time"))
         self.scenario = scenario or load_scenario(source, config)
         self.fleet = self.scenario.settings.fleet
-        check_topic_names(self.fleet)
+        check_topic_names(self.scenario.settings)
         self.profiles = qos.LOCKSTEP if self.lockstep else qos.LIVE
         self.commands = Commands(self.fleet.enable_stamped_cmd_vel)
         if not self.lockstep and not self.scenario.epoch:

@@ -128,6 +128,13 @@ class Body:
             estimate.restart(stated if reckoning.trusted else reckoning.shown)
         return not reckoning.trusted
 
+    def move(self, shift: complex, turn: complex) -> None:
+        """Carry it and its past along with its frame: z → shift + turn · z."""
+        self.track = self.track._replace(position=shift + turn * self.track.position)
+        self.first = self.first._replace(position=shift + turn * self.first.position)
+        for part in (self.estimate, self.reckoning):
+            part.move(shift, turn)
+
     def is_overdue(self, scales: Scales, time: float) -> bool:
         """Whether several of its reports have failed to come."""
         return time - self.heard > max(_OVERDUE * self.interval, scales.source_timeout)

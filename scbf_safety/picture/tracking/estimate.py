@@ -89,6 +89,13 @@ class Estimate:
         self.variance, self._covariance = pp if pp > 0 else 0.0, pv
         self._velocity_variance = vv if vv > 0 else 0.0
 
+    def move(self, shift: complex, turn: complex) -> None:
+        """As `Body.move`."""
+        self.position, self.reported = shift + turn * self.position, shift + turn * self.reported
+        self.velocity *= turn
+        self.stated = self.stated and turn * self.stated
+        self.chord = self.chord and turn * self.chord
+
     def restart(self, velocity: complex) -> None:
         """Go on from a velocity that the positions show, in place of one that was wrong."""
         self._velocity_variance += abs(velocity - self.velocity) ** 2

@@ -25,6 +25,11 @@ class Reckoning:
         """Start a leg."""
         self._start, self._origin, self._reckoned = time, position, 0j
 
+    def move(self, shift: complex, turn: complex) -> None:
+        """As `Body.move`."""
+        self._origin = shift + turn * self._origin
+        self._reckoned, self.shown = turn * self._reckoned, turn * self.shown
+
     def update(
         self, scales: Scales, time: float, dt: float, position: complex,
         velocities: tuple[complex, complex], variance: float,

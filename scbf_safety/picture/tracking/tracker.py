@@ -105,6 +105,15 @@ class Tracker:
             for other in self._by_id.get(name, ()):
                 other.parent = None if other.parent is body else other.parent
 
+    def end(self, name: str) -> None:
+        """Give up an id, and the bodies that have no other."""
+        for body in list(self._by_id.get(name, ())):
+            if len(body.ids) == 1:
+                self.remove(body)
+            else:
+                self._remove_id(body, name)
+                self._rename(body, body.ids[-1])
+
     def present(self, now: float, timeout: float) -> Iterator[Body]:
         """The bodies to avoid. Those that have been silent for `timeout` are forgotten."""
         if now - self._surveyed >= _SURVEY * self.scales.beat:

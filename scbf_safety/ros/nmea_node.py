@@ -1,0 +1,134 @@
+"""The `nmea` node: AIS and radar targets from `nmea_sources`, as tracks on `obstacles`.
+
+It is a process of its own, so that no source and no flood can hold up a step of the filter.
+"""
+
+import cmath
+import time
+from collections import Counter
+from contextlib import ExitStack
+from pathlib import Path
+
+from nav_msgs.msg import Odometry
+from rclpy.node import Node
+from sensor_msgs.msg import NavSatFix
+
+from scbf_safety.errors import ConfigError
+from scbf_safety.files.projection import on_earth
+from scbf_safety.msg import ObstacleTrackArray
+from scbf_safety.names import NMEA_NODE_NAME, NODE_NAME
+from scbf_safety.picture.diagnostics import Diagnostic, Incidents, Level, UnusableError
+from scbf_safety.picture.picture import TRACKS_TOPIC
+from scbf_safety.ros import qos
+from scbf_safety.ros.conversions import tracks_message
+from scbf_safety.ros.graph import full_name
+from scbf_safety.ros.health import Health
+from scbf_safety.ros.parameters import NODE_OPTIONS, FilterParameters
+from scbf_safety.ros.spin import steady_timer
+from scbf_safety.ros.timeline import Timeline
+from scbf_safety.ros.whereabouts import GEO_ORIGIN_TOPIC, own_ship_topic
+from scbf_safety.ros.wire import unpack_odometry
+from scbf_safety.sensors.nmea.radar import OwnShip
+from scbf_safety.sensors.nmea.receiver import Receiver
+from scbf_safety.sensors.nmea.stream import Stream
+from scbf_safety.sensors.tf.frames import named_frame
+from scbf_safety.sensors.tf.transform import Transform
+from scbf_safety.settings.sensors import nmea_source
+
+_POLL = 0.05  # s
+_PATIENCE = 10.0  # s without a sentence, unless `feed_timeout` is set: a ship's slowest reports
+_SIGNS_OF_LIFE = 3  # for each time that the filter waits for one
+
+
+class NmeaNode(Node):
+    """It reads the filter's parameters, and publishes while a source is alive."""
+
+    def __init__(self, config: Path | None = None) -> None:
+        super().__init__(NMEA_NODE_NAME, **NODE_OPTIONS)
+        self._lifetime = ExitStack()
+        try:
+            self._start(config)
+        except BaseException:
+            self.destroy_node()  # the caller gets no node to destroy
+            raise
+
+    def destroy_node(self) -> None:
+        self._lifetime.close()
+        super().destroy_node()
+
+    def _start(self, config: Path | None) -> None:
+        served = NODE_NAME.join(full_name(self).rsplit(NMEA_NODE_NAME, 1))
+        settings = FilterParameters(self, config, section=served).settings()
+        if not settings.sensors.nmea_sources:
+            raise ConfigError("nmea_sources must be set, such as to [gpsd] or [udp://:10110]")
+        timeout, self._started = settings.fleet.feed_timeout, time.monotonic()
+        self._patience = timeout or _PATIENCE
+        self._heartbeat = (timeout or settings.source_timeout) / _SIGNS_OF_LIFE
+        self._incidents, self._sentences = Incidents(), Counter[str]()
+        self._streams = [
+            Stream(nmea_source(each), self._patience, self._incidents, self._started)
+            for each in settings.sensors.nmea_sources
+        ]
+        for stream in self._streams:
+            self._lifetime.callback(stream.close)
+        self._receiver, self._frame = Receiver(settings), named_frame(settings)
+        self._timeline = Timeline(self.get_clock())
+        self._published = self._started
+        self._has_origin = settings.fleet.geo_origin is not None
+        self._health = Health(self, self._counters, self._lifetime)
+        self._tracks = self.create_publisher(ObstacleTrackArray, TRACKS_TOPIC, qos.LIVE.output)
+        if not self._has_origin:
+            self.create_subscription(NavSatFix, GEO_ORIGIN_TOPIC, self._on_origin, qos.LATCHED)
+        if topic := own_ship_topic(settings):
+            self.create_subscription(Odometry, topic, self._on_own_ship, qos.LIVE.state, raw=True)
+        steady_timer(self, _POLL, self._poll)
+        self.get_logger().info(f"reading {', '.join(each.name for each in self._streams)}")
+
+    def _on_origin(self, fix: NavSatFix) -> None:
+        if on_earth(fix.latitude, fix.longitude):
+            self._receiver.set_origin((fix.latitude, fix.longitude))
+            self._has_origin = True
+
+    def _on_own_ship(self, data: bytes) -> None:
+        report, now = unpack_odometry(data)[0], self._timeline.now()
+        time = self._timeline.time_of(report.stamp, now, live=True)
+        ship = OwnShip(complex(*report.pose[:2]), located=time)
+        if pose := Transform.checked(report.pose):
+            ship.heading, ship.oriented = cmath.rect(1.0, pose.yaw), time
+            ship.velocity = complex(*pose.rotate(report.twist[:3])[:2])
+        if cmath.isfinite(ship.position + ship.velocity + time):
+            self._receiver.ship = ship
+
+    def _poll(self) -> None:
+        steady, now = time.monotonic(), self._timeline.now()
+        for number, stream in enumerate(self._streams):
+            for sentence in stream.poll(steady):
+                self._sentences[stream.name] += 1
+                try:
+                    self._receiver.hear(number, now, sentence)
+                except UnusableError as error:
+                    self._incidents.drop(steady, stream.name, error)
+        # With every source dead, a message would tell the filter that all is well.
+        if now and self._has_origin and any(each.is_alive(steady) for each in self._streams):
+            self._publish(steady, now)
+        self._health.report(self._faults(steady))
+
+    def _publish(self, steady: float, now: float) -> None:
+        batches, stamp_of = self._receiver.batches(now, _POLL), self._timeline.stamp_of
+        for batch in batches or [[]] * (steady - self._published >= self._heartbeat):
+            tracks = [track._replace(stamp=stamp_of(track.stamp)) for track in batch]
+            self._tracks.publish(tracks_message(stamp_of(now), self._frame, tracks))
+            self._published = steady
+
+    def _faults(self, steady: float) -> list[Diagnostic]:
+        faults = [fault for each in self._streams if (fault := each.fault(steady))]
+        if not self._has_origin and steady - self._started > self._patience:
+            message = "no tracks can be placed until the filter has a fix, or geo_origin is set"
+            faults.append(Diagnostic(Level.ERROR, f"{GEO_ORIGIN_TOPIC}: missing", message))
+        return faults + self._incidents.current(steady)
+
+    def _counters(self) -> dict[str, str]:
+        counts = {"vessels": len(self._receiver.vessels.heard)}
+        counts |= {f"sentences from {name}": n for name, n in self._sentences.items()}
+        counts |= {f"dropped on {name}": n for name, n in self._incidents.dropped.items()}
+        return {name: str(count) for name, count in counts.items()}

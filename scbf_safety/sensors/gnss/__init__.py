@@ -1,0 +1,1 @@
+"""A GNSS receiver in place of odometry."""

@@ -1,0 +1,1 @@
+"""Laser scans and point clouds, from their returns to tracks."""
