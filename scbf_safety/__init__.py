@@ -21,6 +21,7 @@ __all__ = [
     "FilterConfig",
     "FilterResult",
     "Fleet",
+    "Forecasts",
     "InputError",
     "Level",
     "Limits",
@@ -41,7 +42,7 @@ if TYPE_CHECKING:
     from scbf_safety.filter.safety_filter import SafetyFilter
     from scbf_safety.fleet.fleet import Fleet
     from scbf_safety.fleet.step import Step
-    from scbf_safety.model.bodies import Agents, Obstacles
+    from scbf_safety.model.bodies import Agents, Forecasts, Obstacles
     from scbf_safety.model.config import AgentOverride, FilterConfig, Limits, Uncertainty
     from scbf_safety.model.status import Status
     from scbf_safety.picture.diagnostics import Diagnostic, Level
@@ -54,7 +55,7 @@ else:
         "filter.safety_filter": ("SafetyFilter",),
         "fleet.fleet": ("Fleet",),
         "fleet.step": ("Step",),
-        "model.bodies": ("Agents", "Obstacles"),
+        "model.bodies": ("Agents", "Forecasts", "Obstacles"),
         "model.config": ("AgentOverride", "FilterConfig", "Limits", "Uncertainty"),
         "model.status": ("Status",),
         "picture.diagnostics": ("Diagnostic", "Level"),

@@ -7,6 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from scbf_safety.errors import InputError
+from scbf_safety.filter.arrays import LARGEST_VALUE, stage
+from scbf_safety.filter.extras import add_extras
 from scbf_safety.filter.gains import gains_for
 from scbf_safety.kernels.geometry import clip, norm, unit
 from scbf_safety.kernels.jit import entry_point
@@ -16,9 +18,6 @@ from scbf_safety.model.bodies import Agents, Obstacles
 from scbf_safety.model.config import FilterConfig
 from scbf_safety.model.roster import Roster
 from scbf_safety.paper.barrier import printed_penalty, tight_penalty
-
-# No real quantity comes near this, and squares of smaller ones stay exact enough.
-LARGEST_VALUE = 1e12
 
 # The columns of the staging array, for an agent and for an obstacle.
 _AGENT = ("position", "position", "heading", "speed", "turn_rate", "acceleration", "course")
@@ -31,6 +30,7 @@ class Intake:
     def __init__(self, config: FilterConfig, roster: Roster) -> None:
         self.roster = roster
         self._blank = zero_table(len(roster.ids), BODY)
+        self._blank["height"] = math.nan
         _describe(self._blank[: roster.agents], config, None)
         for agent in config.overrides:
             if (line := roster.line.get(agent, roster.agents)) < roster.agents:
@@ -52,20 +52,20 @@ class Intake:
         """A new table of bodies, or an `InputError` that names the id and the field."""
         own, other, roster = self._agent_columns, self._obstacle_columns, self.roster
         ids = roster.agent_ids
-        _stage(own[0], agents.position, "agents.position", ids)
-        _stage(own[1], agents.heading, "agents.heading", ids)
-        _stage(own[2], agents.speed, "agents.speed", ids)
-        _stage(own[3], turn_rate, "turn_rate", ids)
+        stage(own[0], agents.position, "agents.position", ids)
+        stage(own[1], agents.heading, "agents.heading", ids)
+        stage(own[2], agents.speed, "agents.speed", ids)
+        stage(own[3], turn_rate, "turn_rate", ids)
         _stage_optional(own[4], acceleration, "acceleration", ids)
         _stage_optional(own[5], course, "course", ids)
         ids = roster.obstacle_ids
-        _stage(other[0], obstacles.position, "obstacles.position", ids)
-        _stage(other[1], obstacles.velocity, "obstacles.velocity", ids)
+        stage(other[0], obstacles.position, "obstacles.position", ids)
+        stage(other[1], obstacles.velocity, "obstacles.velocity", ids)
         _stage_optional(other[2], obstacles.acceleration, "obstacles.acceleration", ids)
         if isinstance(obstacles.safety_radius, float | int):
             other[3].fill(obstacles.safety_radius)
         else:
-            _stage(other[3], obstacles.safety_radius, "obstacles.safety_radius", ids)
+            stage(other[3], obstacles.safety_radius, "obstacles.safety_radius", ids)
 
         bodies, bad = _gather(
             self._staging, roster.source, roster.agents, self._blank, drift, course is not None
@@ -79,6 +79,7 @@ class Intake:
                 f"{kind} {roster.given[row]!r}: {names[column]} is "
                 f"{fault if math.isfinite(value) else 'not finite'} ({value})"
             )
+        add_extras(bodies, roster, agents, obstacles, drift)
         return bodies
 
 
@@ -90,23 +91,11 @@ def _describe(bodies: Table[Body], config: FilterConfig, agent: str | None) -> N
     bodies["radius"] = config.separation if agent is None else config.separation_of(agent)
     bodies["max_turn_rate"], bodies["max_acceleration"] = limits.turn_rate, limits.acceleration
     bodies["min_speed"], bodies["max_speed"] = limits.min_speed, limits.max_speed
+    bodies["latency"], bodies["turn_lag"] = config.delays_of(agent)
+    bodies["vertical_separation"] = config.vertical_separation or math.inf
     bodies["gamma0"], bodies["gamma2"] = gains.gamma0, gains.gamma2
     bodies["shift"] = cmath.rect(1, theta)
     bodies["penalty"] = (tight_penalty if config.method == "predictive" else printed_penalty)(theta)
-
-
-def _stage(column: Floats, value: ArrayLike, name: str, ids: tuple[str, ...]) -> None:
-    try:
-        array = np.asarray(value, dtype=float)
-    except (TypeError, ValueError, OverflowError):
-        raise InputError(f"{name} must be numbers of shape {column.shape}, not {value!r}") from None
-    if array.shape == column.shape:
-        column[...] = array
-    elif array.size or column.size:
-        listed = ", ".join(map(repr, ids[:5])) + (", …" if len(ids) > 5 else "")
-        raise InputError(
-            f"{name} must have shape {column.shape} for ids ({listed}), not {array.shape}"
-        )
 
 
 def _stage_optional(
@@ -115,7 +104,7 @@ def _stage_optional(
     if value is None:
         column.fill(0.0)
     else:
-        _stage(column, value, name, ids)
+        stage(column, value, name, ids)
 
 
 @entry_point

@@ -85,11 +85,12 @@ class FilterResult:
     def pairs(self) -> tuple[PairState, ...]:
         """The pairs that matter in this step."""
         ids, rows, cause = self._roster.ids, self._rows, self._commands["cause"].tolist()
-        fields = ("first", "second", "distance", "limit", "h2", "q", "binds")
+        fields = ("first", "second", "distance", "limit", "h2", "q", "binds", "lost")
         pairs = {}
-        for i, j, d, limit, h2, q, binds in zip(*(rows[f].tolist() for f in fields), strict=True):
+        columns = (rows[field].tolist() for field in fields)
+        for i, j, d, limit, h2, q, binds, lost in zip(*columns, strict=True):
             detour = i != BARYCENTER and (cause[i] == j or (j < len(cause) and cause[j] == i))
-            if (binds or detour or d < limit) and (i, j) not in pairs:
+            if (binds or detour or lost) and (i, j) not in pairs:
                 first = BARYCENTER_ID if i == BARYCENTER else ids[i]
                 pairs[i, j] = PairState(first, ids[j], d, limit, limit**2 - d**2, h2, q, binds)
         return tuple(pairs.values())
@@ -139,7 +140,7 @@ def _scatter(
     """Mark lost separations, and put the commands back in the caller's order."""
     agents, worst = len(commands), 0
     for row in rows:
-        if row.first != BARYCENTER and row.distance < row.limit:
+        if row.first != BARYCENTER and row.lost:
             commands[row.first].status = Status.SEPARATION_LOST.value
             if row.second < agents:
                 commands[row.second].status = Status.SEPARATION_LOST.value

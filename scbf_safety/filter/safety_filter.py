@@ -123,6 +123,6 @@ class SafetyFilter:
         self.reset()
         plans = {"b": [[0, 0, 9], [1, 1, 9]]}
         peer = Obstacles(["b"], [[0, 9]], [[1, 0]], 1.0, plans=plans)
-        self.step(0.0, Agents(["a"], [[0, 0]], [0], [1]), peer, [0])
+        self.step(0.0, Agents(["a"], [[0, 0]], [0], [1], routes={"a": [[0, 0], [1, 0]]}), peer, [0])
         check_answer(empty_table(0, ROW), empty_table(0, BODY), empty_table(0, COMMAND))
         self.reset()

@@ -94,6 +94,11 @@ class Fleet:
         vehicle.nominal, vehicle.nominal_time = twist, now
         return self._rounds.hear(agent, now)
 
+    def route(self, agent: str, now: float, frame: str, points: ArrayLike) -> None:
+        """Take the (k, 2) points along which an agent's planner will steer it, if any."""
+        now = self._advance(now)
+        self.picture.add_route(agent, now, frame, points)
+
     def sent(self, agent: str, now: float, twist: Twist) -> None:
         """With `open_loop`: take a command that the vehicle was really sent."""
         now = self._advance(now)

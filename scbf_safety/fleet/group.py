@@ -32,14 +32,18 @@ class Group:
         table = np.array(numbers).reshape(-1, 6)
         ids = tuple([agent.id for agent, _ in members])
         self.speed, self.turn_rate, self.acceleration = table[:, 3], table[:, 4], table[:, 5]
-        self.agents = Agents(ids, table[:, :2], table[:, 2], self.speed)
+        height = climb = None
+        if members and members[0][0].scales.vertical_separation:
+            height, climb = np.array([(a.height.at(now), a.height.climb) for a, _ in members]).T
+        routes = {a.id: a.route for a, _ in members if a.route is not None and a.has_route(now)}
+        self.agents = Agents(ids, table[:, :2], table[:, 2], self.speed, height, climb, routes)
 
     def step(
         self, safety: SafetyFilter, obstacles: Obstacles, commands: dict[str, Twist]
     ) -> FilterResult:
         """Filter the group, and add to `commands`. An unchanged one is the tuple that came in."""
         now, drift = self._now, (self._drift.real, self._drift.imag)
-        self._limit_turns(safety)
+        self._describe_responses(safety)
         result = safety.step(
             now, self.agents, obstacles, self.turn_rate, self.acceleration, drift=drift
         )
@@ -58,12 +62,18 @@ class Group:
                     commands[agent.id] = (set_point, *commands[agent.id][1:])
         return result
 
-    def _limit_turns(self, safety: SafetyFilter) -> None:
-        overrides = dict(safety.config.overrides)
+    def _describe_responses(self, safety: SafetyFilter) -> None:
+        """Tell the filter what each vehicle really delivers, where that has changed."""
+        config, changes = safety.config, {}
         for agent, _ in self.members:
-            limit = agent.limits.turn_rate * abs(agent.steering.response.gain)
-            if limit != safety.config.limits_of(agent.id).turn_rate:
-                limits = replace(agent.limits, turn_rate=limit)
-                overrides[agent.id] = AgentOverride(limits, agent.separation)
-        if overrides != safety.config.overrides:
-            safety.reconfigure(replace(safety.config, overrides=overrides))
+            if agent.steering.departs or agent.id in config.overrides:
+                limit, delays = (
+                    agent.limits.turn_rate * abs(agent.steering.response.gain),
+                    agent.delays(),
+                )
+                known = config.limits_of(agent.id).turn_rate, config.delays_of(agent.id)
+                if (limit, delays) != known:
+                    limits = replace(agent.limits, turn_rate=limit)
+                    changes[agent.id] = AgentOverride(limits, agent.separation, *delays)
+        if changes:
+            safety.reconfigure(config.with_overrides({**config.overrides, **changes}))

@@ -1,5 +1,6 @@
 """Messages to reports and back, for the node and for bags: both name their fields alike."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -45,6 +46,8 @@ def read_tracks(message: Any) -> list[Track]:
             complex(track.velocity.x, track.velocity.y),
             complex(track.acceleration.x, track.acceleration.y),
             track.safety_radius,
+            height=track.position.z or math.nan,  # a tracker that works in the plane leaves zero
+            climb=track.velocity.z or math.nan,
         )
         for track in message.tracks
     ]

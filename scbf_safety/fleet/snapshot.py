@@ -9,7 +9,7 @@ from scbf_safety.picture.agent import Agent
 from scbf_safety.picture.diagnostics import Diagnostic, Level
 from scbf_safety.picture.picture import Picture
 from scbf_safety.picture.reports import Twist
-from scbf_safety.picture.tracks import ObstacleRows
+from scbf_safety.picture.rows import ObstacleRows
 from scbf_safety.picture.vehicle import Vehicle
 from scbf_safety.settings.config import Settings
 
@@ -92,6 +92,11 @@ class Snapshot:
         radius = max(vehicle.separation, asked) + doubt
         if itself:
             rows.add(vehicle.id, position, velocity, 0j, radius)
+            if vehicle.scales.vertical_separation and vehicle.is_located(self._now):
+                rows.place_at(vehicle.height.at(self._now), vehicle.height.climb)
+            if isinstance(vehicle, Agent) and not vehicle.steering.follows:
+                turn_rate, surge, along, across = vehicle.manoeuvres.forecast
+                rows.forecast(turn_rate, surge, self._picture.tracks.waters.duration, along, across)
         way = vehicle.rival()
         if way and (vehicle.id in self._picture.peers or abs(way) > _APART * radius):
             rows.add(vehicle.rival_id, position + way, velocity, 0j, radius)

@@ -5,6 +5,7 @@ import math
 from scbf_safety.kernels.jit import kernel
 
 TINY = 1e-12
+FADED = 3.0  # time constants, after which 95% of a manoeuvre is over
 
 
 @kernel
@@ -49,3 +50,12 @@ def clip(value: float, low: float, high: float) -> float:
 def time_of_closest(offset: complex, velocity: complex, longest: float) -> float:
     """The t in [0, longest] at which offset + t * velocity is shortest."""
     return clip(-dot(offset, velocity) / (dot(velocity, velocity) + TINY**2), 0.0, longest)
+
+
+@kernel
+def faded_velocity(
+    velocity: complex, turn_rate: float, surge: float, duration: float, time: float
+) -> complex:
+    """The velocity after `time`, under a turn and a change of speed that fade as e^(-t / T)."""
+    spent, speed = -duration * math.expm1(-time / duration), norm(velocity)
+    return velocity * unit(turn_rate * spent) * max(1 + surge * spent / (speed + TINY), 0.0)

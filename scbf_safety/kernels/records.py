@@ -1,9 +1,32 @@
 """The tables that the compiled loops share: agents first, then obstacles, each sorted by id."""
 
-from scbf_safety.kernels.tables import Record, layout
+from typing import Annotated
+
+from scbf_safety.kernels.tables import Record, Table, layout
 
 NOBODY, ZONE = -1, -2  # values of `Command.cause` that are no body
 BARYCENTER = -1  # the value of `Row.first` that is no agent
+LEGS = 3  # of a route: as many headings as one plan holds
+
+
+class Forecast(Record):
+    """How an obstacle is manoeuvring, as `Forecasts` has it. Only the look-ahead reads this."""
+
+    turn_rate: float
+    surge: float
+    duration: float
+    spread: complex  # along + i · across
+    age: float
+    interval: float
+
+
+class Route(Record):
+    """The next legs of an agent's route, if it is following one. Only the look-ahead reads this."""
+
+    known: bool
+    heading: Annotated[Table[float], LEGS]  # rad
+    until: Annotated[Table[float], LEGS]  # s, when each leg ends
+    end: float  # s, when the route does; infinite if that is far off
 
 
 class Body(Record):
@@ -14,7 +37,14 @@ class Body(Record):
     acceleration: complex  # the part that no turn command changes
     radius: float  # an agent's separation, an obstacle's safety radius
     speed: float  # never negative: an agent going astern has its heading turned round
+    height: float  # NaN where it is unknown
+    climb: float
+    forecast: Forecast
     # The rest is for agents only.
+    vertical_separation: float  # infinite where heights are ignored
+    latency: float
+    turn_lag: float
+    route: Route
     heading: float
     ahead: float  # -1 when going astern, else 1
     nominal_turn_rate: float  # the paper's r^d
@@ -54,6 +84,7 @@ class Row(Record):
     h2: float
     q: int
     binds: bool
+    lost: bool  # the two are level, and nearer than the limit
 
 
 BODY, COMMAND, ROW = layout(Body), layout(Command), layout(Row)

@@ -19,9 +19,7 @@ class Settings(Record):
 
     elapsed: float  # s since the last step
     tick: float  # s for which a command is expected to be held
-    latency: float  # This field and the next four are those of `Uncertainty`.
-    turn_lag: float
-    position_error: float
+    position_error: float  # This field and the next two are those of `Uncertainty`.
     heading_error: float
     obstacle_acceleration: float
     drift: complex  # m/s

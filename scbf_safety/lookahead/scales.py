@@ -42,7 +42,7 @@ _SHORE_BUFFER_TURN_RADII, _SHORE_BUFFER_MARGINS, _SHORE_BUFFER_ERRORS = 0.25, 0.
 def update_sizes(sizes: Sizes, body: Body, throttle: Throttle, settings: Settings) -> None:
     """Set the sizes that follow from this agent's limits and present speed."""
     radian_time = 1 / body.max_turn_rate
-    delay = settings.latency + settings.turn_lag + settings.tick
+    delay = body.latency + body.turn_lag + settings.tick
     sizes.speed = max(body.speed, throttle.planner_speed, body.min_speed)
     sizes.turn_radius = sizes.speed * radian_time
     sizes.reaction_time = _TURN_AWAY * radian_time + _OPENING * body.radius / sizes.speed + delay
@@ -59,7 +59,7 @@ def update_sizes(sizes: Sizes, body: Body, throttle: Throttle, settings: Setting
     for speed in (max(body.speed, body.min_speed), fastest):
         tightest = max(tightest, (speed + drift) ** 2 / speed * radian_time)
     sizes.loiter_radius = _LOITER_RADIUS * tightest
-    overrun = (fastest + drift) * (settings.turn_lag + settings.tick)
+    overrun = (fastest + drift) * (body.turn_lag + settings.tick)
     sizes.loiter_error = _LOITER_ERROR * tightest + overrun
 
     # The margin also covers a corner of the shore that lies between two samples.

@@ -10,6 +10,8 @@ SLOTS = 8  # The commands in transit are kept as this many equal slices of the l
 class Response(Record):
     """How the vehicle is answering its commands. Written by `predict/response.py`."""
 
+    latency: float  # s
+    turn_lag: float  # s
     heading: float  # rad, smoothed and never wrapped
     turn_rate: float  # rad/s
     in_transit: Annotated[Table[float], SLOTS]  # rad/s, commands yet to act, the oldest first
@@ -72,11 +74,14 @@ class Decision(Record):
     pending: bool  # the nominal command has not passed in this step
     crowded: bool  # a body that is not travelling with it will pass close by
     blocked_by_zones: bool  # the last search would have found a clear plan without the zones
+    watching: bool  # in the last step, the nominal passed with only one fixed body near its path
+    waits_for: int  # that body, while it is still alone; or else NOBODY
     scale: float  # m, of the conflict that the last search answered
     first_course: float  # rad, the wanted course when the detour began
     detour_time: float  # s
     since_search: float  # s; infinite while a search is owed
     searched_slack: float  # m, the buffered slack of the plan that the last search found
+    searched_risk: float  # and its risk
 
 
 class AgentState(Record):

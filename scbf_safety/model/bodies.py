@@ -10,6 +10,7 @@ from scbf_safety.errors import InputError
 
 MAX_AGENTS = 2_000
 MAX_OBSTACLES = 10_000
+MAX_ROUTE_POINTS = 20_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,12 +25,38 @@ class Agents:
         position: (n, 2) east and north, m.
         heading: (n,) counter-clockwise from east, rad.
         speed: (n,) m/s.
+        height, climb: (n,) upward, m and m/s, for `vertical_separation`. NaN is unknown.
+        routes: by id, the (k, 2) points along which a vehicle's planner will steer it, m.
     """
 
     ids: Sequence[str]
     position: ArrayLike
     heading: ArrayLike
     speed: ArrayLike
+    height: ArrayLike | None = None
+    climb: ArrayLike | None = None
+    routes: Mapping[str, ArrayLike] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False)
+class Forecasts:
+    """How the m obstacles are manoeuvring, and how far off the prediction of each may be.
+
+    After t seconds, its standard deviation is ½ · spread · (t + age)².
+
+    Attributes:
+        turn_rate, surge: (m,) the present rates of change of course and speed, rad/s and m/s².
+        duration: (m,) the time constant with which both die away, s.
+        spread: (m, 2) along and across the track, m/s².
+        age, interval: (m,) the time since the last report, and that between reports, s.
+    """
+
+    turn_rate: ArrayLike
+    surge: ArrayLike
+    duration: ArrayLike
+    spread: ArrayLike
+    age: ArrayLike
+    interval: ArrayLike
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +71,8 @@ class Obstacles:
         acceleration: (m, 2) where it is known, m/s².
         plans: for an obstacle that runs a filter of its own, its entry of `FilterResult.plans`,
             by id. Of two such vehicles, the one whose id sorts last gives way first.
+        height, climb: (m,) as for `Agents`.
+        forecasts: for the `predictive` method. Left out, each holds its velocity for certain.
     """
 
     ids: Sequence[str] = ()
@@ -52,6 +81,9 @@ class Obstacles:
     safety_radius: ArrayLike = ()
     acceleration: ArrayLike | None = None
     plans: Mapping[str, ArrayLike] = field(default_factory=dict)
+    height: ArrayLike | None = None
+    climb: ArrayLike | None = None
+    forecasts: Forecasts | None = None
 
 
 def finite_vector(name: str, value: ArrayLike, error: type[InputError] = InputError) -> complex:

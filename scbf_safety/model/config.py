@@ -1,5 +1,6 @@
 """What the filter is told about the vehicles and the task. SI units throughout."""
 
+import copy
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -57,6 +58,8 @@ class AgentOverride:
 
     limits: Annotated[Limits | None, Parameter("This agent's limits")] = None
     separation: Annotated[float | None, Parameter("This agent's separation", "m", above=0)] = None
+    latency: Annotated[float | None, Parameter("This agent's latency", "s", at_least=0)] = None
+    turn_lag: Annotated[float | None, Parameter("This agent's turn lag", "s", at_least=0)] = None
 
     def __post_init__(self) -> None:
         validate(self)
@@ -134,6 +137,10 @@ class FilterConfig:
             live=True,
         ),
     ] = "auto"
+    vertical_separation: Annotated[
+        float | None,
+        Parameter("Bodies this far apart in height are no conflict", "m", above=0, live=True),
+    ] = None
 
     def __post_init__(self) -> None:
         validate(self)
@@ -163,6 +170,18 @@ class FilterConfig:
     def separation_of(self, agent: str) -> float:
         """The separation that one agent asks of the others, m."""
         return self.overrides.get(agent, _NO_OVERRIDE).separation or self.separation
+
+    def delays_of(self, agent: str | None) -> tuple[float, float]:
+        """The latency and the turn lag of one agent, or of any agent without overrides, s."""
+        own, fleet = self.overrides.get(agent or "", _NO_OVERRIDE), self.uncertainty
+        latency = fleet.latency if own.latency is None else own.latency
+        return latency, fleet.turn_lag if own.turn_lag is None else own.turn_lag
+
+    def with_overrides(self, overrides: Mapping[str, AgentOverride]) -> "FilterConfig":
+        """As `dataclasses.replace`, but quick: the zones are not checked again."""
+        changed = copy.copy(self)
+        object.__setattr__(changed, "overrides", dict(overrides))
+        return changed
 
 
 _NO_OVERRIDE = AgentOverride()

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from scbf_safety.kernels.geometry import TINY, dot, norm
+from scbf_safety.kernels.heights import time_until_level
 from scbf_safety.kernels.jit import allocating_kernel, entry_point, kernel
 from scbf_safety.kernels.neighbours import near_bodies
 from scbf_safety.kernels.records import BARYCENTER, BODY, ROW, Body, Command, Row
@@ -28,6 +29,7 @@ ROW_SETTINGS = layout(RowSettings)
 # Below this share of the agents' mean speed the barycenter has no usable direction, and its
 # synergy gap vanishes. Pairwise rows then stand in.
 STALLED = 0.1
+_LEVEL_SOON = 3.0  # times what opening the limit and turning a radian take
 
 
 @kernel
@@ -62,6 +64,7 @@ def fill_row(row: Row, own: Body, other: Body, limit: float, q: int) -> None:
     p, v_i, v_j = other.position - own.position, own.velocity, other.velocity
     shift = shifted(own.shift, q)
     row.distance, row.limit, row.q, row.binds = norm(p), limit, q, False
+    row.lost = row.distance < limit and time_until_level(own, other) == 0
     row.h2 = h2(p, v_i, v_j, limit, own.gamma0, shift, own.penalty)
     drift = h2_drift(
         p, v_i, v_j, own.acceleration, other.acceleration, own.gamma0, shift, own.penalty
@@ -87,9 +90,22 @@ def place_barycenter(
         mean_speed += bodies[i].speed / agents
     centre.position, centre.velocity, centre.acceleration = origin + offset, velocity, acceleration
     centre.speed, centre.radius = norm(velocity), formation_radius
+    centre.height = centre.climb = depth = 0.0
+    for i in range(agents):
+        centre.height += bodies[i].height / agents
+        centre.climb += bodies[i].climb / agents
     for i in range(agents):
         centre.radius = max(centre.radius, norm(bodies[i].position - centre.position))
+        depth = max(depth, abs(bodies[i].height - centre.height))
+    centre.vertical_separation = bodies[0].vertical_separation + depth
     return bool(centre.speed > STALLED * mean_speed)
+
+
+@kernel
+def _stays_apart(own: Body, other: Body, limit: float) -> bool:
+    """Not in the paper: whether a pair is vertically separated for longer than giving way takes."""
+    giving_way = _LEVEL_SOON * (limit / own.min_speed + 1 / own.max_turn_rate)
+    return time_until_level(own, other) > giving_way
 
 
 @kernel
@@ -132,7 +148,7 @@ def build_rows(
             fill_row(row, centre[0], bodies[j], bodies[j].radius + centre[0].radius, side)
             row.first, row.second, row.g_first, row.g_second = BARYCENTER, j, 0.0, 0.0
             row.gradient /= agents
-            count += 1
+            count += not _stays_apart(centre[0], bodies[j], row.limit)
 
     for i in range(agents):
         own, closest = bodies[i], np.inf
@@ -140,11 +156,12 @@ def build_rows(
             j = near[k]
             other, limit = bodies[j], pair_limit(bodies, agents, i, j)
             distance = norm(other.position - own.position)
-            closest = min(closest, distance / max(limit, TINY))
+            if time_until_level(own, other) == 0:
+                closest = min(closest, distance / max(limit, TINY))
             if j < i:
                 continue
             side = jump(q, i, j, own, other, jumps)
-            if distance > limit + beyond:
+            if distance > limit + beyond or _stays_apart(own, other, limit):
                 continue
             row = rows[count]
             fill_row(row, own, other, limit, side)
@@ -159,7 +176,7 @@ def build_rows(
                 wanted = wanted or _among_nearest(bodies, agents, j, i, settings.neighbours)
             if not wanted:
                 row.bound = np.inf  # kept only to report a lost separation
-            count += wanted or distance < limit
+            count += wanted or row.lost
         commands[i].clearance = closest
     return rows[:count].copy(), jumps[1 : jumps[0, 0] + 1].copy()
 

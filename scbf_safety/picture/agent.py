@@ -1,11 +1,14 @@
 """One commanded vehicle: which command it should get, and how the filter's answer is sent."""
 
+import cmath
 import math
 
+from scbf_safety.kernels.tables import Floats
 from scbf_safety.picture.diagnostics import Incidents
 from scbf_safety.picture.motion import Motion
 from scbf_safety.picture.reports import SPEED, TURN_RATE, Odometry, Twist, planar_twist
 from scbf_safety.picture.steering import SteeringWatch
+from scbf_safety.picture.tracking.manoeuvres import Manoeuvres, Waters
 from scbf_safety.picture.vehicle import Vehicle
 from scbf_safety.settings.config import Settings
 
@@ -17,8 +20,12 @@ class Agent(Vehicle):
 
     def __init__(self, name: str, settings: Settings, incidents: Incidents) -> None:
         super().__init__(name, settings, incidents)
-        self.steering = SteeringWatch(self.limits.turn_rate, settings)
+        self.steering = SteeringWatch(name, settings)
+        self.manoeuvres = Manoeuvres()  # learnt only while it does not follow its commands
+        self.route: Floats | None = None
+        self.route_time = -math.inf
         self.nominal_topic = settings.fleet.topic(settings.fleet.cmd_vel_in_topic, name)
+        self.route_topic = settings.fleet.topic(settings.fleet.route_topic, name)
         self.nominal: Twist | None = None
         self.nominal_time = -math.inf
         self._ramp: tuple[float, float] | None = None  # the time and value of a set-point of ours
@@ -30,6 +37,29 @@ class Agent(Vehicle):
         # A rudder needs way on, so a vehicle that lies nearly still is not judged.
         has_way = abs(self.twists.velocity) > 2 * self.slowest
         self.steering.observe(time, motion[2] if has_way else None)
+
+    def learn_manoeuvres(self, waters: Waters) -> None:
+        """Follow it as one would a ship, since somebody else is steering."""
+        if self.motion is not None and self.time >= self.manoeuvres.due:
+            self.manoeuvres.observe(self.scales, waters, self.time, *self.motion[:2])
+
+    def take_route(self, now: float, points: Floats, own_frame: bool) -> None:
+        """Keep a copy of the planner's route, in the common frame."""
+        places = points @ (1, 1j)
+        if self.origin and own_frame:
+            x, y, yaw = self.origin
+            places = complex(x, y) + places * cmath.rect(1.0, yaw)
+        if len(points) > 1:
+            self.route, self.route_time = places.view(float).reshape(-1, 2), now
+
+    def has_route(self, now: float) -> bool:
+        """Whether its route is fresh. Many planners send theirs only when it changes."""
+        return now - self.route_time <= self._settings.fleet.route_timeout
+
+    def delays(self) -> tuple[float, float]:
+        (latency, lag), response = super().delays(), self.steering.response
+        turn = 1 / self.limits.turn_rate
+        return latency + response.delay * turn, lag + response.lag * turn
 
     def sent(self, now: float, twist: Twist) -> None:
         """Note a command that has really left for the vehicle."""

@@ -2,6 +2,7 @@
 
 import cmath
 
+from scbf_safety.kernels.geometry import FADED, faded_velocity
 from scbf_safety.picture.diagnostics import UnusableError
 from scbf_safety.picture.reports import Odometry
 
@@ -55,6 +56,17 @@ def advanced(motion: Motion, turn_rate: float, duration: float, drift: complex) 
     midway = (velocity - drift) * swing
     position += (midway * (swing.imag / half) + drift) * duration
     return position, midway * swing + drift, heading + 2 * half, turn_rate
+
+
+def manoeuvred(
+    velocity: complex, turn_rate: float, surge: float, duration: float, time: float
+) -> tuple[complex, complex]:
+    """Under a fading manoeuvre: the way off the straight line after `time`, and the velocity."""
+    early = min(time, FADED * duration)
+    middle = faded_velocity(velocity, turn_rate, surge, duration, early / 2)
+    last = faded_velocity(velocity, turn_rate, surge, duration, early)
+    way = (velocity + 4 * middle + last) * early / 6 + last * (time - early)  # Simpson's rule
+    return way - velocity * time, last
 
 
 def course_and_speed(heading: float, velocity: complex, slowest: float) -> tuple[float, float]:

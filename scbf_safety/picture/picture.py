@@ -1,13 +1,17 @@
 """Everything that has been heard about the world, checked and in one frame."""
 
+import math
 from collections.abc import Iterable
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from scbf_safety.errors import InputError
+from scbf_safety.filter.extras import checked_route
 from scbf_safety.picture.agent import Agent
 from scbf_safety.picture.diagnostics import Incidents, UnusableError
 from scbf_safety.picture.frames import CommonFrame
+from scbf_safety.picture.heights import climb_of
 from scbf_safety.picture.motion import LARGEST, motion_of, not_finite
 from scbf_safety.picture.reports import Odometry, Track
 from scbf_safety.picture.stamps import Stamps
@@ -55,6 +59,24 @@ class Picture:
             vehicle.update(now, report, time, motion)
         except UnusableError as error:
             self._incidents.drop(now, vehicle.topic, error)
+            return
+        if isinstance(vehicle, Agent) and not vehicle.steering.follows:
+            vehicle.learn_manoeuvres(self.tracks.waters)
+
+    def add_route(self, name: str, now: float, frame: str, points: ArrayLike) -> None:
+        """Take the route of an agent's planner. One of under two points withdraws the last."""
+        agent = self.agents[name]
+        agent.route = None  # an unusable route still replaces the one before
+        try:
+            route = checked_route(name, points)
+            if not agent.origin:
+                self.frame.admit_track(frame)
+        except InputError as error:
+            self._incidents.drop(now, agent.route_topic, UnusableError("shape", str(error)))
+        except UnusableError as error:
+            self._incidents.drop(now, agent.route_topic, error)
+        else:
+            agent.take_route(now, route, own_frame=frame.lstrip("/") != self.frame.name)
 
     def add_tracks(self, topic: str, now: float, frame: str, tracks: Iterable[Track]) -> None:
         """Take news of obstacles. One bad track does not cost the others in its message."""
@@ -75,7 +97,8 @@ class Picture:
             self._incidents.drop(now, OBSTACLE_ODOM_TOPIC, error)
         else:
             track = Track(name, report.stamp, position, velocity or None)
-            track = track._replace(position_error=report.position_error)
+            height, climb = report.pose[2] or math.nan, climb_of(report, self._body_twist)
+            track = track._replace(position_error=report.position_error, height=height, climb=climb)
             self.add_tracks(OBSTACLE_ODOM_TOPIC, now, report.frame, [track])
 
     def add_plan(self, peer: str, now: float, stamp: float, frame: str, path: ArrayLike) -> None:

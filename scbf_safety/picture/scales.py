@@ -2,6 +2,7 @@
 
 from scbf_safety.settings.config import Settings
 
+_TURN_AWAY = 2.0  # rad that a vehicle may have to turn before it opens the distance
 _GROWTH_PER_SPEED = 0.1  # a course that is 6° off, or a speed that is 10% off
 
 
@@ -13,6 +14,8 @@ class Scales:
         speed: the highest speed, m/s.
         slowest: any slower, and a vehicle counts as at rest, m/s.
         beat: the time to cover the separation, or to turn through a radian if that is longer, s.
+        horizon: the time to turn away and open the separation, s.
+        vertical_separation: zero where heights are ignored, m.
         declared_error: the bound on position errors for which the look-ahead already allows, m.
     """
 
@@ -22,6 +25,8 @@ class Scales:
         self.separation = config.separation if vehicle is None else config.separation_of(vehicle)
         self.speed = limits.max_speed
         self.beat = max(self.separation / limits.max_speed, 1 / limits.turn_rate)
+        self.horizon = self.separation / limits.max_speed + _TURN_AWAY / limits.turn_rate
+        self.vertical_separation = config.vertical_separation or 0.0
         self.declared_error = config.uncertainty.position_error
         self.default_radius = settings.fleet.obstacle_safety_radius or config.separation
         self.source_timeout = settings.source_timeout

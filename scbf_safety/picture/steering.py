@@ -38,9 +38,10 @@ _DECLARED = Response()
 class SteeringWatch:
     """Whether a vehicle `follows` its commands, and the `response` with which to plan for it."""
 
-    def __init__(self, limit: float, settings: Settings) -> None:
+    def __init__(self, agent: str, settings: Settings) -> None:
         self.follows, self.response = True, _DECLARED
-        self._limit, self._fit = limit, ResponseFit()
+        self._agent, self._limit = agent, settings.filter.limits_of(agent).turn_rate
+        self._fit = ResponseFit()
         self._sent: deque[tuple[float, float, bool]] = deque()  # when it acts, rate, avoiding
         self._time, self._heading, self._turned, self._last = math.nan, 0.0, 0.0, math.nan
         self._asked = self._answered = self._missed = self._unbidden = 0.0
@@ -49,8 +50,8 @@ class SteeringWatch:
 
     def reconfigure(self, settings: Settings) -> None:
         """Take the declared latency and lag, and the time for which a command holds."""
-        uncertainty = settings.filter.uncertainty
-        self._latency, self._lag = uncertainty.latency, uncertainty.turn_lag * self._limit
+        self._latency, lag = settings.filter.delays_of(self._agent)
+        self._lag = lag * self._limit
         self._lifetime = settings.source_timeout
 
     @property

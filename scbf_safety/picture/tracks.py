@@ -1,49 +1,18 @@
 """Obstacles between their reports: coasted, with a radius that grows with the doubt."""
 
+import math
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass, field
-from typing import Any
 
-import numpy as np
-
-from scbf_safety.model.bodies import MAX_OBSTACLES, Obstacles
+from scbf_safety.model.bodies import MAX_OBSTACLES
 from scbf_safety.picture.diagnostics import Diagnostic, Incidents, Level, UnusableError
-from scbf_safety.picture.motion import LARGEST, not_finite
+from scbf_safety.picture.motion import LARGEST, manoeuvred, not_finite
 from scbf_safety.picture.reports import Track
+from scbf_safety.picture.rows import ObstacleRows
 from scbf_safety.picture.scales import Scales
 from scbf_safety.picture.stamps import Stamps
 from scbf_safety.picture.tracking.tracker import Tracker
 from scbf_safety.picture.vehicle import Vehicle
 from scbf_safety.settings.config import Settings
-
-_NO_OBSTACLES = Obstacles((), np.empty((0, 2)), np.empty((0, 2)), np.empty(0))
-
-
-@dataclass
-class ObstacleRows:
-    """The obstacles of one step, gathered row by row."""
-
-    ids: list[str] = field(default_factory=list)
-    vectors: list[complex] = field(default_factory=list)  # position, velocity, acceleration
-    radii: list[float] = field(default_factory=list)
-    plans: dict[str, Any] = field(default_factory=dict)
-
-    def add(
-        self, name: str, position: complex, velocity: complex, acceleration: complex, radius: float
-    ) -> None:
-        """Append one obstacle."""
-        self.ids.append(name)
-        self.vectors += position, velocity, acceleration
-        self.radii.append(radius)
-
-    def obstacles(self) -> Obstacles:
-        """The rows as the filter takes them."""
-        if not self.ids:
-            return _NO_OBSTACLES
-        table = np.array(self.vectors, dtype=complex).view(float).reshape(-1, 3, 2)
-        position, velocity, acceleration = table[:, 0], table[:, 1], table[:, 2]
-        radii = np.array(self.radii)
-        return Obstacles(tuple(self.ids), position, velocity, radii, acceleration, self.plans)
 
 
 class Tracks:
@@ -57,6 +26,7 @@ class Tracks:
         self.last_heard: float | None = None
         self._vehicles, self._stamps, self._started = vehicles, stamps, started
         self._tracker = Tracker(Scales(settings), vehicles.values(), incidents)
+        self.waters = self._tracker.waters
         self._room = MAX_OBSTACLES - 2 * len(vehicles)  # each may be in two places
 
     def reconfigure(self, settings: Settings) -> None:
@@ -109,6 +79,7 @@ class Tracks:
         """Add every body to `rows` as it should be by now, and forget those that timed out."""
         settings, scales = self.settings, self._tracker.scales
         default_radius, fresh = scales.default_radius, scales.source_timeout
+        forecasts, duration = grow and settings.filter.method == "predictive", self.waters.duration
         for body in self._tracker.present(now, settings.fleet.track_timeout):
             estimate, track = body.estimate, body.track
             position, velocity = estimate.position, estimate.velocity
@@ -120,11 +91,22 @@ class Tracks:
                 position -= acceleration * span * span / 2
                 velocity += acceleration * span
                 acceleration = acceleration if age <= fresh else 0j
+            position += velocity * age
             if grow:
                 radius += body.doubt(scales, now)
-                if age > 0:
-                    radius += scales.growth(abs(velocity), age)
-            rows.add(body.name, position + velocity * age, velocity, acceleration, radius)
+            if grow and age > 0:
+                radius += scales.growth(abs(velocity), age)
+            turn_rate, surge, along, across = body.manoeuvres.forecast
+            spreads = forecasts and along
+            if spreads and age > 0 and duration and (turn_rate or surge) and not track.acceleration:
+                aside, velocity = manoeuvred(velocity, turn_rate, surge, duration, age)
+                position, left = position + aside, math.exp(-age / duration)
+                turn_rate, surge = turn_rate * left, surge * left
+            rows.add(body.name, position, velocity, acceleration, radius)
+            if spreads:
+                rows.forecast(turn_rate, surge, duration, along, across, age, body.interval)
+            if scales.vertical_separation:
+                rows.place_at(body.height.at(now), body.height.climb)
 
     def silence(self, now: float) -> Diagnostic | None:
         """The fault of a feed that has fallen silent, or that `feed_timeout` expects in vain."""

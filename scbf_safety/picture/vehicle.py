@@ -6,6 +6,7 @@ from collections import deque
 
 from scbf_safety.picture.diagnostics import Incidents, Level
 from scbf_safety.picture.fixes import Fixes
+from scbf_safety.picture.heights import Height, climb_of
 from scbf_safety.picture.motion import Motion, advanced
 from scbf_safety.picture.reports import Odometry
 from scbf_safety.picture.scales import Scales
@@ -31,7 +32,7 @@ class Vehicle:
         self._incidents = incidents
         self._wake: deque[complex] = deque(maxlen=_WAKE_POINTS)
         self.reconfigure(settings)
-        self.fixes = Fixes()
+        self.fixes, self.height = Fixes(), Height()
         self.twists = Twists(self.scales, settings.fleet.twist_frame == "body")
 
     def reconfigure(self, settings: Settings) -> None:
@@ -59,6 +60,9 @@ class Vehicle:
             position, velocity = complex(x, y) + position * turn, velocity * turn
             heading += yaw
         self.motion = position, velocity, heading, turn_rate
+        if scales.vertical_separation:
+            climb = climb_of(report, twists.in_body)
+            self.height.update(scales, time, report.pose[2], climb, abs(velocity))
         self.stamp, self.time, self.arrival = report.stamp, time, now
         if not self._wake:
             self.first_located = time
@@ -76,6 +80,10 @@ class Vehicle:
             turn = cmath.rect(1.0, angle := origin[2] - before[2])
             position = complex(*origin[:2]) + (position - complex(*before[:2])) * turn
             self.motion = position, velocity * turn, heading + angle, turn_rate
+
+    def delays(self) -> tuple[float, float]:
+        """The latency and the turn lag with which it answers a command, s."""
+        return self._settings.filter.delays_of(self.id)
 
     def is_located(self, now: float) -> bool:
         """Whether its odometry is fresh."""
@@ -104,17 +112,17 @@ class Vehicle:
         if now - time <= self._period or not self.turns_sent:
             return self.measured_at(now, drift)
 
-        uncertainty = self._settings.filter.uncertainty
+        latency, lag = self.delays()
         changes = [(now, 0.0)]
         for sent, turn_rate in reversed(self.turns_sent):
-            acting = sent + uncertainty.latency
+            acting = sent + latency
             if acting < time:
                 break
             if acting < now:
                 changes.append((acting, turn_rate))
         asked = motion[3]
         for until, next_asked in reversed(changes):
-            lag, span = uncertainty.turn_lag, until - time
+            span = until - time
             behind = (motion[3] - asked) * math.exp(-span / lag) if lag else 0.0
             motion = advanced(motion, asked + behind, span, drift)
             time, asked = until, next_asked

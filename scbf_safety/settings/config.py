@@ -79,6 +79,8 @@ class FleetConfig:
     estimate_drift: Annotated[
         bool, Parameter("Estimate current or wind from odometry, starting at `drift`", live=True)
     ] = False
+    route_topic: Annotated[str, Parameter("Each planner's route, if it has one")] = "{agent}/route"
+    route_timeout: Annotated[float, _live("How long a route holds without news", "s")] = 60.0
 
     def __post_init__(self) -> None:
         validate(self)
@@ -116,7 +118,7 @@ class FleetConfig:
             raise ConfigError(f"{name} needs {{agent}}, or {users} vehicles share {template}")
 
     def _check_topics(self) -> None:
-        for name in TOPIC_TEMPLATES:
+        for name in (*TOPIC_TEMPLATES, "route_topic"):
             self.check_template(name, getattr(self, name))
         first = self.commanded[0]
         if self.topic(self.cmd_vel_in_topic, first) == self.topic(self.cmd_vel_out_topic, first):

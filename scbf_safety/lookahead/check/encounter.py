@@ -4,20 +4,22 @@ import math
 from typing import NamedTuple
 
 from scbf_safety.kernels.geometry import TINY, cross, dot, norm, time_of_closest
+from scbf_safety.kernels.heights import time_until_level
 from scbf_safety.kernels.jit import kernel
 from scbf_safety.lookahead import scales
-from scbf_safety.lookahead.predict.paths import position_at
+from scbf_safety.lookahead.predict.paths import piece_at, position_at
 from scbf_safety.lookahead.records import Path, Scene
 
 
 class Spacing(NamedTuple):
-    """What two bodies must keep between them. The last two grow from zero over `ramp`."""
+    """What two bodies must keep between them. `tracking_error` and `buffer` grow over `ramp`."""
 
     limit: float  # m
     margin: float  # m, for errors that are there now
     ramp: float  # s
     tracking_error: float  # m, for errors that build up
     buffer: float  # m, for hysteresis and not for safety
+    start: float  # s, until which they are vertically separated and need keep nothing
 
 
 class Encounter(NamedTuple):
@@ -43,14 +45,16 @@ def spacing_between(scene: Scene, i: int, j: int, buffers: float) -> Spacing:
     else:
         tracking_error += settings.obstacle_acceleration * sizes.reaction_time**2 / 2
     margin = 2 * settings.position_error + scales.CHORD_ERROR * own.radius  # Both fixes can err.
-    return Spacing(limit, margin, ramp, tracking_error, buffers * scales.buffer(limit, settings))
+    buffer, start = buffers * scales.buffer(limit, settings), time_until_level(own, scene.bodies[j])
+    return Spacing(limit, margin, ramp, tracking_error, buffer, start)
 
 
 @kernel
 def has_lost_separation(scene: Scene, i: int, j: int) -> bool:
     """Whether agent i is already nearer to body j than the limit."""
     distance = norm(scene.bodies[j].position - scene.bodies[i].position)
-    return distance < spacing_between(scene, i, j, 0.0).limit
+    spacing = spacing_between(scene, i, j, 0.0)
+    return distance < spacing.limit and spacing.start == 0
 
 
 @kernel
@@ -64,10 +68,10 @@ def could_be_within(a: Path, b: Path, distance: float, horizon: float) -> bool:
 @kernel
 def closest_approach(a: Path, b: Path, spacing: Spacing, horizon: float) -> Encounter:
     """Walk both paths together. While neither changes piece, the answer has a closed form."""
-    limit, margin, ramp, tracking_error, buffer = spacing
+    limit, margin, ramp, tracking_error, buffer, start = spacing
     miss_distance = slack = buffered = violation = math.inf
-    time = exposure = side = 0.0
-    i = j = 0
+    time, exposure, side = min(start, horizon), 0.0, 0.0
+    i, j = piece_at(a, time), piece_at(b, time)
     while time < horizon:
         end = min(a.time[i + 1], b.time[j + 1], ramp if time < ramp else horizon, horizon)
         offset = position_at(b, j, time) - position_at(a, i, time)

@@ -30,13 +30,15 @@ def _plan_command(
 ) -> tuple[float, float]:
     """The turn rate and acceleration that fly the plan for this tick."""
     tick, limit = settings.tick, body.max_turn_rate
-    settled = settled_heading(state.response, settings)
+    settled = settled_heading(state.response)
     if plan.loiter_start < tick / 2:
         position, radius = (
             after_latency(body, state.response, settings)[0],
             state.sizes.loiter_radius,
         )
-        rate = loiter_turn_rate(plan, radius, limit, position, settled, body.speed, tick, settings)
+        rate = loiter_turn_rate(
+            plan, radius, limit, position, settled, body.speed, tick, settings.drift, body.turn_lag
+        )
     else:
         # A leg that ends within the tick gets its share of it.
         leg_end = max(plan.evasion_end if plan.evasion_end > 0 else plan.hold, 0.0)
@@ -48,7 +50,7 @@ def _plan_command(
     if math.isnan(plan.speed):
         return rate, body.nominal_acceleration
     shortfall, most = speed_wanted(plan, state.throttle, 0.0) - body.speed, body.max_acceleration
-    return rate, clip(shortfall / (tick + _SPEED_SETTLING * settings.latency), -most, most)
+    return rate, clip(shortfall / (tick + _SPEED_SETTLING * body.latency), -most, most)
 
 
 @entry_point

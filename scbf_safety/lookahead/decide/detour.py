@@ -24,6 +24,7 @@ from scbf_safety.model.status import Status
 _RECONSIDER = 0.7  # time scales between searches for a better detour, in which little changes
 _URGENT = 2.0  # reaction times: a conflict nearer than this is answered whatever the budget
 _RETRY = 0.1  # reaction times between searches while no plan has the room that it should
+_RISK_CHANGE = 0.06  # since the last search: worth about a third of a scale, so worth a new one
 _WORSE = 0.01  # separations of slack lost since the last search, which call for a new one at once
 _PRESSED = 1.2  # limits: traffic this near is the reason why a plan uses the shore's margin
 
@@ -73,6 +74,8 @@ def _search_is_due(
         return True
     if slack >= 0:
         interval = _RECONSIDER * decision.scale / state.sizes.speed
+        if abs(assessment.risk - decision.searched_risk) > _RISK_CHANGE:
+            interval = _RETRY * state.sizes.reaction_time
         return not out_of_time and decision.since_search > interval
     worse = decision.searched_slack >= 0 or slack < decision.searched_slack - _WORSE * separation
     return worse or decision.since_search > _RETRY * state.sizes.reaction_time
@@ -97,7 +100,7 @@ def _replan(scene: Scene, i: int, near: Integers, cause: int, scratch: Integers)
         clear_at_sea = assess(sea, i, paths[DRAFT], near, KEEP).slack >= 0
         in_traffic = assessment.cause != ZONE or assessment.clearance < _PRESSED
         blocked_by_zones = clear_at_sea and in_traffic
-    end_search(state.decision, assessment.buffered_slack, blocked_by_zones)
+    end_search(state.decision, assessment.buffered_slack, assessment.risk, blocked_by_zones)
     return assessment
 
 

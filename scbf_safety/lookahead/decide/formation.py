@@ -68,7 +68,7 @@ def _as_one_body(
         obstacle.radius += centre.radius
         usable = usable and norm(obstacle.position - centre.position) > obstacle.radius
     centre.radius = max(centre.radius, bodies[0].radius)
-    centre.heading, centre.course = bearing(centre.velocity), np.nan
+    centre.heading, centre.course, centre.route.known = bearing(centre.velocity), np.nan, False
     centre.nominal_turn_rate = centre.nominal_acceleration = 0.0
     for body in bodies[:agents]:
         centre.nominal_turn_rate += body.nominal_turn_rate / agents

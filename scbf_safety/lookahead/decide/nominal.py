@@ -8,17 +8,20 @@ from scbf_safety.kernels.jit import entry_point, kernel
 from scbf_safety.kernels.records import NOBODY, ZONE, Command
 from scbf_safety.kernels.tables import Integers, Table, empty_table
 from scbf_safety.lookahead import scales
-from scbf_safety.lookahead.check.conflicts import Assessment, assess, within_horizon
+from scbf_safety.lookahead.check.conflicts import Assessment, assess
+from scbf_safety.lookahead.check.horizons import lone_fixed_body, within_horizon
 from scbf_safety.lookahead.check.sides import changes_side
-from scbf_safety.lookahead.decide.transitions import begin_step, choose, refuse_nominal
+from scbf_safety.lookahead.decide.transitions import begin_step, choose, refuse_nominal, watch
 from scbf_safety.lookahead.predict.paths import predict_obstacle
 from scbf_safety.lookahead.predict.rollout import AS_PLANNED, roll_out
 from scbf_safety.lookahead.predict.update import update_agent
 from scbf_safety.lookahead.records import DRAFT, NOT_SHARED, PLAN, Plan, Scene
-from scbf_safety.lookahead.search.drafts import draft_nominal
+from scbf_safety.lookahead.search.drafts import STRAIGHT, draft_nominal, first_guess, next_guess
 from scbf_safety.lookahead.state import Decision
 from scbf_safety.model.status import Status
 
+_TOLERATED_RISK = 0.06  # Below this, the cheapest detour would cost more than the risk does.
+_RESUMING_RISK = _TOLERATED_RISK / 2  # so that a dropped detour does not start again
 _BACK_ON_COURSE = math.cos(0.05)  # Within 0.05 rad of its course, a detour is over.
 # The nominal passes only if its loiter circle starts later than these two together, so that there
 # is still time for a detour. Each buffer of hysteresis adds the time for one more radian.
@@ -58,11 +61,16 @@ def pass_nominals(scene: Scene, commands: Table[Command]) -> tuple[Integers, Int
         if state.decision.on_detour:
             roll_out(paths[i], plans[i], bodies[i], state, settings, AS_PLANNED)
         else:
-            draft_nominal(scene, i, nominals[i], paths[i], state.intent.course_rate)
+            draft_nominal(scene, i, nominals[i], paths[i], first_guess(scene, i))
     for j in range(len(states), len(bodies)):
         if paths[j].rank == NOT_SHARED:
             predict_obstacle(paths[j], bodies[j], settings.drift, longest_reaction)
     start, near = within_horizon(scene)
+    for i, state in enumerate(states):
+        if not state.decision.on_detour:
+            watch(
+                state.decision, lone_fixed_body(scene, i, paths[i], near[start[i] : start[i + 1]])
+            )
 
     checked, again = np.zeros(len(bodies), np.bool_), True
     while again:  # Each further round follows a refusal, and no agent is refused twice.
@@ -74,7 +82,8 @@ def pass_nominals(scene: Scene, commands: Table[Command]) -> tuple[Integers, Int
             assessment = assess(scene, i, paths[i], others, scales.KEEP)
             _pass(state.decision, commands[i], assessment)
             has_room = _has_sea_room(scene, i, nominals[i], scales.KEEP)
-            if assessment.buffered_slack < 0 or not has_room:
+            risky = assessment.risk > _TOLERATED_RISK
+            if assessment.buffered_slack < 0 or risky or not has_room:
                 refuse_nominal(state.decision)
                 # Back on its committed plan, it may now be in the way of a neighbour's nominal.
                 roll_out(paths[i], plans[i], bodies[i], state, settings, AS_PLANNED)
@@ -97,18 +106,22 @@ def resume_nominal(scene: Scene, i: int, near: Integers, command: Command) -> bo
         on_course = math.cos(plan.course - state.response.heading) > _BACK_ON_COURSE
         over = plan.hold <= 0 < plan.loiter_start and on_course
         buffers = scales.RESUME if over else scales.ABANDON
-    # The planner may be turning for good, or only onto a new course. Either will do.
-    for course_rate in (state.intent.course_rate, 0.0):
-        draft_nominal(scene, i, nominal, path, course_rate)
+    tolerated = _RESUMING_RISK if on_detour else _TOLERATED_RISK
+    # The planner may follow its route, turn for good, or only turn onto a course. Any will do.
+    guess = first_guess(scene, i)
+    while True:
+        draft_nominal(scene, i, nominal, path, guess)
         assessment = assess(scene, i, path, near, buffers)
-        command.cause = assessment.cause
-        if assessment.buffered_slack >= 0:
+        is_clear = assessment.buffered_slack >= 0
+        command.cause = assessment.riskiest if is_clear else assessment.cause
+        if is_clear and assessment.risk <= tolerated:
+            command.cause = assessment.cause
             if not _has_sea_room(scene, i, nominal, buffers):
                 command.cause = ZONE
             elif math.isnan(plan.speed) and not (on_detour and changes_side(scene, i, path, near)):
                 scene.plans[i], scene.paths[i] = nominal, path
                 _pass(state.decision, command, assessment)
                 return True
-        if course_rate == 0:
-            break
-    return False
+        if guess == STRAIGHT:
+            return False
+        guess = next_guess(state, guess)

@@ -33,8 +33,8 @@ class LookAhead:
 
     def configure(self, config: FilterConfig) -> None:
         settings, self._period = self._settings, config.period
-        for name, bound in vars(config.uncertainty).items():
-            settings[name] = bound
+        for name in ("position_error", "heading_error", "obstacle_acceleration"):
+            settings[name] = getattr(config.uncertainty, name)
         settings["zone_margin"], settings["adjust_speed"] = config.zone_margin, config.adjust_speed
         settings["starboard"] = config.passing == "starboard"
         if (zones := (config.keep_in, config.keep_out)) != self._zones:

@@ -3,7 +3,7 @@
 import math
 
 from scbf_safety.kernels.jit import kernel
-from scbf_safety.kernels.records import Body
+from scbf_safety.kernels.records import NOBODY, Body
 from scbf_safety.lookahead import scales
 from scbf_safety.lookahead.state import AgentState, Decision
 
@@ -16,7 +16,15 @@ def begin_step(state: AgentState, body: Body, elapsed: float) -> None:
         decision.scale = body.radius
     decision.since_search += elapsed
     decision.detour_time = decision.detour_time + elapsed if decision.on_detour else 0.0
-    decision.pending = decision.on_detour
+    decision.pending, decision.waits_for = decision.on_detour, NOBODY
+    decision.watching = decision.watching and not decision.on_detour
+
+
+@kernel
+def watch(decision: Decision, lone: int) -> None:
+    """Note the lone fixed body, or NOBODY. One that has only just appeared is not waited for."""
+    decision.waits_for = lone if decision.watching else NOBODY
+    decision.watching = lone != NOBODY
 
 
 @kernel
@@ -40,9 +48,11 @@ def begin_search(state: AgentState, limit: float) -> None:
 
 
 @kernel
-def end_search(decision: Decision, buffered_slack: float, blocked_by_zones: bool) -> None:
+def end_search(
+    decision: Decision, buffered_slack: float, risk: float, blocked_by_zones: bool
+) -> None:
     decision.since_search, decision.searched_slack = 0.0, buffered_slack
-    decision.blocked_by_zones = blocked_by_zones
+    decision.searched_risk, decision.blocked_by_zones = risk, blocked_by_zones
 
 
 @kernel

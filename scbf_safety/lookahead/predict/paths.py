@@ -2,7 +2,7 @@
 
 import math
 
-from scbf_safety.kernels.geometry import norm
+from scbf_safety.kernels.geometry import FADED, faded_velocity, norm
 from scbf_safety.kernels.jit import kernel
 from scbf_safety.kernels.records import Body
 from scbf_safety.kernels.tables import Floats
@@ -48,7 +48,34 @@ def position_at(path: Path, k: int, time: float) -> complex:
 
 @kernel
 def predict_obstacle(path: Path, body: Body, drift: complex, longest: float) -> None:
-    """An obstacle keeps up any reported acceleration for at most `longest` s, then its velocity."""
+    """Follow an obstacle's reported acceleration, or else its forecast, and then its velocity."""
+    forecast = body.forecast
+    manoeuvres = forecast.duration > 0 and (forecast.turn_rate != 0 or forecast.surge != 0)
+    if manoeuvres and body.acceleration == 0:
+        _predict_manoeuvre(path, body, drift)
+    else:
+        _predict_acceleration(path, body, drift, longest)
+
+
+@kernel
+def _predict_manoeuvre(path: Path, body: Body, drift: complex) -> None:
+    """The turn and the change of speed die away, over the forecast's `duration`."""
+    forecast, point, velocity = body.forecast, body.position, body.velocity + drift
+    path.count, step = 0, FADED * forecast.duration / _ACCELERATING_PIECES
+    before = velocity
+    for k in range(_ACCELERATING_PIECES):
+        after = faded_velocity(
+            velocity, forecast.turn_rate, forecast.surge, forecast.duration, (k + 1) * step
+        )
+        add_piece(path, k * step, point, (before + after) / 2, norm(after - before) * step / 8)
+        point, before = point + (before + after) / 2 * step, after
+    add_piece(path, _ACCELERATING_PIECES * step, point, before, 0.0)
+    end_path(path)
+
+
+@kernel
+def _predict_acceleration(path: Path, body: Body, drift: complex, longest: float) -> None:
+    """A reported acceleration is kept up for at most `longest` s."""
     point, velocity, size = body.position, body.velocity + drift, norm(body.acceleration)
     path.count, pieces, step = 0, 0, 0.0
     if size > 0:

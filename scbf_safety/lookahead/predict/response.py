@@ -4,6 +4,7 @@ import math
 
 from scbf_safety.kernels.geometry import clip, wrap
 from scbf_safety.kernels.jit import kernel
+from scbf_safety.kernels.records import Body
 from scbf_safety.lookahead.records import Settings
 from scbf_safety.lookahead.state import SLOTS, Response
 
@@ -22,30 +23,31 @@ def respond(turn_rate: float, command: float, duration: float, lag: float) -> tu
 
 
 @kernel
-def settled_heading(response: Response, settings: Settings) -> float:
+def settled_heading(response: Response) -> float:
     """Where the heading would come to rest if every command from now on were zero.
 
     It answers a command at once, so steering it takes latency and lag out of the loop.
     """
-    heading = response.heading + settings.turn_lag * response.turn_rate
+    heading = response.heading + response.turn_lag * response.turn_rate
     for slot in range(SLOTS):
-        heading += response.in_transit[slot] * settings.latency / SLOTS
+        heading += response.in_transit[slot] * response.latency / SLOTS
     return heading
 
 
 @kernel
-def track_heading(response: Response, compass: float, known: bool, settings: Settings) -> None:
+def track_heading(response: Response, body: Body, known: bool, settings: Settings) -> None:
     """Move the model on to the present, and correct it with the compass."""
+    response.latency, response.turn_lag, compass = body.latency, body.turn_lag, body.heading
     if not known:
         response.heading = compass
         return
-    left, width = settings.elapsed, settings.latency / SLOTS
+    left, width = settings.elapsed, response.latency / SLOTS
     for slot in range(SLOTS + 1):
         duration = min(left, width) if slot < SLOTS else left
         if duration > 0:
             command = response.in_transit[slot] if slot < SLOTS else response.last_command
             response.turn_rate, angle = respond(
-                response.turn_rate, command, duration, settings.turn_lag
+                response.turn_rate, command, duration, response.turn_lag
             )
             response.heading += angle
             left -= duration

@@ -50,9 +50,9 @@ def _directed(velocity: complex, heading: float, creep: float) -> complex:
 def after_latency(body: Body, response: Response, settings: Settings) -> tuple[complex, float]:
     """Position and turn rate at the moment when the present command takes effect."""
     position, heading, turn_rate = body.position, response.heading, response.turn_rate
-    width = settings.latency / SLOTS
+    width = body.latency / SLOTS
     for slot in range(SLOTS if width > 0 else 0):
-        turn_rate, angle = respond(turn_rate, response.in_transit[slot], width, settings.turn_lag)
+        turn_rate, angle = respond(turn_rate, response.in_transit[slot], width, body.turn_lag)
         position += (_chord(heading + angle / 2, angle, body.speed) + settings.drift) * width
         heading += angle
     return position, turn_rate
@@ -63,14 +63,14 @@ def roll_out(
     path: Path, plan: Plan, body: Body, state: AgentState, settings: Settings, first: float
 ) -> None:
     """Write the plan's path. The turn rate `first` replaces the plan's own for one tick."""
-    lag, latency, drift, sizes = settings.turn_lag, settings.latency, settings.drift, state.sizes
+    lag, latency, drift, sizes = body.turn_lag, body.latency, settings.drift, state.sizes
     limit, tolerance, creep = body.max_turn_rate, CHORD_ERROR * body.radius, _CREEP * sizes.speed
     position, turning = after_latency(body, state.response, settings)
     path.count = 0
     if latency > 0:
         bow = body.speed * limit * latency**2 / 8
         add_piece(path, 0.0, body.position, (position - body.position) / latency, bow)
-    settled, speed, time = settled_heading(state.response, settings), body.speed, 0.0
+    settled, speed, time = settled_heading(state.response), body.speed, 0.0
     # After half a lap, the whole loiter circle stands in for the vehicle.
     on_circle = max(plan.loiter_start, 0.0) + math.pi * sizes.loiter_radius / sizes.speed
 
@@ -94,7 +94,7 @@ def roll_out(
         elif time >= plan.loiter_start:
             step = max(_WIDEST_TURN / limit, settings.tick)
             rate = loiter_turn_rate(
-                plan, sizes.loiter_radius, limit, position, settled, speed, step, settings
+                plan, sizes.loiter_radius, limit, position, settled, speed, step, drift, lag
             )
         else:
             sideways = speed * (abs(error) / plan.gain + abs(turning) * lag**2)

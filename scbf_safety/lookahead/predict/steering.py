@@ -4,7 +4,7 @@ import math
 
 from scbf_safety.kernels.geometry import bearing, clip, cross, dot, norm, unit, wrap
 from scbf_safety.kernels.jit import kernel
-from scbf_safety.lookahead.records import Plan, Settings
+from scbf_safety.lookahead.records import Plan
 from scbf_safety.lookahead.state import Throttle
 
 _LEAST_SPEED = 1e-6  # m/s, which keeps the crab angle defined at rest
@@ -34,11 +34,11 @@ def turn_toward(plan: Plan, error: float, course_rate: float, duration: float) -
 @kernel
 def loiter_turn_rate(
     plan: Plan, radius: float, limit: float, position: complex, heading: float, speed: float,
-    duration: float, settings: Settings,
+    duration: float, drift: complex, lag: float,
 ) -> float:  # fmt: skip
     """The turn rate that holds the plan's circle over ground, drift included."""
-    drift, speed = settings.drift, max(speed, _LEAST_SPEED)
-    offset = position + (speed * unit(heading) + drift) * settings.turn_lag - plan.loiter_centre
+    speed = max(speed, _LEAST_SPEED)
+    offset = position + (speed * unit(heading) + drift) * lag - plan.loiter_centre
     inward = math.atan(_RADIAL_GAIN * (norm(offset) - radius) / radius)
     track = bearing(offset) + plan.loiter_side * (math.pi / 2 + inward)
     crab = -math.asin(clip(cross(unit(track), drift) / speed, -_LARGEST_CRAB, _LARGEST_CRAB))

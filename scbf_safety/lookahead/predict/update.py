@@ -20,7 +20,7 @@ _OVERDUE = 2.0  # times what crossing the whole range of speeds takes: then it h
 def update_agent(scene: Scene, i: int) -> None:
     """Let each part of agent i's state take in this step's measurements."""
     settings, body, state, plan = scene.settings, scene.bodies[i], scene.states[i], scene.plans[i]
-    track_heading(state.response, body.heading, state.known, settings)
+    track_heading(state.response, body, state.known, settings)
     if state.known:
         advance_plan(plan, settings.elapsed)
     else:

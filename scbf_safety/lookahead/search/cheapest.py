@@ -36,6 +36,7 @@ _OLD_COURSE = 8.0  # per radian, up to one, by which the committed plan misses t
 # A new plan must beat the committed one by this share of its cost, counted up to this much.
 # Otherwise two plans of about equal cost would take turns.
 _SWITCHING_SHARE, _SWITCHING_CAP = 0.15, 2.0
+_SWITCHING_FEE = 0.2  # more among forecasts, since each report moves their price by about this
 
 # Distances along the wanted track, in scales.
 _WALL_AHEAD = 3.0  # If the direct way must loiter sooner than this, the shore is in the way.
@@ -95,6 +96,7 @@ def find_cheapest(scene: Scene, i: int, scratch: Integers) -> None:
     to_beat = best
     if state.decision.on_detour:
         to_beat -= _SWITCHING_SHARE * min(best, _SWITCHING_CAP)
+        to_beat -= _SWITCHING_FEE * (state.decision.searched_risk > 0)
 
     # Then new manoeuvres, and the harder ones only while the best is still dear.
     best = try_alterations(search, to_beat, gentle, speed, SHORT_WAY)

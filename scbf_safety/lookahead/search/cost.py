@@ -8,7 +8,8 @@
     shore       = SHORE_BUFFER · share of the buffer used + UNCLEAR · [slack < 0] · (1 + severity)
                   + AGROUND · (turn radii over the edge, or 1 + imminence with no loiter circle)
     encounter_j = BUFFER · share of the buffer used + SIDE_CHANGE · [the side changes]
-                  + POSTPONED · risk beyond the horizon + WRONG_SIDE · [against the convention]
+                  + RISK · the chance of a manoeuvre into the limit, from `check/risk.py`
+                  + POSTPONED · conflict beyond the horizon + WRONG_SIDE · [against the convention]
                   + urgency_j · (INSIDE · depth + MARGIN · missing slack + EXPOSURE · exposure
                                  + SECOND_LOSS · missing slack · [leaving another radius]) / limit
     urgency_j   = [slack_j < 0] / (1 + time to violation / time scale)
@@ -36,6 +37,7 @@ SLIGHT_TURN = 0.5  # with a passing side: more than an apparent alteration usual
 SIDE_CHANGE = 0.8  # so that noise does not swap two sides that are about equal
 POSTPONED = 1.5  # for a conflict that is only pushed beyond the horizon, where it has to be paid
 BUFFER = 4.0  # for all of a buffer: more than an ordinary detour
+RISK = 5.0  # for a pass with no room at all: a long detour is worth a risk of one half
 STOPPING_SHORT = 10.0  # per scale by which a loiter circle ends the way early
 SHORE_BUFFER = 12.0  # for all of the shore's buffer, since the shore will not give way
 WRONG_SIDE = 12.0  # more than a full round turn
@@ -71,12 +73,12 @@ def delay_cost(scene: Scene, i: int, plan: Plan, path: Path, reach: float) -> fl
     course, cruise = state.intent.course, state.throttle.cruise
     cost = TURNING * abs((plan.heading if plan.hold > 0 else course) - state.response.heading)
     # Once the turn back is over, the loss no longer changes.
-    end = plan.hold + _TURN_BACK / plan.max_turn_rate + _SETTLING * settings.turn_lag
+    end = plan.hold + _TURN_BACK / plan.max_turn_rate + _SETTLING * body.turn_lag
     if not math.isnan(plan.speed):
         change = abs(plan.speed - cruise)
         end = max(end, plan.hold + change / (body.max_acceleration + TINY))
         cost += THROTTLE * (change * max(plan.hold, 0.0) / state.decision.scale + _THROTTLE_FEE)
-    end = settings.latency + max(min(end, plan.loiter_start), 0.0)
+    end = body.latency + max(min(end, plan.loiter_start), 0.0)
     direct = body.position + (cruise * unit(course) + settings.drift) * end
     off = along_track(state, settings, position_at(path, piece_at(path, end), end) - direct)
     cost += max(-off.real, 0.0) + sidestep(off.imag)

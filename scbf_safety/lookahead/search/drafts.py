@@ -2,7 +2,7 @@
 
 import math
 
-from scbf_safety.kernels.geometry import clip
+from scbf_safety.kernels.geometry import clip, wrap
 from scbf_safety.kernels.jit import kernel
 from scbf_safety.kernels.records import Body
 from scbf_safety.lookahead import scales
@@ -10,7 +10,11 @@ from scbf_safety.lookahead.predict.plans import set_plan
 from scbf_safety.lookahead.predict.rollout import roll_out
 from scbf_safety.lookahead.records import Path, Plan, Scene
 from scbf_safety.lookahead.search.loiter import add_loiter
+from scbf_safety.lookahead.state import AgentState
 
+ROUTE, TURNING, STRAIGHT = 0, 1, 2  # guesses at what a planner does next
+
+_ON_ROUTE = 0.5  # rad; a planner whose course is farther off is not steering for its route
 _LONGEST_TURN = 8.0  # time scales for which a planner's turn goes on: more than any alert horizon
 
 
@@ -34,15 +38,43 @@ def nominal_turn_rate(body: Body) -> float:
 
 
 @kernel
-def draft_nominal(scene: Scene, i: int, plan: Plan, path: Path, course_rate: float) -> None:
+def first_guess(scene: Scene, i: int) -> int:
+    """The likeliest thing that agent i's planner does next."""
+    state, route = scene.states[i], scene.bodies[i].route
+    if route.known and not state.water.recovering:
+        for leg in range(2):  # Near a corner, the planner already steers for the next leg.
+            if abs(wrap(route.heading[leg] - state.intent.course)) < _ON_ROUTE:
+                return ROUTE
+    return next_guess(state, ROUTE)
+
+
+@kernel
+def next_guess(state: AgentState, guess: int) -> int:
+    return TURNING if guess == ROUTE and state.intent.course_rate != 0 else STRAIGHT
+
+
+@kernel
+def _follow_route(plan: Plan, body: Body, heading: float) -> None:
+    route = body.route
+    plan.evasion_heading = heading + wrap(route.heading[0] - heading)
+    plan.heading = plan.evasion_heading + wrap(route.heading[1] - route.heading[0])
+    plan.course = plan.heading + wrap(route.heading[2] - route.heading[1])
+    if route.until[0] < route.until[2]:
+        plan.evasion_end, plan.hold = route.until[0] - body.latency, route.until[1] - body.latency
+
+
+@kernel
+def draft_nominal(scene: Scene, i: int, plan: Plan, path: Path, guess: int) -> None:
     """The plan of the nominal command for one tick, and then of what the planner seems to want."""
     body, state = scene.bodies[i], scene.states[i]
-    course = state.intent.course
+    course, course_rate = state.intent.course, state.intent.course_rate * (guess == TURNING)
     if math.isnan(body.course):  # The estimate includes the error that keeps a steady turn going.
         course -= course_rate * state.intent.time_constant
     set_plan(plan, course, 0.0, course, body.max_turn_rate)
     plan.gain, plan.course_rate = 1 / state.intent.time_constant, course_rate
-    if course_rate != 0:
+    if guess == ROUTE:
+        _follow_route(plan, body, state.response.heading)
+    elif guess == TURNING:
         longest = _LONGEST_TURN * scales.time_scale(state.sizes, body.radius)
         plan.course_rate_end = min(math.tau / abs(course_rate), longest)
     if state.water.at_rest:  # It can stay where it is, and so needs no loiter circle.

@@ -14,7 +14,7 @@ from scbf_safety.lookahead.check.grounding import MOST_SAMPLES, shore_approach
 from scbf_safety.lookahead.predict.paths import piece_at, position_at
 from scbf_safety.lookahead.predict.shore import nearest_shore
 from scbf_safety.lookahead.records import Path, Plan, Settings, Stretch
-from scbf_safety.lookahead.state import AgentState, Sizes
+from scbf_safety.lookahead.state import AgentState
 
 _TIE = 1e-6  # loiter radii: with equal room, rounding must not choose the side, so it is starboard
 _JUST_BEFORE = 1 - 1e-9  # times the start of a piece, which gives a time in the piece before it
@@ -22,11 +22,11 @@ _JUST_BEFORE = 1 - 1e-9  # times the start of a piece, which gives a time in the
 
 @kernel
 def _circle_at(
-    path: Path, shore: Table[Stretch], sizes: Sizes, settings: Settings, time: float
+    path: Path, shore: Table[Stretch], state: AgentState, time: float
 ) -> tuple[float, complex, float]:
     """The roomier of the two circles that touch a path: the room it lacks, its centre, its side."""
-    k = piece_at(path, time)
-    point = position_at(path, k, time) + path.velocity[k] * settings.turn_lag
+    k, sizes = piece_at(path, time), state.sizes
+    point = position_at(path, k, time) + path.velocity[k] * state.response.turn_lag
     to_port = 1j * path.velocity[k] / (norm(path.velocity[k]) + TINY) * sizes.loiter_radius
     port = nearest_shore(shore, point + to_port).distance
     starboard = nearest_shore(shore, point - to_port).distance
@@ -37,15 +37,14 @@ def _circle_at(
 
 
 @kernel
-def _end_of_channel(
-    path: Path, shore: Table[Stretch], sizes: Sizes, settings: Settings, time: float
-) -> float:
+def _end_of_channel(path: Path, shore: Table[Stretch], state: AgentState, time: float) -> float:
     """Follow a path on from `time` until a circle fits or the water ends."""
+    sizes = state.sizes
     for _ in range(MOST_SAMPLES):
         k = piece_at(path, time)
         distance = nearest_shore(shore, position_at(path, k, time)).distance
         spare = distance - sizes.shore_margin - sizes.tracking_error
-        if spare < 0 or _circle_at(path, shore, sizes, settings, time)[0] <= 0:
+        if spare < 0 or _circle_at(path, shore, state, time)[0] <= 0:
             break
         time += max(spare, sizes.sample_spacing) / (norm(path.velocity[k]) + TINY)
     return time
@@ -64,16 +63,16 @@ def add_loiter(
     horizon = min(max(plan.hold, 0.0) + sizes.shore_horizon, latest)
     time = shore_approach(path, shore, state, 0.0, horizon).time_to_violation
     if math.isinf(time):
-        time = min(_end_of_channel(path, shore, sizes, settings, horizon), latest)
+        time = min(_end_of_channel(path, shore, state, horizon), latest)
     # A circle that lacks more room than this could touch the shore.
     least = sizes.shore_buffer + sizes.tracking_error + sizes.shore_margin - settings.position_error
     for _ in range(MOST_SAMPLES):
-        lack, centre, side = _circle_at(path, shore, sizes, settings, time)
+        lack, centre, side = _circle_at(path, shore, state, time)
         if lack < least:
-            least, plan.loiter_start = lack, time - settings.latency
+            least, plan.loiter_start = lack, time - state.response.latency
             plan.loiter_centre, plan.loiter_side = centre, side
-        if lack <= 0 or time <= settings.latency:
+        if lack <= 0 or time <= state.response.latency:
             return
         k = piece_at(path, time)
         back = max(lack, sizes.sample_spacing) / (norm(path.velocity[k]) + TINY)
-        time = max(time - back, path.time[k] * _JUST_BEFORE, settings.latency)
+        time = max(time - back, path.time[k] * _JUST_BEFORE, state.response.latency)

@@ -91,7 +91,7 @@ def try_alterations(
     """Try each alteration of course, with each hold that could still win."""
     scene, i, long_way_round = search.scene, search.agent, way_round == LONG_WAY
     state, plan, course = scene.states[i], scene.plans[DRAFT], scene.states[i].intent.course
-    heading = settled_heading(state.response, scene.settings)
+    heading = settled_heading(state.response)
     time_scale = state.decision.scale / state.sizes.speed
     for k in range(_WITH_SHORE_TO_PORT if len(scene.shore) else _PRESENT_HEADING, len(_TURNS)):
         if k <= _WITH_SHORE_TO_STARBOARD:
@@ -120,12 +120,12 @@ def try_loitering(search: Search, best: float, speed: float) -> float:
     """Try to carry on for a moment, and then to circle until the way clears."""
     scene, i = search.scene, search.agent
     state, plan = scene.states[i], scene.plans[DRAFT]
-    heading = settled_heading(state.response, scene.settings)
+    heading = settled_heading(state.response)
     for hold in _HOLDS[:_LOITER_HOLDS]:
         seconds = hold * state.decision.scale / state.sizes.speed
         set_plan(plan, heading, seconds, state.intent.course, scene.bodies[i].max_turn_rate)
         plan.speed = speed
-        best = consider(search, best, seconds + scene.settings.latency, 0.0)
+        best = consider(search, best, seconds + state.response.latency, 0.0)
     return best
 
 
@@ -134,7 +134,7 @@ def try_evasions(search: Search, best: float, speed: float) -> float:
     """Try plans with an evasion before the main leg. Small turns and short legs come most often."""
     scene, i = search.scene, search.agent
     state, plan, limit = scene.states[i], scene.plans[DRAFT], scene.bodies[i].max_turn_rate
-    heading = settled_heading(state.response, scene.settings)
+    heading = settled_heading(state.response)
     time_scale = state.decision.scale / state.sizes.speed
     for k in range(1, _EVASIONS):
         a, b = k * _STRIDES[0] % 1, k * _STRIDES[1] % 1

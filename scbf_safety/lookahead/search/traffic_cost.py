@@ -10,6 +10,7 @@ from scbf_safety.lookahead.check.encounter import (
     has_lost_separation,
     spacing_between,
 )
+from scbf_safety.lookahead.check.risk import encounter_risk, firm_horizon
 from scbf_safety.lookahead.records import Path, Plan, Scene
 from scbf_safety.lookahead.search.cost import (
     BUFFER,
@@ -17,6 +18,7 @@ from scbf_safety.lookahead.search.cost import (
     INSIDE,
     MARGIN,
     POSTPONED,
+    RISK,
     SECOND_LOSS,
     SIDE_CHANGE,
     UNCLEAR,
@@ -31,6 +33,7 @@ _LONG_DETOUR = 8.0  # scales sailed, at which the price has doubled
 
 _AFTER_HOLD = 4.0  # time scales past the main leg that are checked, to cover the turn back
 _BEYOND_ALERT = 2.0  # time scales past the alert horizon, so that a new plan stays clear a while
+_BEYOND_FIRM = 1.5  # firm horizons that are checked, for the same reason
 _AFTER_HORIZON = 3.0  # horizons past the first in which a postponed conflict is looked for
 _RISK_SLOPE = 3.0  # per needed distance: a miss by under two thirds of it is the full risk
 _CONVENTION_RANGE = 3.0  # needed distances within which the side of a pass is judged
@@ -62,6 +65,13 @@ def traffic_cost(
         needed = limit + spacing.margin + spacing.tracking_error + spacing.buffer
         matters = _CONVENTION_RANGE * needed if settings.starboard else needed
         farthest = (1 + _AFTER_HORIZON) * horizon
+        if spacing.start > farthest:
+            continue
+        vague = False
+        if scene.bodies[j].forecast.spread != 0:
+            cost += RISK * encounter_risk(scene, i, path, j, spacing, horizon)
+            firm = _BEYOND_FIRM * firm_horizon(scene, i, j, limit)
+            vague, horizon = firm < ahead * time_scale, min(horizon, firm)
         if not committed and not could_be_within(path, other, matters, farthest):
             continue
         encounter = closest_approach(path, other, spacing, horizon)
@@ -83,7 +93,7 @@ def traffic_cost(
         velocity = other.final_velocity - path.final_velocity
         offset = other.origin - path.origin + velocity * horizon
         later, side = time_of_closest(offset, velocity, _AFTER_HORIZON * horizon), encounter.side
-        if later > 0:
+        if later > 0 and not vague:
             miss, side = norm(offset + velocity * later) / needed, cross(offset, velocity)
             cost += postponed * clip(_RISK_SLOPE * (1 - miss), 0.0, 1.0) / (1 + later / horizon)
         if settings.starboard:

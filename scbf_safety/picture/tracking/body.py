@@ -2,10 +2,12 @@
 
 import math
 
+from scbf_safety.picture.heights import Height
 from scbf_safety.picture.reports import Track
 from scbf_safety.picture.scales import Scales
 from scbf_safety.picture.tracking.echoes import Echo
 from scbf_safety.picture.tracking.estimate import FASTEST, SAME_INSTANT, Estimate
+from scbf_safety.picture.tracking.manoeuvres import Manoeuvres, Waters
 from scbf_safety.picture.tracking.reckoning import Reckoning
 
 # How far a report may lie from where it was expected, in separations.
@@ -35,11 +37,6 @@ class Body:
         echo: the evidence that it is a vehicle of the fleet, while it is close to one.
     """
 
-    __slots__ = (
-        "_extent", "_extent_until", "born", "echo", "estimate", "first", "heard", "ids", "interval",
-        "moved", "name", "parent", "reckoning", "track",
-    )  # fmt: skip
-
     def __init__(self, scales: Scales, name: str, time: float, track: Track) -> None:
         self.name, self.ids = name, [track.id]
         self.track = self.first = track
@@ -50,6 +47,7 @@ class Body:
         variance = _variance(scales, track)
         self.estimate = Estimate(scales, time, track.position, track.velocity, variance)
         self.reckoning = Reckoning(time, track.position)
+        self.manoeuvres, self.height = Manoeuvres(), Height()
         self._extent = self._extent_until = 0.0
 
     def place(self, time: float) -> complex:
@@ -63,6 +61,13 @@ class Body:
         dt, way = time - estimate.time, track.position - estimate.position
         miss = abs(way - estimate.velocity * dt)
         own_id = track.id == self.track.id
+        sharing = not own_id or dt < SAME_INSTANT  # under its own id, a body can climb
+        if (
+            scales.vertical_separation
+            and sharing
+            and self.height.differs(scales, time, track.height)
+        ):
+            return math.inf
         slack = (_SLACK if own_id else _SAME_PLACE) * scales.separation
         if own_id and miss < slack and track.position != estimate.reported:
             return miss / (slack + abs(way))
@@ -132,8 +137,17 @@ class Body:
         """Carry it and its past along with its frame: z → shift + turn · z."""
         self.track = self.track._replace(position=shift + turn * self.track.position)
         self.first = self.first._replace(position=shift + turn * self.first.position)
-        for part in (self.estimate, self.reckoning):
+        for part in (self.estimate, self.reckoning, self.manoeuvres):
             part.move(shift, turn)
+
+    def learn(self, scales: Scales, waters: Waters, time: float, track: Track) -> None:
+        """After a report has been taken: follow the body's height and its manoeuvres."""
+        estimate = self.estimate
+        if scales.vertical_separation:
+            self.height.update(scales, time, track.height, track.climb, abs(estimate.velocity))
+        if estimate.time >= self.manoeuvres.due and estimate.has_velocity:
+            state = estimate.time, estimate.position, estimate.velocity
+            self.manoeuvres.observe(scales, waters, *state, estimate.variances)
 
     def is_overdue(self, scales: Scales, time: float) -> bool:
         """Whether several of its reports have failed to come."""

@@ -102,6 +102,11 @@ class Estimate:
         self.position, self.velocity = self.reported, velocity
 
     @property
+    def variances(self) -> tuple[float, float]:
+        """Of the position and of the velocity."""
+        return self.variance, self._velocity_variance
+
+    @property
     def velocity_error(self) -> float:
         """The standard deviation of the velocity, or of its reports if that is more, m/s."""
         return math.sqrt(max(self._velocity_variance, self._velocity_noise.variance))

@@ -15,6 +15,7 @@ from scbf_safety.picture.tracking.body import Body
 from scbf_safety.picture.tracking.echoes import Echo
 from scbf_safety.picture.tracking.estimate import FASTEST, SAME_INSTANT
 from scbf_safety.picture.tracking.grid import Grid
+from scbf_safety.picture.tracking.manoeuvres import Waters
 from scbf_safety.picture.vehicle import Vehicle
 
 _MOST_IDS = 4  # of one body: a few sensors, and the ids that they have just given up
@@ -28,7 +29,7 @@ class Tracker:
     """All `bodies`, by name."""
 
     def __init__(self, scales: Scales, vehicles: Collection[Vehicle], incidents: Incidents) -> None:
-        self.scales = scales
+        self.scales, self.waters = scales, Waters()
         self.bodies: dict[str, Body] = {}
         self._by_id: dict[str, list[Body]] = {}
         self._vehicles, self._incidents = vehicles, incidents
@@ -70,6 +71,7 @@ class Tracker:
         if body.update(scales, time, track):
             message = f"the velocity of {track.id} contradicts its positions, so they are used"
             self._note("velocity", message)
+        body.learn(scales, self.waters, time, track)
         if body.echo:
             self._judge_echo(body, body.echo)
 
@@ -93,6 +95,7 @@ class Tracker:
             ceased = [each for each in older if self._is_ruled_out(each, time)]
             if len(ceased) >= _MOST_CEASED:
                 self.remove(ceased[0])
+        body.learn(self.scales, self.waters, time, track)
         self.bodies[body.name] = body
         self._by_id.setdefault(track.id, []).append(body)
         self._watch_for_echo(body, newborn=True)
@@ -196,7 +199,8 @@ class Tracker:
     def _judge_echo(self, body: Body, echo: Echo) -> None:
         estimate, known = body.estimate, echo.recognised
         alike = body.moves_like(self.scales, echo.vehicle.measured_at(estimate.time, 0j)[1])
-        if not echo.update(self.scales, estimate, body.track.position_error, alike):
+        above = echo.vehicle.height.differs(self.scales, estimate.time, body.track.height)
+        if above or not echo.update(self.scales, estimate, body.track.position_error, alike):
             body.echo = None
         elif echo.recognised and not known:
             message = f"{body.name} moves with {echo.vehicle.id}, and is taken to be that vehicle"

@@ -10,7 +10,7 @@ from scbf_safety.model.bodies import Agents
 from scbf_safety.picture.agent import Agent
 from scbf_safety.picture.motion import course_and_speed
 from scbf_safety.picture.reports import TURN_RATE, Twist, planar_twist
-from scbf_safety.picture.tracks import ObstacleRows
+from scbf_safety.picture.rows import ObstacleRows
 from scbf_safety.sim.record import Frame
 
 

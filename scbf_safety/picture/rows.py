@@ -1,0 +1,64 @@
+"""The obstacles of one step, gathered row by row into the arrays that the filter takes."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from scbf_safety.model.bodies import Forecasts, Obstacles
+
+_NO_OBSTACLES = Obstacles((), np.empty((0, 2)), np.empty((0, 2)), np.empty(0))
+
+
+class ObstacleRows:
+    """`add` each obstacle. `forecast` and `place_at` then say more of the one last added."""
+
+    def __init__(self) -> None:
+        self.plans: dict[str, Any] = {}
+        self._ids: list[str] = []
+        self._vectors: list[complex] = []  # position, velocity, acceleration
+        self._radii: list[float] = []
+        self._forecasts: list[float] = []  # the row, and then the fields of `Forecasts`
+        self._heights: list[float] = []  # the row, the height and the climb
+
+    def add(
+        self, name: str, position: complex, velocity: complex, acceleration: complex, radius: float
+    ) -> None:
+        """Append one obstacle."""
+        self._ids.append(name)
+        self._vectors += position, velocity, acceleration
+        self._radii.append(radius)
+
+    def forecast(
+        self, turn_rate: float, surge: float, duration: float, along: float, across: float,
+        age: float = 0.0, interval: float = 0.0,
+    ) -> None:  # fmt: skip
+        self._forecasts += len(self._ids) - 1, turn_rate, surge, duration, along, across
+        self._forecasts += max(age, 0.0), interval
+
+    def place_at(self, height: float, climb: float) -> None:
+        self._heights += len(self._ids) - 1, height, climb
+
+    def obstacles(self) -> Obstacles:
+        """The rows as the filter takes them."""
+        if not self._ids:
+            return _NO_OBSTACLES
+        vectors = np.array(self._vectors, dtype=complex).view(float).reshape(-1, 3, 2)
+        position, velocity, acceleration = vectors[:, 0], vectors[:, 1], vectors[:, 2]
+        height = climb = forecasts = None
+        if self._heights:
+            height, climb = self._table(self._heights, 2, math.nan).T
+        if self._forecasts:
+            table = self._table(self._forecasts, 7, 0.0)
+            turn_rate, surge, duration, _, _, age, interval = table.T
+            forecasts = Forecasts(turn_rate, surge, duration, table[:, 3:5], age, interval)
+        ids, radii = tuple(self._ids), np.array(self._radii)
+        return Obstacles(
+            ids, position, velocity, radii, acceleration, self.plans, height, climb, forecasts
+        )
+
+    def _table(self, numbers: list[float], columns: int, missing: float) -> np.ndarray:
+        given = np.array(numbers).reshape(-1, 1 + columns)
+        table = np.full((len(self._ids), columns), missing)
+        table[given[:, 0].astype(int)] = given[:, 1:]
+        return table
