@@ -28,6 +28,9 @@ FEWEST_REPORTS = 20
 _LONGEST_DELAY = 1.0  # s; stamps that are older on arrival are on another clock
 _SAME_INSTANT = 1e-3  # s; rates over a shorter time are rounding
 _GAP = 5.0  # usual intervals without odometry, across which nothing is measured
+_ON_ITS_SIDE = math.cos(math.radians(75))  # past any steady bank; the heading means little there
+_TUMBLE = 5.0  # s before and after, in which a vehicle is falling or being righted
+_COLUMNS = 7  # of a report: time, x, y, heading, velocity east and north, and how upright it is
 _OTHER_CLOCK = "Stamps are not on the recorder's clock, so the latency includes the odometry's own."
 
 
@@ -86,14 +89,17 @@ def read_logs(
             continue
         time = now if shift is None else report.stamp + shift
         rows[channel].extend((time, position.real, position.imag, heading))
-        rows[channel].extend((velocity.real, velocity.imag))
+        rows[channel].extend((velocity.real, velocity.imag, _uprightness(*report.pose[3:])))
 
     logs, notes = [], [*bag.warnings, *[_OTHER_CLOCK] * bool(timeline.note and commands)]
     for topic, count in (unusable + bag.undecodable).items():
         notes.append(f"Warning: {count:,} messages on {topic} were unusable.")
     for name, channel in odometry.items():
         sent = rows[commands[name]] if name in commands else array("d")
-        log = _log(name, np.reshape(rows[channel], (-1, 6)), np.reshape(sent, (-1, 2)))
+        reports = np.reshape(rows[channel], (-1, _COLUMNS))
+        if (tumbling := _tumbling(reports[:, 0], reports[:, -1])).any():
+            notes.append(f"{name} fell on its side, so {tumbling.sum():,} reports are left out.")
+        log = _log(name, reports[~tumbling, :-1], np.reshape(sent, (-1, 2)))
         if len(log.time) < FEWEST_REPORTS:
             notes.append(f"{channel.topic} has only {len(log.time)} usable reports.")
         else:
@@ -103,6 +109,16 @@ def read_logs(
         causes = " ".join(notes[:3])
         raise InputError(f"{bag.path} has no vehicle with {FEWEST_REPORTS} reports. {causes}")
     return logs, notes
+
+
+def _uprightness(x: float, y: float, z: float, w: float) -> float:
+    """The cosine of the tilt, from a quaternion. A body frame may have its z axis downward."""
+    return abs(w * w + z * z - x * x - y * y) / (w * w + z * z + x * x + y * y)
+
+
+def _tumbling(time: Floats, uprightness: Floats) -> Mask:
+    fallen = np.sort(time[uprightness < _ON_ITS_SIDE])
+    return np.searchsorted(fallen, time - _TUMBLE) < np.searchsorted(fallen, time + _TUMBLE)
 
 
 def _log(name: str, reports: Floats, commands: Floats) -> VehicleLog:

@@ -13,7 +13,7 @@ MOST_VEHICLES = 6
 _SOFTWARE = "scbf_safety calibrate"
 _MEASURED, _COMMAND, _FIT, _LIMIT = "#332288", "#999999", "#e69f00", "#c0392b"
 _MOST_POINTS = 20_000
-_CLOSE_UP = 4.0  # times to turn a radian, shown about the sharpest change of command
+_CLOSE_UP = 10.0  # delays that are shown about the sharpest change of command
 
 
 def draw_fit(vehicles: Sequence[Calibration], path: Path) -> None:
@@ -68,7 +68,8 @@ def _close_up(axes: Axes, vehicle: Calibration) -> None:
         axes.set_title("the sharpest change (no usable fit)")
     fitted = (log.command_time > response.time[0]) & (log.command_time < response.time[-1])
     moment = log.command_time[np.argmax(abs(np.diff(log.command, prepend=0)) * fitted)]
-    span = min(_CLOSE_UP / max(abs(response.asked).max(), 1e-9), log.time[-1] / 2)
+    delay = max(model.latency + model.lag, vehicle.turning.steps * log.interval)
+    span = min(_CLOSE_UP * delay, log.time[-1] / 2)
     axes.set_xlim(moment - span / 4, moment + 3 * span / 4)
 
 

@@ -13,7 +13,7 @@ from scbf_safety.calibration.noise import scatter
 
 _AT_REST = 0.01  # m/s; a simulated robot that stands still creeps by less
 _STEERAGE = 0.2  # of the cruising speed: anything slower is lying still or drifting
-_CRUISING = 0.9  # of a leg's usual speed, at which getting under way is over
+_CRUISING = 0.9  # of a leg's usual speed, below which it is still getting under way
 _CHORD = 100.0  # times the positions' noise: a way whose length is known to about 1%
 _CHORDS = 10  # that the log must have room for
 _AGREES = 0.25  # of the speed, between the twist and the positions; as much as a tide explains
@@ -62,7 +62,7 @@ def measure_speeds(log: VehicleLog, position_noise: float, drift: complex | None
     change = abs(speed[first + steps] - speed[first]) / (log.time[first + steps] - log.time[first])
     acceleration = Estimate(float(change.max()), "the fastest change under way", bound=True)
     if high - low < _STEADY * high:
-        acceleration = Estimate(0.0, "the speed never changed", bound=True)
+        acceleration = Estimate(0.0, "the speed was steady; the limit may be higher", bound=True)
     estimates = {
         "limits.min_speed": Estimate(low, "the slowest under way", bound=True),
         "limits.max_speed": Estimate(high, "the fastest", bound=True),
@@ -104,8 +104,13 @@ def _without_starts_and_stops(speed: Floats, moving: Mask) -> Mask:
     """On its way from or to rest, a vehicle passes through speeds that it does not travel at."""
     under_way = np.zeros_like(moving)
     for (leg,) in find_objects(label(moving)[0]):
-        cruising = leg.start + np.flatnonzero(speed[leg] >= _CRUISING * np.median(speed[leg]))
-        start = cruising[0] if leg.start else 0
-        stop = cruising[-1] + 1 if leg.stop < len(speed) else leg.stop
+        start = leg.start + _run_up(speed[leg]) if leg.start else 0
+        stop = leg.stop - _run_up(speed[leg][::-1]) if leg.stop < len(speed) else leg.stop
         under_way[start:stop] = True
     return under_way
+
+
+def _run_up(speed: Floats) -> int:
+    """The reports until a leg is near its usual speed, and has reached it or stopped gaining."""
+    usual, gaining = np.median(speed), np.diff(speed, append=0.0) > 0
+    return int(np.argmax((speed >= usual) | ((speed >= _CRUISING * usual) & ~gaining)))

@@ -19,6 +19,7 @@ _FOLLOWS = 0.6  # the share of the turning that commands must explain
 _FULL_GAIN, _FULL_RATE = 0.95, 0.9
 _ODD_GAIN = 0.25  # from 1: a bridge with another scale
 _STEADY = 0.97  # of the hardest command: one that stays there
+_FINEST = 0.01  # s, to which a delay is printed
 _KNOWN = 0.25  # of the whole delay: a standard error that still leaves a figure
 
 
@@ -118,7 +119,8 @@ def _delays(response: Response, interval: float) -> dict[str, Estimate]:
     tolerance = max(_KNOWN * (latency + lag), interval / 2)
     if response.delay_error > tolerance:
         return _unknown("the turns were too few or too gentle to time")
-    basis = f"fitted, ±{response.delay_error:.2f} s; explains {response.explained:.0%} of the turns"
+    error = max(response.delay_error, _FINEST)
+    basis = f"fitted, ±{error:.2f} s; explains {response.explained:.0%} of the turns"
     if min(response.split_error, lag) > tolerance:  # a pure delay is the worse of the two
         latency, lag, basis = latency + lag, 0.0, "the fit cannot tell lag from latency"
     return {

@@ -72,7 +72,8 @@ def test_speeds_come_from_positions_where_the_twist_is_zero():
 
 def test_getting_under_way_and_stopping_are_not_speeds_to_travel_at():
     found = proposed(sail(turns=(0,) * 16, speeds=(0, 2, 2, 0)))
-    assert 1.75 < found["min_speed"].value <= found["max_speed"].value == 2
+    assert found["min_speed"].value == found["max_speed"].value == 2
+    assert found["acceleration"].value == 0
 
 
 def test_a_current_is_taken_out_of_the_speeds():

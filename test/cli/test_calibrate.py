@@ -3,10 +3,11 @@
 from pathlib import Path
 
 import pytest
+from scipy.spatial.transform import Rotation
 
 from scbf_safety.cli.main import main
 from scbf_safety.settings.building import read_settings
-from test.recordings.bags.making import head_on, write_bag
+from test.recordings.bags.making import EPOCH, head_on, odometry, write_bag
 
 SCENARIO = """
 duration: 80
@@ -52,6 +53,22 @@ def test_the_output_pastes_and_says_what_is_left_to_set(capsys):
     by_hand = said.replace("# turn_rate:", "turn_rate: 1").replace("# separation:", "separation: 9")
     Path("pasted.yaml").write_text(by_hand)
     assert read_settings(Path("pasted.yaml")).filter.limits.max_speed == 0.5
+
+
+def test_a_vehicle_that_falls_over_shows_no_turn_by_that(capsys):
+    def messages():
+        for tick in range(400):
+            time = tick / 10
+            kind, fields = odometry(EPOCH + time, 0.5 * time + 0j)
+            spun = Rotation.from_euler("ZY", [max(time - 30, 0), min(max(time - 30, 0), 1.5)])
+            fields["pose"]["pose"]["orientation"] = dict(zip("xyzw", spun.as_quat(), strict=True))
+            yield EPOCH + time, "/odom", (kind, fields)
+
+    write_bag(Path("bag"), messages())
+    assert main(["calibrate", "bag"]) == 0
+    said = capsys.readouterr().out
+    assert "# turn_rate:" in said
+    assert "robot fell on its side, so 135 reports are left out." in said
 
 
 def test_a_bag_that_is_too_short_is_refused(capsys):
