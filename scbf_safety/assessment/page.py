@@ -41,19 +41,19 @@ def render_page(
         headline=escape(headline(summary)),
         findings="".join(f"<dt>{k}</dt><dd>{escape(text)}</dd>" for k, text in findings(summary)),
         notes="".join(f"<p>{escape(text)}</p>" for text in summary["notes"]),
-        worst="".join(_row(each, waters.log.names) for each in summary["worst"]),
+        worst="".join(_row(each, waters.log.names, vehicle) for each in summary["worst"]),
         version=__version__,
     )
 
 
-def _row(run: Mapping[str, Any], names: Mapping[str, str]) -> str:
+def _row(run: Mapping[str, Any], names: Mapping[str, str], vehicle: Vehicle) -> str:
     vessel, arrival = run["vessel"], run["arrival"]
     cells = (
         run["start"],
         f"{vessel} ({names[vessel]})" if vessel in names else vessel,
         *("" if run[key] is None else f"{run[key]:.2f}" for key in ("unfiltered_ratio", "ratio")),
         "never" if arrival is None else f"{arrival:.0f} s",
-        "kept" if run["zones_kept"] else "violated",
+        ("kept" if run["zones_kept"] else "violated") if vehicle.has_zones else "none",
     )
     link = f'<a href="{run["report"]}">Encounter {run["encounter"]}</a>'
     return f"<tr><td>{link}</td>{''.join(f'<td>{escape(cell)}</td>' for cell in cells)}</tr>"

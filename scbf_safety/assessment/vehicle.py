@@ -6,9 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from scbf_safety.errors import ConfigError
+from scbf_safety.files.documents import read_yaml
 from scbf_safety.files.names import suggestion
-from scbf_safety.settings.building import build_settings
+from scbf_safety.settings.building import build_settings, parameters_of
 from scbf_safety.settings.config import Settings
+from scbf_safety.sim.scenario import build_scenario
 from scbf_safety.sim.settings import parameters_from
 
 # The way to a meeting, so that the filter and not the start decides the outcome:
@@ -47,7 +49,7 @@ class Vehicle:
 
 def read_vehicle(config: Path, agent: str | None, speed: float | None) -> Vehicle:
     """By default the configuration's first agent, in the middle of its range of speeds."""
-    parameters = parameters_from(config)
+    parameters = _parameters_in(config)
     try:
         settings = build_settings(parameters, config.parent)
         settings.check_overrides()
@@ -68,3 +70,19 @@ def read_vehicle(config: Path, agent: str | None, speed: float | None) -> Vehicl
     if vehicle.has_zones and settings.fleet.geo_origin is None:
         raise ConfigError(f"{config} needs geo_origin, to place its zones in the recording")
     return vehicle
+
+
+def _parameters_in(config: Path) -> dict[str, Any]:
+    """Of a parameter file, or of a scenario's filter with the radius that it gives to traffic."""
+    document = read_yaml(config)
+    if not (isinstance(document, dict) and "filter" in document and "duration" in document):
+        return parameters_from(config)
+    try:
+        scenario = build_scenario(config.stem, document, config.parent)
+    except ConfigError as error:
+        raise ConfigError(f"{config}: {error}") from error
+    parameters = parameters_of(scenario.settings)
+    parameters.pop("formation_radius", None)  # the vehicle is alone
+    if scenario.spec.ais and scenario.spec.ais.safety_radius:
+        parameters["obstacle_safety_radius"] = scenario.spec.ais.safety_radius
+    return parameters

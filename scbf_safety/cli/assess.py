@@ -18,7 +18,7 @@ def register(commands: Any) -> None:
         "without. Needs no ROS.",
     )
     add = parser.add_argument
-    add("--config", type=Path, required=True, metavar="FILE", help="the filter's parameters")
+    add("--config", type=Path, required=True, metavar="FILE", help="parameters, or a scenario")
     add("--ais", type=Path, required=True, metavar="FILE", help="a recording, as for tracks")
     add("--out", type=Path, default=Path("out/assessment"), help="results folder (%(default)s)")
     count = _within(int, 2, _MOST_ENCOUNTERS)

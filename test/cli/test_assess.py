@@ -87,6 +87,15 @@ def test_an_agent_is_assessed_with_its_own_limits(assess):
     assert (summary()["agent"], summary()["speed"]) == ("b", 6)
 
 
+def test_a_scenario_serves_as_the_configuration(assess):
+    agents = [{"id": "usv", "position": [0, 0], "heading": 0}]
+    ais = {"file": "elsewhere.csv", "safety_radius": 55}
+    document = {"duration": 9, "filter": strait.BOAT, "agents": agents, "ais": ais}
+    Path("run.yaml").write_text(json.dumps(document))
+    assert assess("--encounters", "2", "--config", "run.yaml") == 0
+    assert (summary()["agent"], summary()["safety_radius"]) == ("usv", 55)
+
+
 @pytest.mark.parametrize(
     ("options", "cause"),
     [(["--speed", "9"], "outside the limits of robot"), (["--agent", "x"], "has no agent x")],
