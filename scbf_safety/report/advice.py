@@ -19,8 +19,10 @@ def advise(scene: Scene, summary: Mapping[str, Any], history: History) -> list[s
     if history.onset:
         advice.append(_on_loss(scene, summary, history.onset))
         advice += _on_throttle(scene, history.onset)
-    for rule in (_on_undeclared, _on_zones, _on_doubts, _on_limits):
-        advice += rule(scene, summary)
+    advice += _on_undeclared(scene)
+    advice += _on_zones(summary)
+    advice += _on_doubts(summary, history)
+    advice += _on_limits(scene, summary)
     return advice or list(_on_progress(scene, summary, history))
 
 
@@ -104,7 +106,7 @@ def _on_throttle(scene: Scene, onset: Onset) -> Iterator[str]:
         )
 
 
-def _on_zones(scene: Scene, summary: Mapping[str, Any]) -> Iterator[str]:
+def _on_zones(summary: Mapping[str, Any]) -> Iterator[str]:
     if (zones := summary["zones"]) and not zones["kept"]:
         yield (
             f"{zones['agent']} was out of bounds at {zones['time']:.1f} s. Check the zones on the "
@@ -112,16 +114,18 @@ def _on_zones(scene: Scene, summary: Mapping[str, Any]) -> Iterator[str]:
         )
 
 
-def _on_doubts(scene: Scene, summary: Mapping[str, Any]) -> Iterator[str]:
-    if doubts := summary.get("doubts"):
+def _on_doubts(summary: Mapping[str, Any], history: History) -> Iterator[str]:
+    # A harbour always holds some far ship with a poor transponder, which nobody can mend.
+    near = {None, *summary["agents"], *history.causes, (summary["closest"] or {}).get("other")}
+    if doubts := [e for e in summary["doubts"] if e["level"] == "error" or e["body"] in near]:
         worst = max(
             doubts, key=lambda each: (each["level"] == "error", each["end"] - each["start"])
         )
-        which = "this fault" if len(doubts) == 1 else "the faults, this one first"
-        yield f"Look into {which}. At {worst['start']:.1f} s: {worst['message']}."
+        which = "the fault" if len(doubts) == 1 else "the worst fault, which began"
+        yield f"Look into {which} at {worst['start']:.1f} s: {worst['message']}."
 
 
-def _on_undeclared(scene: Scene, summary: Mapping[str, Any]) -> Iterator[str]:
+def _on_undeclared(scene: Scene) -> Iterator[str]:
     if scene.undeclared:
         values = ", ".join(f"{name}: {value}" for name, value in scene.undeclared.items())
         yield f"The simulated world is rougher than the filter is told. Set {values}."
@@ -145,7 +149,8 @@ def _on_progress(scene: Scene, summary: Mapping[str, Any], history: History) -> 
     """What matters only once the run is safe."""
     steps = summary["status_steps"]
     if summary["closest"] is None and summary["zones"] is None:
-        yield "No vehicle met anything, so this run does not test the filter. Add obstacles."
+        cure = "Record the tracks of other vessels too." if scene.open_loop else "Add obstacles."
+        yield f"No vehicle met anything, so this run does not test the filter. {cure}"
     if steps["no_safe_command"] and not scene.open_loop:
         cure = "Give the vehicles more room."
         if scene.config.method != "predictive":

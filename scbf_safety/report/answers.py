@@ -67,16 +67,27 @@ def _actions(scene: Scene, summary: Mapping[str, Any], history: History) -> Iter
             f"of the commands{_reasons(scene, history)}."
         )
         yield from _at_closest(scene, summary, would)
-    if count := summary.get("doubt_count"):
-        yield f"It doubted an input or a vehicle {_times(count)}."
+    if doubts := summary["doubts"]:
+        yield _doubted(scene, doubts)
+
+
+def _doubted(scene: Scene, doubts: Sequence[Mapping[str, Any]]) -> str:
+    subjects = list(dict.fromkeys(each["body"] or each["source"] or "its input" for each in doubts))
+    names = [scene.name_of(each) for each in subjects]
+    if len(names) > _MOST_NAMED + 1:
+        names[_MOST_NAMED:] = [f"{len(names) - _MOST_NAMED:,} others"]
+    return f"It had doubts about {_listed(names)}, first at {doubts[0]['start']:.1f} s."
+
+
+def _listed(names: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
 
 
 def _reasons(scene: Scene, history: History) -> str:
     names = [cause_name(scene, cause) for cause, _ in history.causes.most_common(_MOST_NAMED)]
     if not names:
         return ""
-    listed = " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
-    return f", {'mostly ' * (len(history.causes) > _MOST_NAMED)}to keep clear of {listed}"
+    return f", {'mostly ' * (len(history.causes) > _MOST_NAMED)}to keep clear of {_listed(names)}"
 
 
 def _at_closest(scene: Scene, summary: Mapping[str, Any], would: str) -> Iterator[str]:

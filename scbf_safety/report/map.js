@@ -7,8 +7,10 @@ const run = JSON.parse(byId("run").textContent);
 const map = byId("map");
 const MAX_LABELS = 30;
 const BORDER = 36; // pixels around what is framed, for hulls and labels
-const LEAST_CIRCLE = 10; // pixels of radius; an encounter that is drawn smaller cannot be judged
+const LEAST_CIRCLE = 18; // pixels of radius; an encounter that is drawn smaller cannot be judged
 const CLOSE_UP = 4; // safety radii that a close-up shows around each body
+const LETTER = { width: 7, height: 13 }; // pixels, about
+const RING = "M12 0A12 12 0 0 0 -12 0A12 12 0 0 0 12 0";
 const ARROW = "M9 0L-6 5L-3 0L-6 -5Z";
 const SQUARE = "M3 3H-3V-3H3Z";
 const view = { x: 0, y: 0, metresPerPixel: 1 };
@@ -78,7 +80,24 @@ function drawDrift([east, north]) {
   byId("drift").hidden = false;
 }
 
-function drawBody(layer, [index, x, y, heading, speed, radius], labelled) {
+// The first corner of a body at which its label is on the map and covers no other, in pixels from
+// the body. `taken` holds the boxes of the labels so far.
+function placeLabel([index, x, y], taken) {
+  const width = LETTER.width * labels.get(run.bodies[index].id).length;
+  const [right, down] = [x - view.x, view.y - y].map((metres) => metres / view.metresPerPixel);
+  for (const [side, drop] of [[1, -8], [-1, -8], [1, 18], [-1, 18]]) {
+    const box = { x: right + side * (9 + width / 2), y: down + drop, width };
+    const covers = (other) =>
+      Math.abs(box.x - other.x) < (width + other.width) / 2 &&
+      Math.abs(box.y - other.y) < LETTER.height;
+    if (Math.abs(box.x) + width / 2 > map.clientWidth / 2 || taken.some(covers)) continue;
+    taken.push(box);
+    return { x: 9 * side, y: drop, "text-anchor": side > 0 ? "start" : "end" };
+  }
+  return null;
+}
+
+function drawBody(layer, [index, x, y, heading, speed, radius], label, doubted) {
   const body = run.bodies[index];
   const group = add(layer, "g", { ...look(body, "body"), transform: `translate(${x} ${-y})` });
   const [east, north] = [x + run.origin[0], y + run.origin[1]].map((value) => value.toFixed(1));
@@ -88,11 +107,24 @@ function drawBody(layer, [index, x, y, heading, speed, radius], labelled) {
   const marker = add(group, "g", { transform: `scale(${view.metresPerPixel})` });
   const turn = `rotate(${degrees(heading)})`;
   add(marker, "path", { class: "hull", d: body.colour || speed ? ARROW : SQUARE, transform: turn });
-  if (!labelled) return;
-  // Near the right edge, the label goes to the left.
-  const side = (x - view.x) / view.metresPerPixel > map.clientWidth / 2 - 3 * BORDER ? -1 : 1;
-  const place = { x: 9 * side, y: -8, "text-anchor": side > 0 ? "start" : "end" };
-  add(marker, "text", place).textContent = labels.get(body.id);
+  if (doubted) add(marker, "path", { class: "ring", d: RING });
+  if (label) add(marker, "text", label).textContent = labels.get(body.id);
+}
+
+// Where each row's label goes. The bodies that matter choose first, and the rest may go without.
+function placeLabels(frame, pair) {
+  const involved = new Set(frame.events.flatMap(([agent, , causes]) => [agent, ...causes]));
+  const rank = ([index]) => {
+    const { id, colour } = run.bodies[index];
+    return pair.includes(id) ? 0 : involved.has(id) ? 1 : colour ? 2 : 3;
+  };
+  const [places, taken] = [new Map(), []];
+  for (const row of [...frame.bodies].sort((a, b) => rank(a) - rank(b))) {
+    if (taken.length === MAX_LABELS) break;
+    const fallback = rank(row) === 0 ? { y: -8, "text-anchor": "middle" } : null;
+    places.set(row, placeLabel(row, taken) ?? fallback);
+  }
+  return places;
 }
 
 function drawBodies(number) {
@@ -107,11 +139,11 @@ function drawBodies(number) {
     const ends = rowsOf(frame, pair).map(([, x, y]) => [x, y]);
     add(layer, "polyline", { class: "gap", points: points(ends) });
   }
-  const involved = new Set(frame.events.flatMap(([, , causes]) => causes));
+  const places = placeLabels(frame, pair);
+  const doubts = run.doubted.filter(([start, end]) => start <= frame.time && frame.time <= end);
+  const doubted = new Set(doubts.map(([, , id]) => id));
   for (const row of [...frame.bodies].reverse()) {
-    const body = run.bodies[row[0]];
-    const few = (body.colour ? colours.size : frame.bodies.length) <= MAX_LABELS;
-    drawBody(layer, row, few || pair.includes(body.id) || (!body.colour && involved.has(body.id)));
+    drawBody(layer, row, places.get(row), doubted.has(run.bodies[row[0]].id));
   }
 }
 

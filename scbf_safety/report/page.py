@@ -13,9 +13,10 @@ from scbf_safety.report.answers import Answer, answers
 from scbf_safety.report.charts import AXES_LEFT, AXES_WIDTH, Switch, agent_colours, draw_charts
 from scbf_safety.report.findings import findings, remarks, verdict, went_well
 from scbf_safety.report.history import History
+from scbf_safety.report.key import key
 from scbf_safety.report.playback import playback
 from scbf_safety.report.samples import Sample
-from scbf_safety.report.tables import tables
+from scbf_safety.report.tables import actions, troubles
 from scbf_safety.report.timeline import timeline
 from scbf_safety.sim.record import Scene
 
@@ -36,7 +37,13 @@ def render_page(
     data = playback(scene, samples, colours)
     data["axes"] = [AXES_LEFT, AXES_WIDTH]
     data["closest"], data["nearestToShore"] = summary["closest"], summary["zones"]
-    notes = remarks(summary)
+    data["doubted"] = [
+        [round(each["start"], 3), round(each["end"], 3), each["body"]]
+        for each in summary["doubts"]
+        if each["body"]
+    ]
+    tabled = tuple(f"{each['message']}." for each in summary["doubts"])
+    notes = [note for note in remarks(summary) if not note.endswith(tabled)]
     return Template(_asset("page.html")).substitute(
         title=escape(scene.title),
         description=escape(scene.description),
@@ -44,13 +51,15 @@ def render_page(
         verdict=verdict(summary),
         method=_method(scene, summary),
         answers="".join(map(_answer, answers(scene, summary, history))),
-        pointer=_pointer(scene, len(notes)),
+        pointer=_pointer(scene, len(notes), bool(tabled)),
+        key=key(data),
         timeline=timeline(summary, samples),
         remarks="".join(f'<p class="remark">{escape(text)}</p>' for text in notes),
         findings="".join(f"<dt>{k}</dt><dd>{escape(text)}</dd>" for k, text in findings(summary)),
         charts="".join(_FIGURE.format(*chart) for chart in charts),
-        tables="".join(tables(scene, summary, switches)),
-        sampling=f"{len(samples):,} of {summary['steps']:,}",
+        troubles="".join(troubles(scene, summary)),
+        tables="".join(actions(scene, summary, switches)),
+        sampling=_sampling(len(samples), summary["steps"]),
         version=__version__,
         style=_asset("page.css"),
         script=_asset("map.js") + _asset("player.js"),
@@ -64,13 +73,25 @@ def _answer(answer: Answer) -> str:
     return f"<h2>{answer.question}</h2>{_UNIT.sub('&nbsp;', paragraphs)}"
 
 
-def _pointer(scene: Scene, notes: int) -> str:
-    """The notes can fill a screen, so the first screen only leads to them."""
-    if not notes:
+def _pointer(scene: Scene, notes: int, doubts: bool) -> str:
+    """Notes and doubts can fill a screen, so the first screen only leads to them."""
+    links = ['<a href="#troubles">what the filter doubted</a>'] * doubts
+    if notes:
+        count = f"{notes} notes" if notes > 1 else "note"
+        links.append(f'<a href="#notes">the {count} on this run</a>')
+    if not links:
         return ""
     caveat = "The vehicles moved as recorded, not as the filter commanded. " * scene.open_loop
-    link = "the note" if notes == 1 else f"the {notes} notes"
-    return f'<p class="remark">{caveat}Read <a href="#notes">{link}</a> on this run.</p>'
+    return f'<p class="remark">{caveat}Read {" and ".join(links)}.</p>'
+
+
+def _sampling(shown: int, steps: int) -> str:
+    if shown == steps:
+        return ""
+    return (
+        f"The map and charts show {shown:,} of {steps:,} steps, the closest of each stretch. "
+        "trajectories.csv has them all. "
+    )
 
 
 def _method(scene: Scene, summary: Mapping[str, Any]) -> str:

@@ -16,7 +16,7 @@ function drawFrame() {
   const events = frame.events.slice(0, MAX_EVENTS).map(describeEvent);
   const more = frame.events.length - events.length;
   byId("events").replaceChildren(...doubts, ...events, ...(more ? [item(`${more} more`)] : []));
-  const nearest = frame.ratio === null ? "" : `, closest ${frame.ratio.toFixed(2)} × limit`;
+  const nearest = frame.ratio === null ? "" : `, gap ${frame.ratio.toFixed(2)} × limit`;
   byId("clock").textContent = `${frame.time.toFixed(1)} s${nearest}`;
   const share = (frame.time - firstTime) / (lastTime - firstTime || 1);
   for (const cursor of document.querySelectorAll(".chart i")) {

@@ -18,8 +18,8 @@ class _Row(NamedTuple):
     cells: Sequence[str]
 
 
-def tables(scene: Scene, summary: Mapping[str, Any], switches: Sequence[Switch]) -> Iterator[str]:
-    """Losses, doubts, interventions and q switches, as HTML."""
+def troubles(scene: Scene, summary: Mapping[str, Any]) -> Iterator[str]:
+    """Losses and doubts, as HTML."""
     yield _table(
         "Losses of separation",
         summary["loss_count"],
@@ -35,6 +35,10 @@ def tables(scene: Scene, summary: Mapping[str, Any], switches: Sequence[Switch])
             for each in summary["doubts"]
         ],
     )
+
+
+def actions(scene: Scene, summary: Mapping[str, Any], switches: Sequence[Switch]) -> Iterator[str]:
+    """Interventions and q switches, as HTML."""
     yield _table(
         "Interventions",
         summary["intervention_count"],

@@ -69,6 +69,16 @@ def test_a_start_on_land_and_a_goal_not_reached_are_named(outcome):
     assert "had not arrived" in outcome(agent=EAST | {"route": [[900, 0]]})[1]
 
 
+@pytest.mark.parametrize(("body", "advised"), [("ship", True), ("far", False)])
+def test_a_doubt_needs_looking_into_only_if_its_body_mattered(tmp_path, monkeypatch, body, advised):
+    monkeypatch.setattr(results, "render_page", lambda *_: "")
+    document = {"duration": 60, "filter": BOAT, "agents": [EAST]}
+    document["obstacles"] = [AHEAD, {"id": "far", "position": [0, 900], "velocity": [0.3, 0]}]
+    summary = run(tmp_path, document | {"faults": [{"kind": "zero_velocity", "body": body}]})
+    assert {doubt["body"] for doubt in summary["doubts"]} == {body}
+    assert any("Look into" in each for each in summary["advice"]) == advised
+
+
 def test_a_replay_says_how_early_the_filter_would_have_acted(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(results, "render_page", lambda *_: "")

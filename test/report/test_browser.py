@@ -3,6 +3,7 @@
 import json
 import os
 import shutil
+from itertools import combinations
 
 import pytest
 from selenium import webdriver
@@ -202,10 +203,29 @@ def test_the_answers_fit_the_first_screen_and_nothing_scrolls_sideways(open_run,
     assert last["y"] + last["height"] < screen[1]
     assert browser.execute_script("return document.documentElement.scrollWidth") <= screen[0]
     assert [each.text for each in find("#timeline span")] == ["steered", "doubted", "lost"]
-    assert "doubted an input or a vehicle" in did
-    find("details:nth-child(2) button")[0].click()
-    reason = find("details:nth-child(2) td")[3].get_attribute("textContent")
+    assert "It had doubts about a, first at" in did
+    assert len({button.rect["y"] for button in find("#controls button")}) == 1
+    assert not find("#map .ring")
+    find("#troubles details:nth-child(2) button")[0].click()
+    reason = find("#troubles details:nth-child(2) td")[3].get_attribute("textContent")
     assert find("#events .doubt")[0].text == f"doubt: {reason}"
+    assert [len(find(each)) for each in ("#map .ring", "#map .agent .ring")] == [1, 1]
+    assert reason not in find("#notes")[0].text
+
+
+def test_in_a_crowd_no_label_covers_another_and_the_key_lists_only_what_is_drawn(open_run):
+    agents = [{"id": f"boat{k}", "position": [11 * k, 0], "heading": 1.57} for k in range(12)]
+    find = open_run(PHONE, duration=5, agents=agents)
+    find("#fit")[0].click()
+    labels = find("#map text")
+    assert len(labels) >= 8
+    assert all(within(label, find("#map")[0]) for label in labels)
+    boxes = [(each.rect, centre(each)) for each in labels]
+    for (a, at), (b, other) in combinations(boxes, 2):
+        gap = at - other
+        assert abs(gap.real) >= (a["width"] + b["width"]) / 2 or abs(gap.imag) > 10
+    assert not find(".key-other, .key-land, .key-ring")
+    assert find(".key-vehicle")
 
 
 def test_rounding_noise_is_a_flat_line_and_no_current(open_run):
