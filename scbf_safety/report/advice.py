@@ -26,8 +26,13 @@ def advise(scene: Scene, summary: Mapping[str, Any], history: History) -> list[s
     return advice or list(_on_progress(scene, summary, history))
 
 
+def _other(scene: Scene, onset: Onset) -> str:
+    """By its label alone: the first answer has given its id."""
+    return scene.names.get(onset.approach.other, onset.approach.other)
+
+
 def _on_loss(scene: Scene, summary: Mapping[str, Any], onset: Onset) -> str:
-    agent, other = onset.approach.agent, scene.name_of(onset.approach.other)
+    agent, other = onset.approach.agent, _other(scene, onset)
     if onset.at_start and onset.known_for < onset.needed:
         return (
             f"{agent} and {other} began too close to each other. Start them further apart, or "
@@ -101,7 +106,7 @@ def _on_throttle(scene: Scene, onset: Onset) -> Iterator[str]:
     usable = config.method == "predictive" and not scene.open_loop and onset.known_for > 0
     if unused and usable and onset.other_speed > onset.speed:
         yield (
-            f"{scene.name_of(onset.approach.other)} is faster than {agent}, which could only "
+            f"{_other(scene, onset)} is faster than {agent}, which could only "
             "turn. Try adjust_speed: true, which lets the filter use the throttle too."
         )
 

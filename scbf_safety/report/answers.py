@@ -73,7 +73,7 @@ def _actions(scene: Scene, summary: Mapping[str, Any], history: History) -> Iter
 
 def _doubted(scene: Scene, doubts: Sequence[Mapping[str, Any]]) -> str:
     subjects = list(dict.fromkeys(each["body"] or each["source"] or "its input" for each in doubts))
-    names = [scene.name_of(each) for each in subjects]
+    names = [scene.names.get(each, each) for each in subjects]
     if len(names) > _MOST_NAMED + 1:
         names[_MOST_NAMED:] = [f"{len(names) - _MOST_NAMED:,} others"]
     return f"It had doubts about {_listed(names)}, first at {doubts[0]['start']:.1f} s."
@@ -84,7 +84,8 @@ def _listed(names: Sequence[str]) -> str:
 
 
 def _reasons(scene: Scene, history: History) -> str:
-    names = [cause_name(scene, cause) for cause, _ in history.causes.most_common(_MOST_NAMED)]
+    labels = {**scene.names, **NOT_BODIES}
+    names = [labels.get(cause, cause) for cause, _ in history.causes.most_common(_MOST_NAMED)]
     if not names:
         return ""
     return f", {'mostly ' * (len(history.causes) > _MOST_NAMED)}to keep clear of {_listed(names)}"

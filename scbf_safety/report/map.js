@@ -9,10 +9,12 @@ const MAX_LABELS = 30;
 const BORDER = 36; // pixels around what is framed, for hulls and labels
 const LEAST_CIRCLE = 18; // pixels of radius; an encounter that is drawn smaller cannot be judged
 const CLOSE_UP = 4; // safety radii that a close-up shows around each body
-const LETTER = { width: 7, height: 13 }; // pixels, about
+const LABEL_HEIGHT = 13; // pixels
 const RING = "M12 0A12 12 0 0 0 -12 0A12 12 0 0 0 12 0";
 const ARROW = "M9 0L-6 5L-3 0L-6 -5Z";
 const SQUARE = "M3 3H-3V-3H3Z";
+const ruler = document.createElement("canvas").getContext("2d");
+ruler.font = "12px system-ui, sans-serif"; // that of the labels
 const view = { x: 0, y: 0, metresPerPixel: 1 };
 
 function add(parent, tag, attributes = {}) {
@@ -83,13 +85,13 @@ function drawDrift([east, north]) {
 // The first corner of a body at which its label is on the map and covers no other, in pixels from
 // the body. `taken` holds the boxes of the labels so far.
 function placeLabel([index, x, y], taken) {
-  const width = LETTER.width * labels.get(run.bodies[index].id).length;
+  const width = ruler.measureText(labels.get(run.bodies[index].id)).width;
   const [right, down] = [x - view.x, view.y - y].map((metres) => metres / view.metresPerPixel);
   for (const [side, drop] of [[1, -8], [-1, -8], [1, 18], [-1, 18]]) {
     const box = { x: right + side * (9 + width / 2), y: down + drop, width };
     const covers = (other) =>
       Math.abs(box.x - other.x) < (width + other.width) / 2 &&
-      Math.abs(box.y - other.y) < LETTER.height;
+      Math.abs(box.y - other.y) < LABEL_HEIGHT;
     if (Math.abs(box.x) + width / 2 > map.clientWidth / 2 || taken.some(covers)) continue;
     taken.push(box);
     return { x: 9 * side, y: drop, "text-anchor": side > 0 ? "start" : "end" };
@@ -127,10 +129,19 @@ function placeLabels(frame, pair) {
   return places;
 }
 
+function drawPrediction(layer, [path, spread]) {
+  for (const [x, y, along, across, heading] of spread) {
+    const transform = `translate(${x} ${-y}) rotate(${degrees(heading)})`;
+    add(layer, "ellipse", { class: "spread", rx: along, ry: across, transform });
+  }
+  add(layer, "polyline", { class: "prediction", points: points(path) });
+}
+
 function drawBodies(number) {
   const frame = run.frames[number];
   byId("now")?.remove();
   const layer = add(map, "g", { id: "now" });
+  for (const prediction of frame.predictions) drawPrediction(layer, prediction);
   for (const [agent, plan] of frame.plans) {
     add(layer, "polyline", { class: "plan", color: colours.get(agent), points: points(plan) });
   }

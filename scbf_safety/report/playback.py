@@ -7,14 +7,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from scbf_safety.model.config import FilterConfig
 from scbf_safety.model.status import Status
 from scbf_safety.report.answers import NOT_BODIES
-from scbf_safety.report.outlook import worth_drawing
+from scbf_safety.report.outlook import Prediction, predictions, worth_drawing
 from scbf_safety.report.samples import Sample
-from scbf_safety.sim.record import Scene
+from scbf_safety.sim.record import Frame, Scene
 
 _PLAN_POINTS = 24
 _MAX_PLANS = 20  # in one frame; more would be a tangle, and most of the page
+_MAX_PREDICTIONS = 4  # in one frame, for the same reasons
 _MAX_DOUBTS = 3  # in one frame; the table has the rest
 
 
@@ -28,6 +30,13 @@ def playback(scene: Scene, samples: Sequence[Sample], colours: dict[str, str]) -
 
     def line(points: ArrayLike) -> list[list[float]]:
         return (np.asarray(points, dtype=float) - origin).round(digits).tolist()
+
+    def shapes(prediction: Prediction) -> list[Any]:
+        ellipses = [
+            [*line([[at.real, at.imag]])[0], *np.round(sizes, digits).tolist(), round(angle, 2)]
+            for at, *sizes, angle in prediction.spread
+        ]
+        return [line(np.column_stack([prediction.path.real, prediction.path.imag])), ellipses]
 
     bodies: dict[tuple[str, bool], int] = {}
     doubts: dict[str, int] = {}
@@ -49,6 +58,7 @@ def playback(scene: Scene, samples: Sequence[Sample], colours: dict[str, str]) -
                 "ratio": round(ratio, 3) if math.isfinite(ratio) else None,
                 "bodies": rows,
                 "plans": [[agent, line(_thinned(plans[agent]))] for agent in planning],
+                "predictions": [shapes(each) for each in _predictions(frame, config)],
                 "events": [
                     [agent, status.name.lower().replace("_", " "), list(causes.get(agent, ()))]
                     for agent, status in sorted(busy.items(), key=lambda each: -each[1])
@@ -73,6 +83,13 @@ def playback(scene: Scene, samples: Sequence[Sample], colours: dict[str, str]) -
         "keepIn": None if config.keep_in is None else line(config.keep_in),
         "keepOut": [line(zone) for zone in config.keep_out],
     }
+
+
+def _predictions(frame: Frame, config: FilterConfig) -> list[Prediction]:
+    if frame.believed is None or frame.decision is None:
+        return []
+    causes = {cause for each in frame.decision.causes.values() for cause in each}
+    return predictions(frame.believed, frame.agents.position, config, causes, _MAX_PREDICTIONS)
 
 
 def _thinned(plan: ArrayLike) -> ArrayLike:

@@ -1,4 +1,4 @@
-"""One step as RViz markers: safety circles, headings, plans, active pairs, zones and the drift."""
+"""One step as RViz markers: bodies, plans, predictions, active pairs, zones and the drift."""
 
 from collections.abc import Iterable, Iterator
 from typing import Any
@@ -13,14 +13,18 @@ from scbf_safety.filter.result import BARYCENTER_ID
 from scbf_safety.fleet.step import Step
 from scbf_safety.model.config import FilterConfig
 from scbf_safety.model.status import Status
+from scbf_safety.report.outlook import Ellipse, predictions, worth_drawing
 from scbf_safety.ros.conversions import header
 
 # Of agents, and of obstacles. Drawing takes time from the filter, so opening RViz must stay cheap.
 MAX_DRAWN = 100
+MAX_PREDICTIONS = 10
+_CIRCLE = np.exp(1j * np.linspace(0, 2 * np.pi, 25))
 
 Color = tuple[float, float, float]
 _GREEN, _AMBER, _RED = (0.0, 0.62, 0.45), (0.9, 0.62, 0.0), (0.84, 0.15, 0.16)
 _BLUE, _GREY, _WHITE = (0.34, 0.71, 0.91), (0.6, 0.6, 0.6), (1.0, 1.0, 1.0)
+_ORANGE = (0.84, 0.37, 0.0)
 
 
 def marker_array(step: Step, config: FilterConfig) -> MarkerArray:
@@ -37,13 +41,19 @@ def marker_array(step: Step, config: FilterConfig) -> MarkerArray:
         position, radius = np.asarray(step.obstacles.position), step.obstacles.safety_radius
         canvas.body(step.obstacles.ids[row], position[row], np.asarray(radius)[row], _GREY)
     canvas.lines("headings", _headings(step, [row for row, _ in drawn], config), _WHITE)
-    if step.drift and step.agents.ids:
+    if worth_drawing(step.drift, config) and step.agents.ids:
         canvas.drift(_middle(step), step.drift)
     if step.result is not None:
         plans, names = step.result.plans, [step.agents.ids[row] for row, _ in drawn]
         for name in filter(plans.__contains__, names):
             canvas.strip("plans", plans[name][:, 1:], _BLUE)
         canvas.lines("pairs", _pairs(step), _RED)
+        causes = {cause for each in step.result.causes.values() for cause in each}
+        agents = step.agents.position
+        for each in predictions(step.obstacles, agents, config, causes, MAX_PREDICTIONS):
+            canvas.strip("predictions", _xy(each.path), _ORANGE)
+            for ellipse in each.spread:
+                canvas.strip("spreads", _outline(ellipse), _ORANGE)
     if config.keep_in is not None:
         canvas.strip("keep_in", _closed(config.keep_in), _GREEN)
     for zone in config.keep_out:
@@ -81,6 +91,15 @@ def _pairs(step: Step) -> ArrayLike:
     where = dict(zip(step.agents.ids, agents, strict=True)) | {BARYCENTER_ID: agents.mean(axis=0)}
     where.update(zip(step.obstacles.ids, np.asarray(step.obstacles.position), strict=True))
     return [(*where[pair.first], *where[pair.second]) for pair in step.result.pairs[:MAX_DRAWN]]
+
+
+def _outline(ellipse: Ellipse) -> ArrayLike:
+    stretched = ellipse.along * _CIRCLE.real + 1j * ellipse.across * _CIRCLE.imag
+    return _xy(ellipse.centre + stretched * np.exp(1j * ellipse.angle))
+
+
+def _xy(points: np.ndarray) -> ArrayLike:
+    return np.column_stack([points.real, points.imag])
 
 
 def _closed(polygon: ArrayLike) -> ArrayLike:

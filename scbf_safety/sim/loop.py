@@ -49,7 +49,7 @@ class Simulation:
             for agent, twist in step.commands.items():
                 world.command(agent, twist[SPEED], twist[TURN_RATE])
             wanted = {agent: twist[TURN_RATE] for agent, twist in nominals.items()}
-            yield world.frame(wanted, step.result, step.faults)
+            yield world.frame(wanted, step.result, step.faults, step.obstacles)
             world.advance()
 
 

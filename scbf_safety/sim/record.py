@@ -76,6 +76,7 @@ class Frame:
         turn_rate: (n,) as commanded, NaN where nothing was.
         nominal_turn_rate: (n,) as the planner asked, NaN where it did not.
         faults: what the filter found wrong with its inputs and vehicles.
+        believed: the obstacles as the filter saw them, where that is known.
     """
 
     time: float
@@ -86,6 +87,7 @@ class Frame:
     decision: Decision | None = None
     tracking: Tracking | None = None
     faults: Sequence[Diagnostic] = ()
+    believed: Obstacles | None = None
 
     @cached_property
     def ids(self) -> tuple[str, ...]:

@@ -84,6 +84,7 @@ class World:
         nominal_turn_rates: Mapping[str, float],
         decision: Decision | None,
         faults: Sequence[Diagnostic] = (),
+        believed: Obstacles | None = None,
     ) -> Frame:
         """The truth of this tick, with the commands now in force."""
         vehicles, time = self._vehicles, self.time
@@ -102,6 +103,7 @@ class World:
             decision,
             self._tracking(),
             faults,
+            believed,
         )
 
     def advance(self) -> None:

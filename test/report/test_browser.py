@@ -228,6 +228,22 @@ def test_in_a_crowd_no_label_covers_another_and_the_key_lists_only_what_is_drawn
     assert find(".key-vehicle")
 
 
+@pytest.mark.parametrize("weave", [0, 6], ids=["steady", "weaving"])
+def test_a_ship_is_drawn_with_its_prediction_and_with_a_spread_if_it_weaves(open_run, weave):
+    route = [[8 * k - 20, 20 + weave * (k % 2)] for k in range(1, 12)]
+    find = open_run(
+        LAPTOP,
+        duration=90,
+        agents=[{"id": "a", "position": [-20, -20], "heading": 0}],
+        obstacles=[{"id": "ship", "position": [-20, 20], "route": route, "speed": 0.6}],
+    )
+    find("#slider")[0].send_keys(Keys.END)
+    ship, (path,) = centre(find(".obstacle circle")[0]), find("#map .prediction")
+    assert path.rect["x"] == pytest.approx(ship.real, abs=3)
+    assert path.rect["width"] > 50
+    assert (len(find("#map .spread")), len(find(".key-spread"))) == ((3, 1) if weave else (0, 0))
+
+
 def test_rounding_noise_is_a_flat_line_and_no_current(open_run):
     find = open_run(
         LAPTOP,

@@ -2,11 +2,12 @@ import math
 from collections import defaultdict
 
 import pytest
+from shapely import Polygon
 from visualization_msgs.msg import Marker, MarkerArray
 
 from scbf_safety.fleet.fleet import Fleet
 from scbf_safety.msg import FilterStatus
-from scbf_safety.picture.reports import Track
+from scbf_safety.picture.reports import Track, planar_odometry, planar_twist
 from scbf_safety.ros import markers, outputs
 from scbf_safety.settings.building import read_settings
 from test.ros.harness import Boat, head_on
@@ -66,6 +67,22 @@ def test_none_are_built_while_nobody_listens(probe, start_filter, monkeypatch):
     assert not built
     probe.hear("safety_filter/markers", MarkerArray)
     probe.until(lambda: built)
+
+
+def test_a_weaving_ship_has_a_prediction_with_a_widening_spread_and_noise_is_no_drift(config_file):
+    fleet = Fleet(read_settings(config_file(agents=["a"], drift=[1e-15, 0.0])))
+    for time in range(1, 120):
+        place = complex(0.5 * time - 60, 25 + 4 * math.sin(time / 8))
+        fleet.tracks(time, "map", [Track("ship", time, place, 0.5 + 0.5j * math.cos(time / 8))])
+        fleet.odometry("a", time, planar_odometry(time, 0.5 * time - 60 + 0j, 0, 0.5, frame="map"))
+        fleet.nominal("a", time, planar_twist(0.5, 0.0))
+        step = fleet.step(time)
+    drawn = by_namespace(markers.marker_array(step, fleet.settings.filter))
+    (path,), spreads = drawn["predictions"], [Polygon(corners(m)) for m in drawn["spreads"]]
+    assert corners(path)[0] == pytest.approx([place.real, place.imag], abs=0.5)
+    assert spreads[0].area < spreads[1].area < spreads[2].area
+    assert spreads[2].centroid.coords[0] == pytest.approx(corners(path)[-1])
+    assert "drift" not in drawn
 
 
 def test_of_a_crowded_sea_only_the_nearest_are_drawn(config_file):
