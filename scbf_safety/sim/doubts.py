@@ -25,7 +25,7 @@ class Doubts:
         self._agents: set[str] = set()
 
     def add(self, frame: Frame) -> None:
-        """Take in a frame. An episode keeps the first message of its worst level."""
+        """Take in a frame. An episode keeps the last, best-informed word of its worst level."""
         self._agents.update(frame.agents.ids)
         for fault in frame.faults:
             source, _, kind = fault.name.rpartition(": ")
@@ -33,7 +33,7 @@ class Doubts:
             doubt = self.episodes.extend(
                 (fault.name, body), frame.time, body=body, source=source, kind=kind
             )
-            if "level" not in doubt or fault.level > Level[doubt["level"].upper()]:
+            if "level" not in doubt or fault.level >= Level[doubt["level"].upper()]:
                 doubt.update(level=fault.level.name.lower(), message=fault.message)
 
 
