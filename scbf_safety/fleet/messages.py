@@ -1,6 +1,7 @@
 """Messages to reports and back, for the node and for bags: both name their fields alike."""
 
 import math
+import sys
 from collections.abc import Callable
 from typing import Any
 
@@ -51,6 +52,11 @@ def read_tracks(message: Any) -> list[Track]:
         )
         for track in message.tracks
     ]
+
+
+def z_field(value: float) -> float:
+    """A track's height or climb for a message, in which exactly zero stands for unknown."""
+    return 0.0 if math.isnan(value) else float(value) or sys.float_info.min
 
 
 def read_plan(message: Any) -> tuple[float, str, NDArray[np.float64]]:

@@ -9,7 +9,8 @@ from scbf_safety.files.output import file_that
 from scbf_safety.report.results import COLUMNS
 
 _RELEASED_HEADER = "time,id,kind,x,y,heading,speed,turn_rate,nominal_turn_rate,safety_radius,status"
-_HEADERS = {f"{header}\n".encode() for header in (_RELEASED_HEADER, ",".join(COLUMNS))}
+_HEADER = ",".join(COLUMNS)
+_HEADERS = {f"{header}\n".encode() for header in (_RELEASED_HEADER, _HEADER, f"{_HEADER},height")}
 _SUMMARY_KEYS = {"version", "title", "method", "separation_kept", "status_steps", "q_switches"}
 _SUMMARY_START = '{\n  "version": '
 _FOOTER = re.compile(rb"scbf_safety [\w.+]+\.</footer>")

@@ -29,6 +29,7 @@ class Results:
     def __init__(self, folder: Path, scene: Scene) -> None:
         self._folder = folder
         self._scene = scene
+        self._vertical = scene.config.vertical_separation
         self._metrics = Metrics(scene)
         self._samples = Samples()
         self._history = History(scene.config)
@@ -38,7 +39,7 @@ class Results:
             "w", encoding="utf-8", errors="replace", newline=""
         )
         self._table = csv.writer(self._file, lineterminator="\n")
-        self._table.writerow(COLUMNS)
+        self._table.writerow((*COLUMNS, "height") if self._vertical else COLUMNS)
         return self
 
     def __exit__(self, *_error: object) -> None:
@@ -59,8 +60,9 @@ class Results:
                 (
                     *(time, text_cell(body), "agent" if is_agent else "obstacle"),
                     *(f"{x:.4f}", f"{y:.4f}", f"{heading:.6f}", f"{speed:.4f}"),
-                    *(map(_rate_cell, turns[row]) if is_agent else ("", "")),
+                    *(map(_cell, turns[row]) if is_agent else ("", "")),
                     *(f"{radius:g}", "" if status is None else status.name.lower()),
+                    *([_cell(frame.height[row])] if self._vertical else ()),
                 )
             )
 
@@ -68,6 +70,9 @@ class Results:
         self, notes: Sequence[str] = (), extra: Mapping[str, Any] | None = None
     ) -> dict[str, Any]:
         """Write the summary and the page; `notes` are sentences for both, `extra` more keys."""
+        if self._vertical:
+            apart = f"Bodies {self._vertical:g} m or more apart in height are no conflict"
+            notes = [*notes, f"{apart}, although the map may show them together."]
         summary = {**self._metrics.summary(), "notes": list(notes), **(extra or {})}
         summary["advice"] = advise(self._scene, summary, self._history)
         text = json.dumps(summary, indent=2, allow_nan=False)
@@ -78,5 +83,5 @@ class Results:
         return summary
 
 
-def _rate_cell(turn_rate: float) -> str:
-    return "" if math.isnan(turn_rate) else f"{turn_rate:.9g}"
+def _cell(value: float) -> str:
+    return "" if math.isnan(value) else f"{value:.9g}"

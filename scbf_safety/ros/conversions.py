@@ -9,7 +9,7 @@ from geometry_msgs.msg import Point, Vector3
 from numpy.typing import ArrayLike
 from std_msgs.msg import Header
 
-from scbf_safety.fleet.messages import status_fields
+from scbf_safety.fleet.messages import status_fields, z_field
 from scbf_safety.fleet.step import Step
 from scbf_safety.msg import (
     AgentStatus,
@@ -57,8 +57,8 @@ def _track(track: Track) -> ObstacleTrack:
     return ObstacleTrack(
         id=track.id,
         stamp=time_message(track.stamp),
-        position=Point(**_xy(track.position)),
-        velocity=Vector3(**_xy(velocity)),
+        position=Point(**_xy(track.position), z=z_field(track.height)),
+        velocity=Vector3(**_xy(velocity), z=z_field(track.climb)),
         acceleration=Vector3(**_xy(track.acceleration)),
         safety_radius=float(track.safety_radius),
     )

@@ -71,6 +71,8 @@ def check_run(spec: ScenarioSpec, config: FilterConfig) -> None:
 def _check_obstacle(where: str, obstacle: ObstacleSpec) -> None:
     if obstacle.route and obstacle.velocity is not None:
         raise ConfigError(f"{where} has both a velocity and a route; keep one")
+    if obstacle.climb and obstacle.height is None:
+        raise ConfigError(f"{where}.climb needs a height")
     if obstacle.speed and not obstacle.route:
         raise ConfigError(f"{where}.speed needs a route; for a straight course give velocity")
     if obstacle.route and len(obstacle.speed) not in (1, len(obstacle.route)):

@@ -100,6 +100,14 @@ class Frame:
         return np.concatenate([_rows(self.agents.position), _rows(self.obstacles.position)])
 
     @cached_property
+    def height(self) -> NDArray[np.float64]:
+        """(n + m,) in the order of `ids`, NaN where unknown."""
+        groups = (self.agents, self.obstacles)
+        return np.concatenate(
+            [np.full(len(x.ids), np.nan if x.height is None else x.height, float) for x in groups]
+        )
+
+    @cached_property
     def status(self) -> dict[str, Status]:
         """The filter's status for each agent that it decided on."""
         if self.decision is None:

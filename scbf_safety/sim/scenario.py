@@ -16,7 +16,14 @@ from scbf_safety.settings.zones import zone_notes
 from scbf_safety.sim.checks import check_bodies, check_run
 from scbf_safety.sim.reader import read_spec
 from scbf_safety.sim.record import Scene
-from scbf_safety.sim.schema import FORMAT_VERSION, AgentSpec, Conditions, Points, ScenarioSpec
+from scbf_safety.sim.schema import (
+    FORMAT_VERSION,
+    AgentSpec,
+    Conditions,
+    ObstacleSpec,
+    Points,
+    ScenarioSpec,
+)
 from scbf_safety.sim.settings import scenario_settings
 from scbf_safety.sim.traffic import ScriptedTraffic, Traffic
 
@@ -127,6 +134,9 @@ def build_scenario(
     radius = settings.fleet.obstacle_safety_radius or config.separation
     traffic = (ScriptedTraffic(spec.obstacles, radius),)
     notes = tuple(zone_notes(settings, [start.position for start in starts]))
+    bodies: tuple[AgentSpec | ObstacleSpec, ...] = (*spec.agents, *spec.obstacles)
+    if config.vertical_separation is None and any(each.height or each.climb for each in bodies):
+        notes += ("Heights are ignored, because the filter has no vertical_separation.",)
     return Scenario(name, spec, settings, starts, teams, conditions, traffic, notes=notes)
 
 

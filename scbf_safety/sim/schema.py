@@ -21,6 +21,8 @@ class AgentSpec:
     speed: Annotated[float | None, Parameter("Its speed at the start", "m/s", above=0)] = None
     slot: Annotated[complex | None, Parameter("Its place: ahead, to port", "m")] = None
     route: Annotated[Points, Parameter("Waypoints after the start", "m")] = ()
+    height: Annotated[float, Parameter("At the start; a depth is negative", "m")] = 0.0
+    climb: Annotated[float, Parameter("Steady rate of climb", "m/s")] = 0.0
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,8 @@ class ObstacleSpec:
     speed: Annotated[tuple[float, ...], Parameter("One, or one for each leg", "m/s", above=0)] = ()
     safety_radius: Annotated[float | None, Parameter("Distance to keep", "m", above=0)] = None
     appears: Annotated[float, Parameter("It does not exist before this", "s", at_least=0)] = 0.0
+    height: Annotated[float | None, Parameter("At time 0; unknown if left out", "m")] = None
+    climb: Annotated[float, Parameter("Steady rate of climb", "m/s")] = 0.0
 
 
 @dataclass(frozen=True)

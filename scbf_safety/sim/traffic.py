@@ -12,8 +12,8 @@ from scbf_safety.sim.schema import ObstacleSpec
 class Sighting(NamedTuple):
     """An obstacle at one time of the run. Vectors are x + iy; an unknown velocity is None.
 
-    `error` is what rounding may have cost the position, m. Only what `flies` has a `height` and a
-    `climb`, and they are NaN where unknown.
+    `error` is what rounding may have cost the position, m. What `flies` may be far faster than
+    a vessel. `height` and `climb` are NaN where unknown.
     """
 
     id: str
@@ -52,7 +52,11 @@ class ScriptedTraffic:
                 corner = obstacle.route[leg - 1] if leg else obstacle.position
                 position = corner + velocities[leg] * (time - starts[leg])
                 radius = obstacle.safety_radius or self._default_radius
-                found.append(Sighting(obstacle.id, time, position, velocities[leg], radius))
+                seen = Sighting(obstacle.id, time, position, velocities[leg], radius)
+                if obstacle.height is not None:
+                    height = obstacle.height + obstacle.climb * time
+                    seen = seen._replace(height=height, climb=obstacle.climb)
+                found.append(seen)
         return found
 
     def reports(self, after: float, until: float) -> list[Sighting]:

@@ -33,6 +33,8 @@ class World:
             scenario.conditions,
             config.period,
         )
+        vertical = [(agent.height, agent.climb) for agent in scenario.spec.agents]
+        self._first_height, self._climb = np.array(vertical, dtype=float).T
         self._gauges = scenario.guidance().formations  # fed the truth, unlike the planner's own
         self._random = np.random.default_rng(scenario.conditions.seed)
         faults = scenario.spec.faults
@@ -91,12 +93,15 @@ class World:
         seen = [each for source in self._scenario.traffic for each in source.truth(time)]
         return Frame(
             time,
-            Agents(self.ids, _pairs(vehicles.position), vehicles.heading, vehicles.speed),
+            Agents(
+                self.ids, _pairs(vehicles.position), vehicles.heading, vehicles.speed, self._height
+            ),
             Obstacles(
                 tuple(each.id for each in seen),
                 _pairs([each.position for each in seen]),
                 _pairs([each.velocity or 0j for each in seen]),
                 [each.safety_radius for each in seen],
+                height=[each.height for each in seen],
             ),
             vehicles.wanted_turn_rate.copy(),
             [nominal_turn_rates.get(agent, math.nan) for agent in self.ids],
@@ -117,15 +122,21 @@ class World:
         self._tick += 1
         self._sense(after=before)
 
+    @property
+    def _height(self) -> np.ndarray:
+        return self._first_height + self._climb * self.time
+
     def _sense(self, after: float) -> None:
         scenario, vehicles, now = self._scenario, self._vehicles, self.now
         noise, drift = scenario.conditions.heading_noise, scenario.conditions.drift or 0j
         heading = vehicles.heading + self._random.uniform(-noise, noise, len(self.ids))
         position = vehicles.position + self._position_errors(len(self.ids))
-        columns = (position, heading, vehicles.speed, vehicles.turn_rate)
+        columns = (position, heading, vehicles.speed, vehicles.turn_rate, self._height, self._climb)
         self._odometry = {
-            agent: planar_odometry(now, place, angle, speed, turn_rate, drift, self.frame_id)
-            for agent, place, angle, speed, turn_rate in zip(
+            agent: _raised(
+                planar_odometry(now, place, angle, speed, turn, drift, self.frame_id), height, climb
+            )
+            for agent, place, angle, speed, turn, height, climb in zip(
                 self.ids, *(column.tolist() for column in columns), strict=True
             )
         }
@@ -149,10 +160,12 @@ class World:
         faulty, vehicles = self._faulty_reports, self._vehicles
         honest = zip(track_times, self._tracks, strict=True)
         self._tracks = [each for time, track in honest for each in faulty.tracks(time, track)]
-        motions = zip(self.ids, vehicles.position.tolist(), vehicles.velocity.tolist(), strict=True)
-        for agent, position, velocity in motions:
+        columns = (vehicles.position, vehicles.velocity, self._height, self._climb)
+        motions = zip(self.ids, *(column.tolist() for column in columns), strict=True)
+        for agent, position, velocity, height, climb in motions:
             self._odometry[agent] = faulty.odometry(agent, self.time, self._odometry[agent])
-            self._tracks += faulty.echoes(self.time, Track(agent, self.now, position, velocity))
+            truth = Track(agent, self.now, position, velocity, height=height, climb=climb)
+            self._tracks += faulty.echoes(self.time, truth)
 
     def _position_errors(self, count: int) -> np.ndarray:
         """Spread evenly over a disc."""
@@ -176,6 +189,13 @@ class World:
         if len(self._gauges) > 1:
             cross_track = abs(cross_track)  # the sign would flip as another path became the worst
         return Tracking(cross_track, formation, arrived)
+
+
+def _raised(level: Odometry, height: float, climb: float) -> Odometry:
+    pose, twist = level.pose, level.twist
+    return level._replace(
+        pose=(*pose[:2], height, *pose[3:]), twist=(*twist[:2], climb, *twist[3:])
+    )
 
 
 def _pairs(vectors: object) -> np.ndarray:

@@ -59,20 +59,29 @@ def test_everyone_arrives_with_separation_kept(name):
     assert_safe_and_arrived(run(name)[0])
 
 
-def test_each_injected_fault_is_doubted_while_it_lasts_and_nothing_else_is():
-    summary, _ = run("faults")
+@pytest.mark.parametrize("name", ["faults", "faults-2"])
+def test_each_injected_fault_is_doubted_while_it_lasts_and_nothing_else_is(name):
+    summary, _ = run(name)
     assert_safe_and_arrived(summary)
-    injected = built("faults").spec.faults
+    injected = [each for each in built(name).spec.faults if each.kind != "new_ids"]  # no fault
     found = [
         next(
             k
             for k, fault in enumerate(injected)
-            if doubt["body"] == fault.body[0] + "-echo" * (fault.kind == "echo")
+            if doubt["body"] == (fault.other or fault.body[0]) + "-echo" * (fault.kind == "echo")
             and fault.start <= doubt["start"] < (fault.end or np.inf)
         )
         for doubt in summary["doubts"]
     ]
     assert set(found) == set(range(len(injected)))
+    said = " ".join(doubt["message"] for doubt in summary["doubts"])
+    assert ("north-east-down" in said) == (name == "faults-2")
+
+
+def test_the_drone_gives_way_only_to_the_aircraft_that_comes_to_its_level():
+    summary, _ = run("heights")
+    assert_safe_and_arrived(summary)
+    assert [each["causes"] for each in summary["interventions"]] == [["descending"]]
 
 
 def test_the_harbour_keeps_vehicles_off_the_land_that_their_routes_cross():

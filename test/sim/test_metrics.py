@@ -54,6 +54,29 @@ def test_two_agents_keep_the_larger_separation_and_the_limit_itself_is_no_loss()
 
 
 @settings(derandomize=True, max_examples=40, deadline=None)
+@given(st.integers(0, 9999))
+def test_only_level_pairs_count_between_ticks_too(seed):
+    random = np.random.default_rng(seed)
+    start = random.uniform(0, 60, (5, 3))
+    start[4, 2] = np.nan
+    end = start + random.uniform(-20, 20, (5, 3)) * (random.random((5, 3)) < 0.6)
+
+    def at(time, places):
+        flat = frame(time, {"a": places[0, :2]}, dict(zip("bcde", places[1:, :2], strict=True)))
+        agents = dataclasses.replace(flat.agents, height=places[:1, 2])
+        obstacles = dataclasses.replace(flat.obstacles, height=places[1:, 2])
+        return dataclasses.replace(flat, agents=agents, obstacles=obstacles)
+
+    config = dataclasses.replace(CONFIG, vertical_separation=10)
+    places = np.linspace(start, end, 4001)
+    gaps = places[:, 1:] - places[:, :1]
+    sampled = np.hypot(gaps[..., 0], gaps[..., 1])[~(abs(gaps[..., 2]) >= 10)].min()
+    assert approaches(at(0, start), at(1, end), config)[0].distance == pytest.approx(
+        sampled, abs=0.02
+    )
+
+
+@settings(derandomize=True, max_examples=40, deadline=None)
 @given(st.integers(0, 9999), st.integers(2, 6), st.integers(0, 6), st.sampled_from([20, 500]))
 def test_the_search_misses_no_pair(seed, agents, obstacles, spread):
     random = np.random.default_rng(seed)

@@ -44,8 +44,10 @@ def recorded_frame(fleet: Fleet, step: Step, start: float) -> Frame:
         if peer.time >= oldest:
             position, velocity, _, _ = peer.measured_at(now, step.drift)
             rows.add(peer.id, position, velocity, 0j, peer.separation)
+            rows.place_at(peer.height.at(now), peer.height.climb)
     picture.tracks.coast(now, rows, grow=False)
-    agents = Agents(tuple(agent.id for agent in located), table[:, :2], table[:, 2], table[:, 3])
+    ids, heights = tuple(each.id for each in located), [each.height.at(now) for each in located]
+    agents = Agents(ids, table[:, :2], table[:, 2], table[:, 3], heights)
     turn_rates = table[:, 4], table[:, 5]
     return Frame(
         now - start, agents, rows.obstacles(), *turn_rates, step.result, faults=step.faults

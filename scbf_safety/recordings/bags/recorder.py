@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from rosbags.rosbag2 import CompressionFormat, CompressionMode, StoragePlugin, Writer
 
-from scbf_safety.fleet.messages import NANOSECONDS, status_fields
+from scbf_safety.fleet.messages import NANOSECONDS, status_fields, z_field
 from scbf_safety.fleet.step import Step
 from scbf_safety.names import STATUS_TOPIC
 from scbf_safety.picture.picture import TRACKS_TOPIC
@@ -66,8 +66,10 @@ class Recorder:
             make["ObstacleTrack"](
                 id=track.id,
                 stamp=self._time(track.stamp),
-                position=make["Point"](track.position.real, track.position.imag, 0.0),
-                velocity=self._vector(track.velocity),
+                position=make["Point"](
+                    track.position.real, track.position.imag, z_field(track.height)
+                ),
+                velocity=self._vector(track.velocity, z_field(track.climb)),
                 acceleration=self._vector(track.acceleration),
                 safety_radius=track.safety_radius,
             )
@@ -122,9 +124,9 @@ class Recorder:
     def _header(self, stamp: float, frame: str) -> Any:
         return self._types["Header"](self._time(stamp), frame)
 
-    def _vector(self, vector: complex | None) -> Any:
+    def _vector(self, vector: complex | None, z: float = 0.0) -> Any:
         known = complex(math.nan, math.nan) if vector is None else vector
-        return self._types["Vector3"](known.real, known.imag, 0.0)
+        return self._types["Vector3"](known.real, known.imag, z)
 
     def _twist(self, twist: Twist) -> Any:
         vector = self._types["Vector3"]
