@@ -1,4 +1,5 @@
 """The filter's names in the ROS graph, which launch files need without the rest of the package."""
 
 NODE_NAME, NMEA_NODE_NAME = "safety_filter", "nmea"
+GEO_ORIGIN_TOPIC, OWN_SHIP_TOPIC = "geo_origin", "{agent}/own_ship"
 STATUS_TOPIC = f"{NODE_NAME}/status"

@@ -41,6 +41,7 @@ def run(args: argparse.Namespace) -> int:
     from scbf_safety.recordings.bags.reader import open_bag
     from scbf_safety.recordings.bags.recorder import Recorder
     from scbf_safety.recordings.bags.replay import Replay
+    from scbf_safety.recordings.bags.sensors import sensor_channels
     from scbf_safety.recordings.bags.settings import recorded_config, replay_settings
     from scbf_safety.report.authorship import RESULT_FILES
     from scbf_safety.report.results import Results
@@ -52,7 +53,7 @@ def run(args: argparse.Namespace) -> int:
     with (
         output_folder(args.out, entries, inputs=[args.bag, config]) as folder,
         progress(None, "message") as bar,
-        open_bag(args.bag, bar.update) as bag,
+        open_bag(args.bag, bar.update, sensor_channels(settings)) as bag,
     ):
         replay = Replay(bag, settings)
         bar.reset(total=sum(bag.counts[channel] for channel in replay.topics.channels))

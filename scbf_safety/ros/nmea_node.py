@@ -16,7 +16,7 @@ from sensor_msgs.msg import NavSatFix
 from scbf_safety.errors import ConfigError
 from scbf_safety.files.projection import on_earth
 from scbf_safety.msg import ObstacleTrackArray
-from scbf_safety.names import NMEA_NODE_NAME, NODE_NAME
+from scbf_safety.names import GEO_ORIGIN_TOPIC, NMEA_NODE_NAME, NODE_NAME
 from scbf_safety.picture.diagnostics import Diagnostic, Incidents, Level, UnusableError
 from scbf_safety.picture.picture import TRACKS_TOPIC
 from scbf_safety.ros import qos
@@ -26,7 +26,7 @@ from scbf_safety.ros.health import Health
 from scbf_safety.ros.parameters import NODE_OPTIONS, FilterParameters
 from scbf_safety.ros.spin import steady_timer
 from scbf_safety.ros.timeline import Timeline
-from scbf_safety.ros.whereabouts import GEO_ORIGIN_TOPIC, own_ship_topic
+from scbf_safety.ros.whereabouts import own_ship_topic
 from scbf_safety.ros.wire import unpack_odometry
 from scbf_safety.sensors.nmea.radar import OwnShip
 from scbf_safety.sensors.nmea.receiver import Receiver

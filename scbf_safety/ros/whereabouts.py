@@ -8,6 +8,7 @@ from rclpy.node import Node
 from sensor_msgs.msg import NavSatFix, NavSatStatus
 
 from scbf_safety.fleet.step import Step
+from scbf_safety.names import GEO_ORIGIN_TOPIC, OWN_SHIP_TOPIC
 from scbf_safety.picture.reports import planar_odometry
 from scbf_safety.ros import qos
 from scbf_safety.ros.conversions import header
@@ -15,14 +16,12 @@ from scbf_safety.ros.wire import pack_odometry
 from scbf_safety.sensors.adapter import Adapter
 from scbf_safety.settings.config import Settings
 
-GEO_ORIGIN_TOPIC, _OWN_SHIP_TOPIC = "geo_origin", "{agent}/own_ship"
-
 
 def own_ship_topic(settings: Settings) -> str | None:
     """There is one if NMEA is read for one agent. Of several, any might carry the radar."""
     first, *others = settings.fleet.commanded
     wanted = settings.sensors.nmea_sources and not others
-    return settings.fleet.topic(_OWN_SHIP_TOPIC, first) if wanted else None
+    return settings.fleet.topic(OWN_SHIP_TOPIC, first) if wanted else None
 
 
 class Whereabouts:

@@ -53,7 +53,7 @@ class Adapter:
         self.fleet = Fleet(settings, self._topics, open_loop=open_loop)
         self.commands: dict[str, Twist] = {}
         self._transforms, self._name_of = transforms or TransformTree(), name_of
-        self._incidents = Incidents()
+        self._incidents, self._open_loop = Incidents(), open_loop
         self._ned, self._world_twist = settings.sensors.axes == "ned", config.twist_frame == "world"
         self._chart = Chart(settings)
         self._picture: Picture | None = None
@@ -161,4 +161,4 @@ class Adapter:
         self._picture, self._feed_due = picture, now + STARTING
         self._placing = Placing(self.fleet, self._transforms, self._incidents)
         self._sensing = Sensing(self.settings, self._placing, self._incidents, self._chart)
-        self._helm = Helm(self.fleet, self._placing)
+        self._helm = Helm(self.fleet, self._placing, self._open_loop)

@@ -16,8 +16,8 @@ from scbf_safety.sensors.placing import Placing
 class Helm:
     """With the default `steering` and `axes` it changes nothing."""
 
-    def __init__(self, fleet: Fleet, placing: Placing) -> None:
-        self._fleet, self._carriers = fleet, placing.carriers
+    def __init__(self, fleet: Fleet, placing: Placing, open_loop: bool) -> None:
+        self._fleet, self._carriers, self._open_loop = fleet, placing.carriers, open_loop
         settings = fleet.settings
         self._by_course = settings.sensors.steering == "course"
         self._ned = settings.sensors.axes == "ned"
@@ -44,7 +44,8 @@ class Helm:
         """Before a step: the same course asks for another turn rate as the vehicle comes round."""
         timeout = self._fleet.settings.source_timeout
         for agent, steering in self._courses.items():
-            steering.advance(now, self._course(agent, now), timeout)
+            # In a replay no vehicle follows the reference course, so that is never carried on.
+            steering.advance(now, self._course(agent, now), 0.0 if self._open_loop else timeout)
             # The last word of a planner that is lost stands: it gives the side to loiter on.
             if now - self._planned.get(agent, -math.inf) <= timeout:
                 self._fleet.picture.agents[agent].nominal = steering.nominal()

@@ -12,7 +12,7 @@ from scbf_safety.sensors.tf.transform import Transform
 from scbf_safety.sensors.tf.tree import TransformTree
 from scbf_safety.settings.config import Settings
 
-FIX, TF = "sensor_msgs/msg/NavSatFix", "tf2_msgs/msg/TFMessage"
+FIX = "sensor_msgs/msg/NavSatFix"
 TF_TOPIC, TF_STATIC_TOPIC = "/tf", "/tf_static"
 _NO_FIX = -1  # of NavSatStatus. Its -2, "not set", is what a driver that is older than that sends.
 
@@ -59,10 +59,12 @@ def read_fix(message: Any) -> Fix:
     )
 
 
-def add_transforms(tree: TransformTree, message: Any, static: bool, shift: float = 0.0) -> None:
-    """Put the entries of a tf2_msgs/TFMessage into a tree, with `shift` added to their stamps."""
+def add_transforms(
+    tree: TransformTree, message: Any, static: bool, time_of: Callable[[float], float] = float
+) -> None:
+    """Put the entries of a tf2_msgs/TFMessage into a tree. `time_of` makes a stamp our time."""
     for entry in message.transforms:
-        time = math.inf if static else read_stamp(entry.header.stamp) + shift
+        time = math.inf if static else time_of(read_stamp(entry.header.stamp))
         tree.add(entry.header.frame_id, entry.child_frame_id, time, read_transform(entry))
 
 

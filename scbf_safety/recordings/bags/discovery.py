@@ -5,11 +5,13 @@ from collections import defaultdict
 
 from scbf_safety.errors import InputError
 from scbf_safety.fleet.messages import read_twist
+from scbf_safety.names import GEO_ORIGIN_TOPIC, OWN_SHIP_TOPIC
 from scbf_safety.picture.picture import OBSTACLE_ODOM_TOPIC
 from scbf_safety.recordings.bags import message_types as kinds
 from scbf_safety.recordings.bags.reader import Bag
 from scbf_safety.recordings.bags.scanning import Channel
 from scbf_safety.recordings.bags.topics import Topics
+from scbf_safety.sensors.messages import FIX, read_fix
 from scbf_safety.settings.config import LONE_AGENT, FleetConfig
 
 _DEFAULT = FleetConfig()
@@ -17,62 +19,75 @@ _DEFAULT = FleetConfig()
 _SOURCE = re.compile(
     r"odom|mavros|controller|_cont$|ground_truth|locali[sz]ation|ekf|slam|^sensors?$"
 )
+_RECEIVER = re.compile(rf"{_SOURCE.pattern}|gps|gnss|navsat|ublox")
+# What a filter has published for its NMEA node.
+_OUR_OWN = (GEO_ORIGIN_TOPIC, OWN_SHIP_TOPIC.rpartition("/")[2])
 # Measured velocities are twists too, and must not pass for commands.
 _COMMAND = re.compile(r"cmd|command|setpoint")
 
 
-def choose_topics(bag: Bag, config: FleetConfig) -> Topics:
-    """Match the configuration to the bag, or raise an `InputError` that lists what it holds."""
-    odometry = _of_kind(bag, kinds.ODOMETRY)
+def choose_topics(bag: Bag, config: FleetConfig, fix_topic: str = "") -> Topics:
+    """Match the configuration to the bag, or raise an `InputError` that lists what it holds.
+
+    Fixes stand in for odometry if `fix_topic` names them, or if there is nothing else.
+    """
+    odometry, fixes = (
+        [each for each in of_kind(bag, kind) if _parts(each)[-1] not in _OUR_OWN]
+        for kind in (kinds.ODOMETRY, FIX)
+    )
     obstacles = [each for each in odometry if _parts(each)[-1] == OBSTACLE_ODOM_TOPIC]
     odometry = [each for each in odometry if each not in obstacles]
+    template = fix_topic or config.odom_topic
+    is_open = not fix_topic and template == _DEFAULT.odom_topic
+    if fix_topic or (is_open and not odometry):
+        odometry = fixes
     if not odometry:
-        raise InputError(f"{bag.path} has no nav_msgs/Odometry of a vehicle; {bag.contents()}")
-    twists = _of_kind(bag, kinds.TWIST, kinds.TWIST_STAMPED)
+        wanted = "sensor_msgs/NavSatFix" if fix_topic else "nav_msgs/Odometry"
+        raise InputError(f"{bag.path} has no {wanted} of a vehicle; {bag.contents()}")
+    twists = of_kind(bag, kinds.TWIST, kinds.TWIST_STAMPED)
 
-    found = _find_vehicles(bag, config, odometry, twists)
+    found = _find_vehicles(bag, odometry, twists) if is_open else _matching(odometry, template)
     agents = tuple(config.agents) or tuple(name for name in found if name not in config.peers)
     topics = Topics(agents or (LONE_AGENT,), {})
     for name in (*topics.agents, *config.peers):
-        topic = config.topic(config.odom_topic, name)
-        channel = _named(odometry, topic) if name not in found or config.agents else None
+        topic = config.topic(template, name)
+        channel = named(odometry, topic) if name not in found or config.agents else None
         channel = channel or found.get(name)
         if channel is None and len(agents) == 1 and name in agents:
             channel = found.get(LONE_AGENT)  # without a namespace, it goes by any name
-        if channel is None and config.odom_topic == _DEFAULT.odom_topic:
+        if channel is None and is_open:
             deeper = [each for each in odometry if _lies_under(each.topic, name)]
             if len({_namespace(each) for each in deeper}) == 1:
                 channel = min(deeper, key=lambda each: _odometry_rank(bag, each))
         if channel is None:
-            raise InputError(
-                f"{bag.path} has no odometry on {topic} (odom_topic); {bag.contents()}"
-            )
+            what, key = ("fixes", "fix_topic") if odometry is fixes else ("odometry", "odom_topic")
+            raise InputError(f"{bag.path} has no {what} on {topic} ({key}); {bag.contents()}")
         topics.odometry[name] = channel
     for agent in topics.agents:
         if channel := _commands_of(bag, config, agent, {**found, **topics.odometry}, twists):
             topics.commands[agent] = channel
             if sent := _sent_to(config, agent, channel, twists):
                 topics.sent[agent] = sent
-    plans = _of_kind(bag, kinds.PLAN) if config.peers else []
-    topics.others = [*obstacles, *_of_kind(bag, kinds.TRACKS), *plans]
-    outputs = [_named(twists, config.topic(config.cmd_vel_out_topic, a)) for a in topics.agents]
+    plans = of_kind(bag, kinds.PLAN) if config.peers else []
+    topics.others = [*obstacles, *of_kind(bag, kinds.TRACKS), *plans]
+    outputs = [named(twists, config.topic(config.cmd_vel_out_topic, a)) for a in topics.agents]
     explained = {*topics.channels, *outputs}
     topics.unused = [each for each in odometry + twists if each not in explained]
     return topics
 
 
-def _find_vehicles(
-    bag: Bag, config: FleetConfig, odometry: list[Channel], twists: list[Channel]
-) -> dict[str, Channel]:
-    """One odometry topic per vehicle, by the vehicle's id."""
-    if config.odom_topic != _DEFAULT.odom_topic:
-        if "{agent}" not in config.odom_topic:
-            channel = _named(odometry, config.odom_topic)
-            return {LONE_AGENT: channel} if channel else {}
-        pattern = re.escape(config.odom_topic.lstrip("/")).replace(re.escape("{agent}"), "(.+)")
-        matches = ((re.fullmatch(pattern, each.topic.lstrip("/")), each) for each in odometry)
-        return {match[1]: channel for match, channel in matches if match}
+def _matching(odometry: list[Channel], template: str) -> dict[str, Channel]:
+    """The topics that fit a template, by the vehicle's id."""
+    if "{agent}" not in template:
+        channel = named(odometry, template)
+        return {LONE_AGENT: channel} if channel else {}
+    pattern = re.escape(template.lstrip("/")).replace(re.escape("{agent}"), "(.+)")
+    matches = ((re.fullmatch(pattern, each.topic.lstrip("/")), each) for each in odometry)
+    return {match[1]: channel for match, channel in matches if match}
 
+
+def _find_vehicles(bag: Bag, odometry: list[Channel], twists: list[Channel]) -> dict[str, Channel]:
+    """One odometry topic per vehicle, by the vehicle's id."""
     groups: dict[str, list[Channel]] = defaultdict(list)
     for channel in odometry:
         groups[_namespace(channel)].append(channel)
@@ -104,7 +119,7 @@ def _commands_of(
             likely = _commands_under(twists, above)
     if own in others:  # as with /boat1_odom and /boat2_odom
         likely = [each for each in likely if re.search(rf"{re.escape(agent)}(?!\d)", each.topic)]
-    channel = _named(twists, wanted)
+    channel = named(twists, wanted)
     if channel is None and likely and config.cmd_vel_in_topic != _DEFAULT.cmd_vel_in_topic:
         raise InputError(
             f"{bag.path} has no commands on {wanted} (cmd_vel_in_topic); {bag.contents()}"
@@ -121,22 +136,27 @@ def _sent_to(
     config: FleetConfig, agent: str, nominal: Channel, twists: list[Channel]
 ) -> Channel | None:
     """The topic that reached the vehicle: a filter's output, or else a planner's plain cmd_vel."""
-    output = _named(twists, config.topic(config.cmd_vel_out_topic, agent))
+    output = named(twists, config.topic(config.cmd_vel_out_topic, agent))
     unfiltered = _parts(nominal)[-1] == config.cmd_vel_out_topic.rpartition("/")[2]
     return nominal if unfiltered else output
 
 
 def _odometry_rank(bag: Bag, channel: Channel) -> tuple[bool, bool, int]:
-    """Lowest for a topic that states velocities, then for a usual name, then a short one."""
-    has_twist = any(any(read_twist(message.twist)) for _, message in bag.sample(channel, 50))
-    return not has_twist, not channel.topic.endswith(("/odom", "/filtered")), len(channel.topic)
+    """Lowest for a topic with velocities or a fix, then for a usual name, then a short one."""
+    messages = (message for _, message in bag.sample(channel, 50))
+    if channel.kind == FIX:
+        is_full = any(read_fix(message).fixed for message in messages)
+    else:
+        is_full = any(any(read_twist(message.twist)) for message in messages)
+    return not is_full, not channel.topic.endswith(("/odom", "/filtered")), len(channel.topic)
 
 
-def _of_kind(bag: Bag, *wanted: str) -> list[Channel]:
+def of_kind(bag: Bag, *wanted: str) -> list[Channel]:
+    """The topics of these types."""
     return [channel for channel in bag.channels if channel.kind in wanted]
 
 
-def _named(channels: list[Channel], topic: str) -> Channel | None:
+def named(channels: list[Channel], topic: str) -> Channel | None:
     """The topic of that name. A relative one may lie in the namespace that the node ran in."""
     tail = "/" + topic.lstrip("/")
     exact = [each for each in channels if "/" + each.topic.lstrip("/") == tail]
@@ -160,10 +180,10 @@ def _parts(channel: Channel) -> list[str]:
 
 
 def _namespace(channel: Channel) -> str:
-    parts = _parts(channel)
-    sources = (index for index, part in enumerate(parts) if _SOURCE.search(part.lower()))
+    parts, source = _parts(channel), _RECEIVER if channel.kind == FIX else _SOURCE
+    sources = (index for index, part in enumerate(parts) if source.search(part.lower()))
     return "/".join(parts[: next(sources, -1)])
 
 
 def _body(bag: Bag, channel: Channel) -> str:
-    return next((message.child_frame_id for _, message in bag.sample(channel, 1)), "")
+    return next((getattr(each, "child_frame_id", "") for _, each in bag.sample(channel, 1)), "")

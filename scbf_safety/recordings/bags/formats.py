@@ -15,6 +15,7 @@ from scbf_safety.recordings.bags.scanning import (
     Cursor,
     DamageError,
     Raw,
+    Wanted,
     decompressed,
 )
 
@@ -22,7 +23,7 @@ from scbf_safety.recordings.bags.scanning import (
 Source = Callable[[Counts], Iterator[Raw]]
 
 
-def sources_of(path: Path, scratch: Path) -> list[Source]:
+def sources_of(path: Path, scratch: Path, wanted: Wanted) -> list[Source]:
     """The ways to read a file, to be tried in turn: a library's first, then the salvage."""
     plain = _unpacked(path, scratch) if _head(path).startswith(ZSTD_MAGIC) else path
     head = _head(plain)
@@ -31,9 +32,12 @@ def sources_of(path: Path, scratch: Path) -> list[Source]:
         (ros1.MAGIC, ros1_messages, ros1.scan_ros1),
     ):
         if head.startswith(magic):
-            return [partial(read_indexed, library, plain), partial(_scan, scanner, plain)]
+            return [
+                partial(read_indexed, library, plain, wanted),
+                partial(_scan, scanner, plain, wanted),
+            ]
     if head.startswith(sqlite.MAGIC):
-        return [partial(sqlite.scan_sqlite, plain, scratch=scratch)]
+        return [partial(sqlite.scan_sqlite, plain, wanted, scratch=scratch)]
     if any(each.startswith(head) for each in (mcap.MAGIC, ros1.MAGIC, sqlite.MAGIC)):
         return [_nothing]
     if head.startswith(b"version https://"):
@@ -47,10 +51,13 @@ def _head(path: Path) -> bytes:
 
 
 def _scan(
-    scanner: Callable[[Cursor, Counts], Iterator[Raw]], path: Path, counts: Counts
+    scanner: Callable[[Cursor, Wanted, Counts], Iterator[Raw]],
+    path: Path,
+    wanted: Wanted,
+    counts: Counts,
 ) -> Iterator[Raw]:
     with path.open("rb") as file:
-        yield from scanner(Cursor(file, path.stat().st_size), counts)
+        yield from scanner(Cursor(file, path.stat().st_size), wanted, counts)
 
 
 def _nothing(_: Counts) -> Iterator[Raw]:

@@ -15,7 +15,7 @@ from rosbags.rosbag1.reader import Header
 from rosbags.rosbag2.storage_mcap import McapReader
 
 from scbf_safety.recordings.bags.message_types import ros2_name
-from scbf_safety.recordings.bags.scanning import Channel, Counts, Raw
+from scbf_safety.recordings.bags.scanning import Channel, Counts, Raw, Wanted
 
 # The library unpacks a chunk whole. Recorders close one at about 1 MB, so a larger one holds a
 # picture or a point cloud, which may have any size.
@@ -28,7 +28,10 @@ class DeclinedError(Exception):
 
 
 def read_indexed(
-    source: Callable[[Path, Counts], Iterator[Raw]], path: Path, counts: Counts
+    source: Callable[[Path, Wanted, Counts], Iterator[Raw]],
+    path: Path,
+    wanted: Wanted,
+    counts: Counts,
 ) -> Iterator[Raw]:
     """The wanted messages of `mcap_messages` or `ros1_messages`, held against the index."""
     if path.stat().st_size > _MOST_FILE_BYTES:
@@ -36,12 +39,12 @@ def read_indexed(
     promised: Counts = Counter()
     given = 0
     try:
-        for message in source(path, promised):
+        for message in source(path, wanted, promised):
             given += 1
             yield message
     except Exception as error:  # on garbled bytes it raises anything from KeyError to MemoryError
         raise DeclinedError(error) from error
-    if not promised.total() or given != sum(n for each, n in promised.items() if each.wanted):
+    if not promised.total() or given != sum(n for each, n in promised.items() if wanted(each)):
         raise DeclinedError("the index does not list every message")
     counts += promised
 
@@ -52,7 +55,7 @@ class _McapReader(McapReader):
         raise DeclinedError("it has no index")
 
 
-def mcap_messages(path: Path, counts: Counts) -> Iterator[Raw]:
+def mcap_messages(path: Path, wanted: Wanted, counts: Counts) -> Iterator[Raw]:
     """The wanted messages of an MCAP file. `counts` receives what its index promises."""
     reader: Any = _McapReader(path)
     reader.open()
@@ -61,14 +64,14 @@ def mcap_messages(path: Path, counts: Counts) -> Iterator[Raw]:
             each.id: Channel(each.topic, ros2_name(each.msgtype), each.ext.serialization_format)
             for each in reader.connections
         }
-        wanted = {each.id: each for each in reader.connections if channels[each.id].wanted}
+        kept = {each.id: each for each in reader.connections if wanted(channels[each.id])}
         for each in reader.connections:
             counts[channels[each.id]] += each.msgcount
-        chunks = [each for each in reader.chunks if wanted.keys() & each.channel_count.keys()]
+        chunks = [each for each in reader.chunks if kept.keys() & each.channel_count.keys()]
         _check_sizes([each.uncompressed_size for each in chunks])
         for chunk in chunks:
             reader.chunks = [chunk]
-            for connection, received, data in reader.messages(wanted.values()):
+            for connection, received, data in reader.messages(kept.values()):
                 yield Raw(channels[connection.id], received, data)
 
 
@@ -91,20 +94,20 @@ class _Ros1Reader(rosbag1.Reader):
             super().read_index_data(chunk.pos, self.indexes)
 
 
-def ros1_messages(path: Path, counts: Counts) -> Iterator[Raw]:
+def ros1_messages(path: Path, wanted: Wanted, counts: Counts) -> Iterator[Raw]:
     """The wanted messages of a ROS 1 bag. `counts` receives what its index promises."""
     reader = _Ros1Reader(path)
     with reader:
         channels = {c.id: Channel(c.topic, c.msgtype, "ros1") for c in reader.connections}
-        wanted = {each.id: each for each in reader.connections if channels[each.id].wanted}
+        kept = {each.id: each for each in reader.connections if wanted(channels[each.id])}
         for chunk in reader.chunk_infos:
             for number, count in chunk.connection_counts.items():
                 counts[channels[number]] += count
-        chunks = [each for each in reader.chunk_infos if wanted.keys() & each.connection_counts]
+        chunks = [each for each in reader.chunk_infos if kept.keys() & each.connection_counts]
         _check_sizes([reader.size_of(each) for each in chunks])
         for chunk in chunks:
             reader.turn_to(chunk)
-            for connection, received, data in reader.messages(wanted.values()):
+            for connection, received, data in reader.messages(kept.values()):
                 yield Raw(channels[connection.id], received, data)
 
 

@@ -12,6 +12,8 @@ TWIST_STAMPED = "geometry_msgs/msg/TwistStamped"
 TRACKS = "scbf_safety/msg/ObstacleTrackArray"
 PLAN = "scbf_safety/msg/Plan"
 STATUS = "scbf_safety/msg/FilterStatus"
+COMPASS = "std_msgs/msg/Float64"
+TF_TYPES = ("tf2_msgs/msg/TFMessage", "tf/msg/tfMessage")
 
 INPUT_TYPES = (ODOMETRY, TWIST, TWIST_STAMPED, TRACKS, PLAN)
 
@@ -32,8 +34,11 @@ def ros2_types() -> Any:
 
 @cache
 def ros1_types() -> Any:
-    """The common ROS 1 types, under their ROS 2 names."""
-    return get_typestore(Stores.ROS1_NOETIC)
+    """The common ROS 1 types, under their ROS 2 names, and the two that /tf has had."""
+    store = get_typestore(Stores.ROS1_NOETIC)
+    for name in TF_TYPES:
+        store.register(get_types_from_msg("geometry_msgs/TransformStamped[] transforms", name))
+    return store
 
 
 def ros2_name(kind: str) -> str:

@@ -17,7 +17,7 @@ from scbf_safety.fleet.messages import NANOSECONDS
 from scbf_safety.recordings.bags.formats import Source, sources_of
 from scbf_safety.recordings.bags.indexed import DeclinedError
 from scbf_safety.recordings.bags.locating import storage_files
-from scbf_safety.recordings.bags.message_types import ros1_types, ros2_types
+from scbf_safety.recordings.bags.message_types import INPUT_TYPES, ros1_types, ros2_types
 from scbf_safety.recordings.bags.scanning import (
     MAX_RECORD_BYTES,
     ZSTD_MAGIC,
@@ -25,6 +25,7 @@ from scbf_safety.recordings.bags.scanning import (
     Counts,
     Cursor,
     DamageError,
+    Wanted,
     decompressed,
 )
 
@@ -41,12 +42,12 @@ class Bag:
         undecodable: by topic, the messages that `messages` has had to leave out.
     """
 
-    def __init__(self, path: Path, table: sqlite3.Connection) -> None:
+    def __init__(self, path: Path, table: sqlite3.Connection, also: Wanted | None) -> None:
         self.path = path
         self.counts: Counts = Counter()
         self.warnings: list[str] = []
         self.undecodable: Counter[str] = Counter()
-        self._table = table
+        self._table, self._also = table, also
         self._numbers: dict[Channel, int] = {}
         table.execute("PRAGMA journal_mode = OFF")
         table.execute("CREATE TABLE messages (channel INTEGER, received INTEGER, data BLOB)")
@@ -76,7 +77,7 @@ class Bag:
 
         (last,) = self._table.execute("SELECT max(rowid) FROM messages").fetchone()
         numbers = self._numbers
-        for source in sources_of(file, scratch):
+        for source in sources_of(file, scratch, self._is_wanted):
             self._numbers = numbers.copy()
             try:
                 self._table.executemany("INSERT INTO messages VALUES (?, ?, ?)", rows(source))
@@ -114,21 +115,30 @@ class Bag:
 
     def contents(self, most: int = 12) -> str:
         """What the bag holds, for an error message: the usable topics first."""
-        ordered = sorted(self.counts, key=lambda channel: (not channel.wanted, channel))
+        ordered = sorted(self.counts, key=lambda channel: (not self._is_wanted(channel), channel))
         listed = [f"{each.topic} ({each.kind}, {self.counts[each]:,})" for each in ordered[:most]]
         more = f" and {len(ordered) - most} more" if len(ordered) > most else ""
         return " ".join([f"it holds {', '.join(listed) or 'no messages'}{more}.", *self.warnings])
 
+    def _is_wanted(self, channel: Channel) -> bool:
+        usable = channel.kind in INPUT_TYPES or bool(self._also and self._also(channel))
+        return usable and channel.encoding in ("cdr", "ros1")
+
 
 @contextmanager
-def open_bag(path: Path, tick: Callable[[], object] = lambda: None) -> Iterator[Bag]:
-    """Read a bag, calling `tick` for each message kept. The bag itself is left as it is."""
+def open_bag(
+    path: Path, tick: Callable[[], object] = lambda: None, also: Wanted | None = None
+) -> Iterator[Bag]:
+    """Read a bag, calling `tick` for each message kept. The bag itself is left as it is.
+
+    Topics of `INPUT_TYPES` are kept, and those that `also` picks.
+    """
     with (
         tempfile.TemporaryDirectory(prefix="scbf-replay-") as scratch,
         closing(sqlite3.connect(Path(scratch, "messages.sqlite"))) as table,
     ):
         try:
-            bag = Bag(path, table)
+            bag = Bag(path, table, also)
             for file in storage_files(path, bag.warnings):
                 bag.load(file, Path(scratch), tick)
         except sqlite3.OperationalError as error:

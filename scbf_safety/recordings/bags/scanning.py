@@ -8,12 +8,10 @@ import bz2
 import sys
 import zlib
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import lz4.frame
-
-from scbf_safety.recordings.bags.message_types import INPUT_TYPES
 
 if sys.version_info >= (3, 14):
     from compression import zstd
@@ -38,11 +36,6 @@ class Channel(NamedTuple):
     kind: str
     encoding: str
 
-    @property
-    def wanted(self) -> bool:
-        """Whether the filter could use it."""
-        return self.kind in INPUT_TYPES and self.encoding in ("cdr", "ros1")
-
 
 class Raw(NamedTuple):
     """A serialised message, and when the recorder received it, in ns."""
@@ -53,6 +46,7 @@ class Raw(NamedTuple):
 
 
 Counts = Counter[Channel]
+Wanted = Callable[[Channel], bool]  # whether a topic's messages are kept, or only counted
 
 
 class Cursor:

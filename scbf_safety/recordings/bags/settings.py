@@ -1,13 +1,19 @@
 """The settings for a replay, which may listen to a topic that a node would publish."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from scbf_safety.errors import InputError
+from scbf_safety.recordings.bags import message_types as kinds
 from scbf_safety.recordings.bags.locating import storage_files
+from scbf_safety.recordings.bags.reader import Bag
 from scbf_safety.recordings.bags.recorder import PARAMETERS_FILE
+from scbf_safety.recordings.bags.sensors import recorded_origin
+from scbf_safety.recordings.bags.topics import Topics
+from scbf_safety.sensors.messages import FIX
 from scbf_safety.settings.building import settings_of_file
-from scbf_safety.settings.config import FleetConfig, Settings
+from scbf_safety.settings.config import LONE_AGENT, FleetConfig, Settings
 from scbf_safety.settings.parameter_file import read_parameters
 
 
@@ -39,3 +45,18 @@ def settings_for_replay(path: Path, parameters: dict[str, Any]) -> Settings:
     if len({topic.replace("{agent}/", "").lstrip("/") for topic in (source, target)}) == 1:
         parameters["cmd_vel_out_topic"] = f"{target}_filtered"
     return settings_of_file(path, parameters)
+
+
+def settings_as_recorded(bag: Bag, topics: Topics, settings: Settings) -> Settings:
+    """With the vehicles that were found, how they are located, and their type of command."""
+    config, sensors = settings.fleet, settings.sensors
+    changes: dict[str, Any] = {}
+    if not config.agents and topics.agents != (LONE_AGENT,):
+        changes["agents"] = topics.agents
+    if topics.commands:
+        stamped = any(each.kind == kinds.TWIST_STAMPED for each in topics.commands.values())
+        changes["enable_stamped_cmd_vel"] = stamped
+    if any(each.kind == FIX for each in topics.odometry.values()):
+        sensors = replace(sensors, fix_topic=sensors.fix_topic or "{agent}/fix")
+        changes["geo_origin"] = config.geo_origin or recorded_origin(bag)
+    return replace(settings, fleet=replace(config, **changes), sensors=sensors)

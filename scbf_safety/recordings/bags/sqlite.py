@@ -9,12 +9,12 @@ from pathlib import Path
 from scbf_safety.errors import InputError
 from scbf_safety.recordings.bags.message_types import ros2_name
 from scbf_safety.recordings.bags.salvage.sqlite_pages import page_layout, surviving_rows
-from scbf_safety.recordings.bags.scanning import Channel, Counts, DamageError, Raw
+from scbf_safety.recordings.bags.scanning import Channel, Counts, DamageError, Raw, Wanted
 
 MAGIC = b"SQLite format 3\0"
 
 
-def scan_sqlite(path: Path, counts: Counts, scratch: Path) -> Iterator[Raw]:
+def scan_sqlite(path: Path, wanted: Wanted, counts: Counts, scratch: Path) -> Iterator[Raw]:
     """The wanted messages, in file order. Damage is raised after all that could be read."""
     last = 0
     try:
@@ -23,15 +23,15 @@ def scan_sqlite(path: Path, counts: Counts, scratch: Path) -> Iterator[Raw]:
             raise DamageError("it ends early")
         with closing(_connect(path, scratch)) as database:
             channels = _channels(path, database)
-            wanted = ",".join(str(number) for number, each in channels.items() if each.wanted)
+            kept = ",".join(str(number) for number, each in channels.items() if wanted(each))
             rows = database.execute(
-                f"SELECT id, topic_id, timestamp, CASE WHEN topic_id IN ({wanted}) THEN data END "
+                f"SELECT id, topic_id, timestamp, CASE WHEN topic_id IN ({kept}) THEN data END "
                 "FROM messages ORDER BY id"
             )
             for last, *row in rows:  # noqa: B007 (the salvage goes on from the last id)
-                yield from _message(channels, counts, *row)
+                yield from _message(channels, wanted, counts, *row)
     except (DamageError, sqlite3.DatabaseError, UnicodeDecodeError) as error:
-        yield from _salvage(path, counts, last)
+        yield from _salvage(path, wanted, counts, last)
         raise DamageError(error) from error
 
 
@@ -58,15 +58,20 @@ def _channel(topic: object, kind: object, encoding: object) -> Channel:
 
 
 def _message(
-    channels: dict[int, Channel], counts: Counts, number: int, received: object, data: object
+    channels: dict[int, Channel],
+    wanted: Wanted,
+    counts: Counts,
+    number: int,
+    received: object,
+    data: object,
 ) -> Iterator[Raw]:
     if channel := channels.get(number):
         counts[channel] += 1
-        if channel.wanted and isinstance(received, int) and isinstance(data, bytes):
+        if wanted(channel) and isinstance(received, int) and isinstance(data, bytes):
             yield Raw(channel, received, data)
 
 
-def _salvage(path: Path, counts: Counts, after: int) -> Iterator[Raw]:
+def _salvage(path: Path, wanted: Wanted, counts: Counts, after: int) -> Iterator[Raw]:
     """Rows carry no table name, so topics and messages are told by the types of their columns."""
     channels = {
         number: _channel(*row[1:4])
@@ -75,4 +80,4 @@ def _salvage(path: Path, counts: Counts, after: int) -> Iterator[Raw]:
     }
     for number, row in surviving_rows(path):
         if number > after and len(row) == 4 and isinstance(row[1], int):
-            yield from _message(channels, counts, *row[1:])
+            yield from _message(channels, wanted, counts, *row[1:])

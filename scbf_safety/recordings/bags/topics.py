@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from scbf_safety.recordings.bags.scanning import Channel
+from scbf_safety.sensors.messages import FIX, Source
 
 
 @dataclass
@@ -10,17 +11,19 @@ class Topics:
     """The topics to replay. An agent without an entry in `commands` follows its recorded motion."""
 
     agents: tuple[str, ...]
-    odometry: dict[str, Channel]  # of agents and peers
+    odometry: dict[str, Channel]  # or fixes, of agents and peers
     commands: dict[str, Channel] = field(default_factory=dict)
     sent: dict[str, Channel] = field(default_factory=dict)  # what the vehicles really got
     others: list[Channel] = field(default_factory=list)  # obstacles and plans
+    sensors: dict[Source, Channel] = field(default_factory=dict)  # other than fixes
+    transforms: list[Channel] = field(default_factory=list)  # only where a frame calls for them
     unused: list[Channel] = field(default_factory=list)
 
     @property
     def channels(self) -> list[Channel]:
         """Every topic that is used."""
         used = (*self.odometry.values(), *self.commands.values(), *self.sent.values(), *self.others)
-        return list(dict.fromkeys(used))
+        return list(dict.fromkeys((*used, *self.sensors.values(), *self.transforms)))
 
     @property
     def names(self) -> dict[str, tuple[str, str]]:
@@ -34,7 +37,7 @@ class Topics:
     def notes(self) -> list[str]:
         """The choice, in sentences."""
         notes = [
-            f"{name}: odometry from {channel.topic}"
+            f"{name}: {'fixes' if channel.kind == FIX else 'odometry'} from {channel.topic}"
             + (
                 f", nominal commands from {self.commands[name].topic}."
                 if name in self.commands
@@ -52,6 +55,9 @@ class Topics:
                 f"Obstacles from {', '.join(each.topic for each in self.others)}; between and "
                 "after their reports they are dead-reckoned."
             )
+        for what, channels in (("Sensors", self.sensors.values()), ("Transforms", self.transforms)):
+            if channels:
+                notes.append(f"{what} from {', '.join(each.topic for each in channels)}.")
         if self.unused:
             notes.append(
                 f"Not used: {', '.join(each.topic for each in self.unused)}. "

@@ -219,7 +219,7 @@ def test_real_bags_agree_with_the_reader_of_rosbags(shared_data, name):
 @pytest.mark.parametrize("kind", [kind for kind in FORMATS if "sqlite3" not in kind])
 def test_a_sound_file_is_read_by_the_library_and_the_salvage_agrees(bags, kind, tmp_path):
     found = []
-    for source in sources_of(storage_file(bags[kind]), tmp_path):
+    for source in sources_of(storage_file(bags[kind]), tmp_path, lambda each: "Odom" in each.kind):
         counts = Counter()
         found.append((list(source(counts)), counts))
     library, salvage = found

@@ -19,21 +19,6 @@ ROVER = {
 }
 
 
-@pytest.fixture
-def replay(tmp_path):
-    """Runs the command, and returns its exit status and summary."""
-
-    def run(bag, **parameters):
-        config, out = tmp_path / "filter.yaml", tmp_path / "out"
-        config.write_text(yaml.safe_dump({**BOAT, **parameters}))
-        if not hasattr(bag, "exists"):
-            bag = write_bag(tmp_path / "bag", bag)
-        status = main(["replay", str(bag), "--config", str(config), "--out", str(out)])
-        return status, json.loads((out / "summary.json").read_text()) if status < 2 else None
-
-    return run
-
-
 def recorded(bag, ending):
     """Topic, time and message, read by `rosbags` from the bag's own type definitions."""
     with AnyReader([bag]) as reader:

@@ -10,6 +10,7 @@ from scbf_safety.recordings.bags.scanning import (
     Cursor,
     DamageError,
     Raw,
+    Wanted,
     decompressed,
 )
 
@@ -20,9 +21,9 @@ _RECORD = struct.Struct("<BQ")  # opcode, size
 _MESSAGE_HEAD = struct.Struct("<H4xQ8x")  # channel, log time
 
 
-def scan_mcap(file: Cursor, counts: Counts) -> Iterator[Raw]:
+def scan_mcap(file: Cursor, wanted: Wanted, counts: Counts) -> Iterator[Raw]:
     """The wanted messages, in file order. Damage is raised after all that could be read."""
-    records, damage = _Records(counts), None
+    records, damage = _Records(wanted, counts), None
     file.skip(len(MAGIC))
     while True:
         opcode, size = _RECORD.unpack(file.take(_RECORD.size))
@@ -43,8 +44,8 @@ def scan_mcap(file: Cursor, counts: Counts) -> Iterator[Raw]:
 
 
 class _Records:
-    def __init__(self, counts: Counts) -> None:
-        self._counts = counts
+    def __init__(self, wanted: Wanted, counts: Counts) -> None:
+        self._wanted, self._counts = wanted, counts
         self._schemas: dict[int, str] = {}
         self._channels: dict[int, Channel] = {}
 
@@ -68,7 +69,7 @@ class _Records:
             number, received = _MESSAGE_HEAD.unpack(source.take(_MESSAGE_HEAD.size))
             size -= _MESSAGE_HEAD.size
             channel, message = self._channels.get(number), None
-            if channel and channel.wanted:
+            if channel and self._wanted(channel):
                 message = Raw(channel, received, source.take(size))
             else:
                 source.skip(size)

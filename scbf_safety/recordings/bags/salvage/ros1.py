@@ -10,6 +10,7 @@ from scbf_safety.recordings.bags.scanning import (
     Cursor,
     DamageError,
     Raw,
+    Wanted,
     decompressed,
 )
 
@@ -18,7 +19,7 @@ MAGIC = b"#ROSBAG V2.0\n"
 _MESSAGE, _BAG_HEADER, _CHUNK, _CHUNK_INFO, _CONNECTION = 2, 3, 5, 6, 7
 
 
-def scan_ros1(file: Cursor, counts: Counts) -> Iterator[Raw]:
+def scan_ros1(file: Cursor, wanted: Wanted, counts: Counts) -> Iterator[Raw]:
     """The wanted messages, in file order. Damage is raised after all that could be read."""
     file.skip(len(MAGIC))
     channels: dict[int, Channel] = {}
@@ -34,7 +35,8 @@ def scan_ros1(file: Cursor, counts: Counts) -> Iterator[Raw]:
         if opcode == _CHUNK:
             try:
                 stream = decompressed(record, header.text("compression"))
-                yield from _chunk(Cursor(stream, header.number("size") or 2**62), channels, counts)
+                chunk = Cursor(stream, header.number("size") or 2**62)
+                yield from _chunk(chunk, channels, wanted, counts)
             except DamageError as error:
                 damage = error
         record.skip(record.left)
@@ -42,7 +44,9 @@ def scan_ros1(file: Cursor, counts: Counts) -> Iterator[Raw]:
         raise damage or DamageError("it has no complete index")
 
 
-def _chunk(chunk: Cursor, channels: dict[int, Channel], counts: Counts) -> Iterator[Raw]:
+def _chunk(
+    chunk: Cursor, channels: dict[int, Channel], wanted: Wanted, counts: Counts
+) -> Iterator[Raw]:
     while chunk.left:
         header = _Fields(chunk.sized())
         opcode = header.number("op")
@@ -52,7 +56,7 @@ def _chunk(chunk: Cursor, channels: dict[int, Channel], counts: Counts) -> Itera
             continue
         if opcode == _MESSAGE and (channel := channels.get(header.number("conn"))):
             counts[channel] += 1
-            if channel.wanted:
+            if wanted(channel):
                 nanoseconds, seconds = divmod(header.number("time"), 2**32)
                 yield Raw(channel, seconds * NANOSECONDS + nanoseconds, chunk.sized())
                 continue

@@ -1,0 +1,44 @@
+"""Which of a bag's topics are those of the sensors."""
+
+from scbf_safety.errors import InputError
+from scbf_safety.files.projection import on_earth
+from scbf_safety.names import GEO_ORIGIN_TOPIC
+from scbf_safety.recordings.bags.discovery import named, of_kind
+from scbf_safety.recordings.bags.message_types import TF_TYPES
+from scbf_safety.recordings.bags.reader import Bag
+from scbf_safety.recordings.bags.scanning import Channel, Wanted
+from scbf_safety.recordings.bags.topics import Topics
+from scbf_safety.sensors.messages import FIX, READERS, sources_of
+from scbf_safety.settings.config import Settings
+
+
+def sensor_channels(settings: Settings) -> Wanted:
+    """What to keep of a bag. Clouds are most of its bytes, so only configured sensors count."""
+    endings = [
+        (READERS[parameter], template.rpartition("{agent}")[2].lstrip("/"))
+        for parameter, template in settings.sensors.templates
+    ]
+
+    def is_wanted(channel: Channel) -> bool:
+        return channel.kind in (FIX, *TF_TYPES) or any(
+            channel.kind in types and channel.topic.endswith(ending) for types, ending in endings
+        )
+
+    return is_wanted
+
+
+def add_sensors(bag: Bag, topics: Topics, settings: Settings) -> None:
+    """Find every configured sensor, or raise an `InputError` that lists what the bag holds."""
+    for source in (each for each in sources_of(settings) if each.parameter != "fix_topic"):
+        if not (channel := named(of_kind(bag, *READERS[source.parameter]), source.topic)):
+            missing = f"{' or '.join(READERS[source.parameter])} on {source.topic}"
+            raise InputError(f"{bag.path} has no {missing} ({source.parameter}); {bag.contents()}")
+        topics.sensors[source] = channel
+    topics.unused = [each for each in topics.unused if each not in topics.sensors.values()]
+
+
+def recorded_origin(bag: Bag) -> tuple[float, float] | None:
+    """The first fix of the filter that ran. The recorded tracks are about it, not the bag's."""
+    channel = named(of_kind(bag, FIX), GEO_ORIGIN_TOPIC)
+    places = ((x.latitude, x.longitude) for _, x in (bag.sample(channel, 1) if channel else ()))
+    return next((place for place in places if on_earth(*place)), None)
