@@ -68,10 +68,11 @@ def assess(
         "vessels": len({each.vessel for each in encounters}),
         **figures_of(outcomes),
         "worst": [
-            results.row_of(each) | {"report": f"{name}/report.html"} for name, each in shown.items()
+            results.row_of(each, waters.log) | {"report": f"{name}/report.html"}
+            for name, each in shown.items()
         ],
         "notes": assumptions(vehicle, waters, series.report_interval),
     }
     page = render_page(summary, outcomes, vehicle, waters)
-    results.write_results(folder, summary, outcomes, page)
+    results.write_results(folder, summary, (results.row_of(x, waters.log) for x in outcomes), page)
     return summary

@@ -25,12 +25,16 @@ _TRIES = 5_000  # for one encounter; waters that fail so often have next to no r
 
 @dataclass(frozen=True)
 class Encounter:
-    """The vehicle sails `passage` on `heading`, which allows for the drift, to meet `vessel`."""
+    """The vehicle sails `passage` on `heading`, which allows for the drift, to meet `vessel`.
+
+    It holds the `height` that the other has when they meet, or zero if that is unknown.
+    """
 
     number: int
     vessel: str
     passage: Passage
     heading: float
+    height: float
 
 
 class _UnsuitableError(Exception):
@@ -85,8 +89,8 @@ class Encounters:
         k = np.searchsorted(self._cumulative, random.uniform(0, self._cumulative[-1]), "right")
         leg = waters.legs[waters.under_way[k]]
         time = round(self._from[k] + random.uniform(0, self._spans[k]) - vehicle.lead_time)
-        theirs = leg.velocity or 0j
-        place = leg.position + theirs * (time + vehicle.lead_time - leg.time)
+        theirs, ahead = leg.velocity or 0j, time + vehicle.lead_time - leg.time
+        place = leg.position + theirs * ahead
 
         course = cmath.rect(1.0, random.uniform(-math.pi, math.pi))
         current = self._drift / course
@@ -98,7 +102,8 @@ class Encounters:
         across = cmath.rect(1.0, cmath.phase(theirs - ours) + random.choice([-1, 1]) * math.pi / 2)
         start = place + radii * vehicle.radius * across - ours * vehicle.lead_time
         passage = Passage(time, 2 * vehicle.lead_time, complex(start), ours)
-        return Encounter(number, leg.id, passage, cmath.phase(ours - self._drift))
+        height = float(np.nan_to_num(leg.height + leg.climb * ahead))
+        return Encounter(number, leg.id, passage, cmath.phase(ours - self._drift), height)
 
     def _check_traffic(self, passage: Passage, conflict: bool) -> None:
         waters, radius, whole = self._waters, self._vehicle.radius, passage.duration

@@ -51,6 +51,7 @@ def assumptions(vehicle: Vehicle, waters: Waters, interval: float | None) -> lis
         f"Brackets hold {CONFIDENCE:.0%} confidence intervals, for this recording's traffic. "
         "Its vessels never give way.",
         hearing,
+        *waters.log.notes,
     ]
     if not vehicle.has_zones:
         notes.append("The configuration has no zones, so routes and detours may cross land.")

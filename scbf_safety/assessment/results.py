@@ -3,7 +3,7 @@
 import csv
 import json
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +11,7 @@ from scbf_safety.assessment.trial import SCENARIO_FILE, Outcome
 from scbf_safety.files.output import file_that
 from scbf_safety.files.signature import is_signed
 from scbf_safety.files.tables import text_cell
-from scbf_safety.recordings.ais.times import format_time
+from scbf_safety.recordings.ais.log import AisLog
 from scbf_safety.report.authorship import RESULT_FILES
 
 VERSION = 1
@@ -22,13 +22,13 @@ _COLUMNS = (
 )
 
 
-def row_of(outcome: Outcome) -> dict[str, Any]:
+def row_of(outcome: Outcome, log: AisLog) -> dict[str, Any]:
     """One encounter, under the table's columns."""
     encounter, plain, run = outcome
     start = encounter.passage.start
     ratios = (each.ratio if math.isfinite(each.ratio) else None for each in (plain, run))
     values = (
-        *(encounter.number, format_time(encounter.passage.time)),
+        *(encounter.number, log.time_in_words(encounter.passage.time)),
         *(round(start.real, 1), round(start.imag, 1), round(encounter.heading, 3)),
         *(*ratios, run.vessel, plain.arrival, run.arrival, run.zones_kept),
     )
@@ -41,7 +41,7 @@ def folder_of(outcome: Outcome) -> str:
 
 
 def write_results(
-    folder: Path, summary: Mapping[str, Any], outcomes: Sequence[Outcome], page: str
+    folder: Path, summary: Mapping[str, Any], rows: Iterable[Mapping[str, Any]], page: str
 ) -> None:
     """All but the worst runs' own folders."""
     text = json.dumps(summary, indent=2, allow_nan=False)
@@ -50,7 +50,7 @@ def write_results(
     with (folder / TABLE).open("w", encoding="utf-8", errors="replace", newline="") as file:
         table = csv.DictWriter(file, _COLUMNS, lineterminator="\n")
         table.writeheader()
-        table.writerows(row | {"vessel": text_cell(row["vessel"])} for row in map(row_of, outcomes))
+        table.writerows({**row, "vessel": text_cell(row["vessel"])} for row in rows)
 
 
 def _foreign_run(worst: Path) -> Path | None:

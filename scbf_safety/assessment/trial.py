@@ -12,7 +12,6 @@ from scbf_safety.assessment.encounters import Encounter
 from scbf_safety.assessment.vehicle import Vehicle
 from scbf_safety.assessment.waters import Waters
 from scbf_safety.files.signature import signed
-from scbf_safety.recordings.ais.times import format_time
 from scbf_safety.recordings.ais.traffic import RecordedTraffic, span_needed
 from scbf_safety.report.results import Results
 from scbf_safety.sim.loop import Simulation
@@ -87,7 +86,12 @@ class Trials:
     ) -> None:
         self._vehicle, self._waters = vehicle, waters
         file = str(waters.log.path.absolute())
-        self._ais = {"file": file, "date_order": date_order, "report_interval": interval}
+        self._ais: dict[str, Any] = {
+            "file": file,
+            "date_order": date_order,
+            "report_interval": interval,
+        }
+        self._ais |= {"columns": list(waters.log.columns)}
         # Wherever a detour takes it, the vehicle hears of fast traffic a lead time ahead.
         self._range = math.ceil((2 * vehicle.speed + waters.fast_speed) * vehicle.lead_time)
 
@@ -107,7 +111,8 @@ class Trials:
 
     def _document(self, encounter: Encounter, centre: complex) -> dict[str, Any]:
         vehicle, passage = self._vehicle, encounter.passage
-        uncertainty, start = vehicle.settings.filter.uncertainty, format_time(passage.time)
+        config, start = vehicle.settings.filter, self._waters.log.time_in_words(passage.time)
+        uncertainty = config.uncertainty
         vessel = self._waters.log.names.get(encounter.vessel, encounter.vessel)
         agent = {
             "id": vehicle.id,
@@ -115,6 +120,7 @@ class Trials:
             "heading": encounter.heading,
             "speed": vehicle.speed,
             "route": [_point(passage.goal)],
+            "height": encounter.height if config.vertical_separation else 0.0,
         }
         return {
             "version": FORMAT_VERSION,

@@ -115,7 +115,7 @@ def read_waters(
             yield report
 
     origin = origin or _busiest_place(reports())
-    projected = project(reports(), LocalPlane(*origin), 0.0, radius)
+    projected = project(reports(), LocalPlane(*origin), 0.0, radius, log.flies)
     near = list(
         islice((each for each in projected if abs(each.position) <= reach), MAX_REPORTS + 1)
     )

@@ -40,6 +40,7 @@ def register(commands: Any) -> None:
         help="the reach about geo_origin, or else about the busiest place (%(default)s)",
     )
     add("--date-order", choices=("day-first", "month-first"), help="as for tracks")
+    add("--column", action="append", default=[], metavar="QUANTITY=NAME", help="as for tracks")
     add("--worst", type=_within(int, 0, 1000), default=5, metavar="N", help="runs to report (5)")
     add("--jobs", type=_within(int, 1, 1024), metavar="N", help="processes (one for each core)")
     parser.set_defaults(run=run)
@@ -60,7 +61,8 @@ def run(args: argparse.Namespace) -> int:
     series = Series(args.encounters, worst, args.seed, jobs, args.report_interval, args.date_order)
     with output_folder(args.out, ENTRIES, [args.config, args.ais]) as folder:
         with progress(None, " reports") as bar:
-            log, origin = AisLog(args.ais, args.date_order), vehicle.settings.fleet.geo_origin
+            log = AisLog(args.ais, args.date_order, args.column)
+            origin = vehicle.settings.fleet.geo_origin
             waters = read_waters(log, origin, args.range, vehicle.radius, bar.update)
         with progress(args.encounters + worst, "run") as bar:
             summary = assess(vehicle, waters, series, folder, bar.update)

@@ -87,6 +87,20 @@ def test_an_agent_is_assessed_with_its_own_limits(assess):
     assert (summary()["agent"], summary()["speed"]) == ("b", 6)
 
 
+def test_aircraft_in_a_table_of_ones_own_are_met_at_their_height(assess):
+    rows = [f"N1,{t},0,{10 + 120 * t / strait.EAST},{2000 + t}" for t in range(0, 400, 4)]
+    Path("air.csv").write_text("\n".join(["tail,time,lat,lon,altitude_m", *rows]))
+    drone = {"turn_rate": 0.2, "min_speed": 25, "max_speed": 35, "acceleration": 1}
+    options = ["--ais", "air.csv", "--column", "id=tail", "--encounters", "2", "--worst", "1"]
+    assert assess(*options, limits=drone, separation=200, vertical_separation=30, period=1) == 0
+    found = summary()
+    assert (found["risk_ratio"]["count"], found["risk_ratio"]["of"]) == (0, 1)
+    (worst,) = found["worst"]
+    assert main(["simulate", str((OUT / worst["report"]).with_name("scenario.yaml"))]) == 0
+    again = json.loads(Path("out/summary.json").read_text())
+    assert again["closest"]["ratio"] == pytest.approx(worst["ratio"], abs=1e-6)
+
+
 def test_a_scenario_serves_as_the_configuration(assess):
     agents = [{"id": "usv", "position": [0, 0], "heading": 0}]
     ais = {"file": "elsewhere.csv", "safety_radius": 55}
