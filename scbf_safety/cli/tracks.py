@@ -41,7 +41,8 @@ def run(args: argparse.Namespace) -> int:
         print(json.dumps(found, indent=2))
         return 0
     skipped = [f"{n:,} {reason.replace('_', ' ')}" for reason, n in found["skipped"].items()]
-    show(f"{args.file}: {found['reports']:,} reports of {found['vessels']:,} {log.bodies}")
+    count, bodies = found["reports"], found["vessels"]
+    show(f"{args.file}: {count:,} report{'s' * (count != 1)} of {bodies:,} {log.bodies(bodies)}")
     times = map(log.time_in_words, found["seconds"]) if log.from_start else None
     rows = [
         ("Time", " to ".join(times or (found["start"], found["end"]))),

@@ -2,11 +2,11 @@
 
 import json
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import closing
 from itertools import zip_longest
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 from scbf_safety.errors import InputError
 from scbf_safety.files.documents import MAX_DEPTH, MAX_JSON_CHARACTERS, too_deep
@@ -22,20 +22,30 @@ _LIST_OF_OBJECTS = re.compile(r"\[\s*\{")
 _NEXT_RECORD = re.compile(r"(\n|\}\s{0,99},)\s{0,99}(?=\{)")
 
 
+class Meaning(Protocol):
+    """What the reader has to know of the records that it looks for."""
+
+    def is_whole(self, record: Record) -> bool:
+        """Whether an object is such a record."""
+
+    def is_shared(self, key: str) -> bool:
+        """Whether a member also holds for the objects that are listed beside it."""
+
+
 def holds_records(path: Path) -> bool:
     """Whether a JSON object starts near the top of a file."""
     with closing(read_pieces(path, _PIECE)) as pieces:
         return bool(_FIRST_RECORD.search(next(pieces, "").lstrip("\ufeff")))
 
 
-def read_records(path: Path, is_whole: Callable[[Record], bool]) -> Iterator[Record | None]:
+def read_records(path: Path, meaning: Meaning) -> Iterator[Record | None]:
     """Each record, or None for one that is damaged. Nested members go by their own names.
 
-    An object that holds a list of objects stands for those, unless it `is_whole` by itself.
+    An object that holds a list of objects stands for those, unless it is whole and they are not.
     """
     with closing(read_pieces(path, _PIECE)) as pieces:
         try:
-            yield from _Stream(path, pieces, is_whole).records()
+            yield from _Stream(path, pieces, meaning).records()
         except RecursionError as error:
             raise too_deep(path) from error
 
@@ -43,10 +53,8 @@ def read_records(path: Path, is_whole: Callable[[Record], bool]) -> Iterator[Rec
 class _Stream:
     """A window on the text, from which the standard decoder takes one value at a time."""
 
-    def __init__(
-        self, path: Path, pieces: Iterator[str], is_whole: Callable[[Record], bool]
-    ) -> None:
-        self._path, self._pieces, self._is_whole = path, pieces, is_whole
+    def __init__(self, path: Path, pieces: Iterator[str], meaning: Meaning) -> None:
+        self._path, self._pieces, self._meaning = path, pieces, meaning
         self._decode = json.JSONDecoder(strict=False).raw_decode
         self._text, self._at, self._dropped = next(pieces, "").lstrip("\ufeff"), 0, 0
         self._ended = False
@@ -83,7 +91,7 @@ class _Stream:
             self._pass(_BETWEEN_MEMBERS)
             if _LIST_OF_OBJECTS.match(self._text, self._at):
                 self._at, streamed = self._at + 1, True
-                shared = inherited | self._flattened(members, [], depth)
+                shared = self._shared(inherited | self._flattened(members, [], depth))
                 while self._pass(_BETWEEN_MEMBERS) == "{":
                     yield from self._object(shared, depth + 1)
                 self._take("]")
@@ -98,12 +106,18 @@ class _Stream:
         if children is None:
             lists: list[list[Any]] = []
             inherited = inherited | self._flattened(node, lists, depth)
-            if not lists or self._is_whole(inherited):
+            is_whole = self._meaning.is_whole
+            tracks = [each for each in lists if is_whole(self._flattened(each[0], [], depth))]
+            if not lists or (not tracks and is_whole(inherited)):
                 yield inherited
                 return
-            children = (each for found in lists for each in found if isinstance(each, dict))
+            inherited = self._shared(inherited)
+            children = (x for found in tracks or lists for x in found if isinstance(x, dict))
         for child in children:
             yield from self._expanded(child, inherited, depth + 1)
+
+    def _shared(self, record: Record) -> Record:
+        return {key: value for key, value in record.items() if self._meaning.is_shared(key)}
 
     def _flattened(self, node: dict[str, Any], lists: list[list[Any]], depth: int) -> Record:
         """Of two members with one name, the outer holds. Lists of objects go to `lists`."""

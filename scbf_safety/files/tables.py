@@ -14,6 +14,7 @@ from itertools import chain, islice
 MAX_TITLE_LINES = 100
 MAX_ROW_LINES = 20  # over which line breaks in quoted cells may spread a row
 _DELIMITERS = ",;\t|"
+_GROUPED = re.compile(r"\D?[1-9]\d{0,2}([,.' \u00a0\u202f])\d{3}(\1\d{3})*((?!\1)[,.]\d+)?")
 
 _Numbered = Iterator[tuple[int, str]]
 _Ahead = deque[tuple[int, str]]
@@ -59,6 +60,14 @@ def number(cell: str) -> float:
     except ValueError:
         return math.nan
     return value if math.isfinite(value) else math.nan
+
+
+def ungrouped(cell: str, decimal_mark: str) -> str:
+    """A number without the marks between its thousands. Any other cell stays as it is."""
+    grouped = _GROUPED.fullmatch(cell)
+    if grouped is None or (grouped[1] == decimal_mark and cell.count(decimal_mark) == 1):
+        return cell
+    return cell.replace(grouped[1], "")
 
 
 def text_cell(text: str) -> str:

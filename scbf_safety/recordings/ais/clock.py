@@ -3,16 +3,15 @@
 import math
 import re
 from collections.abc import Callable, Iterator
-from itertools import islice, pairwise
+from itertools import pairwise
 from pathlib import Path
 from statistics import median
 
 from scbf_safety.errors import InputError
-from scbf_safety.files.tables import Table, number
+from scbf_safety.files.tables import Table, number, ungrouped
 from scbf_safety.recordings.ais.columns import Columns, in_si
 from scbf_safety.recordings.ais.times import TimeReader, is_date, spreadsheet_time
 
-SAMPLE_ROWS = 1_000  # these settle what a column holds
 _CLOCK_ONLY = re.compile(r"\d\d?:\d\d")
 _LONGEST_COUNT = 1e7  # s, or 115 days; a larger number may be a date such as 20240615
 _LEAST_INTERVAL = 0.01  # s between a body's reports; counts that are closer are days
@@ -23,11 +22,15 @@ class Clock:
     """`from_start` says that the table counts seconds, which are then taken as Unix time."""
 
     def __init__(
-        self, path: Path, columns: Columns, table: Callable[[], Table], date_order: str | None
+        self,
+        path: Path,
+        columns: Columns,
+        table: Callable[[], Table],
+        date_order: str | None,
+        sample: list[list[str]],
+        decimal_mark: str,
     ) -> None:
-        self._path, self._columns = path, columns
-        opened = table()
-        sample = [cells for _, cells in islice(opened.rows, SAMPLE_ROWS)]
+        self._path, self._columns, self._mark = path, columns, decimal_mark
         candidates = columns.candidates("time")
         dated = [k for k in candidates if any(is_date(self._stamp(row, k)) for row in sample)]
         self._column = (dated or candidates)[0]
@@ -42,7 +45,7 @@ class Clock:
             return (self._stamp(cells, self._column) for _, cells in table().rows)
 
         usual_order = "day-first" if is_danish else None
-        self._dates = TimeReader(path, date_order, stamps, usual_order, opened.row_name)
+        self._dates = TimeReader(path, date_order, stamps, usual_order, table().row_name)
 
     def read(self, cells: list[str], row: int) -> float | None:
         """Unix time, or None if the row has none."""
@@ -83,7 +86,7 @@ class Clock:
         time = cell_at(cells, column)
         if _CLOCK_ONLY.match(time):
             return f"{cell_at(cells, self._columns.index.get('date', len(cells)))} {time}"
-        return time
+        return ungrouped(time, self._mark)
 
 
 def cell_at(cells: list[str], index: int) -> str:

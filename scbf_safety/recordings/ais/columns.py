@@ -18,7 +18,7 @@ _AIRCRAFT_IDS = "icao24 icao icaoaddress icaohex hex hexident modes"
 _NAMES = {
     "id": f"mmsi sourcemmsi userid ssvid {_AIRCRAFT_IDS} vesselid shipid trackid id",
     "time": "basedatetime datetime timestamp positiontimestamp dtpos msgtime tstamp "
-    "unixtime epoch time ts t date timestampexternal",
+    "unixtime epoch time ts t date timestampexternal now",
     "date": "date",
     "latitude": "latitude lat",
     "longitude": "longitude lon long lng",
@@ -132,12 +132,12 @@ class Columns:
             names += {"longitude": " x", "latitude": " y"}.get(quantity, "")
         return self._matches(quantity, names)
 
-    def unit(self, quantity: str, column: int) -> str | None:
-        """As mapped, as the name ends, or as the format has it; None if nothing tells."""
+    def unit(self, quantity: str, column: int, below: str = "") -> str | None:
+        """As mapped, as the name or the cell `below` it says, or as the format has it."""
         if quantity in self.mapped and (given := self.mapped[quantity][1]):
             return given
         words = re.findall(r"[^\W_]+", self.header[column].casefold())
-        endings = ["".join(words[k:]) for k in range(1, len(words))]
+        endings = ["".join(words[k:]) for k in range(1, len(words))] + [folded(below)]
         known = f"{_NAMES[quantity]} {_AIRCRAFT_NAMES.get(quantity, '')}".split()
         name = self.names[column]
         endings += [name.removeprefix(each) for each in known if name.startswith(each)]
@@ -159,5 +159,5 @@ def in_si(quantity: str, unit: str) -> float:
 
 
 def _unit_named(quantity: str, name: str) -> str | None:
-    name = "s" if name in ("sec", "seconds") else name
+    name = {"sec": "s", "seconds": "s", "ms1": "ms"}.get(name, name)  # m s-1
     return next((unit for unit in _UNITS[quantity] if folded(unit) == name), None)

@@ -56,8 +56,7 @@ class Coverage:
                 f"its nearest report is about {self._nearest / 1000:,.1f} km away "
                 "(geo_origin is latitude, then longitude)"
             )
-        body = "aircraft" if self.log.flies else "vessel"
-        run = self._span(0, self._scenario.duration)
+        body, run = self.log.bodies(1), self._span(0, self._scenario.duration)
         return ConfigError(f"{self.log.path} has no {body} {self._reach()}, {run}: {cause}")
 
     def notes(self, bodies: set[str], traffic: RecordedTraffic) -> list[str]:
@@ -67,8 +66,9 @@ class Coverage:
         if self._last < 0:
             times = f"last heard at {self.log.time_in_words(self._start + self._last)}"
         notes = [
-            f"{len(bodies)} recorded {self.log.bodies} {self._reach()}, {times}. They do not react "
-            "to the fleet, and distances are to straight lines between their reports.",
+            f"{len(bodies)} recorded {self.log.bodies(len(bodies))} {self._reach()}, {times}. "
+            "Recorded traffic does not react to the fleet, and distances are to straight lines "
+            "between its reports.",
             *self._time_warnings(),
             *self._area_warnings(),
         ]

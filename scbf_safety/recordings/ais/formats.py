@@ -24,9 +24,10 @@ def reader_of(
     """The reader, or an `InputError` that lists the columns that the file does have."""
     if path.exists() and not path.is_file():
         raise InputError(f"{path} is not a regular file")  # a pipe cannot be read twice
-    keys = json_table(path).header if holds_records(path) else []
+    is_json = holds_records(path)
+    keys = json_table(path, mapped).header if is_json else []
     if keys and not (columns := Columns(keys, mapped)).missing:
-        return TableReader(path, partial(json_table, path), columns, date_order, names)
+        return TableReader(path, partial(json_table, path, mapped), columns, date_order, names)
     try:
         if table := _delimited(path, mapped):
             again = partial(_under, table.header, path)
@@ -34,8 +35,10 @@ def reader_of(
         if any(map(SENTENCE.search, islice(read_lines(path), 10 * MAX_TITLE_LINES))):
             return NmeaReader(path, date_order, names)
     except InputError:
-        if not keys:  # JSON may well have a line that is too long for these two
+        if not is_json:  # JSON may well have a line that is too long for these two
             raise
+    if is_json and not keys:
+        raise InputError(f"{path} looks like JSON, but holds no record that is well-formed")
     raise _refusal(path, Columns(keys or _likely_header(path, mapped), mapped))
 
 

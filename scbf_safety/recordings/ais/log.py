@@ -45,11 +45,6 @@ class AisLog:
         self.from_start = isinstance(reader, TableReader) and reader.clock.from_start
         self.flies = isinstance(reader, TableReader) and reader.flies
 
-    @property
-    def bodies(self) -> str:
-        """What the file's bodies are called."""
-        return "aircraft" if self.flies else "vessels"
-
     def __iter__(self) -> Iterator[AisReport]:
         self.skipped.clear()
         recent: dict[str, deque[AisReport]] = {}
@@ -74,12 +69,17 @@ class AisLog:
             raise InputError(
                 f"{self.path} holds no position report with a date and time"
                 + (f" (skipped: {reasons})" if reasons else "")
+                + (self._reader.first_row() if isinstance(self._reader, TableReader) else "")
             )
         if isinstance(self._reader, TableReader):
             counted = [
                 f"{self.path.name} has no dates; its times are read as a count from a start."
             ]
             self.notes = [*counted * self.from_start, *self._reader.notes, *speeds.warnings()]
+
+    def bodies(self, count: int) -> str:
+        """What so many of the file's bodies are called."""
+        return "aircraft" if self.flies else "vessel" + "s" * (count != 1)
 
     def time_in_words(self, time: float) -> str:
         """A time as the file would give it."""

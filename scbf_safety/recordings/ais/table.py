@@ -2,13 +2,15 @@
 
 import math
 import re
+import reprlib
 from collections.abc import Callable, Iterator
 from functools import cached_property
+from itertools import islice
 from pathlib import Path
 
 from scbf_safety.errors import InputError
 from scbf_safety.files.projection import on_earth
-from scbf_safety.files.tables import Table, folded, number
+from scbf_safety.files.tables import Table, folded, number, ungrouped
 from scbf_safety.recordings.ais.clock import Clock, cell_at
 from scbf_safety.recordings.ais.columns import REQUIRED, Columns, in_si
 from scbf_safety.sensors.nmea.report import (
@@ -20,9 +22,9 @@ from scbf_safety.sensors.nmea.report import (
 )
 from scbf_safety.sim.nautical import KNOT
 
+SAMPLE_ROWS = 1_000  # these settle what a column holds
 # NOAA read AIS's unsigned tenths as signed numbers: 12 bits of course, 10 of speed.
 _COURSE_WRAP, _SPEED_WRAP = 409.6, 102.4
-_GROUPED_DIGITS = re.compile(r"\d{1,3}([,.' \u00a0\u202f])\d{3}\1\d{3}")
 _ROUNDED_AWAY = re.compile(r"\d([.,]\d{1,5})?E\+\d+")  # a spreadsheet's 2.19E+08
 _NOT_A_VESSEL = re.compile("base|aton|aidstonavigation|airborne|aircraft")
 
@@ -46,7 +48,9 @@ class TableReader:
         self._index = columns.index
         self._last_required = max(self._index[quantity] for quantity in REQUIRED)
         self._is_noaa = "basedatetime" in columns.names
-        self.clock = Clock(path, columns, table, date_order)
+        self._sample = [cells for _, cells in islice(table().rows, SAMPLE_ROWS)]
+        self._mark = self._decimal_mark()
+        self.clock = Clock(path, columns, table, date_order, self._sample, self._mark)
         self.notes: list[str] = []
         self._scales = self._read_units()
         self.flies = columns.of_aircraft or (
@@ -69,13 +73,28 @@ class TableReader:
                 )
             yield self._report(values, self.clock.read(cells, row))
 
+    def first_row(self) -> str:
+        """For a message, where no row could be used."""
+        found = [
+            f"{quantity} {reprlib.repr(cell_at(cells, self._index[quantity]))}"
+            for cells in filter(None, self._sample[:1])
+            for quantity in REQUIRED
+        ]
+        return f"; its first row has {', '.join(found)}" if found else ""
+
+    def _decimal_mark(self) -> str:
+        """Latitudes tell it, and so whether a height of 35,000 is 35."""
+        latitudes = "".join(cell_at(cells, self._index["latitude"]) for cells in self._sample)
+        return "," if latitudes.count(",") > latitudes.count(".") else "."
+
     def _read_units(self) -> dict[str, float]:
         """A height without a unit may be in feet or in metres, and is not guessed."""
         scales: dict[str, float] = {}
         read = []
         for quantity in (each for each in ("speed", "height", "climb") if each in self._index):
-            name = self._columns.header[self._index[quantity]]
-            if unit := self._columns.unit(quantity, self._index[quantity]):
+            column = self._index[quantity]
+            name, below = self._columns.header[column], cell_at([*self._sample, []][0], column)
+            if unit := self._columns.unit(quantity, column, below):
                 scales[quantity] = in_si(quantity, unit)
                 read.append(f"{quantity} from {name} in {unit}")
             elif "mmsi" not in self._columns.names:
@@ -115,13 +134,13 @@ class TableReader:
 
     def _measure(self, row: dict[str, str], quantity: str) -> float:
         scale = self._scales.get(quantity)
-        return math.nan if scale is None else number(row[quantity]) * scale
+        return math.nan if scale is None else number(ungrouped(row[quantity], self._mark)) * scale
 
     def _id(self, cell: str) -> str:
         """An MMSI without the decimals, grouping or padding that tools add; other ids as given."""
         if self._columns.of_aircraft:
             return cell  # the address 4e1234 is no number
-        value = number(re.sub(r"\D", "", cell) if _GROUPED_DIGITS.fullmatch(cell) else cell)
+        value = number(ungrouped(cell, self._mark))
         return str(int(value)) if value.is_integer() and value < 1e15 else cell
 
     @cached_property

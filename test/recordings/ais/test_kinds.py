@@ -163,3 +163,33 @@ def test_a_line_break_in_a_quoted_name_is_part_of_its_row(read):
     reports, log = read("mmsi,name,time,lat,lon", *rows)
     assert [each.vessel for each in reports] == ["7", "9"]
     assert log.names["7"] == "ANNA MARIE"
+
+
+@pytest.mark.parametrize("points", [2, 3000])
+def test_a_flight_lends_its_track_an_id_but_not_its_airport(read, points):
+    track = [{"timestamp": NOON + k, "latitude": 46.0, "longitude": 8.0} for k in range(points)]
+    airport = {"latitude": 1, "longitude": 2, "altitude": 82}
+    flight = {"timestamp": NOON - 99, "hex": "abc123", "airport": airport, "track": track}
+    reports, _ = read(json.dumps({"flight": flight}))
+    assert [each[:4] for each in reports] == [("abc123", NOON + k, 46, 8) for k in range(points)]
+    assert math.isnan(reports[0].height)
+
+
+@pytest.mark.parametrize(
+    "row", ["1,200.5;46.5;35,000", "1.200,5;46,5;35.000", "1 200,5;46,5;35 000,000"]
+)
+def test_thousands_are_told_from_decimals_by_the_latitudes(read, row):
+    (report,), _ = read("t;lat;alt_m;lon;hex", f"{row};8;abc123")
+    assert (report.time, report.height) == (1200.5, 35_000)
+
+
+def test_a_row_of_units_is_heeded(read):
+    (report,), _ = read("id,time,lat,lon,sog", ",UTC,deg,deg,m s-1", f"7,{NOON},55,4,3")
+    assert report.speed == pytest.approx(3)
+
+
+def test_a_file_without_a_usable_row_shows_one(read):
+    with pytest.raises(InputError, match=r"1 no_position.*latitude 'north', longitude '4'"):
+        read("id,time,lat,lon", f"7,{NOON},north,4")
+    with pytest.raises(InputError, match="no record that is well-formed"):
+        read('{"mmsi": 7,}')
