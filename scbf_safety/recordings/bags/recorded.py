@@ -50,5 +50,11 @@ def recorded_frame(fleet: Fleet, step: Step, start: float) -> Frame:
     agents = Agents(ids, table[:, :2], table[:, 2], table[:, 3], heights)
     turn_rates = table[:, 4], table[:, 5]
     return Frame(
-        now - start, agents, rows.obstacles(), *turn_rates, step.result, faults=step.faults
+        now - start,
+        agents,
+        rows.obstacles(),
+        *turn_rates,
+        step.result,
+        faults=step.faults,
+        believed=step.obstacles,
     )
