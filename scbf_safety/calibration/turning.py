@@ -11,6 +11,7 @@ from scbf_safety.calibration.logs import Mask, VehicleLog
 from scbf_safety.calibration.response import Response, fit_response
 
 _TURN = 0.5  # rad over which a rate has to be held; less may be a wave or an overshoot
+_WIDEST_TURN = math.tau  # noise that calls for more can itself wind the heading round
 _PARTS = 4  # of such a turn, each of which must reach the rate, so that no jump passes for one
 _SIGNAL = 20.0  # times the heading's noise: the turn within a window, or a part, that is measured
 _WINDOW = 0.05  # rad at the fastest rate: the shortest window, which still resolves a lag
@@ -32,6 +33,7 @@ class Turning(NamedTuple):
     port: float
     starboard: float
     ceiling: float
+    angle: float  # through which a rate had to be held, rad; noise widens it
     steps: int  # reports over which a turn rate is measured
     response: Response | None
     estimates: dict[str, Estimate]
@@ -70,7 +72,7 @@ def measure_turning(log: VehicleLog, heading_noise: float, under_way: Mask) -> T
             held[k] = max(min(held[k], fitted, settled), 0.0)
             if held[k] and min(fitted / _FULL_GAIN, settled / _FULL_RATE) < asked:
                 ceiling = min(ceiling, held[k])
-    return Turning(held[0], held[1], ceiling, steps, response, delays, notes)
+    return Turning(held[0], held[1], ceiling, angle, steps, response, delays, notes)
 
 
 def turn_limit(alike: list[Turning]) -> Estimate:
@@ -78,7 +80,9 @@ def turn_limit(alike: list[Turning]) -> Estimate:
     port, starboard = max(x.port for x in alike), max(x.starboard for x in alike)
     ceiling = min(x.ceiling for x in alike)
     if not port and not starboard:
-        return Estimate(None, f"no turn of {math.degrees(_TURN):.0f}° was held under way")
+        if (angle := min(x.angle for x in alike)) > _WIDEST_TURN:
+            return Estimate(None, "the heading is too noisy")
+        return Estimate(None, f"no turn of {math.degrees(angle):.0f}° was held under way")
     rate = min(ceiling, *filter(None, (port, starboard)))
     ways = "both ways" if port and starboard else f"to {'port' if port else 'starboard'} only"
     if ceiling < math.inf:
@@ -88,7 +92,7 @@ def turn_limit(alike: list[Turning]) -> Estimate:
 
 def _held_rate(log: VehicleLog, side: int, angle: float, usable: Mask) -> float:
     best, part = 0.0, 1
-    while _PARTS * part < len(log.time):
+    while _PARTS * part < len(log.time) and angle <= _WIDEST_TURN:
         marks = log.spans(_PARTS * part, usable) + part * np.arange(_PARTS + 1)[:, None]
         marks = marks[:, side * (log.heading[marks[-1]] - log.heading[marks[0]]) >= angle]
         turned = side * np.diff(log.heading[marks], axis=0)

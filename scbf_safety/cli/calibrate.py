@@ -39,13 +39,14 @@ def register(commands: Any) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from scbf_safety.calibration import document
-    from scbf_safety.calibration.logs import read_logs
     from scbf_safety.calibration.plot import draw_fit, is_our_plot
     from scbf_safety.calibration.proposal import propose
+    from scbf_safety.calibration.reading import read_logs
     from scbf_safety.calibration.vehicle import calibrate
     from scbf_safety.files.output import file_that, output_folder
     from scbf_safety.files.signature import is_signed, signed
     from scbf_safety.recordings.bags.reader import open_bag
+    from scbf_safety.recordings.bags.sensors import sensor_channels
     from scbf_safety.recordings.bags.settings import config_beside
     from scbf_safety.sim.settings import parameters_from
 
@@ -57,9 +58,9 @@ def run(args: argparse.Namespace) -> int:
     drift = None if settings.fleet.estimate_drift else complex(*settings.filter.drift)
     entries = {_CONFIG: file_that(is_signed), _PLOT: file_that(is_our_plot)}
     with output_folder(args.out, entries, filter(None, (args.bag, config))) as folder:
-        with progress(None, "message") as bar, open_bag(args.bag, bar.update) as bag:
-            by_turn_rate = settings.sensors.steering == "turn_rate"
-            logs, notes = read_logs(bag, settings.fleet, by_turn_rate, bar.update)
+        wanted = sensor_channels(settings)
+        with progress(None, "message") as bar, open_bag(args.bag, bar.update, wanted) as bag:
+            logs, notes = read_logs(bag, settings, bar.update)
         vehicles = [calibrate(log, drift) for log in progress(len(logs), "vehicle", logs)]
         proposal = propose(vehicles, given)
         text = signed(document.whole_file(proposal, given))

@@ -105,6 +105,7 @@ def test_a_hull_that_slows_in_a_turn_gets_the_rate_that_it_ends_with():
     ("log", "unshown", "why"),
     [
         (sail(turns=(0, 0), noise=0.01), "turn_rate", "no turn"),
+        (sail(noise=0.3), "turn_rate", "too noisy"),
         (sail(turns=(0.2, 0.2)), "latency", "hardly changed"),
         (sail(gain=0.0, noise=0.01), "latency", "explain only"),
         (sail(speeds=(0,), noise=0.001), "max_speed", "never under way"),

@@ -1,5 +1,6 @@
 """`scbf calibrate`, as a user calls it."""
 
+import math
 from pathlib import Path
 
 import pytest
@@ -7,7 +8,10 @@ from scipy.spatial.transform import Rotation
 
 from scbf_safety.cli.main import main
 from scbf_safety.settings.building import read_settings
-from test.recordings.bags.making import EPOCH, head_on, odometry, write_bag
+from test.calibration.test_vehicle import sail
+from test.recordings.bags.making import EPOCH, head_on, odometry, twist, write_bag
+from test.recordings.bags.test_sensors import packed
+from test.sensors import making
 
 SCENARIO = """
 duration: 80
@@ -69,6 +73,30 @@ def test_a_vehicle_that_falls_over_shows_no_turn_by_that(capsys):
     said = capsys.readouterr().out
     assert "# turn_rate:" in said
     assert "robot fell on its side, so 135 reports are left out." in said
+
+
+@pytest.mark.parametrize(
+    "config", ["{fix_topic: fix, heading_topic: compass}", "{axes: ned}"], ids=["gnss", "ned"]
+)
+def test_fixes_and_north_east_down_are_read_as_the_node_reads_them(config):
+    log = sail(latency=0.6, turn_lag=1.0)
+
+    def messages():
+        for time, place, yaw, turn in zip(
+            log.time + EPOCH, log.position, log.heading, log.command, strict=True
+        ):
+            yield time, "/compass", packed(making.compass(yaw))
+            yield time, "/fix", packed(making.fix(time, place))
+            yield time, "/odom", odometry(time, 1j * place.conjugate(), math.pi / 2 - yaw, 2.0)
+            yield time, "/cmd_vel", twist(2.0, -turn if "ned" in config else turn)
+
+    write_bag(Path("bag"), messages())
+    Path("boat.yaml").write_text(config)
+    assert main(["calibrate", "bag", "--config", "boat.yaml", "--separation", "9"]) == 0
+    found = read_settings(Path("out/calibration/calibrated.yaml")).filter
+    assert (found.limits.turn_rate, found.limits.max_speed) == pytest.approx((0.3, 2), rel=0.03)
+    delays = found.uncertainty.latency, found.uncertainty.turn_lag
+    assert delays == pytest.approx((0.6, 1.0), abs=0.1)
 
 
 def test_a_bag_that_is_too_short_is_refused(capsys):
