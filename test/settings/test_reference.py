@@ -16,7 +16,7 @@ from scbf_safety.settings.building import build_settings, declared
 from test.fleet.sea import BOAT
 
 PAGE = Path(__file__).parents[2] / "docs" / "configuration.md"
-HEAD = "| Parameter | Default | Values | Live | Meaning |\n|---|---|---|---|---|\n"
+HEAD = "| Parameter | Default | Meaning |\n|---|---|---|\n"
 
 
 def row(declaration):
@@ -25,10 +25,13 @@ def row(declaration):
         shown = "required"
     else:
         shown = "" if default in (None, (), "") else "`" + json.dumps(default).strip('"') + "`"
-    bounds = ((">", rule.above), ("≥", rule.at_least), ("<", rule.below))
-    limits = ", ".join(f"{sign} {bound:.3g}" for sign, bound in bounds if bound is not None)
-    values = ", ".join(f"`{choice}`" for choice in rule.choices) or f"{limits} {rule.unit}".strip()
-    cells = (f"`{declaration.name}`", shown, values, "yes" if rule.live else "", rule.meaning)
+    # The page says once that sizes are positive, or zero where that is the default.
+    above, at_least = rule.above or None, None if rule.at_least == default else rule.at_least
+    bounds = ((">", above), ("≥", at_least), ("<", rule.below))
+    values = [f"{sign} {bound:.3g}" for sign, bound in bounds if bound is not None]
+    values = ", ".join(f"`{each}`" for each in rule.choices) or " ".join([*values, rule.unit])
+    meaning = f"{rule.meaning} ({values.strip()})" if values else rule.meaning
+    cells = (f"`{declaration.name}`{'†' * rule.live}", shown, meaning)
     return f"| {' | '.join(cells)} |\n"
 
 
