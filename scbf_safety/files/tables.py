@@ -11,7 +11,10 @@ from dataclasses import dataclass
 from functools import lru_cache
 from itertools import chain, islice
 
+from scbf_safety.files.text import MAX_LINE_CHARACTERS
+
 MAX_TITLE_LINES = 100
+MAX_COLUMNS = 1_000
 MAX_ROW_LINES = 20  # over which line breaks in quoted cells may spread a row
 _DELIMITERS = ",;\t|"
 _GROUPED = re.compile(r"\D?[1-9]\d{0,2}([,.' \u00a0\u202f])\d{3}(\1\d{3})*((?!\1)[,.]\d+)?")
@@ -39,7 +42,7 @@ def find_table(lines: Iterable[str], is_header: Callable[[list[str]], bool]) -> 
     for _, line in islice(_in_turn(ahead, numbered), MAX_TITLE_LINES):
         for delimiter in _DELIMITERS:
             header, more = _row(line, delimiter, ahead, numbered, None)
-            if is_header(header):
+            if len(header) <= MAX_COLUMNS and is_header(header):
                 rest = chain(islice(ahead, more, None), numbered)
                 return Table(header, _rows(rest, delimiter, header))
     return None
@@ -111,6 +114,8 @@ def _row(
             if width and min(each.count(delimiter) for each in (line, following)) >= width - 1:
                 break
             lines.append(following)
+            if sum(map(len, lines)) > MAX_LINE_CHARACTERS:
+                break
             with suppress(csv.Error):
                 joined = _cells(lines, delimiter, strict=True)
                 if joined != cells and width in (None, len(joined)):

@@ -13,6 +13,7 @@ from typing import IO, Any, TextIO
 from scbf_safety.errors import InputError
 
 MAX_LINE_CHARACTERS = 100_000
+MAX_BLANK_LINES = 2**20  # in a row: all that a spreadsheet can have
 
 # UTF-32 comes first, as its little-endian mark begins with UTF-16's.
 _MARKS = (
@@ -45,12 +46,20 @@ def read_text(path: Path, max_characters: int) -> str:
 
 def read_lines(path: Path) -> Iterator[str]:
     """A file's lines, one in memory at a time."""
+    written = 0  # the last line that was not blank
     with _open_text(path) as stream:
         for number, line in enumerate(iter(lambda: stream.readline(MAX_LINE_CHARACTERS), ""), 1):
             if len(line) == MAX_LINE_CHARACTERS:
                 raise InputError(
                     f"{path}, line {number}: longer than the limit of "
                     f"{MAX_LINE_CHARACTERS:,} characters"
+                )
+            if not line.isspace():
+                written = number
+            elif number - written > MAX_BLANK_LINES:
+                raise InputError(
+                    f"{path}, line {written + 1}: more than the limit of "
+                    f"{MAX_BLANK_LINES:,} blank lines in a row"
                 )
             # Files joined with `cat` carry byte-order marks in the middle too.
             yield line.strip("\ufeff\0" + _END_OF_FILE_MARK)

@@ -7,7 +7,7 @@ from pathlib import Path
 from scbf_safety.errors import InputError
 from scbf_safety.files.names import listed
 from scbf_safety.files.records import holds_records
-from scbf_safety.files.tables import MAX_TITLE_LINES, Table, find_table
+from scbf_safety.files.tables import MAX_COLUMNS, MAX_TITLE_LINES, Table, find_table
 from scbf_safety.files.text import read_lines
 from scbf_safety.recordings.ais.columns import REQUIRED, Columns, Mapped
 from scbf_safety.recordings.ais.json_table import json_table
@@ -73,7 +73,8 @@ def _refusal(path: Path, columns: Columns) -> InputError:
     if not columns.header:
         return InputError(
             f"{path} is not AIS or ADS-B: it has neither NMEA sentences, nor JSON records, nor a "
-            "header that names an id, time, latitude and longitude"
+            f"header of up to {MAX_COLUMNS:,} columns in its first {MAX_TITLE_LINES} lines that "
+            "names an id, time, latitude and longitude"
         )
     missing = [
         f"{quantity} ({columns.mapped[quantity][0]})" if quantity in columns.mapped else quantity

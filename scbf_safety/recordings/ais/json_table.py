@@ -7,11 +7,10 @@ from pathlib import Path
 
 from scbf_safety.errors import InputError
 from scbf_safety.files.records import Record, read_records
-from scbf_safety.files.tables import Table, folded
+from scbf_safety.files.tables import MAX_COLUMNS, Table, folded
 from scbf_safety.recordings.ais.columns import Columns, Mapped
 
 HEADER_RECORDS = 2_000  # the columns are the keys that occur in so many
-MAX_COLUMNS = 1_000
 _MOTION = {"latitude", "longitude", "position", "speed", "course", "heading", "height", "climb"}
 
 

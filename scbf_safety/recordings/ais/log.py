@@ -16,6 +16,8 @@ from scbf_safety.recordings.ais.times import format_time, parse_time
 from scbf_safety.sensors.nmea.report import AisReport, Skip
 
 MAX_BODIES = 1_000_000  # of each, the last few reports are held
+MAX_UNREADABLE = 100_000  # rows on end
+_UNREADABLE = (Skip.MALFORMED, Skip.NO_ID)
 _ECHO_SECONDS = 1.0  # no vessel sends this often, so it is one report heard by two stations
 _REMEMBERED = 4
 
@@ -49,7 +51,7 @@ class AisLog:
         self.skipped.clear()
         recent: dict[str, deque[AisReport]] = {}
         speeds = SpeedCheck()
-        for item in self._reader:
+        for item in self._items():
             if isinstance(item, Skip):
                 self.skipped[item.value] += 1
                 continue
@@ -76,6 +78,17 @@ class AisLog:
                 f"{self.path.name} has no dates; its times are read as a count from a start."
             ]
             self.notes = [*counted * self.from_start, *self._reader.notes, *speeds.warnings()]
+
+    def _items(self) -> Iterator[AisReport | Skip]:
+        unreadable = 0
+        for item in self._reader:
+            unreadable = unreadable + 1 if item in _UNREADABLE else 0
+            if unreadable > MAX_UNREADABLE:
+                raise InputError(
+                    f"{self.path} has more than the limit of {MAX_UNREADABLE:,} rows on end that "
+                    "are malformed or lack an id"
+                )
+            yield item
 
     def bodies(self, count: int) -> str:
         """What so many of the file's bodies are called."""

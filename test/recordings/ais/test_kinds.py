@@ -193,3 +193,18 @@ def test_a_file_without_a_usable_row_shows_one(read):
         read("id,time,lat,lon", f"7,{NOON},north,4")
     with pytest.raises(InputError, match="no record that is well-formed"):
         read('{"mmsi": 7,}')
+
+
+@pytest.mark.parametrize(
+    ("limit", "rest"),
+    [
+        ("files.text.MAX_BLANK_LINES", "\n" * 60),
+        ("recordings.ais.log.MAX_UNREADABLE", "junk\n" * 60),
+        ("recordings.ais.log.MAX_BODIES", "".join(f"{k},{NOON},5,4\n" for k in range(1, 60))),
+    ],
+    ids=["blank", "junk", "ids"],
+)
+def test_a_file_past_a_limit_is_refused_there(read, monkeypatch, limit, rest):
+    monkeypatch.setattr(f"scbf_safety.{limit}", 50)
+    with pytest.raises(InputError, match="the limit of 50 "):
+        read("mmsi,time,lat,lon", rest)
