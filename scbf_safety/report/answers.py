@@ -9,6 +9,7 @@ from scbf_safety.report.history import History
 from scbf_safety.sim.record import Scene
 
 _MOST_NAMED = 3
+_MOST_WARNINGS = 2  # on the first screen; the notes have the rest
 NOT_BODIES = {ZONE_ID: "a zone's edge", BARYCENTER_ID: "the formation"}
 
 
@@ -23,10 +24,15 @@ def answers(scene: Scene, summary: Mapping[str, Any], history: History) -> list[
     """Whether it was safe, what the filter did and why, and what to change."""
     did = "would the filter have done" if scene.open_loop else "did the filter do"
     return [
-        Answer("Was it safe?", [" ".join(_safety(scene, summary))]),
+        Answer("Was it safe?", [" ".join(_safety(scene, summary)), *warnings(summary)]),
         Answer(f"What {did}?", [" ".join(_actions(scene, summary, history))]),
         Answer("What should change?", summary["advice"] or ["This run shows nothing to change."]),
     ]
+
+
+def warnings(summary: Mapping[str, Any]) -> list[str]:
+    """The notes that put the verdict in doubt, as when a recording ended before the run."""
+    return [note for note in summary["notes"] if note.startswith("Warning:")][:_MOST_WARNINGS]
 
 
 def cause_name(scene: Scene, cause: str) -> str:

@@ -9,7 +9,7 @@ from string import Template
 from typing import Any
 
 from scbf_safety import __version__
-from scbf_safety.report.answers import Answer, answers
+from scbf_safety.report.answers import Answer, answers, warnings
 from scbf_safety.report.charts import AXES_LEFT, AXES_WIDTH, Switch, agent_colours, draw_charts
 from scbf_safety.report.findings import findings, remarks, verdict, went_well
 from scbf_safety.report.history import History
@@ -42,8 +42,8 @@ def render_page(
         for each in summary["doubts"]
         if each["body"]
     ]
-    tabled = tuple(f"{each['message']}." for each in summary["doubts"])
-    notes = [note for note in remarks(summary) if not note.endswith(tabled)]
+    elsewhere = (*warnings(summary), *(f"{each['message']}." for each in summary["doubts"]))
+    notes = [note for note in remarks(summary) if not note.endswith(elsewhere)]
     return Template(_asset("page.html")).substitute(
         title=escape(scene.title),
         description=escape(scene.description),
@@ -51,7 +51,7 @@ def render_page(
         verdict=verdict(summary),
         method=_method(scene, summary),
         answers="".join(map(_answer, answers(scene, summary, history))),
-        pointer=_pointer(scene, len(notes), bool(tabled)),
+        pointer=_pointer(scene, len(notes), bool(summary["doubts"])),
         key=key(data),
         timeline=timeline(summary, samples),
         remarks="".join(f'<p class="remark">{escape(text)}</p>' for text in notes),

@@ -151,8 +151,8 @@ def test_users_text_stays_text(find, browser, written):
 def open_run(browser, tmp_path):
     """Runs a scenario, and opens its page on a screen of the given size."""
 
-    def open_run(screen, **document):
-        run(tmp_path, {"filter": BOAT} | document)
+    def open_run(screen, notes=(), **document):
+        run(tmp_path, {"filter": BOAT} | document, notes=notes)
         size = {"width": screen[0], "height": screen[1], "deviceScaleFactor": 1, "mobile": False}
         browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", size)
         browser.get((tmp_path / "report.html").as_uri())
@@ -211,6 +211,15 @@ def test_the_answers_fit_the_first_screen_and_nothing_scrolls_sideways(open_run,
     assert find("#events .doubt")[0].text == f"doubt: {reason}"
     assert [len(find(each)) for each in ("#map .ring", "#map .agent .ring")] == [1, 1]
     assert reason not in find("#notes")[0].text
+
+
+def test_a_warning_that_limits_the_verdict_stands_beside_it(open_run):
+    notes = ["Warning: <b>log</b> ends early.", "It was a fine day."]
+    find = open_run(
+        LAPTOP, notes, duration=1, agents=[{"id": "a", "position": [0, 0], "heading": 0}]
+    )
+    assert find("#answers p")[1].text == notes[0]
+    assert [each.text for each in find("#notes .remark")] == notes[1:]
 
 
 def test_in_a_crowd_no_label_covers_another_and_the_key_lists_only_what_is_drawn(open_run):
