@@ -67,6 +67,14 @@ def read_plan(message: Any) -> tuple[float, str, NDArray[np.float64]]:
     return stamp, frame, np.column_stack([np.add(message.time, stamp), message.x, message.y])
 
 
+def read_route(message: Any) -> tuple[float, str, NDArray[np.float64]]:
+    """The stamp, frame and (k, 2) points of a nav_msgs/Path. Some name the frame in its poses."""
+    header, poses = message.header, message.poses
+    frame = header.frame_id or (poses[0].header.frame_id if poses else "")
+    points = [(each.pose.position.x, each.pose.position.y) for each in poses]
+    return read_stamp(header.stamp), frame, np.reshape(points, (-1, 2))
+
+
 def status_fields(
     step: Step,
     agent_status: Callable[..., Any],

@@ -15,7 +15,7 @@ from scbf_safety.picture.diagnostics import Diagnostic, Level
 from scbf_safety.picture.picture import OBSTACLE_ODOM_TOPIC, TRACKS_TOPIC
 from scbf_safety.ros.lockstep import CLOCK_TOPIC
 from scbf_safety.sensors.messages import READERS, sources_of
-from scbf_safety.settings.config import TOPIC_TEMPLATES, Settings
+from scbf_safety.settings.config import TOPIC_TEMPLATES, FleetConfig, Settings
 
 _DISCOVERY_TIME = 3.0  # s before an absent node counts as missing
 _TOPICS_PER_LOOK = 10  # each query walks the whole graph, and the next step must not wait
@@ -28,7 +28,7 @@ _TWIST, _TWIST_STAMPED = "geometry_msgs/msg/Twist", "geometry_msgs/msg/TwistStam
 def check_topic_names(settings: Settings) -> None:
     """Refuse ids and templates that give no legal topic name."""
     fleet = settings.fleet
-    templates = [(name, getattr(fleet, name)) for name in TOPIC_TEMPLATES]
+    templates = [(name, getattr(fleet, name)) for name in (*TOPIC_TEMPLATES, "route_topic")]
     for name, template in templates + settings.sensors.templates:
         for vehicle in fleet.users(name):
             topic = fleet.topic(template, vehicle)
@@ -64,6 +64,9 @@ class GraphWatch:
             resolved(TRACKS_TOPIC): ["scbf_safety/msg/ObstacleTrackArray"],
             resolved(OBSTACLE_ODOM_TOPIC): [_ODOMETRY],
         }
+        if fleet.route_topic != FleetConfig.route_topic:  # by default, `route` may be anything
+            for agent in fleet.commanded:
+                self._types[resolved(fleet.route_topic, agent)] = ["nav_msgs/msg/Path"]
         self._optional = set(self._types)
         self._outputs = {resolved(fleet.cmd_vel_out_topic, agent) for agent in fleet.commanded}
         for vehicle in () if settings.sensors.fix_topic else fleet.users("odom_topic"):

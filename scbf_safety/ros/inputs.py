@@ -5,7 +5,7 @@ from contextlib import ExitStack
 from functools import partial
 from typing import Any, NamedTuple
 
-from nav_msgs.msg import Odometry
+from nav_msgs.msg import Odometry, Path
 from rclpy.node import Node
 from rclpy.qos import QoSProfile
 from rosgraph_msgs.msg import Clock
@@ -19,7 +19,7 @@ from scbf_safety.ros.lockstep import CLOCK_TOPIC, Tick
 from scbf_safety.ros.sensor_topics import SensorTopics
 from scbf_safety.ros.spin import steady_timer
 from scbf_safety.ros.timeline import Timeline
-from scbf_safety.ros.wire import Commands, unpack_odometry
+from scbf_safety.ros.wire import Commands, unpack_odometry, unpack_route
 from scbf_safety.sensors.adapter import Adapter
 from scbf_safety.sensors.messages import Source, sources_of
 
@@ -107,7 +107,11 @@ class Inputs:
 
     def _occasional(self) -> Iterator[_Input]:
         yield _Input(OBSTACLE_ODOM_TOPIC, Odometry, qos.LIVE.feed, self._obstacle, raw=True)
-        if self._adapter.settings.fleet.peers:
+        config = self._adapter.settings.fleet
+        for agent in config.commanded:
+            topic, take = config.topic(config.route_topic, agent), partial(self._route, agent)
+            yield _Input(topic, Path, qos.LIVE.command, take, raw=True)
+        if config.peers:
             yield _Input(PLANS_TOPIC, Plan, qos.LIVE.feed, self._plan)
 
     def _subscribe(self, source: _Input, callback: Callable[[Any], None]) -> None:
@@ -128,6 +132,11 @@ class Inputs:
     def _nominal(self, agent: str, now: float, data: bytes) -> bool:
         twist, self.frames[agent] = self._commands.unpack(data)
         return self._adapter.nominal(agent, now, twist)
+
+    def _route(self, agent: str, now: float, data: bytes) -> None:
+        stamp, frame, points = unpack_route(data)
+        time = self._timeline.time_of(stamp, now, live=False)
+        self._adapter.route(agent, now, time, frame, points)
 
     def _tracks(self, now: float, message: ObstacleTrackArray) -> None:
         tracks = self._timeline.tracks(read_tracks(message), now)

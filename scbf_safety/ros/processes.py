@@ -46,7 +46,8 @@ def sensor_topics(settings: "Settings") -> list[str]:
     """Its other inputs."""
     from scbf_safety.sensors.messages import TF_STATIC_TOPIC, TF_TOPIC, sources_of
 
-    return [TF_TOPIC, TF_STATIC_TOPIC, *(source.topic for source in sources_of(settings))]
+    routes = (settings.fleet.topic(settings.fleet.route_topic, a) for a in settings.fleet.commanded)
+    return [TF_TOPIC, TF_STATIC_TOPIC, *routes, *(source.topic for source in sources_of(settings))]
 
 
 def player_command(bag: Path, fleet: "FleetConfig", rate: float, loop: bool) -> list[str]:

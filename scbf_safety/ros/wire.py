@@ -1,4 +1,4 @@
-"""Odometry and commands straight from and to their bytes (CDR).
+"""Odometry, routes and commands straight from and to their bytes (CDR).
 
 rclpy builds a dozen Python objects for one Odometry, which costs more than the filter does per
 vehicle. The layouts below are fixed by nav_msgs and geometry_msgs. Any encoding but the usual
@@ -8,12 +8,16 @@ little-endian one is left to rclpy.
 import math
 import struct
 
+import numpy as np
 from geometry_msgs.msg import Twist as TwistMessage
 from geometry_msgs.msg import TwistStamped
 from nav_msgs.msg import Odometry as OdometryMessage
+from nav_msgs.msg import Path
+from numpy.typing import NDArray
 from rclpy.serialization import deserialize_message
 
-from scbf_safety.fleet.messages import NANOSECONDS, read_odometry, read_twist
+from scbf_safety.fleet.messages import NANOSECONDS, read_odometry, read_route, read_twist
+from scbf_safety.model.bodies import MAX_ROUTE_POINTS
 from scbf_safety.picture.reports import Odometry, Twist, position_error_of
 
 _LITTLE_ENDIAN = b"\x00\x01"
@@ -23,6 +27,7 @@ _LENGTH = struct.Struct("<I")
 _TWIST = struct.Struct("<6d")
 # Each is followed by a 6 by 6 covariance. Of the pose's, the variances of x and y are kept.
 _POSE_AND_TWIST = struct.Struct("<7dd48xd224x6d288x")
+_XY_OF_POSE = struct.Struct("<2d40x")
 
 # A message that cannot be read comes out as NaN, which the fleet drops and counts.
 _UNREADABLE = (struct.error, RuntimeError)
@@ -51,6 +56,26 @@ def pack_odometry(report: Odometry, child_frame: str) -> bytes:
     data = _padded(_pack_header(report.stamp, report.frame), 4) + _pack_text(child_frame)
     variance = report.position_error**2
     return _padded(data, 8) + _POSE_AND_TWIST.pack(*report.pose, variance, variance, *report.twist)
+
+
+def unpack_route(data: bytes) -> tuple[float, str, NDArray[np.float64]]:
+    """As `read_route`. Of one that is too long, only enough is read for the fleet to refuse it."""
+    try:
+        if not data.startswith(_LITTLE_ENDIAN):
+            return read_route(deserialize_message(data, Path))
+        stamp, frame, end = _unpack_header(data)
+        (count,) = _LENGTH.unpack_from(data, end := _aligned(end, 4))
+        end, points = end + _LENGTH.size, list[tuple[float, float]]()
+        for _ in range(min(count, MAX_ROUTE_POINTS + 1)):
+            start = end + _STAMP_AND_LENGTH.size
+            end = start + _STAMP_AND_LENGTH.unpack_from(data, end)[2]
+            if not points:
+                frame = frame or _text(data[start:end])
+            points.append(_XY_OF_POSE.unpack_from(data, end := _aligned(end, 8)))
+            end += _XY_OF_POSE.size
+    except _UNREADABLE:
+        return 0.0, "", np.full((1, 2), math.nan)
+    return stamp, frame, np.reshape(points, (-1, 2))
 
 
 class Commands:

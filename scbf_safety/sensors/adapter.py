@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from scbf_safety.fleet.fleet import Fleet
 from scbf_safety.fleet.step import Step
@@ -17,6 +17,7 @@ from scbf_safety.sensors.helm import Helm
 from scbf_safety.sensors.messages import READERS, Source, state_topic
 from scbf_safety.sensors.ned import enu_odometry
 from scbf_safety.sensors.placing import Placing
+from scbf_safety.sensors.routes import Routes
 from scbf_safety.sensors.sensing import STARTING, Sensing
 from scbf_safety.sensors.tf.tree import Transforms, TransformTree
 from scbf_safety.settings.config import Settings
@@ -33,6 +34,7 @@ class Adapter:
     _placing: Placing
     _sensing: Sensing
     _helm: Helm
+    _routes: Routes
     _feed_due: float
 
     def __init__(
@@ -44,7 +46,7 @@ class Adapter:
         *,
         open_loop: bool = False,
     ) -> None:
-        """`name_of` gives a sensor's topic as an operator knows it. The rest is as for `Fleet`."""
+        """`name_of` gives another topic as an operator knows it. The rest is as for `Fleet`."""
         config, state = settings.fleet, state_topic(settings)
         self._topics = {
             name: (config.topic(state, name), config.topic(config.cmd_vel_in_topic, name))
@@ -106,6 +108,14 @@ class Adapter:
         self._advance(now)
         return self._helm.nominal(agent, now, twist)
 
+    def route(self, agent: str, now: float, stamp: float, frame: str, points: NDArray) -> None:
+        """Take the (k, 2) points of a planner's route, in the axes of its commands."""
+        self._advance(now)
+        if self._ned:
+            frame, points = frame.removesuffix("_ned"), points[:, ::-1]
+        topic = self.settings.fleet.topic(self.settings.fleet.route_topic, agent)
+        self._routes.take(agent, self._name_of(topic), now, stamp, frame, points)
+
     def sent(self, agent: str, now: float, twist: Twist) -> None:
         """With `open_loop`: take a command that the vehicle was really sent."""
         self._advance(now)
@@ -133,6 +143,7 @@ class Adapter:
         """Decide, and set `commands`."""
         self._advance(now)
         self._helm.prepare(now)
+        self._routes.prepare(now)
         step = self.fleet.step(now)
         self.commands = self._helm.commands(step)
         faults = self._incidents.current(now)
@@ -162,3 +173,4 @@ class Adapter:
         self._placing = Placing(self.fleet, self._transforms, self._incidents)
         self._sensing = Sensing(self.settings, self._placing, self._incidents, self._chart)
         self._helm = Helm(self.fleet, self._placing, self._open_loop)
+        self._routes = Routes(self.fleet, self._placing)

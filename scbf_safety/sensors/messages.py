@@ -56,6 +56,7 @@ def read_fix(message: Any) -> Fix:
         message.altitude,
         position_error_of(covariance[0], covariance[4]) if known else 0.0,
         message.status.status != _NO_FIX,
+        position_error_of(covariance[8], covariance[8]) if known else 0.0,
     )
 
 

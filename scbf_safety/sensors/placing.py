@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from numpy.typing import ArrayLike
 
 from scbf_safety.fleet.fleet import Fleet
-from scbf_safety.picture.diagnostics import Incidents, UnusableError
+from scbf_safety.picture.diagnostics import Incidents, Level, UnusableError
 from scbf_safety.picture.picture import OBSTACLE_ODOM_TOPIC, PLANS_TOPIC, TRACKS_TOPIC
 from scbf_safety.picture.reports import Odometry, Track
 from scbf_safety.sensors.tf.carrier import Carrier
@@ -87,6 +87,8 @@ class Placing:
                 placement, fixed = self._place(now, report.frame, report.stamp)
             except UnusableError as error:
                 return self.drop(now, OBSTACLE_ODOM_TOPIC, error)
+            x, y, z, *orientation = report.pose  # a height of zero is unknown in any frame
+            report = report._replace(pose=(x, y, z or math.nan, *orientation))
             report = self._moved(report, placement)
             self._note(now, fixed, [obstacle])
         return self._fleet.obstacle_odometry(obstacle, now, report)
@@ -105,9 +107,18 @@ class Placing:
 
     def drop(self, now: float, topic: str, error: UnusableError) -> None:
         """Count and name a message that cannot be used, unless tf may simply not have begun."""
-        may_come = error.kind in ("frame", "no pose")
-        if not (may_come and now - self._first_tried.setdefault(topic, now) < _TF_STARTS):
+        if not self._may_come(now, topic, error):
             self._incidents.drop(now, topic, error)
+
+    def lack(self, now: float, topic: str, error: UnusableError) -> None:
+        """The same for one that is kept, and so not counted."""
+        if not self._may_come(now, topic, error):
+            message = f"cannot use {topic}: {error}"
+            self._incidents.note(now, Level.WARN, f"{topic}: {error.kind}", message)
+
+    def _may_come(self, now: float, topic: str, error: UnusableError) -> bool:
+        is_of_tf = error.kind in ("frame", "no pose")
+        return is_of_tf and now - self._first_tried.setdefault(topic, now) < _TF_STARTS
 
     def _is_common(self, frame: str) -> bool:
         """Until a vehicle names the common frame, the fleet's own rule holds."""

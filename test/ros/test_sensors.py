@@ -6,7 +6,17 @@ import socket
 
 import numpy as np
 import pytest
-from geometry_msgs.msg import TransformStamped, Twist, TwistStamped, Vector3
+from geometry_msgs.msg import (
+    Point,
+    Pose,
+    PoseStamped,
+    TransformStamped,
+    Twist,
+    TwistStamped,
+    Vector3,
+)
+from nav_msgs.msg import Path
+from rclpy.parameter import Parameter
 from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import LaserScan, NavSatFix, PointCloud2, PointField
 from std_msgs.msg import Float64, Header
@@ -145,6 +155,37 @@ def test_a_north_east_down_course_passes(probe, start_filter):
     boat = Boat(probe, "")
     boat.nominal = Twist(linear=Vector3(x=0.5, y=0.1, z=0.2))
     assert boat.next_command() == boat.nominal
+
+
+def report_buoy(probe, x, z=0.0):
+    buoy = odometry(probe, x, 0.0, 0.0, speed=0.0, child="buoy")
+    buoy.pose.pose.position.z = z
+    probe.send("obstacle_odom", buoy)
+
+
+def test_what_is_high_above_is_no_conflict_until_the_limit_is_raised(probe, start_filter):
+    node = start_filter(agents=None, vertical_separation=10.0)
+    probe.create_timer(0.05, lambda: report_buoy(probe, 13.0, z=15.0))
+    boat, statuses = Boat(probe, ""), probe.hear("safety_filter/status", FilterStatus)
+    boat.next_command()
+    assert boat.next_command() == boat.nominal
+    node.set_parameters([Parameter("vertical_separation", value=20.0)])
+    assert probe.until(lambda: causes(statuses)) == ["buoy"]
+
+
+def test_a_route_that_turns_away_spares_the_override_until_it_is_withdrawn(probe, start_filter):
+    start_filter(agents=None)
+    corners = [Point(), Point(x=2.0), Point(x=2.0, y=50.0)]
+    route = Path(poses=[PoseStamped(pose=Pose(position=each)) for each in corners])
+    probe.create_timer(0.05, lambda: probe.send("route", route))
+    probe.until(lambda: probe.count_subscribers("route") and probe.count_publishers("route"))
+    boat, statuses = Boat(probe, ""), probe.hear("safety_filter/status", FilterStatus)
+    boat.next_command()
+    probe.create_timer(0.05, lambda: report_buoy(probe, 15.0))
+    probe.until(lambda: statuses and statuses[-1].agents[0].clearance < math.inf)
+    assert boat.next_command() == boat.nominal
+    route.poses = []
+    assert probe.until(lambda: causes(statuses)) == ["buoy"]
 
 
 def test_a_frame_that_tf_does_not_know_is_named(probe, start_filter):

@@ -2,15 +2,16 @@ import math
 import struct
 
 import pytest
-from geometry_msgs.msg import Twist, TwistStamped
+from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from nav_msgs.msg import Odometry as OdometryMessage
+from nav_msgs.msg import Path
 from rclpy.serialization import deserialize_message, serialize_message
 
-from scbf_safety.fleet.messages import read_odometry, read_twist
+from scbf_safety.fleet.messages import read_odometry, read_route, read_twist
 from scbf_safety.picture.reports import Odometry
-from scbf_safety.ros.wire import Commands, pack_odometry, split_time, unpack_odometry
+from scbf_safety.ros.wire import Commands, pack_odometry, split_time, unpack_odometry, unpack_route
 
 quick = settings(derandomize=True, max_examples=60, deadline=None)
 numbers = st.floats(allow_nan=False, allow_infinity=False)
@@ -42,6 +43,18 @@ def test_commands_agree_with_rclpy_both_ways(stamp, frame, twist, stamped):
     assert commands.unpack(serialize_message(message)) == (twist, frame if stamped else "")
 
 
+@quick
+@given(names, st.lists(st.tuples(names, numbers, numbers), max_size=4))
+def test_a_route_agrees_with_rclpy(frame, poses):
+    message = Path(poses=[PoseStamped() for _ in poses])
+    message.header.stamp.sec, message.header.frame_id = 7, frame
+    for each, values in zip(message.poses, poses, strict=True):
+        each.header.frame_id, each.pose.position.x, each.pose.position.y = values
+    *head, points = unpack_route(serialize_message(message))
+    assert head == [7, frame or (poses[0][0] if poses else "")] == [*read_route(message)[:2]]
+    assert points.tolist() == [[x, y] for _, x, y in poses] == read_route(message)[2].tolist()
+
+
 def test_a_big_endian_sender_is_understood():
     data = b"\0\0\0\0" + struct.pack(">6d", 0.5, 0, -1, 0, 0, 0.25)
     assert Commands(stamped=False).unpack(data) == ((0.5, 0, -1, 0, 0, 0.25), "")
@@ -55,6 +68,7 @@ def test_a_big_endian_sender_is_understood():
 @pytest.mark.parametrize("data", [b"", b"\0\1\0\0" + bytes(20), b"\0\0\0\0" + bytes(20)])
 def test_a_message_cut_short_reads_as_nan(data):
     assert math.isnan(unpack_odometry(data)[0].pose[0])
+    assert math.isnan(unpack_route(data[:14])[2].sum())
     assert all(math.isnan(Commands(stamped).unpack(data)[0][0]) for stamped in (False, True))
 
 

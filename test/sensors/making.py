@@ -54,6 +54,11 @@ def transforms(stamp, *links):
     return make["TFMessage"](entries)
 
 
+def path(stamp, places, frame="map"):
+    poses = [make["Pose"](make["Point"](z.real, z.imag, 0.0), quaternion(0)) for z in places]
+    return make["Path"](header(stamp, frame), [make["PoseStamped"](header(0), x) for x in poses])
+
+
 def scan(stamp, ranges, first=-math.pi, spacing=None, farthest=60.0, frame="base_link", sweep=0.0):
     spacing = spacing or math.tau / len(ranges)
     angles = first, first + spacing * (len(ranges) - 1), spacing

@@ -14,9 +14,11 @@ LAUNCH = {
 
 
 class Rig(Adapter):
-    def __init__(self, **parameters):
+    def __init__(self, open_loop=False, **parameters):
         self.tree = TransformTree()
-        super().__init__(settings_with(**LAUNCH | parameters), transforms=self.tree)
+        super().__init__(
+            settings_with(**LAUNCH | parameters), transforms=self.tree, open_loop=open_loop
+        )
 
     def hear(self, topic, now, message):
         (source,) = (each for each in sources_of(self.settings) if each.topic == topic)

@@ -4,7 +4,14 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
-from scbf_safety.fleet.messages import read_odometry, read_plan, read_stamp, read_tracks, read_twist
+from scbf_safety.fleet.messages import (
+    read_odometry,
+    read_plan,
+    read_route,
+    read_stamp,
+    read_tracks,
+    read_twist,
+)
 from scbf_safety.recordings.bags import message_types as kinds
 from scbf_safety.recordings.bags.clocks import Timeline
 from scbf_safety.recordings.bags.reader import Bag
@@ -29,6 +36,9 @@ class Feed:
             for each in sources_of(settings)
         }
         names = {source.topic: channel.topic for channel, source in self._sensors.items()}
+        self._routes = {channel: name for name, channel in topics.routes.items()}
+        for channel, name in self._routes.items():
+            names[settings.fleet.topic(settings.fleet.route_topic, name)] = channel.topic
         self._tree = TransformTree()
         self.adapter = Adapter(
             settings, topics.names, self._tree, names.__getitem__, open_loop=True
@@ -59,7 +69,7 @@ class Feed:
         for channel, received, message in self._bag.messages(self._topics.channels):
             now = self.timeline.time_of(received)
             if channel in transforms:
-                add_transforms(self._tree, message, channel in static, partial(self._tf_time, now))
+                add_transforms(self._tree, message, channel in static, partial(self._time_of, now))
             else:
                 yield channel, now, message
             tick()
@@ -76,6 +86,9 @@ class Feed:
         shift = self._shift(channel, now, message)
         if channel in self._sensors:
             adapter.sense(self._sensors[channel], channel.kind, now, message, lambda t: t + shift)
+        elif channel in self._routes:
+            stamp, frame, points = read_route(message)
+            adapter.route(self._routes[channel], now, self._time_of(now, stamp), frame, points)
         elif channel.kind == kinds.TRACKS:
             tracks = [track._replace(stamp=track.stamp + shift) for track in read_tracks(message)]
             adapter.tracks(now, message.header.frame_id, tracks)
@@ -99,7 +112,7 @@ class Feed:
             self._clocks[channel] = shift
         return shift
 
-    def _tf_time(self, now: float, stamp: float) -> float:
-        """/tf mixes the clocks of all vehicles. That which fits a stamp best is taken."""
+    def _time_of(self, now: float, stamp: float) -> float:
+        """For a stamp on the clock of any vehicle: that which fits it best is taken."""
         times = (stamp + shift for shift in self._clocks.values())
         return min(times, key=lambda time: abs(time - now)) if stamp else now

@@ -9,7 +9,7 @@ from scbf_safety.errors import InputError
 from scbf_safety.picture.diagnostics import UnusableError
 from scbf_safety.picture.frames import CommonFrame
 from scbf_safety.recordings.bags.discovery import named, of_kind
-from scbf_safety.recordings.bags.message_types import ODOMETRY, TF_TYPES
+from scbf_safety.recordings.bags.message_types import ODOMETRY, PATH, TF_TYPES
 from scbf_safety.recordings.bags.reader import Bag
 from scbf_safety.recordings.bags.scanning import Channel
 from scbf_safety.recordings.bags.topics import Topics
@@ -22,7 +22,7 @@ _SAMPLES = 20  # of a topic that several trackers may share, each in a frame of 
 
 
 class _Stray(NamedTuple):
-    """A frame that tf has to join to one of `anchors`, and what to say if it does not."""
+    """A frame that tf has to join to one of `anchors`, and the refusal if it does not, if any."""
 
     frame: str
     anchors: set[str]
@@ -42,8 +42,8 @@ def transforms_needed(bag: Bag, topics: Topics, settings: Settings) -> list[Chan
         add_transforms(tree, message, static=True)
         if not (strays := [each for each in strays if not _is_joined(tree, each)]):
             break
-    if strays:
-        raise InputError(f"{strays[0].complaint}, or record the tf that joins them")
+    if complaint := next((each.complaint for each in strays if each.complaint), ""):
+        raise InputError(f"{complaint}, or record the tf that joins them")
     return channels
 
 
@@ -70,6 +70,10 @@ def _strays(bag: Bag, topics: Topics, settings: Settings) -> Iterator[_Stray]:
                     common.admit_track(frame)
             except UnusableError as error:
                 yield _Stray(frame, {common.name, *known}, f"cannot use {channel.topic}: {error}")
+    for channel in topics.routes.values():  # the filter is safe without one
+        for frame in {frame for frame, _ in _frames(bag, channel, settings)} - {"", *known}:
+            if frame != common.name:
+                yield _Stray(frame, {common.name, *known}, "")
     for source, channel in topics.sensors.items():
         if source.parameter == "lidar_topics" and not settings.sensors.lidar_mount:
             for frame, _ in itertools.islice(_frames(bag, channel, settings), 1):
@@ -80,7 +84,7 @@ def _strays(bag: Bag, topics: Topics, settings: Settings) -> Iterator[_Stray]:
 
 
 def _frames(bag: Bag, channel: Channel, settings: Settings) -> Iterator[tuple[str, Any]]:
-    is_ned = settings.sensors.axes == "ned" and channel.kind == ODOMETRY
+    is_ned = settings.sensors.axes == "ned" and channel.kind in (ODOMETRY, PATH)
     for _, message in bag.sample(channel, _SAMPLES):
         yield message.header.frame_id.lstrip("/").removesuffix("_ned" * is_ned), message
 

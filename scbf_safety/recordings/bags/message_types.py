@@ -12,6 +12,7 @@ TWIST_STAMPED = "geometry_msgs/msg/TwistStamped"
 TRACKS = "scbf_safety/msg/ObstacleTrackArray"
 PLAN = "scbf_safety/msg/Plan"
 STATUS = "scbf_safety/msg/FilterStatus"
+PATH = "nav_msgs/msg/Path"
 COMPASS = "std_msgs/msg/Float64"
 TF_TYPES = ("tf2_msgs/msg/TFMessage", "tf/msg/tfMessage")
 

@@ -12,7 +12,7 @@ from scbf_safety.recordings.bags.feed import Feed
 from scbf_safety.recordings.bags.frames import transforms_needed
 from scbf_safety.recordings.bags.reader import Bag
 from scbf_safety.recordings.bags.recorded import recorded_command, recorded_frame
-from scbf_safety.recordings.bags.sensors import add_sensors
+from scbf_safety.recordings.bags.sensors import add_routes, add_sensors
 from scbf_safety.recordings.bags.settings import settings_as_recorded
 from scbf_safety.settings.config import Settings
 from scbf_safety.settings.zones import zone_notes
@@ -29,6 +29,7 @@ class Replay:
         self.topics = choose_topics(bag, settings.fleet, settings.sensors.fix_topic)
         self.settings = settings_as_recorded(bag, self.topics, settings)
         add_sensors(bag, self.topics, self.settings)
+        add_routes(bag, self.topics, self.settings.fleet)
         self.topics.transforms = transforms_needed(bag, self.topics, self.settings)
         self._bag = bag
         self._feed = Feed(bag, self.topics, self.settings)

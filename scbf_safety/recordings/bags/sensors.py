@@ -1,23 +1,22 @@
-"""Which of a bag's topics are those of the sensors."""
+"""Which of a bag's topics are those of the sensors, and of the planners' routes."""
 
 from scbf_safety.errors import InputError
 from scbf_safety.files.projection import on_earth
 from scbf_safety.names import GEO_ORIGIN_TOPIC
 from scbf_safety.recordings.bags.discovery import named, of_kind
-from scbf_safety.recordings.bags.message_types import TF_TYPES
+from scbf_safety.recordings.bags.message_types import PATH, TF_TYPES
 from scbf_safety.recordings.bags.reader import Bag
 from scbf_safety.recordings.bags.scanning import Channel, Wanted
 from scbf_safety.recordings.bags.topics import Topics
 from scbf_safety.sensors.messages import FIX, READERS, sources_of
-from scbf_safety.settings.config import Settings
+from scbf_safety.settings.config import FleetConfig, Settings
 
 
 def sensor_channels(settings: Settings) -> Wanted:
     """What to keep of a bag. Clouds are most of its bytes, so only configured sensors count."""
-    endings = [
-        (READERS[parameter], template.rpartition("{agent}")[2].lstrip("/"))
-        for parameter, template in settings.sensors.templates
-    ]
+    templates = [(tuple(READERS[name]), each) for name, each in settings.sensors.templates]
+    templates.append(((PATH,), settings.fleet.route_topic))
+    endings = [(types, each.rpartition("{agent}")[2].lstrip("/")) for types, each in templates]
 
     def is_wanted(channel: Channel) -> bool:
         return channel.kind in (FIX, *TF_TYPES) or any(
@@ -35,6 +34,16 @@ def add_sensors(bag: Bag, topics: Topics, settings: Settings) -> None:
             raise InputError(f"{bag.path} has no {missing} ({source.parameter}); {bag.contents()}")
         topics.sensors[source] = channel
     topics.unused = [each for each in topics.unused if each not in topics.sensors.values()]
+
+
+def add_routes(bag: Bag, topics: Topics, config: FleetConfig) -> None:
+    """Any agent may go without, but a `route_topic` that was set and fits none is a mistake."""
+    for agent in config.commanded:
+        if channel := named(of_kind(bag, PATH), config.topic(config.route_topic, agent)):
+            topics.routes[agent] = channel
+    if not topics.routes and config.route_topic != FleetConfig.route_topic:
+        missing = f"{PATH} on {config.route_topic} (route_topic)"
+        raise InputError(f"{bag.path} has no {missing}; {bag.contents()}")
 
 
 def recorded_origin(bag: Bag) -> tuple[float, float] | None:

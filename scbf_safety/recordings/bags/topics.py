@@ -16,6 +16,7 @@ class Topics:
     sent: dict[str, Channel] = field(default_factory=dict)  # what the vehicles really got
     others: list[Channel] = field(default_factory=list)  # obstacles and plans
     sensors: dict[Source, Channel] = field(default_factory=dict)  # other than fixes
+    routes: dict[str, Channel] = field(default_factory=dict)
     transforms: list[Channel] = field(default_factory=list)  # only where a frame calls for them
     unused: list[Channel] = field(default_factory=list)
 
@@ -23,7 +24,8 @@ class Topics:
     def channels(self) -> list[Channel]:
         """Every topic that is used."""
         used = (*self.odometry.values(), *self.commands.values(), *self.sent.values(), *self.others)
-        return list(dict.fromkeys((*used, *self.sensors.values(), *self.transforms)))
+        more = (*self.sensors.values(), *self.routes.values(), *self.transforms)
+        return list(dict.fromkeys((*used, *more)))
 
     @property
     def names(self) -> dict[str, tuple[str, str]]:
@@ -55,7 +57,8 @@ class Topics:
                 f"Obstacles from {', '.join(each.topic for each in self.others)}; between and "
                 "after their reports they are dead-reckoned."
             )
-        for what, channels in (("Sensors", self.sensors.values()), ("Transforms", self.transforms)):
+        more = {"Sensors": self.sensors.values(), "Routes": self.routes.values()}
+        for what, channels in (*more.items(), ("Transforms", self.transforms)):
             if channels:
                 notes.append(f"{what} from {', '.join(each.topic for each in channels)}.")
         if self.unused:

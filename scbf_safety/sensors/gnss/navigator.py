@@ -14,11 +14,12 @@ from scbf_safety.sensors.tf.transform import Transform, Vector
 from scbf_safety.settings.config import Settings
 
 _SAME_FIX = 1e-3  # s
+_WORST_ALTITUDE = 0.25  # vertical separations: two such errors seldom add up to a whole one
 _SMOOTHING = 0.3  # rad at the turn limit, over which a rate from differences is averaged
 
 
 class Fix(NamedTuple):
-    """A sensor_msgs/NavSatFix. `error` is one standard deviation, m, and zero if unknown."""
+    """A sensor_msgs/NavSatFix. Errors are one standard deviation, m, and zero if unknown."""
 
     stamp: float
     frame: str
@@ -27,6 +28,7 @@ class Fix(NamedTuple):
     altitude: float = math.nan
     error: float = 0.0
     fixed: bool = True
+    altitude_error: float = 0.0
 
     def check(self) -> None:
         """Raise unless it is a position. Receivers without a fix send their last one, or zeros."""
@@ -99,7 +101,7 @@ class Navigator:
         oriented = abs(time - self._heading.time) <= timeout
         yaw = self._heading.at(time) + cmath.phase(turn) if oriented else math.nan
         motion = self._wake.add(time, position, yaw)
-        self._follow_altitude(fix.altitude, interval)
+        self._follow_altitude(fix, interval)
         climb = self._climb
         if abs(time - self._velocity_time) <= timeout:
             east, north, up = self._velocity
@@ -125,8 +127,11 @@ class Navigator:
         pose = pose._replace(z=self._altitude)
         return Odometry(fix.stamp, frame, pose, (*linear, *angular), fix.error)
 
-    def _follow_altitude(self, altitude: float, interval: float) -> None:
-        altitude = altitude if abs(altitude) < LARGEST else math.nan
+    def _follow_altitude(self, fix: Fix, interval: float) -> None:
+        """Zero is what a driver leaves, and a poor altitude could hide a conflict."""
+        worst = _WORST_ALTITUDE * (self.settings.filter.vertical_separation or math.inf)
+        is_known = 0 < abs(fix.altitude) < LARGEST and fix.altitude_error <= worst
+        altitude = fix.altitude if is_known else math.nan
         climb, self._altitude = (altitude - self._altitude) / interval, altitude
         if interval > 0 and math.isfinite(climb):
             self._climb -= math.expm1(-interval * self._limits.turn_rate) * (climb - self._climb)

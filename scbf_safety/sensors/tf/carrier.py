@@ -14,10 +14,10 @@ _MOST_REPORTS = 1000  # of a clock that stands still
 
 
 class Carrier:
-    """`frame` is that of its odometry, and `body` the one whose pose that gives."""
+    """`frame` is that of its odometry, `body` the one whose pose that gives, `stamp` its last."""
 
     def __init__(self, name: str, settings: Settings) -> None:
-        self.id, self.frame, self.body = name, "", ""
+        self.id, self.frame, self.body, self.stamp = name, "", "", 0.0
         self._body_twist = settings.fleet.twist_frame == "body"
         self._reports: deque[tuple[float, Odometry]] = deque(maxlen=_MOST_REPORTS)
         self._memory = _MEMORY * settings.source_timeout
@@ -25,6 +25,7 @@ class Carrier:
     def note(self, time: float, report: Odometry, body: str) -> None:
         """Take odometry. It is only read when a sensor asks, so it costs nothing without one."""
         self.frame, self.body = report.frame.lstrip("/"), body.lstrip("/")
+        self.stamp = report.stamp
         self._reports.append((time, report))
         while self._reports[0][0] < time - self._memory:
             self._reports.popleft()

@@ -142,6 +142,27 @@ def test_commands_are_written_in_the_form_that_the_vehicle_takes(replay, tmp_pat
     assert -0.61 < course < -0.1
 
 
+@pytest.mark.parametrize(("altitude", "kept"), [(70.0, True), (52.0, False)])
+def test_one_that_flies_over_another_loses_no_separation(replay, altitude, kept):
+    rows = [*fixes("/a/fix", 0j, 0.5, altitude=50.0), *fixes("/b/fix", 6, -0.5, altitude=altitude)]
+    _, summary = replay(rows, vertical_separation=10)
+    assert (summary["separation_kept"], summary["intervention_count"] == 0) == (kept, kept)
+
+
+def test_a_route_that_turns_away_spares_the_intervention(replay, tmp_path, capsys):
+    rows = [(EPOCH + t, "/odom", odometry(EPOCH + t, 0.5 * t + 0j)) for t in TIMES]
+    rows += [(EPOCH + t, "/cmd_vel", twist()) for t in TIMES]
+    rows += [(EPOCH, "/obstacle_odom", odometry(EPOCH, 17.5 + 0j, speed=0.0, child="buoy"))]
+    rows += [(EPOCH, "/plan", packed(making.path(0, [-100, -96, -96 + 50j], "chart")))]
+    rows += [(EPOCH, "/tf_static", packed(making.transforms(0, ("map", "chart", 100, 0.0))))]
+    assert replay(rows)[1]["intervention_count"] > 0
+    _, summary = replay(tmp_path / "bag", route_topic="plan")
+    assert summary["intervention_count"] == 0
+    assert "Routes from /plan" in notes(summary)
+    assert replay(tmp_path / "bag", route_topic="path")[0] == 2
+    assert "Path on path (route_topic)" in capsys.readouterr().err
+
+
 def test_the_walls_and_pillars_in_a_turtlebots_scans_stand_still(shared_data):
     settings = build_settings(ROVER | {"lidar_topics": ["scan"]})
     path = shared_data / "bags/db3_tb3_walker_2024"
