@@ -7,14 +7,14 @@ BIN := $(VENV)/bin
 # The ROS wheels set this once they have prepared one environment; it must not leak into ours.
 unexport _ROS_WHEELS_BOOTSTRAP_COMPLETE
 
-.PHONY: setup demo test lint browser bench campaign pictures clean
+.PHONY: setup demo test lint browser oracles bench campaign pictures clean
 
 setup: $(VENV)/.installed
 
 demo: setup
 	$(BIN)/scbf demo $(SCENARIO) --out out/demo
 
-test: lint browser
+test: lint browser oracles
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
 lint: setup
@@ -32,14 +32,20 @@ campaign: setup
 pictures: setup browser
 	$(BIN)/python -m docs.pictures
 
-# The report is tested in a real browser. Only root on Debian gets one installed; without one,
-# that test says why it skips.
+# Tests use a real browser, gpsd and tf2. Only root on Debian gets them installed; without one,
+# its test says why it skips.
+apt = if [ "$$(id -u)" = 0 ] && command -v apt-get >/dev/null; then apt-get update -qq && \
+	    DEBIAN_FRONTEND=noninteractive apt-get install -qq --no-install-recommends $(1) >/dev/null; \
+	else echo "Some tests will skip without $(1)."; fi
+
 browser:
-	@if command -v chromedriver >/dev/null; then :; \
-	elif [ "$$(id -u)" = 0 ] && command -v apt-get >/dev/null; then \
-	    apt-get update -qq && DEBIAN_FRONTEND=noninteractive \
-	    apt-get install -qq --no-install-recommends chromium chromium-driver >/dev/null; \
-	else echo "Install Chromium and chromedriver to test the report in a browser."; fi
+	@command -v chromedriver >/dev/null || { $(call apt,chromium chromium-driver); }
+
+oracles:
+	@PATH=$$PATH:/usr/sbin; command -v gpsd >/dev/null && command -v gpsfake >/dev/null || \
+	    { $(call apt,gpsd gpsd-clients python3-gps); }
+	@/usr/bin/python3 -I -c "import tf2_py, geometry_msgs" 2>/dev/null || \
+	    { $(call apt,python3-tf2 python3-geometry-msgs); }
 
 # A `log` or an environment may be the user's own, so each must show who made it.
 clean:

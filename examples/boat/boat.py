@@ -13,7 +13,7 @@ from std_msgs.msg import Float64
 from scbf_safety.msg import ObstacleTrackArray
 
 START = {"lat_0": 56.0, "lon_0": 12.0}
-SPEED, TURN_LAG, PERIOD = 8.0, 0.4, 0.1  # m/s, s, s
+SPEED, ACCELERATION, TURN_LAG, PERIOD = 8.0, 3.0, 0.4, 0.1  # m/s, m/s², s, s
 DISTANCE = 150.0  # m
 _LONGEST_STEP = 0.5  # s of sailing, however long this process was held up
 
@@ -24,7 +24,7 @@ class Boat(Node):
     def __init__(self, filtered: bool) -> None:
         super().__init__("boat")
         self.position, self.closest, self.is_commanded = 0j, math.inf, False
-        self._heading = self._turn_rate = self._time = 0.0
+        self._speed = self._heading = self._turn_rate = self._time = 0.0
         self._command, self._tug = Twist(), None
         self._plane = pyproj.Proj(proj="aeqd", ellps="WGS84", **START)
         self._fix = self.create_publisher(NavSatFix, "fix", qos_profile_sensor_data)
@@ -59,7 +59,9 @@ class Boat(Node):
         behind = self._command.angular.z - self._turn_rate
         self._turn_rate -= behind * math.expm1(-elapsed / TURN_LAG)
         self._heading += self._turn_rate * elapsed
-        self.position += cmath.rect(self._command.linear.x * elapsed, self._heading)
+        most = ACCELERATION * elapsed
+        self._speed += max(-most, min(self._command.linear.x - self._speed, most))
+        self.position += cmath.rect(self._speed * elapsed, self._heading)
         if tug := self._tug:
             age = time - tug.stamp.sec - tug.stamp.nanosec / 1e9
             place = complex(tug.position.x, tug.position.y)

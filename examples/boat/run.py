@@ -34,7 +34,7 @@ def main() -> int:
     port, deadline = free_port(), time.monotonic() + PATIENCE
     source = f"nmea_sources:=['gpsd://127.0.0.1:{port}']"
     arguments = ["--config", "boat.yaml", "--ros-args", "-p", source]
-    with private_domain(), ros_context(), ExitStack() as stack, ExitStack() as server:
+    with private_domain(), ros_context(), ExitStack() as server, ExitStack() as stack:
         # What safety_filter.launch.py starts for this file.
         names = ("safety_filter", "nmea")
         nodes = [stack.enter_context(node_process(name, arguments, HERE)) for name in names]
