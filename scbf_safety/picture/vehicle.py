@@ -148,5 +148,6 @@ class Vehicle:
         if self.fixes.measured:
             outcome = "that place is now believed"
             self.twists.interrupt()
-        message = f"{self.topic} puts {self.id} {jump:,.0f} m from where it can be; {outcome}"
+        way = f"{jump:,.0f}" if jump >= 10 else f"{jump:.2g}"
+        message = f"{self.topic} puts {self.id} {way} m from where it can be; {outcome}"
         self._incidents.note(now, Level.WARN, f"{self.id}: jump", message)

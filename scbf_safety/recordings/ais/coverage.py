@@ -72,8 +72,8 @@ class Coverage:
             *self._time_warnings(),
             *self._area_warnings(),
         ]
-        legs = zip(traffic.legs, traffic.ends, strict=True)
-        if unscored := bodies - {leg.id for leg, end in legs if end >= 0 and leg.time <= duration}:
+        heard = {each.id for each in traffic.recorded if 0 <= each.time <= duration}
+        if unscored := heard - {leg.id for leg in traffic.legs}:
             notes.append(
                 f"The filter heard {listed(sorted(unscored), 3)}, but no distance was measured to "
                 f"them: that takes two plausible reports within {MAX_GAP:g} s of each other."

@@ -28,18 +28,19 @@ class RecordedTraffic:
     `interval`, the filter hears that truth so often, in place of the recorded reports.
 
     Attributes:
+        recorded: the reports that count, oldest first.
         legs, ends: the start of each such line, with the velocity along it, and when it ends.
     """
 
     def __init__(self, sightings: Iterable[Sighting], interval: float | None = None) -> None:
         self._interval = interval
-        self._reports = _without_coarse(sorted(sightings, key=lambda each: (each.time, each.id)))
-        self._times = [each.time for each in self._reports]
+        self.recorded = _without_coarse(sorted(sightings, key=lambda each: (each.time, each.id)))
+        self._times = [each.time for each in self.recorded]
         self.legs: list[Sighting] = []
         last: dict[str, Sighting] = {}
         ends = []
         # The truth may also look ahead to a fine report.
-        for report in reversed(_without_coarse(reversed(self._reports))):
+        for report in reversed(_without_coarse(reversed(self.recorded))):
             if leg := _leg(last.get(report.id, report), report):
                 self.legs.append(leg)
                 ends.append(report.time)
@@ -65,7 +66,7 @@ class RecordedTraffic:
         if every := self._interval:
             first, last = (math.floor(t / every) for t in (max(after, self._times[0]), until))
             return [each for k in range(first + 1, last + 1) for each in self.truth(k * every)]
-        return self._reports[bisect_right(self._times, after) : bisect_right(self._times, until)]
+        return self.recorded[bisect_right(self._times, after) : bisect_right(self._times, until)]
 
 
 def _without_coarse(reports: Iterable[Sighting]) -> list[Sighting]:

@@ -11,6 +11,7 @@ from scbf_safety.recordings.bags.reader import Bag
 from scbf_safety.recordings.bags.recorder import PARAMETERS_FILE
 from scbf_safety.recordings.bags.sensors import recorded_origin
 from scbf_safety.recordings.bags.topics import Topics
+from scbf_safety.recordings.bags.twist_frame import with_twist_frame
 from scbf_safety.sensors.messages import FIX
 from scbf_safety.settings.building import settings_of_file
 from scbf_safety.settings.config import LONE_AGENT, FleetConfig, Settings
@@ -59,4 +60,6 @@ def settings_as_recorded(bag: Bag, topics: Topics, settings: Settings) -> Settin
     if any(each.kind == FIX for each in topics.odometry.values()):
         sensors = replace(sensors, fix_topic=sensors.fix_topic or "{agent}/fix")
         changes["geo_origin"] = config.geo_origin or recorded_origin(bag)
-    return replace(settings, fleet=replace(config, **changes), sensors=sensors)
+    settings = replace(settings, fleet=replace(config, **changes), sensors=sensors)
+    # A run that scbf recorded is repeated bit for bit, with any fault that was injected.
+    return settings if config_beside(bag.path) else with_twist_frame(bag, topics, settings)

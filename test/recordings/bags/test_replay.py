@@ -218,3 +218,20 @@ def test_real_ros1_bag_with_origins(replay, shared_data):
     overrides = {f"robot_{k}": {"origin": [0, 0]} for k in range(13)}
     status, summary = replay(shared_data / "bags/ros1_13_boids_short", **ROVER, overrides=overrides)
     assert (status, len(summary["agents"])) == (0, 13)
+
+
+def test_a_twist_in_the_world_frame_is_read_so_from_the_start(replay):
+    def westward():
+        for tick in range(80):
+            now = EPOCH + tick / 10
+            yield now, "/a/odom", odometry(now, -tick / 20 + 0j, math.pi, speed=-0.5)
+
+    _, summary = replay(westward())
+    assert any("twist_frame: world" in note for note in summary["notes"])
+    assert summary["limits_respected"]
+
+
+def test_a_boat_that_the_tide_sets_due_east_keeps_its_body_twist(replay):
+    rows = ((EPOCH + k / 10, k / 20 + 0j) for k in range(80))
+    _, summary = replay((now, "/a/odom", odometry(now, place, 0.3)) for now, place in rows)
+    assert not any("twist_frame" in note for note in summary["notes"])
