@@ -8,6 +8,8 @@ from itertools import pairwise
 
 import numpy as np
 
+_SAME_POINT = 1e-7  # m; where two pieces meet
+
 
 @dataclass(frozen=True)
 class PathPoint:
@@ -84,13 +86,20 @@ class WaypointPath:
                 break
         return piece.at(distance if piece is self._pieces[0] else max(distance, 0.0))
 
-    def outline(self) -> list[complex]:
-        """Points from start to end, close enough on the arcs to be drawn with lines."""
-        return [
-            piece.at(distance).position
+    def outline(self, slot: complex = 0j, beyond: float = 0.0) -> list[complex]:
+        """Points from start to end, close enough on the arcs to be drawn with lines.
+
+        They are those of a `slot` that turns with the path, and reach `beyond` both its ends.
+        """
+        places = [
+            piece.at(distance)
             for piece in self._pieces
             for distance in np.linspace(0, piece.length, 16 if piece.start.curvature else 2)
         ]
+        points = [place.position + place.tangent * slot for place in places]
+        points[0] -= beyond * places[0].tangent
+        points[-1] += beyond * places[-1].tangent
+        return points[:1] + [b for a, b in pairwise(points) if abs(b - a) > _SAME_POINT]
 
     def _extend(
         self, position: complex, tangent: complex, length: float, curvature: float = 0.0

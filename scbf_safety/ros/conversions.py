@@ -5,7 +5,8 @@ from collections.abc import Iterable
 
 import numpy as np
 from builtin_interfaces.msg import Time
-from geometry_msgs.msg import Point, Vector3
+from geometry_msgs.msg import Point, Pose, PoseStamped, Vector3
+from nav_msgs.msg import Path
 from numpy.typing import ArrayLike
 from std_msgs.msg import Header
 
@@ -45,6 +46,13 @@ def plan_message(step: Step, agent: str, path: ArrayLike, stamp: float) -> Plan:
     """From (k, 3) rows of time, x and y. With no rows it withdraws the agent's plan."""
     time, x, y = (np.reshape(path, (-1, 3)) - (step.time, 0.0, 0.0)).T.tolist()
     return Plan(header=header(stamp, step.frame), id=agent, time=time, x=x, y=y)
+
+
+def route_message(time: float, frame: str, points: ArrayLike) -> Path:
+    """From (k, 2) rows of x and y."""
+    head, rows = header(time, frame), np.asarray(points, float).tolist()
+    poses = [PoseStamped(header=head, pose=Pose(position=Point(x=x, y=y))) for x, y in rows]
+    return Path(header=head, poses=poses)
 
 
 def tracks_message(time: float, frame: str, tracks: Iterable[Track]) -> ObstacleTrackArray:

@@ -1,15 +1,19 @@
-"""The `formation` node: the paper's nominal controller, from odometry to nominal commands."""
+"""The `formation` node: the paper's nominal controller, from odometry to commands and routes."""
 
 from pathlib import Path
 
 from nav_msgs.msg import Odometry as OdometryMessage
+from nav_msgs.msg import Path as PathMessage
 
 from scbf_safety.picture.diagnostics import UnusableError
 from scbf_safety.picture.motion import motion_of
 from scbf_safety.picture.reports import Odometry
+from scbf_safety.ros import qos
+from scbf_safety.ros.conversions import route_message
 from scbf_safety.ros.scenario_node import ScenarioNode
 from scbf_safety.ros.wire import unpack_odometry
 from scbf_safety.sim.planner import Planner
+from scbf_safety.sim.routes import Routes
 
 
 class FormationNode(ScenarioNode):
@@ -21,6 +25,14 @@ class FormationNode(ScenarioNode):
         self._latest: dict[str, Odometry] = {}
         self._round: set[str] = set()
         self._round_began = 0.0
+        # These come first: in lockstep, a filter that hears a command must know of its route.
+        self._routes, fleet = Routes(self.scenario), self.fleet
+        self._paths = {
+            agent: self.create_publisher(
+                PathMessage, fleet.topic(fleet.route_topic, agent), qos.LATCHED
+            )
+            for agent in self._routes.points
+        }
         self._nominal = self.publishers_for(self.fleet.cmd_vel_in_topic, self.commands.type)
         self.listen_to(self.fleet.odom_topic, OdometryMessage, self._on_odometry)
 
@@ -46,6 +58,9 @@ class FormationNode(ScenarioNode):
         now, timeout = self._round_began, self.scenario.settings.source_timeout
         heard = ((agent, self._latest.get(agent)) for agent in self._nominal)
         fresh = {agent: last for agent, last in heard if last and abs(now - last.stamp) <= timeout}
+        frame = self._latest[min(self._round)].frame
+        for agent, points in self._routes.due(now).items():
+            self._paths[agent].publish(route_message(now, frame, points))
         for agent, twist in self._planner.commands(fresh).items():
             self._nominal[agent].publish(self.commands.pack(twist, now, agent))
         self._round.clear()

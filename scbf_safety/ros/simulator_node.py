@@ -25,6 +25,7 @@ from scbf_safety.ros.wire import pack_odometry
 from scbf_safety.sim.faults.kinds import in_force
 from scbf_safety.sim.loop import tell
 from scbf_safety.sim.record import Frame
+from scbf_safety.sim.routes import Routes
 from scbf_safety.sim.scenario import Scenario
 from scbf_safety.sim.world import World
 
@@ -43,6 +44,7 @@ class SimulatorNode(ScenarioNode):
         self._pace = self.setting("real_time_factor", 1.0, rule)
         self.out = self.setting("out", "", Parameter("A folder for the report; empty for none"))
         self.world = World(self.scenario)
+        self._routes = Routes(self.scenario)  # for the recorder, as the planner sends them
         self._decisions = Decisions()
         self._nominals: dict[str, Twist] = {}
         self._commands: dict[str, Twist] = {}
@@ -138,6 +140,6 @@ class SimulatorNode(ScenarioNode):
         self._tracks.publish(tracks_message(world.now, world.frame_id, world.tracks()))
 
     def _record(self, nominals: dict[str, Twist], commands: dict[str, Twist]) -> None:
-        tell(self._recorder, self.world, nominals)
+        tell(self._recorder, self.world, nominals, self._routes.due(self.world.now))
         for agent, twist in commands.items():
             self._recorder.command(agent, self.world.now, twist)

@@ -8,6 +8,7 @@ from scbf_safety.fleet.step import Step
 from scbf_safety.picture.reports import SPEED, TURN_RATE, Odometry, Track, Twist
 from scbf_safety.sim.planner import Planner
 from scbf_safety.sim.record import Frame
+from scbf_safety.sim.routes import Route, Routes
 from scbf_safety.sim.scenario import Scenario
 from scbf_safety.sim.world import World
 
@@ -20,6 +21,7 @@ class Recorder(Protocol):
     def odometry(self, vehicle: str, now: float, report: Odometry, /) -> object: ...
     def tracks(self, now: float, frame: str, tracks: Iterable[Track], /) -> object: ...
     def nominal(self, agent: str, now: float, twist: Twist, /) -> object: ...
+    def route(self, agent: str, now: float, frame: str, points: Route, /) -> object: ...
     def step(self, step: Step, /) -> object: ...
 
 
@@ -34,13 +36,14 @@ class Simulation:
 
     def __iter__(self) -> Iterator[Frame]:
         world, planner = World(self._scenario), Planner(self._scenario)
-        fleet = Fleet(self._scenario.settings)
+        fleet, routes = Fleet(self._scenario.settings), Routes(self._scenario)
         fleet.enabled = self._filtered
         while not world.finished:
             now, nominals = world.now, planner.commands(world.odometry())
-            tell(fleet, world, nominals)
+            due = routes.due(now)
+            tell(fleet, world, nominals, due)
             if self._recorder:
-                tell(self._recorder, world, nominals)
+                tell(self._recorder, world, nominals, due)
             step = fleet.step(now)
             if self._recorder:
                 self._recorder.step(step)
@@ -53,11 +56,18 @@ class Simulation:
             world.advance()
 
 
-def tell(listener: Fleet | Recorder, world: World, nominals: Mapping[str, Twist]) -> None:
+def tell(
+    listener: Fleet | Recorder,
+    world: World,
+    nominals: Mapping[str, Twist],
+    routes: Mapping[str, Route],
+) -> None:
     """Hand over one tick, in the order that makes a replay reproduce it."""
     now = world.now
     for agent, report in world.odometry().items():
         listener.odometry(agent, now, report)
     listener.tracks(now, world.frame_id, world.tracks())
+    for agent, points in routes.items():
+        listener.route(agent, now, world.frame_id, points)
     for agent, twist in nominals.items():
         listener.nominal(agent, now, twist)

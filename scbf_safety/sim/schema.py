@@ -115,3 +115,4 @@ class ScenarioSpec:
     ais: Annotated[AisSpec | None, Parameter("Recorded obstacles")] = None
     world: Annotated[Conditions, Parameter("Disturbances")] = Conditions()
     faults: Annotated[tuple[FaultSpec, ...], Parameter("Faults to inject")] = ()
+    share_routes: Annotated[bool, Parameter("The planner tells the filter its routes")] = True

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from rosbags.rosbag2 import CompressionFormat, CompressionMode, StoragePlugin, Writer
 
 from scbf_safety.fleet.messages import NANOSECONDS, status_fields, z_field
@@ -79,6 +80,16 @@ class Recorder:
         stamp = now if all(track.stamp for track in tracks) else 0.0
         message = make["ObstacleTrackArray"](self._header(stamp, frame), entries)
         self._write(TRACKS_TOPIC, now, message)
+
+    def route(self, agent: str, now: float, frame: str, points: NDArray[np.float64]) -> None:
+        """Record what `Fleet.route` takes."""
+        make, fleet, header = self._types, self._settings.fleet, self._header(now, frame)
+        level = make["Quaternion"](0.0, 0.0, 0.0, 1.0)
+        poses = [
+            make["PoseStamped"](header, make["Pose"](make["Point"](x, y, 0.0), level))
+            for x, y in points.tolist()
+        ]
+        self._write(fleet.topic(fleet.route_topic, agent), now, make["Path"](header, poses))
 
     def nominal(self, agent: str, now: float, twist: Twist) -> None:
         """Record what `Fleet.nominal` takes."""
