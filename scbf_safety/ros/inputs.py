@@ -79,18 +79,22 @@ class Inputs:
             raise ConfigError("lockstep needs one filter for the whole fleet, so no peers")
         if sensors := self._adapter.settings.sensors.templates:
             raise ConfigError(f"lockstep takes odometry and tracks, so no {sensors[0][0]}")
-        inputs = list(self._regular(qos.LOCKSTEP))
+        inputs, routes = list(self._regular(qos.LOCKSTEP)), list(self._routes(qos.LOCKSTEP))
 
         def on_tick(messages: dict[str, Any]) -> None:
             now = read_stamp(messages[CLOCK_TOPIC].clock)
-            for each in inputs:
-                each.take(now, messages[each.topic])
+            for each in (*inputs, *routes):
+                if each.topic in messages:
+                    each.take(now, messages[each.topic])
             step(now)
 
         tick = Tick(on_tick)
         clock = _Input(CLOCK_TOPIC, Clock, qos.LOCKSTEP.state, lambda _now, _message: None)
         for each in (clock, *inputs):
             self._subscribe(each, tick.input(each.topic))
+        for each in routes:
+            subscription = self._subscribe(each, partial(tick.deliver, each.topic))
+            tick.await_once(each.topic, subscription.get_publisher_count)
 
     def _regular(self, profiles: qos.Qos) -> Iterator[_Input]:
         config, has_fixes = self._adapter.settings.fleet, self._adapter.settings.sensors.fix_topic
@@ -107,18 +111,22 @@ class Inputs:
 
     def _occasional(self) -> Iterator[_Input]:
         yield _Input(OBSTACLE_ODOM_TOPIC, Odometry, qos.LIVE.feed, self._obstacle, raw=True)
+        yield from self._routes(qos.LIVE)
+        if self._adapter.settings.fleet.peers:
+            yield _Input(PLANS_TOPIC, Plan, qos.LIVE.feed, self._plan)
+
+    def _routes(self, profiles: qos.Qos) -> Iterator[_Input]:
         config = self._adapter.settings.fleet
         for agent in config.commanded:
             topic, take = config.topic(config.route_topic, agent), partial(self._route, agent)
-            yield _Input(topic, Path, qos.LIVE.command, take, raw=True)
-        if config.peers:
-            yield _Input(PLANS_TOPIC, Plan, qos.LIVE.feed, self._plan)
+            yield _Input(topic, Path, profiles.command, take, raw=True)
 
-    def _subscribe(self, source: _Input, callback: Callable[[Any], None]) -> None:
+    def _subscribe(self, source: _Input, callback: Callable[[Any], None]) -> Any:
         subscription = self._node.create_subscription(
             source.type, source.topic, callback, source.profile, raw=source.raw
         )
         self._lifetime.callback(self._node.destroy_subscription, subscription)
+        return subscription
 
     def _odometry(self, vehicle: str, now: float, data: bytes) -> None:
         report, body = unpack_odometry(data)

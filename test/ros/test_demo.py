@@ -24,7 +24,7 @@ ROUGH_CROSSING = {
     "world": {"latency": 0.2, "turn_lag": 0.3, "position_noise": 0.2, "seed": 3},
     "agents": [
         {"id": "east", "position": [-20, 0], "route": [[40, 0]]},
-        {"id": "north", "position": [0, -20], "route": [[0, 30]]},
+        {"id": "north", "position": [0, -20], "route": [[0, 5], [-30, 25]]},
     ],
     "obstacles": [{"id": "ferry", "position": [45, 0], "velocity": [-0.4, 0]}],
 }
