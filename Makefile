@@ -25,6 +25,7 @@ lint: setup
 bench: $(VENV)/.bench
 	$(BIN)/python -m benchmarks.speed
 	$(BIN)/python -m benchmarks.dds
+	$(BIN)/python -m benchmarks.sensors
 
 campaign: setup
 	$(BIN)/python -m benchmarks.campaign

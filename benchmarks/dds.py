@@ -54,7 +54,7 @@ class Race(Node):
 
             def mark() -> None:
                 missed = int(self.counters["missed periods"])
-                marks.append(np.array([time.monotonic(), _cpu_time(processes[-1].pid), missed]))
+                marks.append(np.array([time.monotonic(), cpu_time(processes[-1].pid), missed]))
 
             def is_over() -> bool:
                 if any(process.poll() is not None for process in processes):
@@ -99,7 +99,7 @@ def _contender(fleet: Traffic) -> Iterator[subprocess.Popen]:
                     relay.kill()
 
 
-def _cpu_time(pid: int) -> float:
+def cpu_time(pid: int) -> float:
     """Of all the process's threads, those of DDS included."""
     fields = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()
     return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")

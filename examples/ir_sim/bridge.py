@@ -9,6 +9,7 @@ from nav_msgs.msg import Odometry
 from rclpy.node import Node
 from rclpy.time import Time
 from rosgraph_msgs.msg import Clock
+from sensor_msgs.msg import LaserScan
 
 CRUISE_SPEED = 0.8  # m/s
 HEADING_GAIN = 1.5  # 1/s
@@ -35,9 +36,12 @@ def _steer(publisher: Any, goal: complex, odometry: Odometry) -> None:
 
 
 class Bridge(Node):
-    """Steps IR-SIM as soon as every robot has a command for the present time."""
+    """Steps IR-SIM as soon as every robot has a command for the present time.
 
-    def __init__(self, env: Any, show: bool) -> None:
+    Where the robots have lidars, it tells nothing else of the obstacles.
+    """
+
+    def __init__(self, env: Any, show: bool, filtered: bool) -> None:
         super().__init__("ir_sim")
         self.steps = self.collision_steps = 0
         self.arrived: set[str] = set()
@@ -49,6 +53,11 @@ class Bridge(Node):
         for name in (robot.name for robot in env.robot_list):
             self._odometry[name] = self.create_publisher(Odometry, f"{name}/odom", 1)
             self.create_subscription(TwistStamped, f"{name}/cmd_vel", partial(self._obey, name), 1)
+        self._scans = {
+            robot: self.create_publisher(LaserScan, f"{robot.name}/scan", 1)
+            for robot in env.robot_list
+            if robot.lidar and filtered
+        }
         self.create_timer(0.5, self._report)  # for nodes that join late
 
     @property
@@ -77,10 +86,22 @@ class Bridge(Node):
 
     def _report(self) -> None:
         self._time.publish(Clock(clock=self._now))
-        for obstacle in self._env.obstacle_list:
+        if any(not each.get_subscription_count() for each in self._scans.values()):
+            return  # nobody sets out blind
+        for obstacle in () if self._scans else self._env.obstacle_list:
             self._obstacles.publish(self._message(obstacle))
         for robot in self._env.robot_list:
             self._odometry[robot.name].publish(self._message(robot))
+        for robot, publisher in self._scans.items():
+            publisher.publish(self._scan(robot.get_lidar_scan()))
+
+    def _scan(self, scan: dict[str, Any]) -> LaserScan:
+        names = ("angle_min", "angle_max", "angle_increment", "range_min", "range_max")
+        message = LaserScan(**{name: float(scan[name]) for name in names})
+        message.header.stamp, message.header.frame_id = self._now, "laser"
+        beams = zip(scan["ranges"], scan["valid"], strict=True)
+        message.ranges = [float(distance) if hit else math.inf for distance, hit in beams]
+        return message
 
     def _message(self, body: Any) -> Odometry:
         x, y, heading = map(float, body.state[:3, 0])

@@ -21,21 +21,22 @@ HERE = Path(__file__).resolve().parent
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--no-filter", action="store_true", help="let the planner drive directly")
+    parser.add_argument("--lidar", action="store_true", help="one robot, and only its lidar sees")
     parser.add_argument("--show", action="store_true", help="open IR-SIM's window")
     args = parser.parse_args()
 
-    world = str(HERE / "world.yaml")
+    world = str(HERE / ("harbour.yaml" if args.lidar else "world.yaml"))
     env = irsim.make(world, display=args.show, disable_all_plot=not args.show, log_level="ERROR")
     goals = {robot.name: complex(*robot.goal[:2, 0]) for robot in env.robot_list}
     with private_domain(), ros_context(), ExitStack() as stack:
         # The whole integration: start the filter, and remap the planner's output to its input.
         safety, remap = None, ["--ros-args"]
         if not args.no_filter:
-            arguments = ["--config", "filter.yaml"]
+            arguments = ["--config", "lidar.yaml" if args.lidar else "filter.yaml"]
             safety = stack.enter_context(node_process("safety_filter", arguments, HERE))
             for name in goals:
                 remap += ["-r", f"{name}/cmd_vel:={name}/cmd_vel_nominal"]
-        bridge = Bridge(env, args.show)
+        bridge = Bridge(env, args.show, filtered=not args.no_filter)
 
         def is_over() -> bool:
             if safety and safety.poll() is not None:

@@ -116,6 +116,7 @@ class FilterNode(LifecycleNode):
         self._adapter = Adapter(settings, self._remaps.vehicles, transforms, self._remaps.name)
         self._pacing = Pacing(settings.filter.period)
         self._graph = GraphWatch(self, settings)
+        self._obstacles = 0  # in the last step
         self._step_faults: list[Diagnostic] = []
         self._graph_faults: list[Diagnostic] = []
         self._health = Health(self, self._counters, wiring)
@@ -137,6 +138,7 @@ class FilterNode(LifecycleNode):
         self._whereabouts.tell(step, stamp)
         self._outputs.explain(step, stamp, self._adapter.settings.filter)
         duration = 0.0 if self._lockstep else time.perf_counter() - started
+        self._obstacles = len(step.obstacles.ids)
         self._step_faults = self._remaps.renamed(step.diagnostics)
         self._step_faults += self._pacing.note(now, duration) + self._timeline.faults(now)
         self._health.report(self._graph_faults + self._step_faults)
@@ -149,7 +151,8 @@ class FilterNode(LifecycleNode):
     def _counters(self) -> dict[str, str]:
         counts = self._adapter.dropped.items()
         dropped = {f"dropped on {self._remaps.feed(topic)}": str(n) for topic, n in counts}
-        return self._pacing.counters() | dropped
+        used = {f"used on {topic}": str(n) for topic, n in self._adapter.used.items()}
+        return self._pacing.counters() | {"obstacles": str(self._obstacles)} | dropped | used
 
     def _on_enable(self, request: SetBool.Request, response: SetBool.Response) -> SetBool.Response:
         self._adapter.fleet.enabled = request.data

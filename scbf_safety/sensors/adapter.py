@@ -29,6 +29,7 @@ class Adapter:
     Attributes:
         commands: those of the last step as the vehicles take them. `Step.commands` are always a
             speed and a turn rate, east-north-up.
+        used: how many messages of each sensor were taken, by topic.
     """
 
     _placing: Placing
@@ -54,6 +55,7 @@ class Adapter:
         } | dict(topics or {})
         self.fleet = Fleet(settings, self._topics, open_loop=open_loop)
         self.commands: dict[str, Twist] = {}
+        self.used: Counter[str] = Counter()
         self._transforms, self._name_of = transforms or TransformTree(), name_of
         self._incidents, self._open_loop = Incidents(), open_loop
         self._ned, self._world_twist = settings.sensors.axes == "ned", config.twist_frame == "world"
@@ -99,7 +101,7 @@ class Adapter:
             value = READERS[source.parameter][kind](message)
             if value.stamp is not None:
                 value = value._replace(stamp=time_of(value.stamp))
-            self._sensing.take(source, topic, now, value)
+            self.used[topic] += self._sensing.take(source, topic, now, value)
         except UnusableError as error:
             self._placing.drop(now, topic, error)
 

@@ -54,8 +54,8 @@ class Sensing:
         for lidar in self._lidars.values():
             lidar.settings = settings
 
-    def take(self, source: Source, topic: str, now: float, value: Any) -> None:
-        """Take what `messages.READERS` gives, or raise `UnusableError`."""
+    def take(self, source: Source, topic: str, now: float, value: Any) -> bool:
+        """Take what `messages.READERS` gives, or raise `UnusableError`. False if it is too soon."""
         stamp, before = now if value.stamp is None else value.stamp, self._heard.get(source)
         if isinstance(value, Fix):
             value.check()
@@ -64,13 +64,14 @@ class Sensing:
             self._fix(source.vehicle, topic, now, time, value)
         elif isinstance(value, Returns):
             if before and time - before[1] < _FASTEST_SWEEPS:
-                return
+                return False
             self._sweep(source, now, time, value)
         elif source.parameter == "heading_topic":
             self._navigators[source.vehicle].heading(time, value.values)
         else:
             self._navigators[source.vehicle].velocity(time, value.values)
         self._heard[source] = stamp, time
+        return True
 
     def silences(self, now: float) -> Iterator[tuple[Source, Diagnostic]]:
         """Each sensor with no usable news, and what follows. The fleet reports a missing fix."""
