@@ -17,6 +17,7 @@ _FITS_OF_MOVING = 3
 _OVERLAP = 0.4  # the share of a body's points that must lie on an earlier outline
 _SETTLED = 0.8  # of the span, over which it must have lain still
 _LONG = 100  # points, or about three separations
+_MOST_FITTED = 200  # points of one body: more of a quay cost time, and tell nothing new
 _SEARCHED = 2.5  # sweeps back, over which a body that is new may have come from anywhere
 
 
@@ -60,7 +61,8 @@ class MotionFinder:
         while sweeps and time - sweeps[0].time > self._span * (1 if len(sweeps) > _RECENT else 10):
             sweeps.popleft()
         gate = doubt.fixed + doubt.angle * abs(outline.middle - eye)
-        velocity, baseline, fits, sightings, glimpses = self._evidence(time, eye, outline, gate)
+        evidence = self._evidence(time, eye, outline.thinned(_MOST_FITTED), gate)
+        velocity, baseline, fits, sightings, glimpses = evidence
 
         moving = abs(velocity) * baseline > gate
         believed = sightings >= np.where(moving, _SIGHTINGS_OF_MOVING, _SIGHTINGS)

@@ -45,6 +45,14 @@ class Outline(NamedTuple):
         """The mean over each body's points."""
         return self.total(values) / np.bincount(self.body, minlength=len(self.returns))
 
+    def thinned(self, most: int) -> "Outline":
+        """With no more than `most` points of any body, evenly spread along it."""
+        strides = -(-np.bincount(self.body) // most)
+        place = np.arange(len(self.body)) - np.searchsorted(self.body, self.body)
+        kept = place % strides[self.body] == 0
+        points, normals, body = self.points[kept], self.normals[kept], self.body[kept]
+        return self._replace(points=points, normals=normals, body=body)
+
 
 def outline_of(returns: Points, eye: complex, beam: float, step: float, gap: float) -> Outline:
     """From at least one return, counter-clockwise around `eye`, which they are relative to.
