@@ -67,7 +67,7 @@ def number(cell: str) -> float:
 
 def ungrouped(cell: str, decimal_mark: str) -> str:
     """A number without the marks between its thousands. Any other cell stays as it is."""
-    grouped = _GROUPED.fullmatch(cell)
+    grouped = _GROUPED.fullmatch(cell) if len(cell) >= len("1,000") else None
     if grouped is None or (grouped[1] == decimal_mark and cell.count(decimal_mark) == 1):
         return cell
     return cell.replace(grouped[1], "")
@@ -105,7 +105,7 @@ def _row(
     that makes a well-formed row, and none of the later ones looks like a row of its own.
     """
     if '"' not in line:
-        return [cell.strip() for cell in line.split(delimiter)], 0
+        return list(map(str.strip, line.split(delimiter))), 0
     cells = _cells([line], delimiter, strict=False)
     if line.count('"') % 2 and (width is None or len(cells) <= width):
         ahead.extend(islice(numbered, MAX_ROW_LINES - 1 - len(ahead)))

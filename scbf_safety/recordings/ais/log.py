@@ -59,7 +59,7 @@ class AisLog:
                 earlier = recent[item.vessel] = deque(maxlen=_REMEMBERED)
                 if len(recent) > MAX_BODIES:
                     raise InputError(f"{self.path} has more than the limit of {MAX_BODIES:,} ids")
-            elif any(_repeats(item, each) for each in earlier):
+            elif _repeats(item, earlier):
                 self.skipped[Skip.DUPLICATE.value] += 1
                 continue
             else:
@@ -131,10 +131,10 @@ def describe(log: AisLog, reports: Iterable[AisReport]) -> dict[str, Any]:
     }
 
 
-def _repeats(report: AisReport, earlier: AisReport) -> bool:
-    if report.error < earlier.error:
-        return False
-    same_place = (report.latitude, report.longitude) == (earlier.latitude, earlier.longitude)
-    return report.time == earlier.time or (
-        same_place and abs(report.time - earlier.time) < _ECHO_SECONDS
-    )
+def _repeats(report: AisReport, earlier: Iterable[AisReport]) -> bool:
+    for each in earlier:
+        if abs(report.time - each.time) < _ECHO_SECONDS and report.error >= each.error:
+            same_place = (report.latitude, report.longitude) == (each.latitude, each.longitude)
+            if same_place or report.time == each.time:
+                return True
+    return False

@@ -64,7 +64,8 @@ class TableReader:
             if len(cells) < min(width, self._last_required + 2) or any(cells[width:]):
                 yield Skip.MALFORMED
                 continue
-            values = {quantity: cell_at(cells, k) for quantity, k in self._index.items()}
+            cells += [""] * (width - len(cells))
+            values = {quantity: cells[k] for quantity, k in self._index.items()}
             if _ROUNDED_AWAY.fullmatch(values["id"]):
                 raise InputError(
                     f"{self._path}, {table.row_name} {row}: the "
@@ -108,7 +109,7 @@ class TableReader:
 
     def _report(self, row: dict[str, str], time: float | None) -> AisReport | Skip:
         message = folded(row.get("message", ""))
-        if _NOT_A_VESSEL.search(folded(row.get("kind", "")) + message):
+        if (kind := folded(row.get("kind", "")) + message) and _NOT_A_VESSEL.search(kind):
             return Skip.NOT_A_VESSEL
         body = self._id(row["id"])
         if name := " ".join(row.get("name", "").rstrip("@").split()):  # AIS pads with @
@@ -138,7 +139,7 @@ class TableReader:
 
     def _id(self, cell: str) -> str:
         """An MMSI without the decimals, grouping or padding that tools add; other ids as given."""
-        if self._columns.of_aircraft:
+        if self._columns.of_aircraft or (cell.isascii() and cell.isdigit() and cell[0] != "0"):
             return cell  # the address 4e1234 is no number
         value = number(ungrouped(cell, self._mark))
         return str(int(value)) if value.is_integer() and value < 1e15 else cell
