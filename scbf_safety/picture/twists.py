@@ -12,6 +12,7 @@ _SIGNAL = 15.0  # and that many times the positions' noise, which then explains 
 _MISSED = 0.15  # of a leg: a miss from which the twist's other frame is worth a look
 _BETTER = 4.0  # times nearer that the other frame must come
 _FRAME_LEGS = 2  # in a row
+_FRAME_LEGS_IF_WRONG = 20  # the positions stand in, and a vehicle that spins fits a few by chance
 _WRONG = 0.35  # of a leg: more than a rough compass and a log in a tideway explain
 _WRONG_LEGS = 5  # in a row; a receiver's wander does not last that long
 _SMOOTH = 0.02  # of the speed: the noise that is left on a smoothed velocity, about 1° of course
@@ -130,7 +131,7 @@ class Twists:
         self._for_other_frame = self._for_other_frame + 1 if judged and other else 0
         disputed = judged and (miss > _WRONG * length) != self.wrong
         self._against = self._against + 1 if disputed else 0
-        if self._for_other_frame >= _FRAME_LEGS:
+        if self._for_other_frame >= (_FRAME_LEGS_IF_WRONG if self.wrong else _FRAME_LEGS):
             self.in_body, self.wrong = not self.in_body, False
             self._for_other_frame = self._against = 0
             self._noise.interrupt()

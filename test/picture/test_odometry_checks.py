@@ -110,3 +110,9 @@ def test_a_real_receivers_wander_and_corrections_raise_no_alarm(seed):
         return with_twist(moved(report, wander[0] + error(0.03)), 0.5 + error(0.03))
 
     assert not any(step.faults for step in listen(receiver, 300))
+
+
+def test_a_wrong_twist_that_fits_the_other_frame_for_a_moment_stays_wrong():
+    *_, step = listen(lambda now, r: with_twist(r, V if now > 15 else -0.5 + 0j), 25)
+    assert agent(step, "a")[1:] == pytest.approx((HEADING, 0.5))
+    assert "twist_frame" not in said(step, Level.WARN)

@@ -89,7 +89,7 @@ class Manoeuvres:
         """Take the body's state, once the time is `due`."""
         horizon, predictions, speed = scales.horizon, self._predictions, abs(velocity)
         self.due = time + _SAMPLING * horizon
-        under_way = speed > _UNDER_WAY * scales.speed + 2 * math.sqrt(variances[1])
+        under_way = bool(speed > _UNDER_WAY * scales.speed + 2 * math.sqrt(variances[1]))
         acceleration = 0j
         if predictions:
             acceleration = self._acceleration(horizon, time, velocity, variances[1], under_way)
@@ -145,7 +145,7 @@ class Manoeuvres:
             outcome -= old.acceleration * 2 * (x + math.expm1(-x)) / x**2
         noise = _NOISE_MARGIN * (2 * old.variances[0] + old.variances[1] * span**2) * 2 / span**4
         squared = complex(max(outcome.real**2 - noise, 0.0), max(outcome.imag**2 - noise, 0.0))
-        under_way = speed > _UNDER_WAY * scales.speed + 2 * math.sqrt(old.variances[1])
+        under_way = bool(speed > _UNDER_WAY * scales.speed + 2 * math.sqrt(old.variances[1]))
         waters.add_error(under_way, (squared.real + squared.imag) / 2)
 
         step = (self._predictions[0].time if self._predictions else time) - old.time

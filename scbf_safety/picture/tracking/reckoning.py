@@ -9,6 +9,7 @@ _NOISE_SIGMAS = 3.0  # of a leg's two ends together; one honest leg in 8,000 is 
 _SIGNAL = 4.0  # a leg is at least this many times as long as the noise allows for
 _WRONG = 0.1  # of a leg: beyond what the growth of a coasting track allows for
 _UNSEEN = 0.3  # of a leg more, where reports are a beat apart: the body weaves between them
+_AT_REST = 0.25  # m/s: a moored ship swings, and its receiver wanders, at up to half a knot
 _VERDICT = 2  # legs in a row, so that one jump of the position decides nothing
 
 
@@ -48,6 +49,7 @@ class Reckoning:
         share = _WRONG + _UNSEEN * min(dt / scales.beat, 1.0)
         corner = abs(after - before) * dt / 2  # the change may have come at any time in between
         agrees = abs(made_good - self._reckoned) <= share * length + noise + corner
+        agrees = agrees or length < min(_AT_REST, scales.slowest) * (time - self._start)
         self.shown = made_good / (time - self._start)
         self.begin(time, position)
         self._against = 0 if agrees == self.trusted else self._against + 1

@@ -75,3 +75,8 @@ def test_a_velocity_that_comes_right_is_believed_again():
     *_, step = listen(lambda now: [("x", 100j + V * now, V * (now > 20))], 40)
     assert velocities(step) == [V]
     assert not doubts(step)
+
+
+def test_a_moored_ship_whose_fixes_wander_is_not_doubted():
+    steps = listen(lambda now: [("tug", 100j + 20 * np.exp(1j * now / 300), 0j)], 700, 70.0)
+    assert not any(map(doubts, steps))
