@@ -32,7 +32,7 @@
     cmd_vel_out_topic: "{agent}/cmd_vel"
     enable_stamped_cmd_vel: false  # true for TwistStamped
     twist_frame: body              # world, if a driver reports east and north velocity
-    frame: map                     # positions in any other frame are refused
+    frame: map                     # positions in any other frame go through tf
 
     # Faults.
     source_timeout: 1              # s without odometry or nominal commands

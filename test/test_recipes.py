@@ -1,4 +1,4 @@
-"""The recipes of docs/integration.md, fed what those projects' sources say that they publish."""
+"""The manual's recipes and samples, fed what those projects' sources say that they publish."""
 
 import math
 import re
@@ -9,8 +9,13 @@ import yaml
 
 from scbf_safety import Fleet, build_settings
 from scbf_safety.picture.reports import planar_odometry, planar_twist
+from scbf_safety.sensors.adapter import Adapter
+from scbf_safety.sensors.messages import sources_of
+from scbf_safety.settings.building import read_settings
+from test.sensors import making
 
-PAGE = (Path(__file__).parents[1] / "docs" / "integration.md").read_text(encoding="utf-8")
+ROOT = Path(__file__).parents[1]
+PAGE = (ROOT / "docs" / "integration.md").read_text(encoding="utf-8")
 BOATS = {
     "limits": {"turn_rate": 0.5, "min_speed": 0.3, "max_speed": 0.8, "acceleration": 0.25},
     "separation": 10,
@@ -23,12 +28,16 @@ def recipe(heading):
 
 
 @pytest.mark.parametrize(
-    ("heading", "frame", "second"),
-    [("Gazebo", "{}/odom", 14 + 0j), ("MAVROS", "map", 14 - (35 - 10j))],
+    ("settings", "frame", "second"),
+    [
+        (recipe("Gazebo"), "{}/odom", 14 + 0j),
+        (read_settings(ROOT / "config" / "ardupilot_sub.yaml"), "map", 14 - (35 - 10j)),
+    ],
+    ids=["Gazebo", "ArduPilot Sub"],
 )
-def test_two_boats_head_on_are_seen_where_they_are(heading, frame, second):
-    fleet = Fleet(recipe(heading))
-    for boat, position, yaw in (("usv1", 0j, 0.0), ("usv2", second, math.pi)):
+def test_two_boats_head_on_are_seen_where_they_are(settings, frame, second):
+    fleet = Fleet(settings)
+    for boat, position, yaw in zip(settings.fleet.agents, (0j, second), (0, math.pi), strict=True):
         fleet.odometry(
             boat, 1.0, planar_odometry(1.0, position, yaw, 0.5, frame=frame.format(boat))
         )
@@ -36,6 +45,26 @@ def test_two_boats_head_on_are_seen_where_they_are(heading, frame, second):
     step = fleet.step(1.0)
     assert step.agents.position.ravel().tolist() == pytest.approx([0, 0, 14, 0])
     assert step.result.overridden.any()
+
+
+@pytest.mark.parametrize("sample", ["ardupilot_rover", "px4_rover"])
+def test_two_rovers_head_on_get_the_kind_of_command_that_they_follow(sample):
+    adapter = Adapter(read_settings(ROOT / "config" / f"{sample}.yaml"))
+    sources = {each.topic: each for each in sources_of(adapter.settings)}
+    for boat, position, yaw, east in (("usv1", 0j, 0.0, 1.0), ("usv2", 16 + 0j, math.pi, -1.0)):
+        for topic, message in (
+            ("imu/data", making.imu(1.0, yaw)),
+            ("local_position/velocity_local", making.velocity(1.0, east + 0j)),
+            ("global_position/global", making.fix(1.0, position)),
+        ):
+            adapter.sense(
+                sources[f"{boat}/mavros/{topic}"], message.__msgtype__, 1.0, message, float
+            )
+        adapter.nominal(boat, 1.0, planar_twist(east if sample == "px4_rover" else 1.0, 0.0))
+    step = adapter.step(1.0)
+    assert step.agents.position.ravel().tolist() == pytest.approx([0, 0, 16, 0], abs=1e-6)
+    sideways, turn_rate = (max(abs(x[k]) for x in adapter.commands.values()) for k in (1, 5))
+    assert (sideways > 0, turn_rate > 0) == (sample == "px4_rover", sample != "px4_rover")
 
 
 def test_the_filter_takes_all_that_nav2_sends():

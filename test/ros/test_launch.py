@@ -12,10 +12,13 @@ import pytest
 import yaml
 from geometry_msgs.msg import Twist
 
+from examples.boat.gpsd import fake_gpsd, free_port, missing_gpsd
 from scbf_safety.cli.main import main
 from scbf_safety.msg import FilterStatus, Plan
 from test.ros.conftest import SETTINGS
 from test.ros.harness import PATIENCE, Boat, head_on
+from test.ros.test_sensors import GNSS, Receiver, causes
+from test.sensors.nmea import sentences
 
 pytestmark = pytest.mark.skipif(
     not (importlib.util.find_spec("launch_ros") and shutil.which("ros2")),
@@ -102,6 +105,21 @@ def test_the_filter_alone_in_a_namespace(ros2, probe, config_file):
     boat = Boat(probe, "boat")
     assert boat.next_command() == boat.nominal
     assert_clean(finish(signal.SIGINT))
+
+
+@pytest.mark.skipif(bool(missing_gpsd()), reason=missing_gpsd())
+def test_the_sources_that_the_file_names_are_started_too(ros2, probe, config_file, tmp_path):
+    port, log = free_port(), tmp_path / "ais.nmea"
+    log.write_text("\n".join([*sentences.position(219000001, 25 + 0j, 2.0, 270.0), ""]))
+    path = config_file(agents=None, nmea_sources=[f"gpsd://127.0.0.1:{port}"], **GNSS)
+    finish = ros2(*launch("safety_filter", params_file=path))
+    boat, statuses = Receiver(probe), probe.hear("safety_filter/status", FilterStatus)
+    probe.until(lambda: boat.commands)
+    with fake_gpsd(log, port, interval=0.5):
+        assert probe.until(lambda: causes(statuses)) == ["219000001"]
+    output = finish(signal.SIGINT)
+    assert_clean(output)
+    assert output.count("process has finished cleanly") == 2
 
 
 def test_the_filter_alone_on_simulated_time(ros2, probe, config_file):

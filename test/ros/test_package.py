@@ -19,7 +19,7 @@ def test_colcon_and_pip_build_the_same_version():
     assert ElementTree.parse(ROOT / "package.xml").findtext("version") == scbf_safety.__version__
 
 
-@pytest.mark.parametrize("sample", ["single_robot.yaml", "fleet.yaml"])
+@pytest.mark.parametrize("sample", sorted(each.name for each in ROOT.glob("config/*.yaml")))
 def test_ros_reads_a_sample_as_the_offline_commands_do(sample):
     path = ROOT / "config" / sample
     with ros_context(["--ros-args", "--params-file", str(path)]):

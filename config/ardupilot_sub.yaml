@@ -1,0 +1,22 @@
+# Two ArduPilot submersibles through MAVROS. NOT RUN on an autopilot: it follows ArduPilot's
+# ArduSub/mode_guided.cpp and MAVROS's setpoint_velocity and local_position plugins.
+#
+# - Arm in GUIDED, and set the setpoint_velocity plugin's mav_frame to BODY_NED.
+# - Raise LOCAL_POSITION_NED and ATTITUDE to one for each period.
+# - linear.z passes through: the filter never climbs or dives.
+# - When commands cease, the velocity is zeroed after 3 s.
+/**:
+  ros__parameters:
+    agents: [auv1, auv2]
+    separation: 5
+    vertical_separation: 3  # only if every autopilot's origin is at the surface
+    limits: {turn_rate: 0.5, min_speed: 0.3, max_speed: 0.8, acceleration: 0.25}
+    uncertainty: {latency: 0.3, turn_lag: 0.5, position_error: 0.5}
+
+    # Not global_position/local: its twist is in the world frame, and counts a dive as a climb.
+    odom_topic: "{agent}/mavros/local_position/odom"
+    cmd_vel_out_topic: "{agent}/mavros/setpoint_velocity/cmd_vel_unstamped"
+    frame: map
+    overrides:  # east and north of each autopilot's own origin, though all call their frame map
+      auv1: {origin: [0.0, 0.0]}
+      auv2: {origin: [35.0, -10.0]}
