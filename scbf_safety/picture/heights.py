@@ -2,6 +2,7 @@
 
 import math
 
+from scbf_safety.picture.motion import LARGEST
 from scbf_safety.picture.reports import Odometry
 from scbf_safety.picture.scales import Scales
 
@@ -34,7 +35,7 @@ class Height:
     ) -> None:
         """Take a report. No body climbs faster than the higher of its `speed` and the fleet's."""
         dt, rise = time - self._time, height - self._reported
-        if not math.isfinite(height) or dt <= 0:
+        if not abs(height) < LARGEST or dt <= 0:
             self._trusted = self._trusted and dt <= 0
             return
         reach = _SLACK * scales.vertical_separation + max(speed, scales.speed) * dt

@@ -52,7 +52,9 @@ def test_left_out_it_changes_nothing():
     assert is_conflict(fixes(500), **settings)
 
 
-@pytest.mark.parametrize(("height", "expected"), [(-20.0, True), (20.0, False), (math.nan, True)])
+@pytest.mark.parametrize(
+    ("height", "expected"), [(-20.0, True), (20.0, False), (math.nan, True), (1e300, True)]
+)
 def test_down_is_a_depth(height, expected):
     def report(rig, now, x):
         rig.odometry("robot", now, Hull(x + 0j, 0.0, "", ned=True, depth=20).odometry(now))

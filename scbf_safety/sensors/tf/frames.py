@@ -1,5 +1,6 @@
 """The way from any frame into the common one: by `origin`, by a vehicle's own pose, or by tf."""
 
+import math
 import re
 from collections.abc import Callable, Mapping
 
@@ -10,7 +11,8 @@ from scbf_safety.sensors.tf.tree import NoTransformError, Transforms
 from scbf_safety.settings.config import Settings
 
 _FIXED_TO_THE_WORLD = re.compile(r"(^|[/_])(earth|utm|world|map|odom)($|_)")  # after REP 105
-_STATIC = float("inf")
+_STATIC = math.inf
+_FARTHEST = 1e8  # m: no two frames on Earth are so far apart
 
 
 def named_frame(settings: Settings) -> str:
@@ -95,6 +97,9 @@ class Frames:
         stamp = max(stamp, then) if stamp else stamp
         try:
             placement = self._look_up(self.common, frame, stamp, remedy, fixed=True)
+            if not math.hypot(*placement) < _FARTHEST:  # it would carry off all that is known
+                cause = f"the transform from {frame} to {self.common} leads off the Earth"
+                raise UnusableError("not finite", cause, Level.ERROR)
         except UnusableError:
             if before:  # tf's clock may have begun anew
                 self._placements[frame] = -_STATIC, before

@@ -106,6 +106,15 @@ def test_a_stale_transform_is_named_until_its_publisher_is_back():
     assert agent(step, "robot") == pytest.approx((10, 0, 2))
 
 
+def test_one_wild_transform_is_named_and_carries_nothing_off():
+    rig = Rig(frame="map")
+    under_way(rig, 1, 2)
+    rig.tracks(1.9, "odom", [Track("buoy", 1.9, 60j, 0j)])
+    step = under_way(rig, 2, 2.1, link=("map", "odom", 1e300 + 0j, 0.0))
+    assert "leads off the Earth" in faults(step)["odom: not finite"]
+    assert obstacle(under_way(rig, 2.1, 2.3), "buoy")[0] == pytest.approx(40 + 50j)
+
+
 def test_a_simulator_that_starts_again_keeps_only_its_static_transforms():
     rig = Rig(frame="map")
     rig.tf(0, ("world", "map", 0j, 0.0), static=True)
