@@ -57,7 +57,8 @@ def _likely_header(path: Path, mapped: Mapped) -> list[str]:
     headers: list[list[str]] = []
 
     def collect(header: list[str]) -> bool:
-        headers.append(header)
+        if not any("{" in name for name in header):  # YAML has commas too
+            headers.append(header)
         return False
 
     find_table(read_lines(path), collect)
