@@ -30,6 +30,7 @@ from test.sensors.lidar.scenes import as_points, post, sweep
 from test.sensors.nmea import sentences
 
 HAS_TF = importlib.util.find_spec("tf2_ros") is not None
+needs_tf = pytest.mark.skipif(not HAS_TF, reason="the ROS wheels lack tf2_ros")
 GNSS = {"fix_topic": "fix", "heading_topic": "heading", "velocity_topic": "velocity"}
 
 
@@ -196,7 +197,7 @@ def test_a_frame_that_tf_does_not_know_is_named(probe, start_filter):
     assert cause in probe.until(lambda: faults.get("odom: frame")).message
 
 
-@pytest.mark.skipif(not HAS_TF, reason="tf2_ros comes with a ROS distribution; the wheels lack it")
+@needs_tf
 def test_tf2_ros_places_a_vehicle_and_an_obstacle_until_a_transform_is_stale(probe, start_filter):
     from tf2_ros import StaticTransformBroadcaster, TransformBroadcaster
 
@@ -221,3 +222,18 @@ def test_tf2_ros_places_a_vehicle_and_an_obstacle_until_a_transform_is_stale(pro
     assert statuses[-1].pairs[0].distance == pytest.approx(13, abs=0.2)
     localiser.cancel()
     assert "from map to earth" in probe.until(lambda: faults.get("odom: stale transform")).message
+
+
+@needs_tf
+def test_tf2_ros_places_a_lidar_by_a_link_that_was_latched_before_the_start(probe, start_filter):
+    from tf2_ros import StaticTransformBroadcaster
+
+    mount = TransformStamped(header=header(probe, "base_link"), child_frame_id="laser")
+    mount.transform.translation.x = 1.5
+    StaticTransformBroadcaster(probe).sendTransform(mount)
+    start_filter(agents=None, lidar_topics=["lidar"])
+    Boat(probe, "")
+    rng, statuses = np.random.default_rng(0), probe.hear("safety_filter/status", FilterStatus)
+    probe.create_timer(0.1, lambda: probe.send("lidar", sweep_message(probe, LaserScan, rng)))
+    pairs = probe.until(lambda: statuses and statuses[-1].pairs)
+    assert pairs[0].distance == pytest.approx(13.7, abs=0.5)
