@@ -42,9 +42,12 @@ def first_guess(scene: Scene, i: int) -> int:
     """The likeliest thing that agent i's planner does next."""
     state, route = scene.states[i], scene.bodies[i].route
     if route.known and not state.water.recovering:
-        for leg in range(2):  # Near a corner, the planner already steers for the next leg.
-            if abs(wrap(route.heading[leg] - state.intent.course)) < _ON_ROUTE:
-                return ROUTE
+        # Near a corner the planner may still hold its heading, or already steer for a later leg.
+        heading = state.response.heading
+        first, second = wrap(route.heading[0] - heading), wrap(route.heading[1] - heading)
+        wanted = wrap(state.intent.course - heading)
+        if min(first, second, 0.0) - _ON_ROUTE < wanted < max(first, second, 0.0) + _ON_ROUTE:
+            return ROUTE
     return next_guess(state, ROUTE)
 
 
