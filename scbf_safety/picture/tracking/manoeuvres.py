@@ -19,7 +19,7 @@ _RECORD = 3.0  # of a body's errors: a ferry that has left its berth earns trust
 _SETTLING = 0.5  # of a record, at which it counts for half
 
 _SHARED = 0.15  # the least weight of the waters' variance: any body may do what the others do
-_UNFORESEEN = 0.5  # of a present acceleration, as spread: it may as well end as go on
+_UNFORESEEN = 0.5  # of a present acceleration's square, since it may as well end as go on
 _SPILL = 0.25  # of each variance goes to the other axis, since turning and slowing come together
 _NOISE_MARGIN = 2.0  # times the expected noise is taken off a square, or its tail would count
 _POOL_SAMPLES = 1000  # that the waters' figures remember: minutes in a harbour, longer at sea
@@ -42,14 +42,14 @@ class Waters:
 
     Attributes:
         duration: the time constant with which their manoeuvres die away, s. Zero until shown.
-        variance: their mean squared spread, at rest and under way.
+        variance: their mean squared spread along and across the track, at rest and under way.
     """
 
     def __init__(self) -> None:
-        self.duration, self.variance = 0.0, [0.0, 0.0]
+        self.duration, self.variance = 0.0, [0j, 0j]
         self._counts, self._followed, self._expected, self._span = [0, 0], 0.0, 0.0, 0.0
 
-    def add_error(self, under_way: bool, squared: float) -> None:
+    def add_error(self, under_way: bool, squared: complex) -> None:
         self._counts[under_way] = count = min(self._counts[under_way] + 1, _POOL_SAMPLES)
         self.variance[under_way] += (squared - self.variance[under_way]) / count
 
@@ -100,12 +100,13 @@ class Manoeuvres:
         # Its own record counts for more, the longer it is. A manoeuvre under way widens the spread
         # at once, before it has spoilt a prediction.
         own = (1 - _SHARED) * self._watched / (self._watched + _SETTLING * horizon)
-        shared = (1 - own) * waters.variance[under_way] + (_UNFORESEEN * abs(acceleration)) ** 2
-        along, across = self._variance.real, self._variance.imag
+        present = _UNFORESEEN * complex(acceleration.real**2, acceleration.imag**2)
+        variance = own * self._variance + (1 - own) * waters.variance[under_way] + present
+        along, across = variance.real, variance.imag
         mix = _SPILL if under_way else 1 / 2
         along, across = along + mix * (across - along), across + mix * (along - across)
         turn_rate = acceleration.imag / speed if under_way else 0.0
-        spread = math.sqrt(own * along + shared), math.sqrt(own * across + shared)
+        spread = math.sqrt(along), math.sqrt(across)
         if max(spread) * horizon**2 / 2 < _NEGLIGIBLE * scales.separation:
             spread = 0.0, 0.0
         self.forecast = (turn_rate, acceleration.real, *spread)
@@ -146,7 +147,7 @@ class Manoeuvres:
         noise = _NOISE_MARGIN * (2 * old.variances[0] + old.variances[1] * span**2) * 2 / span**4
         squared = complex(max(outcome.real**2 - noise, 0.0), max(outcome.imag**2 - noise, 0.0))
         under_way = bool(speed > _UNDER_WAY * scales.speed + 2 * math.sqrt(old.variances[1]))
-        waters.add_error(under_way, (squared.real + squared.imag) / 2)
+        waters.add_error(under_way, squared)
 
         step = (self._predictions[0].time if self._predictions else time) - old.time
         self._watched = min(self._watched + step, max(_RECORD * scales.horizon, 2 * step))
