@@ -24,6 +24,7 @@ lint: setup
 
 bench: $(VENV)/.bench
 	$(BIN)/python -m benchmarks.speed
+	$(BIN)/python -m benchmarks.tracking
 	$(BIN)/python -m benchmarks.dds
 	$(BIN)/python -m benchmarks.sensors
 

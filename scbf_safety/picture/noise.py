@@ -35,6 +35,11 @@ class Noise:
         """Whether it has begun to learn, and has too few samples to go by."""
         return self._change is not None and self._count < _SAMPLES / 2
 
+    @property
+    def known(self) -> bool:
+        """Whether it has a full memory of samples."""
+        return self._count >= _SAMPLES
+
     def interrupt(self) -> None:
         """The next difference does not follow on from the last."""
         self._change = None

@@ -84,7 +84,8 @@ class Picture:
         self.tracks.begin(topic, now, tracks)
         for track in tracks:
             try:
-                self.frame.admit_track(frame)
+                if frame != self.frame.name:
+                    self.frame.admit_track(frame)
                 self.tracks.update(topic, now, track)
             except UnusableError as error:
                 self._incidents.drop(now, topic, error)

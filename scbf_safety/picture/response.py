@@ -18,7 +18,7 @@ _CANDIDATES = (
     (0.15, 0.2),
     (0.3, 0.4),
 )
-_LONGEST_DELAY = max(delay for delay, _ in _CANDIDATES)
+_DELAYS = sorted({delay for delay, _ in _CANDIDATES})
 _MEMORY = 2.0  # turns at the full rate. Gentle commands erase little: they do not test the limit.
 _GENTLE_WEIGHT = 0.5  # a gentle command is this much evidence, radian for radian, as a hard one
 _ROUNDING = 1e-12
@@ -45,7 +45,8 @@ class ResponseFit:
 
     def __init__(self) -> None:
         self.best, self._best, self._time = Response(), 0, 0.0
-        self._commanded: deque[tuple[float, float]] = deque([(0.0, 0.0)])  # time, total angle
+        self._windows = deque([(-_DELAYS[-1], 0.0, 0.0)])  # start, total angle by then, command
+        self._angles = dict.fromkeys(_DELAYS, 0.0)  # that had been commanded, each delay ago
         self._lagging = [0.0] * len(_CANDIDATES)
         self._expected = [0.0] * len(_CANDIDATES)
         self.forget()
@@ -58,18 +59,15 @@ class ResponseFit:
 
     def expect(self, duration: float, command: float, declared_lag: float) -> float:
         """Take a window's mean command. Returns the best fit's mean turn rate, at a gain of 1."""
-        self._time += duration
-        commanded, lagging = self._commanded, self._lagging
-        commanded.append((self._time, commanded[-1][1] + command * duration))
-        while commanded[1][0] < self._time - duration - _LONGEST_DELAY:
-            commanded.popleft()
+        before, lagging, expected = self._angles, self._lagging, self._expected
+        self._angles = angles = self._delayed_angles(duration, command)
         for k, (delay, lag) in enumerate(_CANDIDATES):
-            x = self._mean_command(self._time - delay, duration) if delay else command
+            x = (angles[delay] - before[delay]) / duration if delay else command
             if lag := lag + declared_lag:
                 left, behind = math.exp(-duration / lag), lagging[k] - x
                 lagging[k] = x + behind * left
                 x += behind * (1 - left) * lag / duration
-            self._expected[k] = x
+            expected[k] = x
         return self._expected[self._best]
 
     def learn(self, duration: float, command: float, turning: float) -> None:
@@ -93,14 +91,17 @@ class ResponseFit:
         else:
             self.best = Response(gain=0.0, explained=0.0, evidence=evidence)
 
-    def _mean_command(self, until: float, duration: float) -> float:
-        return (self._angle_at(until) - self._angle_at(until - duration)) / duration
-
-    def _angle_at(self, time: float) -> float:
-        later = self._commanded[-1]
-        for earlier in reversed(self._commanded):
-            if earlier[0] < time:
-                share = (time - earlier[0]) / (later[0] - earlier[0]) if later != earlier else 0.0
-                return earlier[1] + share * (later[1] - earlier[1])
-            later = earlier
-        return later[1]
+    def _delayed_angles(self, duration: float, command: float) -> dict[float, float]:
+        """Add a window to the record, and read off the total angle at each delay before its end."""
+        windows, angles = self._windows, {}
+        self._time = now = self._time + duration
+        windows.append((now - duration, self._angles[0.0], command))
+        earlier = reversed(windows)
+        start, angle, rate = next(earlier)
+        for delay in _DELAYS:
+            while start > now - delay:
+                start, angle, rate = next(earlier)
+            angles[delay] = angle + rate * (now - delay - start)
+        while len(windows) > 1 and windows[1][0] <= now - _DELAYS[-1]:
+            windows.popleft()
+        return angles

@@ -11,6 +11,7 @@ from scbf_safety.settings.config import Settings
 
 _DEAD_BAND = 0.25  # a planner's command below this may only be holding the vehicle against the wind
 _GENTLEST = 0.03  # and any command below this is lost in the autopilot
+_IDLE_WINDOW = 4 * WINDOW  # while a vehicle goes straight as it is told, there is little to learn
 _MOST_TRIM = 0.2  # the steady command that an honest vehicle may need to go straight
 _CALM_MEMORY = 5.0  # turns over which the trim and the yawing are learnt
 _LATELY = 2.0  # turns over which commands and surprises add up: longer than a wave
@@ -94,10 +95,14 @@ class SteeringWatch:
             self._turned += math.remainder(heading - self._heading, math.tau)
         self._heading, self._last = (0.0, math.nan) if heading is None else (heading, time)
         duration = (time - self._time) * self._limit
-        if duration >= WINDOW:
+        if duration >= WINDOW and (duration >= _IDLE_WINDOW or not self._is_idle(duration)):
             if command := self._command(self._time, time):
                 self._judge(duration, command[0], self._turned / duration, command[1])
             self._time, self._turned = time, 0.0
+
+    def _is_idle(self, duration: float) -> bool:
+        asked = self._sent[-1][1] if self._sent else 0.0
+        return abs(asked) + abs(self._turned) / duration + abs(self._ordered) < _GENTLEST
 
     def _command(self, start: float, end: float) -> tuple[float, bool] | None:
         """The mean command over a span, and whether it avoided. None if some of it had none."""

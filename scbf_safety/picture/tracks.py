@@ -40,7 +40,10 @@ class Tracks:
 
     def update(self, topic: str, now: float, track: Track) -> None:
         """Take one report, or raise `UnusableError`."""
-        track, tracker = _checked(track), self._tracker
+        tracker = self._tracker
+        if 0 <= now - track.stamp <= tracker.scales.source_timeout and tracker.confirm(track):
+            return
+        track = _checked(track)
         time = self._stamps.time_of(topic, now, track.stamp, None)
         if not track.id:
             raise UnusableError("no id", "it has no id (child_frame_id, in an Odometry)")
@@ -81,11 +84,10 @@ class Tracks:
         default_radius, fresh = scales.default_radius, scales.source_timeout
         forecasts, duration = grow and settings.filter.method == "predictive", self.waters.duration
         for body in self._tracker.present(now, settings.fleet.track_timeout):
-            estimate, track = body.estimate, body.track
-            position, velocity = estimate.position, estimate.velocity
+            (time, position, velocity), track = body.state(), body.track
             acceleration, radius = track.acceleration, track.safety_radius or default_radius
             # Until a body has been seen to move, a repeated position may well be true.
-            age = now - (estimate.time if body.moved else body.heard)
+            age = now - (time if body.moved else body.heard)
             if acceleration:  # it describes the moment, so it is not carried on for minutes
                 span = min(age, fresh)
                 position -= acceleration * span * span / 2

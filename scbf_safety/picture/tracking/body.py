@@ -23,6 +23,8 @@ _FINE = 0.05  # separations; so small an error is never coarse
 _RESTAMPED = 0.5  # beats; a moving body's report that recurs sooner than this is a stale copy
 _BRIEF = 0.1  # beats between reports at which it is worth waiting for the noise to be known
 _OVERDUE = 3.0  # intervals without a report
+_GLANCE = 0.05  # beats for which an estimate may stand while reports only confirm it
+_UNCHANGED = 0.03  # of the separation, or of the speed: well within the look-ahead's buffer
 _DOUBT_SIGMAS = 2.0  # of the estimate, over both axes: it holds 98% of the errors
 
 
@@ -33,6 +35,7 @@ class Body:
         name: its id among the filter's obstacles.
         ids: those under which it has been reported lately, oldest first.
         track, heard: its last report, and that report's time.
+        confirmed: when a report last showed where it is. A stale copy does not.
         parent: the body under whose id it appeared, at a place where that one was not expected.
         echo: the evidence that it is a vehicle of the fleet, while it is close to one.
     """
@@ -40,8 +43,8 @@ class Body:
     def __init__(self, scales: Scales, name: str, time: float, track: Track) -> None:
         self.name, self.ids = name, [track.id]
         self.track = self.first = track
-        self.born = self.heard = time
-        self.interval, self.moved = 0.0, False
+        self.born = self.heard = self.confirmed = time
+        self.interval, self.moved, self._exact = 0.0, False, False
         self.parent: Body | None = None
         self.echo: Echo | None = None
         variance = _variance(scales, track)
@@ -49,6 +52,7 @@ class Body:
         self.reckoning = Reckoning(time, track.position)
         self.manoeuvres, self.height = Manoeuvres(), Height()
         self._extent = self._extent_until = 0.0
+        self._stands = -math.inf, 0.0, 0.0  # until when, and within what of place and velocity
 
     def place(self, time: float) -> complex:
         """Where it should be, had it held its velocity."""
@@ -106,10 +110,36 @@ class Body:
         reach = _SPRINT * speed * (time - estimate.time)
         return 0 < abs(track.position - estimate.reported) <= reach
 
+    def confirm(self, track: Track) -> bool:
+        """Take a report that is no news, which most of a dense feed's are, at little cost.
+
+        Returns False if it needs `update`, as anything odd or not finite does.
+        """
+        (until, near, alike), estimate, last = self._stands, self.estimate, self.track
+        time, position, velocity = track.stamp, track.position, track.velocity
+        if not self.heard < time < until or track[4:7] != last[4:7] or track.id != last.id:
+            return False
+        if (
+            not abs(position - estimate.position - estimate.velocity * (time - estimate.time))
+            < near
+        ):
+            return False
+        if velocity is None or last.velocity is None:
+            if velocity is not last.velocity:
+                return False
+        elif not abs(velocity - estimate.velocity) < alike or (
+            velocity and position == last.position
+        ):
+            return False
+        self.interval, self.track = time - self.heard, track
+        self.heard = self.confirmed = time
+        return True
+
     def update(self, scales: Scales, time: float, track: Track) -> bool:
         """Take a report. True if it shows that the stated velocities are wrong."""
         estimate, position, stated = self.estimate, track.position, track.velocity
         dt, variance = time - estimate.time, _variance(scales, track)
+        self._stands = -math.inf, 0.0, 0.0
         if track.position_error and self._is_coarse(scales, dt, track):
             return False
         if track.id != self.track.id or dt < SAME_INSTANT:
@@ -122,7 +152,7 @@ class Body:
             return False
 
         reckoning, before = self.reckoning, estimate.stated
-        self.moved = self.moved or position != estimate.reported
+        self.moved, self.confirmed = self.moved or position != estimate.reported, time
         estimate.update(scales, time, position, stated, variance, reckoning.trusted)
         too_soon = dt < _BRIEF * scales.beat and estimate.noise.unsettled
         if stated is None or before is None or too_soon:
@@ -141,13 +171,35 @@ class Body:
             part.move(shift, turn)
 
     def learn(self, scales: Scales, waters: Waters, time: float, track: Track) -> None:
-        """After a report has been taken: follow the body's height and its manoeuvres."""
+        """After a report has been taken: follow its height and manoeuvres, and see what stands."""
         estimate = self.estimate
         if scales.vertical_separation:
             self.height.update(scales, time, track.height, track.climb, abs(estimate.velocity))
         if estimate.time >= self.manoeuvres.due and estimate.has_velocity:
             state = estimate.time, estimate.position, estimate.velocity
             self.manoeuvres.observe(scales, waters, *state, estimate.variances)
+        if estimate.time == time and estimate.noise.known and not scales.vertical_separation:
+            self._let_stand(scales)
+
+    def _let_stand(self, scales: Scales) -> None:
+        """Allow `confirm` for a while, if more reports would add no precision that matters."""
+        estimate = self.estimate
+        near, alike = _UNCHANGED * scales.separation, _UNCHANGED * scales.speed
+        precise = self.doubt(scales, estimate.time) < near and estimate.variances[1] < alike**2
+        if precise and self.reckoning.trusted:
+            near += _SIGMAS * math.sqrt(estimate.noise.variance)
+            alike += _SIGMAS * estimate.velocity_error
+            self._stands = estimate.time + _GLANCE * scales.beat, near, alike
+            self._exact = not any(estimate.variances)
+
+    def state(self) -> tuple[float, complex, complex]:
+        """A time, with the position and the velocity then. Exact reports stand for themselves."""
+        estimate, track = self.estimate, self.track
+        if self.confirmed > estimate.time:
+            if self._exact and track.velocity is not None:
+                return self.confirmed, track.position, track.velocity
+            return self.confirmed, self.place(self.confirmed), estimate.velocity
+        return estimate.time, estimate.position, estimate.velocity
 
     def is_overdue(self, scales: Scales, time: float) -> bool:
         """Whether several of its reports have failed to come."""

@@ -45,6 +45,16 @@ class Tracker:
         self._listed: set[str] = set()
         self._fleet: Grid[Vehicle] | None = None
 
+    def confirm(self, track: Track) -> bool:
+        """Whether a report has been taken as no news of a body about which there is no doubt."""
+        known = self._by_id.get(track.id)
+        if not known or len(known) > 1 or known[0].echo or known[0].parent:
+            return False
+        try:
+            return known[0].confirm(track)
+        except OverflowError:
+            return False
+
     def match(self, time: float, track: Track) -> Body | None:
         """The body that a report fits best, if any."""
         best, least, scales = None, 1.0, self.scales

@@ -59,9 +59,8 @@ def test_undeclared_noise_is_covered_by_the_radius():
 )
 def test_positions_overrule_a_velocity_that_is_zero_or_in_a_wrong_frame_or_unit(stated, interval):
     *_, step = listen(lambda now: [("x", 100j + V * now, stated)], 10 + 5 * interval, interval)
-    if abs(stated - V) > 0.45 * max(abs(V), abs(stated)) + 0.3 * (interval > 10) or interval < 10:
-        assert velocities(step) == pytest.approx([V], abs=0.01)
-        assert "velocity of x contradicts" in doubts(step)[0]
+    assert velocities(step) == pytest.approx([V], abs=0.01)
+    assert "velocity of x contradicts" in doubts(step)[0]
     assert places(step) == pytest.approx([100j + V * step.time])
 
 

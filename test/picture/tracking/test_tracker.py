@@ -154,3 +154,15 @@ def test_exact_reports_pass_to_the_last_bit_whatever_the_manoeuvres(legs, interv
         assert step.obstacles.ids == ("ship",)
         assert obstacle(step, "ship") == (*state(step.time), 10)
         assert not doubts(step)
+
+
+@pytest.mark.parametrize("wild", [complex("nan"), complex("inf"), 1.7e308 + 1.7e308j, 1e4])
+@pytest.mark.parametrize("field", [0, 1, 2], ids=["position", "velocity", "acceleration"])
+def test_a_steady_dense_feed_gets_no_report_past_the_checks(field, wild):
+    def reports(now):
+        report = [100j + 0.5 * now, 0.5 + 0j, 0j]
+        report[field] = wild if round(10 * now) == 103 else report[field]
+        return [("ship", *report)]
+
+    for step in listen(reports, 11, 0.1):
+        assert covers(step, 100j + 0.5 * step.time)
