@@ -185,7 +185,7 @@ class Body:
         """Allow `confirm` for a while, if more reports would add no precision that matters."""
         estimate = self.estimate
         near, alike = _UNCHANGED * scales.separation, _UNCHANGED * scales.speed
-        precise = self.doubt(scales, estimate.time) < near and estimate.variances[1] < alike**2
+        precise = self.doubt(scales, estimate.time) < near and estimate.velocity_error < 2 * alike
         if precise and self.reckoning.trusted:
             near += _SIGMAS * math.sqrt(estimate.noise.variance)
             alike += _SIGMAS * estimate.velocity_error

@@ -27,9 +27,22 @@ class Estimate:
     """
 
     __slots__ = (
-        "_covariance", "_interval", "_last_noise", "_last_velocity_noise", "_velocity_noise",
-        "_velocity_variance", "chord", "has_velocity", "noise", "position", "reported", "stated",
-        "time", "variance", "velocity",
+        "_covariance",
+        "_interval",
+        "_last_noise",
+        "_last_velocity_noise",
+        "_leap",
+        "_velocity_noise",
+        "_velocity_variance",
+        "chord",
+        "has_velocity",
+        "noise",
+        "position",
+        "reported",
+        "stated",
+        "time",
+        "variance",
+        "velocity",
     )  # fmt: skip
 
     def __init__(
@@ -42,6 +55,7 @@ class Estimate:
         self._velocity_variance = 0.0 if self.has_velocity else (FASTEST * scales.speed) ** 2
         self.reported, self.stated = position, velocity
         self.chord: complex | None = None
+        self._leap = 0.0  # the square of a surprise in the last stated velocity
         self.noise = Noise(_NEGLIGIBLE * scales.separation)
         self._velocity_noise = Noise(_NEGLIGIBLE * scales.speed)
         self._last_noise, self._last_velocity_noise, self._interval = variance, 0.0, math.inf
@@ -58,6 +72,7 @@ class Estimate:
 
         # Predict: P ← F P Fᵀ + q [dt³/3, dt²/2; dt²/2, dt].
         pp, pv, vv = self.variance, self._covariance, self._velocity_variance
+        vv, self._leap = vv + self._leap, 0.0  # It may have been wild, and this position will tell.
         if noise > _UNDERRATED * self._last_noise:
             vv = max(vv, min(4 * noise / dt**2, (FASTEST * scales.speed) ** 2))
         self._last_noise, speed = noise, abs(self.velocity)
@@ -80,7 +95,7 @@ class Estimate:
                 vv = max(vv, noise)
             self._last_velocity_noise, squared = noise, abs(innovation) ** 2
             if squared > _SURPRISE * (vv + noise):
-                vv = squared
+                vv = self._leap = squared
             if (total := vv + noise) > 0:
                 kept = noise / total
                 p, v = p + pv / total * innovation, velocity - kept * innovation

@@ -79,3 +79,10 @@ def test_a_velocity_that_comes_right_is_believed_again():
 def test_a_moored_ship_whose_fixes_wander_is_not_doubted():
     steps = listen(lambda now: [("tug", 100j + 20 * np.exp(1j * now / 300), 0j)], 700, 70.0)
     assert not any(map(doubts, steps))
+
+
+@pytest.mark.parametrize("wild", [-3, 10, 1e4])
+def test_one_wild_velocity_is_gone_with_the_next_report(wild):
+    steps = listen(lambda now: [("x", 100j + V * now, wild if now == 10 else V)], 15, 0.25)
+    for step in list(steps)[41:]:
+        assert velocities(step) == pytest.approx([V], abs=0.005 * abs(wild))
