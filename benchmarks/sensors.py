@@ -2,7 +2,7 @@
 
     python -m benchmarks.sensors [--seconds 120]
 
-A boat with a GNSS receiver and a compass crosses a walled basin again and again. The filter and
+A boat with a GNSS receiver and a compass is kept off the walls of a basin. The filter and
 the NMEA node are processes of their own, over DDS and UDP on this computer.
 """
 

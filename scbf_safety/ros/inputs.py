@@ -15,6 +15,7 @@ from scbf_safety.fleet.messages import read_plan, read_stamp, read_tracks
 from scbf_safety.msg import ObstacleTrackArray, Plan
 from scbf_safety.picture.picture import OBSTACLE_ODOM_TOPIC, PLANS_TOPIC, TRACKS_TOPIC
 from scbf_safety.ros import qos
+from scbf_safety.ros.deferral import Deferral
 from scbf_safety.ros.lockstep import CLOCK_TOPIC, Tick
 from scbf_safety.ros.sensor_topics import SensorTopics
 from scbf_safety.ros.spin import steady_timer
@@ -51,16 +52,25 @@ class Inputs:
     def run_live(self, step: Callable[[float], None]) -> None:
         """Step when every active agent has a new nominal command, or a period has passed."""
         node, timeline, period = self._node, self._timeline, self._adapter.settings.filter.period
+        deferral = Deferral(period)
 
         # A clock at zero is simulated time that has not begun: nothing would ever time out on it.
         def on_message(take: Callable[[float, Any], bool | None], message: Any) -> None:
             if (now := timeline.now()) and take(now, message):
                 step(now)
                 deadlines[timeline.is_simulated].reset()
+                deferral.stepped()
 
         def on_deadline(simulated: bool) -> None:
             if simulated == timeline.is_simulated and (now := timeline.now()):
                 step(now)
+                deferral.stepped()
+
+        def on_sensor(source: Source, kind: str, message: Any) -> None:
+            if source.parameter == "lidar_topics" and not timeline.is_simulated:
+                deferral.offer(source, partial(self._sense, source, kind, message))
+            else:
+                self._sense(source, kind, message)
 
         # A timer on the system clock would wait out a step back. use_sim_time may change any time.
         deadlines = {
@@ -71,7 +81,7 @@ class Inputs:
             self._lifetime.callback(node.destroy_timer, deadline)
         for each in (*self._regular(qos.LIVE), *self._occasional()):
             self._subscribe(each, partial(on_message, each.take))
-        SensorTopics(node, sources_of(self._adapter.settings), self._sense, self._lifetime)
+        SensorTopics(node, sources_of(self._adapter.settings), on_sensor, self._lifetime)
 
     def run_in_lockstep(self, step: Callable[[float], None]) -> None:
         """Step once per tick of the simulator, on exactly that tick's messages."""
