@@ -81,6 +81,12 @@ def alert_horizon(settings: Settings) -> float:
 
 
 @kernel
+def time_to_clear(sizes: Sizes, body: Body, limit: float) -> float:
+    """The reaction time against a body that asks for more room than the agent itself does."""
+    return sizes.reaction_time + _OPENING * max(limit - body.radius, 0.0) / sizes.speed
+
+
+@kernel
 def time_scale(sizes: Sizes, limit: float) -> float:
     """The time scale of a conflict in which `limit` must be kept, s."""
     reacting = sizes.speed * sizes.reaction_time / _REACTIONS_PER_TIME_SCALE

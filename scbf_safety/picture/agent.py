@@ -41,7 +41,9 @@ class Agent(Vehicle):
     def learn_manoeuvres(self, waters: Waters) -> None:
         """Follow it as one would a ship, since somebody else is steering."""
         if self.motion is not None and self.time >= self.manoeuvres.due:
-            self.manoeuvres.observe(self.scales, waters, self.time, *self.motion[:2])
+            self.manoeuvres.observe(
+                self.scales, waters, self.separation, self.time, *self.motion[:2]
+            )
 
     def take_route(self, now: float, points: Floats, own_frame: bool) -> None:
         """Keep a copy of the planner's route, in the common frame."""

@@ -14,7 +14,6 @@ class Scales:
         speed: the highest speed, m/s.
         slowest: any slower, and a vehicle counts as at rest, m/s.
         beat: the time to cover the separation, or to turn through a radian if that is longer, s.
-        horizon: the time to turn away and open the separation, s.
         vertical_separation: zero where heights are ignored, m.
         declared_error: the bound on position errors for which the look-ahead already allows, m.
     """
@@ -25,7 +24,7 @@ class Scales:
         self.separation = config.separation if vehicle is None else config.separation_of(vehicle)
         self.speed = limits.max_speed
         self.beat = max(self.separation / limits.max_speed, 1 / limits.turn_rate)
-        self.horizon = self.separation / limits.max_speed + _TURN_AWAY / limits.turn_rate
+        self._turning_away = _TURN_AWAY / limits.turn_rate
         self.vertical_separation = config.vertical_separation or 0.0
         self.declared_error = config.uncertainty.position_error
         self.default_radius = settings.fleet.obstacle_safety_radius or config.separation
@@ -34,6 +33,10 @@ class Scales:
         self._min_speed = config.limits.min_speed
         self._growth = settings.fleet.track_growth
         self._acceleration = config.uncertainty.obstacle_acceleration
+
+    def horizon(self, radius: float) -> float:
+        """The time to turn away from a body and to open its safety radius, s."""
+        return self._turning_away + max(radius, self.separation) / self.speed
 
     def growth(self, speed: float, age: float) -> float:
         """How far a body may be from its dead-reckoned place, `age` seconds after its report."""

@@ -19,6 +19,7 @@ from scbf_safety.kernels.records import Forecast
 from scbf_safety.lookahead.check.encounter import Spacing, could_be_within
 from scbf_safety.lookahead.predict.paths import piece_at, position_at
 from scbf_safety.lookahead.records import Path, Scene
+from scbf_safety.lookahead.scales import time_to_clear
 
 # Leads, in reaction times.
 _LEAD_CLOSING = 1.0  # enough to turn back
@@ -53,7 +54,7 @@ def firm_horizon(scene: Scene, i: int, j: int, limit: float) -> float:
     """When body j's spread exceeds the limit, s. Beyond that, only its risk counts."""
     forecast = scene.bodies[j].forecast
     vague = math.sqrt(2 * limit / norm(forecast.spread)) - forecast.age
-    return max(vague, _ALWAYS_FIRM * scene.states[i].sizes.reaction_time)
+    return max(vague, _ALWAYS_FIRM * time_to_clear(scene.states[i].sizes, scene.bodies[i], limit))
 
 
 @kernel
@@ -73,7 +74,8 @@ def encounter_risk(
 ) -> float:
     """The risk of agent i's path against body j, between 0 and 1."""
     other, forecast, sizes = scene.paths[j], scene.bodies[j].forecast, scene.states[i].sizes
-    limit, longest = spacing.limit, _LEAD_FLEEING * sizes.reaction_time
+    reaction_time = time_to_clear(sizes, scene.bodies[i], spacing.limit)
+    limit, longest = spacing.limit, _LEAD_FLEEING * reaction_time
     widest = norm(_unanswered(forecast, horizon, longest))
     if not could_be_within(path, other, limit + _NEGLIGIBLE * widest, horizon):
         return 0.0
@@ -92,7 +94,7 @@ def encounter_risk(
         axes = _LIKELY * _unanswered(forecast, time + closest, longest) + complex(limit, limit)
         closest = time_of_closest(_stretched(start, axes), _stretched(velocity, axes), end - time)
         # The spread can grow faster than the gap, so a later moment is tried too.
-        for moment in (closest, min(closest + sizes.reaction_time, end - time)):
+        for moment in (closest, min(closest + reaction_time, end - time)):
             spread = _unanswered(forecast, time + moment, longest)
             gap = _gap_in_spreads(start + velocity * moment, limit, spread)
             if gap < least:
@@ -104,12 +106,12 @@ def encounter_risk(
         return 0.0
 
     # How nearly the agent is already running straight away from the body, from -1 to 1.
-    before = max(when - sizes.reaction_time, 0.0)
+    before = max(when - reaction_time, 0.0)
     way = position_at(path, piece_at(path, when), when)
     way -= position_at(path, piece_at(path, before), before)
     fleeing = dot(way * axis, offset) / (sizes.speed * (when - before) * norm(offset) + TINY)
     lead = _LEAD_CLOSING + (_LEAD_FLEEING - _LEAD_CLOSING) * (1 + clip(fleeing, -1.0, 1.0)) / 2
-    spread = _unanswered(forecast, when, lead * sizes.reaction_time)
+    spread = _unanswered(forecast, when, lead * reaction_time)
     discount = (limit + norm(spread)) / (limit + norm(spread_after(forecast, when)))
     fade_in = min(_FADE_IN * (1 - when / horizon), 1.0)
     return math.exp(-_gap_in_spreads(offset, limit, spread)) * discount * fade_in

@@ -177,7 +177,8 @@ class Body:
             self.height.update(scales, time, track.height, track.climb, abs(estimate.velocity))
         if estimate.time >= self.manoeuvres.due and estimate.has_velocity:
             state = estimate.time, estimate.position, estimate.velocity
-            self.manoeuvres.observe(scales, waters, *state, estimate.variances)
+            radius = track.safety_radius or scales.default_radius
+            self.manoeuvres.observe(scales, waters, radius, *state, estimate.variances)
         if estimate.time == time and estimate.noise.known and not scales.vertical_separation:
             self._let_stand(scales)
 

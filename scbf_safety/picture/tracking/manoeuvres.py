@@ -83,18 +83,18 @@ class Manoeuvres:
         self._mean, self._variance, self._watched = 0j, 0j, 0.0
 
     def observe(
-        self, scales: Scales, waters: Waters, time: float, position: complex, velocity: complex,
-        variances: tuple[float, float] = (0.0, 0.0),
+        self, scales: Scales, waters: Waters, radius: float, time: float, position: complex,
+        velocity: complex, variances: tuple[float, float] = (0.0, 0.0),
     ) -> None:  # fmt: skip
-        """Take the body's state, once the time is `due`."""
-        horizon, predictions, speed = scales.horizon, self._predictions, abs(velocity)
+        """Take the body's safety radius and its state, once the time is `due`."""
+        horizon, predictions, speed = scales.horizon(radius), self._predictions, abs(velocity)
         self.due = time + _SAMPLING * horizon
         under_way = bool(speed > _UNDER_WAY * scales.speed + 2 * math.sqrt(variances[1]))
         acceleration = 0j
         if predictions:
             acceleration = self._acceleration(horizon, time, velocity, variances[1], under_way)
         while predictions and time - predictions[0].time >= horizon:
-            self._score(scales, waters, predictions.popleft(), time, position)
+            self._score(scales, waters, horizon, time, position)
         predictions.append(_Prediction(time, position, velocity, acceleration, variances))
 
         # Its own record counts for more, the longer it is. A manoeuvre under way widens the spread
@@ -134,8 +134,10 @@ class Manoeuvres:
         return self._mean * (1 - noise / size) if size > noise else 0j
 
     def _score(
-        self, scales: Scales, waters: Waters, old: _Prediction, time: float, position: complex
+        self, scales: Scales, waters: Waters, horizon: float, time: float, position: complex
     ) -> None:
+        """Hold the oldest prediction against what happened."""
+        old = self._predictions.popleft()
         span, speed = time - old.time, abs(old.velocity)
         track = old.velocity / speed if speed else 1.0
         outcome = (position - old.position - old.velocity * span) / track * 2 / span**2
@@ -150,5 +152,5 @@ class Manoeuvres:
         waters.add_error(under_way, squared)
 
         step = (self._predictions[0].time if self._predictions else time) - old.time
-        self._watched = min(self._watched + step, max(_RECORD * scales.horizon, 2 * step))
+        self._watched = min(self._watched + step, max(_RECORD * horizon, 2 * step))
         self._variance += (squared - self._variance) * step / self._watched
