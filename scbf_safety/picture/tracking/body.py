@@ -1,4 +1,4 @@
-"""One obstacle: what its reports add up to, and whether a new one can be of it."""
+"""One obstacle: what its reports add up to."""
 
 import math
 
@@ -6,18 +6,12 @@ from scbf_safety.picture.heights import Height
 from scbf_safety.picture.reports import Track
 from scbf_safety.picture.scales import Scales
 from scbf_safety.picture.tracking.echoes import Echo
-from scbf_safety.picture.tracking.estimate import FASTEST, SAME_INSTANT, Estimate
+from scbf_safety.picture.tracking.estimate import SAME_INSTANT, Estimate
 from scbf_safety.picture.tracking.manoeuvres import Manoeuvres, Waters
 from scbf_safety.picture.tracking.reckoning import Reckoning
 
-# How far a report may lie from where it was expected, in separations.
-_SLACK = 0.3  # under the body's own id: a receiver's jump, a radar's change of aspect
-_SAME_PLACE = 0.2  # under another id: two sensors look at different parts of one hull
-_NOISIEST = 0.5  # on top, for noise; scatter beyond this is two bodies
-_SIGMAS = 3.0
-_WEAVING = 0.5  # of the way travelled: what turns between two reports can hide
-_SAME_VELOCITY = 0.3  # of the speed
-_SPRINT = 3.0  # times the highest speed known of it or of the fleet: more cannot be reached
+NOISIEST = 0.5  # separations of noise at most; scatter beyond this is two bodies
+SIGMAS = 3.0  # of noise, which one honest report in 8,000 exceeds
 _COARSE = 2.0  # a report whose error is this many times the present doubt adds nothing
 _FINE = 0.05  # separations; so small an error is never coarse
 _RESTAMPED = 0.5  # beats; a moving body's report that recurs sooner than this is a stale copy
@@ -59,57 +53,6 @@ class Body:
         estimate = self.estimate
         return estimate.position + estimate.velocity * (time - estimate.time)
 
-    def misfit(self, scales: Scales, time: float, track: Track) -> float:
-        """A report's distance from where it was expected, as a share of what is allowed."""
-        estimate, stated = self.estimate, track.velocity
-        dt, way = time - estimate.time, track.position - estimate.position
-        miss = abs(way - estimate.velocity * dt)
-        own_id = track.id == self.track.id
-        sharing = not own_id or dt < SAME_INSTANT  # under its own id, a body can climb
-        if (
-            scales.vertical_separation
-            and sharing
-            and self.height.differs(scales, time, track.height)
-        ):
-            return math.inf
-        slack = (_SLACK if own_id else _SAME_PLACE) * scales.separation
-        if own_id and miss < slack and track.position != estimate.reported:
-            return miss / (slack + abs(way))
-        speed = abs(estimate.velocity)
-        if self._is_restamped(scales, time, track):
-            return math.inf if self.moved and speed * dt > scales.separation else 0.0
-
-        noise = _SIGMAS * math.sqrt(estimate.noise.variance + estimate.variance)
-        error = _SIGMAS * max(track.position_error, self.track.position_error)
-        if not own_id:  # however noisy the sensors, a neighbour must not be taken for it
-            if not self.moves_like(scales, stated, abs(dt)):
-                return math.inf
-            slack += min(max(noise, error, scales.declared_error), _SAME_PLACE * scales.separation)
-            return miss / (slack + min(scales.growth(speed, abs(dt)), scales.separation))
-        slack += min(noise, _NOISIEST * scales.separation) + 2 * scales.declared_error + error
-        rate = _WEAVING * speed if estimate.has_velocity else FASTEST * scales.speed
-        if stated is not None and estimate.stated is not None:
-            miss = min(miss, abs(way - (stated + estimate.stated) * dt / 2))
-            rate = max(rate, _WEAVING * abs(stated)) + abs(stated - estimate.stated) / 2
-        if estimate.chord is not None:
-            miss = min(miss, abs(way - estimate.chord * dt))
-        return miss / (slack + rate * abs(dt))
-
-    def moves_like(self, scales: Scales, velocity: complex | None, apart: float = 0.0) -> bool:
-        """Whether a velocity, measured `apart` seconds from its last report, could be its own."""
-        estimate = self.estimate
-        if velocity is None or not estimate.has_velocity or not self.reckoning.trusted:
-            return True
-        allowed = _SAME_VELOCITY * (1 + apart / scales.beat) * max(abs(velocity), scales.speed)
-        return abs(velocity - estimate.velocity) <= allowed + _SIGMAS * estimate.velocity_error
-
-    def can_reach(self, scales: Scales, time: float, track: Track) -> bool:
-        """Whether some manoeuvre could have taken it to a reported place."""
-        estimate = self.estimate
-        speed = max(abs(estimate.velocity), abs(track.velocity or 0), scales.speed)
-        reach = _SPRINT * speed * (time - estimate.time)
-        return 0 < abs(track.position - estimate.reported) <= reach
-
     def confirm(self, track: Track) -> bool:
         """Take a report that is no news, which most of a dense feed's are, at little cost.
 
@@ -146,7 +89,7 @@ class Body:
             variance = max(variance, self._widen(scales, time, track) ** 2)
         if dt < SAME_INSTANT:
             return False
-        restamped = position == estimate.reported and self._is_restamped(scales, time, track)
+        restamped = position == estimate.reported and self.is_restamped(scales, time, track)
         self.interval, self.heard, self.track = time - self.heard, time, track
         if restamped and abs(estimate.velocity) * dt <= scales.separation:
             return False
@@ -188,8 +131,8 @@ class Body:
         near, alike = _UNCHANGED * scales.separation, _UNCHANGED * scales.speed
         precise = self.doubt(scales, estimate.time) < near and estimate.velocity_error < 2 * alike
         if precise and self.reckoning.trusted:
-            near += _SIGMAS * math.sqrt(estimate.noise.variance)
-            alike += _SIGMAS * estimate.velocity_error
+            near += SIGMAS * math.sqrt(estimate.noise.variance)
+            alike += SIGMAS * estimate.velocity_error
             self._stands = estimate.time + _GLANCE * scales.beat, near, alike
             self._exact = not any(estimate.variances)
 
@@ -215,7 +158,7 @@ class Body:
 
     def _widen(self, scales: Scales, time: float, track: Track) -> float:
         """Two sources may be of two hulls after all, so the body covers both for a while."""
-        gap = min(abs(track.position - self.place(time)), _NOISIEST * scales.separation)
+        gap = min(abs(track.position - self.place(time)), NOISIEST * scales.separation)
         radii = [each.safety_radius or scales.default_radius for each in (track, self.track)]
         extent = max(gap - scales.declared_error, 0.0) + max(radii) - min(radii)
         if extent >= self._extent or time > self._extent_until:
@@ -228,7 +171,8 @@ class Body:
         doubt = known + scales.growth(abs(self.estimate.velocity), max(dt, 0.0))
         return track.position_error > _COARSE * doubt
 
-    def _is_restamped(self, scales: Scales, time: float, track: Track) -> bool:
+    def is_restamped(self, scales: Scales, time: float, track: Track) -> bool:
+        """Whether a report is a stale copy of the last one, under a new stamp."""
         estimate = self.estimate
         copy = track.position == estimate.reported and track.velocity == estimate.stated
         believed = abs(track.velocity or 0) > scales.slowest and self.reckoning.trusted
@@ -237,6 +181,6 @@ class Body:
 
 def _variance(scales: Scales, track: Track) -> float:
     """Over both axes. Some drivers state a huge error to say that they do not know it."""
-    error = min(track.position_error, _NOISIEST * scales.separation)
+    error = min(track.position_error, NOISIEST * scales.separation)
     # An error spread evenly over a disc has half the squared radius as its variance.
     return max(2 * error * error, scales.declared_error**2 / 2)

@@ -11,6 +11,7 @@ from collections.abc import Collection, Iterator
 from scbf_safety.picture.diagnostics import Incidents, Level
 from scbf_safety.picture.reports import Track
 from scbf_safety.picture.scales import Scales
+from scbf_safety.picture.tracking import gates
 from scbf_safety.picture.tracking.body import Body
 from scbf_safety.picture.tracking.echoes import Echo
 from scbf_safety.picture.tracking.estimate import FASTEST, SAME_INSTANT
@@ -60,7 +61,7 @@ class Tracker:
         best, least, scales = None, 1.0, self.scales
         known = self._by_id.get(track.id)
         for body in known or self._unlisted_near(time, track):
-            misfit = body.misfit(scales, time, track)
+            misfit = gates.misfit(body, scales, time, track)
             if known and misfit > least and body.parent and self._continues(body, time, track):
                 misfit = 1.0
             if misfit <= least:
@@ -72,7 +73,9 @@ class Tracker:
         scales, parent = self.scales, body.parent
         if parent and body.heard == body.born < time and parent.heard < body.born - SAME_INSTANT:
             first = body.first
-            if parent.can_reach(scales, body.born, first) or self._continues(body, time, track):
+            if gates.can_reach(parent, scales, body.born, first) or self._continues(
+                body, time, track
+            ):
                 self.remove(body)
                 parent.update(scales, body.born, first)
                 body = parent
@@ -94,7 +97,7 @@ class Tracker:
         body = Body(self.scales, self._free_name(track.id), time, track)
         if known:
             body.parent = parent = next((each for each in known if not each.parent), known[0])
-            if not parent.can_reach(self.scales, time, track):
+            if not gates.can_reach(parent, self.scales, time, track):
                 distance = abs(track.position - parent.place(time))
                 self._note(
                     "jump",
@@ -172,7 +175,7 @@ class Tracker:
                 continue
             place, track = body.place(now), body.track
             for other in grid.near(place):
-                if other.misfit(self.scales, body.heard, track._replace(id="")) <= _TWIN_FIT:
+                if gates.misfit(other, self.scales, body.heard, track._replace(id="")) <= _TWIN_FIT:
                     twins[other, body] = self._twins.get((other, body), 0) + 1
                     if twins[other, body] >= _TWINS and not body.is_overdue(self.scales, now):
                         self._merge(body, other)
@@ -208,7 +211,7 @@ class Tracker:
 
     def _judge_echo(self, body: Body, echo: Echo) -> None:
         estimate, known = body.estimate, echo.recognised
-        alike = body.moves_like(self.scales, echo.vehicle.measured_at(estimate.time, 0j)[1])
+        alike = gates.moves_like(body, self.scales, echo.vehicle.measured_at(estimate.time, 0j)[1])
         above = echo.vehicle.height.differs(self.scales, estimate.time, body.track.height)
         if above or not echo.update(self.scales, estimate, body.track.position_error, alike):
             body.echo = None
