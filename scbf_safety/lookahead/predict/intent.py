@@ -19,6 +19,7 @@ _USUAL, _SHARPEST, _GENTLEST = 0.6, 0.02, 6.0
 _TURN_PER_FIT = 0.03  # rad beyond the compass's error; a smaller turn says too little about T
 _FITTING_TIME = 0.7  # reaction times into a detour; after that, the wanted course itself has moved
 _LARGEST_ERROR = 3.0  # rad: short of half a turn, so that wrapping cannot change its side
+_NEAREST_AIM = 3.0  # scales; any nearer, and the estimate would swing faster than a detour turns
 _AT_THE_LIMIT = 1e-9  # of the turn limit: a command this near to it differs by rounding only
 
 
@@ -47,6 +48,8 @@ def track_course(state: AgentState, body: Body, settings: Settings) -> None:
         earlier = wrap(intent.course - heading - error) + error
         if decision.on_detour:  # Sailing off the course swings the bearing of the planner's aim.
             aim = AIM_DISTANCE * decision.scale
+            if decision.searched_risk > 0:  # One detour can follow another until the aim is abeam.
+                aim = max(aim - body.speed * decision.detour_time, _NEAREST_AIM * decision.scale)
             earlier += math.sin(earlier) * body.speed * settings.elapsed / aim
         if (earlier - error) * nominal > 0:
             error = clip(earlier, -_LARGEST_ERROR, _LARGEST_ERROR)

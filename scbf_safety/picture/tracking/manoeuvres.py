@@ -24,7 +24,7 @@ _SPILL = 0.25  # of each variance goes to the other axis, since turning and slow
 _NOISE_MARGIN = 2.0  # times the expected noise is taken off a square, or its tail would count
 _POOL_SAMPLES = 1000  # that the waters' figures remember: minutes in a harbour, longer at sea
 _UNDER_WAY = 0.1  # of the fleet's speed; a slower body has no track for its spread to lie along
-_FLEETING = 0.01  # the share of an acceleration's effect below which none is expected
+_PRIOR, _PRIOR_COUNT = 0.6, 10  # the share of a manoeuvre that lasts, until that many were seen
 _LASTING = 0.9  # the most of a steady acceleration's effect that is ever expected
 _NEGLIGIBLE = 1e-3  # separations of error after a horizon: rounding, or a track as good as straight
 
@@ -47,29 +47,32 @@ class Waters:
 
     def __init__(self) -> None:
         self.duration, self.variance = 0.0, [0j, 0j]
-        self._counts, self._followed, self._expected, self._span = [0, 0], 0.0, 0.0, 0.0
+        self._counts = [0, 0]
+        self._followed = self._weight = self._squares = self._span = 0.0
 
     def add_error(self, under_way: bool, squared: complex) -> None:
         self._counts[under_way] = count = min(self._counts[under_way] + 1, _POOL_SAMPLES)
         self.variance[under_way] += (squared - self.variance[under_way]) / count
 
-    def add_manoeuvre(self, acceleration: complex, outcome: complex, span: float) -> None:
+    def add_manoeuvre(
+        self, acceleration: complex, outcome: complex, span: float, interval: float
+    ) -> None:
         """Fit the share g of an acceleration that the mean over the next `span` still had.
 
         Fading as e^(-t / T) gives g = 2 (x - 1 + e^-x) / x² with x = span / T, and nearly
-        x = (1 / g - 1) (2 + g).
+        x = (1 / g - 1) (2 + g). The longer the `interval` between reports, the more of a manoeuvre
+        is over before it is seen.
         """
-        kept, weight = 1 - 1 / _POOL_SAMPLES, abs(acceleration) ** 2
-        self._followed = kept * self._followed + (outcome * acceleration.conjugate()).real
-        self._expected, self._span = (
-            kept * self._expected + weight,
-            kept * self._span + weight * span,
-        )
-        share = min(self._followed / self._expected, _LASTING)
-        mean_span = self._span / self._expected
-        self.duration = 0.0
-        if share > _FLEETING:
-            self.duration = mean_span * share / ((1 - share) * (2 + share))
+        kept, weight = 1 - 1 / _POOL_SAMPLES, abs(acceleration)
+        self._followed = kept * self._followed + (outcome * acceleration.conjugate()).real / weight
+        self._weight, self._span = kept * self._weight + weight, kept * self._span + weight * span
+        self._squares = kept**2 * self._squares + weight**2
+        # One hard manoeuvre outweighs many gentle ones, so the fit may rest on very few.
+        count = self._weight**2 / self._squares
+        fit = min(max(self._followed / self._weight, 0.0), 1.0)
+        prior = _PRIOR * math.exp(-interval / span)
+        share = min((count * fit + _PRIOR_COUNT * prior) / (count + _PRIOR_COUNT), _LASTING)
+        self.duration = self._span / self._weight * share / ((1 - share) * (2 + share))
 
 
 class Manoeuvres:
@@ -138,11 +141,12 @@ class Manoeuvres:
     ) -> None:
         """Hold the oldest prediction against what happened."""
         old = self._predictions.popleft()
+        step = (self._predictions[0].time if self._predictions else time) - old.time
         span, speed = time - old.time, abs(old.velocity)
         track = old.velocity / speed if speed else 1.0
         outcome = (position - old.position - old.velocity * span) / track * 2 / span**2
         if abs(old.acceleration) * span**2 / 2 > _NEGLIGIBLE * scales.separation:
-            waters.add_manoeuvre(old.acceleration, outcome, span)
+            waters.add_manoeuvre(old.acceleration, outcome, span, step)
         if waters.duration:
             x = span / waters.duration
             outcome -= old.acceleration * 2 * (x + math.expm1(-x)) / x**2
@@ -151,6 +155,5 @@ class Manoeuvres:
         under_way = bool(speed > _UNDER_WAY * scales.speed + 2 * math.sqrt(old.variances[1]))
         waters.add_error(under_way, squared)
 
-        step = (self._predictions[0].time if self._predictions else time) - old.time
         self._watched = min(self._watched + step, max(_RECORD * horizon, 2 * step))
         self._variance += (squared - self._variance) * step / self._watched
