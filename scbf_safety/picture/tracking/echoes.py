@@ -16,6 +16,7 @@ from scbf_safety.picture.vehicle import Vehicle
 _ON_TOP = 0.1  # the antenna's place on the hull
 _BESIDE = 0.35  # a sensor's bias; beyond it, a track is never dismissed unless it is in the wake
 _ASTERN = 1.0  # a late sensor; beyond it, the track costs the vehicle nothing
+_CHORD = 0.2  # over which a wake must bend: a boat astern stays in one that only yaws
 _TOGETHER = 1.0  # the way that the two must have made together
 
 _TURN = 0.5  # rad; a boat that held its course would leave the limits above within that way
@@ -52,7 +53,7 @@ class Echo:
         beside = bias <= _BESIDE * size and (alike or self.recognised)
         astern = abs(offset) < _ASTERN * size and abs(estimate.velocity) > _KEEPS_UP * abs(velocity)
         if beside or (astern and vehicle.off_wake(estimate.reported) <= _ON_TOP * size + noise):
-            self._follow(place, velocity)
+            self._follow(place, velocity, beside)
             on_top = alike and bias <= _ON_TOP * size + noise / 2
             together = self._way >= _TOGETHER * size
             self.recognised = (on_top and self._newborn) or (together and (on_top or self._turned))
@@ -63,13 +64,16 @@ class Echo:
 
     def _begin(self) -> None:
         self._place: complex | None = None
-        self._course, self._way, self._turned = 0j, 0.0, False
+        self._corner, self._course, self._way, self._turned = 0j, 0j, 0.0, False
 
-    def _follow(self, place: complex, velocity: complex) -> None:
+    def _follow(self, place: complex, velocity: complex, beside: bool) -> None:
         """Add up the way made together: from the first turn on, unless that is settled already."""
-        if abs(velocity) > self.vehicle.slowest:
-            self._way += 0.0 if self._place is None else abs(place - self._place)
-            self._course = self._course or velocity
-            if not self._turned and abs(cmath.phase(velocity / self._course)) >= _TURN:
+        if self._place is None or abs(velocity) <= self.vehicle.slowest:
+            self._place = self._corner = place
+            return
+        self._way, self._place = self._way + abs(place - self._place), place
+        chord = velocity if beside else place - self._corner
+        if beside or abs(chord) >= _CHORD * self.vehicle.separation:
+            self._corner, self._course = place, self._course or chord
+            if not self._turned and abs(cmath.phase(chord / self._course)) >= _TURN:
                 self._turned, self._way = True, self._way * self.recognised
-        self._place = place

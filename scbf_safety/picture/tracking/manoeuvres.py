@@ -25,7 +25,7 @@ _NOISE_MARGIN = 2.0  # times the expected noise is taken off a square, or its ta
 _POOL_SAMPLES = 1000  # that the waters' figures remember: minutes in a harbour, longer at sea
 _UNDER_WAY = 0.1  # of the fleet's speed; a slower body has no track for its spread to lie along
 _PRIOR, _PRIOR_COUNT = 0.6, 10  # the share of a manoeuvre that lasts, until that many were seen
-_LASTING = 0.9  # the most of a steady acceleration's effect that is ever expected
+_LASTING = 0.75  # the largest share, at which one lasts a horizon: no turn goes on for ever
 _NEGLIGIBLE = 1e-3  # separations of error after a horizon: rounding, or a track as good as straight
 
 

@@ -35,7 +35,7 @@ def test_a_straight_track_has_no_forecast():
 def test_a_steady_turn_is_measured_and_expected_to_last(interval):
     forecasts = last_step(300, interval, ship=sailing(lambda now: -0.02)).obstacles.forecasts
     assert forecasts.turn_rate == pytest.approx([-0.02], rel=0.05)
-    assert forecasts.duration[0] > 30
+    assert forecasts.duration[0] > 15  # the horizon is 16.5 s
 
 
 def test_a_change_of_speed_is_measured():
