@@ -10,6 +10,8 @@ from PIL import Image
 from docs.pictures import style
 from scbf_safety.cli.main import main
 
+_MAP_ENDS = 555  # pixels down the page, below the controls
+
 
 def draw(path: Path) -> None:
     with tempfile.TemporaryDirectory() as folder:
@@ -21,4 +23,5 @@ def draw(path: Path) -> None:
         page = Path(folder, "report.html").as_uri()
         subprocess.run(["chromium", "--headless", *flags, page], check=True, capture_output=True)
         with Image.open(f"{folder}/page.png") as shot:
-            style.few_colours(shot.convert("RGB")).save(path, optimize=True)
+            first_screen = shot.convert("RGB").crop((0, 0, shot.width, _MAP_ENDS))
+            style.few_colours(first_screen).save(path, optimize=True)
