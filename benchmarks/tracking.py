@@ -13,6 +13,8 @@ import sys
 import time
 import tracemalloc
 from collections.abc import Iterator
+from contextlib import ExitStack
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -26,7 +28,7 @@ except ImportError:  # version 0.1.0 did not export them
 
 AGENTS, TRACKS, PERIOD, SPEED, SPACING = 50, 200, 0.1, 0.55, 45.0
 _LIMITS = {"turn_rate": 0.5, "min_speed": SPEED, "max_speed": SPEED, "acceleration": 0.0}
-_ROUNDS = 5
+_SECONDS = 90
 
 
 def periods(tracks: int, seconds: float, noise: float, id_life: float) -> Iterator[float]:
@@ -68,11 +70,29 @@ def periods(tracks: int, seconds: float, noise: float, id_life: float) -> Iterat
             headings[k] += turn
 
 
-def timed(checkout: Path, tracks: int, noise: float) -> float:
-    """The mean period in ms, with the package in `checkout`."""
-    command = [sys.executable, __file__, "--once", str(tracks), str(noise)]
-    environment = {**os.environ, "PYTHONPATH": str(checkout.resolve())}
-    return float(subprocess.check_output(command, env=environment))
+def in_turns(checkouts: list[Path], tracks: int, noise: float) -> np.ndarray:
+    """Each checkout's mean period in ms. They take turns, to see the machine in the same state."""
+    command, totals = [sys.executable, __file__, "--serve", str(tracks), str(noise)], []
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True, "bufsize": 1}
+    with ExitStack() as stack:
+        workers = [
+            stack.enter_context(
+                subprocess.Popen(command, env=os.environ | {"PYTHONPATH": str(each)}, **pipes)
+            )
+            for each in checkouts
+        ]
+        for _ in range(_SECONDS):
+            for worker in workers:
+                worker.stdin.write("\n")
+                totals.append(float(worker.stdout.readline()))
+    return 1e3 * np.reshape(totals, (_SECONDS, -1))[1:].mean(axis=0)
+
+
+def serve(tracks: int, noise: float) -> None:
+    """Sail one second for each line of input, and print its mean period."""
+    sailing = periods(tracks, _SECONDS, noise, 1e9)
+    for _ in sys.stdin:
+        print(np.mean(list(islice(sailing, round(1 / PERIOD)))), flush=True)
 
 
 def memory() -> None:
@@ -87,17 +107,16 @@ def memory() -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--beside", type=Path, help="another checkout to time")
-    parser.add_argument("--once", nargs=2, type=float, help=argparse.SUPPRESS)
+    parser.add_argument("--serve", nargs=2, type=float, help=argparse.SUPPRESS)
     args = parser.parse_args()
-    if args.once:
-        print(1e3 * np.mean(list(periods(int(args.once[0]), 30, args.once[1], 1e9))[10:]))
+    if args.serve:
+        serve(int(args.serve[0]), args.serve[1])
         return
-    checkouts = [Path(__file__).parents[1], *filter(None, [args.beside])]
-    print(f"One period of {AGENTS} agents in ms, as the median of {_ROUNDS} runs' means.\n")
+    checkouts = [Path(__file__).parents[1], *([args.beside.resolve()] if args.beside else [])]
+    print(f"The mean period of {AGENTS} agents, in ms.\n")
     print("| Tracks | Noise, m | This checkout | The other | Ratio |\n" + "|---" * 5 + "|")
     for tracks, noise in ((TRACKS, 0.0), (TRACKS, 0.2), (2 * TRACKS, 0.2), (4 * TRACKS, 0.2)):
-        runs = [[timed(each, tracks, noise) for each in checkouts] for _ in range(_ROUNDS)]
-        ours, *other = np.median(runs, axis=0)
+        ours, *other = in_turns(checkouts, tracks, noise)
         beside = f"{other[0]:.2f} | {ours / other[0]:.2f}" if other else " | "
         print(f"| {tracks} | {noise} | {ours:.2f} | {beside} |", flush=True)
     memory()

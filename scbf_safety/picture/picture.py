@@ -82,10 +82,9 @@ class Picture:
         """Take news of obstacles. One bad track does not cost the others in its message."""
         tracks = list(tracks)
         self.tracks.begin(topic, now, tracks)
-        for track in tracks:
+        for track in self.tracks.news(now, tracks) if frame == self.frame.name else tracks:
             try:
-                if frame != self.frame.name:
-                    self.frame.admit_track(frame)
+                self.frame.admit_track(frame)
                 self.tracks.update(topic, now, track)
             except UnusableError as error:
                 self._incidents.drop(now, topic, error)

@@ -33,8 +33,8 @@ class ObstacleRows:
         self, turn_rate: float, surge: float, duration: float, along: float, across: float,
         age: float = 0.0, interval: float = 0.0,
     ) -> None:  # fmt: skip
-        self._forecasts += len(self._ids) - 1, turn_rate, surge, duration, along, across
-        self._forecasts += max(age, 0.0), interval
+        row, age = len(self._ids) - 1, age if age > 0 else 0.0
+        self._forecasts += row, turn_rate, surge, duration, along, across, age, interval
 
     def place_at(self, height: float, climb: float) -> None:
         self._heights += len(self._ids) - 1, height, climb
@@ -43,7 +43,9 @@ class ObstacleRows:
         """The rows as the filter takes them."""
         if not self._ids:
             return _NO_OBSTACLES
-        vectors = np.array(self._vectors, dtype=complex).view(float).reshape(-1, 3, 2)
+        vectors = (
+            np.fromiter(self._vectors, complex, len(self._vectors)).view(float).reshape(-1, 3, 2)
+        )
         position, velocity, acceleration = vectors[:, 0], vectors[:, 1], vectors[:, 2]
         height = climb = forecasts = None
         if self._heights:
@@ -58,7 +60,7 @@ class ObstacleRows:
         )
 
     def _table(self, numbers: list[float], columns: int, missing: float) -> np.ndarray:
-        given = np.array(numbers).reshape(-1, 1 + columns)
+        given = np.fromiter(numbers, float, len(numbers)).reshape(-1, 1 + columns)
         table = np.full((len(self._ids), columns), missing)
         table[given[:, 0].astype(int)] = given[:, 1:]
         return table

@@ -11,7 +11,7 @@ from scbf_safety.settings.config import Settings
 
 _DEAD_BAND = 0.25  # a planner's command below this may only be holding the vehicle against the wind
 _GENTLEST = 0.03  # and any command below this is lost in the autopilot
-_IDLE_WINDOW = 4 * WINDOW  # while a vehicle goes straight as it is told, there is little to learn
+_IDLE_WINDOW = 6 * WINDOW  # while a vehicle goes straight as it is told, there is little to learn
 _MOST_TRIM = 0.2  # the steady command that an honest vehicle may need to go straight
 _CALM_MEMORY = 5.0  # turns over which the trim and the yawing are learnt
 _LATELY = 2.0  # turns over which commands and surprises add up: longer than a wave

@@ -38,12 +38,13 @@ class Tracks:
         self.last_heard = now
         self._tracker.begin(now, topic, tracks)
 
+    def news(self, now: float, tracks: Iterable[Track]) -> list[Track]:
+        """Of reports in the common frame, take those that confirm a body. `update` the rest."""
+        return self._tracker.news(now, tracks)
+
     def update(self, topic: str, now: float, track: Track) -> None:
         """Take one report, or raise `UnusableError`."""
-        tracker = self._tracker
-        if 0 <= now - track.stamp <= tracker.scales.source_timeout and tracker.confirm(track):
-            return
-        track = _checked(track)
+        track, tracker = _checked(track), self._tracker
         time = self._stamps.time_of(topic, now, track.stamp, None)
         if not track.id:
             raise UnusableError("no id", "it has no id (child_frame_id, in an Odometry)")

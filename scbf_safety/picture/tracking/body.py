@@ -17,7 +17,8 @@ _FINE = 0.05  # separations; so small an error is never coarse
 _RESTAMPED = 0.5  # beats; a moving body's report that recurs sooner than this is a stale copy
 _BRIEF = 0.1  # beats between reports at which it is worth waiting for the noise to be known
 _OVERDUE = 3.0  # intervals without a report
-_GLANCE = 0.05  # beats for which an estimate may stand while reports only confirm it
+_DESCRIPTION = slice(4, 7)  # of a `Track`: its acceleration, radius and error
+_GLANCE = 0.1  # beats for which an estimate may stand while reports only confirm it
 _UNCHANGED = 0.03  # of the separation, or of the speed: well within the look-ahead's buffer
 _DOUBT_SIGMAS = 2.0  # of the estimate, over both axes: it holds 98% of the errors
 
@@ -60,23 +61,22 @@ class Body:
         """
         (until, near, alike), estimate, last = self._stands, self.estimate, self.track
         time, position, velocity = track.stamp, track.position, track.velocity
-        if not self.heard < time < until or track[4:7] != last[4:7] or track.id != last.id:
+        if not self.heard < time < until or self.echo or self.parent or track.id != last.id:
             return False
-        if (
-            not abs(position - estimate.position - estimate.velocity * (time - estimate.time))
-            < near
-        ):
+        if track[_DESCRIPTION] != last[_DESCRIPTION] or (velocity and position == last.position):
             return False
-        if velocity is None or last.velocity is None:
-            if velocity is not last.velocity:
-                return False
-        elif not abs(velocity - estimate.velocity) < alike or (
-            velocity and position == last.position
-        ):
+        miss = position - estimate.position - estimate.velocity * (time - estimate.time)
+        try:
+            if velocity is None:
+                agrees = abs(miss) < near and last.velocity is None
+            else:
+                agrees = abs(miss) < near and abs(velocity - estimate.velocity) < alike
+        except OverflowError:
             return False
-        self.interval, self.track = time - self.heard, track
-        self.heard = self.confirmed = time
-        return True
+        if agrees:
+            self.interval, self.track = time - self.heard, track
+            self.heard = self.confirmed = time
+        return agrees
 
     def update(self, scales: Scales, time: float, track: Track) -> bool:
         """Take a report. True if it shows that the stated velocities are wrong."""

@@ -6,7 +6,7 @@ show which of three it was: a wild report, a sharp manoeuvre, or a second body u
 
 import itertools
 import math
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 
 from scbf_safety.picture.diagnostics import Incidents, Level
 from scbf_safety.picture.reports import Track
@@ -46,15 +46,15 @@ class Tracker:
         self._listed: set[str] = set()
         self._fleet: Grid[Vehicle] | None = None
 
-    def confirm(self, track: Track) -> bool:
-        """Whether a report has been taken as no news of a body about which there is no doubt."""
-        known = self._by_id.get(track.id)
-        if not known or len(known) > 1 or known[0].echo or known[0].parent:
-            return False
-        try:
-            return known[0].confirm(track)
-        except OverflowError:
-            return False
+    def news(self, now: float, tracks: Iterable[Track]) -> list[Track]:
+        """Take the fresh reports that only confirm an undoubted body, and return the others."""
+        by_id, oldest, news = self._by_id, now - self.scales.source_timeout, []
+        for track in tracks:
+            known = by_id.get(track.id)
+            alone = known and len(known) == 1 and oldest <= track.stamp <= now
+            if not (known and alone and known[0].confirm(track)):
+                news.append(track)
+        return news
 
     def match(self, time: float, track: Track) -> Body | None:
         """The body that a report fits best, if any."""
