@@ -90,12 +90,15 @@ class Body:
         if dt < SAME_INSTANT:
             return False
         restamped = position == estimate.reported and self.is_restamped(scales, time, track)
+        latest = self.state()
         self.interval, self.heard, self.track = time - self.heard, time, track
         if restamped and abs(estimate.velocity) * dt <= scales.separation:
             return False
 
         reckoning, before = self.reckoning, estimate.stated
         self.moved, self.confirmed = self.moved or position != estimate.reported, time
+        if self._exact and estimate.time < latest[0] < time - SAME_INSTANT:
+            estimate.adopt(*latest)
         estimate.update(scales, time, position, stated, variance, reckoning.trusted)
         too_soon = dt < _BRIEF * scales.beat and estimate.noise.unsettled
         if stated is None or before is None or too_soon:

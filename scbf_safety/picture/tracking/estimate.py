@@ -104,6 +104,12 @@ class Estimate:
         self.variance, self._covariance = pp if pp > 0 else 0.0, pv
         self._velocity_variance = vv if vv > 0 else 0.0
 
+    def adopt(self, time: float, position: complex, velocity: complex) -> None:
+        """Take an exact report that follows a gap, across which a manoeuvre looks like noise."""
+        self.time, self.position, self.reported, self.chord = time, position, position, None
+        self.velocity = self.stated = velocity
+        self._velocity_noise.interrupt()
+
     def move(self, shift: complex, turn: complex) -> None:
         """As `Body.move`."""
         self.position, self.reported = shift + turn * self.position, shift + turn * self.reported

@@ -16,7 +16,7 @@ _VERDICT = 2  # legs in a row, so that one jump of the position decides nothing
 class Reckoning:
     """Whether a body's stated velocity is `trusted`. `shown` is the last leg's real velocity."""
 
-    __slots__ = ("_against", "_origin", "_reckoned", "_start", "shown", "trusted")
+    __slots__ = ("_against", "_corner", "_origin", "_reckoned", "_start", "shown", "trusted")
 
     def __init__(self, time: float, position: complex) -> None:
         self.trusted, self.shown, self._against = True, 0j, 0
@@ -25,6 +25,7 @@ class Reckoning:
     def begin(self, time: float, position: complex) -> None:
         """Start a leg."""
         self._start, self._origin, self._reckoned = time, position, 0j
+        self._corner = 0.0
 
     def move(self, shift: complex, turn: complex) -> None:
         """As `Body.move`."""
@@ -38,6 +39,8 @@ class Reckoning:
         """Take a report, and the velocities stated `dt` before and in it. True on a new verdict."""
         before, after = velocities
         self._reckoned += (before + after) * (dt / 2)
+        # A change of velocity may have come at any time between the two reports.
+        self._corner = max(self._corner, abs(after - before) * dt / 2)
         made_good = position - self._origin
         length = max(abs(made_good), abs(self._reckoned))
         if length < _LEG * scales.separation:
@@ -47,8 +50,7 @@ class Reckoning:
             return False
 
         share = _WRONG + _UNSEEN * min(dt / scales.beat, 1.0)
-        corner = abs(after - before) * dt / 2  # the change may have come at any time in between
-        agrees = abs(made_good - self._reckoned) <= share * length + noise + corner
+        agrees = abs(made_good - self._reckoned) <= share * length + noise + self._corner
         agrees = agrees or length < min(_AT_REST, scales.slowest) * (time - self._start)
         self.shown = made_good / (time - self._start)
         self.begin(time, position)
