@@ -9,20 +9,22 @@ unexport _ROS_WHEELS_BOOTSTRAP_COMPLETE
 
 .PHONY: setup demo test lint browser oracles bench campaign pictures clean
 
-setup: $(VENV)/.installed
+setup: $(VENV)/.compiled
 
 demo: setup
 	$(BIN)/scbf demo $(SCENARIO) --out out/demo
 
-test: lint browser oracles
+# Compiling, linting and apt wait for different things, so they run side by side.
+test:
+	$(MAKE) --no-print-directory --jobs 3 setup lint oracles
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
-lint: setup
+lint: $(VENV)/.installed
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 
-bench: $(VENV)/.bench
+bench: setup $(VENV)/.bench
 	$(BIN)/python -m benchmarks.speed
 	$(BIN)/python -m benchmarks.tracking
 	$(BIN)/python -m benchmarks.dds
@@ -43,7 +45,7 @@ apt = if [ "$$(id -u)" = 0 ] && command -v apt-get >/dev/null; then apt-get upda
 browser:
 	@command -v chromedriver >/dev/null || { $(call apt,chromium chromium-driver); }
 
-oracles:
+oracles: browser
 	@PATH=$$PATH:/usr/sbin; command -v gpsd >/dev/null && command -v gpsfake >/dev/null || \
 	    { $(call apt,gpsd gpsd-clients python3-gps); }
 	@/usr/bin/python3 -I -c "import tf2_py, geometry_msgs" 2>/dev/null || \
@@ -62,6 +64,9 @@ $(VENV)/.installed: pyproject.toml setup.py CMakeLists.txt $(wildcard cmake/* ms
 	$(PYTHON) -m venv $(VENV)
 	@echo "Installing ROS 2 and generating the messages. This takes a few minutes, once."
 	$(BIN)/pip install --quiet --editable ".[ros,test,lint]"
+	touch $@
+
+$(VENV)/.compiled: $(VENV)/.installed
 	$(BIN)/scbf compile
 	touch $@
 

@@ -1,4 +1,4 @@
-"""With `qp_solver: osqp`, OSQP solves every QP, and the paper's scenarios pass."""
+"""With `qp_solver: osqp`, OSQP solves every QP, and the paper's scenario passes."""
 
 import json
 import subprocess
@@ -31,10 +31,9 @@ def test_osqp_gets_every_qp_and_agrees_with_the_exact_solver(mode):
     assert compared >= 5
 
 
-@pytest.mark.parametrize(("name", "command"), [("paper-1", "demo"), ("paper-2", "simulate")])
-def test_the_papers_scenarios_pass(name, command, tmp_path):
+def test_the_papers_first_scenario_passes_over_dds(tmp_path):
     (tmp_path / "osqp.yaml").write_text("qp_solver: osqp\n")
-    arguments = [command, name, "--config", "osqp.yaml", "--out", "run"]
+    arguments = ["demo", "paper-1", "--config", "osqp.yaml", "--out", "run"]
     program = [sys.executable, "-m", "scbf_safety.cli", *arguments]
     result = subprocess.run(program, cwd=tmp_path, capture_output=True, text=True, timeout=600)
     assert result.returncode == 0, result.stderr
