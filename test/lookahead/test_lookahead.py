@@ -286,3 +286,13 @@ def test_the_hurry_to_leave_a_wide_disc_costs_no_other_separation():
     plan = SafetyFilter(BOAT).step(0, one(), sea, [0]).plans["a"]
     track = np.interp(np.arange(0, 100, 0.2), plan[:, 0], plan[:, 1:] @ [1, 1j])
     assert abs(track[:, None] - np.array(fence) @ [1, 1j]).min() >= 10
+
+
+def test_a_detour_is_predicted_within_a_turn_limit_that_has_fallen():
+    safety, weak = SafetyFilter(BOAT), replace(BOAT.limits, turn_rate=0.01)
+    assert safety.step(0.0, one(), buoy(25), [0.0]).status == Status.FILTERED
+    safety.reconfigure(replace(BOAT, limits=weak))
+    result = safety.step(0.2, one(0.11), buoy(25), [0.0])
+    time, _, y = result.plans["a"].T
+    assert (abs(y) <= 0.55 * weak.turn_rate * time**2 / 2 + 0.05).all()
+    assert result.status == Status.NO_SAFE_COMMAND

@@ -19,8 +19,10 @@ def set_plan(plan: Plan, heading: float, hold: float, course: float, turn_rate: 
 
 
 @kernel
-def advance_plan(plan: Plan, elapsed: float) -> None:
-    """Move a plan's clock on to the present."""
+def advance_plan(plan: Plan, elapsed: float, turn_limit: float) -> None:
+    """Move a plan's clock on to the present, and keep it within a turn limit that has fallen."""
+    if plan.max_turn_rate > turn_limit:
+        plan.max_turn_rate, plan.gain = turn_limit, plan.gain * turn_limit / plan.max_turn_rate
     plan.course += plan.course_rate * min(plan.course_rate_end, elapsed)
     plan.course_rate_end = max(plan.course_rate_end - elapsed, 0.0)
     plan.evasion_end -= elapsed

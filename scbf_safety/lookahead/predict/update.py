@@ -22,7 +22,7 @@ def update_agent(scene: Scene, i: int) -> None:
     settings, body, state, plan = scene.settings, scene.bodies[i], scene.states[i], scene.plans[i]
     track_heading(state.response, body, state.known, settings)
     if state.known:
-        advance_plan(plan, settings.elapsed)
+        advance_plan(plan, settings.elapsed, body.max_turn_rate)
     else:
         set_plan(plan, body.heading, 0.0, body.heading, body.max_turn_rate)
     if not settings.adjust_speed or _speed_change_is_over(plan, body, state.throttle.cruise):
