@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def anchors(page):
@@ -28,3 +28,12 @@ def test_links_lead_to_a_file_and_a_heading(page):
         target = page.parent / file if file else page
         assert target.exists(), file
         assert not anchor or anchor in anchors(target), f"{file}#{anchor}"
+
+
+def test_the_readme_leads_to_every_page_and_some_page_shows_every_picture():
+    readme = (ROOT / "README.md").read_text("utf-8")
+    unlisted = {page.name for page in PAGES if f"({page.relative_to(ROOT)})" not in readme}
+    assert unlisted == {"README.md"}
+    manual = "".join(page.read_text("utf-8") for page in PAGES)
+    images = (ROOT / "docs" / "images").iterdir()
+    assert [image.name for image in images if f"images/{image.name})" not in manual] == []
