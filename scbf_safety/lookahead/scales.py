@@ -25,7 +25,7 @@ _EARLY_ALERT = 7.0  # the same with a passing side, which the other vessel shoul
 _SHORE_HORIZON = 12.0  # time scales: far enough to see round an island or through a channel
 _REACTIONS_PER_TIME_SCALE = 3.0  # at most, so that a slow response lengthens the horizons too
 
-_TURN_AWAY = 2.0  # rad that a vehicle may have to turn before it opens the distance
+TURN_AWAY = 2.0  # rad that a vehicle may have to turn before it opens the distance
 _OPENING = 0.5  # separations that it must then have the time to open
 _DELAY_ERROR = 0.1  # of the declared delay, for a vehicle that answers sooner or later than that
 
@@ -45,7 +45,7 @@ def update_sizes(sizes: Sizes, body: Body, throttle: Throttle, settings: Setting
     delay = body.latency + body.turn_lag + settings.tick
     sizes.speed = max(body.speed, throttle.planner_speed, body.min_speed)
     sizes.turn_radius = sizes.speed * radian_time
-    sizes.reaction_time = _TURN_AWAY * radian_time + _OPENING * body.radius / sizes.speed + delay
+    sizes.reaction_time = TURN_AWAY * radian_time + _OPENING * body.radius / sizes.speed + delay
     # Errors of heading, timing and speed build up until a correction takes effect.
     uncorrected = radian_time + delay
     sizes.tracking_error = sizes.speed * (

@@ -96,9 +96,15 @@ class Picture:
         except UnusableError as error:
             self._incidents.drop(now, OBSTACLE_ODOM_TOPIC, error)
         else:
-            track = Track(name, report.stamp, position, velocity or None)
-            height, climb = report.pose[2] or math.nan, climb_of(report, self._body_twist)
-            track = track._replace(position_error=report.position_error, height=height, climb=climb)
+            track = Track(
+                name,
+                report.stamp,
+                position,
+                velocity or None,
+                position_error=report.position_error,
+                height=report.pose[2] or math.nan,
+                climb=climb_of(report, self._body_twist),
+            )
             self.add_tracks(OBSTACLE_ODOM_TOPIC, now, report.frame, [track])
 
     def add_plan(self, peer: str, now: float, stamp: float, frame: str, path: ArrayLike) -> None:

@@ -1,8 +1,8 @@
 """The sizes from which every check's threshold follows, so that it suits a kayak and a jet."""
 
+from scbf_safety.lookahead.scales import TURN_AWAY
 from scbf_safety.settings.config import Settings
 
-_TURN_AWAY = 2.0  # rad that a vehicle may have to turn before it opens the distance
 _GROWTH_PER_SPEED = 0.1  # a course that is 6° off, or a speed that is 10% off
 
 
@@ -24,7 +24,7 @@ class Scales:
         self.separation = config.separation if vehicle is None else config.separation_of(vehicle)
         self.speed = limits.max_speed
         self.beat = max(self.separation / limits.max_speed, 1 / limits.turn_rate)
-        self._turning_away = _TURN_AWAY / limits.turn_rate
+        self._turning_away = TURN_AWAY / limits.turn_rate
         self.vertical_separation = config.vertical_separation or 0.0
         self.declared_error = config.uncertainty.position_error
         self.default_radius = settings.fleet.obstacle_safety_radius or config.separation

@@ -4,7 +4,7 @@ from scbf_safety.picture.diagnostics import Incidents, Level, UnusableError
 from scbf_safety.settings.config import Settings
 
 # No link delays a message this long, so such a stamp counts from another epoch.
-_LONGEST_DELAY = 3600.0
+LONGEST_DELAY = 3600.0
 
 
 class Stamps:
@@ -17,7 +17,7 @@ class Stamps:
     def reconfigure(self, settings: Settings) -> None:
         """Take new timeouts."""
         self._timeout = settings.source_timeout
-        self._longest_delay = max(_LONGEST_DELAY, 2 * settings.fleet.track_timeout)
+        self._longest_delay = max(LONGEST_DELAY, 2 * settings.fleet.track_timeout)
 
     def time_of(
         self, topic: str, now: float, stamp: float, before: tuple[float, float] | None

@@ -9,8 +9,8 @@ from scbf_safety.picture.scales import Scales
 
 _LEG = 0.1  # separations of travel over which a velocity is judged
 _SIGNAL = 15.0  # and that many times the positions' noise, which then explains under 30% of it
-_MISSED = 0.15  # of a leg: a miss from which the twist's other frame is worth a look
-_BETTER = 4.0  # times nearer that the other frame must come
+MISSED = 0.15  # of a leg: a miss from which the twist's other frame is worth a look
+BETTER = 4.0  # times nearer that the other frame must come
 _FRAME_LEGS = 2  # in a row
 _FRAME_LEGS_IF_WRONG = 20  # the positions stand in, and a vehicle that spins fits a few by chance
 _WRONG = 0.35  # of a leg: more than a rough compass and a log in a tideway explain
@@ -126,8 +126,8 @@ class Twists:
         self._begin_leg(time, position)
 
         # A body twist that points straight ahead is what it claims to be, wherever the tide sets.
-        straight = self.in_body and abs(self._stated.imag) < _MISSED / 2 * self._stated.real
-        other = miss > _MISSED * length and miss > _BETTER * other_miss and not straight
+        straight = self.in_body and abs(self._stated.imag) < MISSED / 2 * self._stated.real
+        other = miss > MISSED * length and miss > BETTER * other_miss and not straight
         self._for_other_frame = self._for_other_frame + 1 if judged and other else 0
         disputed = judged and (miss > _WRONG * length) != self.wrong
         self._against = self._against + 1 if disputed else 0

@@ -9,12 +9,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from scbf_safety.kernels.geometry import FADED, faded_velocity
+from scbf_safety.lookahead.scales import TURN_AWAY
 from scbf_safety.model.bodies import Obstacles
 from scbf_safety.model.config import FilterConfig
 
 _STILL = 0.01  # of the lowest speed: anything slower is rounding or noise, and has no direction
 _CERTAIN = 0.05  # safety radii: a smaller spread would be a speck on the line
-_TURN_AWAY = 2.0  # rad that a vehicle may have to turn before it opens the distance
 _MARKS = 3  # ellipses on a prediction, each as much later as a vehicle needs to get clear
 _PIECES = 4  # of the path, from one mark to the next
 _MAX_AGENTS = 100  # from which nearness is measured, so that a large fleet stays cheap to draw
@@ -60,7 +60,7 @@ def _by_urgency(
 ) -> Iterator[Prediction]:
     limits, radii = config.limits, np.broadcast_to(obstacles.safety_radius, len(obstacles.ids))
     distance = np.abs(_complex(obstacles.position)[:, None] - agents[:_MAX_AGENTS]).min(axis=1)
-    to_clear = radii / limits.max_speed + _TURN_AWAY / limits.turn_rate
+    to_clear = radii / limits.max_speed + TURN_AWAY / limits.turn_rate
     reach = radii + (limits.max_speed + np.abs(_complex(obstacles.velocity))) * _MARKS * to_clear
     blamed = np.array([body in causes for body in obstacles.ids])
     rows = np.flatnonzero(blamed | (distance < reach))

@@ -10,6 +10,7 @@ from scbf_safety.fleet.fleet import Fleet
 from scbf_safety.picture.diagnostics import Incidents, Level, UnusableError
 from scbf_safety.picture.picture import OBSTACLE_ODOM_TOPIC, PLANS_TOPIC, TRACKS_TOPIC
 from scbf_safety.picture.reports import Odometry, Track
+from scbf_safety.picture.stamps import LONGEST_DELAY
 from scbf_safety.sensors.tf.carrier import Carrier
 from scbf_safety.sensors.tf.frames import Frames
 from scbf_safety.sensors.tf.moving import moved_odometry, moved_path, moved_track
@@ -17,7 +18,6 @@ from scbf_safety.sensors.tf.transform import IDENTITY, Transform
 from scbf_safety.sensors.tf.tree import Transforms
 
 _TF_STARTS = 2.0  # s from a topic's first message in which its transform may be on its way
-_FOREIGN = 3600.0  # s behind: such a stamp is of another clock, and the fleet uses the arrival
 
 
 class Placing:
@@ -35,7 +35,7 @@ class Placing:
 
     def time_of(self, now: float, stamp: float) -> float:
         """The stamp, or the arrival where the stamp is of no use."""
-        usable = stamp and -self._fleet.settings.source_timeout <= now - stamp <= _FOREIGN
+        usable = stamp and -self._fleet.settings.source_timeout <= now - stamp <= LONGEST_DELAY
         return stamp if usable else now
 
     def odometry(self, vehicle: str, topic: str, now: float, report: Odometry, body: str) -> None:

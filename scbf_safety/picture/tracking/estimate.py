@@ -43,7 +43,7 @@ class Estimate:
         "time",
         "variance",
         "velocity",
-    )  # fmt: skip
+    )
 
     def __init__(
         self, scales: Scales, time: float, position: complex, velocity: complex | None,

@@ -9,6 +9,7 @@ import numpy as np
 from scbf_safety.fleet.messages import read_odometry
 from scbf_safety.picture.diagnostics import UnusableError
 from scbf_safety.picture.motion import motion_of
+from scbf_safety.picture.twists import BETTER, MISSED
 from scbf_safety.recordings.bags import message_types as kinds
 from scbf_safety.recordings.bags.reader import Bag
 from scbf_safety.recordings.bags.scanning import Channel
@@ -17,8 +18,6 @@ from scbf_safety.settings.config import Settings
 
 _SAMPLES = 2_000  # messages of each vehicle
 _LEGS = 20  # few enough for the noise of positions not to count
-_MISSED = 0.15  # of the way sailed: a miss from which the other frame is worth a look
-_BETTER = 4.0  # times nearer that the other frame must come
 _STRAIGHT = 1 - math.cos(math.radians(5))
 
 
@@ -59,4 +58,4 @@ def _is_in_other_frame(bag: Bag, channel: Channel, in_body: bool) -> bool:
     reckoned = np.diff(time, axis=0) * (velocities[1:] + velocities[:-1]) / 2
     legs = np.array_split(np.diff(position, axis=0) - reckoned, _LEGS)
     miss, other_miss = np.abs([leg.sum(axis=0) for leg in legs]).sum(axis=0)
-    return bool(miss > _BETTER * other_miss and miss > _MISSED * np.abs(reckoned[:, 0]).sum())
+    return bool(miss > BETTER * other_miss and miss > MISSED * np.abs(reckoned[:, 0]).sum())
