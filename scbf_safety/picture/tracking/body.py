@@ -85,9 +85,11 @@ class Body:
         self._stands = -math.inf, 0.0, 0.0
         if track.position_error and self._is_coarse(scales, dt, track):
             return False
-        if track.id != self.track.id or dt < SAME_INSTANT:
+        # `confirm` leaves the estimate behind, so a late report can be newer than that, yet old.
+        is_old = dt < SAME_INSTANT or time < self.heard
+        if track.id != self.track.id or is_old:
             variance = max(variance, self._widen(scales, time, track) ** 2)
-        if dt < SAME_INSTANT:
+        if is_old:
             return False
         restamped = position == estimate.reported and self.is_restamped(scales, time, track)
         latest = self.state()

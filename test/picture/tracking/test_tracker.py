@@ -3,11 +3,11 @@
 import cmath
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from scbf_safety import Track
-from test.fleet.sea import fleet_of, obstacle
+from test.fleet.sea import fleet_of, obstacle, tell
 from test.picture.tracking.feed import covers, doubts, listen, noise, places
 
 V = 0.4 + 0.3j
@@ -166,3 +166,24 @@ def test_a_steady_dense_feed_gets_no_report_past_the_checks(field, wild):
 
     for step in listen(reports, 11, 0.1):
         assert covers(step, 100j + 0.5 * step.time)
+
+
+@settings(derandomize=True, max_examples=15, deadline=None)
+@example(delay=0.15, every=10, own_id=True)
+@given(delay=st.floats(0.01, 0.9), every=st.integers(1, 20), own_id=st.booleans())
+def test_a_late_second_sensor_never_turns_a_bodys_clock_back(delay, every, own_id):
+    def weaving(name, time):
+        swing = cmath.rect(20, time / 15)
+        return Track(name, time, complex(3 * time, 300 + swing.imag), complex(3, swing.real / 15))
+
+    limits = {"turn_rate": 0.3, "min_speed": 1, "max_speed": 2.5, "acceleration": 0.3}
+    fleet = fleet_of("a", limits=limits, separation=30)
+    for tick in range(10, 400):
+        now = tick / 10
+        tell(fleet, now, "a", 2 * now + 0j, speed=2)
+        fleet.tracks(now, "map", [weaving("camera", now)])
+        if tick % every == 0:
+            fleet.tracks(now, "map", [weaving("radar" if own_id else "camera", now - delay)])
+        step = fleet.step(now)
+        assert covers(step, weaving("", now).position, radius=29)
+        assert step.obstacles.forecasts is None or min(step.obstacles.forecasts.interval) >= 0
