@@ -104,7 +104,14 @@ class Inputs:
             self._subscribe(each, tick.input(each.topic))
         for each in routes:
             subscription = self._subscribe(each, partial(tick.deliver, each.topic))
-            tick.await_once(each.topic, subscription.get_publisher_count)
+            tick.await_once(each.topic, partial(self._is_latched, each.topic, subscription))
+
+    def _is_latched(self, topic: str, subscription: Any) -> bool:
+        """Whether a publisher that lockstep can hear exists. Humble's subscriptions cannot tell."""
+        if not self._node.count_publishers(subscription.topic_name):  # the cheaper question
+            return False
+        found = self._node.get_publishers_info_by_topic(topic)
+        return any(each.qos_profile.durability == qos.LATCHED.durability for each in found)
 
     def _regular(self, profiles: qos.Qos) -> Iterator[_Input]:
         config, has_fixes = self._adapter.settings.fleet, self._adapter.settings.sensors.fix_topic

@@ -1,4 +1,37 @@
+import pytest
+from geometry_msgs.msg import Twist
+from nav_msgs.msg import Path
+from rclpy.subscription import Subscription
+from rosgraph_msgs.msg import Clock
+
+from scbf_safety.msg import ObstacleTrackArray
 from scbf_safety.ros.lockstep import Tick
+from scbf_safety.ros.qos import LATCHED
+from test.ros.harness import odometry, twist
+
+
+def send_tick(probe):
+    report = odometry(probe, 0.0, 0.0, 0.0)
+    probe.send("/clock", Clock(clock=report.header.stamp), LATCHED)
+    probe.send("odom", report, LATCHED)
+    probe.send("obstacles", ObstacleTrackArray(), LATCHED)
+    probe.send("cmd_vel_nominal", twist(0.5, 0.1), LATCHED)
+
+
+@pytest.mark.parametrize("latched", [True, False])
+def test_a_tick_waits_for_a_route_that_it_can_hear_on_humble_too(
+    probe, start_filter, monkeypatch, latched
+):
+    monkeypatch.delattr(Subscription, "get_publisher_count", raising=False)  # as on Humble
+    planner = probe.create_publisher(Path, "route", LATCHED if latched else 1)
+    start_filter(agents=None, lockstep=True)
+    commands = probe.hear("cmd_vel", Twist)
+    send_tick(probe)
+    if latched:
+        probe.settle()
+        assert not commands
+        planner.publish(Path())
+    assert probe.until(lambda: commands) == [twist(0.5, 0.1)]
 
 
 def test_a_route_is_awaited_once_and_only_if_it_has_a_planner():
