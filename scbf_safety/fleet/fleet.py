@@ -62,8 +62,13 @@ class Fleet:
         """How many messages were unusable, by topic."""
         return self._incidents.dropped
 
-    def reset(self) -> None:
-        """Forget every report, command and plan."""
+    def reset(self, hold: float = 0.0) -> None:
+        """Forget every report, command and plan.
+
+        For `hold` seconds from the next message it then only listens, so that no command is judged
+        against a picture that is still half empty. Stops and the bypass work meanwhile.
+        """
+        self._hold = hold
         self._now = math.nan  # so the first call starts afresh, whatever its time
 
     def reconfigure(self, settings: Settings) -> None:
@@ -129,7 +134,7 @@ class Fleet:
         """Decide every agent's command."""
         now = self._advance(now)
         drift = self._current_drift(now)
-        snapshot = Snapshot(self.picture, self.settings, now, drift, self.enabled)
+        snapshot = Snapshot(self.picture, self.settings, now, drift, self.enabled, self._ready)
         self._rounds.stepped(snapshot.active)
         commands, result = self._decide(snapshot)
         if not self._open_loop:
@@ -194,7 +199,7 @@ class Fleet:
 
     def _start(self, now: float) -> None:
         settings = self.settings
-        self._now = now
+        self._now, self._ready, self._hold = now, now + self._hold, 0.0
         self.picture = Picture(settings, self._incidents, now)
         for name, agent in self.picture.agents.items():
             if name in self._topics:

@@ -30,8 +30,9 @@ class Snapshot:
     """
 
     def __init__(
-        self, picture: Picture, settings: Settings, now: float, drift: complex, enabled: bool
-    ) -> None:
+        self, picture: Picture, settings: Settings, now: float, drift: complex, enabled: bool,
+        ready: float,
+    ) -> None:  # fmt: skip
         self.unfiltered: dict[str, Twist] = {}
         self.active: set[str] = set()
         self.diagnostics: list[Diagnostic] = []
@@ -52,7 +53,7 @@ class Snapshot:
                 self.diagnostics += complaints.of_steering(agent)
             if wanted is not None and not (enabled and any(wanted)):
                 self.unfiltered[agent.id] = agent.within_turn_limit(wanted)
-            elif wanted is not None and located:
+            elif wanted is not None and located and now >= ready:
                 (following if agent.steering.follows else unresponsive).append((agent, wanted))
                 continue
             agent.turns_sent.clear()

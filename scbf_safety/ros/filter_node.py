@@ -25,6 +25,7 @@ from scbf_safety.ros.outputs import Outputs
 from scbf_safety.ros.pacing import Pacing
 from scbf_safety.ros.parameters import NODE_OPTIONS, FilterParameters
 from scbf_safety.ros.processes import READY
+from scbf_safety.ros.recovery import RecoveringNode
 from scbf_safety.ros.remaps import Remaps
 from scbf_safety.ros.spin import steady_timer
 from scbf_safety.ros.timeline import Timeline
@@ -35,13 +36,15 @@ from scbf_safety.sensors.adapter import Adapter
 _WATCH_PERIOD = 0.25  # s between looks at the graph
 
 
-class FilterNode(LifecycleNode):
+class FilterNode(RecoveringNode, LifecycleNode):
     """Listens once it is configured, and publishes only while it is active."""
 
+    _step_faults: list[Diagnostic]
+
     def __init__(self, config: Path | None = None) -> None:
-        super().__init__(NODE_NAME, **NODE_OPTIONS)
         self._wiring = ExitStack()
         self._configured = self._active = False
+        super().__init__(NODE_NAME, **NODE_OPTIONS)
         self._refusal = ""
         try:
             self._start(config)
@@ -101,6 +104,16 @@ class FilterNode(LifecycleNode):
         self._state_machine.destroy_when_not_in_use()
         super().destroy_node()
 
+    def start_afresh(self) -> None:
+        """Every live source speaks within `source_timeout`, and in lockstep within the tick."""
+        if self._configured:
+            fleet, self._step_faults = self._adapter.fleet, []
+            fleet.reset(hold=0.0 if self._lockstep else fleet.settings.source_timeout)
+
+    def report(self) -> None:
+        if self._active:
+            self._health.report(self.exceptions() + self._graph_faults + self._step_faults)
+
     def _release(self) -> None:
         self._configured = self._active = False
         self._wiring.close()
@@ -117,7 +130,7 @@ class FilterNode(LifecycleNode):
         self._pacing = Pacing(settings.filter.period)
         self._graph = GraphWatch(self, settings)
         self._obstacles = 0  # in the last step
-        self._step_faults: list[Diagnostic] = []
+        self._step_faults = []
         self._graph_faults: list[Diagnostic] = []
         self._health = Health(self, self._counters, wiring)
         self._outputs = Outputs(self, settings.fleet, self._lockstep, wiring)
@@ -135,18 +148,20 @@ class FilterNode(LifecycleNode):
         step = self._adapter.step(now)
         stamp = self._timeline.stamp_of(step.time)
         self._outputs.command(self._adapter.commands, stamp, self._inputs.frames)
-        self._whereabouts.tell(step, stamp)
-        self._outputs.explain(step, stamp, self._adapter.settings.filter)
+        with self.recovering(afresh=False):  # a fault in a picture for RViz must stop no command
+            self._whereabouts.tell(step, stamp)
+            self._outputs.explain(step, stamp, self._adapter.settings.filter)
         duration = 0.0 if self._lockstep else time.perf_counter() - started
         self._obstacles = len(step.obstacles.ids)
         self._step_faults = self._remaps.renamed(step.diagnostics)
         self._step_faults += self._pacing.note(now, duration) + self._timeline.faults(now)
-        self._health.report(self._graph_faults + self._step_faults)
+        self.report()
 
     def _watch(self) -> None:
         if self._active:
-            self._graph_faults = self._graph.look()
-            self._health.report(self._graph_faults + self._step_faults)
+            with self.recovering(afresh=False):
+                self._graph_faults = self._graph.look()
+            self.report()
 
     def _counters(self) -> dict[str, str]:
         counts = self._adapter.dropped.items()

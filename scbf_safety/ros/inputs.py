@@ -6,7 +6,6 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from nav_msgs.msg import Odometry, Path
-from rclpy.node import Node
 from rclpy.qos import QoSProfile
 from rosgraph_msgs.msg import Clock
 
@@ -17,6 +16,7 @@ from scbf_safety.picture.picture import OBSTACLE_ODOM_TOPIC, PLANS_TOPIC, TRACKS
 from scbf_safety.ros import qos
 from scbf_safety.ros.deferral import Deferral
 from scbf_safety.ros.lockstep import CLOCK_TOPIC, Tick
+from scbf_safety.ros.recovery import RecoveringNode
 from scbf_safety.ros.sensor_topics import SensorTopics
 from scbf_safety.ros.spin import steady_timer
 from scbf_safety.ros.timeline import Timeline
@@ -42,7 +42,7 @@ class Inputs:
     """
 
     def __init__(
-        self, node: Node, adapter: Adapter, timeline: Timeline, lifetime: ExitStack
+        self, node: RecoveringNode, adapter: Adapter, timeline: Timeline, lifetime: ExitStack
     ) -> None:
         self.frames: dict[str, str] = {}
         self._node, self._adapter, self._lifetime = node, adapter, lifetime
@@ -93,10 +93,13 @@ class Inputs:
 
         def on_tick(messages: dict[str, Any]) -> None:
             now = read_stamp(messages[CLOCK_TOPIC].clock)
-            for each in (*inputs, *routes):
-                if each.topic in messages:
-                    each.take(now, messages[each.topic])
-            step(now)
+            for _attempt in range(2):  # no other tick comes until this one is answered
+                with self._node.recovering():
+                    for each in (*inputs, *routes):
+                        if each.topic in messages:
+                            each.take(now, messages[each.topic])
+                    step(now)
+                    return
 
         tick = Tick(on_tick)
         clock = _Input(CLOCK_TOPIC, Clock, qos.LOCKSTEP.state, lambda _now, _message: None)

@@ -10,7 +10,6 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from nav_msgs.msg import Odometry
-from rclpy.node import Node
 from sensor_msgs.msg import NavSatFix
 
 from scbf_safety.errors import ConfigError
@@ -24,6 +23,7 @@ from scbf_safety.ros.conversions import tracks_message
 from scbf_safety.ros.graph import full_name
 from scbf_safety.ros.health import Health
 from scbf_safety.ros.parameters import NODE_OPTIONS, FilterParameters
+from scbf_safety.ros.recovery import RecoveringNode
 from scbf_safety.ros.spin import steady_timer
 from scbf_safety.ros.timeline import Timeline
 from scbf_safety.ros.whereabouts import own_ship_topic
@@ -40,7 +40,7 @@ _PATIENCE = 10.0  # s without a sentence, unless `feed_timeout` is set: a ship's
 _SIGNS_OF_LIFE = 3  # for each time that the filter waits for one
 
 
-class NmeaNode(Node):
+class NmeaNode(RecoveringNode):
     """It reads the filter's parameters, and publishes while a source is alive."""
 
     def __init__(self, config: Path | None = None) -> None:
@@ -56,9 +56,17 @@ class NmeaNode(Node):
         self._lifetime.close()
         super().destroy_node()
 
+    def start_afresh(self) -> None:
+        self._receiver = Receiver(self._settings)
+        if self._origin:
+            self._receiver.set_origin(self._origin)
+
+    def report(self) -> None:
+        self._health.report(self.exceptions() + self._faults(time.monotonic()))
+
     def _start(self, config: Path | None) -> None:
         served = NODE_NAME.join(full_name(self).rsplit(NMEA_NODE_NAME, 1))
-        settings = FilterParameters(self, config, section=served).settings()
+        self._settings = settings = FilterParameters(self, config, section=served).settings()
         if not settings.sensors.nmea_sources:
             raise ConfigError("nmea_sources must be set, such as to [gpsd] or [udp://:10110]")
         timeout, self._started = settings.fleet.feed_timeout, time.monotonic()
@@ -74,10 +82,10 @@ class NmeaNode(Node):
         self._receiver, self._frame = Receiver(settings), named_frame(settings)
         self._timeline = Timeline(self.get_clock())
         self._published = self._started
-        self._has_origin = settings.fleet.geo_origin is not None
+        self._origin = settings.fleet.geo_origin
         self._health = Health(self, self._counters, self._lifetime)
         self._tracks = self.create_publisher(ObstacleTrackArray, TRACKS_TOPIC, qos.LIVE.output)
-        if not self._has_origin:
+        if not self._origin:
             self.create_subscription(NavSatFix, GEO_ORIGIN_TOPIC, self._on_origin, qos.LATCHED)
         if topic := own_ship_topic(settings):
             self.create_subscription(Odometry, topic, self._on_own_ship, qos.LIVE.state, raw=True)
@@ -86,8 +94,8 @@ class NmeaNode(Node):
 
     def _on_origin(self, fix: NavSatFix) -> None:
         if on_earth(fix.latitude, fix.longitude):
-            self._receiver.set_origin((fix.latitude, fix.longitude))
-            self._has_origin = True
+            self._origin = fix.latitude, fix.longitude
+            self._receiver.set_origin(self._origin)
 
     def _on_own_ship(self, data: bytes) -> None:
         report, now = unpack_odometry(data)[0], self._timeline.now()
@@ -109,9 +117,9 @@ class NmeaNode(Node):
                 except UnusableError as error:
                     self._incidents.drop(steady, stream.name, error)
         # With every source dead, a message would tell the filter that all is well.
-        if now and self._has_origin and any(each.is_alive(steady) for each in self._streams):
+        if now and self._origin and any(each.is_alive(steady) for each in self._streams):
             self._publish(steady, now)
-        self._health.report(self._faults(steady))
+        self.report()
 
     def _publish(self, steady: float, now: float) -> None:
         batches, stamp_of = self._receiver.batches(now, _POLL), self._timeline.stamp_of
@@ -122,7 +130,7 @@ class NmeaNode(Node):
 
     def _faults(self, steady: float) -> list[Diagnostic]:
         faults = [fault for each in self._streams if (fault := each.fault(steady))]
-        if not self._has_origin and steady - self._started > self._patience:
+        if not self._origin and steady - self._started > self._patience:
             message = "no tracks can be placed until the filter has a fix, or geo_origin is set"
             faults.append(Diagnostic(Level.ERROR, f"{GEO_ORIGIN_TOPIC}: missing", message))
         return faults + self._incidents.current(steady)

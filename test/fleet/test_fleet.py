@@ -210,3 +210,10 @@ def test_no_message_makes_it_raise_or_send_nan_or_too_sharp_a_turn(events, extra
         for command in step.commands.values():
             assert all(map(math.isfinite, command))
             assert abs(command[TURN_RATE]) <= 0.5
+
+
+def test_after_a_reset_with_a_hold_it_listens_before_it_commands():
+    fleet = fleet_of("a")
+    fleet.reset(hold=1.0)
+    commanded = {step.time: bool(step.commands) for step in voyage(fleet, {"a": Boat(0j, 0)}, 2, 5)}
+    assert commanded == {time: time >= 6 for time in commanded}

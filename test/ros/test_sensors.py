@@ -25,6 +25,7 @@ from examples.boat.gpsd import free_port
 from scbf_safety.errors import ConfigError
 from scbf_safety.msg import FilterStatus, ObstacleTrackArray
 from scbf_safety.ros.nmea_node import NmeaNode
+from scbf_safety.sensors.nmea import receiver
 from test.ros.harness import Boat, level, odometry, twist
 from test.sensors.lidar.scenes import as_points, post, sweep
 from test.sensors.nmea import sentences
@@ -122,6 +123,17 @@ def test_garbage_and_silence_of_an_nmea_source_reach_the_diagnostics(
         probe.until(lambda name=name: level(faults.get(name)) > 0)
     transmit.lines = sentences.rmc(0j)
     probe.until(lambda: level(faults["obstacles: silent"]) == 0)
+
+
+def test_an_exception_does_not_end_the_nmea_node(probe, config_file, transmit, monkeypatch):
+    probe.host(NmeaNode(config_file(nmea_sources=[transmit.source], geo_origin=[56, 12])))
+    faults, heard = probe.faults(), probe.hear("obstacles", ObstacleTrackArray)
+    transmit.lines = sentences.rmc(0j)
+    with monkeypatch.context() as patch:
+        patch.setattr(receiver.Receiver, "hear", lambda *_arguments: 1 / 0)
+        assert "ZeroDivisionError" in probe.until(lambda: faults.get("internal: exception")).message
+    heard.clear()
+    probe.until(lambda: heard)
 
 
 def test_the_nmea_node_needs_a_source(probe, config_file):
