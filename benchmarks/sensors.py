@@ -28,10 +28,10 @@ from std_msgs.msg import Float64, Header
 from benchmarks.dds import cpu_time
 from examples.boat.gpsd import free_port
 from scbf_safety.files.projection import LocalPlane
+from scbf_safety.model.units import KNOT
 from scbf_safety.ros.domain import private_domain
 from scbf_safety.ros.processes import node_process
 from scbf_safety.ros.spin import ros_context, spin
-from scbf_safety.sim.nautical import KNOT
 
 PERIOD, SPEED, ORIGIN = 0.1, 2.0, (56.0, 12.0)
 RINGS, COLUMNS, VESSELS = 64, 1563, 500

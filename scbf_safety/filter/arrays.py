@@ -6,9 +6,6 @@ from numpy.typing import ArrayLike
 from scbf_safety.errors import InputError
 from scbf_safety.kernels.tables import Floats
 
-# No real quantity comes near this, and squares of smaller ones stay exact enough.
-LARGEST_VALUE = 1e12
-
 
 def stage(column: Floats, value: ArrayLike, name: str, ids: tuple[str, ...]) -> None:
     """Copy `value` into `column`, or raise an `InputError` if it has another shape."""

@@ -4,14 +4,19 @@ import math
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from scbf_safety.errors import InputError
-from scbf_safety.filter.arrays import LARGEST_VALUE, refuse, stage
+from scbf_safety.filter.arrays import refuse, stage
 from scbf_safety.kernels.records import Body
-from scbf_safety.kernels.tables import Floats, Table
+from scbf_safety.kernels.tables import Table
 from scbf_safety.lookahead.predict.route import fit_route
-from scbf_safety.model.bodies import MAX_ROUTE_POINTS, Agents, Forecasts, Obstacles
+from scbf_safety.model.bodies import (
+    LARGEST_VALUE,
+    Agents,
+    Forecasts,
+    Obstacles,
+    checked_route,
+)
 from scbf_safety.model.roster import Roster
 
 _FORECAST = ("turn_rate", "surge", "duration", "spread", "spread", "age", "interval")
@@ -31,21 +36,6 @@ def add_extras(
         if line >= roster.agents:
             raise InputError(f"agents.routes has {name!r}, which is not an agent's id")
         fit_route(bodies, line, checked_route(name, route), drift)
-
-
-def checked_route(agent: str, route: ArrayLike) -> Floats:
-    """The (k, 2) points of a route, or an `InputError`."""
-    try:
-        points = np.require(route, float, ["C", "W"]) if np.size(route) else np.empty((0, 2))
-    except (TypeError, ValueError, OverflowError):
-        points = np.empty(0)
-    if points.ndim != 2 or points.shape[1] != 2:
-        raise InputError(f"the route of {agent} must be (k, 2) rows of x and y")
-    if len(points) > MAX_ROUTE_POINTS:
-        raise InputError(f"the route of {agent} has over {MAX_ROUTE_POINTS:,} points")
-    if not np.abs(points).max(initial=0) < LARGEST_VALUE:
-        raise InputError(f"the route of {agent} has a point that is not finite")
-    return points
 
 
 def _add_heights(bodies: Table[Body], roster: Roster, agents: Agents, obstacles: Obstacles) -> None:

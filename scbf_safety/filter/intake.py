@@ -7,14 +7,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from scbf_safety.errors import InputError
-from scbf_safety.filter.arrays import LARGEST_VALUE, stage
+from scbf_safety.filter.arrays import stage
 from scbf_safety.filter.extras import add_extras
 from scbf_safety.filter.gains import gains_for
 from scbf_safety.kernels.geometry import clip, norm, unit
 from scbf_safety.kernels.jit import entry_point
 from scbf_safety.kernels.records import BODY, Body
 from scbf_safety.kernels.tables import Floats, Integers, Table, zero_table
-from scbf_safety.model.bodies import Agents, Obstacles
+from scbf_safety.model.bodies import LARGEST_VALUE, Agents, Obstacles
 from scbf_safety.model.config import FilterConfig
 from scbf_safety.model.roster import Roster
 from scbf_safety.paper.barrier import printed_penalty, tight_penalty

@@ -10,9 +10,8 @@ from numpy.typing import NDArray
 
 from scbf_safety.fleet.step import Step
 from scbf_safety.model.status import Status
+from scbf_safety.model.units import NANOSECONDS
 from scbf_safety.picture.reports import Odometry, Track, Twist, position_error_of
-
-NANOSECONDS = 1_000_000_000
 
 
 def read_stamp(stamp: Any) -> float:

@@ -6,6 +6,7 @@ from scbf_safety.kernels.jit import kernel
 
 TINY = 1e-12
 FADED = 3.0  # time constants, after which 95% of a manoeuvre is over
+TURN_AWAY = 2.0  # rad that a vehicle may have to turn before it opens the distance
 
 
 @kernel

@@ -2,7 +2,7 @@
 
 import math
 
-from scbf_safety.kernels.geometry import norm
+from scbf_safety.kernels.geometry import TURN_AWAY, norm
 from scbf_safety.kernels.jit import kernel
 from scbf_safety.kernels.records import Body
 from scbf_safety.lookahead.records import Settings
@@ -25,8 +25,7 @@ _EARLY_ALERT = 7.0  # the same with a passing side, which the other vessel shoul
 _SHORE_HORIZON = 12.0  # time scales: far enough to see round an island or through a channel
 _REACTIONS_PER_TIME_SCALE = 3.0  # at most, so that a slow response lengthens the horizons too
 
-TURN_AWAY = 2.0  # rad that a vehicle may have to turn before it opens the distance
-_OPENING = 0.5  # separations that it must then have the time to open
+_OPENING = 0.5  # separations that a vehicle must have the time to open, once it has turned away
 _DELAY_ERROR = 0.1  # of the declared delay, for a vehicle that answers sooner or later than that
 
 _LOITER_RADIUS = 1.1  # tightest circles, which leaves some turn rate for corrections

@@ -4,13 +4,15 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from scbf_safety.errors import InputError
 
 MAX_AGENTS = 2_000
 MAX_OBSTACLES = 10_000
 MAX_ROUTE_POINTS = 20_000
+# No real quantity comes near this, and squares of smaller ones stay exact enough.
+LARGEST_VALUE = 1e12
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,3 +97,18 @@ def finite_vector(name: str, value: ArrayLike, error: type[InputError] = InputEr
     if vector.shape != (2,) or not np.isfinite(vector).all():
         raise error(f"{name} must be two finite numbers, east and north, not {value!r}")
     return complex(*vector)
+
+
+def checked_route(agent: str, route: ArrayLike) -> NDArray[np.float64]:
+    """The (k, 2) points of a route, or an `InputError`."""
+    try:
+        points = np.require(route, float, ["C", "W"]) if np.size(route) else np.empty((0, 2))
+    except (TypeError, ValueError, OverflowError):
+        points = np.empty(0)
+    if points.ndim != 2 or points.shape[1] != 2:
+        raise InputError(f"the route of {agent} must be (k, 2) rows of x and y")
+    if len(points) > MAX_ROUTE_POINTS:
+        raise InputError(f"the route of {agent} has over {MAX_ROUTE_POINTS:,} points")
+    if not np.abs(points).max(initial=0) < LARGEST_VALUE:
+        raise InputError(f"the route of {agent} has a point that is not finite")
+    return points

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from scbf_safety.errors import InputError
-from scbf_safety.filter.extras import checked_route
+from scbf_safety.model.bodies import checked_route
 from scbf_safety.picture.agent import Agent
 from scbf_safety.picture.diagnostics import Incidents, UnusableError
 from scbf_safety.picture.frames import CommonFrame

@@ -1,6 +1,6 @@
 """The sizes from which every check's threshold follows, so that it suits a kayak and a jet."""
 
-from scbf_safety.lookahead.scales import TURN_AWAY
+from scbf_safety.kernels.geometry import TURN_AWAY
 from scbf_safety.settings.config import Settings
 
 _GROWTH_PER_SPEED = 0.1  # a course that is 6° off, or a speed that is 10% off

@@ -12,8 +12,8 @@ from typing import Any
 from scbf_safety.errors import InputError
 from scbf_safety.files.documents import lookup
 from scbf_safety.files.tables import folded
+from scbf_safety.model.units import KNOT
 from scbf_safety.recordings.ships import is_number
-from scbf_safety.sim.nautical import KNOT
 
 _RENAMED = {"targetship": "targetShips", "startpose": "initial", "speed": "sog", "course": "cog"}
 _ANGLES = ("latitude", "longitude", "cog", "heading")

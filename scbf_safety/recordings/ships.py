@@ -7,7 +7,7 @@ from typing import Any, TypeGuard
 from scbf_safety.errors import InputError
 from scbf_safety.files.documents import lookup
 from scbf_safety.files.projection import LocalPlane, on_earth
-from scbf_safety.sim.nautical import KNOT
+from scbf_safety.model.units import KNOT
 
 _SAME_PLACE = 1.0  # m
 

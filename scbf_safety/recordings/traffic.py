@@ -7,9 +7,10 @@ from typing import Any
 from scbf_safety.errors import InputError
 from scbf_safety.files.documents import lookup
 from scbf_safety.files.projection import LocalPlane
+from scbf_safety.model.units import KNOT
 from scbf_safety.recordings.early_situations import modernised
 from scbf_safety.recordings.ships import Ship, is_number, read_ship, start_of
-from scbf_safety.sim.nautical import HALF_MILE, KNOT, SHIP_PERIOD, SHIP_TURN_RATE
+from scbf_safety.sim.nautical import HALF_MILE, SHIP_PERIOD, SHIP_TURN_RATE
 
 OWN_SHIP = "own_ship"
 _ACCELERATION = 0.02

@@ -8,8 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from scbf_safety.kernels.geometry import FADED, faded_velocity
-from scbf_safety.lookahead.scales import TURN_AWAY
+from scbf_safety.kernels.geometry import FADED, TURN_AWAY, faded_velocity
 from scbf_safety.model.bodies import Obstacles
 from scbf_safety.model.config import FilterConfig
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from scbf_safety.fleet.messages import NANOSECONDS
+from scbf_safety.model.units import NANOSECONDS
 from scbf_safety.picture.diagnostics import Diagnostic, Incidents, Level
 from scbf_safety.picture.reports import Odometry, Track
 

@@ -7,7 +7,8 @@ from typing import Any
 from rclpy.node import Node
 from rclpy.time import Time
 
-from scbf_safety.fleet.messages import NANOSECONDS, read_stamp
+from scbf_safety.fleet.messages import read_stamp
+from scbf_safety.model.units import NANOSECONDS
 from scbf_safety.ros.timeline import Timeline
 from scbf_safety.sensors.messages import read_transform
 from scbf_safety.sensors.tf.transform import Transform

@@ -16,8 +16,9 @@ from nav_msgs.msg import Path
 from numpy.typing import NDArray
 from rclpy.serialization import deserialize_message
 
-from scbf_safety.fleet.messages import NANOSECONDS, read_odometry, read_route, read_twist
+from scbf_safety.fleet.messages import read_odometry, read_route, read_twist
 from scbf_safety.model.bodies import MAX_ROUTE_POINTS
+from scbf_safety.model.units import NANOSECONDS
 from scbf_safety.picture.reports import Odometry, Twist, position_error_of
 
 _LITTLE_ENDIAN = b"\x00\x01"

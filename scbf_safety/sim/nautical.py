@@ -1,8 +1,7 @@
-"""Nautical units, and the ship that the standard encounter problems assume."""
+"""The ship that the standard encounter problems assume."""
 
 import math
 
-KNOT = 1852 / 3600
 HALF_MILE = 926.0
 SHIP_TURN_RATE = math.radians(0.6)  # a turning circle of 1.2 km across at 12 kn
 SHIP_PERIOD = 5.0

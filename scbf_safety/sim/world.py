@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from scbf_safety.fleet.messages import NANOSECONDS
 from scbf_safety.model.bodies import Agents, Obstacles
+from scbf_safety.model.units import NANOSECONDS
 from scbf_safety.picture.diagnostics import Diagnostic
 from scbf_safety.picture.reports import Odometry, Track, planar_odometry
 from scbf_safety.sim.faults.helms import FaultyHelm

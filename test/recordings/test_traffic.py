@@ -5,10 +5,10 @@ from pathlib import Path
 import pytest
 
 from scbf_safety.errors import InputError
+from scbf_safety.model.units import KNOT
 from scbf_safety.recordings.scenarios import load_scenario
 from scbf_safety.sim.loop import Simulation
 from scbf_safety.sim.metrics import Metrics
-from scbf_safety.sim.nautical import KNOT
 
 SAMPLES = Path(__file__).parents[3] / "shared" / "data" / "traffic"
 DEGREE = 110_574.28  # of latitude at the equator, m

@@ -11,6 +11,7 @@ from pathlib import Path
 from scbf_safety.errors import InputError
 from scbf_safety.files.projection import on_earth
 from scbf_safety.files.tables import Table, folded, number, ungrouped
+from scbf_safety.model.units import KNOT
 from scbf_safety.recordings.ais.clock import Clock, cell_at
 from scbf_safety.recordings.ais.columns import REQUIRED, Columns, in_si
 from scbf_safety.sensors.nmea.report import (
@@ -20,7 +21,6 @@ from scbf_safety.sensors.nmea.report import (
     long_range,
     position_report,
 )
-from scbf_safety.sim.nautical import KNOT
 
 SAMPLE_ROWS = 1_000  # these settle what a column holds
 # NOAA read AIS's unsigned tenths as signed numbers: 12 bits of course, 10 of speed.

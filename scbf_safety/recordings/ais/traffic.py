@@ -9,9 +9,9 @@ from itertools import islice
 import numpy as np
 
 from scbf_safety.files.projection import LocalPlane
+from scbf_safety.model.units import KNOT
 from scbf_safety.sensors.nmea.report import AT_REST, AisReport, defers
 from scbf_safety.settings.config import Settings
-from scbf_safety.sim.nautical import KNOT
 from scbf_safety.sim.traffic import Sighting
 
 MAX_REPORTS = 1_000_000  # within a scenario's time and range

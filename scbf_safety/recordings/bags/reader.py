@@ -13,7 +13,7 @@ from typing import Any
 from rosbags.serde import SerdeError
 
 from scbf_safety.errors import InputError
-from scbf_safety.fleet.messages import NANOSECONDS
+from scbf_safety.model.units import NANOSECONDS
 from scbf_safety.recordings.bags.formats import Source, sources_of
 from scbf_safety.recordings.bags.indexed import DeclinedError
 from scbf_safety.recordings.bags.locating import storage_files

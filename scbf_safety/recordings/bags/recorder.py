@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 from rosbags.rosbag2 import CompressionFormat, CompressionMode, StoragePlugin, Writer
 
-from scbf_safety.fleet.messages import NANOSECONDS, status_fields, z_field
+from scbf_safety.fleet.messages import status_fields, z_field
 from scbf_safety.fleet.step import Step
+from scbf_safety.model.units import NANOSECONDS
 from scbf_safety.names import STATUS_TOPIC
 from scbf_safety.picture.picture import TRACKS_TOPIC
 from scbf_safety.picture.reports import Odometry, Track, Twist

@@ -6,10 +6,10 @@ from collections import Counter
 from dataclasses import dataclass
 
 from scbf_safety.files.projection import LocalPlane, on_earth
+from scbf_safety.model.units import KNOT
 from scbf_safety.picture.diagnostics import Level, UnusableError
 from scbf_safety.picture.reports import Track
 from scbf_safety.sensors.nmea.report import from_north
-from scbf_safety.sim.nautical import KNOT
 
 # The distance unit in metres. The speed unit is that an hour.
 _UNITS = {"K": 1000.0, "N": 1852.0, "S": 1609.344}

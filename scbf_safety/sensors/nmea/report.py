@@ -6,7 +6,7 @@ from enum import Enum
 from typing import NamedTuple
 
 from scbf_safety.files.projection import on_earth
-from scbf_safety.sim.nautical import KNOT
+from scbf_safety.model.units import KNOT
 
 _SPEED_UNKNOWN = 102.25  # AIS sends 102.3 kn
 AT_REST = 0.3 * KNOT

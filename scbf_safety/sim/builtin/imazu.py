@@ -7,7 +7,8 @@ transcriptions that agree. In them, problems 8 and 22 repeat 5 and 15.
 import math
 from typing import Any
 
-from scbf_safety.sim.nautical import HALF_MILE, KNOT, SHIP_PERIOD, SHIP_TURN_RATE
+from scbf_safety.model.units import KNOT
+from scbf_safety.sim.nautical import HALF_MILE, SHIP_PERIOD, SHIP_TURN_RATE
 
 _FULL, _SLOW = 12 * KNOT, 8.4 * KNOT
 _TIME_TO_MEET = 1800.0

@@ -8,9 +8,9 @@ import tracemalloc
 import pytest
 
 from scbf_safety.errors import InputError
+from scbf_safety.model.units import KNOT
 from scbf_safety.recordings.ais.columns import FOOT
 from scbf_safety.recordings.ais.log import AisLog
-from scbf_safety.sim.nautical import KNOT
 
 NOON = 1_718_452_800
 ROWS = [{"mmsi": 7, "time": NOON + k, "lat": 55.0 + k, "lon": 4.0} for k in range(2)]

@@ -6,8 +6,8 @@ import pytest
 from pyais import encode_dict
 
 from scbf_safety.errors import InputError
+from scbf_safety.model.units import KNOT
 from scbf_safety.recordings.ais.log import AisLog
-from scbf_safety.sim.nautical import KNOT
 
 NOON = 1_718_452_800.0  # 2024-06-15 12:00 UTC
 MOTION = {"mmsi": 219000001, "lat": 55.5, "lon": -4.25, "speed": 10, "course": 250}

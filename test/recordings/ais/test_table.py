@@ -3,8 +3,8 @@ import math
 import pytest
 
 from scbf_safety.errors import InputError
+from scbf_safety.model.units import KNOT
 from scbf_safety.recordings.ais.log import AisLog
-from scbf_safety.sim.nautical import KNOT
 
 NOON = 1_718_452_800.0  # 2024-06-15 12:00 UTC
 HEADER = "MMSI,BaseDateTime,LAT,LON,SOG,COG,Heading,VesselName"

@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 
 from scbf_safety.errors import InputError
+from scbf_safety.model.units import KNOT
 from scbf_safety.recordings.ais.traffic import RecordedTraffic
 from scbf_safety.recordings.scenarios import load_scenario
 from scbf_safety.sim.loop import Simulation
-from scbf_safety.sim.nautical import KNOT
 from scbf_safety.sim.traffic import Sighting
 from scbf_safety.sim.world import World
 

@@ -8,11 +8,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from scbf_safety.model.units import KNOT
 from scbf_safety.picture.diagnostics import UnusableError
 from scbf_safety.sensors.nmea import vessels
 from scbf_safety.sensors.nmea.receiver import REPEAT, Receiver
 from scbf_safety.sensors.nmea.stream import Lines, sentences_in
-from scbf_safety.sim.nautical import KNOT
 from test.fleet.sea import settings_with
 from test.sensors.nmea.sentences import ORIGIN, dimensions, position, rmc, sentence, tll, ttm
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from scbf_safety.fleet.messages import NANOSECONDS
+from scbf_safety.model.units import NANOSECONDS
 from scbf_safety.recordings.bags.message_types import ros2_name
 from scbf_safety.recordings.bags.scanning import (
     Channel,
