@@ -9,8 +9,8 @@ from geometry_msgs.msg import Twist
 from nav_msgs.msg import Odometry
 from rclpy.node import Node
 
-from scbf_safety.picture.reports import TURN_RATE, planar_odometry
-from scbf_safety.ros.wire import Commands, pack_odometry
+from scbf_safety.model.reports import TURN_RATE, planar_odometry
+from scbf_safety.ros.shared.wire import Commands, pack_odometry
 
 PERIOD, SPEED, TURN_LIMIT, SEPARATION = 0.1, 2.0, 0.5, 10.0
 SETTINGS = {

@@ -23,17 +23,17 @@ from rclpy.node import Node
 from rosgraph_msgs.msg import Clock
 
 from scbf_safety import SafetyFilter
-from scbf_safety.fleet.messages import read_stamp
+from scbf_safety.inputs.messages import read_stamp
 from scbf_safety.msg import Plan
 from scbf_safety.names import STATUS_TOPIC
-from scbf_safety.recordings.scenarios import load_scenario
-from scbf_safety.report.findings import findings, verdict
 from scbf_safety.ros.domain import private_domain
 from scbf_safety.ros.processes import node_process, own_filter, ros_arguments
-from scbf_safety.ros.simulator_node import SimulatorNode
+from scbf_safety.ros.shared.wire import unpack_odometry
+from scbf_safety.ros.simulation.simulator_node import SimulatorNode
 from scbf_safety.ros.spin import ros_context, spin
-from scbf_safety.ros.wire import unpack_odometry
-from scbf_safety.sim.metrics import Metrics
+from scbf_safety.tools.recordings.scenarios import load_scenario
+from scbf_safety.tools.report.findings import findings, verdict
+from scbf_safety.tools.sim.metrics import Metrics
 
 PERIOD, SPEED, LOSS, DELAY = 0.2, 0.55, 0.2, 2
 BOAT = {"turn_rate": 0.5, "min_speed": SPEED, "max_speed": SPEED, "acceleration": 0}

@@ -7,7 +7,7 @@ import numpy as np
 from benchmarks.planners import any_planner
 from benchmarks.voyage import Target, Voyage
 from scbf_safety import AgentOverride, FilterConfig, Limits, Uncertainty
-from scbf_safety.sim.schema import Conditions
+from scbf_safety.tools.sim.schema import Conditions
 
 Random = np.random.Generator
 

@@ -14,8 +14,8 @@ import numpy as np
 
 from benchmarks.families import any_vehicle, crossing, interceptors
 from benchmarks.voyage import sail
-from scbf_safety.recordings.scenarios import load_scenario
-from scbf_safety.sim.loop import Simulation
+from scbf_safety.tools.recordings.scenarios import load_scenario
+from scbf_safety.tools.sim.loop import Simulation
 
 _RECIPROCAL, _ABAFT_THE_BEAM, _ALTERATION = np.radians([15, 112.5, 5])
 

@@ -10,7 +10,7 @@ import numpy as np
 from cbfpy import CBF, CBFConfig
 
 from scbf_safety import Agents, FilterConfig, Obstacles
-from scbf_safety.filter.gains import gains_for
+from scbf_safety.decision.filter.gains import gains_for
 
 
 class _Barrier(CBFConfig):

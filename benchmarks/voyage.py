@@ -8,8 +8,8 @@ import numpy as np
 
 from benchmarks.planners import Planner
 from scbf_safety import Agents, FilterConfig, FilterResult, Obstacles, SafetyFilter
-from scbf_safety.sim.schema import Conditions
-from scbf_safety.sim.unicycles import Unicycles
+from scbf_safety.tools.sim.schema import Conditions
+from scbf_safety.tools.sim.unicycles import Unicycles
 
 
 @dataclass(frozen=True)

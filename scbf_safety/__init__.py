@@ -37,29 +37,29 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
+    from scbf_safety.decision.filter.result import FilterResult, PairState
+    from scbf_safety.decision.filter.safety_filter import SafetyFilter
     from scbf_safety.errors import ConfigError, InputError
-    from scbf_safety.filter.result import FilterResult, PairState
-    from scbf_safety.filter.safety_filter import SafetyFilter
     from scbf_safety.fleet.fleet import Fleet
-    from scbf_safety.fleet.step import Step
     from scbf_safety.model.bodies import Agents, Forecasts, Obstacles
     from scbf_safety.model.config import AgentOverride, FilterConfig, Limits, Uncertainty
+    from scbf_safety.model.diagnostics import Diagnostic, Level
+    from scbf_safety.model.reports import Odometry, Track
     from scbf_safety.model.status import Status
-    from scbf_safety.picture.diagnostics import Diagnostic, Level
-    from scbf_safety.picture.reports import Odometry, Track
+    from scbf_safety.outputs.step import Step
     from scbf_safety.settings.building import build_settings
 else:
     _MODULES = {
         "errors": ("ConfigError", "InputError"),
-        "filter.result": ("FilterResult", "PairState"),
-        "filter.safety_filter": ("SafetyFilter",),
+        "decision.filter.result": ("FilterResult", "PairState"),
+        "decision.filter.safety_filter": ("SafetyFilter",),
         "fleet.fleet": ("Fleet",),
-        "fleet.step": ("Step",),
+        "outputs.step": ("Step",),
         "model.bodies": ("Agents", "Forecasts", "Obstacles"),
         "model.config": ("AgentOverride", "FilterConfig", "Limits", "Uncertainty"),
         "model.status": ("Status",),
-        "picture.diagnostics": ("Diagnostic", "Level"),
-        "picture.reports": ("Odometry", "Track"),
+        "model.diagnostics": ("Diagnostic", "Level"),
+        "model.reports": ("Odometry", "Track"),
         "settings.building": ("build_settings",),
     }
 

@@ -13,20 +13,25 @@ LAYERS = (
     {"moved"},
     {"kernels"},
     {"model"},
-    {"paper", "qp"},
-    {"lookahead"},
-    {"filter"},
+    {"paper", "decision/qp"},
+    {"decision/lookahead"},
+    {"decision/filter"},
     {"files"},
     {"settings"},
-    {"picture"},
-    {"fleet", "guidance"},
+    {"world"},
+    {"inputs", "decision"},
+    {"outputs"},
+    {"fleet"},
     {"__init__"},
-    {"sim"},
     {"sensors"},
-    {"recordings", "report"},
-    {"calibration", "assessment"},
-    {"msg"},
-    {"ros"},
+    {"tools", "tools/files", "tools/guidance"},
+    {"tools/sim"},
+    {"tools/recordings", "tools/report"},
+    {"tools/calibration", "tools/assessment"},
+    {"msg", "recordings"},
+    {"ros/spin", "ros/domain", "ros/processes"},
+    {"ros", "ros/shared"},
+    {"ros/filter_node", "ros/nmea_node", "ros/simulation"},
     {"cli"},
 )
 DEPTH = {part: depth for depth, layer in enumerate(LAYERS) for part in layer}
@@ -37,7 +42,7 @@ EXCUSED = {
     "dependencies.py": {"pathlib"},
     "kernels/cache.py": {"os", "pathlib"},
     "kernels/sources.py": {"pathlib"},
-    "filter/safety_filter.py": {"time"},
+    "decision/filter/safety_filter.py": {"time"},
 }
 
 
@@ -51,18 +56,26 @@ def imports(module):
             yield from ([*node.module.split("."), alias.name] for alias in node.names)
 
 
-def part_of(module):
-    return module.parts[0].removesuffix(".py")
+def part_of(names):
+    """The innermost part that holds a module, given by its names below the package."""
+    return next((part for k in (2, 1) if (part := "/".join(names[:k])) in DEPTH), "__init__")
 
 
-@pytest.mark.parametrize("part", sorted({part_of(module) for module in MODULES}))
+PARTS = {module: part_of(module.with_suffix("").parts) for module in MODULES}
+
+
+def test_every_folder_has_a_layer():
+    assert [str(module) for module, part in PARTS.items() if part == "__init__"] == ["__init__.py"]
+
+
+@pytest.mark.parametrize("part", sorted(set(PARTS.values())))
 def test_a_part_imports_only_what_lies_beneath_it(part):
-    for module in (module for module in MODULES if part_of(module) == part):
+    for module in (module for module in MODULES if PARTS[module] == part):
         for top, *rest in imports(module):
             if top == "scbf_safety":
-                used = rest[0] if rest and rest[0] in DEPTH else "__init__"
+                used = part_of(rest)
                 assert used == part or DEPTH[used] < DEPTH[part], f"{module} imports {used}"
             if top == "rclpy" or top.endswith(("_msgs", "_srvs", "_interfaces")):
-                assert part == "ros", f"{module} imports {top}"
-            if DEPTH[part] <= DEPTH["filter"] and top in NO_FILES_OR_CLOCK:
+                assert part.startswith("ros"), f"{module} imports {top}"
+            if DEPTH[part] <= DEPTH["decision/filter"] and top in NO_FILES_OR_CLOCK:
                 assert top in EXCUSED.get(module.as_posix(), ()), f"{module} imports {top}"

@@ -5,9 +5,9 @@ from PIL import Image
 
 from docs.pictures import encounter
 from docs.pictures.__main__ import PICTURES
-from scbf_safety.recordings.scenarios import load_scenario
-from scbf_safety.sim.loop import Simulation
-from scbf_safety.sim.metrics import Metrics
+from scbf_safety.tools.recordings.scenarios import load_scenario
+from scbf_safety.tools.sim.loop import Simulation
+from scbf_safety.tools.sim.metrics import Metrics
 from test.test_docs import ROOT
 
 IMAGES = ROOT / "docs" / "images"

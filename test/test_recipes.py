@@ -8,11 +8,11 @@ import pytest
 import yaml
 
 from scbf_safety import Fleet, build_settings
-from scbf_safety.picture.reports import planar_odometry, planar_twist
+from scbf_safety.inputs.sensor_messages import sources_of
+from scbf_safety.model.reports import planar_odometry, planar_twist
 from scbf_safety.sensors.adapter import Adapter
-from scbf_safety.sensors.messages import sources_of
 from scbf_safety.settings.building import read_settings
-from test.sensors import making
+from test.inputs import making
 
 ROOT = Path(__file__).parents[1]
 PAGE = (ROOT / "docs" / "integration.md").read_text(encoding="utf-8")

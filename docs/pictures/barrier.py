@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from docs.pictures import style
 from docs.pictures.style import BLUE, GREEN, GREY, RED
 from scbf_safety.paper.barrier import h1, h2, printed_penalty
-from scbf_safety.recordings.scenarios import load_scenario
-from scbf_safety.sim.loop import Simulation
+from scbf_safety.tools.recordings.scenarios import load_scenario
+from scbf_safety.tools.sim.loop import Simulation
 
 # A lower γ0 than the scenario's, which makes the barrier's reach easy to see.
 _SPEED, _LIMIT, _GAMMA0, _THETA = 0.55, 15.0, 0.06, np.pi / 4

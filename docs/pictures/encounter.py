@@ -11,10 +11,10 @@ from PIL import Image
 from docs.pictures import style
 from docs.pictures.style import AMBER, BLUE, GREY, RED
 from scbf_safety import FilterConfig, Status
-from scbf_safety.recordings.scenarios import load_scenario
-from scbf_safety.sim.loop import Simulation
-from scbf_safety.sim.record import Frame
-from scbf_safety.sim.separation import approaches
+from scbf_safety.tools.recordings.scenarios import load_scenario
+from scbf_safety.tools.sim.loop import Simulation
+from scbf_safety.tools.sim.record import Frame
+from scbf_safety.tools.sim.separation import approaches
 
 SCENARIO = str(Path(__file__).with_suffix(".yaml"))
 _STILLS, _MILLISECONDS, _LAST_MILLISECONDS = 60, 100, 1500

@@ -47,14 +47,14 @@ def register(commands: Any) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from scbf_safety.assessment.assess import Series, assess
-    from scbf_safety.assessment.findings import findings, headline
-    from scbf_safety.assessment.results import ENTRIES, PAGE
-    from scbf_safety.assessment.vehicle import read_vehicle
-    from scbf_safety.assessment.waters import read_waters
-    from scbf_safety.assessment.workers import cores
-    from scbf_safety.files.output import output_folder
-    from scbf_safety.recordings.ais.log import AisLog
+    from scbf_safety.tools.assessment.assess import Series, assess
+    from scbf_safety.tools.assessment.findings import findings, headline
+    from scbf_safety.tools.assessment.results import ENTRIES, PAGE
+    from scbf_safety.tools.assessment.vehicle import read_vehicle
+    from scbf_safety.tools.assessment.waters import read_waters
+    from scbf_safety.tools.assessment.workers import cores
+    from scbf_safety.tools.files.output import output_folder
+    from scbf_safety.tools.recordings.ais.log import AisLog
 
     vehicle = read_vehicle(args.config, args.agent, args.speed)
     worst, jobs = min(args.worst, args.encounters), args.jobs or cores()

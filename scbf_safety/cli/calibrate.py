@@ -38,17 +38,17 @@ def register(commands: Any) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from scbf_safety.calibration import document
-    from scbf_safety.calibration.plot import draw_fit, is_our_plot
-    from scbf_safety.calibration.proposal import propose
-    from scbf_safety.calibration.reading import read_logs
-    from scbf_safety.calibration.vehicle import calibrate
-    from scbf_safety.files.output import file_that, output_folder
-    from scbf_safety.files.signature import is_signed, signed
-    from scbf_safety.recordings.bags.reader import open_bag
-    from scbf_safety.recordings.bags.sensors import sensor_channels
-    from scbf_safety.recordings.bags.settings import config_beside
-    from scbf_safety.sim.settings import parameters_from
+    from scbf_safety.tools.calibration import document
+    from scbf_safety.tools.calibration.plot import draw_fit, is_our_plot
+    from scbf_safety.tools.calibration.proposal import propose
+    from scbf_safety.tools.calibration.reading import read_logs
+    from scbf_safety.tools.calibration.vehicle import calibrate
+    from scbf_safety.tools.files.output import file_that, output_folder
+    from scbf_safety.tools.files.signature import is_signed, signed
+    from scbf_safety.tools.recordings.bags.reader import open_bag
+    from scbf_safety.tools.recordings.bags.sensors import sensor_channels
+    from scbf_safety.tools.recordings.bags.settings import config_beside
+    from scbf_safety.tools.sim.settings import parameters_from
 
     config = args.config or config_beside(args.bag)
     given = parameters_from(config) if config else {}

@@ -6,14 +6,14 @@ from pathlib import Path
 from typing import Any
 
 from scbf_safety.cli.outcome import show, show_table
+from scbf_safety.decision.filter.gains import gains_for
 from scbf_safety.errors import InputError
-from scbf_safety.filter.gains import gains_for
 from scbf_safety.model.config import FilterConfig
 from scbf_safety.paper.theorem import best_theta, theorem_margin
-from scbf_safety.recordings.scenarios import load_scenario, read_document
-from scbf_safety.recordings.traffic import is_situation
 from scbf_safety.settings.building import read_settings
 from scbf_safety.settings.config import Settings
+from scbf_safety.tools.recordings.scenarios import load_scenario, read_document
+from scbf_safety.tools.recordings.traffic import is_situation
 
 _SCENARIO_KEYS = {"filter", "duration", "formation", "obstacles", "ais"}
 

@@ -6,8 +6,8 @@ from typing import Any
 
 from scbf_safety.cli.node import require_ros
 from scbf_safety.cli.runs import add_run_options, run_to_folder
-from scbf_safety.recordings.scenarios import load_scenario
 from scbf_safety.ros.domain import private_domain
+from scbf_safety.tools.recordings.scenarios import load_scenario
 
 
 def register(commands: Any) -> None:
@@ -26,6 +26,6 @@ def run(args: argparse.Namespace) -> int:
     scenario = load_scenario(args.scenario, args.config, args.method)
     with private_domain():  # before ROS is imported, which loads the middleware
         require_ros()
-        from scbf_safety.ros.demo import play
+        from scbf_safety.ros.simulation.demo import play
 
         return run_to_folder(args, scenario, partial(play, scenario, args.scenario))

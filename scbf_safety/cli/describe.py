@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from scbf_safety.errors import InputError
-from scbf_safety.recordings.scenarios import load_scenario
 from scbf_safety.ros.processes import heard_topics, sensor_topics
 from scbf_safety.settings.building import parameters_of, settings_of_file
 from scbf_safety.settings.parameter_file import read_parameters
+from scbf_safety.tools.recordings.scenarios import load_scenario
 
 
 def register(commands: Any) -> None:

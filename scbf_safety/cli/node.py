@@ -40,7 +40,7 @@ def run(args: argparse.Namespace) -> int:
         if args.name == "simulator":
             return _simulate(args.config)
         if args.name == "formation":
-            from scbf_safety.ros.formation_node import FormationNode
+            from scbf_safety.ros.simulation.formation_node import FormationNode
 
             spin(FormationNode(args.config))
         elif args.name == "nmea":
@@ -79,13 +79,13 @@ def require_ros() -> None:
 
 
 def _simulate(config: Path | None) -> int:
-    from scbf_safety.files.output import output_folder
-    from scbf_safety.report.authorship import RESULT_FILES
-    from scbf_safety.report.findings import verdict
-    from scbf_safety.report.results import Results
-    from scbf_safety.ros.simulator_node import SimulatorNode
+    from scbf_safety.ros.simulation.simulator_node import SimulatorNode
     from scbf_safety.ros.spin import spin
-    from scbf_safety.sim.metrics import Metrics
+    from scbf_safety.tools.files.output import output_folder
+    from scbf_safety.tools.report.authorship import RESULT_FILES
+    from scbf_safety.tools.report.findings import verdict
+    from scbf_safety.tools.report.results import Results
+    from scbf_safety.tools.sim.metrics import Metrics
 
     node = SimulatorNode(config)
     scenario, out = node.scenario, Path(node.out)

@@ -22,7 +22,7 @@ def add_zone_option(parser: argparse.ArgumentParser) -> None:
 
 def conclude(summary: Mapping[str, Any], out: Path, fail_on_zone: bool = False) -> int:
     """Print a run's findings; return 1 if separation was lost or, on request, a zone violated."""
-    from scbf_safety.report.findings import findings, remarks, verdict
+    from scbf_safety.tools.report.findings import findings, remarks, verdict
 
     show(f"{summary['title']}: {verdict(summary)} (method {summary['method']})")
     show_table([*findings(summary), ("Report", str(out / "report.html"))])

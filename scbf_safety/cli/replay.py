@@ -36,16 +36,16 @@ def register(commands: Any) -> None:
 
 def run(args: argparse.Namespace) -> int:
     """Replay one bag and write the results."""
-    from scbf_safety.files.output import output_folder
-    from scbf_safety.recordings.bags.authorship import foreign_part
-    from scbf_safety.recordings.bags.reader import open_bag
-    from scbf_safety.recordings.bags.recorder import Recorder
-    from scbf_safety.recordings.bags.replay import Replay
-    from scbf_safety.recordings.bags.sensors import sensor_channels
-    from scbf_safety.recordings.bags.settings import recorded_config, replay_settings
-    from scbf_safety.report.authorship import RESULT_FILES
-    from scbf_safety.report.results import Results
-    from scbf_safety.sim.record import Scene
+    from scbf_safety.tools.files.output import output_folder
+    from scbf_safety.tools.recordings.bags.authorship import foreign_part
+    from scbf_safety.tools.recordings.bags.reader import open_bag
+    from scbf_safety.tools.recordings.bags.recorder import Recorder
+    from scbf_safety.tools.recordings.bags.replay import Replay
+    from scbf_safety.tools.recordings.bags.sensors import sensor_channels
+    from scbf_safety.tools.recordings.bags.settings import recorded_config, replay_settings
+    from scbf_safety.tools.report.authorship import RESULT_FILES
+    from scbf_safety.tools.report.results import Results
+    from scbf_safety.tools.sim.record import Scene
 
     config = args.config or recorded_config(args.bag)
     settings = replay_settings(config)

@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from scbf_safety.cli.outcome import add_zone_option, conclude, progress
-from scbf_safety.files.output import output_folder
 from scbf_safety.model.config import METHODS
-from scbf_safety.sim.faults.kinds import sentence
-from scbf_safety.sim.record import Frame
-from scbf_safety.sim.scenario import Scenario
+from scbf_safety.tools.files.output import output_folder
+from scbf_safety.tools.sim.faults.kinds import sentence
+from scbf_safety.tools.sim.record import Frame
+from scbf_safety.tools.sim.scenario import Scenario
 
 # Runs a scenario, given where each frame goes and a bag recorder or None. Returns notes.
 Player = Callable[[Callable[[Frame], None], Any], Sequence[str] | None]
@@ -33,9 +33,9 @@ def run_to_folder(
     extra: Mapping[str, Any] | None = None,
 ) -> int:
     """Play a scenario, write and print its results, and return the exit status."""
-    from scbf_safety.recordings.bags.authorship import foreign_part
-    from scbf_safety.report.authorship import RESULT_FILES
-    from scbf_safety.report.results import Results
+    from scbf_safety.tools.recordings.bags.authorship import foreign_part
+    from scbf_safety.tools.report.authorship import RESULT_FILES
+    from scbf_safety.tools.report.results import Results
 
     named = (Path(args.scenario), args.config, vars(args).get("ais"))
     inputs = [path for path in named if path and path.is_file()]
@@ -43,7 +43,7 @@ def run_to_folder(
     with output_folder(args.out, entries, inputs) as folder, ExitStack() as stack:
         recorder = None
         if args.record:
-            from scbf_safety.recordings.bags.recorder import Recorder
+            from scbf_safety.tools.recordings.bags.recorder import Recorder
 
             recorder = stack.enter_context(Recorder(folder / "bag", scenario.settings))
         results = stack.enter_context(Results(folder, scenario.scene))

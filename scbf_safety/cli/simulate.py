@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from scbf_safety.cli.runs import add_run_options, run_to_folder
-from scbf_safety.recordings.scenarios import load_scenario
-from scbf_safety.sim.builtin import NAMES
-from scbf_safety.sim.loop import Recorder, Simulation
-from scbf_safety.sim.record import Frame
+from scbf_safety.tools.recordings.scenarios import load_scenario
+from scbf_safety.tools.sim.builtin import NAMES
+from scbf_safety.tools.sim.loop import Recorder, Simulation
+from scbf_safety.tools.sim.record import Frame
 
 
 def register(commands: Any) -> None:

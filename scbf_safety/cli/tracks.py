@@ -32,7 +32,7 @@ def register(commands: Any) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from scbf_safety.recordings.ais.log import AisLog, describe
+    from scbf_safety.tools.recordings.ais.log import AisLog, describe
 
     log = AisLog(args.file, args.date_order, args.column)
     with progress(None, " reports", log) as reports:

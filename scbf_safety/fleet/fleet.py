@@ -6,19 +6,19 @@ from dataclasses import replace
 
 from numpy.typing import ArrayLike
 
+from scbf_safety.decision.filter.result import FilterResult
+from scbf_safety.decision.filter.safety_filter import SafetyFilter
+from scbf_safety.decision.snapshot import Snapshot
 from scbf_safety.errors import ConfigError
-from scbf_safety.filter.result import FilterResult
-from scbf_safety.filter.safety_filter import SafetyFilter
-from scbf_safety.fleet.rounds import Rounds
-from scbf_safety.fleet.snapshot import Snapshot
-from scbf_safety.fleet.step import Step
-from scbf_safety.picture.diagnostics import Incidents, Level
-from scbf_safety.picture.drift import DriftEstimate
-from scbf_safety.picture.motion import LARGEST, not_finite
-from scbf_safety.picture.picture import TRACKS_TOPIC, Picture
-from scbf_safety.picture.reports import SPEED, Odometry, Track, Twist
+from scbf_safety.inputs.rounds import Rounds
+from scbf_safety.model.diagnostics import Incidents, Level
+from scbf_safety.model.reports import SPEED, Odometry, Track, Twist
+from scbf_safety.outputs.step import Step
 from scbf_safety.settings.building import declared, parameters_of
 from scbf_safety.settings.config import Settings
+from scbf_safety.world.drift import DriftEstimate
+from scbf_safety.world.motion import LARGEST, not_finite
+from scbf_safety.world.picture import TRACKS_TOPIC, Picture
 
 
 class Fleet:

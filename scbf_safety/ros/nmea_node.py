@@ -14,26 +14,25 @@ from sensor_msgs.msg import NavSatFix
 
 from scbf_safety.errors import ConfigError
 from scbf_safety.files.projection import on_earth
+from scbf_safety.inputs.nmea.radar import OwnShip
+from scbf_safety.inputs.nmea.receiver import Receiver
+from scbf_safety.inputs.nmea.stream import Stream
+from scbf_safety.model.diagnostics import Diagnostic, Incidents, Level, UnusableError
+from scbf_safety.model.transform import Transform
 from scbf_safety.msg import ObstacleTrackArray
 from scbf_safety.names import GEO_ORIGIN_TOPIC, NMEA_NODE_NAME, NODE_NAME
-from scbf_safety.picture.diagnostics import Diagnostic, Incidents, Level, UnusableError
-from scbf_safety.picture.picture import TRACKS_TOPIC
-from scbf_safety.ros import qos
-from scbf_safety.ros.conversions import tracks_message
-from scbf_safety.ros.graph import full_name
-from scbf_safety.ros.health import Health
-from scbf_safety.ros.parameters import NODE_OPTIONS, FilterParameters
-from scbf_safety.ros.recovery import RecoveringNode
+from scbf_safety.ros.shared import qos
+from scbf_safety.ros.shared.conversions import tracks_message
+from scbf_safety.ros.shared.health import Health
+from scbf_safety.ros.shared.parameters import NODE_OPTIONS, FilterParameters
+from scbf_safety.ros.shared.recovery import RecoveringNode
+from scbf_safety.ros.shared.timeline import Timeline
+from scbf_safety.ros.shared.topics import full_name, own_ship_topic
+from scbf_safety.ros.shared.wire import unpack_odometry
 from scbf_safety.ros.spin import steady_timer
-from scbf_safety.ros.timeline import Timeline
-from scbf_safety.ros.whereabouts import own_ship_topic
-from scbf_safety.ros.wire import unpack_odometry
-from scbf_safety.sensors.nmea.radar import OwnShip
-from scbf_safety.sensors.nmea.receiver import Receiver
-from scbf_safety.sensors.nmea.stream import Stream
-from scbf_safety.sensors.tf.frames import named_frame
-from scbf_safety.sensors.tf.transform import Transform
+from scbf_safety.sensors.frames import named_frame
 from scbf_safety.settings.sensors import nmea_source
+from scbf_safety.world.picture import TRACKS_TOPIC
 
 _POLL = 0.05  # s
 _PATIENCE = 10.0  # s without a sentence, unless `feed_timeout` is set: a ship's slowest reports

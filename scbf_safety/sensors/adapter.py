@@ -8,19 +8,19 @@ from typing import Any
 from numpy.typing import ArrayLike, NDArray
 
 from scbf_safety.fleet.fleet import Fleet
-from scbf_safety.fleet.step import Step
-from scbf_safety.picture.diagnostics import Diagnostic, Incidents, Level, UnusableError
-from scbf_safety.picture.picture import TRACKS_TOPIC, Picture
-from scbf_safety.picture.reports import Odometry, Track, Twist
-from scbf_safety.sensors.gnss.chart import Chart
+from scbf_safety.inputs.gnss.chart import Chart
+from scbf_safety.inputs.ned import enu_odometry
+from scbf_safety.inputs.sensor_messages import READERS, Source, state_topic
+from scbf_safety.inputs.tf.tree import Transforms, TransformTree
+from scbf_safety.model.diagnostics import Diagnostic, Incidents, Level, UnusableError
+from scbf_safety.model.reports import Odometry, Track, Twist
+from scbf_safety.outputs.step import Step
 from scbf_safety.sensors.helm import Helm
-from scbf_safety.sensors.messages import READERS, Source, state_topic
-from scbf_safety.sensors.ned import enu_odometry
 from scbf_safety.sensors.placing import Placing
 from scbf_safety.sensors.routes import Routes
 from scbf_safety.sensors.sensing import STARTING, Sensing
-from scbf_safety.sensors.tf.tree import Transforms, TransformTree
 from scbf_safety.settings.config import Settings
+from scbf_safety.world.picture import TRACKS_TOPIC, Picture
 
 
 class Adapter:

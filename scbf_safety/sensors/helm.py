@@ -4,13 +4,13 @@ import cmath
 import math
 
 from scbf_safety.fleet.fleet import Fleet
-from scbf_safety.fleet.step import Step
-from scbf_safety.picture.diagnostics import UnusableError
-from scbf_safety.picture.motion import LARGEST
-from scbf_safety.picture.reports import Twist
-from scbf_safety.sensors.course import CourseSteering
-from scbf_safety.sensors.ned import flipped_twist
+from scbf_safety.inputs.ned import flipped_twist
+from scbf_safety.model.diagnostics import UnusableError
+from scbf_safety.model.reports import Twist
+from scbf_safety.outputs.course import CourseSteering
+from scbf_safety.outputs.step import Step
 from scbf_safety.sensors.placing import Placing
+from scbf_safety.world.motion import LARGEST
 
 
 class Helm:

@@ -7,15 +7,15 @@ from collections.abc import Iterable, Sequence
 from numpy.typing import ArrayLike
 
 from scbf_safety.fleet.fleet import Fleet
-from scbf_safety.picture.diagnostics import Incidents, Level, UnusableError
-from scbf_safety.picture.picture import OBSTACLE_ODOM_TOPIC, PLANS_TOPIC, TRACKS_TOPIC
-from scbf_safety.picture.reports import Odometry, Track
-from scbf_safety.picture.stamps import LONGEST_DELAY
-from scbf_safety.sensors.tf.carrier import Carrier
-from scbf_safety.sensors.tf.frames import Frames
-from scbf_safety.sensors.tf.moving import moved_odometry, moved_path, moved_track
-from scbf_safety.sensors.tf.transform import IDENTITY, Transform
-from scbf_safety.sensors.tf.tree import Transforms
+from scbf_safety.inputs.tf.moving import moved_odometry, moved_path, moved_track
+from scbf_safety.inputs.tf.tree import Transforms
+from scbf_safety.model.diagnostics import Incidents, Level, UnusableError
+from scbf_safety.model.reports import Odometry, Track
+from scbf_safety.model.transform import IDENTITY, Transform
+from scbf_safety.sensors.carrier import Carrier
+from scbf_safety.sensors.frames import Frames
+from scbf_safety.world.picture import OBSTACLE_ODOM_TOPIC, PLANS_TOPIC, TRACKS_TOPIC
+from scbf_safety.world.stamps import LONGEST_DELAY
 
 _TF_STARTS = 2.0  # s from a topic's first message in which its transform may be on its way
 

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scbf_safety.fleet.fleet import Fleet
-from scbf_safety.picture.diagnostics import UnusableError
+from scbf_safety.model.diagnostics import UnusableError
+from scbf_safety.model.transform import IDENTITY, Transform
 from scbf_safety.sensors.placing import Placing
-from scbf_safety.sensors.tf.transform import IDENTITY, Transform
 
 _NOWHERE = np.empty((0, 2))
 

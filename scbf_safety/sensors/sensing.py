@@ -4,15 +4,15 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from scbf_safety.picture.diagnostics import Diagnostic, Incidents, Level, UnusableError
-from scbf_safety.picture.stamps import Stamps
-from scbf_safety.sensors.gnss.chart import Chart
-from scbf_safety.sensors.gnss.navigator import Fix, Navigator
-from scbf_safety.sensors.lidar.lidar import Lidar
-from scbf_safety.sensors.lidar.returns import Returns
-from scbf_safety.sensors.messages import Source, sources_of
+from scbf_safety.inputs.gnss.chart import Chart
+from scbf_safety.inputs.gnss.navigator import Fix, Navigator
+from scbf_safety.inputs.lidar.lidar import Lidar
+from scbf_safety.inputs.lidar.returns import Returns
+from scbf_safety.inputs.sensor_messages import Source, sources_of
+from scbf_safety.model.diagnostics import Diagnostic, Incidents, Level, UnusableError
 from scbf_safety.sensors.placing import Placing
 from scbf_safety.settings.config import Settings
+from scbf_safety.world.stamps import Stamps
 
 STARTING = 3.0  # s that a sensor gets beyond `source_timeout`, to be discovered
 _FAR = 500e3  # m from `geo_origin`, where lengths are a thousandth too long

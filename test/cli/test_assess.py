@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from scbf_safety.cli.main import main
-from test.assessment import strait
+from test.tools.assessment import strait
 
 OUT = Path("out/assessment")
 

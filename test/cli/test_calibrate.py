@@ -8,10 +8,10 @@ from scipy.spatial.transform import Rotation
 
 from scbf_safety.cli.main import main
 from scbf_safety.settings.building import read_settings
-from test.calibration.test_vehicle import sail
-from test.recordings.bags.making import EPOCH, head_on, odometry, twist, write_bag
-from test.recordings.bags.test_sensors import packed
-from test.sensors import making
+from test.inputs import making
+from test.tools.calibration.test_vehicle import sail
+from test.tools.recordings.bags.making import EPOCH, head_on, odometry, twist, write_bag
+from test.tools.recordings.bags.test_sensors import packed
 
 SCENARIO = """
 duration: 80

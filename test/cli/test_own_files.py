@@ -20,7 +20,7 @@ def contents(folder):
 
 def assert_refused(command, out, name, capsys, monkeypatch):
     before = contents(out)
-    monkeypatch.setattr("scbf_safety.report.results.Results.__enter__", None)  # no run starts
+    monkeypatch.setattr("scbf_safety.tools.report.results.Results.__enter__", None)  # no run starts
     assert main([*command, str(out)]) == 2
     assert str(out / name) in capsys.readouterr().err
     assert contents(out) == before

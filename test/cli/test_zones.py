@@ -7,7 +7,7 @@ import yaml
 
 from scbf_safety.cli.main import main
 from test.fleet.sea import BOAT
-from test.recordings.bags.making import head_on, write_bag
+from test.tools.recordings.bags.making import head_on, write_bag
 
 SQUARE = [[-5, -5], [5, -5], [5, 5], [-5, 5]]
 

@@ -5,7 +5,7 @@ import math
 from dataclasses import dataclass
 
 from scbf_safety.fleet.fleet import Fleet
-from scbf_safety.picture.reports import SPEED, TURN_RATE, planar_odometry, planar_twist
+from scbf_safety.model.reports import SPEED, TURN_RATE, planar_odometry, planar_twist
 from scbf_safety.settings.building import build_settings
 
 BOAT = {

@@ -5,8 +5,8 @@ import math
 import pytest
 
 from scbf_safety import Status
-from scbf_safety.picture.diagnostics import HOLD, Level
-from scbf_safety.picture.reports import SPEED, TURN_RATE, Track, planar_odometry, planar_twist
+from scbf_safety.model.diagnostics import HOLD, Level
+from scbf_safety.model.reports import SPEED, TURN_RATE, Track, planar_odometry, planar_twist
 from test.fleet.sea import AHEAD, STOP, Boat, agent, fleet_of, obstacle, said, tell, voyage
 
 METHODS = pytest.mark.parametrize("method", ["predictive", "scbf"])

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 from scbf_safety import ConfigError
 from scbf_safety.model.bodies import MAX_OBSTACLES
-from scbf_safety.picture.diagnostics import Level
-from scbf_safety.picture.reports import SPEED, TURN_RATE, Odometry, Track, planar_twist
+from scbf_safety.model.diagnostics import Level
+from scbf_safety.model.reports import SPEED, TURN_RATE, Odometry, Track, planar_twist
 from test.fleet.sea import AHEAD, Boat, fleet_of, obstacle, said, settings_with, tell, voyage
 
 DIVE = (0.5, 0.01, -0.2, 0.03, 0.04, 0.1)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-from scbf_safety.picture.diagnostics import Level
+from scbf_safety.model.diagnostics import Level
 from test.fleet.sea import fleet_of, obstacle, said, tell
 from test.fleet.swaps import swap
 

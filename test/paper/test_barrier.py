@@ -11,7 +11,7 @@ from scbf_safety import Limits
 from scbf_safety.paper import barrier
 from scbf_safety.paper.switching import UNSET, next_q
 from scbf_safety.paper.theorem import best_theta, theorem_margin
-from test.filter.scenes import PAPER, quick
+from test.decision.filter.scenes import PAPER, quick
 
 angles = st.floats(-math.pi, math.pi)
 offsets = st.builds(cmath.rect, st.floats(1, 200), angles)

@@ -87,8 +87,8 @@ def launch_imports(root):
 
 def nodes():
     from scbf_safety.ros.filter_node import FilterNode
-    from scbf_safety.ros.formation_node import FormationNode
-    from scbf_safety.ros.simulator_node import SimulatorNode
+    from scbf_safety.ros.simulation.formation_node import FormationNode
+    from scbf_safety.ros.simulation.simulator_node import SimulatorNode
     from scbf_safety.ros.spin import ros_context
 
     with ros_context(), tempfile.TemporaryDirectory() as folder:

@@ -11,10 +11,10 @@ from pathlib import Path
 import pytest
 
 from scbf_safety.cli.main import main
-from scbf_safety.recordings.bags.reader import open_bag
-from scbf_safety.report.findings import findings, verdict
 from scbf_safety.settings.building import parameters_of, read_settings
 from scbf_safety.settings.parameter_file import read_parameters
+from scbf_safety.tools.recordings.bags.reader import open_bag
+from scbf_safety.tools.report.findings import findings, verdict
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/results"))
 

@@ -1,4 +1,4 @@
-from scbf_safety.ros.deferral import Deferral
+from scbf_safety.ros.filter_node.deferral import Deferral
 
 
 class Desk:

@@ -8,8 +8,8 @@ from rclpy.qos import qos_profile_sensor_data
 from std_srvs.srv import SetBool
 
 from scbf_safety import Status
+from scbf_safety.model.diagnostics import Level
 from scbf_safety.msg import FilterStatus, ObstacleTrack, ObstacleTrackArray, Plan
-from scbf_safety.picture.diagnostics import Level
 from test.ros.harness import Boat, head_on, level, odometry, twist
 
 

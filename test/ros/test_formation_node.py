@@ -3,7 +3,7 @@ import math
 from geometry_msgs.msg import Twist
 from nav_msgs.msg import Path
 
-from scbf_safety.ros.formation_node import FormationNode
+from scbf_safety.ros.simulation.formation_node import FormationNode
 from test.ros.harness import odometry
 
 

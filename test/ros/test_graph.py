@@ -5,8 +5,8 @@ import time
 import pytest
 from geometry_msgs.msg import Twist, TwistStamped
 
-from scbf_safety.picture.diagnostics import Level
-from scbf_safety.ros import graph
+from scbf_safety.model.diagnostics import Level
+from scbf_safety.ros.filter_node import graph
 from scbf_safety.ros.processes import READY
 from test.ros.harness import Boat, level
 

@@ -15,10 +15,10 @@ from geometry_msgs.msg import Twist
 from examples.boat.gpsd import fake_gpsd, free_port, missing_gpsd
 from scbf_safety.cli.main import main
 from scbf_safety.msg import FilterStatus, Plan
+from test.inputs.nmea import sentences
 from test.ros.conftest import SETTINGS
 from test.ros.harness import PATIENCE, Boat, head_on
 from test.ros.test_sensors import GNSS, Receiver, causes
-from test.sensors.nmea import sentences
 
 pytestmark = pytest.mark.skipif(
     not (importlib.util.find_spec("launch_ros") and shutil.which("ros2")),

@@ -5,8 +5,8 @@ from rclpy.subscription import Subscription
 from rosgraph_msgs.msg import Clock
 
 from scbf_safety.msg import ObstacleTrackArray
-from scbf_safety.ros.lockstep import Tick
-from scbf_safety.ros.qos import LATCHED
+from scbf_safety.ros.filter_node.lockstep import Tick
+from scbf_safety.ros.shared.qos import LATCHED
 from test.ros.harness import odometry, twist
 
 

@@ -6,9 +6,9 @@ from shapely import Polygon
 from visualization_msgs.msg import Marker, MarkerArray
 
 from scbf_safety.fleet.fleet import Fleet
+from scbf_safety.model.reports import Track, planar_odometry, planar_twist
 from scbf_safety.msg import FilterStatus
-from scbf_safety.picture.reports import Track, planar_odometry, planar_twist
-from scbf_safety.ros import markers, outputs
+from scbf_safety.ros.filter_node import markers, publishers
 from scbf_safety.settings.building import read_settings
 from test.ros.harness import Boat, head_on
 
@@ -59,7 +59,7 @@ def test_the_drift_is_an_arrow_from_the_middle_of_the_fleet(probe, start_filter)
 
 def test_none_are_built_while_nobody_listens(probe, start_filter, monkeypatch):
     built = []
-    monkeypatch.setattr(outputs, "marker_array", lambda *_: built.append(1) or MarkerArray())
+    monkeypatch.setattr(publishers, "marker_array", lambda *_: built.append(1) or MarkerArray())
     start_filter(agents=["a"])
     Boat(probe, "a")
     statuses = probe.hear("safety_filter/status", FilterStatus)

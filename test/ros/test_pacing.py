@@ -1,4 +1,4 @@
-from scbf_safety.ros.pacing import Pacing
+from scbf_safety.ros.filter_node.pacing import Pacing
 
 
 def test_jitter_is_no_overrun():

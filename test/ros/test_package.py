@@ -8,7 +8,7 @@ import rclpy
 import yaml
 
 import scbf_safety
-from scbf_safety.ros.parameters import NODE_OPTIONS, FilterParameters
+from scbf_safety.ros.shared.parameters import NODE_OPTIONS, FilterParameters
 from scbf_safety.ros.spin import ros_context
 from scbf_safety.settings.building import parameters_of, read_settings
 

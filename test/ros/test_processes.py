@@ -11,7 +11,7 @@ from geometry_msgs.msg import Twist
 from rosgraph_msgs.msg import Clock
 
 from scbf_safety.cli.main import main
-from scbf_safety.picture.diagnostics import Level
+from scbf_safety.model.diagnostics import Level
 from scbf_safety.ros.processes import READY, ros_arguments
 from test.ros.harness import PATIENCE, Boat, level
 

@@ -7,7 +7,7 @@ from visualization_msgs.msg import MarkerArray
 
 from scbf_safety import Fleet, Level
 from scbf_safety.msg import ObstacleTrack, ObstacleTrackArray
-from scbf_safety.ros.outputs import Outputs
+from scbf_safety.ros.filter_node.publishers import Outputs
 from test.ros.harness import Boat, level, twist
 from test.ros.test_lockstep import send_tick
 

@@ -23,12 +23,12 @@ from std_msgs.msg import Float64, Header
 
 from examples.boat.gpsd import free_port
 from scbf_safety.errors import ConfigError
+from scbf_safety.inputs.nmea import receiver
 from scbf_safety.msg import FilterStatus, ObstacleTrackArray
 from scbf_safety.ros.nmea_node import NmeaNode
-from scbf_safety.sensors.nmea import receiver
+from test.inputs.lidar.scenes import as_points, post, sweep
+from test.inputs.nmea import sentences
 from test.ros.harness import Boat, level, odometry, twist
-from test.sensors.lidar.scenes import as_points, post, sweep
-from test.sensors.nmea import sentences
 
 HAS_TF = importlib.util.find_spec("tf2_ros") is not None
 needs_tf = pytest.mark.skipif(not HAS_TF, reason="the ROS wheels lack tf2_ros")

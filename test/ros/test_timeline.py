@@ -8,9 +8,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from scbf_safety.fleet.messages import read_stamp
+from scbf_safety.inputs.messages import read_stamp
 from scbf_safety.msg import FilterStatus, ObstacleTrack, ObstacleTrackArray
-from scbf_safety.ros.timeline import Timeline
+from scbf_safety.ros.shared.timeline import Timeline
 from test.ros.harness import Boat
 
 START = 1.7e9

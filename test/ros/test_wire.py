@@ -9,9 +9,15 @@ from nav_msgs.msg import Odometry as OdometryMessage
 from nav_msgs.msg import Path
 from rclpy.serialization import deserialize_message, serialize_message
 
-from scbf_safety.fleet.messages import read_odometry, read_route, read_twist
-from scbf_safety.picture.reports import Odometry
-from scbf_safety.ros.wire import Commands, pack_odometry, split_time, unpack_odometry, unpack_route
+from scbf_safety.inputs.messages import read_odometry, read_route, read_twist
+from scbf_safety.model.reports import Odometry
+from scbf_safety.ros.shared.wire import (
+    Commands,
+    pack_odometry,
+    split_time,
+    unpack_odometry,
+    unpack_route,
+)
 
 quick = settings(derandomize=True, max_examples=60, deadline=None)
 numbers = st.floats(allow_nan=False, allow_infinity=False)

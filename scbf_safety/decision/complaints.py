@@ -1,0 +1,71 @@
+"""The words for what is wrong with a vehicle: its odometry, its speed and its steering."""
+
+from collections.abc import Iterator
+
+from scbf_safety.model.diagnostics import Diagnostic, Level
+from scbf_safety.world.agent import Agent
+from scbf_safety.world.vehicle import Vehicle
+
+
+def of_silent_odometry(vehicle: Vehicle, now: float, outcome: str) -> Diagnostic:
+    """For a vehicle that is not located."""
+    topic, delay = vehicle.topic, vehicle.arrival - vehicle.time
+    if vehicle.motion is None:
+        message = f"no usable odometry yet on {topic}; nobody can avoid {vehicle.id}"
+    elif delay > vehicle.scales.source_timeout:
+        message = (
+            f"{topic} is {delay:.1f} s old on arrival, so {outcome}; "
+            "if its stamps are on another clock, synchronise them or check use_sim_time"
+        )
+    else:
+        message = f"{topic} is {now - vehicle.time:.1f} s old, so {outcome}"
+    return Diagnostic(Level.ERROR, f"{vehicle.id}: odometry", message)
+
+
+def of_twist(vehicle: Vehicle) -> Diagnostic:
+    """For a vehicle whose twist is not taken as it comes."""
+    topic, twists = vehicle.topic, vehicle.twists
+    if twists.missing:
+        message = f"{topic} reports no velocity while its position moves; it is estimated"
+    elif twists.wrong:
+        message = f"the twist on {topic} contradicts its positions, which are used instead"
+    else:
+        frame = "body" if twists.in_body else "world"
+        message = f"the twist on {topic} is in the {frame} frame and is read so; set twist_frame"
+    return Diagnostic(Level.WARN, f"{vehicle.id}: odometry", message)
+
+
+def of_speed(agent: Agent, speed: float) -> Diagnostic:
+    """For an agent that is well beyond its declared speed."""
+    message = (
+        f"{agent.id} moves at {speed:.3g} m/s, but its limits.max_speed is "
+        f"{agent.limits.max_speed:g} m/s; check the limits and drift"
+    )
+    return Diagnostic(Level.WARN, f"{agent.id}: speed", message)
+
+
+def of_steering(agent: Agent) -> Iterator[Diagnostic]:
+    """For an agent that does not turn as it is told, or as declared."""
+    watch, name = agent.steering, f"{agent.id}: steering"
+    if watch.mirrored:
+        message = (
+            f"{agent.id} turns the opposite way to its commands, as north-east-down software does; "
+            "the filter mirrors its own turns for it, and the others give way"
+        )
+        yield Diagnostic(Level.ERROR, name, message)
+    elif not watch.follows:
+        message = (
+            f"{agent.id} does not follow its turn commands, so the others give way; "
+            "check its mode and its bridge"
+        )
+        yield Diagnostic(Level.ERROR, name, message)
+    elif watch.weak or watch.late:
+        response = watch.response
+        late = (response.delay + response.lag) / agent.limits.turn_rate
+        faults = [f"at {response.gain:.0%} of the commanded rate"] * watch.weak
+        faults += [f"{late:.2g} s later than declared"] * watch.late
+        message = (
+            f"{agent.id} turns {' and '.join(faults)}, and is planned for so; "
+            "`scbf calibrate` gives its limits and delays"
+        )
+        yield Diagnostic(Level.WARN, name, message)

@@ -1,0 +1,69 @@
+"""The optional arguments of a step: heights, forecasts and routes."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from scbf_safety.decision.filter.arrays import refuse, stage
+from scbf_safety.decision.lookahead.predict.route import fit_route
+from scbf_safety.errors import InputError
+from scbf_safety.kernels.records import Body
+from scbf_safety.kernels.tables import Table
+from scbf_safety.model.bodies import (
+    LARGEST_VALUE,
+    Agents,
+    Forecasts,
+    Obstacles,
+    checked_route,
+)
+from scbf_safety.model.roster import Roster
+
+_FORECAST = ("turn_rate", "surge", "duration", "spread", "spread", "age", "interval")
+_LEAST = np.array([-LARGEST_VALUE] * 2 + [0.0] * 5)  # Only the two rates can be negative.
+
+
+def add_extras(
+    bodies: Table[Body], roster: Roster, agents: Agents, obstacles: Obstacles, drift: complex
+) -> None:
+    """Write what was given into the table, or raise an `InputError` that names a bad value."""
+    if agents.height is not None and roster.agents:
+        _add_heights(bodies, roster, agents, obstacles)
+    if obstacles.forecasts is not None:
+        _add_forecasts(bodies, roster, obstacles.forecasts)
+    for name, route in agents.routes.items():
+        line = roster.line.get(name, roster.agents)
+        if line >= roster.agents:
+            raise InputError(f"agents.routes has {name!r}, which is not an agent's id")
+        fit_route(bodies, line, checked_route(name, route), drift)
+
+
+def _add_heights(bodies: Table[Body], roster: Roster, agents: Agents, obstacles: Obstacles) -> None:
+    table = np.full((len(roster.ids), 2), math.nan)
+    for kind, given, rows in (
+        ("agents", agents, table[: roster.agents]),
+        ("obstacles", obstacles, table[roster.agents :]),
+    ):
+        for column, name in enumerate(("height", "climb")):
+            if (values := getattr(given, name)) is not None:
+                stage(rows[:, column], values, f"{kind}.{name}", tuple(given.ids))
+    refuse(np.abs(table) >= LARGEST_VALUE, table, ("height", "climb"), roster.given)
+    table = table[roster.source]
+    bodies["height"], bodies["climb"] = table[:, 0], np.nan_to_num(table[:, 1])
+
+
+def _add_forecasts(bodies: Table[Body], roster: Roster, forecasts: Forecasts) -> None:
+    ids, table = roster.obstacle_ids, np.empty((len(roster.obstacle_ids), len(_FORECAST)))
+    columns: dict[str, Any] = {
+        "turn_rate": 0,
+        "surge": 1,
+        "duration": 2,
+        "spread": slice(3, 5),
+        "age": 5,
+        "interval": 6,
+    }
+    for name, column in columns.items():
+        stage(table[:, column], getattr(forecasts, name), f"forecasts.{name}", ids)
+    refuse(~((table >= _LEAST) & (table < LARGEST_VALUE)), table, _FORECAST, ids)
+    lines = bodies["forecast"][roster.agents :]
+    lines[:] = table[roster.source[roster.agents :] - roster.agents].view(lines.dtype)[:, 0]

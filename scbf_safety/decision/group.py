@@ -1,0 +1,79 @@
+"""Agents that one filter steps together, and how its answer becomes their commands."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from scbf_safety.decision.filter.result import FilterResult
+from scbf_safety.decision.filter.safety_filter import SafetyFilter
+from scbf_safety.model.bodies import Agents, Obstacles
+from scbf_safety.model.config import AgentOverride
+from scbf_safety.model.reports import SPEED, TURN_RATE, Twist
+from scbf_safety.world.agent import Agent
+from scbf_safety.world.motion import course_and_speed
+
+
+class Group:
+    """`members`, each with the command wanted, and the filter's arguments in the same order.
+
+    The filter works in the turn rates that the vehicles deliver, so commands go in and come out
+    through each one's gain.
+    """
+
+    def __init__(self, members: list[tuple[Agent, Twist]], now: float, drift: complex) -> None:
+        self.members, self._now, self._drift = members, now, drift
+        numbers: list[float] = []
+        for agent, wanted in members:
+            position, velocity, heading, _ = agent.at(now, drift)
+            course, speed = course_and_speed(heading, velocity - drift, agent.slowest)
+            numbers += position.real, position.imag, course, speed
+            numbers.append(wanted[TURN_RATE] * agent.steering.response.gain)
+            numbers.append(agent.acceleration(wanted[SPEED], speed))
+        table = np.array(numbers).reshape(-1, 6)
+        ids = tuple([agent.id for agent, _ in members])
+        self.speed, self.turn_rate, self.acceleration = table[:, 3], table[:, 4], table[:, 5]
+        height = climb = None
+        if members and members[0][0].scales.vertical_separation:
+            height, climb = np.array([(a.height.at(now), a.height.climb) for a, _ in members]).T
+        routes = {a.id: a.route for a, _ in members if a.route is not None and a.has_route(now)}
+        self.agents = Agents(ids, table[:, :2], table[:, 2], self.speed, height, climb, routes)
+
+    def step(
+        self, safety: SafetyFilter, obstacles: Obstacles, commands: dict[str, Twist]
+    ) -> FilterResult:
+        """Filter the group, and add to `commands`. An unchanged one is the tuple that came in."""
+        now, drift = self._now, (self._drift.real, self._drift.imag)
+        self._describe_responses(safety)
+        result = safety.step(
+            now, self.agents, obstacles, self.turn_rate, self.acceleration, drift=drift
+        )
+        rates = zip(self.members, self.turn_rate.tolist(), result.turn_rate.tolist(), strict=True)
+        for (agent, twist), nominal, turn_rate in rates:
+            if turn_rate != nominal:
+                twist = (*twist[:TURN_RATE], turn_rate / agent.steering.response.gain)
+            commands[agent.id] = agent.within_turn_limit(twist)
+        if safety.config.adjust_speed:
+            changed = result.overridden & (result.acceleration != self.acceleration)
+            for row in np.flatnonzero(changed):
+                agent, twist = self.members[row]
+                if twist[SPEED] > 0:  # never set a vehicle going that was told to lie still
+                    speed, acceleration = float(self.speed[row]), float(result.acceleration[row])
+                    set_point = agent.ramped(now, speed, acceleration)
+                    commands[agent.id] = (set_point, *commands[agent.id][1:])
+        return result
+
+    def _describe_responses(self, safety: SafetyFilter) -> None:
+        """Tell the filter what each vehicle really delivers, where that has changed."""
+        config, changes = safety.config, {}
+        for agent, _ in self.members:
+            if agent.steering.departs or agent.id in config.overrides:
+                limit, delays = (
+                    agent.limits.turn_rate * abs(agent.steering.response.gain),
+                    agent.delays(),
+                )
+                known = config.limits_of(agent.id).turn_rate, config.delays_of(agent.id)
+                if (limit, delays) != known:
+                    limits = replace(agent.limits, turn_rate=limit)
+                    changes[agent.id] = AgentOverride(limits, agent.separation, *delays)
+        if changes:
+            safety.reconfigure(config.with_overrides({**config.overrides, **changes}))

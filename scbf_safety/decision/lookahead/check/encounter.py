@@ -1,0 +1,99 @@
+"""How near two paths come, at every instant and not only at samples."""
+
+import math
+from typing import NamedTuple
+
+from scbf_safety.decision.lookahead import scales
+from scbf_safety.decision.lookahead.predict.paths import piece_at, position_at
+from scbf_safety.decision.lookahead.records import Path, Scene
+from scbf_safety.kernels.geometry import TINY, cross, dot, norm, time_of_closest
+from scbf_safety.kernels.heights import time_until_level
+from scbf_safety.kernels.jit import kernel
+
+
+class Spacing(NamedTuple):
+    """What two bodies must keep between them. `tracking_error` and `buffer` grow over `ramp`."""
+
+    limit: float  # m
+    margin: float  # m, for errors that are there now
+    ramp: float  # s
+    tracking_error: float  # m, for errors that build up
+    buffer: float  # m, for hysteresis and not for safety
+    start: float  # s, until which they are vertically separated and need keep nothing
+
+
+class Encounter(NamedTuple):
+    """The closest approach of two paths."""
+
+    miss_distance: float  # m, less the paths' error bounds
+    slack: float  # m
+    buffered_slack: float  # m, the slack beyond the buffer too
+    time_to_violation: float  # s until the slack first runs out
+    exposure: float  # m s, the integral of the missing slack
+    side: float  # positive if the other's bearing is drawing left at the closest approach
+
+
+@kernel
+def spacing_between(scene: Scene, i: int, j: int, buffers: float) -> Spacing:
+    """What agent i must keep from body j, with this many buffers."""
+    settings, own, sizes = scene.settings, scene.bodies[i], scene.states[i].sizes
+    limit, ramp, tracking_error = scene.bodies[j].radius, sizes.reaction_time, sizes.tracking_error
+    if j < len(scene.states):
+        other = scene.states[j].sizes
+        limit, ramp = max(limit, own.radius), min(ramp, other.reaction_time)
+        tracking_error += other.tracking_error
+    else:
+        tracking_error += settings.obstacle_acceleration * sizes.reaction_time**2 / 2
+    margin = 2 * settings.position_error + scales.CHORD_ERROR * own.radius  # Both fixes can err.
+    buffer, start = buffers * scales.buffer(limit, settings), time_until_level(own, scene.bodies[j])
+    return Spacing(limit, margin, ramp, tracking_error, buffer, start)
+
+
+@kernel
+def has_lost_separation(scene: Scene, i: int, j: int) -> bool:
+    """Whether agent i is already nearer to body j than the limit."""
+    distance = norm(scene.bodies[j].position - scene.bodies[i].position)
+    spacing = spacing_between(scene, i, j, 0.0)
+    return distance < spacing.limit and spacing.start == 0
+
+
+@kernel
+def could_be_within(a: Path, b: Path, distance: float, horizon: float) -> bool:
+    """A quick test that is never wrong when it says no."""
+    offset, velocity = b.origin - a.origin, b.final_velocity - a.final_velocity
+    nearest = offset + velocity * time_of_closest(offset, velocity, horizon)
+    return dot(nearest, nearest) < (distance + a.deviation + b.deviation) ** 2
+
+
+@kernel
+def closest_approach(a: Path, b: Path, spacing: Spacing, horizon: float) -> Encounter:
+    """Walk both paths together. While neither changes piece, the answer has a closed form."""
+    limit, margin, ramp, tracking_error, buffer, start = spacing
+    miss_distance = slack = buffered = violation = math.inf
+    time, exposure, side = min(start, horizon), 0.0, 0.0
+    i, j = piece_at(a, time), piece_at(b, time)
+    while time < horizon:
+        end = min(a.time[i + 1], b.time[j + 1], ramp if time < ramp else horizon, horizon)
+        offset = position_at(b, j, time) - position_at(a, i, time)
+        velocity = b.velocity[j] - a.velocity[i]
+        closest = time_of_closest(offset, velocity, end - time)
+        gap, error = norm(offset + velocity * closest), a.error[i] + b.error[j]
+        if gap - error < miss_distance:
+            miss_distance, side = gap - error, cross(offset, velocity)
+        spare = gap - error - limit - margin
+        grown = min((time + closest) / ramp, 1.0)
+        missing = tracking_error * grown - spare
+        slack, buffered = min(slack, -missing), min(buffered, -missing - buffer * grown)
+        if end <= ramp:  # The margins may grow faster than the distance, so test the end too.
+            spare += norm(offset + velocity * (end - time)) - gap
+            slack = min(slack, spare - tracking_error * end / ramp)
+            buffered = min(buffered, spare - (tracking_error + buffer) * end / ramp)
+        if missing > 0:  # The violation lasts for half a chord of the circle on either side.
+            half = math.sqrt(missing * (missing + 2 * gap)) / (norm(velocity) + TINY)
+            entry = max(closest - half, 0.0)
+            violation = min(violation, time + entry)
+            exposure += missing * (min(closest + half, end - time) - entry)
+        time = end
+        i += a.time[i + 1] <= time
+        j += b.time[j + 1] <= time
+    return Encounter(miss_distance, slack, buffered, violation, exposure, side)

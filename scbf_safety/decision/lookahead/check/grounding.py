@@ -1,0 +1,58 @@
+"""How near a path comes to the shore."""
+
+import math
+from typing import NamedTuple
+
+from scbf_safety.decision.lookahead.predict.paths import position_at
+from scbf_safety.decision.lookahead.predict.shore import nearest_shore
+from scbf_safety.decision.lookahead.records import Path, Stretch
+from scbf_safety.decision.lookahead.state import AgentState
+from scbf_safety.kernels.geometry import TINY, norm
+from scbf_safety.kernels.jit import kernel
+from scbf_safety.kernels.tables import Table
+
+MOST_SAMPLES = 4000  # of the distance to the shore in one walk along a path, to bound its work
+_RAMP = 3.0  # turn radii over which the margins grow from zero: about what turning round takes
+
+
+class ShoreApproach(NamedTuple):
+    """The closest approach of a path to the shore."""
+
+    slack: float  # m
+    buffered_slack: float  # m, the slack beyond the buffer too
+    time_to_violation: float  # s until the slack runs out, after the path has had some
+    exposure: float  # m s, the integral of the missing slack
+
+
+@kernel
+def shore_approach(
+    path: Path, shore: Table[Stretch], state: AgentState, buffers: float, horizon: float
+) -> ShoreApproach:
+    """Sample the distance to the shore along a path, in steps that cannot skip over land.
+
+    For an agent that is recovering, the way back to the water counts only toward the exposure.
+    """
+    sizes, recovering = state.sizes, state.water.recovering
+    buffer = buffers * sizes.shore_buffer
+    slack = buffered = violation = math.inf
+    time, exposure, was_clear, k = 0.0, 0.0, False, 0
+    for _ in range(MOST_SAMPLES):
+        grown = min(time * sizes.speed / (_RAMP * sizes.turn_radius), 1.0)
+        distance = nearest_shore(shore, position_at(path, k, time)).distance
+        spare = distance - path.error[k] - sizes.shore_margin - sizes.tracking_error * grown
+        recovering = recovering and spare < sizes.shore_buffer
+        if not recovering:
+            slack, buffered = min(slack, spare), min(buffered, spare - buffer * grown)
+            if was_clear and spare < 0:
+                violation = min(violation, time)
+            was_clear = spare >= 0
+        if time >= horizon:
+            return ShoreApproach(slack, buffered, violation, exposure)
+        free = spare - sizes.tracking_error - buffer if spare >= 0 else -spare
+        step = max(free, sizes.sample_spacing) / (norm(path.velocity[k]) + TINY)
+        end = min(time + step, path.time[k + 1], horizon)
+        exposure += max(-spare, 0.0) * (end - time)
+        time = end
+        k += path.time[k + 1] <= time
+    # What lies beyond the last sample is not known to be clear.
+    return ShoreApproach(slack, buffered, min(violation, time), exposure)

@@ -1,0 +1,61 @@
+"""Every change to an agent's `Decision`: from the nominal command to a detour, and back."""
+
+import math
+
+from scbf_safety.decision.lookahead import scales
+from scbf_safety.decision.lookahead.state import AgentState, Decision
+from scbf_safety.kernels.jit import kernel
+from scbf_safety.kernels.records import NOBODY, Body
+
+
+@kernel
+def begin_step(state: AgentState, body: Body, elapsed: float) -> None:
+    """Move the clocks on. An agent on a detour has to be decided for in every step."""
+    decision = state.decision
+    if not state.known:
+        decision.scale = body.radius
+    decision.since_search += elapsed
+    decision.detour_time = decision.detour_time + elapsed if decision.on_detour else 0.0
+    decision.pending, decision.waits_for = decision.on_detour, NOBODY
+    decision.watching = decision.watching and not decision.on_detour
+
+
+@kernel
+def watch(decision: Decision, lone: int) -> None:
+    """Note the lone fixed body, or NOBODY. One that has only just appeared is not waited for."""
+    decision.waits_for = lone if decision.watching else NOBODY
+    decision.watching = lone != NOBODY
+
+
+@kernel
+def refuse_nominal(decision: Decision) -> None:
+    decision.pending = True
+
+
+@kernel
+def choose(decision: Decision, detour: bool, crowded: bool) -> None:
+    """The agent follows its plan if `detour` is true, and else the nominal command."""
+    decision.on_detour, decision.crowded = detour, crowded
+
+
+@kernel
+def begin_search(state: AgentState, limit: float) -> None:
+    """Fix the scale of the conflict, and remember the course from which a detour sets out."""
+    decision = state.decision
+    decision.scale = scales.time_scale(state.sizes, limit) * state.sizes.speed
+    if not decision.on_detour:
+        decision.first_course = state.intent.course
+
+
+@kernel
+def end_search(
+    decision: Decision, buffered_slack: float, risk: float, blocked_by_zones: bool
+) -> None:
+    decision.since_search, decision.searched_slack = 0.0, buffered_slack
+    decision.searched_risk, decision.blocked_by_zones = risk, blocked_by_zones
+
+
+@kernel
+def defer_search(decision: Decision) -> None:
+    """The time budget has run out, so the search is owed in the next step."""
+    decision.since_search = math.inf

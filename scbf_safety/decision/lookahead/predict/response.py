@@ -1,0 +1,76 @@
+"""How the vehicle answers its commands: after a latency, and through a first-order lag."""
+
+import math
+
+from scbf_safety.decision.lookahead.records import Settings
+from scbf_safety.decision.lookahead.state import SLOTS, Response
+from scbf_safety.kernels.geometry import clip, wrap
+from scbf_safety.kernels.jit import kernel
+from scbf_safety.kernels.records import Body
+
+# The share of each compass reading that enters the heading. The turn model carries the rest, which
+# keeps the compass's noise off the rudder.
+_COMPASS_WEIGHT = 0.1
+
+
+@kernel
+def respond(turn_rate: float, command: float, duration: float, lag: float) -> tuple[float, float]:
+    """The turn rate after holding a command for a while, and the angle turned meanwhile."""
+    if lag <= 0:
+        return command, command * duration
+    after = command + (turn_rate - command) * math.exp(-duration / lag)
+    return after, command * duration - lag * (after - turn_rate)
+
+
+@kernel
+def settled_heading(response: Response) -> float:
+    """Where the heading would come to rest if every command from now on were zero.
+
+    It answers a command at once, so steering it takes latency and lag out of the loop.
+    """
+    heading = response.heading + response.turn_lag * response.turn_rate
+    for slot in range(SLOTS):
+        heading += response.in_transit[slot] * response.latency / SLOTS
+    return heading
+
+
+@kernel
+def track_heading(response: Response, body: Body, known: bool, settings: Settings) -> None:
+    """Move the model on to the present, and correct it with the compass."""
+    response.latency, response.turn_lag, compass = body.latency, body.turn_lag, body.heading
+    if not known:
+        response.heading = compass
+        return
+    left, width = settings.elapsed, response.latency / SLOTS
+    for slot in range(SLOTS + 1):
+        duration = min(left, width) if slot < SLOTS else left
+        if duration > 0:
+            command = response.in_transit[slot] if slot < SLOTS else response.last_command
+            response.turn_rate, angle = respond(
+                response.turn_rate, command, duration, response.turn_lag
+            )
+            response.heading += angle
+            left -= duration
+    if width > 0:
+        _shift(response, min(settings.elapsed / width, SLOTS))
+    # The model may differ from the compass by no more than the compass's declared error.
+    innovation = wrap(compass - response.heading)
+    ignored = (1 - _COMPASS_WEIGHT) * innovation
+    response.heading += innovation - clip(ignored, -settings.heading_error, settings.heading_error)
+
+
+@kernel
+def note_command(response: Response, turn_rate: float) -> None:
+    """Remember the command that this step sends."""
+    response.last_command = turn_rate
+
+
+@kernel
+def _shift(response: Response, slots: float) -> None:
+    """Move the commands in transit up by a number of slots that need not be whole."""
+    whole, part = int(slots), slots % 1.0
+    for slot in range(SLOTS):
+        k = slot + whole
+        near = response.in_transit[k] if k < SLOTS else response.last_command
+        far = response.in_transit[k + 1] if k + 1 < SLOTS else response.last_command
+        response.in_transit[slot] = near + part * (far - near)

@@ -1,0 +1,63 @@
+"""The speed that the planner is heading for.
+
+The nominal acceleration tells it soonest, but only of a vehicle that does as it is asked. One that
+never quite reaches its set-point is always being asked to speed up, and a noisy log makes the
+request noisy. For those, the trend of the measured speed stands in.
+"""
+
+import math
+
+from scbf_safety.decision.lookahead.state import Throttle
+from scbf_safety.kernels.geometry import TINY, clip
+from scbf_safety.kernels.jit import kernel
+from scbf_safety.kernels.records import Body
+
+# These four are multiples of the time that a turn of one radian takes.
+_SMOOTHING = 0.25  # the low-pass filters' time constant: it removes noise, and adds little delay
+_TREND_AHEAD = 0.5  # how far a measured trend is carried on: half as far as an announced one
+_OBEDIENCE_MEMORY = 2.0  # over which requested and measured changes of speed are compared
+_BOUND_MEMORY = 8.0  # over which a past change of speed stops widening the margins
+
+# Trust in the nominal acceleration is this intercept, less this slope times the unexplained share
+# of it. So it is full up to a quarter unexplained, and gone at three quarters.
+_TRUST_INTERCEPT, _TRUST_SLOPE = 1.5, 2.0
+_UNANNOUNCED = 0.3  # of the largest acceleration: even a calm planner is given room for this much
+
+
+@kernel
+def track_speed(
+    throttle: Throttle, body: Body, known: bool, overridden: bool, elapsed: float
+) -> None:
+    """Update the estimates. While a plan has `overridden` the speed, the log says nothing new."""
+    radian_time, speed = 1 / body.max_turn_rate, body.speed
+    smoothing = _SMOOTHING * radian_time
+    most = min(body.max_acceleration, (body.max_speed - body.min_speed) / radian_time)
+    if overridden or not known:
+        throttle.smoothed = throttle.twice_smoothed = speed
+    else:
+        fading = math.exp(-elapsed / (_OBEDIENCE_MEMORY * radian_time))
+        requested = throttle.last_acceleration * elapsed
+        unexplained = speed - throttle.last_speed - requested
+        throttle.requested = fading * throttle.requested + abs(requested)
+        throttle.unexplained = fading * throttle.unexplained + abs(unexplained)
+        weight = -math.expm1(-elapsed / smoothing)
+        throttle.smoothed += weight * (speed - throttle.smoothed)
+        throttle.twice_smoothed += weight * (throttle.smoothed - throttle.twice_smoothed)
+    throttle.last_speed, throttle.last_acceleration = speed, body.nominal_acceleration
+
+    trend = clip((throttle.smoothed - throttle.twice_smoothed) / smoothing, -most, most)
+    measured = throttle.smoothed + trend * (_SMOOTHING + _TREND_AHEAD) * radian_time
+    announced = speed + body.nominal_acceleration * radian_time
+    doubt = _TRUST_SLOPE * throttle.unexplained / (throttle.requested + TINY)
+    trust = clip(_TRUST_INTERCEPT - doubt, 0.0, 1.0) if known else 0.0
+    throttle.planner_speed = clip(
+        measured + trust * (announced - measured),
+        min(body.min_speed, speed),
+        max(body.max_speed, speed),
+    )
+    bound = throttle.acceleration_bound * math.exp(-elapsed / (_BOUND_MEMORY * radian_time))
+    bound = max(bound, _UNANNOUNCED * most)
+    if not overridden:
+        throttle.cruise = throttle.planner_speed
+        bound = max(bound, abs(trend), abs(throttle.planner_speed - speed) / radian_time)
+    throttle.acceleration_bound = bound

@@ -1,0 +1,133 @@
+"""One consistent moment: who is filtered, who is an obstacle, and why."""
+
+from collections.abc import Iterable
+
+from scbf_safety.decision import complaints
+from scbf_safety.decision.group import Group
+from scbf_safety.model.bodies import Obstacles
+from scbf_safety.model.diagnostics import Diagnostic, Level
+from scbf_safety.model.reports import Twist
+from scbf_safety.settings.config import Settings
+from scbf_safety.world.agent import Agent
+from scbf_safety.world.picture import Picture
+from scbf_safety.world.rows import ObstacleRows
+from scbf_safety.world.vehicle import Vehicle
+
+_SPEED_TOLERANCE = 1.2  # for overshoot and noise
+_APART = 2.0  # separations; a nearer rival place would be an obstacle to the vehicle itself
+
+
+class Snapshot:
+    """The fault rules, applied to a picture at one time.
+
+    Attributes:
+        filtered: the agents that are filtered together, and give way to each other.
+        obstacles: what they avoid: tracks, peers, and the other agents.
+        unresponsive: the agents that do not follow their commands, or None. Nobody counts on them,
+            but they are filtered too: one that listens again must get a safe command.
+        unfiltered: commands that go out as they came: stops, and all of them under bypass.
+        active: the agents whose planner is alive.
+    """
+
+    def __init__(
+        self, picture: Picture, settings: Settings, now: float, drift: complex, enabled: bool,
+        ready: float,
+    ) -> None:  # fmt: skip
+        self.unfiltered: dict[str, Twist] = {}
+        self.active: set[str] = set()
+        self.diagnostics: list[Diagnostic] = []
+        self._picture, self._settings, self._now, self._drift = picture, settings, now, drift
+        self._oldest = oldest = now - settings.source_timeout
+
+        self._bystanders: list[Vehicle] = []
+        following: list[tuple[Agent, Twist]] = []
+        unresponsive: list[tuple[Agent, Twist]] = []
+        for agent in picture.agents.values():
+            if agent.nominal_time >= oldest:
+                wanted = agent.nominal
+                self.active.add(agent.id)
+            else:
+                wanted = self._without_planner(agent)
+            located = self._check_odometry(agent, "no commands are sent to it")
+            if agent.steering.departs:
+                self.diagnostics += complaints.of_steering(agent)
+            if wanted is not None and not (enabled and any(wanted)):
+                self.unfiltered[agent.id] = agent.within_turn_limit(wanted)
+            elif wanted is not None and located and now >= ready:
+                (following if agent.steering.follows else unresponsive).append((agent, wanted))
+                continue
+            agent.turns_sent.clear()
+            self._bystanders.append(agent)
+        for peer in picture.peers.values():
+            self._check_odometry(peer, "it cannot be avoided precisely")
+            self._bystanders.append(peer)
+
+        if not following:  # nobody is left who could count on them
+            following, unresponsive = unresponsive, []
+        self.filtered = self._group(following)
+        self.unresponsive = self._group(unresponsive) if unresponsive else None
+        self.obstacles = self.obstacles_for(self.filtered, unresponsive)
+        if silence := picture.tracks.silence(now):
+            self.diagnostics.append(silence)
+
+    def obstacles_for(self, group: Group, others: Iterable[tuple[Agent, Twist]]) -> Obstacles:
+        """What a group avoids, when the agents in `others` are not of it."""
+        picture, now, rows = self._picture, self._now, ObstacleRows()
+        for peer in picture.peers.values():
+            plan = picture.plan_of(peer.id, self._oldest)
+            if peer.time >= self._oldest and plan is not None:
+                rows.plans[peer.id] = plan
+        vehicles = [*self._bystanders, *(agent for agent, _ in others)]
+        doubted = [agent for agent, _ in group.members if agent.fixes.rival]
+        if vehicles or doubted:
+            # A radius holds for all agents alike, so it has to suit the most demanding one.
+            asked = max((agent.separation for agent, _ in group.members), default=0.0)
+            for vehicle in (*vehicles, *doubted):
+                if now - vehicle.time <= self._settings.fleet.track_timeout:
+                    self._add(rows, vehicle, asked, itself=vehicle not in doubted)
+        picture.tracks.coast(now, rows)
+        return rows.obstacles()
+
+    def _add(self, rows: ObstacleRows, vehicle: Vehicle, asked: float, itself: bool) -> None:
+        position, velocity, doubt = vehicle.as_obstacle(self._now, self._drift)
+        radius = max(vehicle.separation, asked) + doubt
+        if itself:
+            rows.add(vehicle.id, position, velocity, 0j, radius)
+            if vehicle.scales.vertical_separation and vehicle.is_located(self._now):
+                rows.place_at(vehicle.height.at(self._now), vehicle.height.climb)
+            if isinstance(vehicle, Agent) and not vehicle.steering.follows:
+                turn_rate, surge, along, across = vehicle.manoeuvres.forecast
+                rows.forecast(turn_rate, surge, self._picture.tracks.waters.duration, along, across)
+        way = vehicle.rival()
+        if way and (vehicle.id in self._picture.peers or abs(way) > _APART * radius):
+            rows.add(vehicle.rival_id, position + way, velocity, 0j, radius)
+
+    def _group(self, members: list[tuple[Agent, Twist]]) -> Group:
+        group = Group(members, self._now, self._drift)
+        for (agent, _), speed in zip(members, group.speed.tolist(), strict=True):
+            if speed > _SPEED_TOLERANCE * agent.limits.max_speed:
+                self.diagnostics.append(complaints.of_speed(agent, speed))
+        return group
+
+    def _without_planner(self, agent: Agent) -> Twist | None:
+        topic, name = agent.nominal_topic, f"{agent.id}: planner"
+        if agent.nominal is None:
+            if self._picture.started < self._oldest:
+                message = f"no nominal command yet on {topic}"
+                self.diagnostics.append(Diagnostic(Level.WARN, name, message))
+            return None
+        loiter = agent.loiter() if self._settings.fleet.on_planner_loss == "loiter" else None
+        outcome = "loiters" if loiter else "gets no commands and is an obstacle to the rest"
+        message = f"{topic} silent for {self._now - agent.nominal_time:.1f} s; {agent.id} {outcome}"
+        self.diagnostics.append(Diagnostic(Level.WARN, name, message))
+        return loiter
+
+    def _check_odometry(self, vehicle: Vehicle, outcome: str) -> bool:
+        """Whether a vehicle is located."""
+        if vehicle.time >= self._oldest:
+            if vehicle.twists.overruled:
+                self.diagnostics.append(complaints.of_twist(vehicle))
+            return True
+        if vehicle.motion is not None or self._picture.started < self._oldest:
+            self.diagnostics.append(complaints.of_silent_odometry(vehicle, self._now, outcome))
+        return False

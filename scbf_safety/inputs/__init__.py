@@ -1,0 +1,1 @@
+"""From messages to reports, in one frame and on one clock."""

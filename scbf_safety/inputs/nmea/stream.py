@@ -1,0 +1,128 @@
+"""One source as checked sentences: reopened when it fails, and bounded whatever it sends."""
+
+import math
+import re
+from collections.abc import Iterator
+from contextlib import ExitStack
+
+from scbf_safety.inputs.nmea.ais import has_checksum
+from scbf_safety.inputs.nmea.transports import Transport, open_transport
+from scbf_safety.model.diagnostics import Diagnostic, Incidents, Level, UnusableError
+from scbf_safety.settings.sensors import NmeaSource
+
+MAX_LINE = 1024  # characters. A sentence has 82, and tag blocks and gpsd's greeting need more.
+MAX_RATE = 2000  # lines a second. AIS's two radio channels together carry 75.
+RETRY = 1.0  # s between attempts to open a source
+_READS_PER_POLL, _BYTES_PER_POLL = 500, 2**17
+
+_SENTENCE = re.compile(r"[!$](?P<body>[ \"#%-)+-~]{5,})\*(?P<checksum>[0-9A-Fa-f]{2})")
+_COMPLETE = re.compile(r"[!$][^!$\\]*\*[0-9A-Fa-f]{2}\Z")
+_LINE_END = re.compile(r"[\r\n]+")
+
+
+class Lines:
+    """Cuts bytes into lines. A checksum ends one too, as some datagrams have no line end."""
+
+    def __init__(self) -> None:
+        self._rest = ""
+
+    def add(self, data: bytes) -> list[str]:
+        """The lines that `data` completes. One that is too long comes out too long, but cut."""
+        *lines, rest = _LINE_END.split(self._rest + data.decode("latin-1"))
+        if len(rest) > MAX_LINE or _COMPLETE.search(rest):
+            lines, rest = [*lines, rest], ""
+        self._rest = rest
+        return [line[: MAX_LINE + 1] for line in lines if line]
+
+
+def sentences_in(line: str) -> list[str]:
+    """The sentences of a line whose checksums hold, or an `UnusableError`."""
+    if line.startswith('{"class"'):  # gpsd speaks of itself
+        return []
+    if len(line) > MAX_LINE:
+        raise UnusableError("garbage", f"a line is longer than {MAX_LINE} characters")
+    found = list(_SENTENCE.finditer(line))
+    if not found:
+        cause = "a line is no NMEA sentence with a checksum; check the port and the baud rate"
+        raise UnusableError("garbage", cause)
+    if not (whole := [each[0] for each in found if has_checksum(each)]):
+        raise UnusableError("garbage", "a sentence has the wrong checksum")
+    return whole
+
+
+class Stream:
+    """All times are from a clock that never steps. After `patience`, silence is a fault."""
+
+    def __init__(
+        self, source: NmeaSource, patience: float, incidents: Incidents, now: float
+    ) -> None:
+        self.name = str(source)
+        self._source, self._patience, self._incidents = source, patience, incidents
+        self._lifetime = ExitStack()
+        self._transport: Transport | None = None
+        self._lines = Lines()
+        self._failure = ""
+        self._started = self._polled = now
+        self._opened = self._heard = -math.inf
+        self._allowance = float(MAX_RATE)
+
+    def close(self) -> None:
+        """Release the socket or the device."""
+        self._lifetime.close()
+        self._transport, self._lines = None, Lines()
+
+    def poll(self, now: float) -> list[str]:
+        """The sentences that have come since the last call."""
+        self._allowance = min(self._allowance + MAX_RATE * (now - self._polled), MAX_RATE)
+        self._polled = now
+        lines = list(self._read(now))
+        if len(lines) > self._allowance:
+            lines = lines[: int(self._allowance)]
+            message = f"{self.name} sends over {MAX_RATE:,} lines a second; the rest is dropped"
+            self._incidents.note(now, Level.ERROR, f"{self.name}: flood", message)
+        self._allowance -= len(lines)
+        sentences = []
+        for line in lines:
+            try:
+                sentences += sentences_in(line)
+            except UnusableError as error:
+                self._incidents.drop(now, self.name, error)
+        if sentences:
+            self._heard, self._failure = now, ""
+        return sentences
+
+    def is_alive(self, now: float) -> bool:
+        """Whether it has lately sent a sentence, and has not failed since."""
+        return not self._failure and now - self._heard <= self._patience
+
+    def fault(self, now: float) -> Diagnostic | None:
+        """Why nothing comes."""
+        if self._failure:
+            message = f"cannot read {self.name}: {self._failure}; trying again every {RETRY:g} s"
+            return Diagnostic(Level.ERROR, f"{self.name}: connection", message)
+        if (silent := now - max(self._heard, self._started)) > self._patience:
+            message = f"{self.name} has sent no sentence for {silent:.0f} s; new ships go unseen"
+            return Diagnostic(Level.WARN, f"{self.name}: silent", message)
+        return None
+
+    def _read(self, now: float) -> Iterator[str]:
+        # A server that loses power closes nothing, so silence is a reason to connect anew.
+        if self._source.kind != "udp" and now - max(self._heard, self._opened) > self._patience:
+            self.close()
+        try:
+            if self._transport is None:
+                if now - self._opened < RETRY:
+                    return
+                self._opened = now
+                self._transport = open_transport(self._source, self._lifetime)
+            elif now - self._opened > RETRY:  # it has held, so what is left to report is silence
+                self._failure = ""
+            size = 0
+            for _ in range(_READS_PER_POLL):
+                if size > _BYTES_PER_POLL or not (data := self._transport.read()):
+                    return
+                size += len(data)
+                yield from self._lines.add(data)
+        except OSError as error:
+            self._failure = error.strerror or str(error)
+            self.close()

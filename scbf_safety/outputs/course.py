@@ -1,0 +1,70 @@
+"""Steering by course: a world-frame velocity to a speed and a turn rate, and back.
+
+An autopilot turns at (set-point − course) / τ. So the filter keeps a reference course χ, which it
+moves at the turn rate r that it has decided, and sends
+
+    set-point = χ + τ r,    while the planner's course asks for    r = (wanted − χ) / τ.
+
+A nominal that passes thus comes out as it went in. Since χ integrates r, the vehicle ends up
+turning at r whatever its true τ, and whether it steers its course or its heading: a wrong τ shows
+as a lag, and a crab angle not at all.
+"""
+
+import cmath
+import math
+
+from scbf_safety.model.reports import SPEED, TURN_RATE, Twist
+from scbf_safety.settings.config import Settings
+
+_USUAL_ERROR = 0.6  # rad of course error at which an autopilot turns at its limit
+_LARGEST_LEAD = math.pi / 2  # a set-point farther round could be reached by the other side
+# rad by which χ may leave the measured course: room for a crab angle and a slow autopilot
+_LEASH = math.pi / 4
+
+
+class CourseSteering:
+    """One agent's commands. Courses are in the frame of its own odometry."""
+
+    def __init__(self, agent: str, settings: Settings) -> None:
+        self._limit = settings.filter.limits_of(agent).turn_rate
+        tau = settings.sensors.course_time_constant or _USUAL_ERROR / self._limit
+        self._tau = max(min(tau, _LARGEST_LEAD / self._limit), settings.filter.period)
+        self.wanted: Twist = (0.0,) * 6
+        self._asked: Twist | None = None
+        self._reference = math.nan
+        self._time, self._turn_rate = -math.inf, 0.0
+
+    def advance(self, now: float, course: float, timeout: float) -> None:
+        """Move χ on to the present. `course` is the measured one, or NaN."""
+        elapsed, self._time = now - self._time, now
+        if math.isnan(self._reference) or not 0 <= elapsed <= timeout:
+            self._reference, self._turn_rate = course, 0.0
+            return
+        self._reference += self._turn_rate * min(elapsed, self._tau)
+        if abs(gap := math.remainder(self._reference - course, math.tau)) > _LEASH:
+            self._reference = course + math.copysign(_LEASH, gap)
+
+    def nominal(self) -> Twist:
+        """`wanted` as a speed and a turn rate, within the limit."""
+        east, north, climb, roll_rate, pitch_rate, _ = self.wanted
+        speed, error = math.hypot(east, north), 0.0
+        if speed and not math.isnan(self._reference):
+            error = math.remainder(math.atan2(north, east) - self._reference, math.tau)
+        turn_rate = max(-self._limit, min(error / self._tau, self._limit))
+        nominal = (speed, 0.0, climb, roll_rate, pitch_rate, turn_rate)
+        self._asked = nominal if abs(turn_rate) < self._limit else None
+        return nominal
+
+    def command(self, twist: Twist | None) -> Twist | None:
+        """The filter's answer as a velocity. One that the filter has altered has no yaw rate."""
+        if twist is None or not twist[SPEED]:
+            self._reference = math.nan  # it is not steered, so χ starts afresh
+        if twist is None:
+            return None
+        self._turn_rate = twist[TURN_RATE]
+        if twist == self._asked:
+            return self.wanted
+        if math.isnan(self._reference):  # no odometry, no course to turn from
+            return None if twist[SPEED] else (0.0, 0.0, *twist[2:TURN_RATE], 0.0)
+        velocity = cmath.rect(twist[SPEED], self._reference + self._tau * self._turn_rate)
+        return (velocity.real, velocity.imag, *twist[2:TURN_RATE], 0.0)

@@ -1,0 +1,53 @@
+"""A step as the fields of messages, for the node and for bags: both name their fields alike."""
+
+import math
+import sys
+from collections.abc import Callable
+from typing import Any
+
+from scbf_safety.model.status import Status
+from scbf_safety.outputs.step import Step
+
+
+def z_field(value: float) -> float:
+    """A track's height or climb for a message, in which exactly zero stands for unknown."""
+    return 0.0 if math.isnan(value) else float(value) or sys.float_info.min
+
+
+def status_fields(
+    step: Step,
+    agent_status: Callable[..., Any],
+    pair_state: Callable[..., Any],
+    pair_switch: Callable[..., Any],
+) -> dict[str, Any]:
+    """The fields of a FilterStatus after its header, given the three types that it holds."""
+    result = step.result
+    fields = {"enabled": step.enabled, "agents": [], "pairs": [], "switches": []}
+    if result is None:
+        return {**fields, "status": int(Status.NOMINAL)}
+    columns = result.agent_status.tolist(), result.overridden.tolist(), result.clearance.tolist()
+    fields["agents"] = [
+        agent_status(
+            id=name,
+            status=status,
+            overridden=overridden,
+            causes=list(result.causes.get(name, ())),
+            clearance=clearance,
+        )
+        for name, status, overridden, clearance in zip(result.ids, *columns, strict=True)
+    ]
+    fields["pairs"] = [
+        pair_state(
+            first=pair.first,
+            second=pair.second,
+            distance=float(pair.distance),
+            limit=float(pair.limit),
+            h0=float(pair.h0),
+            h2=float(pair.h2),
+            q=int(pair.q),
+            active=bool(pair.active),
+        )
+        for pair in result.pairs
+    ]
+    fields["switches"] = [pair_switch(first=a, second=b, q=int(q)) for a, b, q in result.switches]
+    return {**fields, "status": int(result.status)}

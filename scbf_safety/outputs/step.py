@@ -1,0 +1,60 @@
+"""What one step of the fleet decided."""
+
+from dataclasses import dataclass
+
+from scbf_safety.decision.filter.result import FilterResult
+from scbf_safety.model.bodies import Agents, Obstacles
+from scbf_safety.model.diagnostics import Diagnostic, Level
+from scbf_safety.model.reports import Twist
+from scbf_safety.model.status import Status
+
+_ALARMS = {
+    Status.OUT_OF_TIME: (Level.WARN, "the time budget ran out, so it keeps its plan"),
+    Status.NO_SAFE_COMMAND: (Level.ERROR, "no safe command exists; the least violating is sent"),
+    Status.ZONE_CONFLICT: (Level.ERROR, "it keeps to its zone at the cost of separation"),
+    Status.OUTSIDE_ZONE: (Level.ERROR, "it is outside its zone and is being led back"),
+    Status.SEPARATION_LOST: (Level.ERROR, "separation is lost; it is being led out"),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    """The commands to publish, and the reasons for them.
+
+    Attributes:
+        time: when the step was taken, s.
+        frame: the frame of all positions; empty while nothing has named one.
+        enabled: false while the filter is bypassed.
+        commands: by agent. One that is absent must be sent nothing. An unchanged command is the
+            very tuple that came in.
+        agents: the vehicles that were filtered, as the filter saw them.
+        obstacles: everything else, with the radii that were in force.
+        drift: the current or wind that was assumed, east + i·north, m/s.
+        result: the filter's answer; None if it had no agent to filter.
+        faults: what was wrong with the inputs.
+    """
+
+    time: float
+    frame: str
+    enabled: bool
+    commands: dict[str, Twist]
+    agents: Agents
+    obstacles: Obstacles
+    drift: complex
+    result: FilterResult | None
+    faults: list[Diagnostic]
+
+    @property
+    def diagnostics(self) -> list[Diagnostic]:
+        """All that needs attention, the worst first. Empty when all is well."""
+        found, result = list(self.faults), self.result
+        if not self.enabled:
+            message = "the filter is bypassed: nominal commands pass unprotected"
+            found.append(Diagnostic(Level.WARN, "bypass", message))
+        if result is not None and result.status in _ALARMS:
+            for agent, status in zip(result.ids, result.agent_status, strict=True):
+                if alarm := _ALARMS.get(status):
+                    causes = ", ".join(result.causes.get(agent, ()))
+                    message = f"{agent}: {alarm[1]}" + (f" (because of {causes})" if causes else "")
+                    found.append(Diagnostic(alarm[0], f"{agent}: safety", message))
+        return sorted(found, key=lambda diagnostic: -diagnostic.level)

@@ -1,0 +1,35 @@
+"""Lockstep: a node acts once it holds one message from each input, in whatever order they came."""
+
+from collections.abc import Callable, Hashable
+from functools import partial
+from typing import Any
+
+
+class Tick:
+    """Gathers one tick's inputs. DDS keeps no order between topics, so counting is all there is.
+
+    It is enough, because the simulator starts no tick before the last one has been answered.
+    """
+
+    def __init__(self, on_complete: Callable[[dict[Any, Any]], None]) -> None:
+        self._on_complete = on_complete
+        self._inputs: set[Hashable] = set()
+        self._heard: dict[Hashable, Any] = {}
+        self._unheard: dict[Hashable, Callable[[], object]] = {}
+
+    def input(self, key: Hashable) -> Callable[[Any], None]:
+        """Wait for one more input in every tick; returns the callback that delivers it."""
+        self._inputs.add(key)
+        return partial(self.deliver, key)
+
+    def await_once(self, key: Hashable, has_source: Callable[[], object]) -> None:
+        """Wait for the first message of an input that need not repeat, if anything will send it."""
+        self._unheard[key] = has_source
+
+    def deliver(self, key: Hashable, message: Any) -> None:
+        """Take a message of any input."""
+        self._heard[key] = message
+        self._unheard.pop(key, None)
+        if self._heard.keys() >= self._inputs and not any(x() for x in self._unheard.values()):
+            heard, self._heard = self._heard, {}
+            self._on_complete(heard)

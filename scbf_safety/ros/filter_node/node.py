@@ -1,0 +1,198 @@
+"""The `safety_filter` node. The rules are in `fleet/`; this is their life cycle and wiring."""
+
+import gc
+import time
+import traceback
+from contextlib import ExitStack
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from lifecycle_msgs.srv import ChangeState
+from rcl_interfaces.msg import SetParametersResult
+from rclpy.lifecycle import LifecycleNode, LifecycleState, TransitionCallbackReturn
+from rclpy.parameter import Parameter
+from std_srvs.srv import SetBool
+
+from scbf_safety.dependencies import explanation
+from scbf_safety.errors import ConfigError, InputError
+from scbf_safety.model.diagnostics import Diagnostic
+from scbf_safety.names import NODE_NAME
+from scbf_safety.ros.filter_node.graph import GraphWatch
+from scbf_safety.ros.filter_node.own_ship import Whereabouts
+from scbf_safety.ros.filter_node.pacing import Pacing
+from scbf_safety.ros.filter_node.publishers import Outputs
+from scbf_safety.ros.filter_node.remaps import Remaps
+from scbf_safety.ros.filter_node.subscriptions import Inputs
+from scbf_safety.ros.filter_node.transforms import Tf2
+from scbf_safety.ros.processes import READY
+from scbf_safety.ros.shared.health import Health, logging_to
+from scbf_safety.ros.shared.parameters import NODE_OPTIONS, FilterParameters
+from scbf_safety.ros.shared.recovery import RecoveringNode
+from scbf_safety.ros.shared.timeline import Timeline
+from scbf_safety.ros.shared.topics import check_topic_names
+from scbf_safety.ros.spin import steady_timer
+from scbf_safety.sensors.adapter import Adapter
+
+_WATCH_PERIOD = 0.25  # s between looks at the graph
+
+
+class FilterNode(RecoveringNode, LifecycleNode):
+    """Listens once it is configured, and publishes only while it is active."""
+
+    _step_faults: list[Diagnostic]
+
+    def __init__(self, config: Path | None = None) -> None:
+        self._wiring = ExitStack()
+        self._configured = self._active = False
+        super().__init__(NODE_NAME, **NODE_OPTIONS)
+        self._refusal = ""
+        try:
+            self._start(config)
+        except BaseException:
+            self.destroy_node()  # the caller gets no node to destroy
+            raise
+
+    def _start(self, config: Path | None) -> None:
+        self._given = FilterParameters(self, config)
+        self.add_on_set_parameters_callback(self._on_parameters)
+        for service in self.services:
+            if service.srv_type is ChangeState:
+                service.callback = partial(_refusing_invalid_transitions, service.callback)
+        if self._given.value("autostart") is not False:
+            # With no manager to try again, only an exit status makes the failure seen.
+            if self.trigger_configure() != TransitionCallbackReturn.SUCCESS:
+                raise ConfigError(self._refusal)
+            self.trigger_activate()
+
+    def on_configure(self, _state: LifecycleState) -> TransitionCallbackReturn:
+        try:
+            with logging_to(self):
+                self._wire()
+        except Exception as error:  # rclpy would swallow it without a word
+            self._wiring.close()
+            expected = isinstance(error, InputError | OSError)
+            self._refusal = str(error) if expected else explanation(error) or traceback.format_exc()
+            self.get_logger().error(f"cannot configure: {self._refusal}")
+            return TransitionCallbackReturn.FAILURE
+        # A full collection over Numba's objects would stall a step for tens of milliseconds.
+        gc.collect()
+        gc.freeze()
+        self._configured = True
+        return TransitionCallbackReturn.SUCCESS
+
+    def on_activate(self, _state: LifecycleState) -> TransitionCallbackReturn:
+        settings = self._adapter.settings
+        agents = ", ".join(settings.fleet.commanded)
+        self.get_logger().info(f"{READY} with method {settings.filter.method} for {agents}")
+        self._active = True
+        return TransitionCallbackReturn.SUCCESS
+
+    def on_deactivate(self, _state: LifecycleState) -> TransitionCallbackReturn:
+        self._active = False
+        self._pacing.pause()
+        return TransitionCallbackReturn.SUCCESS
+
+    def on_cleanup(self, _state: LifecycleState) -> TransitionCallbackReturn:
+        self._release()
+        return TransitionCallbackReturn.SUCCESS
+
+    on_shutdown = on_cleanup
+
+    def destroy_node(self) -> None:
+        """rclpy leaves out the state machine, whose services would keep the node in the graph."""
+        self._release()
+        self._state_machine.destroy_when_not_in_use()
+        super().destroy_node()
+
+    def start_afresh(self) -> None:
+        """Every live source speaks within `source_timeout`, and in lockstep within the tick."""
+        if self._configured:
+            fleet, self._step_faults = self._adapter.fleet, []
+            fleet.reset(hold=0.0 if self._lockstep else fleet.settings.source_timeout)
+
+    def report(self) -> None:
+        if self._active:
+            self._health.report(self.exceptions() + self._graph_faults + self._step_faults)
+
+    def _release(self) -> None:
+        self._configured = self._active = False
+        self._wiring.close()
+        gc.unfreeze()
+
+    def _wire(self) -> None:
+        settings, wiring = self._given.settings(), self._wiring
+        check_topic_names(settings)
+        self._lockstep = bool(self._given.value("lockstep"))
+        self._remaps = Remaps(self, settings)
+        self._timeline = Timeline(self.get_clock())
+        transforms = Tf2(self, self._timeline, wiring)
+        self._adapter = Adapter(settings, self._remaps.vehicles, transforms, self._remaps.name)
+        self._pacing = Pacing(settings.filter.period)
+        self._graph = GraphWatch(self, settings)
+        self._obstacles = 0  # in the last step
+        self._step_faults = []
+        self._graph_faults: list[Diagnostic] = []
+        self._health = Health(self, self._counters, wiring)
+        self._outputs = Outputs(self, settings.fleet, self._lockstep, wiring)
+        self._whereabouts = Whereabouts(self, self._adapter, wiring)
+        self._inputs = Inputs(self, self._adapter, self._timeline, wiring)
+        (self._inputs.run_in_lockstep if self._lockstep else self._inputs.run_live)(self._step)
+        service = self.create_service(SetBool, "~/enable", self._on_enable)
+        wiring.callback(self.destroy_service, service)
+        wiring.callback(self.destroy_timer, steady_timer(self, _WATCH_PERIOD, self._watch))
+
+    def _step(self, now: float) -> None:
+        if not self._active:
+            return
+        started = time.perf_counter()
+        step = self._adapter.step(now)
+        stamp = self._timeline.stamp_of(step.time)
+        self._outputs.command(self._adapter.commands, stamp, self._inputs.frames)
+        with self.recovering(afresh=False):  # a fault in a picture for RViz must stop no command
+            self._whereabouts.tell(step, stamp)
+            self._outputs.explain(step, stamp, self._adapter.settings.filter)
+        duration = 0.0 if self._lockstep else time.perf_counter() - started
+        self._obstacles = len(step.obstacles.ids)
+        self._step_faults = self._remaps.renamed(step.diagnostics)
+        self._step_faults += self._pacing.note(now, duration) + self._timeline.faults(now)
+        self.report()
+
+    def _watch(self) -> None:
+        if self._active:
+            with self.recovering(afresh=False):
+                self._graph_faults = self._graph.look()
+            self.report()
+
+    def _counters(self) -> dict[str, str]:
+        counts = self._adapter.dropped.items()
+        dropped = {f"dropped on {self._remaps.feed(topic)}": str(n) for topic, n in counts}
+        used = {f"used on {topic}": str(n) for topic, n in self._adapter.used.items()}
+        return self._pacing.counters() | {"obstacles": str(self._obstacles)} | dropped | used
+
+    def _on_enable(self, request: SetBool.Request, response: SetBool.Response) -> SetBool.Response:
+        self._adapter.fleet.enabled = request.data
+        response.success = True
+        response.message = "filtering" if request.data else "bypassed: commands pass unprotected"
+        self.get_logger().warning(response.message)
+        return response
+
+    def _on_parameters(self, changes: list[Parameter]) -> SetParametersResult:
+        """Before configuration anything may be set, in any order: `on_configure` judges it."""
+        try:
+            if self._configured:
+                if any(change.name == "lockstep" for change in changes):
+                    raise ConfigError("lockstep cannot change while the filter runs")
+                self._adapter.reconfigure(self._given.settings(changes))
+        except (InputError, OSError) as error:
+            return SetParametersResult(successful=False, reason=str(error))
+        return SetParametersResult(successful=True)
+
+
+def _refusing_invalid_transitions(change_state: Any, request: Any, response: Any) -> Any:
+    """rclpy lets the node die when, say, a manager asks an active one to configure."""
+    try:
+        return change_state(request, response)
+    except RuntimeError:
+        response.success = False
+        return response

@@ -1,0 +1,182 @@
+"""From the filter's input topics to an `Adapter`, and the moments at which it has to step."""
+
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack
+from functools import partial
+from typing import Any, NamedTuple
+
+from nav_msgs.msg import Odometry, Path
+from rclpy.qos import QoSProfile
+from rosgraph_msgs.msg import Clock
+
+from scbf_safety.errors import ConfigError
+from scbf_safety.inputs.messages import read_plan, read_stamp, read_tracks
+from scbf_safety.inputs.sensor_messages import Source, sources_of
+from scbf_safety.msg import ObstacleTrackArray, Plan
+from scbf_safety.ros.filter_node.deferral import Deferral
+from scbf_safety.ros.filter_node.lockstep import Tick
+from scbf_safety.ros.filter_node.sensor_topics import SensorTopics
+from scbf_safety.ros.shared import qos
+from scbf_safety.ros.shared.recovery import RecoveringNode
+from scbf_safety.ros.shared.timeline import Timeline
+from scbf_safety.ros.shared.topics import CLOCK_TOPIC
+from scbf_safety.ros.shared.wire import Commands, unpack_odometry, unpack_route
+from scbf_safety.ros.spin import steady_timer
+from scbf_safety.sensors.adapter import Adapter
+from scbf_safety.world.picture import OBSTACLE_ODOM_TOPIC, PLANS_TOPIC, TRACKS_TOPIC
+
+
+class _Input(NamedTuple):
+    """A topic. `take` gets the time and a message, and returns True when a step is due."""
+
+    topic: str
+    type: Any
+    profile: QoSProfile
+    take: Callable[[float, Any], bool | None]
+    raw: bool = False
+
+
+class Inputs:
+    """The filter's subscriptions, which last until `lifetime` closes.
+
+    `frames` holds the frame that each agent's planner names in its commands.
+    """
+
+    def __init__(
+        self, node: RecoveringNode, adapter: Adapter, timeline: Timeline, lifetime: ExitStack
+    ) -> None:
+        self.frames: dict[str, str] = {}
+        self._node, self._adapter, self._lifetime = node, adapter, lifetime
+        self._timeline = timeline
+        self._commands = Commands(adapter.settings.fleet.enable_stamped_cmd_vel)
+
+    def run_live(self, step: Callable[[float], None]) -> None:
+        """Step when every active agent has a new nominal command, or a period has passed."""
+        node, timeline, period = self._node, self._timeline, self._adapter.settings.filter.period
+        deferral = Deferral(period)
+
+        # A clock at zero is simulated time that has not begun: nothing would ever time out on it.
+        def on_message(take: Callable[[float, Any], bool | None], message: Any) -> None:
+            if (now := timeline.now()) and take(now, message):
+                step(now)
+                deadlines[timeline.is_simulated].reset()
+                deferral.stepped()
+
+        def on_deadline(simulated: bool) -> None:
+            if simulated == timeline.is_simulated and (now := timeline.now()):
+                step(now)
+                deferral.stepped()
+
+        def on_sensor(source: Source, kind: str, message: Any) -> None:
+            if source.parameter == "lidar_topics" and not timeline.is_simulated:
+                deferral.offer(source, partial(self._sense, source, kind, message))
+            else:
+                self._sense(source, kind, message)
+
+        # A timer on the system clock would wait out a step back. use_sim_time may change any time.
+        deadlines = {
+            False: steady_timer(node, period, partial(on_deadline, False)),
+            True: node.create_timer(period, partial(on_deadline, True)),
+        }
+        for deadline in deadlines.values():
+            self._lifetime.callback(node.destroy_timer, deadline)
+        for each in (*self._regular(qos.LIVE), *self._occasional()):
+            self._subscribe(each, partial(on_message, each.take))
+        SensorTopics(node, sources_of(self._adapter.settings), on_sensor, self._lifetime)
+
+    def run_in_lockstep(self, step: Callable[[float], None]) -> None:
+        """Step once per tick of the simulator, on exactly that tick's messages."""
+        if self._adapter.settings.fleet.peers:
+            raise ConfigError("lockstep needs one filter for the whole fleet, so no peers")
+        if sensors := self._adapter.settings.sensors.templates:
+            raise ConfigError(f"lockstep takes odometry and tracks, so no {sensors[0][0]}")
+        inputs, routes = list(self._regular(qos.LOCKSTEP)), list(self._routes(qos.LOCKSTEP))
+
+        def on_tick(messages: dict[str, Any]) -> None:
+            now = read_stamp(messages[CLOCK_TOPIC].clock)
+            for _attempt in range(2):  # no other tick comes until this one is answered
+                with self._node.recovering():
+                    for each in (*inputs, *routes):
+                        if each.topic in messages:
+                            each.take(now, messages[each.topic])
+                    step(now)
+                    return
+
+        tick = Tick(on_tick)
+        clock = _Input(CLOCK_TOPIC, Clock, qos.LOCKSTEP.state, lambda _now, _message: None)
+        for each in (clock, *inputs):
+            self._subscribe(each, tick.input(each.topic))
+        for each in routes:
+            subscription = self._subscribe(each, partial(tick.deliver, each.topic))
+            tick.await_once(each.topic, partial(self._is_latched, each.topic, subscription))
+
+    def _is_latched(self, topic: str, subscription: Any) -> bool:
+        """Whether a publisher that lockstep can hear exists. Humble's subscriptions cannot tell."""
+        if not self._node.count_publishers(subscription.topic_name):  # the cheaper question
+            return False
+        found = self._node.get_publishers_info_by_topic(topic)
+        return any(each.qos_profile.durability == qos.LATCHED.durability for each in found)
+
+    def _regular(self, profiles: qos.Qos) -> Iterator[_Input]:
+        config, has_fixes = self._adapter.settings.fleet, self._adapter.settings.sensors.fix_topic
+        for vehicle in () if has_fixes else config.users("odom_topic"):
+            topic, take = config.topic(config.odom_topic, vehicle), partial(self._odometry, vehicle)
+            yield _Input(topic, Odometry, profiles.state, take, raw=True)
+        yield _Input(TRACKS_TOPIC, ObstacleTrackArray, profiles.feed, self._tracks)
+        for agent in config.commanded:
+            topic, hear = (
+                config.topic(config.cmd_vel_in_topic, agent),
+                partial(self._nominal, agent),
+            )
+            yield _Input(topic, self._commands.type, profiles.command, hear, raw=True)
+
+    def _occasional(self) -> Iterator[_Input]:
+        yield _Input(OBSTACLE_ODOM_TOPIC, Odometry, qos.LIVE.feed, self._obstacle, raw=True)
+        yield from self._routes(qos.LIVE)
+        if self._adapter.settings.fleet.peers:
+            yield _Input(PLANS_TOPIC, Plan, qos.LIVE.feed, self._plan)
+
+    def _routes(self, profiles: qos.Qos) -> Iterator[_Input]:
+        config = self._adapter.settings.fleet
+        for agent in config.commanded:
+            topic, take = config.topic(config.route_topic, agent), partial(self._route, agent)
+            yield _Input(topic, Path, profiles.command, take, raw=True)
+
+    def _subscribe(self, source: _Input, callback: Callable[[Any], None]) -> Any:
+        subscription = self._node.create_subscription(
+            source.type, source.topic, callback, source.profile, raw=source.raw
+        )
+        self._lifetime.callback(self._node.destroy_subscription, subscription)
+        return subscription
+
+    def _odometry(self, vehicle: str, now: float, data: bytes) -> None:
+        report, body = unpack_odometry(data)
+        self._adapter.odometry(vehicle, now, self._timeline.odometry(report, now), body)
+
+    def _sense(self, source: Source, kind: str, message: Any) -> None:
+        if now := self._timeline.now():
+            time_of = partial(self._timeline.time_of, now=now, live=True)
+            self._adapter.sense(source, kind, now, message, time_of)
+
+    def _nominal(self, agent: str, now: float, data: bytes) -> bool:
+        twist, self.frames[agent] = self._commands.unpack(data)
+        return self._adapter.nominal(agent, now, twist)
+
+    def _route(self, agent: str, now: float, data: bytes) -> None:
+        stamp, frame, points = unpack_route(data)
+        time = self._timeline.time_of(stamp, now, live=False)
+        self._adapter.route(agent, now, time, frame, points)
+
+    def _tracks(self, now: float, message: ObstacleTrackArray) -> None:
+        tracks = self._timeline.tracks(read_tracks(message), now)
+        self._adapter.tracks(now, message.header.frame_id, tracks)
+
+    def _obstacle(self, now: float, data: bytes) -> None:
+        report, name = unpack_odometry(data)
+        self._adapter.obstacle_odometry(name, now, self._timeline.odometry(report, now))
+
+    def _plan(self, now: float, message: Plan) -> None:
+        stamp, frame, path = read_plan(message)
+        time = self._timeline.time_of(stamp, now, live=True)
+        path[:, :1] += time - stamp
+        self._adapter.plan(message.id, now, time, frame, path)

@@ -1,0 +1,91 @@
+"""The filter's settings as ROS parameters."""
+
+import array
+import dataclasses
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from rcl_interfaces.msg import ParameterDescriptor
+from rclpy.node import Node
+from rclpy.parameter import Parameter
+
+from scbf_safety.errors import ConfigError
+from scbf_safety.model.parameters import Declaration
+from scbf_safety.ros.shared.topics import full_name
+from scbf_safety.settings.building import build_settings, declared
+from scbf_safety.settings.config import Settings
+from scbf_safety.settings.parameter_file import read_parameters
+
+# With these, a misspelt name reaches `build_settings` instead of being ignored.
+NODE_OPTIONS = {
+    "allow_undeclared_parameters": True,
+    "automatically_declare_parameters_from_overrides": True,
+}
+
+
+class FilterParameters:
+    """Declares every setting on a node that was built with `NODE_OPTIONS`.
+
+    A value given to ROS wins over one in the configuration file, and that over the default.
+    `section` is the full name of the filter whose part of the file counts, if not the node's own.
+    """
+
+    def __init__(self, node: Node, config: Path | None, section: str = "") -> None:
+        self._node = node
+        self._folder = config.parent if config else Path()
+        self._from_file = read_parameters(config, section or full_name(node)) if config else {}
+        for declaration in declared():
+            self._declare(declaration.name, declaration.default, _description(declaration))
+        self._declare("lockstep", False, "Step once per tick of a lockstep simulator")
+        for name in self._from_file:
+            if not node.has_parameter(name):
+                self._declare(name, None, "")
+        if "use_sim_time" in self._from_file:
+            self._declare("use_sim_time", False, "Take the time from /clock")
+
+    def value(self, name: str) -> Any:
+        """One parameter as it stands, unchecked."""
+        return self._node.get_parameter(name).value
+
+    def settings(self, changes: Iterable[Parameter] = ()) -> Settings:
+        """The checked settings that the parameters describe, or would after `changes`."""
+        parameters = self._node.get_parameters_by_prefix("") | {p.name: p for p in changes}
+        values = self._from_file | {
+            name: list(p.value) if isinstance(p.value, array.array) else p.value
+            for name, p in parameters.items()
+            if p.value is not None
+        }
+        lockstep = values.pop("lockstep", False)
+        if not isinstance(lockstep, bool):
+            raise ConfigError(f"lockstep must be true or false, not {lockstep!r}")
+        settings = build_settings(values, self._folder)
+        config = settings.filter
+        if config.time_budget is None and not lockstep:  # a budget would make runs differ
+            config = dataclasses.replace(config, time_budget=config.period / 2)
+        return dataclasses.replace(settings, filter=config)
+
+    def _declare(self, name: str, default: Any, description: str) -> None:
+        if self._node.has_parameter(name):
+            self._node.undeclare_parameter(name)  # declared again, it takes the same override
+        # Dynamic typing makes 10 as good as 10.0. The types are checked with the values.
+        descriptor = ParameterDescriptor(description=description, dynamic_typing=True)
+        value = _as_ros_value(self._from_file.get(name, default))
+        self._node.declare_parameter(name, value, descriptor)
+
+
+def _description(declaration: Declaration) -> str:
+    rule = declaration.parameter
+    unit = f" [{rule.unit}]" if rule.unit else ""
+    choices = f": {', '.join(rule.choices)}" if rule.choices else ""
+    return f"{rule.meaning}{unit}{choices}." + (" May change at run time." if rule.live else "")
+
+
+def _as_ros_value(value: Any) -> Any:
+    """None for what a ROS parameter cannot hold, such as a nested list. The file's value stands."""
+    if isinstance(value, list | tuple):
+        kinds = {type(each) for each in value}
+        if kinds and kinds <= {int, float}:
+            return [float(each) for each in value]
+        return list(value) if kinds == {str} else None
+    return value if isinstance(value, bool | int | float | str) else None

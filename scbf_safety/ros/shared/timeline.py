@@ -1,0 +1,100 @@
+"""The node's own time, which runs on evenly when the system clock is set."""
+
+import math
+import time
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from scbf_safety.model.diagnostics import Diagnostic, Incidents, Level
+from scbf_safety.model.reports import Odometry, Track
+from scbf_safety.model.units import NANOSECONDS
+
+# NTP slews the steady clock with the system's, so only a step parts them. This is for rounding.
+_LEAST_STEP = 0.005  # s
+_SKEW = 0.1  # s by which the stamps of a synchronised computer may run ahead
+
+# Unlike the monotonic clock, this one counts a suspension, after which all news really is old.
+_STEADY: Callable[[], float] = time.monotonic
+if hasattr(time, "CLOCK_BOOTTIME"):
+    _STEADY = partial(time.clock_gettime, time.CLOCK_BOOTTIME)
+
+
+class Timeline:
+    """The ROS clock less all its steps, and the way from stamps to that time and back.
+
+    So a step times nothing out, holds nothing up, and costs no track or plan. Simulated time is
+    taken as it comes: a jump in that is a new run, and the fleet starts afresh.
+    """
+
+    _least: float  # bounds on the clock's lead over the steady one
+    _most: float
+    _shift: float  # the sum of all steps
+
+    def __init__(self, clock: Any, steady: Callable[[], float] = _STEADY) -> None:
+        self._clock, self._steady = clock, steady
+        self._incidents = Incidents()
+        self._forget()
+
+    @property
+    def is_simulated(self) -> bool:
+        return bool(self._clock.ros_time_is_active)
+
+    def now(self) -> float:
+        """Seconds. It is the clock's own reading until that first steps."""
+        earliest = self._steady()
+        reading: float = self._clock.now().nanoseconds / NANOSECONDS
+        latest = self._steady()  # the process may have waited in between
+        if self.is_simulated:
+            self._forget()
+            return reading
+        least, most = reading - latest, reading - earliest
+        if least > self._most + _LEAST_STEP or most < self._least - _LEAST_STEP:
+            self._note_step((least + most - self._least - self._most) / 2, reading)
+            self._least, self._most = least, most
+        elif most - least < self._most - self._least:
+            self._least, self._most = least, most
+        return reading - self._shift
+
+    def stamp_of(self, time: float) -> float:
+        """What the clock reads at a time of ours."""
+        return time + self._shift
+
+    def time_of(self, stamp: float, now: float, live: bool) -> float:
+        """Our time for a stamp, which may be of the clock as it was before its last step.
+
+        A `live` source reports the present, so the reading nearer to now is right, even if its
+        own computer has not stepped. Any other stamp may be old, but not from the future.
+        """
+        if not stamp or self._shift == self._shift_before:  # zero stands for no stamp
+            return stamp
+        new, old = stamp - self._shift, stamp - self._shift_before
+        if live:
+            return new if abs(new - now) <= abs(old - now) else old
+        possible = self._stepped_at <= new <= now + _SKEW
+        return old if not possible and old <= self._stepped_at else new
+
+    def odometry(self, report: Odometry, now: float) -> Odometry:
+        """The report, stamped with our time."""
+        time = self.time_of(report.stamp, now, live=True)
+        return report if time == report.stamp else report._replace(stamp=time)
+
+    def tracks(self, tracks: list[Track], now: float) -> list[Track]:
+        """The tracks, stamped with our time."""
+        if self._shift == self._shift_before:
+            return tracks
+        return [each._replace(stamp=self.time_of(each.stamp, now, live=False)) for each in tracks]
+
+    def faults(self, now: float) -> list[Diagnostic]:
+        """The last step, while it is recent."""
+        return self._incidents.current(now)
+
+    def _note_step(self, size: float, reading: float) -> None:
+        self._shift_before, self._shift = self._shift, self._shift + size
+        self._stepped_at = reading - self._shift
+        message = f"the system clock was set by {size:+.3f} s; the filter carries on"
+        self._incidents.note(self._stepped_at, Level.WARN, "clock: set", message)
+
+    def _forget(self) -> None:
+        self._least, self._most = -math.inf, math.inf
+        self._shift = self._shift_before = self._stepped_at = 0.0

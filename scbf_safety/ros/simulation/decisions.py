@@ -1,0 +1,80 @@
+"""What one or many filters said on their topics, in the form that a report reads."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from diagnostic_msgs.msg import DiagnosticArray
+
+from scbf_safety.inputs.messages import read_plan
+from scbf_safety.model.diagnostics import Diagnostic, Level
+from scbf_safety.msg import AgentStatus, FilterStatus, Plan
+
+# What a node adds to the faults of its inputs: its verdicts, its pace, and the graph.
+_NOT_OF_INPUTS = {
+    *("status", "safety", "bypass", "overrun"),
+    *("no publisher", "no subscriber", "second publisher", "type", "not running"),
+}
+
+
+@dataclass(frozen=True)
+class HeardDecision:
+    """The fields of `sim.record.Decision`."""
+
+    ids: list[str]
+    agent_status: list[int]
+    overridden: list[bool]
+    causes: dict[str, list[str]]
+    switches: list[tuple[str, str, int]]
+    plans: dict[str, Any]
+
+
+class Decisions:
+    """Keeps the last word on each agent, and the switches since the last `take`."""
+
+    def __init__(self) -> None:
+        self._agents: dict[str, AgentStatus] = {}
+        self._plans: dict[str, Plan] = {}
+        self._switches: list[tuple[str, str, int]] = []
+        self._faults: dict[str, list[Diagnostic]] = {}
+
+    @property
+    def faults(self) -> list[Diagnostic]:
+        """The faults of the inputs that the filters last reported."""
+        return [fault for faults in self._faults.values() for fault in faults]
+
+    def hear_diagnostics(self, array: DiagnosticArray) -> None:
+        """Take any message on /diagnostics. A filter sends its status, then all faults."""
+        node = array.status[0].hardware_id if array.status else ""
+        if node and array.status[0].name == f"{node}: status":
+            self._faults[node] = [
+                Diagnostic(Level(ord(entry.level)), entry.name.partition(": ")[2], entry.message)
+                for entry in array.status
+                if ord(entry.level) and entry.name.rpartition(": ")[2] not in _NOT_OF_INPUTS
+            ]
+
+    def hear_status(self, status: FilterStatus) -> None:
+        """Take one filter's status."""
+        self._agents.update((agent.id, agent) for agent in status.agents)
+        self._switches += [(each.first, each.second, each.q) for each in status.switches]
+        if not status.enabled:
+            self._agents.clear()
+
+    def hear_plan(self, plan: Plan) -> None:
+        """Take one agent's plan."""
+        self._plans[plan.id] = plan
+
+    def take(self, ids: tuple[str, ...]) -> HeardDecision | None:
+        """The decision on those of `ids` that have one. Plans come with the agents that act."""
+        agents = [self._agents[name] for name in ids if name in self._agents]
+        switches, self._switches = self._switches, []
+        if not agents:
+            return None
+        acting = [agent for agent in agents if agent.status != FilterStatus.NOMINAL]
+        return HeardDecision(
+            [agent.id for agent in agents],
+            [agent.status for agent in agents],
+            [agent.overridden for agent in agents],
+            {agent.id: list(agent.causes) for agent in acting},
+            switches,
+            {a.id: read_plan(self._plans[a.id])[2] for a in acting if a.id in self._plans},
+        )

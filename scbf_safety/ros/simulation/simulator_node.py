@@ -1,0 +1,145 @@
+"""The `simulator` node: a `World` behind the topics that real vehicles and sensors would have."""
+
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from diagnostic_msgs.msg import DiagnosticArray
+from nav_msgs.msg import Odometry
+from rclpy.serialization import serialize_message
+from rosgraph_msgs.msg import Clock
+
+from scbf_safety.model.parameters import Parameter
+from scbf_safety.model.reports import SPEED, TURN_RATE, Twist
+from scbf_safety.msg import FilterStatus, ObstacleTrackArray, Plan
+from scbf_safety.names import STATUS_TOPIC
+from scbf_safety.ros.shared import qos
+from scbf_safety.ros.shared.conversions import time_message, tracks_message
+from scbf_safety.ros.shared.topics import CLOCK_TOPIC
+from scbf_safety.ros.shared.wire import pack_odometry
+from scbf_safety.ros.simulation.decisions import Decisions
+from scbf_safety.ros.simulation.scenario_node import ScenarioNode
+from scbf_safety.ros.spin import steady_timer
+from scbf_safety.tools.sim.faults.kinds import in_force
+from scbf_safety.tools.sim.loop import tell
+from scbf_safety.tools.sim.record import Frame
+from scbf_safety.tools.sim.routes import Routes
+from scbf_safety.tools.sim.scenario import Scenario
+from scbf_safety.tools.sim.world import World
+from scbf_safety.world.picture import PLANS_TOPIC, TRACKS_TOPIC
+
+_REMINDER = 0.2  # s after which a tick is published again while the clock stands
+
+
+class SimulatorNode(ScenarioNode):
+    """Publishes a tick, gathers the answers, and moves on: when all are in, or when it is time."""
+
+    def __init__(
+        self, config: Path | None = None, scenario: Scenario | None = None, patient: bool = False
+    ) -> None:
+        """A `patient` one lets its clock stand in every tick as it does in the first."""
+        super().__init__("simulator", config, scenario)
+        rule = Parameter("Simulated seconds per second, unless in lockstep", above=0)
+        self._pace = self.setting("real_time_factor", 1.0, rule)
+        self.out = self.setting("out", "", Parameter("A folder for the report; empty for none"))
+        self.world = World(self.scenario)
+        self._routes = Routes(self.scenario)  # for the recorder, as the planner sends them
+        self._decisions = Decisions()
+        self._nominals: dict[str, Twist] = {}
+        self._commands: dict[str, Twist] = {}
+        self._decided: set[str] | None = None  # the agents in this tick's status
+        self._under_way = False
+        self._patient = patient
+
+    def start(self, on_frame: Callable[[Frame], object], recorder: Any = None) -> None:
+        """Join the graph. `on_frame` gets the truth of each tick, and `recorder` its messages."""
+        self._on_frame, self._recorder = on_frame, recorder
+        fleet, profiles = self.fleet, self.profiles
+        self._time = self.create_publisher(Clock, CLOCK_TOPIC, profiles.output)
+        self._tracks = self.create_publisher(ObstacleTrackArray, TRACKS_TOPIC, profiles.output)
+        self._odometry = self.publishers_for(fleet.odom_topic, Odometry)
+        self.listen_to(fleet.cmd_vel_in_topic, self.commands.type, self._on_nominal)
+        self.listen_to(fleet.cmd_vel_out_topic, self.commands.type, self._on_command)
+        self.create_subscription(FilterStatus, STATUS_TOPIC, self._on_status, profiles.feed)
+        self.create_subscription(Plan, PLANS_TOPIC, self._decisions.hear_plan, qos.LIVE.feed)
+        self.create_subscription(
+            DiagnosticArray, "/diagnostics", self._decisions.hear_diagnostics, qos.LIVE.output
+        )
+        if not self.lockstep:
+            steady_timer(self, self.scenario.settings.filter.period / self._pace, self._on_time)
+        pace = "in lockstep" if self.lockstep else f"at {self._pace:g} times real time"
+        self.get_logger().info(f"{self.scenario.name}: {self.scenario.duration:g} s {pace}")
+        self._publish()
+
+    def _on_nominal(self, agent: str, data: bytes) -> None:
+        self._nominals[agent], _ = self.commands.unpack(data)
+        self._end_tick_if_answered()
+
+    def _on_command(self, agent: str, data: bytes) -> None:
+        self._commands[agent], _ = self.commands.unpack(data)
+        self._end_tick_if_answered()
+
+    def _on_status(self, status: FilterStatus) -> None:
+        self._decisions.hear_status(status)
+        self._decided = {agent.id for agent in status.agents}
+        if self._recorder:
+            self._recorder.status(self.world.now, serialize_message(status))
+        self._end_tick_if_answered()
+
+    def _end_tick_if_answered(self) -> None:
+        if self.lockstep and self._decided is not None:
+            planned = len(self._nominals) == len(self.world.ids)
+            if planned and self._decided.issubset(self._commands) and not self._unanswered():
+                self._end_tick()
+
+    def _unanswered(self) -> list[str]:
+        """The agents that await a command. One whose odometry is frozen may never get it."""
+        world, faults = self.world, self.scenario.spec.faults
+        frozen = [fault for fault in faults if fault.kind == "frozen" and world.time > fault.start]
+        silent = (agent for agent in world.ids if agent not in self._commands)
+        return [agent for agent in silent if not in_force(frozen, agent, world.time)]
+
+    def _on_time(self) -> None:
+        """The clock stands until every vehicle has a command, so slow starters miss nothing."""
+        waiting = self._unanswered()
+        if self._under_way or not waiting:
+            self._under_way = not self._patient
+            self._end_tick()
+        else:
+            self._remind(waiting)
+
+    def _remind(self, waiting: list[str]) -> None:
+        if time.monotonic() - self._published > _REMINDER:
+            self._publish()
+            if not self.world.time:
+                message = f"waiting for a first command for {', '.join(waiting)}"
+                self.get_logger().info(message, throttle_duration_sec=10)
+
+    def _end_tick(self) -> None:
+        world, nominals, commands = self.world, self._nominals, self._commands
+        if world.finished:
+            return
+        self._nominals, self._commands, self._decided = {}, {}, None
+        for agent, twist in commands.items():
+            world.command(agent, twist[SPEED], twist[TURN_RATE])
+        if self._recorder:
+            self._record(nominals, commands)
+        wanted = {agent: twist[TURN_RATE] for agent, twist in nominals.items()}
+        frame = world.frame(wanted, self._decisions.take(world.ids), self._decisions.faults)
+        world.advance()
+        if not world.finished:
+            self._publish()
+        self._on_frame(frame)  # while the other nodes work on the next tick
+
+    def _publish(self) -> None:
+        world, self._published = self.world, time.monotonic()
+        self._time.publish(Clock(clock=time_message(world.now)))
+        for agent, report in world.odometry().items():
+            self._odometry[agent].publish(pack_odometry(report, agent))
+        self._tracks.publish(tracks_message(world.now, world.frame_id, world.tracks()))
+
+    def _record(self, nominals: dict[str, Twist], commands: dict[str, Twist]) -> None:
+        tell(self._recorder, self.world, nominals, self._routes.due(self.world.now))
+        for agent, twist in commands.items():
+            self._recorder.command(agent, self.world.now, twist)

@@ -1,0 +1,4 @@
+"""What runs ashore: simulation, replay, reports, calibration and assessment.
+
+The filter node imports none of it.
+"""

@@ -1,0 +1,31 @@
+"""The scatter of a measurement from one report to the next."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from scbf_safety.tools.calibration.logs import VehicleLog
+
+BOUND = 3.0  # standard deviations: 99% of a normal error in the plane, and all of an even one
+_NEIGHBOURS = (0, 1, 3, 4)  # of the report in the middle
+# A quantile leaves out the reports at which a manoeuvre begins, and the wild ones.
+_QUANTILE, _NORMAL_QUANTILE = 0.75, 1.150
+
+
+def scatter(log: VehicleLog, values: NDArray[np.number]) -> float:
+    """The standard deviation of each coordinate about the cubic through a report's neighbours.
+
+    An error that wanders slowly, as a satellite fix does, looks like motion and is not seen.
+    """
+    first = log.spans(len(_NEIGHBOURS))
+    if not len(first):
+        return 0.0
+    time, middle = log.time, first + 2
+    miss, variance = np.zeros(len(first), values.dtype), np.ones(len(first))
+    for k in _NEIGHBOURS:
+        weight = np.ones(len(first))  # Lagrange's
+        for other in (first + each for each in _NEIGHBOURS if each != k):
+            weight *= (time[middle] - time[other]) / (time[first + k] - time[other])
+        miss += weight * (values[first + k] - values[middle])
+        variance += weight**2
+    coordinates = (miss / np.sqrt(variance)).view(float)
+    return float(np.quantile(abs(coordinates), _QUANTILE)) / _NORMAL_QUANTILE

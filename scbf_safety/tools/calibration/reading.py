@@ -1,0 +1,162 @@
+"""From a bag to the log of each vehicle."""
+
+import math
+from array import array
+from collections import Counter
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from scbf_safety.errors import InputError
+from scbf_safety.inputs.gnss.chart import Chart
+from scbf_safety.inputs.gnss.navigator import Navigator
+from scbf_safety.inputs.messages import read_odometry, read_stamp, read_twist
+from scbf_safety.inputs.ned import enu_odometry
+from scbf_safety.inputs.sensor_messages import FIX, READERS, Source, read_fix
+from scbf_safety.model.diagnostics import UnusableError
+from scbf_safety.model.reports import TURN_RATE, Odometry
+from scbf_safety.settings.config import Settings
+from scbf_safety.tools.calibration.logs import Floats, Mask, VehicleLog
+from scbf_safety.tools.recordings.bags import message_types as kinds
+from scbf_safety.tools.recordings.bags.clocks import Timeline
+from scbf_safety.tools.recordings.bags.discovery import choose_topics
+from scbf_safety.tools.recordings.bags.reader import Bag
+from scbf_safety.tools.recordings.bags.scanning import Channel
+from scbf_safety.tools.recordings.bags.sensors import add_sensors
+from scbf_safety.tools.recordings.bags.settings import settings_as_recorded
+from scbf_safety.tools.recordings.bags.topics import Topics
+from scbf_safety.world.motion import LARGEST, motion_of, not_finite
+
+FEWEST_REPORTS = 20
+_LONGEST_DELAY = 1.0  # s; stamps that are older on arrival are on another clock
+_SAME_INSTANT = 1e-3  # s; rates over a shorter time are rounding
+_ON_ITS_SIDE = math.cos(math.radians(75))  # past any steady bank; the heading means little there
+_TUMBLE = 5.0  # s before and after, in which a vehicle is falling or being righted
+_COLUMNS = 7  # of a report: time, x, y, heading, velocity east and north, and how upright it is
+_OTHER_CLOCK = "Stamps are not on the recorder's clock, so the latency includes the odometry's own."
+
+
+def read_logs(
+    bag: Bag, settings: Settings, tick: Callable[[], object]
+) -> tuple[list[VehicleLog], list[str]]:
+    """The log of every agent with enough odometry or fixes, and sentences on what was read."""
+    topics = choose_topics(bag, settings.fleet, settings.sensors.fix_topic)
+    settings = settings_as_recorded(bag, topics, settings)
+    add_sensors(bag, topics, settings)
+    reader = _Reader(bag, topics, settings)
+    unusable: Counter[str] = Counter()
+    for channel, received, message in bag.messages(reader.channels):
+        tick()
+        try:
+            reader.take(channel, received, message)
+        except UnusableError:
+            unusable[channel.topic] += 1
+
+    logs, notes = [], [*bag.warnings, *[_OTHER_CLOCK] * bool(reader.timeline.note and reader.sent)]
+    for topic, count in (unusable + bag.undecodable).items():
+        notes.append(f"Warning: {count:,} messages on {topic} were unusable.")
+    for name in topics.agents:
+        channel, sent = topics.odometry[name], reader.sent.get(name)
+        reports = np.reshape(reader.rows[channel], (-1, _COLUMNS))
+        if (tumbling := _tumbling(reports[:, 0], reports[:, -1])).any():
+            notes.append(f"{name} fell on its side, so {tumbling.sum():,} reports are left out.")
+        commands = np.reshape(reader.rows[sent] if sent else (), (-1, 2))
+        log = _log(name, reports[~tumbling, :-1], commands)
+        if len(log.time) < FEWEST_REPORTS:
+            notes.append(f"{channel.topic} has only {len(log.time)} usable reports.")
+        else:
+            logs.append(log)
+            notes.append(_sources(name, channel, sent, settings))
+    if not logs:
+        causes = " ".join(notes[:3])
+        raise InputError(f"{bag.path} has no vehicle with {FEWEST_REPORTS} reports. {causes}")
+    return logs, notes
+
+
+class _Reader:
+    """Gathers `rows` by channel: reports as the filter gets them, and the turns `sent`."""
+
+    def __init__(self, bag: Bag, topics: Topics, settings: Settings) -> None:
+        by_turn_rate = settings.sensors.steering == "turn_rate"
+        self.sent = {**topics.commands, **topics.sent} if by_turn_rate else {}
+        self._vehicles = {topics.odometry[name]: name for name in topics.agents}
+        self._aids = {
+            channel: source
+            for source, channel in topics.sensors.items()
+            if source.parameter != "lidar_topics" and source.vehicle in topics.agents
+        }
+        self.rows = {channel: array("d") for channel in (*self._vehicles, *self.sent.values())}
+        self.channels = [*self.rows, *self._aids]
+        reference = max(self._vehicles, key=lambda channel: bag.counts[channel])
+        self.timeline = Timeline(bag, reference, _LONGEST_DELAY)
+        stamped = (each for each in (*self._vehicles, *self._aids) if each.kind != kinds.COMPASS)
+        self._shifts = {each: self.timeline.shift_of(each, _LONGEST_DELAY) for each in stamped}
+        self._navigators = {name: Navigator(name, settings) for name in topics.agents}
+        self._chart, self._ned = Chart(settings), settings.sensors.axes == "ned"
+        self._body_twist = settings.fleet.twist_frame == "body"
+
+    def take(self, channel: Channel, received: float, message: Any) -> None:
+        """Raises `UnusableError` for a message that the filter would drop."""
+        time = self.timeline.time_of(received)
+        if (shift := self._shifts.get(channel)) is not None:
+            time = read_stamp(message.header.stamp) + shift
+        if channel in self._aids:
+            self._aid(self._aids[channel], channel.kind, time, message)
+        elif channel not in self._vehicles:
+            if not abs(turn_rate := read_twist(message)[TURN_RATE]) < LARGEST:
+                raise not_finite("twist")
+            self.rows[channel].extend((time, -turn_rate if self._ned else turn_rate))
+        elif report := self._report(channel, time, message):
+            position, velocity, heading, _ = motion_of(report, self._body_twist)
+            row = (time, position.real, position.imag, heading, velocity.real, velocity.imag)
+            self.rows[channel].extend((*row, _uprightness(*report.pose[3:])))
+
+    def _aid(self, source: Source, kind: str, time: float, message: Any) -> None:
+        navigator = self._navigators[source.vehicle]
+        tell = navigator.heading if source.parameter == "heading_topic" else navigator.velocity
+        tell(time, READERS[source.parameter][kind](message).values)
+
+    def _report(self, channel: Channel, time: float, message: Any) -> Odometry | None:
+        if channel.kind != FIX:
+            report = read_odometry(message)
+            return enu_odometry(report, not self._body_twist) if self._ned else report
+        fix = read_fix(message)
+        fix.check()
+        return self._navigators[self._vehicles[channel]].odometry(time, fix, self._chart, "")
+
+
+def _uprightness(x: float, y: float, z: float, w: float) -> float:
+    """The cosine of the tilt, from a quaternion. A body frame may have its z axis downward."""
+    return abs(w * w + z * z - x * x - y * y) / (w * w + z * z + x * x + y * y)
+
+
+def _tumbling(time: Floats, uprightness: Floats) -> Mask:
+    fallen = np.sort(time[uprightness < _ON_ITS_SIDE])
+    return np.searchsorted(fallen, time - _TUMBLE) < np.searchsorted(fallen, time + _TUMBLE)
+
+
+def _log(name: str, reports: Floats, commands: Floats) -> VehicleLog:
+    reports = reports[np.argsort(reports[:, 0], kind="stable")]
+    distinct = np.diff(np.floor(reports[:, 0] / _SAME_INSTANT), prepend=-math.inf) > 0
+    time, x, y, heading, east, north = reports[distinct].T
+    start = time[0] if len(time) else 0.0
+    return VehicleLog(
+        name,
+        time - start,
+        x + 1j * y,
+        np.unwrap(heading),
+        east + 1j * north,
+        commands[:, 0] - start,
+        commands[:, 1],
+    )
+
+
+def _sources(name: str, state: Channel, commands: Channel | None, settings: Settings) -> str:
+    text = f"{name}: {'fixes' if state.kind == FIX else 'odometry'} from {state.topic}"
+    if commands:
+        text += f", commands from {commands.topic}"
+        text += ", although a filter may have changed them" * commands.topic.endswith("_nominal")
+    if state.kind == FIX and not settings.sensors.heading_topic:
+        text += ". Without heading_topic the course stands in, which answers later"
+    return f"{text}."

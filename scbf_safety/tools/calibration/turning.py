@@ -1,0 +1,141 @@
+"""The turn limit, latency and turn lag that a log shows, or the reason why it shows none."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy.ndimage import find_objects, label
+
+from scbf_safety.tools.calibration.estimate import Estimate
+from scbf_safety.tools.calibration.logs import Mask, VehicleLog
+from scbf_safety.tools.calibration.response import Response, fit_response
+
+_TURN = 0.5  # rad over which a rate has to be held; less may be a wave or an overshoot
+_WIDEST_TURN = math.tau  # noise that calls for more can itself wind the heading round
+_PARTS = 4  # of such a turn, each of which must reach the rate, so that no jump passes for one
+_SIGNAL = 20.0  # times the heading's noise: the turn within a window, or a part, that is measured
+_WINDOW = 0.05  # rad at the fastest rate: the shortest window, which still resolves a lag
+_FOLLOWS = 0.6  # the share of the turning that commands must explain
+# Shares of the hardest command below which it was not delivered: by the fit, and in one turn.
+_FULL_GAIN, _FULL_RATE = 0.95, 0.9
+_ODD_GAIN = 0.25  # from 1: a bridge with another scale
+_STEADY = 0.97  # of the hardest command: one that stays there
+_FINEST = 0.01  # s, to which a delay is printed
+_KNOWN = 0.25  # of the whole delay: a standard error that still leaves a figure
+
+
+class Turning(NamedTuple):
+    """The fastest rates that were held to `port` and to `starboard`, or 0, and what follows.
+
+    `ceiling` is the most that the vehicle gave when asked for more, and infinite if it never was.
+    """
+
+    port: float
+    starboard: float
+    ceiling: float
+    angle: float  # through which a rate had to be held, rad; noise widens it
+    steps: int  # reports over which a turn rate is measured
+    response: Response | None
+    estimates: dict[str, Estimate]
+    notes: list[str]
+
+
+def measure_turning(log: VehicleLog, heading_noise: float, under_way: Mask) -> Turning:
+    """From the stretches under way: a rudder does nothing at rest, and a wheel does too much."""
+    angle, notes = max(_TURN, _PARTS * _SIGNAL * heading_noise / 2), []
+    held = [_held_rate(log, side, angle, under_way) for side in (1, -1)]
+    usable, everywhere = under_way, np.ones_like(under_way)
+    fastest = max(held)
+    if not fastest and (fastest := max(_held_rate(log, x, angle, everywhere) for x in (1, -1))):
+        usable = everywhere
+        notes.append(f"{log.name} turned only on the spot, at up to {fastest:.2g} rad/s.")
+    scale = fastest or float(abs(log.command).max(initial=0.0)) or math.inf
+    window = max(_WINDOW, _SIGNAL * heading_noise) / scale
+    steps = int(np.clip(round(window / log.interval), 1, len(log.time) // 10))
+
+    response = fit_response(log, steps, usable)
+    ceiling = math.inf
+    if not len(log.command):
+        delays = _unknown("the bag has no turn commands")
+    elif response is None:
+        delays = _unknown("the turn command hardly changed under way")
+    elif not response.explained > _FOLLOWS:
+        delays = _unknown(f"commands explain only {max(0, response.explained):.0%} of the turns")
+    else:
+        delays, model = _delays(response, log.interval), response.model
+        notes += _on_gain(log.name, model.gain)
+        gain = abs(model.gain)
+        sides = ((1, model.port), (-1, model.starboard))
+        for k, (side, most) in enumerate(sides[:: 1 if model.gain > 0 else -1]):
+            asked = float((side * response.asked).max())
+            fitted, settled = gain * min(asked, most), _settled_rate(response, side, angle)
+            held[k] = max(min(held[k], fitted, settled), 0.0)
+            if held[k] and min(fitted / _FULL_GAIN, settled / _FULL_RATE) < asked:
+                ceiling = min(ceiling, held[k])
+    return Turning(held[0], held[1], ceiling, angle, steps, response, delays, notes)
+
+
+def turn_limit(alike: list[Turning]) -> Estimate:
+    """What vehicles of one kind can hold both ways."""
+    port, starboard = max(x.port for x in alike), max(x.starboard for x in alike)
+    ceiling = min(x.ceiling for x in alike)
+    if not port and not starboard:
+        if (angle := min(x.angle for x in alike)) > _WIDEST_TURN:
+            return Estimate(None, "the heading is too noisy")
+        return Estimate(None, f"no turn of {math.degrees(angle):.0f}° was held under way")
+    rate = min(ceiling, *filter(None, (port, starboard)))
+    ways = "both ways" if port and starboard else f"to {'port' if port else 'starboard'} only"
+    if ceiling < math.inf:
+        return Estimate(rate, f"held {ways}, when asked for more")
+    return Estimate(rate, f"held {ways}; the limit may be higher", bound=True)
+
+
+def _held_rate(log: VehicleLog, side: int, angle: float, usable: Mask) -> float:
+    best, part = 0.0, 1
+    while _PARTS * part < len(log.time) and angle <= _WIDEST_TURN:
+        marks = log.spans(_PARTS * part, usable) + part * np.arange(_PARTS + 1)[:, None]
+        marks = marks[:, side * (log.heading[marks[-1]] - log.heading[marks[0]]) >= angle]
+        turned = side * np.diff(log.heading[marks], axis=0)
+        rates = (turned / np.diff(log.time[marks], axis=0)).min(axis=0)
+        steady = turned.min(axis=0) >= turned.sum(axis=0) / (2 * _PARTS)
+        best = max(best, float(rates[steady].max(initial=0.0)))
+        part = math.ceil(1.2 * part)
+    return best
+
+
+def _settled_rate(response: Response, side: int, angle: float) -> float:
+    """The rate at the end of the hardest long turns, by which a hull may have lost much speed."""
+    asked, time, rates = side * response.asked, response.time, []
+    for (turn,) in find_objects(label(asked > _STEADY * asked.max())[0]):
+        measured = abs(response.measured[turn])
+        to_come = np.median(measured) * (time[turn.stop - 1] - time[turn])
+        if to_come[0] >= 2 * angle:
+            rates.append(np.median(measured[to_come <= 2 * angle]))
+    return float(min(rates, default=math.inf))
+
+
+def _unknown(reason: str) -> dict[str, Estimate]:
+    return dict.fromkeys(("uncertainty.latency", "uncertainty.turn_lag"), Estimate(None, reason))
+
+
+def _delays(response: Response, interval: float) -> dict[str, Estimate]:
+    latency, lag = response.model.latency, response.model.lag
+    tolerance = max(_KNOWN * (latency + lag), interval / 2)
+    if response.delay_error > tolerance:
+        return _unknown("the turns were too few or too gentle to time")
+    error = max(response.delay_error, _FINEST)
+    basis = f"fitted, ±{error:.2f} s; explains {response.explained:.0%} of the turns"
+    if min(response.split_error, lag) > tolerance:  # a pure delay is the worse of the two
+        latency, lag, basis = latency + lag, 0.0, "the fit cannot tell lag from latency"
+    return {
+        "uncertainty.latency": Estimate(round(latency, 2), basis),
+        "uncertainty.turn_lag": Estimate(round(lag, 2), basis),
+    }
+
+
+def _on_gain(name: str, gain: float) -> list[str]:
+    if gain < 0:
+        return [f"{name} turns against its commands, as north-east-down software does."]
+    if abs(gain - 1) > _ODD_GAIN:
+        return [f"{name} turns at {gain:.0%} of the commanded rate: its limit, or a wrong scale."]
+    return []

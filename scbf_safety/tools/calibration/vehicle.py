@@ -1,0 +1,48 @@
+"""All that one vehicle's log shows."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from scbf_safety.tools.calibration.estimate import Estimate
+from scbf_safety.tools.calibration.logs import VehicleLog
+from scbf_safety.tools.calibration.noise import BOUND, scatter
+from scbf_safety.tools.calibration.speeds import Speeds, measure_speeds
+from scbf_safety.tools.calibration.turning import Turning, measure_turning
+
+
+class Calibration(NamedTuple):
+    """`estimates` are by parameter name. The turn limit is left to `turning.turn_limit`."""
+
+    log: VehicleLog
+    speeds: Speeds
+    turning: Turning
+    estimates: dict[str, Estimate]
+
+    @property
+    def notes(self) -> list[str]:
+        """What was odd about the vehicle."""
+        return self.speeds.notes + self.turning.notes
+
+
+def calibrate(log: VehicleLog, drift: complex | None = 0j) -> Calibration:
+    """Speeds are through water that moves with `drift`, which is fitted if it is None."""
+    position_noise, heading_noise = scatter(log, log.position), scatter(log, log.heading)
+    speeds = measure_speeds(log, position_noise, drift)
+    turning = measure_turning(log, heading_noise, speeds.under_way)
+    estimates = {
+        **speeds.estimates,
+        **turning.estimates,
+        "uncertainty.position_error": _error(log.position, position_noise, digits=2),
+        "uncertainty.heading_error": _error(log.heading, heading_noise, digits=3),
+        "period": Estimate(None, "the bag has no turn commands"),
+    }
+    if len(intervals := np.diff(log.command_time)) and (usual := round(np.median(intervals), 3)):
+        estimates["period"] = Estimate(float(usual), "the usual time between commands")
+    return Calibration(log, speeds, turning, estimates)
+
+
+def _error(values: np.ndarray, noise: float, digits: int) -> Estimate:
+    if (values == values[0]).all():
+        return Estimate(None, "the value never changed")
+    return Estimate(round(BOUND * noise, digits), "3σ of the scatter; add slow errors", bound=True)

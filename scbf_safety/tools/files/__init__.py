@@ -1,0 +1,1 @@
+"""Result folders, and tables that are read as a stream."""

@@ -1,0 +1,118 @@
+"""Hands a bag's messages to the filter, as the node's subscriptions would."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
+
+from scbf_safety.inputs.messages import (
+    read_odometry,
+    read_plan,
+    read_route,
+    read_stamp,
+    read_tracks,
+    read_twist,
+)
+from scbf_safety.inputs.sensor_messages import TF_STATIC_TOPIC, Source, add_transforms, sources_of
+from scbf_safety.inputs.tf.tree import TransformTree
+from scbf_safety.sensors.adapter import Adapter
+from scbf_safety.settings.config import Settings
+from scbf_safety.tools.recordings.bags import message_types as kinds
+from scbf_safety.tools.recordings.bags.clocks import Timeline
+from scbf_safety.tools.recordings.bags.reader import Bag
+from scbf_safety.tools.recordings.bags.scanning import Channel
+from scbf_safety.tools.recordings.bags.topics import Topics
+
+
+class Feed:
+    """Routes each message to its vehicle in `adapter`, with its stamp moved onto the timeline."""
+
+    def __init__(self, bag: Bag, topics: Topics, settings: Settings) -> None:
+        self._bag, self._topics = bag, topics
+        self._vehicles = {channel: name for name, channel in topics.odometry.items()}
+        self._planners = {channel: name for name, channel in topics.commands.items()}
+        self._receivers = {channel: name for name, channel in topics.sent.items()}
+        self._sensors: dict[Channel, Source] = {
+            topics.sensors.get(each) or topics.odometry[each.vehicle]: each
+            for each in sources_of(settings)
+        }
+        names = {source.topic: channel.topic for channel, source in self._sensors.items()}
+        self._routes = {channel: name for name, channel in topics.routes.items()}
+        for channel, name in self._routes.items():
+            names[settings.fleet.topic(settings.fleet.route_topic, name)] = channel.topic
+        self._tree = TransformTree()
+        self.adapter = Adapter(
+            settings, topics.names, self._tree, names.__getitem__, open_loop=True
+        )
+
+        delay = settings.source_timeout / 2 + settings.filter.uncertainty.latency
+        reference = max(self._vehicles, key=lambda channel: bag.counts[channel])
+        self.timeline = Timeline(bag, reference, delay)
+        stamped = (each for each in self._sensors if each.kind != kinds.COMPASS)
+        delays = dict.fromkeys((*self._vehicles, *stamped), delay)
+        # The stamps of tracks are rightly minutes old where they come from AIS.
+        delays.update(dict.fromkeys(topics.others, settings.fleet.track_timeout))
+        self._shifts = {each: self.timeline.shift_of(each, most) for each, most in delays.items()}
+        self._clocks = {each: self._shifts[each] or 0.0 for each in self._vehicles}
+
+        self.notes = [self.timeline.note] if self.timeline.note else []
+        moved = [each.topic for each, shift in self._shifts.items() if shift != 0]
+        if moved := [topic for topic in moved if topic != reference.topic]:
+            self.notes.append(f"The stamps of {', '.join(moved)} were aligned by arrival time.")
+
+    def messages(self, tick: Callable[[], object]) -> Iterator[tuple[Channel, float, Any]]:
+        """What is to be delivered, and when. Transforms make no step, and are taken on the way."""
+        transforms = self._topics.transforms
+        static = [each for each in transforms if f"/{each.topic}".endswith(TF_STATIC_TOPIC)]
+        # They were latched long before a recorder hears them, so each one's first holds at once.
+        for _, _, message in reversed([*self._bag.messages(static)] if static else []):
+            add_transforms(self._tree, message, static=True)
+        for channel, received, message in self._bag.messages(self._topics.channels):
+            now = self.timeline.time_of(received)
+            if channel in transforms:
+                add_transforms(self._tree, message, channel in static, partial(self._time_of, now))
+            else:
+                yield channel, now, message
+            tick()
+
+    def deliver(self, channel: Channel, now: float, message: Any) -> bool:
+        """True if the node would step now."""
+        adapter = self.adapter
+        if channel in self._planners or channel in self._receivers:
+            twist = read_twist(message)
+            due = channel in self._planners and adapter.nominal(self._planners[channel], now, twist)
+            if channel in self._receivers:
+                adapter.sent(self._receivers[channel], now, twist)
+            return due
+        shift = self._shift(channel, now, message)
+        if channel in self._sensors:
+            adapter.sense(self._sensors[channel], channel.kind, now, message, lambda t: t + shift)
+        elif channel in self._routes:
+            stamp, frame, points = read_route(message)
+            adapter.route(self._routes[channel], now, self._time_of(now, stamp), frame, points)
+        elif channel.kind == kinds.TRACKS:
+            tracks = [track._replace(stamp=track.stamp + shift) for track in read_tracks(message)]
+            adapter.tracks(now, message.header.frame_id, tracks)
+        elif channel.kind == kinds.PLAN:
+            stamp, frame, path = read_plan(message)
+            path[:, :1] += shift
+            adapter.plan(message.id, now, stamp + shift, frame, path)
+        else:
+            report = read_odometry(message)
+            report = report._replace(stamp=report.stamp + shift)
+            if channel in self._vehicles:
+                adapter.odometry(self._vehicles[channel], now, report, message.child_frame_id)
+            else:
+                adapter.obstacle_odometry(message.child_frame_id, now, report)
+        return False
+
+    def _shift(self, channel: Channel, now: float, message: Any) -> float:
+        if (shift := self._shifts.get(channel, 0.0)) is None:
+            shift = now - read_stamp(message.header.stamp)
+        if channel in self._clocks:
+            self._clocks[channel] = shift
+        return shift
+
+    def _time_of(self, now: float, stamp: float) -> float:
+        """For a stamp on the clock of any vehicle: that which fits it best is taken."""
+        times = (stamp + shift for shift in self._clocks.values())
+        return min(times, key=lambda time: abs(time - now)) if stamp else now

@@ -1,0 +1,96 @@
+"""Whether a bag's bodies can all be brought into one frame, and if that takes its tf."""
+
+import itertools
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+from scbf_safety.errors import InputError
+from scbf_safety.inputs.sensor_messages import TF_STATIC_TOPIC, TF_TOPIC, add_transforms
+from scbf_safety.inputs.tf.tree import NoTransformError, TransformTree
+from scbf_safety.model.diagnostics import UnusableError
+from scbf_safety.sensors.frames import named_frame
+from scbf_safety.settings.config import Settings
+from scbf_safety.tools.recordings.bags.discovery import named, of_kind
+from scbf_safety.tools.recordings.bags.message_types import ODOMETRY, PATH, TF_TYPES
+from scbf_safety.tools.recordings.bags.reader import Bag
+from scbf_safety.tools.recordings.bags.scanning import Channel
+from scbf_safety.tools.recordings.bags.topics import Topics
+from scbf_safety.world.frames import CommonFrame
+
+_SAMPLES = 20  # of a topic that several trackers may share, each in a frame of its own
+
+
+class _Stray(NamedTuple):
+    """A frame that tf has to join to one of `anchors`, and the refusal if it does not, if any."""
+
+    frame: str
+    anchors: set[str]
+    complaint: str
+
+
+def transforms_needed(bag: Bag, topics: Topics, settings: Settings) -> list[Channel]:
+    """/tf and /tf_static if some input is in another frame, or an `InputError` if they won't do.
+
+    The node would carry on without the refused bodies; a verdict without them is worthless.
+    """
+    strays = list(_strays(bag, topics, settings))
+    found = (named(of_kind(bag, *TF_TYPES), t.lstrip("/")) for t in (TF_STATIC_TOPIC, TF_TOPIC))
+    channels = [channel for channel in found if channel] if strays else []
+    tree = TransformTree()
+    for _, _, message in itertools.chain(*(bag.messages([each]) for each in channels)):
+        add_transforms(tree, message, static=True)
+        if not (strays := [each for each in strays if not _is_joined(tree, each)]):
+            break
+    if complaint := next((each.complaint for each in strays if each.complaint), ""):
+        raise InputError(f"{complaint}, or record the tf that joins them")
+    return channels
+
+
+def _strays(bag: Bag, topics: Topics, settings: Settings) -> Iterator[_Stray]:
+    common = CommonFrame(named_frame(settings))
+    aboard = {name: {"base_link", f"{name}/base_link"} for name in topics.odometry}
+    for name, channel in topics.odometry.items():
+        for frame, message in itertools.islice(_frames(bag, channel, settings), 1):
+            if channel.kind != ODOMETRY:  # a fix gives the pose of its antenna
+                aboard[name].add(frame)
+                continue
+            body = message.child_frame_id.lstrip("/")
+            aboard[name] |= {frame, body.removesuffix("_frd"), body}
+            try:
+                if name not in settings.fleet.origins:
+                    common.admit_vehicle(name, frame)
+            except UnusableError as error:
+                yield _Stray(frame, {common.name}, f"cannot use {channel.topic}: {error}")
+    known = set().union(*aboard.values())
+    for channel in topics.others:
+        for frame, message in _frames(bag, channel, settings):
+            try:
+                if frame not in known and getattr(message, "tracks", True):
+                    common.admit_track(frame)
+            except UnusableError as error:
+                yield _Stray(frame, {common.name, *known}, f"cannot use {channel.topic}: {error}")
+    for channel in topics.routes.values():  # the filter is safe without one
+        for frame in {frame for frame, _ in _frames(bag, channel, settings)} - {"", *known}:
+            if frame != common.name:
+                yield _Stray(frame, {common.name, *known}, "")
+    for source, channel in topics.sensors.items():
+        if source.parameter == "lidar_topics" and not settings.sensors.lidar_mount:
+            for frame, _ in itertools.islice(_frames(bag, channel, settings), 1):
+                if frame not in ("", common.name, *aboard[source.vehicle]):
+                    cause = f"its frame {frame} has no place on {source.vehicle}; set lidar_mount"
+                    complaint = f"cannot use {channel.topic}: {cause}"
+                    yield _Stray(frame, aboard[source.vehicle], complaint)
+
+
+def _frames(bag: Bag, channel: Channel, settings: Settings) -> Iterator[tuple[str, Any]]:
+    is_ned = settings.sensors.axes == "ned" and channel.kind in (ODOMETRY, PATH)
+    for _, message in bag.sample(channel, _SAMPLES):
+        yield message.header.frame_id.lstrip("/").removesuffix("_ned" * is_ned), message
+
+
+def _is_joined(tree: TransformTree, stray: _Stray) -> bool:
+    for anchor in stray.anchors:
+        with suppress(NoTransformError):
+            return bool(tree.latest(anchor, stray.frame))
+    return False

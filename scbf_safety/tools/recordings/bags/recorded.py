@@ -1,0 +1,60 @@
+"""What the vehicles really did, read off the fleet's picture without the filter's margins."""
+
+import math
+
+import numpy as np
+
+from scbf_safety.fleet.fleet import Fleet
+from scbf_safety.model.bodies import Agents
+from scbf_safety.model.reports import TURN_RATE, Twist, planar_twist
+from scbf_safety.outputs.step import Step
+from scbf_safety.tools.sim.record import Frame
+from scbf_safety.world.agent import Agent
+from scbf_safety.world.motion import course_and_speed
+from scbf_safety.world.rows import ObstacleRows
+
+
+def recorded_command(agent: Agent, drift: complex) -> Twist:
+    """The command that describes an agent's last odometry. At rest, it is a stop."""
+    assert agent.motion is not None
+    _, velocity, heading, turn_rate = agent.motion
+    if abs(velocity) < agent.slowest / 10 and abs(turn_rate) < agent.limits.turn_rate / 40:
+        return planar_twist(0.0, 0.0)
+    _, speed = course_and_speed(heading, velocity - drift, agent.slowest)
+    return planar_twist(speed, turn_rate)
+
+
+def recorded_frame(fleet: Fleet, step: Step, start: float) -> Frame:
+    """Every body with a current position, and what the step made of each agent's command."""
+    picture, now = fleet.picture, step.time
+    oldest = now - fleet.settings.source_timeout
+    located = [agent for agent in picture.agents.values() if agent.time >= oldest]
+    numbers = []
+    for agent in located:
+        position, velocity, heading, _ = agent.measured_at(now, step.drift)
+        command = step.commands.get(agent.id)
+        nominal = agent.nominal if agent.nominal_time >= oldest else None
+        numbers += [position.real, position.imag]
+        numbers += course_and_speed(heading, velocity - step.drift, agent.slowest)
+        numbers += [twist[TURN_RATE] if twist else math.nan for twist in (command, nominal)]
+    table = np.reshape(numbers, (-1, 6))
+
+    rows = ObstacleRows()
+    for peer in picture.peers.values():
+        if peer.time >= oldest:
+            position, velocity, _, _ = peer.measured_at(now, step.drift)
+            rows.add(peer.id, position, velocity, 0j, peer.separation)
+            rows.place_at(peer.height.at(now), peer.height.climb)
+    picture.tracks.coast(now, rows, grow=False)
+    ids, heights = tuple(each.id for each in located), [each.height.at(now) for each in located]
+    agents = Agents(ids, table[:, :2], table[:, 2], table[:, 3], heights)
+    turn_rates = table[:, 4], table[:, 5]
+    return Frame(
+        now - start,
+        agents,
+        rows.obstacles(),
+        *turn_rates,
+        step.result,
+        faults=step.faults,
+        believed=step.obstacles,
+    )

@@ -1,0 +1,113 @@
+"""Runs the node's own logic over a bag."""
+
+import dataclasses
+import math
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from scbf_safety.errors import InputError
+from scbf_safety.outputs.step import Step
+from scbf_safety.settings.config import Settings
+from scbf_safety.settings.zones import zone_notes
+from scbf_safety.tools.recordings.bags.discovery import choose_topics
+from scbf_safety.tools.recordings.bags.feed import Feed
+from scbf_safety.tools.recordings.bags.frames import transforms_needed
+from scbf_safety.tools.recordings.bags.reader import Bag
+from scbf_safety.tools.recordings.bags.recorded import recorded_command, recorded_frame
+from scbf_safety.tools.recordings.bags.sensors import add_routes, add_sensors
+from scbf_safety.tools.recordings.bags.settings import settings_as_recorded
+from scbf_safety.tools.sim.record import Frame
+
+_MOST_FAULTS = 20
+_SAME_INSTANT = 1e-5  # s; a float holds a Unix time to a quarter of a microsecond
+
+
+class Replay:
+    """What the filter would have commanded. The vehicles move as recorded: it is open loop."""
+
+    def __init__(self, bag: Bag, settings: Settings) -> None:
+        self.topics = choose_topics(bag, settings.fleet, settings.sensors.fix_topic)
+        self.settings = settings_as_recorded(bag, self.topics, settings)
+        add_sensors(bag, self.topics, self.settings)
+        add_routes(bag, self.topics, self.settings.fleet)
+        self.topics.transforms = transforms_needed(bag, self.topics, self.settings)
+        self._bag = bag
+        self._feed = Feed(bag, self.topics, self.settings)
+        self._adapter, self._fleet = self._feed.adapter, self._feed.adapter.fleet
+        self._unplanned = [name for name in self.topics.agents if name not in self.topics.commands]
+        self._faults: dict[str, str] = {}
+        self._first_places: list[complex] = []
+        self._drift = complex(*settings.filter.drift)
+
+    def run(self, tick: Callable[[], object] = lambda: None) -> Iterator[tuple[Step, float, Frame]]:
+        """Each step, with the recorder's time of it and the recorded state of the world.
+
+        Its commands have the form that the node would publish.
+        """
+        start = None
+        for now in self._step_times(tick):
+            step = self._step(now)
+            start = now if start is None else start
+            for _, name, message in step.faults:
+                if name not in self._faults and len(self._faults) < _MOST_FAULTS:
+                    self._faults[name] = f"At {now - start:.1f} s: {message}."
+            frame = recorded_frame(self._fleet, step, start)
+            if not self._first_places:
+                self._first_places = [complex(*p) for p in frame.position[: len(frame.agents.ids)]]
+            step = dataclasses.replace(step, commands=self._adapter.commands)
+            yield step, self._feed.timeline.received_at(now), frame
+        if not self._first_places:
+            causes = " ".join([*self._faults.values(), *self._undecodable()][:2])
+            raise InputError(f"{self._bag.path} has no usable odometry. {causes}")
+
+    def notes(self) -> list[str]:
+        """What was chosen, and what was wrong with the recording."""
+        found = [*self._bag.warnings, *self._undecodable(), *self.topics.notes(), *self._feed.notes]
+        if (origin := self._adapter.geo_origin) and not self.settings.fleet.geo_origin:
+            found.append(f"The first fix, {origin[0]:.7f}, {origin[1]:.7f}, is the geo_origin.")
+        return [*found, *zone_notes(self.settings, self._first_places), *self._faults.values()]
+
+    def summary(self) -> dict[str, Any]:
+        """Replay's own entries of summary.json."""
+        chosen = {
+            name: {
+                "odometry": channel.topic,
+                "commands": getattr(self.topics.commands.get(name), "topic", None),
+            }
+            for name, channel in self.topics.odometry.items()
+        }
+        return {"topics": chosen, "dropped": dict(self._adapter.dropped)}
+
+    def _step_times(self, tick: Callable[[], object]) -> Iterator[float]:
+        """Deliver the messages, and pause whenever the node would step."""
+        period = self.settings.filter.period
+        patience = self.settings.source_timeout + period
+        due, last, stepped = math.inf, -math.inf, -math.inf
+        for channel, now, message in self._feed.messages(tick):
+            # Once everything has timed out, further steps in a gap would all be the same.
+            while due < now - _SAME_INSTANT and due <= last + patience:
+                yield (stepped := due)
+                due = round(due + period, 9)
+            if due < now or last == -math.inf:
+                due = now
+            # A complete round steps after the messages of the same instant, in whatever order.
+            if self._feed.deliver(channel, now, message):
+                due = now
+            last = now
+        if last > stepped + _SAME_INSTANT:
+            yield last
+
+    def _step(self, now: float) -> Step:
+        for name in self._unplanned:
+            agent = self._fleet.picture.agents[name]
+            if now - agent.time <= self.settings.source_timeout:
+                self._fleet.nominal(name, now, recorded_command(agent, self._drift))
+        step = self._adapter.step(now)
+        self._drift = step.drift
+        return step
+
+    def _undecodable(self) -> list[str]:
+        return [
+            f"Warning: {count:,} messages on {topic} could not be decoded."
+            for topic, count in self._bag.undecodable.items()
+        ]

@@ -1,0 +1,53 @@
+"""Which of a bag's topics are those of the sensors, and of the planners' routes."""
+
+from scbf_safety.errors import InputError
+from scbf_safety.files.projection import on_earth
+from scbf_safety.inputs.sensor_messages import FIX, READERS, sources_of
+from scbf_safety.names import GEO_ORIGIN_TOPIC
+from scbf_safety.settings.config import FleetConfig, Settings
+from scbf_safety.tools.recordings.bags.discovery import named, of_kind
+from scbf_safety.tools.recordings.bags.message_types import PATH, TF_TYPES
+from scbf_safety.tools.recordings.bags.reader import Bag
+from scbf_safety.tools.recordings.bags.scanning import Channel, Wanted
+from scbf_safety.tools.recordings.bags.topics import Topics
+
+
+def sensor_channels(settings: Settings) -> Wanted:
+    """What to keep of a bag. Clouds are most of its bytes, so only configured sensors count."""
+    templates = [(tuple(READERS[name]), each) for name, each in settings.sensors.templates]
+    templates.append(((PATH,), settings.fleet.route_topic))
+    endings = [(types, each.rpartition("{agent}")[2].lstrip("/")) for types, each in templates]
+
+    def is_wanted(channel: Channel) -> bool:
+        return channel.kind in (FIX, *TF_TYPES) or any(
+            channel.kind in types and channel.topic.endswith(ending) for types, ending in endings
+        )
+
+    return is_wanted
+
+
+def add_sensors(bag: Bag, topics: Topics, settings: Settings) -> None:
+    """Find every configured sensor, or raise an `InputError` that lists what the bag holds."""
+    for source in (each for each in sources_of(settings) if each.parameter != "fix_topic"):
+        if not (channel := named(of_kind(bag, *READERS[source.parameter]), source.topic)):
+            missing = f"{' or '.join(READERS[source.parameter])} on {source.topic}"
+            raise InputError(f"{bag.path} has no {missing} ({source.parameter}); {bag.contents()}")
+        topics.sensors[source] = channel
+    topics.unused = [each for each in topics.unused if each not in topics.sensors.values()]
+
+
+def add_routes(bag: Bag, topics: Topics, config: FleetConfig) -> None:
+    """Any agent may go without, but a `route_topic` that was set and fits none is a mistake."""
+    for agent in config.commanded:
+        if channel := named(of_kind(bag, PATH), config.topic(config.route_topic, agent)):
+            topics.routes[agent] = channel
+    if not topics.routes and config.route_topic != FleetConfig.route_topic:
+        missing = f"{PATH} on {config.route_topic} (route_topic)"
+        raise InputError(f"{bag.path} has no {missing}; {bag.contents()}")
+
+
+def recorded_origin(bag: Bag) -> tuple[float, float] | None:
+    """The first fix of the filter that ran. The recorded tracks are about it, not the bag's."""
+    channel = named(of_kind(bag, FIX), GEO_ORIGIN_TOPIC)
+    places = ((x.latitude, x.longitude) for _, x in (bag.sample(channel, 1) if channel else ()))
+    return next((place for place in places if on_earth(*place)), None)

@@ -1,0 +1,135 @@
+"""What led up to a run's closest approach, and whom the vehicles gave way to. Memory is bounded."""
+
+import cmath
+import math
+from collections import Counter, deque
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from scbf_safety.model.config import FilterConfig
+from scbf_safety.model.status import Status
+from scbf_safety.tools.sim.episodes import MAX_LISTED
+from scbf_safety.tools.sim.record import Frame
+from scbf_safety.tools.sim.separation import Approach, approaches
+
+_LOOK_BACK = 8  # time scales, which is further than the filter looks ahead
+_FRAMES_KEPT = 160
+
+
+class Onset(NamedTuple):
+    """The moment at which a separation was lost, and the time before it.
+
+    Attributes:
+        known_for: how long both bodies had been there, s; infinite if longer than the look back.
+        at_start: whether they had been there since the run began.
+        needed: about how long the agent takes to turn and get one limit aside, s.
+        warned_for: how long the filter had been saying that no plan was clear, s.
+        status: the agent's last status outside the limit; None if it was not being filtered.
+        speed, other_speed: m/s.
+        strayed: how far the other was from where its velocity, `needed` earlier, would put it, m.
+    """
+
+    approach: Approach
+    known_for: float
+    at_start: bool
+    needed: float
+    warned_for: float
+    status: Status | None
+    speed: float
+    other_speed: float
+    strayed: float
+
+
+def time_scale(config: FilterConfig) -> float:
+    """The time in which the fleet's usual vehicle covers its separation or its turn radius, s."""
+    limits = config.limits
+    speed = (limits.min_speed + limits.max_speed) / 2
+    return max(config.separation / speed, 1 / limits.turn_rate)
+
+
+class History:
+    """`add` each frame with its least distance over the limit.
+
+    Attributes:
+        onset: that of the worst loss of separation, if there was one.
+        causes: for how many commands each body, or "<zone>", was a reason to change them.
+        changed: how many commands were changed.
+    """
+
+    def __init__(self, config: FilterConfig) -> None:
+        self.onset: Onset | None = None
+        self.causes: Counter[str] = Counter()
+        self.changed = 0
+        self._config = config
+        self._spacing = _LOOK_BACK * time_scale(config) / _FRAMES_KEPT
+        self._recent: deque[Frame] = deque(maxlen=_FRAMES_KEPT)
+        self._start: float | None = None
+        self._last: Frame | None = None
+        self._lost: dict[frozenset[str], Onset] = {}
+        self._worst = 1.0
+
+    def add(self, frame: Frame, ratio: float) -> None:
+        """Take in the next frame."""
+        if self._start is None:
+            self._start = frame.time
+        self._count_causes(frame)
+        lost = {}
+        for approach in approaches(self._last, frame, self._config) if ratio < 1 else ():
+            pair = frozenset((approach.agent, approach.other))
+            lost[pair] = self._lost.get(pair) or self._onset(approach, frame)
+            if approach.ratio < self._worst:
+                self._worst, self.onset = approach.ratio, lost[pair]
+        self._lost, self._last = lost, frame
+        if not self._recent or abs(frame.time - self._recent[-1].time) >= self._spacing:
+            self._recent.append(frame)
+
+    def _count_causes(self, frame: Frame) -> None:
+        if (decision := frame.decision) is None:
+            return
+        for row in np.flatnonzero(decision.overridden).tolist():
+            self.changed += 1
+            self.causes.update(decision.causes.get(decision.ids[row], ()))
+        if len(self.causes) > 2 * MAX_LISTED:
+            self.causes = Counter(dict(self.causes.most_common(MAX_LISTED)))
+
+    def _onset(self, approach: Approach, frame: Frame) -> Onset:
+        agent, other = approach.agent, approach.other
+        known = self._run_of(frame, lambda each: agent in each.ids and other in each.ids)
+        warned = self._run_of(
+            frame, lambda each: each.status.get(agent, 0) >= Status.NO_SAFE_COMMAND
+        )
+        at_start = known.time == self._start
+        beyond = not at_start and bool(self._recent) and known is self._recent[0]
+        limits, speed = self._config.limits_of(agent), abs(_motion(frame, agent)[1])
+        needed = 1 / limits.turn_rate + approach.limit / max(speed, limits.min_speed)
+        earlier = self._run_of(
+            frame, lambda each: other in each.ids and frame.time - each.time <= needed
+        )
+        (then, velocity), (now, other_velocity) = _motion(earlier, other), _motion(frame, other)
+        return Onset(
+            approach,
+            math.inf if beyond else frame.time - known.time,
+            at_start,
+            needed,
+            frame.time - warned.time,
+            (self._last or frame).status.get(agent),
+            speed,
+            abs(other_velocity),
+            abs(now - then - velocity * (frame.time - earlier.time)),
+        )
+
+    def _run_of(self, frame: Frame, holds: Callable[[Frame], bool]) -> Frame:
+        """The earliest recent frame from which on something has held, or else `frame`."""
+        for earlier in reversed(self._recent):
+            if not holds(earlier):
+                break
+            frame = earlier
+        return frame
+
+
+def _motion(frame: Frame, body: str) -> tuple[complex, complex]:
+    """A body's position and velocity."""
+    row, (heading, speed) = frame.ids.index(body), frame.heading_and_speed()
+    return complex(*frame.position[row]), cmath.rect(speed[row], heading[row])

@@ -1,0 +1,92 @@
+"""The page's lists of events. Each row starts with a button that takes the map to it."""
+
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from html import escape
+from typing import Any, NamedTuple
+
+from scbf_safety.tools.report.answers import cause_name
+from scbf_safety.tools.report.charts import Switch
+from scbf_safety.tools.sim.record import Scene
+
+_MOST_UNFOLDED = 20  # rows; a longer table opens on a click
+
+
+class _Row(NamedTuple):
+    time: float
+    bodies: Sequence[str | None]  # that the map must then show
+    cells: Sequence[str]
+
+
+def troubles(scene: Scene, summary: Mapping[str, Any]) -> Iterator[str]:
+    """Losses and doubts, as HTML."""
+    yield _table(
+        "Losses of separation",
+        summary["loss_count"],
+        ("Closest at, s", "Lasted, s", "Vehicle", "Other", "Distance, m", "Limit, m"),
+        [_loss(scene, each) for each in summary["losses"]],
+    )
+    yield _table(
+        "What the filter doubted",
+        summary["doubt_count"],
+        ("From, s", "Lasted, s", "Level", "Why"),
+        [
+            _Row(each["start"], [each["body"]], (_span(each), each["level"], each["message"]))
+            for each in summary["doubts"]
+        ],
+    )
+
+
+def actions(scene: Scene, summary: Mapping[str, Any], switches: Sequence[Switch]) -> Iterator[str]:
+    """Interventions and q switches, as HTML."""
+    yield _table(
+        "Interventions",
+        summary["intervention_count"],
+        ("From, s", "Lasted, s", "Vehicle", "Because of"),
+        [_intervention(scene, each) for each in summary["interventions"]],
+    )
+    yield _table(
+        "Changes of the barrier's turning side, q",
+        summary["q_switches"],
+        ("At, s", "First", "Second", "To"),
+        [
+            _Row(time, (a, b), (cause_name(scene, a), scene.name_of(b), _side(q)))
+            for time, a, b, q in switches
+        ],
+    )
+
+
+def _loss(scene: Scene, loss: Mapping[str, Any]) -> _Row:
+    agent, other = loss["agent"], loss["other"]
+    sizes = f"{loss['distance']:.2f}", f"{loss['limit']:g}"
+    return _Row(loss["time"], (agent, other), (_span(loss), agent, scene.name_of(other), *sizes))
+
+
+def _intervention(scene: Scene, episode: Mapping[str, Any]) -> _Row:
+    agent, causes = episode["agent"], episode["causes"]
+    reasons = ", ".join(cause_name(scene, cause) for cause in causes)
+    return _Row(episode["start"], (agent, *causes[:1]), (_span(episode), agent, reasons))
+
+
+def _span(episode: Mapping[str, Any]) -> str:
+    return f"{episode['end'] - episode['start']:.1f}"
+
+
+def _side(q: int) -> str:
+    return "port" if q > 0 else "starboard"
+
+
+def _table(title: str, count: int, columns: Sequence[str], rows: Sequence[_Row]) -> str:
+    if not rows:
+        return ""
+    head = "".join(f"<th>{column}</th>" for column in columns)
+    body = "".join(
+        f'<tr><td><button data-time="{time}" data-bodies="{escape(json.dumps(bodies))}">'
+        f"{time:.1f}</button></td>{''.join(f'<td>{escape(cell)}</td>' for cell in cells)}</tr>"
+        for time, bodies, cells in rows
+    )
+    shown = f"{count:,}" if count == len(rows) else f"the first {len(rows):,} of {count:,}"
+    return (
+        f"<details{' open' * (len(rows) <= _MOST_UNFOLDED)}><summary>{title} ({shown})</summary>"
+        f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></details>"
+    )

@@ -1,0 +1,162 @@
+"""The figures of `summary.json`, gathered frame by frame in bounded memory."""
+
+import math
+from collections import Counter
+from typing import Any
+
+import numpy as np
+import shapely
+
+from scbf_safety.model.status import Status
+from scbf_safety.tools.sim.doubts import Doubts
+from scbf_safety.tools.sim.episodes import MAX_LISTED, Episodes
+from scbf_safety.tools.sim.record import Decision, Frame, Scene, Tracking
+from scbf_safety.tools.sim.separation import Approach, approaches
+
+SUMMARY_VERSION = 1
+_EPISODE_GAP_PERIODS = 10
+_ROUNDING = 1 + 1e-9
+
+
+class Metrics:
+    """Scores a run by where the bodies were, whatever the filter believed."""
+
+    def __init__(self, scene: Scene) -> None:
+        self.scene = scene
+        self.switches: list[tuple[float, str, str, int]] = []  # the first MAX_LISTED
+        self._switch_count = 0
+        self._last: Frame | None = None
+        self._start = 0.0
+        self._steps = 0
+        self._agents: set[str] = set()
+        self._closest: Approach | None = None
+        self._losses = Episodes(_EPISODE_GAP_PERIODS * scene.config.period)
+        self._interventions = Episodes(_EPISODE_GAP_PERIODS * scene.config.period)
+        self._doubts = Doubts(_EPISODE_GAP_PERIODS * scene.config.period)
+        self._statuses: Counter[Status] = Counter()
+        self._breach: dict[str, Any] | None = None
+        self._zones = _ZoneWatch(scene)
+        self._arrivals: dict[str, float | None] = {}
+        self._formation_error_evading: float | None = None
+
+    def add(self, frame: Frame) -> float:
+        """Take in a frame; return the least distance over its limit since the one before."""
+        near = approaches(self._last, frame, self.scene.config)
+        if self._last is None:
+            self._start = frame.time
+        self._last = frame
+        self._steps += 1
+        self._agents.update(frame.agents.ids)
+        self._statuses.update(frame.status.values())
+        self._breach = self._breach or self._find_breach(frame)
+        self._zones.add(frame)
+        self._doubts.add(frame)
+        for approach in near:
+            self._add_approach(frame.time, approach)
+        evading = frame.decision is not None and self._add_decision(frame, frame.decision)
+        if frame.tracking is not None:
+            self._add_tracking(frame.time, frame.tracking, evading)
+        return near[0].ratio if near else math.inf
+
+    def summary(self) -> dict[str, Any]:
+        """The run so far, in the format that docs/cli.md describes."""
+        tracking = self._last.tracking if self._last else None
+        return {
+            "version": SUMMARY_VERSION,
+            "title": self.scene.title,
+            "method": self.scene.config.method,
+            "open_loop": self.scene.open_loop,
+            "agents": sorted(self._agents),
+            "duration": self._last.time - self._start if self._last else 0.0,
+            "steps": self._steps,
+            "separation_kept": self._losses.count == 0,
+            "closest": self._closest and self._closest._asdict(),
+            "limits_respected": self._breach is None,
+            "first_breach": self._breach,
+            "zones": self._zones.closest,
+            "final_cross_track_error": tracking and abs(tracking.cross_track_error),
+            "final_formation_error": tracking and tracking.formation_error,
+            "formation_error_evading": self._formation_error_evading,
+            "arrivals": self._arrivals,
+            "status_steps": {status.name.lower(): self._statuses[status] for status in Status},
+            "q_switches": self._switch_count,
+            "loss_count": self._losses.count,
+            "losses": self._losses.listed,
+            "intervention_count": self._interventions.count,
+            "interventions": self._interventions.listed,
+            "doubt_count": self._doubts.episodes.count,
+            "doubts": self._doubts.episodes.listed,
+        }
+
+    def _add_approach(self, time: float, approach: Approach) -> None:
+        if self._closest is None or approach.ratio < self._closest.ratio:
+            self._closest = approach
+        if approach.ratio < 1:
+            loss = self._losses.extend(frozenset((approach.agent, approach.other)), time)
+            if approach.ratio < loss.get("ratio", math.inf):
+                loss.update(approach._asdict())
+
+    def _add_decision(self, frame: Frame, decision: Decision) -> bool:
+        """Note overrides and switches; return whether an obstacle caused an override."""
+        evading = False
+        for row in np.flatnonzero(decision.overridden).tolist():
+            agent = decision.ids[row]
+            causes = decision.causes.get(agent, ())
+            known = self._interventions.extend(agent, frame.time, agent=agent, causes=[])["causes"]
+            known += [cause for cause in causes if cause not in known][: MAX_LISTED - len(known)]
+            evading = evading or not set(causes).isdisjoint(frame.obstacles.ids)
+        self._switch_count += len(decision.switches)
+        for first, second, q in decision.switches[: MAX_LISTED - len(self.switches)]:
+            self.switches.append((frame.time, first, second, int(q)))
+        return evading
+
+    def _add_tracking(self, time: float, tracking: Tracking, evading: bool) -> None:
+        for agent, arrived in tracking.arrived.items():
+            if self._arrivals.get(agent) is None:
+                self._arrivals[agent] = time if arrived else None
+        if evading:
+            worst = max(self._formation_error_evading or 0.0, tracking.formation_error)
+            self._formation_error_evading = worst
+
+    def _find_breach(self, frame: Frame) -> dict[str, Any] | None:
+        speeds, turn_rates = np.asarray(frame.agents.speed), np.asarray(frame.turn_rate)
+        for agent, speed, turn_rate in zip(frame.agents.ids, speeds, turn_rates, strict=True):
+            limits = self.scene.config.limits_of(agent)
+            if abs(turn_rate) > limits.turn_rate * _ROUNDING:
+                quantity, value = "turn_rate", turn_rate
+            elif not limits.min_speed / _ROUNDING <= speed <= limits.max_speed * _ROUNDING:
+                quantity, value = "speed", speed
+            else:
+                continue
+            return {"time": frame.time, "agent": agent, "quantity": quantity, "value": float(value)}
+        return None
+
+
+class _ZoneWatch:
+    """The least distance from an agent to a zone's edge, negative on its wrong side."""
+
+    def __init__(self, scene: Scene) -> None:
+        config = scene.config
+        self._land = shapely.union_all([shapely.Polygon(zone) for zone in config.keep_out])
+        self._water = None
+        if config.keep_in is not None:
+            self._water = shapely.Polygon(config.keep_in).difference(self._land)
+        self._edge = (self._land if self._water is None else self._water).boundary
+        self.closest: dict[str, Any] | None = None
+
+    def add(self, frame: Frame) -> None:
+        if self._edge is None or self._edge.is_empty or not frame.agents.ids:
+            return
+        points = shapely.points(frame.position[: len(frame.agents.ids)])
+        allowed = (
+            ~self._land.contains(points) if self._water is None else self._water.covers(points)
+        )
+        distance = np.where(allowed, 1, -1) * self._edge.distance(points)
+        row = int(distance.argmin())
+        if self.closest is None or distance[row] < self.closest["distance"]:
+            self.closest = {
+                "kept": bool(distance[row] >= 0),
+                "distance": float(distance[row]),
+                "time": frame.time,
+                "agent": frame.agents.ids[row],
+            }

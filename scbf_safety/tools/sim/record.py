@@ -1,0 +1,134 @@
+"""What a simulation, a demo or a replay hands over to be scored and drawn."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from scbf_safety.model.bodies import Agents, Obstacles
+from scbf_safety.model.config import FilterConfig
+from scbf_safety.model.diagnostics import Diagnostic
+from scbf_safety.model.status import Status
+
+
+class Decision(Protocol):
+    """The part of a `FilterResult` that a record reads, so a status message can stand in."""
+
+    @property
+    def ids(self) -> Sequence[str]: ...
+    @property
+    def agent_status(self) -> Any: ...
+    @property
+    def overridden(self) -> Any: ...
+    @property
+    def causes(self) -> Mapping[str, Sequence[str]]: ...
+    @property
+    def switches(self) -> Sequence[tuple[str, str, int]]: ...
+    @property
+    def plans(self) -> Mapping[str, Any]: ...
+
+
+@dataclass(frozen=True)
+class Scene:
+    """What holds for a whole run.
+
+    Attributes:
+        open_loop: whether the vehicles moved regardless of the commands, as in a replay.
+        paths: (k, 2) lines to draw.
+        names: labels by id.
+        drift: the true current or wind as east + i north, where it is known, m/s.
+        undeclared: the parameters that would tell the filter the truth about a simulated world,
+            where those in force understate it.
+    """
+
+    title: str
+    config: FilterConfig
+    description: str = ""
+    open_loop: bool = False
+    paths: Sequence[ArrayLike] = ()
+    names: Mapping[str, str] = field(default_factory=dict)
+    drift: complex | None = None
+    undeclared: Mapping[str, Any] = field(default_factory=dict)
+
+    def name_of(self, body: str) -> str:
+        """A body's id, with its label where it has one."""
+        return f"{body} ({self.names[body]})" if body in self.names else body
+
+
+@dataclass(frozen=True)
+class Tracking:
+    """How well the planner's tasks are met: the worst error over all formations, m."""
+
+    cross_track_error: float  # port positive, if there is only one path
+    formation_error: float
+    arrived: Mapping[str, bool]  # for each agent with an end to reach
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """One tick: where everything truly is, and what was asked of it.
+
+    Attributes:
+        time: since the run's start, s.
+        turn_rate: (n,) as commanded, NaN where nothing was.
+        nominal_turn_rate: (n,) as the planner asked, NaN where it did not.
+        faults: what the filter found wrong with its inputs and vehicles.
+        believed: the obstacles as the filter saw them, where that is known.
+    """
+
+    time: float
+    agents: Agents
+    obstacles: Obstacles
+    turn_rate: ArrayLike
+    nominal_turn_rate: ArrayLike
+    decision: Decision | None = None
+    tracking: Tracking | None = None
+    faults: Sequence[Diagnostic] = ()
+    believed: Obstacles | None = None
+
+    @cached_property
+    def ids(self) -> tuple[str, ...]:
+        """All bodies, agents first."""
+        return (*self.agents.ids, *self.obstacles.ids)
+
+    @cached_property
+    def position(self) -> NDArray[np.float64]:
+        """(n + m, 2) in the order of `ids`."""
+        return np.concatenate([_rows(self.agents.position), _rows(self.obstacles.position)])
+
+    @cached_property
+    def height(self) -> NDArray[np.float64]:
+        """(n + m,) in the order of `ids`, NaN where unknown."""
+        groups = (self.agents, self.obstacles)
+        return np.concatenate(
+            [np.full(len(x.ids), np.nan if x.height is None else x.height, float) for x in groups]
+        )
+
+    @cached_property
+    def status(self) -> dict[str, Status]:
+        """The filter's status for each agent that it decided on."""
+        if self.decision is None:
+            return {}
+        return dict(zip(self.decision.ids, map(Status, self.decision.agent_status), strict=True))
+
+    def heading_and_speed(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """(n + m,) each; an obstacle's are those of its velocity."""
+        east, north = _rows(self.obstacles.velocity).T
+        return (
+            np.append(self.agents.heading, np.arctan2(north, east)),
+            np.append(self.agents.speed, np.hypot(east, north)),
+        )
+
+    def radii(self, config: FilterConfig) -> NDArray[np.float64]:
+        """(n + m,) each agent's separation, then each obstacle's safety radius."""
+        return np.append(
+            [config.separation_of(agent) for agent in self.agents.ids],
+            np.broadcast_to(self.obstacles.safety_radius, len(self.obstacles.ids)),
+        )
+
+
+def _rows(vectors: ArrayLike) -> NDArray[np.float64]:
+    return np.asarray(vectors, dtype=float).reshape(-1, 2)

@@ -1,0 +1,36 @@
+"""The routes that a scenario's planner hands to the filter."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from scbf_safety.model.bodies import MAX_ROUTE_POINTS
+from scbf_safety.tools.sim.scenario import Scenario
+
+Route = NDArray[np.float64]  # (k, 2)
+
+_REPEAT = 5.0  # s, so that a filter which starts late or misses a message soon has them
+_RUN_ON = 86_400.0  # s. These planners never stop, and a route that ended would say that they do.
+
+
+class Routes:
+    """`points` has the way of each agent's slot along its path, unless `share_routes` is off."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.points: dict[str, Route] = {}
+        for formation in scenario.guidance().formations if scenario.spec.share_routes else ():
+            beyond = formation.speed * (scenario.duration + _RUN_ON)
+            for agent, slot in formation.slots.items():
+                points = np.array(formation.path.outline(slot, beyond))
+                if len(points) <= MAX_ROUTE_POINTS:  # the filter would refuse a longer one
+                    self.points[agent] = points.view(float).reshape(-1, 2)
+        self._interval = min(_REPEAT, scenario.settings.fleet.route_timeout / 2)
+        self._sent = -math.inf
+
+    def due(self, now: float) -> dict[str, Route]:
+        """Those to send now: all or none."""
+        if 0 <= now - self._sent < self._interval:
+            return {}
+        self._sent = now
+        return self.points

@@ -1,0 +1,185 @@
+"""A checked scenario, with every default filled in."""
+
+import cmath
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from scbf_safety.errors import ConfigError
+from scbf_safety.model.config import FilterConfig
+from scbf_safety.settings.config import Settings
+from scbf_safety.settings.zones import zone_notes
+from scbf_safety.tools.guidance.controller import Guidance
+from scbf_safety.tools.guidance.formation import Formation
+from scbf_safety.tools.guidance.gains import derive_gains
+from scbf_safety.tools.sim.checks import check_bodies, check_run
+from scbf_safety.tools.sim.reader import read_spec
+from scbf_safety.tools.sim.record import Scene
+from scbf_safety.tools.sim.schema import (
+    FORMAT_VERSION,
+    AgentSpec,
+    Conditions,
+    ObstacleSpec,
+    Points,
+    ScenarioSpec,
+)
+from scbf_safety.tools.sim.settings import scenario_settings
+from scbf_safety.tools.sim.traffic import ScriptedTraffic, Traffic
+
+
+@dataclass(frozen=True)
+class Start:
+    """An agent at time 0."""
+
+    id: str
+    position: complex
+    heading: float
+    speed: float
+
+
+@dataclass(frozen=True)
+class Team:
+    """Agents that follow one path together; most are one agent on its route."""
+
+    slots: Mapping[str, complex]
+    waypoints: Points
+    speed: float
+    has_end: bool = True
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """All that the simulator, the planner and the filter need for a run.
+
+    Attributes:
+        names: labels for the report, by id.
+        notes: what was assumed or left out while it was read.
+        epoch: what the clock reads at time 0, s.
+    """
+
+    name: str
+    spec: ScenarioSpec
+    settings: Settings
+    starts: tuple[Start, ...]
+    teams: tuple[Team, ...]
+    conditions: Conditions
+    traffic: tuple[Traffic, ...]
+    names: Mapping[str, str] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+    epoch: float = 0.0
+
+    @property
+    def duration(self) -> float:
+        """The length of the run, s."""
+        return self.spec.duration
+
+    @property
+    def steps(self) -> int:
+        """How many ticks the run has, those at its start and its end included."""
+        return round(self.duration / self.settings.filter.period) + 1
+
+    @property
+    def scene(self) -> Scene:
+        """What the report shows besides the frames."""
+        paths = [
+            [(point.real, point.imag) for point in formation.path.outline()]
+            for formation, team in zip(self.guidance().formations, self.teams, strict=True)
+            if team.has_end
+        ]
+        return Scene(
+            self.name,
+            self.settings.filter,
+            self.spec.description,
+            paths=paths,
+            names=self.names,
+            drift=self.conditions.drift,
+            undeclared=_undeclared(self.conditions, self.settings),
+        )
+
+    def guidance(self) -> Guidance:
+        """A planner at the start of its paths."""
+        config = self.settings.filter
+        formations = [
+            Formation(
+                team.slots,
+                team.waypoints,
+                team.speed,
+                derive_gains(self.spec.guidance, config, team.slots, team.speed),
+            )
+            for team in self.teams
+        ]
+        return Guidance(formations, config, self.conditions.drift or 0j)
+
+
+def build_scenario(
+    name: str, document: Any, folder: Path = Path(), changes: Mapping[str, Any] | None = None
+) -> Scenario:
+    """A scenario from a file's content, with `changes` to the filter's dotted parameters."""
+    version = document.get("version") if isinstance(document, dict) else None
+    if isinstance(version, int) and version > FORMAT_VERSION:
+        raise ConfigError(f"version {version} is newer than this release reads ({FORMAT_VERSION})")
+    spec = read_spec(ScenarioSpec, document)
+    check_bodies(spec)
+    settings = scenario_settings(spec, folder, changes or {})
+    config = settings.filter
+    check_run(spec, config)
+
+    teams = _teams(spec, config)
+    team_of = {agent: team for team in teams for agent in team.slots}
+    starts = tuple(_start(agent, team_of[agent.id], config) for agent in spec.agents)
+    conditions = spec.world
+    if conditions.drift is None:
+        conditions = replace(conditions, drift=complex(*config.drift))
+    radius = settings.fleet.obstacle_safety_radius or config.separation
+    traffic = (ScriptedTraffic(spec.obstacles, radius),)
+    notes = tuple(zone_notes(settings, [start.position for start in starts]))
+    bodies: tuple[AgentSpec | ObstacleSpec, ...] = (*spec.agents, *spec.obstacles)
+    if config.vertical_separation is None and any(each.height or each.climb for each in bodies):
+        notes += ("Heights are ignored, because the filter has no vertical_separation.",)
+    return Scenario(name, spec, settings, starts, teams, conditions, traffic, notes=notes)
+
+
+def _undeclared(world: Conditions, settings: Settings) -> dict[str, Any]:
+    truth = {
+        "latency": world.latency,
+        "turn_lag": world.turn_lag,
+        "position_error": world.position_noise,
+        "heading_error": world.heading_noise,
+    }
+    found: dict[str, Any] = {
+        f"uncertainty.{name}": value
+        for name, value in truth.items()
+        if value > getattr(settings.filter.uncertainty, name)
+    }
+    drift = world.drift or 0j
+    if drift != complex(*settings.filter.drift) and not settings.fleet.estimate_drift:
+        found["drift"] = [drift.real, drift.imag]
+    return found
+
+
+def _teams(spec: ScenarioSpec, config: FilterConfig) -> tuple[Team, ...]:
+    def middle_speed(agents: list[str]) -> float:
+        limits = [config.limits_of(agent) for agent in agents]
+        return (max(x.min_speed for x in limits) + min(x.max_speed for x in limits)) / 2
+
+    teams = []
+    if spec.formation:
+        slots = {agent.id: agent.slot for agent in spec.agents if agent.slot is not None}
+        speed = spec.formation.speed or middle_speed(list(slots))
+        teams.append(Team(slots, spec.formation.path, speed))
+    for agent in spec.agents:
+        if agent.slot is None:
+            ahead = agent.position + cmath.rect(config.separation, agent.heading or 0.0)
+            waypoints = (agent.position, *(agent.route or [ahead]))
+            speed = agent.speed or middle_speed([agent.id])
+            teams.append(Team({agent.id: 0j}, waypoints, speed, has_end=bool(agent.route)))
+    return tuple(teams)
+
+
+def _start(agent: AgentSpec, team: Team, config: FilterConfig) -> Start:
+    along_path = cmath.phase(team.waypoints[1] - team.waypoints[0])
+    heading = along_path if agent.heading is None else agent.heading
+    limits = config.limits_of(agent.id)
+    speed = agent.speed or min(max(team.speed, limits.min_speed), limits.max_speed)
+    return Start(agent.id, agent.position, heading, speed)

@@ -1,0 +1,95 @@
+"""Whether to believe the position in a vehicle's odometry, or to carry on by dead reckoning."""
+
+import math
+
+from scbf_safety.model.diagnostics import Level, UnusableError
+from scbf_safety.world.scales import Scales
+
+_SLACK = 0.5  # separations; a smaller jump is a receiver's or an estimator's ordinary correction
+_SIGMAS = 3.0
+_SPRINT = 3.0  # times the highest speed: more cannot be reached
+_PATIENCE = 0.5  # beats for which a new place must hold; dead reckoning is good for about that
+_COARSE = 4.0  # an error that rises by this factor marks a fix that is worse than dead reckoning
+_FINE = 0.05  # separations; so small an error is never coarse
+_FROZEN = 3.0  # source timeouts; a position may be refreshed more slowly than its message
+
+
+class Fixes:
+    """One vehicle's believed `position`, in its own frame.
+
+    Attributes:
+        measured: whether that is the last reported one.
+        rival: the way to another place where it may be, or None. It lapses at `rival_until`.
+    """
+
+    def __init__(self) -> None:
+        self.position, self.measured = 0j, False
+        self.rival: complex | None = None
+        self.rival_until = self._rival_since = self._time = self._fixed = -math.inf
+        self._since = math.inf
+        self._reported: complex | None = None
+        self._error, self._has_moved = 0.0, False
+
+    def update(
+        self, scales: Scales, time: float, position: complex, error: float, velocity: complex,
+        stated_speed: float,
+    ) -> float:  # fmt: skip
+        """Take a position with its stated error. Returns the length of a jump that is doubted.
+
+        `velocity` is the one believed since the last position.
+        """
+        repeated, jump = position == self._reported, 0.0
+        reckoned = position
+        if self._reported is None:
+            self._since = time
+        else:
+            reckoned = self.position + velocity * (time - self._time)
+            self._has_moved = self._has_moved or not repeated
+        self._reported = position
+        if self.rival is not None and time > self.rival_until:
+            self.rival = None
+
+        miss, blind = abs(position - reckoned), time - self._fixed
+        stale = repeated and self._has_moved and self._is_stale(scales, blind, stated_speed)
+        if stale or (error and self._is_coarse(scales, blind, error)):
+            self.measured = False
+        elif miss <= _SLACK * scales.separation or miss <= self._reach(scales, time, velocity):
+            self.measured, self._rival_since = True, math.inf
+        else:
+            self.measured, jump = self._is_confirmed(scales, time, position - reckoned), miss
+        self.position, self._time = position if self.measured else reckoned, time
+        if self.measured:
+            self._fixed, self._error = time, error
+        return jump
+
+    def shift(self) -> None:
+        """The frame itself has moved, so the next position is believed wherever it is."""
+        self._reported = self.rival = None
+
+    def _reach(self, scales: Scales, time: float, velocity: complex) -> float:
+        errors = 2 * scales.declared_error + _SIGMAS * min(self._error, scales.separation)
+        way = _SPRINT * max(abs(velocity), scales.speed) * (time - self._time)
+        return _SLACK * scales.separation + errors + way
+
+    def _is_confirmed(self, scales: Scales, time: float, jump: complex) -> bool:
+        """Whether reports have agreed on a new place for long enough to outweigh the old one."""
+        agrees = self.rival is not None and abs(jump - self.rival) <= self._reach(scales, time, 0j)
+        self._rival_since = min(self._rival_since, time) if agrees else time
+        patience = max(_PATIENCE * scales.beat, scales.source_timeout)
+        confirmed = time - self._rival_since >= min(patience, self._fixed - self._since)
+        self.rival, self.rival_until = jump, time + scales.source_timeout
+        if confirmed:  # should the reports go back, the old place need not prove itself for long
+            self.rival, self.rival_until = -jump, time + min(patience, self._fixed - self._since)
+            self._since, self._rival_since = self._rival_since, math.inf
+        return confirmed
+
+    def _is_coarse(self, scales: Scales, blind: float, error: float) -> bool:
+        known = max(self._error, scales.declared_error, _FINE * scales.separation)
+        return error > _COARSE * known and blind < _PATIENCE * scales.beat
+
+    def _is_stale(self, scales: Scales, blind: float, speed: float) -> bool:
+        """A vehicle under way cannot be at the very same place twice."""
+        if blind > _FROZEN * scales.source_timeout and speed * blind > _SLACK * scales.separation:
+            cause = f"its position has not changed for {blind:.0f} s, though its twist is not zero"
+            raise UnusableError("frozen", cause, Level.ERROR)
+        return speed > scales.slowest

@@ -1,0 +1,51 @@
+"""A body's height and rate of climb, for `vertical_separation`."""
+
+import math
+
+from scbf_safety.model.reports import Odometry
+from scbf_safety.world.motion import LARGEST
+from scbf_safety.world.scales import Scales
+
+_SLACK = 0.5  # vertical separations by which a height may jump
+_MEMORY = 0.25  # beats over which a rate of climb is averaged, where none is stated
+
+
+def climb_of(report: Odometry, body_twist: bool) -> float:
+    """The upward part of the twist's velocity, or NaN where that is exactly zero: many leave it."""
+    (qx, qy, qz, qw), (u, v, w) = report.pose[3:], report.twist[:3]
+    if body_twist:  # the bottom row of the rotation matrix
+        s = 2 / (qx * qx + qy * qy + qz * qz + qw * qw)
+        w += s * ((qx * qz - qy * qw) * u + (qy * qz + qx * qw) * v - (qx * qx + qy * qy) * w)
+    return w or math.nan
+
+
+class Height:
+    """Unknown until it is reported, and again after a jump: a wrong one could hide a conflict."""
+
+    __slots__ = ("_reported", "_time", "_trusted", "climb")
+
+    def __init__(self) -> None:
+        self._reported, self._time, self._trusted, self.climb = math.nan, -math.inf, False, 0.0
+
+    def at(self, time: float) -> float:
+        return self._reported + self.climb * (time - self._time) if self._trusted else math.nan
+
+    def update(
+        self, scales: Scales, time: float, height: float, climb: float, speed: float
+    ) -> None:
+        """Take a report. No body climbs faster than the higher of its `speed` and the fleet's."""
+        dt, rise = time - self._time, height - self._reported
+        if not abs(height) < LARGEST or dt <= 0:
+            self._trusted = self._trusted and dt <= 0
+            return
+        reach = _SLACK * scales.vertical_separation + max(speed, scales.speed) * dt
+        self._trusted = not abs(rise) > reach
+        if abs(climb) <= max(speed, scales.speed):
+            self.climb = climb
+        elif abs(rise) <= reach:
+            self.climb += (rise / dt - self.climb) * min(dt / (_MEMORY * scales.beat), 1.0)
+        self._reported, self._time = height, time
+
+    def differs(self, scales: Scales, time: float, height: float) -> bool:
+        """Whether a report at this height must be of another body."""
+        return abs(height - self.at(time)) > _SLACK * scales.vertical_separation

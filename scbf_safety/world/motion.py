@@ -1,0 +1,83 @@
+"""Plane motion from odometry: at its stamp, and carried forward to the present."""
+
+import cmath
+
+from scbf_safety.kernels.geometry import FADED, faded_velocity
+from scbf_safety.model.diagnostics import UnusableError
+from scbf_safety.model.reports import Odometry
+
+# Beyond any position or speed on Earth, and small enough for its powers to stay finite.
+LARGEST = 1e9
+
+# Position and velocity over ground as east + i·north, heading, and its rate.
+Motion = tuple[complex, complex, float, float]
+
+
+def not_finite(what: str) -> UnusableError:
+    """The error for NaN, infinity and numbers that can only be garbage."""
+    return UnusableError("not finite", f"its {what} holds NaN or a number beyond {LARGEST:.0e}")
+
+
+def motion_of(report: Odometry, body_twist: bool) -> Motion:
+    """The part of an odometry message that lies in the horizontal plane."""
+    x, y, _, qx, qy, qz, qw = report.pose
+    u, v, w, _, pitch_rate, turn_rate = report.twist
+    norm = qx * qx + qy * qy + qz * qz + qw * qw
+    if not abs(x) + abs(y) + norm < LARGEST:
+        raise not_finite("pose")
+    if not abs(u) + abs(v) + abs(w) + abs(pitch_rate) + abs(turn_rate) < LARGEST:
+        raise not_finite("twist")
+    if norm < 1e-6:
+        raise UnusableError("zero quaternion", "its orientation is a zero quaternion")
+
+    # The horizontal parts of the body's axes: the top two rows of the rotation matrix.
+    s = 2 / norm
+    forward = complex(1 - s * (qy * qy + qz * qz), s * (qx * qy + qz * qw))
+    if not body_twist:
+        return complex(x, y), complex(u, v), cmath.phase(forward), turn_rate
+    left = complex(s * (qx * qy - qz * qw), 1 - s * (qx * qx + qz * qz))
+    velocity = u * forward + v * left
+    if qx or qy:
+        up = complex(s * (qx * qz + qy * qw), s * (qy * qz - qx * qw))
+        velocity += w * up
+        if abs(forward) > 0.1:  # pointing straight up or down, the heading has no rate
+            # A banked aircraft turns about its pitch axis too.
+            turn_rate = ((turn_rate * left - pitch_rate * up) / forward).imag
+    return complex(x, y), velocity, cmath.phase(forward), turn_rate
+
+
+def advanced(motion: Motion, turn_rate: float, duration: float, drift: complex) -> Motion:
+    """The motion after a steady turn, in water or air that moves with `drift`."""
+    position, velocity, heading, _ = motion
+    half = turn_rate * duration / 2
+    if not half:
+        return position + velocity * duration, velocity, heading, turn_rate
+    swing = cmath.rect(1.0, half)
+    midway = (velocity - drift) * swing
+    position += (midway * (swing.imag / half) + drift) * duration
+    return position, midway * swing + drift, heading + 2 * half, turn_rate
+
+
+def manoeuvred(
+    velocity: complex, turn_rate: float, surge: float, duration: float, time: float
+) -> tuple[complex, complex]:
+    """Under a fading manoeuvre: the way off the straight line after `time`, and the velocity."""
+    early = min(time, FADED * duration)
+    middle = faded_velocity(velocity, turn_rate, surge, duration, early / 2)
+    last = faded_velocity(velocity, turn_rate, surge, duration, early)
+    way = (velocity + 4 * middle + last) * early / 6 + last * (time - early)  # Simpson's rule
+    return way - velocity * time, last
+
+
+def course_and_speed(heading: float, velocity: complex, slowest: float) -> tuple[float, float]:
+    """The unicycle that moves with `velocity`: sideslip turns it, and astern is a negative speed.
+
+    Below `slowest` the direction of a measured velocity is noise, and the heading stands.
+    """
+    in_body = velocity * cmath.rect(1.0, -heading)
+    speed = abs(in_body)
+    if speed < slowest:
+        return heading, in_body.real
+    if in_body.real < 0:
+        return heading + cmath.phase(-in_body), -speed
+    return heading + cmath.phase(in_body), speed

@@ -1,0 +1,140 @@
+"""Whether to believe the velocity in a vehicle's odometry. Positions over time outrank it."""
+
+import cmath
+import math
+
+from scbf_safety.model.reports import Odometry
+from scbf_safety.world.noise import Noise
+from scbf_safety.world.scales import Scales
+
+_LEG = 0.1  # separations of travel over which a velocity is judged
+_SIGNAL = 15.0  # and that many times the positions' noise, which then explains under 30% of it
+MISSED = 0.15  # of a leg: a miss from which the twist's other frame is worth a look
+BETTER = 4.0  # times nearer that the other frame must come
+_FRAME_LEGS = 2  # in a row
+_FRAME_LEGS_IF_WRONG = 20  # the positions stand in, and a vehicle that spins fits a few by chance
+_WRONG = 0.35  # of a leg: more than a rough compass and a log in a tideway explain
+_WRONG_LEGS = 5  # in a row; a receiver's wander does not last that long
+_SMOOTH = 0.02  # of the speed: the noise that is left on a smoothed velocity, about 1° of course
+_LONGEST_MEMORY = 0.5  # beats
+_SHORTEST_MEMORY = 0.5  # s, for a velocity from positions: receivers give 2 to 10 a second
+_SAME_INSTANT = 1e-3  # s
+
+
+class Twists:
+    """One vehicle's believed `velocity`, in its own frame.
+
+    Attributes:
+        in_body: whether the twist is read in the body frame. Positions can overrule the setting.
+        missing, wrong: the twist is zero, or fits neither frame, and the positions stand in.
+    """
+
+    def __init__(self, scales: Scales, in_body: bool) -> None:
+        self.velocity, self.in_body, self.missing, self.wrong = 0j, in_body, False, False
+        self._declared_in_body = in_body
+        self._noise = Noise(_SMOOTH * scales.speed)
+        self._position_noise = Noise(0.0)
+        self._time = self._start = self._fixed = self._leg_start = math.nan
+        self._fix = self._origin = self._reckoned = self._otherwise = self._chord = 0j
+        self._stated = self._smooth = self._shown = 0j  # these three are in the body frame
+        self._for_other_frame = self._against = 0
+
+    def update(
+        self, scales: Scales, time: float, report: Odometry, velocity: complex, heading: float,
+        position: complex | None,
+    ) -> None:  # fmt: skip
+        """Take the velocity as `in_body` reads it, and the position, if it is to be believed."""
+        dt, forward = time - self._time, cmath.rect(1.0, heading)
+        stated, planar = velocity / forward, complex(report.twist[0], report.twist[1])
+        if not dt <= scales.source_timeout:
+            self._time, self._smooth, self._fixed = time, stated, math.nan
+        elif dt >= _SAME_INSTANT:
+            self._time = time
+            self._reckoned += velocity * dt
+            self._otherwise += (planar if self.in_body else planar * forward) * dt
+            self._noise.add(stated - self._stated)
+        self._stated = stated
+        if position is not None:
+            self._take_position(scales, time, position, forward)
+
+        self.missing = not velocity and self._moves(scales, time)
+        if self.missing or self.wrong:
+            velocity = self._shown * forward
+        elif self._noise.variance and velocity and dt > 0:
+            gain = 2 * (_SMOOTH * scales.speed) ** 2 / self._noise.variance
+            gain = max(gain, dt / (_LONGEST_MEMORY * scales.beat))
+            self._smooth += min(gain, 1.0) * (stated - self._smooth)
+            velocity = self._smooth * forward
+        else:
+            self._smooth = stated
+        self.velocity = velocity
+
+    @property
+    def overruled(self) -> bool:
+        """Whether the twist is read otherwise than the settings say."""
+        return self.missing or self.wrong or self.in_body != self._declared_in_body
+
+    def interrupt(self) -> None:
+        """The next position does not follow on from the last."""
+        self._fixed = math.nan
+
+    def _memory(self, scales: Scales) -> float:
+        """Long enough for position noise to stay near a tenth of the speed, s."""
+        return max(_SHORTEST_MEMORY, 10 * self._position_error(scales) / scales.speed)
+
+    def _position_error(self, scales: Scales) -> float:
+        return max(scales.declared_error, math.sqrt(self._position_noise.variance))
+
+    def _moves(self, scales: Scales, time: float) -> bool:
+        memory = self._memory(scales)
+        noise = 2 * self._position_error(scales) / memory
+        return time - self._start >= memory and abs(self._shown) > max(scales.slowest, noise)
+
+    def _take_position(
+        self, scales: Scales, time: float, position: complex, forward: complex
+    ) -> None:
+        dt = time - self._fixed
+        if dt < _SAME_INSTANT:
+            return
+        if dt != dt:
+            self._start = time
+            self._position_noise.interrupt()
+            self._begin_leg(time, position)
+        else:
+            chord = (position - self._fix) / dt
+            self._position_noise.add(chord - self._chord, dt * dt / 4)
+            self._chord = chord
+            if self.wrong or not self._stated:  # the mean rate at first, then a fading mean
+                gain = max(dt / (time - self._start), -math.expm1(-dt / self._memory(scales)))
+                self._shown += gain * (chord / forward - self._shown)
+            else:
+                self._start, self._shown = time, 0j
+            self._judge_leg(scales, time, position, forward)
+        self._fixed, self._fix = time, position
+
+    def _begin_leg(self, time: float, position: complex) -> None:
+        self._leg_start, self._origin, self._reckoned, self._otherwise = time, position, 0j, 0j
+
+    def _judge_leg(self, scales: Scales, time: float, position: complex, forward: complex) -> None:
+        made_good = position - self._origin
+        length = max(abs(made_good), abs(self._reckoned))
+        if length < _LEG * scales.separation or length < _SIGNAL * self._position_error(scales):
+            return
+        miss, other_miss = abs(made_good - self._reckoned), abs(made_good - self._otherwise)
+        under_way = length > 2 * scales.slowest * (time - self._leg_start)
+        judged = under_way and bool(self._reckoned)
+        self._begin_leg(time, position)
+
+        # A body twist that points straight ahead is what it claims to be, wherever the tide sets.
+        straight = self.in_body and abs(self._stated.imag) < MISSED / 2 * self._stated.real
+        other = miss > MISSED * length and miss > BETTER * other_miss and not straight
+        self._for_other_frame = self._for_other_frame + 1 if judged and other else 0
+        disputed = judged and (miss > _WRONG * length) != self.wrong
+        self._against = self._against + 1 if disputed else 0
+        if self._for_other_frame >= (_FRAME_LEGS_IF_WRONG if self.wrong else _FRAME_LEGS):
+            self.in_body, self.wrong = not self.in_body, False
+            self._for_other_frame = self._against = 0
+            self._noise.interrupt()
+        elif self._against >= _WRONG_LEGS:
+            self.wrong, self._against = not self.wrong, 0
+            self._shown = self._chord / forward

@@ -1,0 +1,128 @@
+"""From sweeps to tracks."""
+
+import math
+
+import numpy as np
+import pytest
+
+from test.inputs import making
+from test.inputs.lidar.scenes import QUAY, cast, hull, look, outline, post
+from test.inputs.rig import LAUNCH, Rig, faults, ticks
+
+SEPARATION = LAUNCH["separation"]
+BEARINGS = np.arange(360) * math.tau / 360 - math.pi
+
+
+def room_at(place, tracks):
+    """The distance that the filter would keep from a place."""
+    return max((each.safety_radius - abs(each.position - place) for each in tracks), default=0)
+
+
+@pytest.mark.parametrize(
+    "lidar",
+    [{}, {"turn_rate": -0.15}, {"beams": 120, "view": math.pi}, {"spray": 0.02}, {"rain": 300}],
+    ids=["scan", "turning", "coarse", "spray", "cloud in rain"],
+)
+def test_a_quay_is_covered_along_its_length_and_does_not_move(lidar):
+    thickness = SEPARATION / 2 if "spray" in lidar else 1  # spray close to it counts as the quay
+    for time, position, tracks in look(lambda _: QUAY, seconds=4, **lidar):
+        assert all(each.velocity == 0 for each in tracks)
+        assert all(abs(each.position.imag - 15) < thickness for each in tracks)
+        if time > 0.5:
+            along = position.real + np.arange(0 if "view" in lidar else -30, 30) + 15j
+            assert min(room_at(place, tracks) for place in along) > 0.97 * SEPARATION
+
+
+def test_a_pontoon_that_shows_more_and_more_of_itself_does_not_move():
+    pontoon = outline(20 + 12j, [-10, 10, 10 + 4j, -10 + 4j])
+    for _, _, tracks in look(lambda _: pontoon + post(12 + 6j, 0.4), seconds=14, speed=3):
+        assert all(abs(each.velocity) < 0.3 for each in tracks)
+    assert tracks
+
+
+@pytest.mark.parametrize("velocity", [-3 + 0j, -3j, 2 + 2j, -8 + 0j])
+def test_a_boat_gets_its_velocity(velocity):
+    def centre(time):
+        return 30 + 8j + velocity * (time - 2)
+
+    for time, _, tracks in look(lambda t: hull(centre(t), np.angle(velocity)), seconds=3):
+        if time > 1.5:
+            nearest = min(tracks, key=lambda each: abs(each.position - centre(time)))
+            assert abs(nearest.velocity - velocity) < 0.2 * abs(velocity)
+            assert all(abs(each.position - centre(time)) < 8 for each in tracks)
+
+
+@pytest.mark.parametrize("lidar", [{"spray": 0.03}, {"rain": 1000}], ids=["spray", "rain"])
+def test_the_own_hull_the_sea_a_bridge_and_stray_returns_are_no_tracks(lidar):
+    mast = post(-2 + 0j, 0.2)
+    assert not any(tracks for _, _, tracks in look(lambda _: mast, 4, speed=0, **lidar))
+
+
+def scanning(rig, start, end, edges, frame="base_link", eye=0j, yaw=0.0, stamp=float):
+    for now in ticks(start, end):
+        rig.sail(now, 2 * now + 0j)
+        if edges is not None:
+            ranges = cast(edges, 2 * now + eye, BEARINGS + yaw)
+            rig.hear("scan", now, making.scan(stamp(now), ranges, frame=frame))
+        step = rig.decide(now)
+    return step
+
+
+def places(step):
+    return step.obstacles.position @ (1, 1j)
+
+
+@pytest.mark.parametrize("by", ["tf", "lidar_mount"])
+def test_a_lidar_is_placed_on_its_vehicle(by):
+    rig = Rig(lidar_topics=["scan"], lidar_mount=[1.5, 0, 1, 2] if by == "lidar_mount" else None)
+    if by == "tf":
+        rig.tf(0, ("base_link", "laser", 1.5 + 0j, 2.0), static=True)
+    step = scanning(rig, 1, 2, post(30 + 10j, 1), "laser", 1.5, 2.0)
+    assert places(step) == pytest.approx([30 + 10j], abs=1)
+    assert not step.faults
+
+
+def test_a_lidar_without_a_place_is_named():
+    step = scanning(Rig(lidar_topics=["scan"]), 1, 4, QUAY, "laser")
+    assert "set lidar_mount" in faults(step)["scan: frame"]
+    assert not step.obstacles.ids
+
+
+def test_what_it_saw_outlasts_a_silent_lidar_which_is_heard_again_after_a_restart():
+    rig = Rig(lidar_topics=["scan"])
+    scanning(rig, 5000, 5002, post(10_040 + 20j, 1))
+    step = scanning(rig, 5002, 5005, None)
+    assert "new obstacles go unseen" in faults(step)["scan: silent"]
+    assert places(step) == pytest.approx([10_040 + 20j], abs=1)
+    step = scanning(rig, 5005, 5006, post(10_030 - 20j, 1), stamp=lambda now: now - 5004)
+    assert "scan: silent" not in faults(step)
+    assert places(step) == pytest.approx([10_030 - 20j], abs=1)
+
+
+def test_a_lidar_that_never_starts_is_named():
+    assert "yet" in faults(scanning(Rig(lidar_topics=["scan"]), 1, 6, None))["scan: silent"]
+
+
+def test_garbage_is_named_and_is_no_sign_of_life():
+    rig = Rig(lidar_topics=["scan"])
+    scanning(rig, 1, 2, [])
+    for now in ticks(2, 4):
+        rig.sail(now, 2 * now + 0j)
+        rig.hear("scan", now, making.scan(now, [5.0] * 360, spacing=1.0))
+    assert {"scan: shape", "scan: silent"} <= faults(rig.decide(now)).keys()
+
+
+def test_a_body_that_has_gone_leaves_no_ghost():
+    rig = Rig(lidar_topics=["scan"])
+    assert scanning(rig, 1, 2, post(30 + 10j, 1)).obstacles.ids
+    assert not scanning(rig, 2, 4, []).obstacles.ids
+
+
+def test_a_vehicle_of_the_fleet_is_no_obstacle_until_its_odometry_is_lost():
+    rig = Rig(agents=["robot"], peers=["b"], lidar_topics=["scan"])
+    for now in ticks(1, 5):
+        if now < 3:
+            rig.sail(now, 30 + 10j, speed=0.0, agent="b")
+        step = scanning(rig, now, now + 0.1, hull(30 + 10j, 0.0, length=5, beam=2))
+        assert now > 3 or step.obstacles.ids == ("b",)
+    assert any(name.startswith("lidar") for name in step.obstacles.ids)

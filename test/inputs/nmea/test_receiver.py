@@ -1,0 +1,188 @@
+"""From sentences to tracks."""
+
+import math
+from contextlib import suppress
+from pathlib import Path
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from scbf_safety.inputs.nmea import vessels
+from scbf_safety.inputs.nmea.receiver import REPEAT, Receiver
+from scbf_safety.inputs.nmea.stream import Lines, sentences_in
+from scbf_safety.model.diagnostics import UnusableError
+from scbf_safety.model.units import KNOT
+from test.fleet.sea import settings_with
+from test.inputs.nmea.sentences import ORIGIN, dimensions, position, rmc, sentence, tll, ttm
+
+SHIP, OURS = 219000001, 219000002
+DENMARK = Path(__file__).parents[4] / "shared/data/ais/nmea_denmark_2010/stream_example.txt"
+
+
+@pytest.fixture
+def receiver():
+    return Receiver(settings_with(geo_origin=ORIGIN))
+
+
+def hear(receiver, *messages, now=100.0):
+    for message in messages:
+        for each in message:
+            receiver.hear(0, now, each)
+    return [track for batch in receiver.batches(now, 0.0) for track in batch]
+
+
+@pytest.mark.parametrize("kind", [1, 2, 3, 18, 19])
+def test_a_report_is_a_track_in_metres(receiver, kind):
+    (track,) = hear(receiver, position(SHIP, 300 + 400j, course=30, type=kind))
+    assert (track.id, track.stamp, track.safety_radius) == (str(SHIP), 100.0, 0.0)
+    assert track.position == pytest.approx(300 + 400j, abs=0.3)
+    assert track.velocity == pytest.approx(10 * KNOT * (0.5 + 0.866j), abs=0.01)
+
+
+def test_an_unknown_speed_is_left_to_the_tracker(receiver):
+    assert hear(receiver, position(SHIP, 500, speed=102.3))[0].velocity is None
+
+
+@pytest.mark.parametrize("static", [{}, {"type": 24, "partno": 1}], ids=["class A", "class B"])
+@pytest.mark.parametrize("order", [1, -1])
+def test_centre_and_radius_follow_from_the_dimensions(receiver, static, order):
+    messages = dimensions(SHIP, 180, 20, 25, 5, **static), position(SHIP, 1000, heading=0)
+    (track,) = hear(receiver, *messages[::order])
+    assert track.position == pytest.approx(1000 - 10 + 80j, abs=0.3)
+    assert track.safety_radius == pytest.approx(math.hypot(100, 15) + 10)
+
+
+def test_without_a_heading_the_disc_holds_the_hull_any_way_round(receiver):
+    (track,) = hear(receiver, dimensions(SHIP, 180, 20, 25, 5), position(SHIP, 1000))
+    assert track.position == pytest.approx(1000, abs=0.3)
+    assert track.safety_radius == pytest.approx(math.hypot(180, 25) + 10)
+
+
+def test_vdo_is_ourselves_even_when_it_comes_back_as_vdm(receiver):
+    assert hear(receiver, position(OURS, 10, own=True), position(OURS, 10)) == []
+
+
+def test_a_long_range_report_yields_to_a_fine_one_and_is_otherwise_wide(receiver):
+    hear(receiver, position(SHIP, 1000))
+    assert hear(receiver, position(SHIP, 1040, type=27), now=110) == []
+    (track,) = hear(receiver, position(SHIP, 1040, type=27), now=500)
+    assert track.safety_radius > 10 + 185  # a tenth of a minute of latitude
+
+
+@pytest.mark.parametrize(
+    ("own", "target", "place", "velocity"),
+    [
+        (rmc(100j), ttm(1.0, 90.0), 1852 + 100j, -10j * KNOT),
+        (rmc(100j), ttm(0.5, 0.0, unit="K"), 600j, -10j / 3.6),
+        ([*rmc(100j), sentence("HEHDT,90.0,T")], ttm(1.0, 90.0, "R"), -1752j, -10j * KNOT),
+        (position(OURS, 50, heading=270, own=True), ttm(1.0, 0.0, "R"), -1802, -10j * KNOT),
+        (rmc(100j), ttm(1.0, 90.0, motion="10.0,180.0,R"), 1852 + 100j, None),
+        (rmc(100j), ttm(1.0, 90.0, status="Q"), 1852 + 100j, None),
+        ([], tll(700 - 200j), 700 - 200j, None),
+    ],
+)
+def test_radar_targets(receiver, own, target, place, velocity):
+    (track,) = hear(receiver, own, target)
+    assert (track.id, track.position) == ("radar1_7", pytest.approx(place, abs=0.5))
+    assert track.velocity == pytest.approx(velocity, abs=0.01)
+
+
+def test_far_from_the_origin_a_bearing_is_from_true_north(receiver):
+    (north,) = hear(receiver, rmc(50e3), ttm(5.0, 0.0, unit="K"))
+    assert north.position.real == pytest.approx(50e3 - 58, abs=2)  # meridians converge
+
+
+def test_a_range_and_bearing_need_an_own_ship_that_is_up_to_date(receiver):
+    hear(receiver, rmc(0j), now=10)
+    with pytest.raises(UnusableError, match="own position"):
+        hear(receiver, rmc(0j, status="V"), ttm(1.0, 0.0))
+    receiver.ship.position, receiver.ship.located = 40 + 0j, 100.0
+    assert hear(receiver, ttm(1.0, 90.0))[0].position == pytest.approx(1892, abs=0.5)
+    with pytest.raises(UnusableError, match="own heading"):
+        hear(receiver, ttm(1.0, 0.0, "R"))
+
+
+def test_a_lost_number_comes_back_as_another_body(receiver):
+    assert hear(receiver, tll(500, status="L")) == []
+    first, second = hear(receiver, tll(500), tll(500, status="L"), tll(900j))
+    assert first.id != second.id
+
+
+def test_ais_and_radar_never_share_a_message(receiver):
+    for each in (*position(SHIP, 500), *tll(505)):
+        receiver.hear(0, 100.0, each)
+    assert [len(batch) for batch in receiver.batches(100.0, 0.0)] == [1, 1]
+
+
+def test_vessels_are_told_again_for_a_filter_that_restarts(receiver):
+    hear(receiver, *(position(SHIP + k, 100 * k + 100, speed=0) for k in range(20)))
+    again = [receiver.batches(200.0, 0.1) for _ in range(round(REPEAT / 0.1) + 2)]
+    tracks = [track for batches in again for batch in batches for track in batch]
+    assert len({track.id for track in tracks}) == 20
+    assert {track.stamp for track in tracks} == {100.0}
+    assert not any(receiver.batches(600.0, 1.0) for _ in range(10))
+
+
+def test_vessels_heard_before_the_first_fix_are_not_lost():
+    receiver = Receiver(settings_with(fix_topic="fix"))
+    assert hear(receiver, position(SHIP, 500)) == []
+    receiver.set_origin(ORIGIN)
+    assert hear(receiver)[0].position == pytest.approx(500, abs=0.3)
+
+
+def test_memory_is_bounded(receiver, monkeypatch):
+    monkeypatch.setattr(vessels, "MAX_VESSELS", 10)
+    tracks = hear(receiver, *(position(SHIP + k, 500) for k in range(50)))
+    assert len(receiver.vessels.heard) == len(tracks) == 10
+
+
+@pytest.mark.skipif(not DENMARK.exists(), reason="the recording is not part of the project")
+def test_a_real_stream_has_next_to_no_garbage(receiver):
+    lines, refused = DENMARK.read_text().splitlines(), 0
+    for line in lines:
+        try:
+            hear(receiver, sentences_in(line))
+        except UnusableError:
+            refused += 1
+    assert len(receiver.vessels.heard) > 100
+    assert refused < len(lines) / 200
+
+
+WHOLE = [
+    *rmc(0j),
+    *position(SHIP, 500),
+    *dimensions(SHIP + 5, 50, 50, 5, 5),
+    *position(SHIP + 1, -800j, type=18),
+    *tll(300j, number=1),
+    *ttm(1.0, 90.0, number=2),
+]
+TRUTH = {str(SHIP): 500, str(SHIP + 1): -800j, "radar1_1": 300j, "radar1_2": 1852}
+DAMAGE = st.tuples(st.integers(0, 600), st.integers(0, 40), st.binary(max_size=12))
+
+
+@settings(derandomize=True, max_examples=300, deadline=None)
+@given(st.lists(DAMAGE, max_size=6), st.integers(1, 200))
+def test_damaged_bytes_invent_no_track(damage, chunk):
+    data = bytearray("\r\n".join([*WHOLE, ""]).encode())
+    for start, length, garbage in damage:
+        data[start : start + length] = garbage
+    receiver, lines, tracks = Receiver(settings_with(geo_origin=ORIGIN)), Lines(), []
+    for start in range(0, len(data), chunk):
+        for line in lines.add(bytes(data[start : start + chunk])):
+            with suppress(UnusableError):
+                tracks += hear(receiver, sentences_in(line))
+    assert damage or len(tracks) == len(TRUTH)
+    for track in tracks:
+        assert track.position == pytest.approx(TRUTH[track.id], abs=0.5)
+
+
+@settings(derandomize=True, max_examples=300, deadline=None)
+@given(st.sampled_from(WHOLE), st.integers(0, 14), st.text("0123456789.-eTRNSWw`na", max_size=40))
+def test_a_wrong_field_under_a_right_checksum_crashes_nothing(whole, index, text):
+    fields = whole[1:-3].split(",")
+    fields[index : index + 1] = [text]
+    receiver = Receiver(settings_with(geo_origin=ORIGIN))
+    with suppress(UnusableError):
+        for track in hear(receiver, rmc(0j), [sentence(",".join(fields), whole[0])], ttm(1.0, 0.0)):
+            assert math.isfinite(abs(track.position) + abs(track.velocity or 0))

@@ -1,0 +1,144 @@
+"""Vehicles that do not do as they are told, and honest ones that only seem not to."""
+
+import math
+from collections import deque
+from dataclasses import dataclass
+
+import numpy as np
+import pytest
+
+from scbf_safety import Level, Track
+from scbf_safety.model.reports import SPEED, TURN_RATE, planar_twist
+from test.fleet.sea import Boat, fleet_of, said, voyage
+
+PERIOD = 0.2
+
+
+@dataclass
+class Hull(Boat):
+    """Its turn rate follows `answer(now, command)`, late and through a lag."""
+
+    answer: object = staticmethod(lambda now, command: command)
+    delay: float = 0.0
+    lag: float = 0.0
+
+    def __post_init__(self):
+        super().__post_init__()
+        self.now, self.queue = 0.0, deque([0.0] * round(self.delay / PERIOD))
+
+    def sail(self, command, period, drift=0j):
+        self.queue.append(command[TURN_RATE])
+        wanted, self.now = self.answer(self.now, self.queue.popleft()), self.now + period
+        rate = wanted + (self.turn_rate - wanted) * math.exp(-period / (self.lag or 1e-9))
+        super().sail(planar_twist(command[SPEED], rate), period)
+
+
+def meet(a, b=None, duration=160, buoys=(), nominal=None, **parameters):
+    """The steps, and the least distance from `a` to `b` or a buoy."""
+    boats = {"a": a} | ({"b": b} if b else {})
+    fleet, steps, closest = fleet_of(*boats, period=PERIOD, **parameters), [], math.inf
+
+    def radar(now):
+        fleet.tracks(now, "map", [Track(f"buoy {p}", now, p, 0j) for p in buoys])
+
+    for step in voyage(fleet, boats, duration, nominal=nominal, before_step=radar):
+        steps.append(step)
+        closest = min(closest, *(abs(a.position - p) for p in (*buoys, b.position if b else 1e9)))
+    return steps, closest
+
+
+def oncoming():
+    return Boat(90 + 1j, math.pi)
+
+
+@pytest.mark.parametrize("pilot", [0.0, 0.003, -0.003])
+def test_a_vehicle_that_does_not_follow_is_named_and_the_others_give_way(pilot):
+    steps, closest = meet(Hull(0j, 0.0, answer=lambda now, command: pilot), oncoming())
+    assert closest >= 10
+    assert "a does not follow its turn commands" in said(steps[400], Level.ERROR)
+    assert (steps[400].agents.ids, steps[400].obstacles.ids) == (("b",), ("a",))
+    assert "a" in steps[400].commands
+
+
+def test_a_pilot_who_turns_unbidden_is_no_mirrored_vehicle():
+    hull = Hull(0j, 0.0, answer=lambda now, command: 0.3 if now > 20 else command)
+    steps, _ = meet(hull, duration=60)
+    assert "does not follow" in said(steps[125], Level.ERROR)
+    assert not any("north-east-down" in said(step, Level.ERROR) for step in steps)
+
+
+def test_a_vehicle_that_follows_again_is_taken_back():
+    hull = Hull(0j, 0.0, goal=1e3j, answer=lambda now, command: command * (now > 20))
+    steps, _ = meet(hull, Boat(500 + 0j, 0.0), 30)
+    assert "does not follow" in said(steps[99], Level.ERROR)
+    assert (steps[-1].agents.ids, steps[-1].faults) == (("a", "b"), [])
+
+
+def test_a_vehicle_that_stops_following_after_many_good_turns_is_found_soon():
+    hull = Hull(0j, 0.0, answer=lambda now, command: command * (now < 60))
+    weave = lambda name, boat, now: planar_twist(0.5, 0.4 * math.sin(now / 3))  # noqa: E731
+    steps, _ = meet(hull, duration=66, nominal=weave)
+    assert not any(step.faults for step in steps[:300])
+    assert "does not follow" in said(steps[-1], Level.ERROR)
+
+
+@pytest.mark.parametrize(
+    "answer", [lambda now, r: r / 5, lambda now, r: max(-0.06, min(r, 0.06))], ids=["gain", "limit"]
+)
+def test_a_weak_vehicle_is_planned_with_what_it_delivers(answer):
+    steps, closest = meet(Hull(0j, 1.0, goal=1e3, answer=answer), buoys=[30 + 4j, 55 - 8j])
+    assert closest >= 10
+    assert any("of the commanded rate" in said(step, Level.WARN) for step in steps)
+
+
+@pytest.mark.parametrize("lateness", [{"delay": 1.8}, {"lag": 2.4}], ids=str)
+def test_a_late_vehicle_is_planned_with_its_lateness(lateness):
+    steps, closest = meet(Hull(0j, 1.0, goal=1e3, **lateness), buoys=[30 + 4j, 55 - 8j])
+    assert closest >= 10
+    assert "later than declared" in said(steps[-1], Level.WARN)
+
+
+def test_declared_lateness_is_no_fault():
+    uncertainty = {"latency": 1.0, "turn_lag": 1.5}
+    hull = Hull(0j, 1.0, goal=1e3, delay=1.0, lag=1.5)
+    steps, _ = meet(hull, buoys=[30 + 4j], uncertainty=uncertainty)
+    assert not any(step.faults for step in steps)
+
+
+@pytest.mark.parametrize("company", [None, Boat(-500j, 0.0)])
+def test_a_mirrored_vehicle_is_told_apart_and_still_protected(company):
+    def planner(name, boat, now):
+        return planar_twist(0.5, boat.nominal()[TURN_RATE] * (-1 if name == "a" else 1))
+
+    hull = Hull(0j, 0.0, answer=lambda now, command: -command)
+    steps, closest = meet(hull, company, buoys=[45 + 2j], nominal=planner)
+    assert closest >= 10
+    assert "north-east-down" in said(steps[-1], Level.ERROR)
+    assert hull.position.real > 65
+
+
+def seaway(seed):
+    random = np.random.default_rng(seed)
+    return lambda now, r: r + 0.15 * math.sin(1.3 * now) + random.normal(0, 0.05)
+
+
+@pytest.mark.parametrize(
+    "honest",
+    [
+        {"answer": lambda now, r: 0.9 * r, "lag": 0.7, "delay": 0.2},
+        {"answer": lambda now, r: r + 0.06},
+        {"answer": lambda now, r: r * (abs(r) > 0.03)},
+        {"answer": seaway(1), "lag": 0.3},
+        {"answer": seaway(2)},
+    ],
+    ids=["sluggish", "weather helm", "dead band", "seaway and lag", "seaway"],
+)
+def test_an_honest_hull_raises_no_alarm(honest):
+    steps, _ = meet(Hull(0j, 0.7, goal=1e3, **honest), oncoming(), 200, [60 - 9j])
+    assert any(step.result.overridden[0] for step in steps)
+    assert {fault.message for step in steps for fault in step.faults} == set()
+
+
+def test_a_vehicle_without_way_on_is_not_judged():
+    hull = Hull(0j, 0.0, speed=0.05, goal=1e3j, answer=lambda now, command: 0.0)
+    assert not any(step.faults for step in meet(hull, duration=30)[0])

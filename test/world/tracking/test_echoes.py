@@ -1,0 +1,66 @@
+"""A vehicle's own echo is dismissed, and a real boat beside it never is."""
+
+import pytest
+
+from scbf_safety import Track
+from test.fleet.sea import Boat, fleet_of, voyage
+from test.world.tracking.feed import doubts, noise
+
+
+def sail(report, duration=60, **parameters):
+    """`report(now, past)` gives a position and a velocity; `past` holds the boat's, by tick."""
+    fleet, boat, past = fleet_of("a", period=0.2, **parameters), Boat(0j, 0.0), []
+
+    def sensor(now):
+        past.append((boat.position, boat.odometry(now).twist[0] * 1j ** (boat.heading / 1.5708)))
+        if seen := report(now, past):
+            fleet.tracks(now, "map", [Track("x", now, *seen)])
+
+    return list(voyage(fleet, {"a": boat}, duration, before_step=sensor)), boat
+
+
+@pytest.mark.parametrize("every", [1, 50])
+def test_an_echo_on_top_of_the_vehicle_costs_no_turn(every):
+    error = noise(5)
+    steps, boat = sail(
+        lambda now, past: (len(past) - 1) % every == 0 and (past[-1][0] + error(0.25), past[-1][1])
+    )
+    assert not any(step.obstacles.ids for step in steps)
+    assert boat.heading == 0
+    assert "x moves with a" in doubts(steps[0])[0]
+
+
+@pytest.mark.parametrize(("bias", "late"), [(2.5j, 0), (-2 - 1j, 0), (0, 25), (0, 60)])
+def test_a_biased_or_late_echo_is_avoided_until_it_has_followed_a_turn(bias, late):
+    def echo(now, past):
+        return len(past) > late and (past[-1 - late][0] + bias, past[-1 - late][1])
+
+    steps, _ = sail(echo, 120)
+    assert steps[late + 5].obstacles.ids == ("x",)
+    assert not any(step.obstacles.ids for step in steps[-200:])
+
+
+@pytest.mark.parametrize("offset", [2j, 3j, 6j, 11j, -3, 4])
+def test_a_real_boat_on_a_parallel_course_is_never_dismissed(offset):
+    steps, _ = sail(lambda now, past: (offset + 0.5 * now, 0.5 + 0j))
+    assert all(step.obstacles.ids == ("x",) for step in steps)
+
+
+@pytest.mark.parametrize("offset", [5j, 12j])
+def test_an_escort_that_follows_every_turn_is_never_dismissed(offset):
+    steps, _ = sail(lambda now, past: (past[-1][0] + offset, past[-1][1]))
+    assert all(step.obstacles.ids == ("x",) for step in steps)
+
+
+def test_a_track_that_leaves_the_vehicle_is_an_obstacle_again():
+    steps, _ = sail(lambda now, past: (0.5 * now + 0.3j * max(now - 10, 0), None), 30)
+    assert steps[45].obstacles.ids == ()
+    assert all(step.obstacles.ids == ("x",) for step in steps[100:])
+
+
+def test_the_echo_stands_in_for_a_vehicle_whose_odometry_is_lost():
+    fleet = fleet_of("a")
+    fleet.odometry("a", 0, Boat(0j, 0.0).odometry(0))
+    for now in (0, 2):
+        fleet.tracks(now, "map", [Track("x", now, 0.5 * now + 0j, 0.5 + 0j)])
+        assert ("x" in fleet.step(now).obstacles.ids) == (now == 2)
