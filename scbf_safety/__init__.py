@@ -4,12 +4,7 @@ The names load on first use, so that launch files and `scbf_safety.msg` need not
 """
 
 import importlib
-import sys
 from typing import TYPE_CHECKING
-
-from scbf_safety.moved import Forwarder
-
-sys.meta_path.insert(0, Forwarder())  # first, as colcon leaves the files of an earlier build
 
 __version__ = "0.1.0"
 

@@ -10,7 +10,6 @@ PACKAGE = Path(__file__).parents[1] / "scbf_safety"
 LAYERS = (
     {"errors", "names"},
     {"dependencies"},
-    {"moved"},
     {"kernels"},
     {"model"},
     {"paper", "decision/qp"},
@@ -28,7 +27,7 @@ LAYERS = (
     {"tools/sim"},
     {"tools/recordings", "tools/report"},
     {"tools/calibration", "tools/assessment"},
-    {"msg", "recordings"},
+    {"msg", "recordings", "fleet/settings"},
     {"ros/spin", "ros/domain", "ros/processes"},
     {"ros", "ros/shared"},
     {"ros/filter_node", "ros/nmea_node", "ros/simulation"},

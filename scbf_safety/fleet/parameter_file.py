@@ -1,0 +1,5 @@
+"""What copies of the launch files of version 0.1.0 import from here."""
+
+from scbf_safety.names import NODE_NAME, STATUS_TOPIC
+
+__all__ = ["NODE_NAME", "STATUS_TOPIC"]
