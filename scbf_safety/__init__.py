@@ -27,6 +27,7 @@ __all__ = [
     "Status",
     "Step",
     "Track",
+    "TransformTree",
     "Uncertainty",
     "build_settings",
 ]
@@ -36,6 +37,7 @@ if TYPE_CHECKING:
     from scbf_safety.decision.filter.safety_filter import SafetyFilter
     from scbf_safety.errors import ConfigError, InputError
     from scbf_safety.fleet.fleet import Fleet
+    from scbf_safety.inputs.tf.tree import TransformTree
     from scbf_safety.model.bodies import Agents, Forecasts, Obstacles
     from scbf_safety.model.config import AgentOverride, FilterConfig, Limits, Uncertainty
     from scbf_safety.model.diagnostics import Diagnostic, Level
@@ -50,6 +52,7 @@ else:
         "decision.filter.safety_filter": ("SafetyFilter",),
         "fleet.fleet": ("Fleet",),
         "outputs.step": ("Step",),
+        "inputs.tf.tree": ("TransformTree",),
         "model.bodies": ("Agents", "Forecasts", "Obstacles"),
         "model.config": ("AgentOverride", "FilterConfig", "Limits", "Uncertainty"),
         "model.status": ("Status",),

@@ -22,7 +22,6 @@ LAYERS = (
     {"outputs"},
     {"fleet"},
     {"__init__"},
-    {"sensors"},
     {"tools", "tools/files", "tools/guidance"},
     {"tools/sim"},
     {"tools/recordings", "tools/report"},

@@ -8,9 +8,7 @@ import pytest
 import yaml
 
 from scbf_safety import Fleet, build_settings
-from scbf_safety.inputs.sensor_messages import sources_of
 from scbf_safety.model.reports import planar_odometry, planar_twist
-from scbf_safety.sensors.adapter import Adapter
 from scbf_safety.settings.building import read_settings
 from test.inputs import making
 
@@ -49,21 +47,18 @@ def test_two_boats_head_on_are_seen_where_they_are(settings, frame, second):
 
 @pytest.mark.parametrize("sample", ["ardupilot_rover", "px4_rover"])
 def test_two_rovers_head_on_get_the_kind_of_command_that_they_follow(sample):
-    adapter = Adapter(read_settings(ROOT / "config" / f"{sample}.yaml"))
-    sources = {each.topic: each for each in sources_of(adapter.settings)}
+    fleet = Fleet(read_settings(ROOT / "config" / f"{sample}.yaml"))
     for boat, position, yaw, east in (("usv1", 0j, 0.0, 1.0), ("usv2", 16 + 0j, math.pi, -1.0)):
         for topic, message in (
             ("imu/data", making.imu(1.0, yaw)),
             ("local_position/velocity_local", making.velocity(1.0, east + 0j)),
             ("global_position/global", making.fix(1.0, position)),
         ):
-            adapter.sense(
-                sources[f"{boat}/mavros/{topic}"], message.__msgtype__, 1.0, message, float
-            )
-        adapter.nominal(boat, 1.0, planar_twist(east if sample == "px4_rover" else 1.0, 0.0))
-    step = adapter.step(1.0)
+            fleet.sense(f"{boat}/mavros/{topic}", 1.0, message)
+        fleet.nominal(boat, 1.0, planar_twist(east if sample == "px4_rover" else 1.0, 0.0))
+    step = fleet.step(1.0)
     assert step.agents.position.ravel().tolist() == pytest.approx([0, 0, 16, 0], abs=1e-6)
-    sideways, turn_rate = (max(abs(x[k]) for x in adapter.commands.values()) for k in (1, 5))
+    sideways, turn_rate = (max(abs(x[k]) for x in step.commands.values()) for k in (1, 5))
     assert (sideways > 0, turn_rate > 0) == (sample == "px4_rover", sample != "px4_rover")
 
 

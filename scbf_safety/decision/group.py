@@ -6,11 +6,13 @@ import numpy as np
 
 from scbf_safety.decision.filter.result import FilterResult
 from scbf_safety.decision.filter.safety_filter import SafetyFilter
+from scbf_safety.decision.speed import Ramps, acceleration_toward
 from scbf_safety.model.bodies import Agents, Obstacles
 from scbf_safety.model.config import AgentOverride
 from scbf_safety.model.reports import SPEED, TURN_RATE, Twist
 from scbf_safety.world.agent import Agent
 from scbf_safety.world.motion import course_and_speed
+from scbf_safety.world.picture import Picture
 
 
 class Group:
@@ -20,7 +22,8 @@ class Group:
     through each one's gain.
     """
 
-    def __init__(self, members: list[tuple[Agent, Twist]], now: float, drift: complex) -> None:
+    def __init__(self, members: list[tuple[Agent, Twist]], picture: Picture, now: float) -> None:
+        drift, period = picture.drift, picture.settings.filter.period
         self.members, self._now, self._drift = members, now, drift
         numbers: list[float] = []
         for agent, wanted in members:
@@ -28,18 +31,18 @@ class Group:
             course, speed = course_and_speed(heading, velocity - drift, agent.slowest)
             numbers += position.real, position.imag, course, speed
             numbers.append(wanted[TURN_RATE] * agent.steering.response.gain)
-            numbers.append(agent.acceleration(wanted[SPEED], speed))
+            numbers.append(acceleration_toward(wanted[SPEED], speed, agent.limits, period))
         table = np.array(numbers).reshape(-1, 6)
         ids = tuple([agent.id for agent, _ in members])
         self.speed, self.turn_rate, self.acceleration = table[:, 3], table[:, 4], table[:, 5]
         height = climb = None
         if members and members[0][0].scales.vertical_separation:
             height, climb = np.array([(a.height.at(now), a.height.climb) for a, _ in members]).T
-        routes = {a.id: a.route for a, _ in members if a.route is not None and a.has_route(now)}
+        routes = {a.id: a.route for a, _ in members if a.route is not None}
         self.agents = Agents(ids, table[:, :2], table[:, 2], self.speed, height, climb, routes)
 
     def step(
-        self, safety: SafetyFilter, obstacles: Obstacles, commands: dict[str, Twist]
+        self, safety: SafetyFilter, ramps: Ramps, obstacles: Obstacles, commands: dict[str, Twist]
     ) -> FilterResult:
         """Filter the group, and add to `commands`. An unchanged one is the tuple that came in."""
         now, drift = self._now, (self._drift.real, self._drift.imag)
@@ -58,7 +61,7 @@ class Group:
                 agent, twist = self.members[row]
                 if twist[SPEED] > 0:  # never set a vehicle going that was told to lie still
                     speed, acceleration = float(self.speed[row]), float(result.acceleration[row])
-                    set_point = agent.ramped(now, speed, acceleration)
+                    set_point = ramps.set_point(agent.id, now, speed, acceleration, agent.limits)
                     commands[agent.id] = (set_point, *commands[agent.id][1:])
         return result
 

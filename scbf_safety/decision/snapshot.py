@@ -1,19 +1,19 @@
 """One consistent moment: who is filtered, who is an obstacle, and why."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from scbf_safety.decision import complaints
 from scbf_safety.decision.group import Group
 from scbf_safety.model.bodies import Obstacles
 from scbf_safety.model.diagnostics import Diagnostic, Level
-from scbf_safety.model.reports import Twist
-from scbf_safety.settings.config import Settings
+from scbf_safety.model.reports import SPEED, TURN_RATE, Twist, planar_twist
 from scbf_safety.world.agent import Agent
 from scbf_safety.world.picture import Picture
 from scbf_safety.world.rows import ObstacleRows
 from scbf_safety.world.vehicle import Vehicle
 
 _SPEED_TOLERANCE = 1.2  # for overshoot and noise
+_LOITER_SHARE = 0.5  # of the turn limit: the rest is the filter's, to either side
 _APART = 2.0  # separations; a nearer rival place would be an obstacle to the vehicle itself
 
 
@@ -26,37 +26,33 @@ class Snapshot:
         unresponsive: the agents that do not follow their commands, or None. Nobody counts on them,
             but they are filtered too: one that listens again must get a safe command.
         unfiltered: commands that go out as they came: stops, and all of them under bypass.
-        active: the agents whose planner is alive.
     """
 
     def __init__(
-        self, picture: Picture, settings: Settings, now: float, drift: complex, enabled: bool,
-        ready: float,
+        self, picture: Picture, nominals: Mapping[str, Twist], now: float, enabled: bool,
+        ready: bool,
     ) -> None:  # fmt: skip
+        """`nominals` has each planner's last speed and turn rate. Until `ready`, none is judged."""
         self.unfiltered: dict[str, Twist] = {}
-        self.active: set[str] = set()
         self.diagnostics: list[Diagnostic] = []
-        self._picture, self._settings, self._now, self._drift = picture, settings, now, drift
-        self._oldest = oldest = now - settings.source_timeout
+        self._picture, self._settings, self._now = picture, picture.settings, now
+        self._oldest = oldest = now - picture.settings.source_timeout
 
         self._bystanders: list[Vehicle] = []
         following: list[tuple[Agent, Twist]] = []
         unresponsive: list[tuple[Agent, Twist]] = []
         for agent in picture.agents.values():
-            if agent.nominal_time >= oldest:
-                wanted = agent.nominal
-                self.active.add(agent.id)
-            else:
-                wanted = self._without_planner(agent)
+            wanted = nominals.get(agent.id)
+            if agent.nominal_time < oldest:
+                wanted = self._without_planner(agent, wanted)
             located = self._check_odometry(agent, "no commands are sent to it")
             if agent.steering.departs:
                 self.diagnostics += complaints.of_steering(agent)
             if wanted is not None and not (enabled and any(wanted)):
                 self.unfiltered[agent.id] = agent.within_turn_limit(wanted)
-            elif wanted is not None and located and now >= ready:
+            elif wanted is not None and located and ready:
                 (following if agent.steering.follows else unresponsive).append((agent, wanted))
                 continue
-            agent.turns_sent.clear()
             self._bystanders.append(agent)
         for peer in picture.peers.values():
             self._check_odometry(peer, "it cannot be avoided precisely")
@@ -67,8 +63,6 @@ class Snapshot:
         self.filtered = self._group(following)
         self.unresponsive = self._group(unresponsive) if unresponsive else None
         self.obstacles = self.obstacles_for(self.filtered, unresponsive)
-        if silence := picture.tracks.silence(now):
-            self.diagnostics.append(silence)
 
     def obstacles_for(self, group: Group, others: Iterable[tuple[Agent, Twist]]) -> Obstacles:
         """What a group avoids, when the agents in `others` are not of it."""
@@ -77,19 +71,22 @@ class Snapshot:
             plan = picture.plan_of(peer.id, self._oldest)
             if peer.time >= self._oldest and plan is not None:
                 rows.plans[peer.id] = plan
-        vehicles = [*self._bystanders, *(agent for agent, _ in others)]
+        steered: dict[Vehicle, bool] = dict.fromkeys(self._bystanders, False)
+        steered |= {agent: True for agent, _ in others}
         doubted = [agent for agent, _ in group.members if agent.fixes.rival]
-        if vehicles or doubted:
+        if steered or doubted:
             # A radius holds for all agents alike, so it has to suit the most demanding one.
             asked = max((agent.separation for agent, _ in group.members), default=0.0)
-            for vehicle in (*vehicles, *doubted):
+            for vehicle in (*steered, *doubted):
                 if now - vehicle.time <= self._settings.fleet.track_timeout:
-                    self._add(rows, vehicle, asked, itself=vehicle not in doubted)
+                    self._add(rows, vehicle, asked, steered.get(vehicle, True), vehicle in steered)
         picture.tracks.coast(now, rows)
         return rows.obstacles()
 
-    def _add(self, rows: ObstacleRows, vehicle: Vehicle, asked: float, itself: bool) -> None:
-        position, velocity, doubt = vehicle.as_obstacle(self._now, self._drift)
+    def _add(
+        self, rows: ObstacleRows, vehicle: Vehicle, asked: float, steered: bool, itself: bool
+    ) -> None:
+        position, velocity, doubt = vehicle.as_obstacle(self._now, self._picture.drift, steered)
         radius = max(vehicle.separation, asked) + doubt
         if itself:
             rows.add(vehicle.id, position, velocity, 0j, radius)
@@ -103,20 +100,20 @@ class Snapshot:
             rows.add(vehicle.rival_id, position + way, velocity, 0j, radius)
 
     def _group(self, members: list[tuple[Agent, Twist]]) -> Group:
-        group = Group(members, self._now, self._drift)
+        group = Group(members, self._picture, self._now)
         for (agent, _), speed in zip(members, group.speed.tolist(), strict=True):
             if speed > _SPEED_TOLERANCE * agent.limits.max_speed:
                 self.diagnostics.append(complaints.of_speed(agent, speed))
         return group
 
-    def _without_planner(self, agent: Agent) -> Twist | None:
+    def _without_planner(self, agent: Agent, last: Twist | None) -> Twist | None:
         topic, name = agent.nominal_topic, f"{agent.id}: planner"
-        if agent.nominal is None:
+        if last is None:
             if self._picture.started < self._oldest:
                 message = f"no nominal command yet on {topic}"
                 self.diagnostics.append(Diagnostic(Level.WARN, name, message))
             return None
-        loiter = agent.loiter() if self._settings.fleet.on_planner_loss == "loiter" else None
+        loiter = _loiter(agent, last) if self._settings.fleet.on_planner_loss == "loiter" else None
         outcome = "loiters" if loiter else "gets no commands and is an obstacle to the rest"
         message = f"{topic} silent for {self._now - agent.nominal_time:.1f} s; {agent.id} {outcome}"
         self.diagnostics.append(Diagnostic(Level.WARN, name, message))
@@ -131,3 +128,11 @@ class Snapshot:
         if vehicle.motion is not None or self._picture.started < self._oldest:
             self.diagnostics.append(complaints.of_silent_odometry(vehicle, self._now, outcome))
         return False
+
+
+def _loiter(agent: Agent, last: Twist) -> Twist | None:
+    """A level circle at the last speed, to the side of the last turn. None if it had no way."""
+    if last[SPEED] <= 0:
+        return None
+    side = 1 if last[TURN_RATE] > 0 else -1
+    return planar_twist(last[SPEED], side * _LOITER_SHARE * agent.limits.turn_rate)

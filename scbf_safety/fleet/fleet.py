@@ -1,28 +1,33 @@
-"""The class that the node, the simulation and bag replay all drive."""
+"""The one way from a message to a command. The node, every tool and any program drive this."""
 
 import math
-from collections.abc import Iterable, Mapping
-from dataclasses import replace
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
 
 from numpy.typing import ArrayLike
 
-from scbf_safety.decision.filter.result import FilterResult
-from scbf_safety.decision.filter.safety_filter import SafetyFilter
-from scbf_safety.decision.snapshot import Snapshot
-from scbf_safety.errors import ConfigError
-from scbf_safety.inputs.rounds import Rounds
+from scbf_safety.decision.decider import Decider
+from scbf_safety.inputs.frames import Frames
+from scbf_safety.inputs.gnss.chart import Chart
+from scbf_safety.inputs.obstacles import ObstacleInput
+from scbf_safety.inputs.odometry import OdometryInput
+from scbf_safety.inputs.planners import PlannerInput
+from scbf_safety.inputs.routes import RouteInput
+from scbf_safety.inputs.sensors import SensorInput
+from scbf_safety.inputs.sources import Sources, vehicle_topics
+from scbf_safety.inputs.tf.tree import Transforms, TransformTree
 from scbf_safety.model.diagnostics import Incidents, Level
-from scbf_safety.model.reports import SPEED, Odometry, Track, Twist
+from scbf_safety.model.reports import Odometry, Track, Twist
+from scbf_safety.outputs.helm import Helm
 from scbf_safety.outputs.step import Step
-from scbf_safety.settings.building import declared, parameters_of
+from scbf_safety.settings.building import check_live_changes
 from scbf_safety.settings.config import Settings
-from scbf_safety.world.drift import DriftEstimate
-from scbf_safety.world.motion import LARGEST, not_finite
-from scbf_safety.world.picture import TRACKS_TOPIC, Picture
+from scbf_safety.world.picture import Picture
 
 
 class Fleet:
-    """The safety filter, with the rules for late, missing and broken inputs around it.
+    """The safety filter, with all that lies between it and the vehicles' sensors and autopilots.
 
     Hand it each message as it arrives, with `now` from the one clock that also times the steps.
     Step when `nominal` returns True, and at the latest one period after the last step. No message
@@ -31,11 +36,11 @@ class Fleet:
     Attributes:
         enabled: set it to False to bypass the filter. The turn limit and timeouts still hold.
         picture: all that it knows, from the first message on.
+        used: how many messages of each sensor were taken, by topic.
     """
 
     picture: Picture
-    _last: Step | None
-    _second_filter: SafetyFilter | None  # for agents that do not follow their commands
+    _hold: float
 
     def __init__(
         self,
@@ -43,24 +48,120 @@ class Fleet:
         topics: Mapping[str, tuple[str, str]] | None = None,
         *,
         open_loop: bool = False,
+        transforms: Transforms | None = None,
+        name_of: Callable[[str], str] = str,
     ) -> None:
-        """`topics` names odometry and command topics, by vehicle, where the templates do not.
+        """The diagnostics call a topic by `name_of`, unless `topics` has its vehicle's two.
 
         With `open_loop` its commands do not reach the vehicles, as in a replay. They are then
-        judged only by the commands that `sent` reports.
+        judged only by the commands that `sent` reports. `transforms` joins frames, as tf does.
         """
         settings.check_overrides()
-        self.settings = settings
-        self._topics = topics or {}
-        self._filter = SafetyFilter(settings.filter)
-        self._incidents = Incidents()
-        self._open_loop, self.enabled = open_loop, True
+        self.settings, self.enabled, self.used = settings, True, Counter[str]()
+        self._topics = vehicle_topics(settings, name_of) | dict(topics or {})
+        self._open_loop, self._transforms, self._name_of = open_loop, transforms, name_of
+        self._incidents, self._chart = Incidents(), Chart(settings)
+        self._decider = Decider(settings.filter)
         self.reset()
+
+    def _start(self, now: float) -> None:
+        """Wire the stages. Each is given the picture, and none is given a stage before it."""
+        self._now = now
+        self.picture = picture = Picture(self.settings, self._topics, self._incidents, now)
+        sources = Sources(picture, self._incidents, self._name_of, self._transforms is not None)
+        self._frames = frames = Frames(picture, self._transforms or TransformTree())
+        self._odometry = OdometryInput(picture, sources, frames)
+        self._sensors = SensorInput(
+            picture, sources, frames, self._odometry, self._chart, self.used
+        )
+        self._obstacles = ObstacleInput(picture, sources, frames)
+        self._planners = PlannerInput(picture, sources, frames)
+        self._routes = RouteInput(picture, sources, frames)
+        self._decider.reset(ready=now + self._hold)
+        self._helm, self._hold = Helm(picture, self._open_loop), 0.0
+
+    def step(self, now: float) -> Step:
+        """Decide every agent's command."""
+        now, picture = self._advance(now), self.picture
+        self._planners.next_round(now)
+        self._routes.advance(now)
+        picture.advance(now)
+        nominals = self._helm.nominals(now)
+        decided, agents, obstacles, result, faults = self._decider.decide(
+            picture, nominals, now, self.enabled
+        )
+        commands = self._helm.commands(decided)
+
+        # What the vehicles are told is news for the next step.
+        picture.add_commands(decided, result.ids if result else ())
+        for name, twist in () if self._open_loop else decided.items():
+            picture.agents[name].sent(now, twist, nominals[name])
+        faults += *self._obstacles.silences(now), *self._sensors.silences(now)
+        faults += self._incidents.current(now)
+        return Step(
+            now, self._frames.common, self.enabled, commands, agents, obstacles, picture.drift,
+            result, faults, nominals, decided,
+        )  # fmt: skip
+
+    def odometry(self, vehicle: str, now: float, report: Odometry, body: str = "") -> None:
+        """Take the odometry of an agent or a peer. `body` is the message's `child_frame_id`."""
+        now = self._advance(now)
+        self._odometry.take(vehicle, now, report, body)
+
+    def sense(self, topic: str, now: float, message: Any, stamp: float | None = None) -> None:
+        """Take a sensor's message: any object with the fields of its ROS type.
+
+        `topic` is one that the settings name, and `stamp` replaces that of the message.
+        """
+        now = self._advance(now)
+        self._sensors.take(topic, now, message, stamp)
+
+    def tracks(self, now: float, frame: str, tracks: Iterable[Track]) -> None:
+        """Take news of any number of obstacles. Even none shows that the feed is alive."""
+        now = self._advance(now)
+        self._obstacles.tracks(now, frame, tracks)
+
+    def obstacle_odometry(self, obstacle: str, now: float, report: Odometry) -> None:
+        """Take an obstacle that is published as odometry."""
+        now = self._advance(now)
+        self._obstacles.odometry(obstacle, now, report)
+
+    def nominal(self, agent: str, now: float, twist: Twist) -> bool:
+        """Take a planner's command. True once every active agent has a new one: time to step."""
+        now = self._advance(now)
+        return self._planners.nominal(agent, now, twist)
+
+    def route(
+        self, agent: str, now: float, frame: str, points: ArrayLike, stamp: float = 0.0
+    ) -> None:
+        """Take the (k, 2) points along which an agent's planner will steer it, if any."""
+        now = self._advance(now)
+        self._routes.take(agent, now, stamp, frame, points)
+
+    def plan(self, peer: str, now: float, stamp: float, frame: str, path: ArrayLike) -> None:
+        """Take a peer's entry of `FilterResult.plans`, from its step at `stamp`."""
+        now = self._advance(now)
+        self._planners.plan(peer, now, stamp, frame, path)
+
+    def sent(self, agent: str, now: float, twist: Twist) -> None:
+        """With `open_loop`: take a command that the vehicle was really sent."""
+        now = self._advance(now)
+        self._planners.sent(agent, now, twist)
 
     @property
     def dropped(self) -> Mapping[str, int]:
         """How many messages were unusable, by topic."""
         return self._incidents.dropped
+
+    @property
+    def geo_origin(self) -> tuple[float, float] | None:
+        """The latitude and longitude of x = 0, y = 0: the configured ones, or the first fix."""
+        return self._chart.origin
+
+    def picture_at(self, now: float) -> Picture:
+        """`picture`, once the clock is at `now`. After a jump of the clock it is a new one."""
+        self._advance(now)
+        return self.picture
 
     def reset(self, hold: float = 0.0) -> None:
         """Forget every report, command and plan.
@@ -68,122 +169,16 @@ class Fleet:
         For `hold` seconds from the next message it then only listens, so that no command is judged
         against a picture that is still half empty. Stops and the bypass work meanwhile.
         """
-        self._hold = hold
-        self._now = math.nan  # so the first call starts afresh, whatever its time
+        self._now, self._hold = math.nan, hold  # so the next call starts afresh, whatever its time
 
     def reconfigure(self, settings: Settings) -> None:
         """Change live parameters, all or none, and keep what is known."""
-        old, new = parameters_of(self.settings), parameters_of(settings)
-        changed = {name for name in old.keys() | new.keys() if old.get(name) != new.get(name)}
-        if fixed := changed - {each.name for each in declared() if each.parameter.live}:
-            raise ConfigError(f"{min(fixed)} cannot change while the filter runs")
-        self._filter.reconfigure(settings.filter)
-        self.settings, self._second_filter = settings, None
+        check_live_changes(self.settings, settings)
+        self._decider.reconfigure(settings.filter)
+        self.settings = settings
         if not math.isnan(self._now):
             self.picture.reconfigure(settings)
-        if changed & {"drift", "estimate_drift"}:
-            self._drift = DriftEstimate(complex(*settings.filter.drift))
-
-    def odometry(self, vehicle: str, now: float, report: Odometry) -> None:
-        """Take the odometry of an agent or a peer."""
-        now = self._advance(now)
-        self.picture.add_odometry(vehicle, now, report)
-
-    def nominal(self, agent: str, now: float, twist: Twist) -> bool:
-        """Take a planner's command. True once every active agent has a new one: time to step."""
-        now = self._advance(now)
-        vehicle = self.picture.agents[agent]
-        if not math.hypot(*twist) < LARGEST:
-            self._incidents.drop(now, vehicle.nominal_topic, not_finite("twist"))
-            return False
-        vehicle.nominal, vehicle.nominal_time = twist, now
-        return self._rounds.hear(agent, now)
-
-    def route(self, agent: str, now: float, frame: str, points: ArrayLike) -> None:
-        """Take the (k, 2) points along which an agent's planner will steer it, if any."""
-        now = self._advance(now)
-        self.picture.add_route(agent, now, frame, points)
-
-    def sent(self, agent: str, now: float, twist: Twist) -> None:
-        """With `open_loop`: take a command that the vehicle was really sent."""
-        now = self._advance(now)
-        if math.hypot(*twist) < LARGEST:
-            self.picture.agents[agent].sent(now, twist)
-
-    def tracks(self, now: float, frame: str, tracks: Iterable[Track]) -> None:
-        """Take news of any number of obstacles. Even none shows that the feed is alive."""
-        now = self._advance(now)
-        self.picture.add_tracks(TRACKS_TOPIC, now, frame, tracks)
-
-    def obstacle_odometry(self, obstacle: str, now: float, report: Odometry) -> None:
-        """Take an obstacle that is published as odometry."""
-        now = self._advance(now)
-        self.picture.add_obstacle_odometry(obstacle, now, report)
-
-    def plan(self, peer: str, now: float, stamp: float, frame: str, path: ArrayLike) -> None:
-        """Take a peer's entry of `FilterResult.plans`, from its step at `stamp`."""
-        now = self._advance(now)
-        self.picture.add_plan(peer, now, stamp, frame, path)
-
-    def picture_at(self, now: float) -> Picture:
-        """`picture`, once the clock is at `now`. After a jump of the clock it is a new one."""
-        self._advance(now)
-        return self.picture
-
-    def step(self, now: float) -> Step:
-        """Decide every agent's command."""
-        now = self._advance(now)
-        drift = self._current_drift(now)
-        snapshot = Snapshot(self.picture, self.settings, now, drift, self.enabled, self._ready)
-        self._rounds.stepped(snapshot.active)
-        commands, result = self._decide(snapshot)
-        if not self._open_loop:
-            for name, twist in commands.items():
-                self.picture.agents[name].sent(now, twist)
-        self._last = Step(
-            now,
-            self.picture.frame.name,
-            self.enabled,
-            commands,
-            snapshot.filtered.agents,
-            snapshot.obstacles,
-            drift,
-            result,
-            snapshot.diagnostics + self._incidents.current(now),
-        )
-        return self._last
-
-    def _decide(self, snapshot: Snapshot) -> tuple[dict[str, Twist], FilterResult | None]:
-        commands, filtered, unresponsive = (
-            snapshot.unfiltered,
-            snapshot.filtered,
-            snapshot.unresponsive,
-        )
-        if unresponsive is None:
-            self._second_filter = None
-        if not filtered.members:
-            if self._last and self._last.result:
-                self._filter.reset()  # nobody flies its plans from here on
-            return commands, None
-
-        result = filtered.step(self._filter, snapshot.obstacles, commands)
-        if unresponsive:
-            obstacles = snapshot.obstacles_for(unresponsive, filtered.members)
-            obstacles = replace(obstacles, plans={**obstacles.plans, **result.plans})
-            self._second_filter = self._second_filter or SafetyFilter(self.settings.filter)
-            unresponsive.step(self._second_filter, obstacles, commands)
-        return commands, result
-
-    def _current_drift(self, now: float) -> complex:
-        if not self.settings.fleet.estimate_drift:
-            return complex(*self.settings.filter.drift)
-        for name, sent in self._last.commands.items() if self._last else ():
-            agent = self.picture.agents[name]
-            # A vehicle without way on may be moored, and then does not drift.
-            if sent[SPEED] > 0 and (motion := agent.unseen_motion()):
-                _, velocity, heading, _ = motion
-                self._drift.observe(heading, velocity, agent.speed_through_water(now, sent[SPEED]))
-        return self._drift.at(now)
+            self._sensors.reconfigure()
 
     def _advance(self, now: float) -> float:
         """Follow the clock, which never runs backward for the filter: a jump starts it afresh."""
@@ -194,17 +189,7 @@ class Fleet:
             if not math.isnan(elapsed):
                 message = f"the clock jumped by {elapsed:+.1f} s, so the filter started afresh"
                 self._incidents.note(now, Level.WARN, "clock: jump", message)
+                if self._transforms:
+                    self._transforms.clear()
             self._start(now)
         return self._now
-
-    def _start(self, now: float) -> None:
-        settings = self.settings
-        self._now, self._ready, self._hold = now, now + self._hold, 0.0
-        self.picture = Picture(settings, self._incidents, now)
-        for name, agent in self.picture.agents.items():
-            if name in self._topics:
-                agent.topic, agent.nominal_topic = self._topics[name]
-        self._rounds = Rounds(settings.fleet.commanded, settings.filter.period)
-        self._drift = DriftEstimate(complex(*settings.filter.drift))
-        self._last = self._second_filter = None
-        self._filter.reset()

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 from scbf_safety.inputs.gnss.navigator import Fix
-from scbf_safety.inputs.lidar.returns import read_cloud, read_scan
+from scbf_safety.inputs.lidar.returns import Returns, read_cloud, read_scan
 from scbf_safety.inputs.messages import read_stamp
 from scbf_safety.inputs.tf.tree import TransformTree
 from scbf_safety.model.reports import position_error_of
@@ -14,10 +14,20 @@ from scbf_safety.settings.config import Settings
 
 FIX = "sensor_msgs/msg/NavSatFix"
 TF_TOPIC, TF_STATIC_TOPIC = "/tf", "/tf_static"
+# By parameter, the types that its topics may have.
+TYPES = {
+    "fix_topic": (FIX,),
+    "heading_topic": ("sensor_msgs/msg/Imu", "std_msgs/msg/Float64"),
+    "velocity_topic": (
+        "geometry_msgs/msg/TwistStamped",
+        "geometry_msgs/msg/TwistWithCovarianceStamped",
+    ),
+    "lidar_topics": ("sensor_msgs/msg/LaserScan", "sensor_msgs/msg/PointCloud2"),
+}
 _NO_FIX = -1  # of NavSatStatus. Its -2, "not set", is what a driver that is older than that sends.
 
 
-class Source(NamedTuple):
+class Sensor(NamedTuple):
     """One vehicle's topic, and the parameter that names it."""
 
     parameter: str
@@ -25,23 +35,11 @@ class Source(NamedTuple):
     topic: str
 
 
-class Reading(NamedTuple):
-    """A quaternion, or a velocity. `stamp` is None for a message that has no header."""
-
-    stamp: float | None
-    values: tuple[float, ...]
-
-
-def state_topic(settings: Settings) -> str:
-    """The template of the topic that says where a vehicle is."""
-    return settings.sensors.fix_topic or settings.fleet.odom_topic
-
-
-def sources_of(settings: Settings) -> Iterator[Source]:
+def sensors_of(settings: Settings) -> Iterator[Sensor]:
     """Every sensor's topic."""
     for parameter, template in settings.sensors.templates:
         for vehicle in settings.fleet.users(parameter):
-            yield Source(parameter, vehicle, settings.fleet.topic(template, vehicle))
+            yield Sensor(parameter, vehicle, settings.fleet.topic(template, vehicle))
 
 
 def read_fix(message: Any) -> Fix:
@@ -61,11 +59,11 @@ def read_fix(message: Any) -> Fix:
 
 
 def add_transforms(
-    tree: TransformTree, message: Any, static: bool, time_of: Callable[[float], float] = float
+    tree: TransformTree, message: Any, static: bool, restamp: Callable[[float], float] = float
 ) -> None:
-    """Put the entries of a tf2_msgs/TFMessage into a tree. `time_of` makes a stamp our time."""
+    """Put the entries of a tf2_msgs/TFMessage into a tree. `restamp` puts a stamp on our clock."""
     for entry in message.transforms:
-        time = math.inf if static else time_of(read_stamp(entry.header.stamp))
+        time = math.inf if static else restamp(read_stamp(entry.header.stamp))
         tree.add(entry.header.frame_id, entry.child_frame_id, time, read_transform(entry))
 
 
@@ -75,33 +73,26 @@ def read_transform(message: Any) -> Transform:
     return Transform(p.x, p.y, p.z, q.x, q.y, q.z, q.w)
 
 
-def _read_imu(message: Any) -> Reading:
+def stamp_in(message: Any) -> float | None:
+    """None for a message that has no header."""
+    return read_stamp(message.header.stamp) if hasattr(message, "header") else None
+
+
+def read_orientation(message: Any) -> tuple[float, ...]:
+    """The quaternion in an Imu, or of a Float64 in degrees from north. Zeros if there is none."""
+    if not hasattr(message, "orientation"):
+        yaw = math.radians(90 - message.data) if abs(message.data) <= 360 else math.nan
+        return Transform.level(0.0, 0.0, 0.0, yaw)[3:]
     q, has_none = message.orientation, message.orientation_covariance[0] == -1
-    return Reading(
-        read_stamp(message.header.stamp), (0.0,) * 4 if has_none else (q.x, q.y, q.z, q.w)
-    )
+    return (0.0,) * 4 if has_none else (q.x, q.y, q.z, q.w)
 
 
-def _read_compass(message: Any) -> Reading:
-    yaw = math.radians(90 - message.data) if abs(message.data) <= 360 else math.nan
-    return Reading(None, Transform.level(0.0, 0.0, 0.0, yaw)[3:])
-
-
-def _read_velocity(message: Any) -> Reading:
+def read_velocity(message: Any) -> tuple[float, float, float]:
+    """From a stamped twist, with or without a covariance."""
     linear = getattr(message.twist, "twist", message.twist).linear
-    return Reading(read_stamp(message.header.stamp), (linear.x, linear.y, linear.z))
+    return linear.x, linear.y, linear.z
 
 
-# By parameter, the types that its topics may have.
-READERS: dict[str, dict[str, Callable[[Any], Any]]] = {
-    "fix_topic": {FIX: read_fix},
-    "heading_topic": {"sensor_msgs/msg/Imu": _read_imu, "std_msgs/msg/Float64": _read_compass},
-    "velocity_topic": {
-        "geometry_msgs/msg/TwistStamped": _read_velocity,
-        "geometry_msgs/msg/TwistWithCovarianceStamped": _read_velocity,
-    },
-    "lidar_topics": {
-        "sensor_msgs/msg/LaserScan": read_scan,
-        "sensor_msgs/msg/PointCloud2": read_cloud,
-    },
-}
+def read_returns(message: Any) -> Returns:
+    """From a LaserScan or a PointCloud2."""
+    return read_scan(message) if hasattr(message, "ranges") else read_cloud(message)

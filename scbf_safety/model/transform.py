@@ -47,6 +47,13 @@ class Transform(NamedTuple):
         return math.atan2(y, x)
 
     @property
+    def tilt(self) -> "Transform":
+        """All that x, y and yaw leave out, such that `level(x, y, 0, yaw) @ tilt` is this."""
+        if not (self.qx or self.qy):
+            return Transform(z=self.z)
+        return Transform.level(self.x, self.y, 0.0, self.yaw).inverse() @ self
+
+    @property
     def matrix(self) -> NDArray[np.float64]:
         """(3, 3), such that `points @ matrix` rotates rows of points."""
         return np.array([self.rotate(axis) for axis in ((1, 0, 0), (0, 1, 0), (0, 0, 1))])

@@ -15,6 +15,7 @@ import math
 
 from scbf_safety.model.reports import SPEED, TURN_RATE, Twist
 from scbf_safety.settings.config import Settings
+from scbf_safety.world.vehicle import Vehicle
 
 _USUAL_ERROR = 0.6  # rad of course error at which an autopilot turns at its limit
 _LARGEST_LEAD = math.pi / 2  # a set-point farther round could be reached by the other side
@@ -22,38 +23,59 @@ _LARGEST_LEAD = math.pi / 2  # a set-point farther round could be reached by the
 _LEASH = math.pi / 4
 
 
+def time_constant(agent: str, settings: Settings) -> float:
+    """τ, s."""
+    limit = settings.filter.limits_of(agent).turn_rate
+    tau = settings.sensors.course_time_constant or _USUAL_ERROR / limit
+    return max(min(tau, _LARGEST_LEAD / limit), settings.filter.period)
+
+
+def course_of(vehicle: Vehicle, now: float) -> float:
+    """The believed course in the frame of its odometry, or NaN if the vehicle is lost.
+
+    The heading stands in at rest, and while the twist may yet prove to be in another frame.
+    """
+    if not vehicle.is_located(now) or not (state := vehicle.history.at(now, math.inf)):
+        return math.nan
+    _, velocity, heading, _ = state[1]
+    has_course = vehicle.twists.confirmed and abs(velocity) >= vehicle.limits.min_speed / 2
+    way = velocity if has_course else cmath.rect(1.0, heading)
+    x, y, _ = vehicle.tilt.inverse().rotate((way.real, way.imag, 0.0))
+    return math.atan2(y, x)
+
+
 class CourseSteering:
     """One agent's commands. Courses are in the frame of its own odometry."""
 
     def __init__(self, agent: str, settings: Settings) -> None:
         self._limit = settings.filter.limits_of(agent).turn_rate
-        tau = settings.sensors.course_time_constant or _USUAL_ERROR / self._limit
-        self._tau = max(min(tau, _LARGEST_LEAD / self._limit), settings.filter.period)
-        self.wanted: Twist = (0.0,) * 6
-        self._asked: Twist | None = None
-        self._reference = math.nan
+        self._tau = time_constant(agent, settings)
+        self.nominal: Twist | None = None
+        self._passing: dict[Twist, Twist] = {}  # the nominal, unless it was cut, and its velocity
+        self._reference, self._reading = math.nan, (False, False)
         self._time, self._turn_rate = -math.inf, 0.0
 
-    def advance(self, now: float, course: float, timeout: float) -> None:
-        """Move χ on to the present. `course` is the measured one, or NaN."""
+    def advance(self, vehicle: Vehicle, now: float, timeout: float) -> None:
+        """Move χ on to the present. It starts afresh if the vehicle's twist is read anew."""
+        course, twists = course_of(vehicle, now), vehicle.twists
         elapsed, self._time = now - self._time, now
-        if math.isnan(self._reference) or not 0 <= elapsed <= timeout:
+        reading, self._reading = self._reading, (twists.confirmed, twists.wrong)
+        if math.isnan(self._reference) or reading != self._reading or not 0 <= elapsed <= timeout:
             self._reference, self._turn_rate = course, 0.0
             return
         self._reference += self._turn_rate * min(elapsed, self._tau)
         if abs(gap := math.remainder(self._reference - course, math.tau)) > _LEASH:
             self._reference = course + math.copysign(_LEASH, gap)
 
-    def nominal(self) -> Twist:
-        """`wanted` as a speed and a turn rate, within the limit."""
-        east, north, climb, roll_rate, pitch_rate, _ = self.wanted
+    def aim(self, wanted: Twist) -> None:
+        """Make `nominal` the speed and turn rate, within the limit, that a velocity asks for."""
+        east, north, climb, roll_rate, pitch_rate, _ = wanted
         speed, error = math.hypot(east, north), 0.0
         if speed and not math.isnan(self._reference):
             error = math.remainder(math.atan2(north, east) - self._reference, math.tau)
         turn_rate = max(-self._limit, min(error / self._tau, self._limit))
-        nominal = (speed, 0.0, climb, roll_rate, pitch_rate, turn_rate)
-        self._asked = nominal if abs(turn_rate) < self._limit else None
-        return nominal
+        self.nominal = (speed, 0.0, climb, roll_rate, pitch_rate, turn_rate)
+        self._passing = {self.nominal: wanted} if abs(turn_rate) < self._limit else {}
 
     def command(self, twist: Twist | None) -> Twist | None:
         """The filter's answer as a velocity. One that the filter has altered has no yaw rate."""
@@ -62,8 +84,8 @@ class CourseSteering:
         if twist is None:
             return None
         self._turn_rate = twist[TURN_RATE]
-        if twist == self._asked:
-            return self.wanted
+        if twist in self._passing:
+            return self._passing[twist]
         if math.isnan(self._reference):  # no odometry, no course to turn from
             return None if twist[SPEED] else (0.0, 0.0, *twist[2:TURN_RATE], 0.0)
         velocity = cmath.rect(twist[SPEED], self._reference + self._tau * self._turn_rate)

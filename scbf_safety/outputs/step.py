@@ -1,6 +1,6 @@
 """What one step of the fleet decided."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from scbf_safety.decision.filter.result import FilterResult
 from scbf_safety.model.bodies import Agents, Obstacles
@@ -25,13 +25,16 @@ class Step:
         time: when the step was taken, s.
         frame: the frame of all positions; empty while nothing has named one.
         enabled: false while the filter is bypassed.
-        commands: by agent. One that is absent must be sent nothing. An unchanged command is the
-            very tuple that came in.
+        commands: by agent, of the kind that its planner sends. One that is absent must be sent
+            nothing. With the default `axes`, an unchanged command is the very tuple that came in.
         agents: the vehicles that were filtered, as the filter saw them.
         obstacles: everything else, with the radii that were in force.
         drift: the current or wind that was assumed, east + i·north, m/s.
-        result: the filter's answer; None if it had no agent to filter.
+        result: the filter's answer; None if it had no agent to filter. After the `agents` it has
+            those that do not follow their commands, which are obstacles to the rest.
         faults: what was wrong with the inputs.
+        nominals, decided: the planners' last commands and the filter's, as a speed and a turn rate,
+            east-north-up, whatever `steering` and `axes` are.
     """
 
     time: float
@@ -43,6 +46,8 @@ class Step:
     drift: complex
     result: FilterResult | None
     faults: list[Diagnostic]
+    nominals: dict[str, Twist] = field(default_factory=dict)
+    decided: dict[str, Twist] = field(default_factory=dict)
 
     @property
     def diagnostics(self) -> list[Diagnostic]:

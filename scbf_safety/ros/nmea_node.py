@@ -14,13 +14,14 @@ from sensor_msgs.msg import NavSatFix
 
 from scbf_safety.errors import ConfigError
 from scbf_safety.files.projection import on_earth
+from scbf_safety.inputs.frames import named_frame
 from scbf_safety.inputs.nmea.radar import OwnShip
 from scbf_safety.inputs.nmea.receiver import Receiver
 from scbf_safety.inputs.nmea.stream import Stream
 from scbf_safety.model.diagnostics import Diagnostic, Incidents, Level, UnusableError
 from scbf_safety.model.transform import Transform
 from scbf_safety.msg import ObstacleTrackArray
-from scbf_safety.names import GEO_ORIGIN_TOPIC, NMEA_NODE_NAME, NODE_NAME
+from scbf_safety.names import GEO_ORIGIN_TOPIC, NMEA_NODE_NAME, NODE_NAME, TRACKS_TOPIC
 from scbf_safety.ros.shared import qos
 from scbf_safety.ros.shared.conversions import tracks_message
 from scbf_safety.ros.shared.health import Health
@@ -30,9 +31,7 @@ from scbf_safety.ros.shared.timeline import Timeline
 from scbf_safety.ros.shared.topics import full_name, own_ship_topic
 from scbf_safety.ros.shared.wire import unpack_odometry
 from scbf_safety.ros.spin import steady_timer
-from scbf_safety.sensors.frames import named_frame
 from scbf_safety.settings.sensors import nmea_source
-from scbf_safety.world.picture import TRACKS_TOPIC
 
 _POLL = 0.05  # s
 _PATIENCE = 10.0  # s without a sentence, unless `feed_timeout` is set: a ship's slowest reports

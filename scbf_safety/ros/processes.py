@@ -35,7 +35,7 @@ def own_filter(agent: str, fleet: Sequence[str]) -> Instance:
 
 def heard_topics(fleet: "FleetConfig") -> list[str]:
     """The filter's inputs."""
-    from scbf_safety.world.picture import OBSTACLE_ODOM_TOPIC, PLANS_TOPIC, TRACKS_TOPIC
+    from scbf_safety.names import OBSTACLE_ODOM_TOPIC, PLANS_TOPIC, TRACKS_TOPIC
 
     topics = [TRACKS_TOPIC, OBSTACLE_ODOM_TOPIC, *([PLANS_TOPIC] if fleet.peers else [])]
     topics += [fleet.topic(fleet.odom_topic, each) for each in (*fleet.commanded, *fleet.peers)]
@@ -44,10 +44,10 @@ def heard_topics(fleet: "FleetConfig") -> list[str]:
 
 def sensor_topics(settings: "Settings") -> list[str]:
     """Its other inputs."""
-    from scbf_safety.inputs.sensor_messages import TF_STATIC_TOPIC, TF_TOPIC, sources_of
+    from scbf_safety.inputs.sensor_messages import TF_STATIC_TOPIC, TF_TOPIC, sensors_of
 
     routes = (settings.fleet.topic(settings.fleet.route_topic, a) for a in settings.fleet.commanded)
-    return [TF_TOPIC, TF_STATIC_TOPIC, *routes, *(source.topic for source in sources_of(settings))]
+    return [TF_TOPIC, TF_STATIC_TOPIC, *routes, *(each.topic for each in sensors_of(settings))]
 
 
 def player_command(bag: Path, fleet: "FleetConfig", rate: float, loop: bool) -> list[str]:

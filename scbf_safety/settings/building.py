@@ -87,6 +87,14 @@ def parameters_of(settings: Settings) -> dict[str, Any]:
     }
 
 
+def check_live_changes(old: Settings, new: Settings) -> None:
+    """Refuse to change a parameter that cannot change while the filter runs."""
+    before, after = parameters_of(old), parameters_of(new)
+    changed = {name for name in before.keys() | after.keys() if before.get(name) != after.get(name)}
+    if fixed := changed - {each.name for each in declared() if each.parameter.live}:
+        raise ConfigError(f"{min(fixed)} cannot change while the filter runs")
+
+
 def _take(flat: dict[str, Any], prefix: str) -> dict[str, Any]:
     names = [name for name in flat if name.startswith(prefix)]
     return {name.removeprefix(prefix): flat.pop(name) for name in names}

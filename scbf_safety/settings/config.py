@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Annotated, Any
 
 from scbf_safety.errors import ConfigError
@@ -60,7 +61,7 @@ class FleetConfig:
     ] = None
     feed_timeout: Annotated[
         float | None,
-        _live("Silence of all tracks that is reported; `source_timeout` if left out", "s"),
+        _live("Silence of a feed of tracks that is reported; `source_timeout` if left out", "s"),
     ] = None
     twist_frame: Annotated[
         str, Parameter("The frame of the twist in odometry", choices=("body", "world"))
@@ -173,7 +174,7 @@ class Settings:
                     f"overrides.{name} names none of the agents{suggestion(name, vehicles)}"
                 )
 
-    @property
+    @cached_property
     def source_timeout(self) -> float:
         """The age past which odometry and nominal commands are no longer used, s."""
         return self.fleet.source_timeout or max(1.0, 2 * self.filter.period)

@@ -1,1 +1,1 @@
-"""From reports to a picture of the world: checked, in one frame and on one clock."""
+"""From reports to what is believed: each vehicle with its history, and the tracked obstacles."""

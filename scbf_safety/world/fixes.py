@@ -33,12 +33,12 @@ class Fixes:
     def update(
         self, scales: Scales, time: float, position: complex, error: float, velocity: complex,
         stated_speed: float,
-    ) -> float:  # fmt: skip
-        """Take a position with its stated error. Returns the length of a jump that is doubted.
+    ) -> complex:  # fmt: skip
+        """Take a position with its stated error. Returns the way that it has jumped, or zero.
 
         `velocity` is the one believed since the last position.
         """
-        repeated, jump = position == self._reported, 0.0
+        repeated, jump = position == self._reported, 0j
         reckoned = position
         if self._reported is None:
             self._since = time
@@ -56,7 +56,8 @@ class Fixes:
         elif miss <= _SLACK * scales.separation or miss <= self._reach(scales, time, velocity):
             self.measured, self._rival_since = True, math.inf
         else:
-            self.measured, jump = self._is_confirmed(scales, time, position - reckoned), miss
+            jump = position - reckoned
+            self.measured = self._is_confirmed(scales, time, jump)
         self.position, self._time = position if self.measured else reckoned, time
         if self.measured:
             self._fixed, self._error = time, error

@@ -2,8 +2,8 @@
 
 import math
 
+from scbf_safety.model.checks import LARGEST
 from scbf_safety.model.reports import Odometry
-from scbf_safety.world.motion import LARGEST
 from scbf_safety.world.scales import Scales
 
 _SLACK = 0.5  # vertical separations by which a height may jump

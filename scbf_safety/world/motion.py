@@ -3,32 +3,17 @@
 import cmath
 
 from scbf_safety.kernels.geometry import FADED, faded_velocity
-from scbf_safety.model.diagnostics import UnusableError
 from scbf_safety.model.reports import Odometry
-
-# Beyond any position or speed on Earth, and small enough for its powers to stay finite.
-LARGEST = 1e9
 
 # Position and velocity over ground as east + i·north, heading, and its rate.
 Motion = tuple[complex, complex, float, float]
 
 
-def not_finite(what: str) -> UnusableError:
-    """The error for NaN, infinity and numbers that can only be garbage."""
-    return UnusableError("not finite", f"its {what} holds NaN or a number beyond {LARGEST:.0e}")
-
-
 def motion_of(report: Odometry, body_twist: bool) -> Motion:
-    """The part of an odometry message that lies in the horizontal plane."""
+    """The part of checked odometry that lies in the horizontal plane."""
     x, y, _, qx, qy, qz, qw = report.pose
     u, v, w, _, pitch_rate, turn_rate = report.twist
     norm = qx * qx + qy * qy + qz * qz + qw * qw
-    if not abs(x) + abs(y) + norm < LARGEST:
-        raise not_finite("pose")
-    if not abs(u) + abs(v) + abs(w) + abs(pitch_rate) + abs(turn_rate) < LARGEST:
-        raise not_finite("twist")
-    if norm < 1e-6:
-        raise UnusableError("zero quaternion", "its orientation is a zero quaternion")
 
     # The horizontal parts of the body's axes: the top two rows of the rotation matrix.
     s = 2 / norm

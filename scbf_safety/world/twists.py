@@ -5,12 +5,12 @@ import math
 
 from scbf_safety.model.reports import Odometry
 from scbf_safety.world.noise import Noise
+from scbf_safety.world.reckoning import Reckoning
 from scbf_safety.world.scales import Scales
 
-_LEG = 0.1  # separations of travel over which a velocity is judged
-_SIGNAL = 15.0  # and that many times the positions' noise, which then explains under 30% of it
-MISSED = 0.15  # of a leg: a miss from which the twist's other frame is worth a look
-BETTER = 4.0  # times nearer that the other frame must come
+_SIGNAL = 15.0  # times the positions' noise that a leg is long, so noise explains under 30% of it
+_MISSED = 0.15  # of a leg: a miss from which the twist's other frame is worth a look
+_BETTER = 4.0  # times nearer that the other frame must come
 _FRAME_LEGS = 2  # in a row
 _FRAME_LEGS_IF_WRONG = 20  # the positions stand in, and a vehicle that spins fits a few by chance
 _WRONG = 0.35  # of a leg: more than a rough compass and a log in a tideway explain
@@ -31,13 +31,14 @@ class Twists:
 
     def __init__(self, scales: Scales, in_body: bool) -> None:
         self.velocity, self.in_body, self.missing, self.wrong = 0j, in_body, False, False
-        self._declared_in_body = in_body
+        self._has_agreed, self._declared_in_body = False, in_body
+        self._reckoning = Reckoning(_WRONG_LEGS, math.nan, 0j)
         self._noise = Noise(_SMOOTH * scales.speed)
         self._position_noise = Noise(0.0)
-        self._time = self._start = self._fixed = self._leg_start = math.nan
-        self._fix = self._origin = self._reckoned = self._otherwise = self._chord = 0j
+        self._time = self._start = self._fixed = math.nan
+        self._fix = self._otherwise = self._chord = 0j
         self._stated = self._smooth = self._shown = 0j  # these three are in the body frame
-        self._for_other_frame = self._against = 0
+        self._for_other_frame = 0
 
     def update(
         self, scales: Scales, time: float, report: Odometry, velocity: complex, heading: float,
@@ -50,7 +51,7 @@ class Twists:
             self._time, self._smooth, self._fixed = time, stated, math.nan
         elif dt >= _SAME_INSTANT:
             self._time = time
-            self._reckoned += velocity * dt
+            self._reckoning.reckoned += velocity * dt
             self._otherwise += (planar if self.in_body else planar * forward) * dt
             self._noise.add(stated - self._stated)
         self._stated = stated
@@ -73,6 +74,11 @@ class Twists:
     def overruled(self) -> bool:
         """Whether the twist is read otherwise than the settings say."""
         return self.missing or self.wrong or self.in_body != self._declared_in_body
+
+    @property
+    def confirmed(self) -> bool:
+        """Whether the positions have borne out the way that the twist is read, or stand in."""
+        return self._has_agreed or self.missing or self.wrong
 
     def interrupt(self) -> None:
         """The next position does not follow on from the last."""
@@ -99,7 +105,8 @@ class Twists:
         if dt != dt:
             self._start = time
             self._position_noise.interrupt()
-            self._begin_leg(time, position)
+            self._reckoning.begin(time, position)
+            self._otherwise = 0j
         else:
             chord = (position - self._fix) / dt
             self._position_noise.add(chord - self._chord, dt * dt / 4)
@@ -112,29 +119,25 @@ class Twists:
             self._judge_leg(scales, time, position, forward)
         self._fixed, self._fix = time, position
 
-    def _begin_leg(self, time: float, position: complex) -> None:
-        self._leg_start, self._origin, self._reckoned, self._otherwise = time, position, 0j, 0j
-
     def _judge_leg(self, scales: Scales, time: float, position: complex, forward: complex) -> None:
-        made_good = position - self._origin
-        length = max(abs(made_good), abs(self._reckoned))
-        if length < _LEG * scales.separation or length < _SIGNAL * self._position_error(scales):
+        reckoning = self._reckoning
+        length = reckoning.length(scales, position)
+        if not length or length < _SIGNAL * self._position_error(scales):
             return
-        miss, other_miss = abs(made_good - self._reckoned), abs(made_good - self._otherwise)
-        under_way = length > 2 * scales.slowest * (time - self._leg_start)
-        judged = under_way and bool(self._reckoned)
-        self._begin_leg(time, position)
+        made_good, reckoned, duration = reckoning.end(time, position)
+        miss, other_miss = abs(made_good - reckoned), abs(made_good - self._otherwise)
+        judged = length > 2 * scales.slowest * duration and bool(reckoned)
+        agrees, self._otherwise = miss <= _WRONG * length, 0j
+        self._has_agreed = self._has_agreed or agrees
 
         # A body twist that points straight ahead is what it claims to be, wherever the tide sets.
-        straight = self.in_body and abs(self._stated.imag) < MISSED / 2 * self._stated.real
-        other = miss > MISSED * length and miss > BETTER * other_miss and not straight
+        straight = self.in_body and abs(self._stated.imag) < _MISSED / 2 * self._stated.real
+        other = miss > _MISSED * length and miss > _BETTER * other_miss and not straight
         self._for_other_frame = self._for_other_frame + 1 if judged and other else 0
-        disputed = judged and (miss > _WRONG * length) != self.wrong
-        self._against = self._against + 1 if disputed else 0
         if self._for_other_frame >= (_FRAME_LEGS_IF_WRONG if self.wrong else _FRAME_LEGS):
-            self.in_body, self.wrong = not self.in_body, False
-            self._for_other_frame = self._against = 0
+            self.in_body, self._for_other_frame, self._has_agreed = not self.in_body, 0, False
+            reckoning.trust()
             self._noise.interrupt()
-        elif self._against >= _WRONG_LEGS:
-            self.wrong, self._against = not self.wrong, 0
+        elif reckoning.judge(agrees if judged else reckoning.trusted):
             self._shown = self._chord / forward
+        self.wrong = not reckoning.trusted

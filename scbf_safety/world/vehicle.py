@@ -4,35 +4,40 @@ import cmath
 import math
 from collections import deque
 
-from scbf_safety.model.diagnostics import Incidents, Level
+from scbf_safety.model.diagnostics import Incidents, Level, UnusableError
 from scbf_safety.model.reports import Odometry
+from scbf_safety.model.transform import IDENTITY, Transform
 from scbf_safety.settings.config import Settings
 from scbf_safety.world.fixes import Fixes
 from scbf_safety.world.heights import Height, climb_of
-from scbf_safety.world.motion import Motion, advanced
+from scbf_safety.world.history import History
+from scbf_safety.world.motion import Motion, advanced, motion_of
 from scbf_safety.world.scales import Scales
 from scbf_safety.world.twists import Twists
 
 _REMEMBERED_COMMANDS = 256
-_WAKE_POINTS = 16  # they span a little over a separation
-_WAKE_SPACING = 0.08  # separations
 
 
 class Vehicle:
-    """An agent or a peer: its last usable odometry, checked and in the common frame."""
+    """An agent or a peer. Its odometry is judged in its own frame, which is level.
 
-    def __init__(self, name: str, settings: Settings, incidents: Incidents) -> None:
+    Attributes:
+        motion, time: its state in the common frame, and when that held. None until it is heard.
+        origin: x, y and yaw of its own frame in the common one, or None if they are the same.
+        tilt: the place of its odometry's frame in its own, which differ if that is not level.
+    """
+
+    def __init__(self, name: str, topic: str, settings: Settings, incidents: Incidents) -> None:
         self.id, self.rival_id = name, f"{name}?"
-        self.topic = settings.fleet.topic(settings.fleet.odom_topic, name)
+        self.topic = topic
         self.motion: Motion | None = None
-        self.stamp = self.time = self.arrival = -math.inf
+        self.time = self.arrival = -math.inf
         self.first_located = math.inf
         self.turns_sent: deque[tuple[float, float]] = deque(maxlen=_REMEMBERED_COMMANDS)
-        self.origin = settings.fleet.origins.get(name)
+        self.origin, self.tilt = settings.fleet.origins.get(name), IDENTITY
         self._incidents = incidents
-        self._wake: deque[complex] = deque(maxlen=_WAKE_POINTS)
         self.reconfigure(settings)
-        self.fixes, self.height = Fixes(), Height()
+        self.fixes, self.height, self.history = Fixes(), Height(), History()
         self.twists = Twists(self.scales, settings.fleet.twist_frame == "body")
 
     def reconfigure(self, settings: Settings) -> None:
@@ -43,43 +48,56 @@ class Vehicle:
         self.scales = Scales(settings, self.id)
         self.separation, self.slowest = self.scales.separation, self.scales.slowest
 
-    def update(self, now: float, report: Odometry, time: float, motion: Motion) -> None:
-        """Take a report, made at `time`, and the motion that it states in its own frame."""
+    def update(self, now: float, time: float, report: Odometry) -> Motion:
+        """Take a report that was made at `time`. Both it and the result are in its own frame."""
         scales, fixes, twists = self.scales, self.fixes, self.twists
-        position, velocity, heading, turn_rate = motion
+        position, velocity, heading, turn_rate = motion_of(report, twists.in_body)
         stated = 0.0 if twists.wrong else abs(velocity)
         jump = fixes.update(scales, time, position, report.position_error, twists.velocity, stated)
         if jump:
-            self._report_jump(now, jump)
+            self._take_jump(now, jump)
         position = fixes.position
         twists.update(scales, time, report, velocity, heading, position if fixes.measured else None)
-        velocity = twists.velocity
+        own = motion = position, twists.velocity, heading, turn_rate
         if self.origin:
             x, y, yaw = self.origin
             turn = cmath.rect(1.0, yaw)
-            position, velocity = complex(x, y) + position * turn, velocity * turn
-            heading += yaw
-        self.motion = position, velocity, heading, turn_rate
+            motion = complex(x, y) + position * turn, own[1] * turn, heading + yaw, turn_rate
+        if self.motion is None:
+            self.first_located = time
+        self.motion, self.time, self.arrival = motion, time, now
+        self.history.add(scales, time, own, report.pose, motion[0])
         if scales.vertical_separation:
             climb = climb_of(report, twists.in_body)
-            self.height.update(scales, time, report.pose[2], climb, abs(velocity))
-        self.stamp, self.time, self.arrival = report.stamp, time, now
-        if not self._wake:
-            self.first_located = time
-        if not self._wake or abs(position - self._wake[-1]) > _WAKE_SPACING * self.separation:
-            self._wake.append(position)
+            self.height.update(scales, time, report.pose[2], climb, abs(motion[1]))
+        return own
 
-    def place(self, origin: tuple[float, float, float] | None) -> None:
-        """Take another place of its own frame. Its reports are judged there, so it is no jump."""
-        before, self.origin = self.origin, origin
+    def place(self, placement: Transform) -> None:
+        """Take another place of its odometry's frame. Reports are judged there: it is no jump."""
+        origin = None if placement is IDENTITY else (placement.x, placement.y, placement.yaw)
+        before, self.origin, self.tilt = self.origin, origin, placement.tilt
         if bool(before) != bool(origin):  # it reports in another frame
             self.fixes.shift()
             self.twists.interrupt()
+            self.history.restart()
         elif before and origin and before != origin and self.motion:
             position, velocity, heading, turn_rate = self.motion
             turn = cmath.rect(1.0, angle := origin[2] - before[2])
             position = complex(*origin[:2]) + (position - complex(*before[:2])) * turn
             self.motion = position, velocity * turn, heading + angle, turn_rate
+
+    @property
+    def smooth_frame(self) -> Transform:
+        """The place of the frame of its `history` in the common one."""
+        (x, y, yaw), jumps = self.origin or (0.0, 0.0, 0.0), self.history.jumps
+        return Transform.level(x, y, 0.0, yaw) @ Transform(jumps.real, jumps.imag)
+
+    def state_at(self, time: float) -> tuple[Transform, Motion]:
+        """Its pose and motion in the `smooth_frame`, or an `UnusableError`."""
+        if state := self.history.at(time, self.scales.source_timeout):
+            return state
+        cause = f"it needs the pose of {self.id}, which has no odometry near its stamp"
+        raise UnusableError("no pose", cause, Level.ERROR)
 
     def delays(self) -> tuple[float, float]:
         """The latency and the turn lag with which it answers a command, s."""
@@ -88,10 +106,6 @@ class Vehicle:
     def is_located(self, now: float) -> bool:
         """Whether its odometry is fresh."""
         return now - self.time <= self.scales.source_timeout
-
-    def off_wake(self, place: complex) -> float:
-        """How far a place is from where the vehicle has just been, m."""
-        return min(abs(place - point) for point in self._wake)
 
     def rival(self) -> complex | None:
         """The way to another place where its odometry has lately put it."""
@@ -128,14 +142,17 @@ class Vehicle:
             time, asked = until, next_asked
         return motion
 
-    def as_obstacle(self, now: float, drift: complex) -> tuple[complex, complex, float]:
+    def as_obstacle(
+        self, now: float, drift: complex, steered: bool
+    ) -> tuple[complex, complex, float]:
         """Centre, velocity and added radius of a disc that holds the vehicle.
 
         Once its odometry has timed out, a failsafe is in command. The disc then reaches from
         where the vehicle was lost, had it stopped there, to where it would be, had it gone on.
+        Unless the filter has it `steered`, the commands that were sent say nothing about it.
         """
         lost = self.time + self._settings.source_timeout
-        position, velocity, _, _ = self.at(min(now, lost), drift)
+        position, velocity, _, _ = (self.at if steered else self.measured_at)(min(now, lost), drift)
         speed = abs(velocity)
         doubt = self.scales.growth(speed, max(now - self.time, 0.0))
         if now <= lost:
@@ -143,11 +160,12 @@ class Vehicle:
         way = (now - lost) / 2
         return position + velocity * way, velocity / 2, doubt + speed * way
 
-    def _report_jump(self, now: float, jump: float) -> None:
+    def _take_jump(self, now: float, jump: complex) -> None:
         outcome = "it is dead-reckoned until that place holds"
         if self.fixes.measured:
             outcome = "that place is now believed"
             self.twists.interrupt()
-        way = f"{jump:,.0f}" if jump >= 10 else f"{jump:.2g}"
+            self.history.jumps += jump
+        way = f"{abs(jump):,.0f}" if abs(jump) >= 10 else f"{abs(jump):.2g}"
         message = f"{self.topic} puts {self.id} {way} m from where it can be; {outcome}"
         self._incidents.note(now, Level.WARN, f"{self.id}: jump", message)

@@ -185,6 +185,17 @@ def test_silent_feed_that_was_never_heard_is_an_error_only_where_one_is_expected
         assert ("feed" in said(step, Level.ERROR)) == expected
 
 
+def test_silent_feed_is_not_hidden_by_the_other_feed():
+    fleet = fleet_of("a", feed_timeout=2)
+    for now in range(5):
+        fleet.obstacle_odometry("buoy", now, planar_odometry(now, 500j, 0.0, 0.0))
+    assert "feed" not in said(fleet.step(4), Level.ERROR)  # one feed is all that was expected
+    for now in range(5, 10):
+        fleet.tracks(now, "map", [])
+    silent = [each.name for each in fleet.step(9).faults if "feed" in each.message]
+    assert silent == ["obstacle_odom: silent"]
+
+
 GOOD = planar_odometry(10.1, 99j, 0.0, 0.5)
 
 

@@ -6,7 +6,7 @@ import math
 import pytest
 
 from scbf_safety import Level, Track
-from test.fleet.sea import Boat, fleet_of, said, voyage
+from test.fleet.sea import Boat, fleet_of, said, tell, voyage
 
 CORNER = [(0, 0), (60, 0), (60, 200)]
 DRIFTER = (130 + 0j, -0.2 + 0j)  # It would be met just beyond the corner.
@@ -70,7 +70,8 @@ def test_without_a_route_a_lone_buoy_beyond_the_goal_is_left_until_it_matters():
 def test_a_route_in_the_vehicles_own_frame_is_moved_with_it():
     fleet = fleet_of("a", frame="map", overrides={"a": {"origin": [100, 0, math.pi / 2]}})
     fleet.route("a", 0.0, "odom", [(0, 0), (10, 0)])
-    end = complex(*fleet.picture.agents["a"].route[1])
+    tell(fleet, 0.0, "a", frame="odom")
+    end = complex(*fleet.step(0.0).agents.routes["a"][1])
     assert cmath.isclose(end, 100 + 10j)
 
 
@@ -78,6 +79,9 @@ def test_a_route_in_the_vehicles_own_frame_is_moved_with_it():
 def test_an_unusable_route_is_named_and_replaces_the_last(points):
     fleet = fleet_of("a")
     fleet.route("a", 0.0, "map", CORNER)
+    tell(fleet, 0.0, "a")
+    assert fleet.step(0.0).agents.routes
     fleet.route("a", 0.1, "map", points)
-    assert fleet.picture.agents["a"].route is None
-    assert "a/route" in said(fleet.step(0.1), Level.WARN)
+    step = fleet.step(0.1)
+    assert not step.agents.routes
+    assert "a/route" in said(step, Level.WARN)

@@ -1,9 +1,9 @@
-"""An `Adapter` with a tf tree, which takes messages as the node and replay hand them on."""
+"""A `Fleet` with a tf tree, which takes messages as the node and replay hand them on."""
 
-from scbf_safety.inputs.sensor_messages import add_transforms, sources_of
+from scbf_safety import Fleet
+from scbf_safety.inputs.sensor_messages import add_transforms
 from scbf_safety.inputs.tf.tree import TransformTree
 from scbf_safety.model.reports import planar_odometry
-from scbf_safety.sensors.adapter import Adapter
 from test.fleet.sea import settings_with
 from test.inputs import making
 
@@ -13,16 +13,12 @@ LAUNCH = {
 }
 
 
-class Rig(Adapter):
+class Rig(Fleet):
     def __init__(self, open_loop=False, **parameters):
         self.tree = TransformTree()
         super().__init__(
             settings_with(**LAUNCH | parameters), transforms=self.tree, open_loop=open_loop
         )
-
-    def hear(self, topic, now, message):
-        (source,) = (each for each in sources_of(self.settings) if each.topic == topic)
-        self.sense(source, message.__msgtype__, now, message, float)
 
     def tf(self, stamp, *links, static=False):
         add_transforms(self.tree, making.transforms(stamp, *links), static)

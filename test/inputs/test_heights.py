@@ -22,10 +22,10 @@ def is_conflict(report, **parameters):
 
 def fixes(height, climb=0.0, error=0.0):
     def report(rig, now, x):
-        rig.hear("a/fix", now, making.fix(now, x + 0j, altitude=100.0))
+        rig.sense("a/fix", now, making.fix(now, x + 0j, altitude=100.0))
         other = making.fix(now, 26 - x + 0j, altitude=height + climb * (now - 4))
         other.position_covariance[8], other.position_covariance_type = error**2, 2
-        rig.hear("b/fix", now, other)
+        rig.sense("b/fix", now, other)
 
     return report
 

@@ -1,4 +1,4 @@
-"""No number in any message makes the adapter raise, or command what is not finite."""
+"""No number in any message makes the fleet raise, or command what is not finite."""
 
 import math
 import random
@@ -43,18 +43,17 @@ def test_wild_numbers(located_by, form, seed):
             fix.latitude, fix.longitude, fix.altitude = wild(fix.latitude, fix.longitude, 5.0)
             fix.position_covariance[:] = wild(*fix.position_covariance)
             imu.orientation.x, imu.orientation.w = wild(0.0, 1.0)
-            rig.hear("imu", now, imu)
-            rig.hear("velocity", now, making.velocity(now, complex(*wild(2.0, 0.0))))
-            rig.hear("fix", now, fix)
+            rig.sense("imu", now, imu)
+            rig.sense("velocity", now, making.velocity(now, complex(*wild(2.0, 0.0))))
+            rig.sense("fix", now, fix)
         else:
             report = Odometry(now, "odom", wild(2 * now, 0.0, 0.0, *LEVEL), wild(*ahead))
             rig.odometry("robot", now, report, "base_link")
-        rig.hear("scan", now, making.scan(now, [30.0] * 8 + [math.inf] * 172, frame="laser"))
+        rig.sense("scan", now, making.scan(now, [30.0] * 8 + [math.inf] * 172, frame="laser"))
         vectors = [complex(*wild(*each)) for each in ((50.0, 9.0), (0.0, 0.0), (0.0, 0.0))]
         rig.tracks(now, frame(), [Track("ship", now, *vectors, *wild(0.0, 0.0, 3.0, 0.0))])
         buoy = Odometry(now, frame(), wild(70.0, 0.0, 1.0, *LEVEL), wild(*ahead))
         rig.obstacle_odometry("buoy", now, buoy)
-        rig.route("robot", now, now, frame(), np.reshape(wild(0.0, 0.0, 50.0, 0.0), (2, 2)))
+        rig.route("robot", now, frame(), np.reshape(wild(0.0, 0.0, 50.0, 0.0), (2, 2)), now)
         rig.nominal("robot", now, wild(*ahead))
-        rig.step(now)
-        assert np.isfinite(list(rig.commands.values())).all()
+        assert np.isfinite(list(rig.step(now).commands.values())).all()

@@ -23,16 +23,17 @@ def swap(count, autopilot, filtered=True, **hull):
     steering = "turn_rate" if autopilot == "turn_rate" else "course"
     axes = "ned" if hull.get("ned") else "enu"
     rig = Rig(agents=list(names), steering=steering, axes=axes, **DECLARED)
-    rig.fleet.enabled = filtered
+    rig.enabled = filtered
     hulls = [Hull(place, cmath.phase(-place), autopilot, **hull) for place in places]
     closest, arrived = math.inf, set()
     for now in ticks(1, 41):  # a third longer than the straight line takes
         for name, each, start in zip(names, hulls, places, strict=True):
             rig.odometry(name, now, each.odometry(now))
             rig.nominal(name, now, each.nominal(-2 * start))
-        assert not rig.step(now).faults
+        step = rig.step(now)
+        assert not step.faults
         for name, each in zip(names, hulls, strict=True):
-            each.sail(rig.commands[name], 0.1)
+            each.sail(step.commands[name], 0.1)
         pairs = itertools.combinations(hulls, 2)
         closest = min(closest, *(abs(a.position - b.position) for a, b in pairs))
         arrived |= {h for h, p in zip(hulls, places, strict=True) if (h.position / p).real < -1}
@@ -71,7 +72,8 @@ def test_a_banked_climb_is_the_same_motion_in_both_conventions():
 def answer(rig, nominal, heading=0.0, now=1.0):
     rig.sail(now, 0j, heading)
     rig.nominal("robot", now, nominal)
-    return rig.step(now), rig.commands.get("robot")
+    step = rig.step(now)
+    return step, step.commands.get("robot")
 
 
 def test_a_safe_velocity_comes_out_as_it_went_in():
@@ -98,8 +100,7 @@ def test_a_stop_passes_without_odometry_and_nothing_else_does():
     rig = Rig(steering="course")
     for nominal, sent in ((EAST, {}), ((0.0,) * 6, {"robot": (0.0,) * 6})):
         rig.nominal("robot", 1.0, nominal)
-        rig.step(1.0)
-        assert rig.commands == sent
+        assert rig.step(1.0).commands == sent
 
 
 def test_a_velocity_of_nan_is_dropped():
@@ -114,7 +115,23 @@ def test_a_lost_planner(rule):
     rig.nominal("robot", 1.0, EAST)
     for now in ticks(1, 41):
         rig.odometry("robot", now, hull.odometry(now))
-        rig.step(now)
-        hull.sail(rig.commands.get("robot"), 0.1)
-    assert bool(rig.commands) == (rule == "loiter")
-    assert abs(hull.turn_rate) == pytest.approx(0.2 if rig.commands else 0, abs=0.01)
+        commands = rig.step(now).commands
+        hull.sail(commands.get("robot"), 0.1)
+    assert bool(commands) == (rule == "loiter")
+    assert abs(hull.turn_rate) == pytest.approx(0.2 if commands else 0, abs=0.01)
+
+
+@pytest.mark.parametrize("autopilot", ["heading", "course"])
+@pytest.mark.parametrize("heading", [0.6, 2.0, -2.8])
+def test_a_twist_in_the_world_frame_does_not_mislead_the_helm(autopilot, heading):
+    rig, hull = Rig(steering="course", **DECLARED), Hull(0j, heading, autopilot)
+    for now in ticks(1, 41):
+        report = hull.odometry(now)
+        twist = (hull.velocity.real, hull.velocity.imag, *report.twist[2:])
+        rig.odometry("robot", now, report._replace(twist=twist))
+        rig.nominal("robot", now, hull.nominal(cmath.rect(1e4, heading)))
+        step = rig.step(now)
+        hull.sail(step.commands["robot"], 0.1)
+        assert "robot: steering" not in faults(step)
+        assert abs(hull.heading - heading) < math.radians(1)
+    assert "world frame" in faults(step)["robot: odometry"]

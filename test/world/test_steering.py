@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 import pytest
 
-from scbf_safety import Level, Track
+from scbf_safety import Level, Status, Track
 from scbf_safety.model.reports import SPEED, TURN_RATE, planar_twist
-from test.fleet.sea import Boat, fleet_of, said, voyage
+from test.fleet.sea import Boat, fleet_of, said, tell, voyage
 
 PERIOD = 0.2
 
@@ -142,3 +142,23 @@ def test_an_honest_hull_raises_no_alarm(honest):
 def test_a_vehicle_without_way_on_is_not_judged():
     hull = Hull(0j, 0.0, speed=0.05, goal=1e3j, answer=lambda now, command: 0.0)
     assert not any(step.faults for step in meet(hull, duration=30)[0])
+
+
+def test_a_loss_by_a_vehicle_that_does_not_follow_shows_while_another_obeys():
+    fleet, inside = fleet_of("a", "b"), []
+    for tick in range(1000):
+        now = tick / 10
+        tell(fleet, now, "a", now / 2 + 0j)
+        tell(fleet, now, "b", now / 2 + 500j)
+        fleet.tracks(now, "map", [Track("buoy", now, 40 + 0j, 0j)])
+        step = fleet.step(now)
+        inside += [step] * (abs(now / 2 - 40) < 9)
+    assert {step.result.status for step in inside} == {Status.SEPARATION_LOST}
+    result = inside[0].result
+    statuses = dict(zip(result.ids, result.agent_status, strict=True))
+    assert statuses == {"a": Status.SEPARATION_LOST, "b": Status.NOMINAL}
+    assert [(pair.first, pair.second) for pair in result.pairs] == [("a", "buoy")]
+    assert list(result.plans) == ["b"]
+    assert "separation is lost; it is being led out (because of buoy)" in said(
+        inside[0], Level.ERROR
+    )

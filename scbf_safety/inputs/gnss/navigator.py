@@ -7,11 +7,11 @@ from typing import NamedTuple
 from scbf_safety.files.projection import on_earth
 from scbf_safety.inputs.gnss.chart import Chart
 from scbf_safety.inputs.gnss.wake import Wake
+from scbf_safety.model.checks import LARGEST, not_finite
 from scbf_safety.model.diagnostics import Level, UnusableError
 from scbf_safety.model.reports import Odometry
 from scbf_safety.model.transform import Transform, Vector
 from scbf_safety.settings.config import Settings
-from scbf_safety.world.motion import LARGEST, not_finite
 
 _SAME_FIX = 1e-3  # s
 _WORST_ALTITUDE = 0.25  # vertical separations: two such errors seldom add up to a whole one

@@ -3,13 +3,13 @@
 import math
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from scbf_safety.model.reports import Odometry, Track
 from scbf_safety.model.transform import Transform
 
 
-def moved_odometry(report: Odometry, by: Transform, frame: str, world_twist: bool) -> Odometry:
+def moved_odometry(report: Odometry, by: Transform, world_twist: bool) -> Odometry:
     """A twist in the body frame is the same in every frame. An unknown height stays unknown."""
     x, y, z, *orientation = report.pose
     pose = by @ Transform(x, y, z if math.isfinite(z) else 0.0, *orientation)
@@ -17,7 +17,7 @@ def moved_odometry(report: Odometry, by: Transform, frame: str, world_twist: boo
     if world_twist:
         twist = (*by.rotate(twist[:3]), *by.rotate(twist[3:]))
     pose = pose if math.isfinite(z) else pose._replace(z=z)
-    return report._replace(frame=frame, pose=pose, twist=twist)
+    return report._replace(pose=pose, twist=twist)
 
 
 def moved_track(track: Track, by: Transform) -> Track:
@@ -38,9 +38,6 @@ def moved_track(track: Track, by: Transform) -> Track:
     )
 
 
-def moved_path(path: ArrayLike, by: Transform) -> NDArray[np.float64]:
-    """(k, 3) rows of time, x and y. Any other shape is left for the fleet to refuse."""
-    rows = np.array(path, dtype=float)
-    if rows.ndim == 2 and rows.shape[1] == 3:
-        rows[:, 1:] = rows[:, 1:] @ by.matrix[:2, :2] + (by.x, by.y)
-    return rows
+def moved_points(points: NDArray[np.float64], by: Transform) -> NDArray[np.float64]:
+    """(k, 2) rows of x and y."""
+    return points @ by.matrix[:2, :2] + (by.x, by.y)

@@ -8,11 +8,11 @@ from typing import Any
 from rclpy.node import Node
 
 from scbf_safety.errors import ConfigError
-from scbf_safety.inputs.sensor_messages import READERS, sources_of
+from scbf_safety.inputs.sensor_messages import TYPES, sensors_of
 from scbf_safety.model.diagnostics import Diagnostic, Level
+from scbf_safety.names import OBSTACLE_ODOM_TOPIC, TRACKS_TOPIC
 from scbf_safety.ros.shared.topics import CLOCK_TOPIC
 from scbf_safety.settings.config import FleetConfig, Settings
-from scbf_safety.world.picture import OBSTACLE_ODOM_TOPIC, TRACKS_TOPIC
 
 _DISCOVERY_TIME = 3.0  # s before an absent node counts as missing
 _TOPICS_PER_LOOK = 10  # each query walks the whole graph, and the next step must not wait
@@ -52,8 +52,8 @@ class GraphWatch:
         self._outputs = {resolved(fleet.cmd_vel_out_topic, agent) for agent in fleet.commanded}
         for vehicle in () if settings.sensors.fix_topic else fleet.users("odom_topic"):
             self._types[resolved(fleet.odom_topic, vehicle)] = [_ODOMETRY]
-        for source in sources_of(settings):
-            self._types[resolved(source.topic)] = list(READERS[source.parameter])
+        for sensor in sensors_of(settings):
+            self._types[resolved(sensor.topic)] = list(TYPES[sensor.parameter])
         for agent in fleet.commanded:
             self._types[resolved(fleet.cmd_vel_in_topic, agent)] = [command]
         if looped := self._outputs & self._types.keys():

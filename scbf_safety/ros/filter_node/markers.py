@@ -64,7 +64,7 @@ def marker_array(step: Step, config: FilterConfig) -> MarkerArray:
 def _agents(step: Step) -> Iterator[tuple[int, int]]:
     """Rows and their status, those in the most trouble first."""
     if step.result is not None:
-        status = step.result.agent_status
+        status = step.result.agent_status[: len(step.agents.ids)]
         for row in np.argsort(-status, kind="stable")[:MAX_DRAWN]:
             yield row, status[row]
 
@@ -90,7 +90,8 @@ def _pairs(step: Step) -> ArrayLike:
     agents = np.asarray(step.agents.position)
     where = dict(zip(step.agents.ids, agents, strict=True)) | {BARYCENTER_ID: agents.mean(axis=0)}
     where.update(zip(step.obstacles.ids, np.asarray(step.obstacles.position), strict=True))
-    return [(*where[pair.first], *where[pair.second]) for pair in step.result.pairs[:MAX_DRAWN]]
+    pairs = (pair for pair in step.result.pairs[:MAX_DRAWN] if pair.second in where)
+    return [(*where[pair.first], *where[pair.second]) for pair in pairs]
 
 
 def _outline(ellipse: Ellipse) -> ArrayLike:

@@ -1,10 +1,10 @@
-"""The `safety_filter` node. The rules are in `fleet/`; this is their life cycle and wiring."""
+"""The `safety_filter` node. A `Fleet` does the work; this is its life cycle and wiring."""
 
 import gc
 import time
 import traceback
 from contextlib import ExitStack
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -16,13 +16,13 @@ from std_srvs.srv import SetBool
 
 from scbf_safety.dependencies import explanation
 from scbf_safety.errors import ConfigError, InputError
+from scbf_safety.fleet.fleet import Fleet
 from scbf_safety.model.diagnostics import Diagnostic
 from scbf_safety.names import NODE_NAME
 from scbf_safety.ros.filter_node.graph import GraphWatch
 from scbf_safety.ros.filter_node.own_ship import Whereabouts
 from scbf_safety.ros.filter_node.pacing import Pacing
 from scbf_safety.ros.filter_node.publishers import Outputs
-from scbf_safety.ros.filter_node.remaps import Remaps
 from scbf_safety.ros.filter_node.subscriptions import Inputs
 from scbf_safety.ros.filter_node.transforms import Tf2
 from scbf_safety.ros.processes import READY
@@ -30,9 +30,8 @@ from scbf_safety.ros.shared.health import Health, logging_to
 from scbf_safety.ros.shared.parameters import NODE_OPTIONS, FilterParameters
 from scbf_safety.ros.shared.recovery import RecoveringNode
 from scbf_safety.ros.shared.timeline import Timeline
-from scbf_safety.ros.shared.topics import check_topic_names
+from scbf_safety.ros.shared.topics import check_topic_names, remapped
 from scbf_safety.ros.spin import steady_timer
-from scbf_safety.sensors.adapter import Adapter
 
 _WATCH_PERIOD = 0.25  # s between looks at the graph
 
@@ -82,7 +81,7 @@ class FilterNode(RecoveringNode, LifecycleNode):
         return TransitionCallbackReturn.SUCCESS
 
     def on_activate(self, _state: LifecycleState) -> TransitionCallbackReturn:
-        settings = self._adapter.settings
+        settings = self._fleet.settings
         agents = ", ".join(settings.fleet.commanded)
         self.get_logger().info(f"{READY} with method {settings.filter.method} for {agents}")
         self._active = True
@@ -108,8 +107,8 @@ class FilterNode(RecoveringNode, LifecycleNode):
     def start_afresh(self) -> None:
         """Every live source speaks within `source_timeout`, and in lockstep within the tick."""
         if self._configured:
-            fleet, self._step_faults = self._adapter.fleet, []
-            fleet.reset(hold=0.0 if self._lockstep else fleet.settings.source_timeout)
+            self._fleet.reset(hold=0.0 if self._lockstep else self._fleet.settings.source_timeout)
+            self._step_faults = []
 
     def report(self) -> None:
         if self._active:
@@ -124,10 +123,9 @@ class FilterNode(RecoveringNode, LifecycleNode):
         settings, wiring = self._given.settings(), self._wiring
         check_topic_names(settings)
         self._lockstep = bool(self._given.value("lockstep"))
-        self._remaps = Remaps(self, settings)
         self._timeline = Timeline(self.get_clock())
         transforms = Tf2(self, self._timeline, wiring)
-        self._adapter = Adapter(settings, self._remaps.vehicles, transforms, self._remaps.name)
+        self._fleet = Fleet(settings, transforms=transforms, name_of=cache(partial(remapped, self)))
         self._pacing = Pacing(settings.filter.period)
         self._graph = GraphWatch(self, settings)
         self._obstacles = 0  # in the last step
@@ -135,8 +133,8 @@ class FilterNode(RecoveringNode, LifecycleNode):
         self._graph_faults: list[Diagnostic] = []
         self._health = Health(self, self._counters, wiring)
         self._outputs = Outputs(self, settings.fleet, self._lockstep, wiring)
-        self._whereabouts = Whereabouts(self, self._adapter, wiring)
-        self._inputs = Inputs(self, self._adapter, self._timeline, wiring)
+        self._whereabouts = Whereabouts(self, self._fleet, wiring)
+        self._inputs = Inputs(self, self._fleet, self._timeline, wiring)
         (self._inputs.run_in_lockstep if self._lockstep else self._inputs.run_live)(self._step)
         service = self.create_service(SetBool, "~/enable", self._on_enable)
         wiring.callback(self.destroy_service, service)
@@ -146,15 +144,15 @@ class FilterNode(RecoveringNode, LifecycleNode):
         if not self._active:
             return
         started = time.perf_counter()
-        step = self._adapter.step(now)
+        step = self._fleet.step(now)
         stamp = self._timeline.stamp_of(step.time)
-        self._outputs.command(self._adapter.commands, stamp, self._inputs.frames)
+        self._outputs.command(step.commands, stamp, self._inputs.frames)
         with self.recovering(afresh=False):  # a fault in a picture for RViz must stop no command
             self._whereabouts.tell(step, stamp)
-            self._outputs.explain(step, stamp, self._adapter.settings.filter)
+            self._outputs.explain(step, stamp, self._fleet.settings.filter)
         duration = 0.0 if self._lockstep else time.perf_counter() - started
         self._obstacles = len(step.obstacles.ids)
-        self._step_faults = self._remaps.renamed(step.diagnostics)
+        self._step_faults = step.diagnostics
         self._step_faults += self._pacing.note(now, duration) + self._timeline.faults(now)
         self.report()
 
@@ -165,13 +163,12 @@ class FilterNode(RecoveringNode, LifecycleNode):
             self.report()
 
     def _counters(self) -> dict[str, str]:
-        counts = self._adapter.dropped.items()
-        dropped = {f"dropped on {self._remaps.feed(topic)}": str(n) for topic, n in counts}
-        used = {f"used on {topic}": str(n) for topic, n in self._adapter.used.items()}
+        dropped = {f"dropped on {topic}": str(n) for topic, n in self._fleet.dropped.items()}
+        used = {f"used on {topic}": str(n) for topic, n in self._fleet.used.items()}
         return self._pacing.counters() | {"obstacles": str(self._obstacles)} | dropped | used
 
     def _on_enable(self, request: SetBool.Request, response: SetBool.Response) -> SetBool.Response:
-        self._adapter.fleet.enabled = request.data
+        self._fleet.enabled = request.data
         response.success = True
         response.message = "filtering" if request.data else "bypassed: commands pass unprotected"
         self.get_logger().warning(response.message)
@@ -183,7 +180,7 @@ class FilterNode(RecoveringNode, LifecycleNode):
             if self._configured:
                 if any(change.name == "lockstep" for change in changes):
                     raise ConfigError("lockstep cannot change while the filter runs")
-                self._adapter.reconfigure(self._given.settings(changes))
+                self._fleet.reconfigure(self._given.settings(changes))
         except (InputError, OSError) as error:
             return SetParametersResult(successful=False, reason=str(error))
         return SetParametersResult(successful=True)

@@ -12,13 +12,13 @@ from visualization_msgs.msg import MarkerArray
 from scbf_safety.model.config import FilterConfig
 from scbf_safety.model.reports import Twist
 from scbf_safety.msg import FilterStatus, Plan
+from scbf_safety.names import PLANS_TOPIC
 from scbf_safety.outputs.step import Step
 from scbf_safety.ros.filter_node.markers import marker_array
 from scbf_safety.ros.shared import qos
 from scbf_safety.ros.shared.conversions import plan_message, status_message
 from scbf_safety.ros.shared.wire import Commands
 from scbf_safety.settings.config import FleetConfig
-from scbf_safety.world.picture import PLANS_TOPIC
 
 _REDRAW = 0.09  # s: ten pictures a second, however fast the steps come
 

@@ -10,7 +10,7 @@ from typing import Any
 from rclpy.node import Node
 from rclpy.qos import ReliabilityPolicy
 
-from scbf_safety.inputs.sensor_messages import READERS, Source
+from scbf_safety.inputs.sensor_messages import TYPES, Sensor
 from scbf_safety.ros.shared import qos
 from scbf_safety.ros.spin import steady_timer
 
@@ -19,43 +19,43 @@ _TOPICS_PER_LOOK = 4  # each query walks the whole graph, and the next step must
 
 
 class SensorTopics:
-    """`on_message` gets the source, the name of the message's type, and the message."""
+    """`on_message` gets the sensor and the message."""
 
     def __init__(
         self,
         node: Node,
-        sources: Iterable[Source],
-        on_message: Callable[[Source, str, Any], None],
+        sensors: Iterable[Sensor],
+        on_message: Callable[[Sensor, Any], None],
         lifetime: ExitStack,
     ) -> None:
         self._node, self._on_message = node, on_message
-        self._subscriptions: dict[Source, tuple[tuple[str, bool], Any]] = {}
-        self._sources = list(sources)
-        self._turns = itertools.cycle(self._sources)
-        if self._sources:
+        self._subscriptions: dict[Sensor, tuple[tuple[str, bool], Any]] = {}
+        self._sensors = list(sensors)
+        self._turns = itertools.cycle(self._sensors)
+        if self._sensors:
             lifetime.callback(self._close)
             lifetime.callback(node.destroy_timer, steady_timer(node, _LOOK_PERIOD, self._look))
 
     def _look(self) -> None:
-        for source in itertools.islice(self._turns, min(_TOPICS_PER_LOOK, len(self._sources))):
-            found = self._node.get_publishers_info_by_topic(source.topic)
-            if usable := [each for each in found if each.topic_type in READERS[source.parameter]]:
+        for sensor in itertools.islice(self._turns, min(_TOPICS_PER_LOOK, len(self._sensors))):
+            found = self._node.get_publishers_info_by_topic(sensor.topic)
+            if usable := [each for each in found if each.topic_type in TYPES[sensor.parameter]]:
                 # A cloud is hundreds of datagrams, and best effort loses it with any one of them.
-                reliable = source.parameter == "lidar_topics" and all(map(_is_reliable, usable))
-                self._subscribe(source, min(each.topic_type for each in usable), reliable)
+                reliable = sensor.parameter == "lidar_topics" and all(map(_is_reliable, usable))
+                self._subscribe(sensor, min(each.topic_type for each in usable), reliable)
 
-    def _subscribe(self, source: Source, kind: str, reliable: bool) -> None:
-        if source in self._subscriptions:
-            form, subscription = self._subscriptions[source]
+    def _subscribe(self, sensor: Sensor, kind: str, reliable: bool) -> None:
+        if sensor in self._subscriptions:
+            form, subscription = self._subscriptions[sensor]
             if form == (kind, reliable):
                 return
             self._node.destroy_subscription(subscription)
         package, _, name = kind.split("/")
         message_type = getattr(importlib.import_module(f"{package}.msg"), name)
-        profile = qos.SWEEPS[reliable] if source.parameter == "lidar_topics" else qos.LIVE.state
-        callback = partial(self._on_message, source, kind)
-        subscription = self._node.create_subscription(message_type, source.topic, callback, profile)
-        self._subscriptions[source] = (kind, reliable), subscription
+        profile = qos.SWEEPS[reliable] if sensor.parameter == "lidar_topics" else qos.LIVE.state
+        callback = partial(self._on_message, sensor)
+        subscription = self._node.create_subscription(message_type, sensor.topic, callback, profile)
+        self._subscriptions[sensor] = (kind, reliable), subscription
 
     def _close(self) -> None:
         for _, subscription in self._subscriptions.values():

@@ -1,4 +1,4 @@
-"""From the filter's input topics to an `Adapter`, and the moments at which it has to step."""
+"""From the filter's input topics to the `Fleet`, and the moments at which it has to step."""
 
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
@@ -10,9 +10,11 @@ from rclpy.qos import QoSProfile
 from rosgraph_msgs.msg import Clock
 
 from scbf_safety.errors import ConfigError
+from scbf_safety.fleet.fleet import Fleet
 from scbf_safety.inputs.messages import read_plan, read_stamp, read_tracks
-from scbf_safety.inputs.sensor_messages import Source, sources_of
+from scbf_safety.inputs.sensor_messages import Sensor, sensors_of, stamp_in
 from scbf_safety.msg import ObstacleTrackArray, Plan
+from scbf_safety.names import OBSTACLE_ODOM_TOPIC, PLANS_TOPIC, TRACKS_TOPIC
 from scbf_safety.ros.filter_node.deferral import Deferral
 from scbf_safety.ros.filter_node.lockstep import Tick
 from scbf_safety.ros.filter_node.sensor_topics import SensorTopics
@@ -22,8 +24,6 @@ from scbf_safety.ros.shared.timeline import Timeline
 from scbf_safety.ros.shared.topics import CLOCK_TOPIC
 from scbf_safety.ros.shared.wire import Commands, unpack_odometry, unpack_route
 from scbf_safety.ros.spin import steady_timer
-from scbf_safety.sensors.adapter import Adapter
-from scbf_safety.world.picture import OBSTACLE_ODOM_TOPIC, PLANS_TOPIC, TRACKS_TOPIC
 
 
 class _Input(NamedTuple):
@@ -43,16 +43,16 @@ class Inputs:
     """
 
     def __init__(
-        self, node: RecoveringNode, adapter: Adapter, timeline: Timeline, lifetime: ExitStack
+        self, node: RecoveringNode, fleet: Fleet, timeline: Timeline, lifetime: ExitStack
     ) -> None:
         self.frames: dict[str, str] = {}
-        self._node, self._adapter, self._lifetime = node, adapter, lifetime
+        self._node, self._fleet, self._lifetime = node, fleet, lifetime
         self._timeline = timeline
-        self._commands = Commands(adapter.settings.fleet.enable_stamped_cmd_vel)
+        self._commands = Commands(fleet.settings.fleet.enable_stamped_cmd_vel)
 
     def run_live(self, step: Callable[[float], None]) -> None:
         """Step when every active agent has a new nominal command, or a period has passed."""
-        node, timeline, period = self._node, self._timeline, self._adapter.settings.filter.period
+        node, timeline, period = self._node, self._timeline, self._fleet.settings.filter.period
         deferral = Deferral(period)
 
         # A clock at zero is simulated time that has not begun: nothing would ever time out on it.
@@ -67,11 +67,11 @@ class Inputs:
                 step(now)
                 deferral.stepped()
 
-        def on_sensor(source: Source, kind: str, message: Any) -> None:
-            if source.parameter == "lidar_topics" and not timeline.is_simulated:
-                deferral.offer(source, partial(self._sense, source, kind, message))
+        def on_sensor(sensor: Sensor, message: Any) -> None:
+            if sensor.parameter == "lidar_topics" and not timeline.is_simulated:
+                deferral.offer(sensor, partial(self._sense, sensor.topic, message))
             else:
-                self._sense(source, kind, message)
+                self._sense(sensor.topic, message)
 
         # A timer on the system clock would wait out a step back. use_sim_time may change any time.
         deadlines = {
@@ -82,13 +82,13 @@ class Inputs:
             self._lifetime.callback(node.destroy_timer, deadline)
         for each in (*self._regular(qos.LIVE), *self._occasional()):
             self._subscribe(each, partial(on_message, each.take))
-        SensorTopics(node, sources_of(self._adapter.settings), on_sensor, self._lifetime)
+        SensorTopics(node, sensors_of(self._fleet.settings), on_sensor, self._lifetime)
 
     def run_in_lockstep(self, step: Callable[[float], None]) -> None:
         """Step once per tick of the simulator, on exactly that tick's messages."""
-        if self._adapter.settings.fleet.peers:
+        if self._fleet.settings.fleet.peers:
             raise ConfigError("lockstep needs one filter for the whole fleet, so no peers")
-        if sensors := self._adapter.settings.sensors.templates:
+        if sensors := self._fleet.settings.sensors.templates:
             raise ConfigError(f"lockstep takes odometry and tracks, so no {sensors[0][0]}")
         inputs, routes = list(self._regular(qos.LOCKSTEP)), list(self._routes(qos.LOCKSTEP))
 
@@ -118,7 +118,7 @@ class Inputs:
         return any(each.qos_profile.durability == qos.LATCHED.durability for each in found)
 
     def _regular(self, profiles: qos.Qos) -> Iterator[_Input]:
-        config, has_fixes = self._adapter.settings.fleet, self._adapter.settings.sensors.fix_topic
+        config, has_fixes = self._fleet.settings.fleet, self._fleet.settings.sensors.fix_topic
         for vehicle in () if has_fixes else config.users("odom_topic"):
             topic, take = config.topic(config.odom_topic, vehicle), partial(self._odometry, vehicle)
             yield _Input(topic, Odometry, profiles.state, take, raw=True)
@@ -133,11 +133,11 @@ class Inputs:
     def _occasional(self) -> Iterator[_Input]:
         yield _Input(OBSTACLE_ODOM_TOPIC, Odometry, qos.LIVE.feed, self._obstacle, raw=True)
         yield from self._routes(qos.LIVE)
-        if self._adapter.settings.fleet.peers:
+        if self._fleet.settings.fleet.peers:
             yield _Input(PLANS_TOPIC, Plan, qos.LIVE.feed, self._plan)
 
     def _routes(self, profiles: qos.Qos) -> Iterator[_Input]:
-        config = self._adapter.settings.fleet
+        config = self._fleet.settings.fleet
         for agent in config.commanded:
             topic, take = config.topic(config.route_topic, agent), partial(self._route, agent)
             yield _Input(topic, Path, profiles.command, take, raw=True)
@@ -151,32 +151,33 @@ class Inputs:
 
     def _odometry(self, vehicle: str, now: float, data: bytes) -> None:
         report, body = unpack_odometry(data)
-        self._adapter.odometry(vehicle, now, self._timeline.odometry(report, now), body)
+        self._fleet.odometry(vehicle, now, self._timeline.odometry(report, now), body)
 
-    def _sense(self, source: Source, kind: str, message: Any) -> None:
+    def _sense(self, topic: str, message: Any) -> None:
         if now := self._timeline.now():
-            time_of = partial(self._timeline.time_of, now=now, live=True)
-            self._adapter.sense(source, kind, now, message, time_of)
+            if stamp := stamp_in(message):
+                stamp = self._timeline.time_of(stamp, now, live=True)
+            self._fleet.sense(topic, now, message, stamp)
 
     def _nominal(self, agent: str, now: float, data: bytes) -> bool:
         twist, self.frames[agent] = self._commands.unpack(data)
-        return self._adapter.nominal(agent, now, twist)
+        return self._fleet.nominal(agent, now, twist)
 
     def _route(self, agent: str, now: float, data: bytes) -> None:
         stamp, frame, points = unpack_route(data)
         time = self._timeline.time_of(stamp, now, live=False)
-        self._adapter.route(agent, now, time, frame, points)
+        self._fleet.route(agent, now, frame, points, time)
 
     def _tracks(self, now: float, message: ObstacleTrackArray) -> None:
         tracks = self._timeline.tracks(read_tracks(message), now)
-        self._adapter.tracks(now, message.header.frame_id, tracks)
+        self._fleet.tracks(now, message.header.frame_id, tracks)
 
     def _obstacle(self, now: float, data: bytes) -> None:
         report, name = unpack_odometry(data)
-        self._adapter.obstacle_odometry(name, now, self._timeline.odometry(report, now))
+        self._fleet.obstacle_odometry(name, now, self._timeline.odometry(report, now))
 
     def _plan(self, now: float, message: Plan) -> None:
         stamp, frame, path = read_plan(message)
         time = self._timeline.time_of(stamp, now, live=True)
         path[:, :1] += time - stamp
-        self._adapter.plan(message.id, now, time, frame, path)
+        self._fleet.plan(message.id, now, time, frame, path)

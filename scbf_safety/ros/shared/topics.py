@@ -38,3 +38,9 @@ def own_ship_topic(settings: Settings) -> str | None:
     first, *others = settings.fleet.commanded
     wanted = settings.sensors.nmea_sources and not others
     return settings.fleet.topic(OWN_SHIP_TOPIC, first) if wanted else None
+
+
+def remapped(node: Node, topic: str) -> str:
+    """A configured topic as the operator knows it: by its new name, if it was remapped."""
+    resolved = node.resolve_topic_name(topic)
+    return topic if resolved == node.resolve_topic_name(topic, only_expand=True) else str(resolved)

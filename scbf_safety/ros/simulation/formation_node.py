@@ -5,6 +5,7 @@ from pathlib import Path
 from nav_msgs.msg import Odometry as OdometryMessage
 from nav_msgs.msg import Path as PathMessage
 
+from scbf_safety.model.checks import check_odometry
 from scbf_safety.model.diagnostics import UnusableError
 from scbf_safety.model.reports import Odometry
 from scbf_safety.ros.shared import qos
@@ -13,7 +14,6 @@ from scbf_safety.ros.shared.wire import unpack_odometry
 from scbf_safety.ros.simulation.scenario_node import ScenarioNode
 from scbf_safety.tools.sim.planner import Planner
 from scbf_safety.tools.sim.routes import Routes
-from scbf_safety.world.motion import motion_of
 
 
 class FormationNode(ScenarioNode):
@@ -39,7 +39,7 @@ class FormationNode(ScenarioNode):
     def _on_odometry(self, agent: str, data: bytes) -> None:
         report, _ = unpack_odometry(data)
         try:
-            motion_of(report, body_twist=True)
+            check_odometry(report)
         except UnusableError as error:
             message = f"dropped odometry of {agent}: {error}"
             self.get_logger().warning(message, throttle_duration_sec=5)

@@ -13,7 +13,7 @@ from rosgraph_msgs.msg import Clock
 from scbf_safety.model.parameters import Parameter
 from scbf_safety.model.reports import SPEED, TURN_RATE, Twist
 from scbf_safety.msg import FilterStatus, ObstacleTrackArray, Plan
-from scbf_safety.names import STATUS_TOPIC
+from scbf_safety.names import PLANS_TOPIC, STATUS_TOPIC, TRACKS_TOPIC
 from scbf_safety.ros.shared import qos
 from scbf_safety.ros.shared.conversions import time_message, tracks_message
 from scbf_safety.ros.shared.topics import CLOCK_TOPIC
@@ -27,7 +27,6 @@ from scbf_safety.tools.sim.record import Frame
 from scbf_safety.tools.sim.routes import Routes
 from scbf_safety.tools.sim.scenario import Scenario
 from scbf_safety.tools.sim.world import World
-from scbf_safety.world.picture import PLANS_TOPIC, TRACKS_TOPIC
 
 _REMINDER = 0.2  # s after which a tick is published again while the clock stands
 

@@ -13,7 +13,14 @@ from scbf_safety.inputs.gnss.chart import Chart
 from scbf_safety.inputs.gnss.navigator import Navigator
 from scbf_safety.inputs.messages import read_odometry, read_stamp, read_twist
 from scbf_safety.inputs.ned import enu_odometry
-from scbf_safety.inputs.sensor_messages import FIX, READERS, Source, read_fix
+from scbf_safety.inputs.sensor_messages import (
+    FIX,
+    Sensor,
+    read_fix,
+    read_orientation,
+    read_velocity,
+)
+from scbf_safety.model.checks import LARGEST, check_odometry, not_finite
 from scbf_safety.model.diagnostics import UnusableError
 from scbf_safety.model.reports import TURN_RATE, Odometry
 from scbf_safety.settings.config import Settings
@@ -26,7 +33,7 @@ from scbf_safety.tools.recordings.bags.scanning import Channel
 from scbf_safety.tools.recordings.bags.sensors import add_sensors
 from scbf_safety.tools.recordings.bags.settings import settings_as_recorded
 from scbf_safety.tools.recordings.bags.topics import Topics
-from scbf_safety.world.motion import LARGEST, motion_of, not_finite
+from scbf_safety.world.motion import motion_of
 
 FEWEST_REPORTS = 20
 _LONGEST_DELAY = 1.0  # s; stamps that are older on arrival are on another clock
@@ -67,7 +74,7 @@ def read_logs(
             notes.append(f"{channel.topic} has only {len(log.time)} usable reports.")
         else:
             logs.append(log)
-            notes.append(_sources(name, channel, sent, settings))
+            notes.append(_sensors(name, channel, sent, settings))
     if not logs:
         causes = " ".join(notes[:3])
         raise InputError(f"{bag.path} has no vehicle with {FEWEST_REPORTS} reports. {causes}")
@@ -82,9 +89,9 @@ class _Reader:
         self.sent = {**topics.commands, **topics.sent} if by_turn_rate else {}
         self._vehicles = {topics.odometry[name]: name for name in topics.agents}
         self._aids = {
-            channel: source
-            for source, channel in topics.sensors.items()
-            if source.parameter != "lidar_topics" and source.vehicle in topics.agents
+            channel: sensor
+            for sensor, channel in topics.sensors.items()
+            if sensor.parameter != "lidar_topics" and sensor.vehicle in topics.agents
         }
         self.rows = {channel: array("d") for channel in (*self._vehicles, *self.sent.values())}
         self.channels = [*self.rows, *self._aids]
@@ -102,20 +109,23 @@ class _Reader:
         if (shift := self._shifts.get(channel)) is not None:
             time = read_stamp(message.header.stamp) + shift
         if channel in self._aids:
-            self._aid(self._aids[channel], channel.kind, time, message)
+            self._aid(self._aids[channel], time, message)
         elif channel not in self._vehicles:
             if not abs(turn_rate := read_twist(message)[TURN_RATE]) < LARGEST:
                 raise not_finite("twist")
             self.rows[channel].extend((time, -turn_rate if self._ned else turn_rate))
         elif report := self._report(channel, time, message):
+            check_odometry(report)
             position, velocity, heading, _ = motion_of(report, self._body_twist)
             row = (time, position.real, position.imag, heading, velocity.real, velocity.imag)
             self.rows[channel].extend((*row, _uprightness(*report.pose[3:])))
 
-    def _aid(self, source: Source, kind: str, time: float, message: Any) -> None:
-        navigator = self._navigators[source.vehicle]
-        tell = navigator.heading if source.parameter == "heading_topic" else navigator.velocity
-        tell(time, READERS[source.parameter][kind](message).values)
+    def _aid(self, sensor: Sensor, time: float, message: Any) -> None:
+        navigator = self._navigators[sensor.vehicle]
+        if sensor.parameter == "heading_topic":
+            navigator.heading(time, read_orientation(message))
+        else:
+            navigator.velocity(time, read_velocity(message))
 
     def _report(self, channel: Channel, time: float, message: Any) -> Odometry | None:
         if channel.kind != FIX:
@@ -152,7 +162,7 @@ def _log(name: str, reports: Floats, commands: Floats) -> VehicleLog:
     )
 
 
-def _sources(name: str, state: Channel, commands: Channel | None, settings: Settings) -> str:
+def _sensors(name: str, state: Channel, commands: Channel | None, settings: Settings) -> str:
     text = f"{name}: {'fixes' if state.kind == FIX else 'odometry'} from {state.topic}"
     if commands:
         text += f", commands from {commands.topic}"

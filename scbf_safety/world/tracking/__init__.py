@@ -1,5 +1,5 @@
 """From reports of obstacles, any of which may be wrong, to an estimate of each body.
 
 `tracker` decides which body a report is of. A `body` holds an `estimate` of its motion, checks its
-stated velocity by dead `reckoning`, and may turn out to be one of the fleet's own `echoes`.
+stated `velocities`, and may turn out to be one of the fleet's own `echoes`.
 """

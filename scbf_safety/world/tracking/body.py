@@ -8,7 +8,8 @@ from scbf_safety.world.scales import Scales
 from scbf_safety.world.tracking.echoes import Echo
 from scbf_safety.world.tracking.estimate import SAME_INSTANT, Estimate
 from scbf_safety.world.tracking.manoeuvres import Manoeuvres, Waters
-from scbf_safety.world.tracking.reckoning import Reckoning
+from scbf_safety.world.tracking.velocities import TrackReckoning
+from scbf_safety.world.vehicle import Vehicle
 
 NOISIEST = 0.5  # separations of noise at most; scatter beyond this is two bodies
 SIGMAS = 3.0  # of noise, which one honest report in 8,000 exceeds
@@ -22,6 +23,9 @@ _GLANCE = 0.1  # beats for which an estimate may stand while reports only confir
 _UNCHANGED = 0.03  # of the separation, or of the speed: well within the look-ahead's buffer
 _DOUBT_SIGMAS = 2.0  # of the estimate, over both axes: it holds 98% of the errors
 
+# What a position was measured against: a fixed frame by its name, or the vehicle that saw it.
+Anchor = str | Vehicle
+
 
 class Body:
     """A body is made by its first report.
@@ -32,6 +36,7 @@ class Body:
         track, heard: its last report, and that report's time.
         confirmed: when a report last showed where it is. A stale copy does not.
         parent: the body under whose id it appeared, at a place where that one was not expected.
+        anchor: that of its last report. Where that is corrected, the body moves along.
         echo: the evidence that it is a vehicle of the fleet, while it is close to one.
     """
 
@@ -42,9 +47,10 @@ class Body:
         self.interval, self.moved, self._exact = 0.0, False, False
         self.parent: Body | None = None
         self.echo: Echo | None = None
+        self.anchor: Anchor = ""
         variance = _variance(scales, track)
         self.estimate = Estimate(scales, time, track.position, track.velocity, variance)
-        self.reckoning = Reckoning(time, track.position)
+        self.reckoning = TrackReckoning(time, track.position)
         self.manoeuvres, self.height = Manoeuvres(), Height()
         self._extent = self._extent_until = 0.0
         self._stands = -math.inf, 0.0, 0.0  # until when, and within what of place and velocity

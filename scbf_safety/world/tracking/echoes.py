@@ -52,7 +52,9 @@ class Echo:
 
         beside = bias <= _BESIDE * size and (alike or self.recognised)
         astern = abs(offset) < _ASTERN * size and abs(estimate.velocity) > _KEEPS_UP * abs(velocity)
-        if beside or (astern and vehicle.off_wake(estimate.reported) <= _ON_TOP * size + noise):
+        if beside or (
+            astern and vehicle.history.off_trail(estimate.reported) <= _ON_TOP * size + noise
+        ):
             self._follow(place, velocity, beside)
             on_top = alike and bias <= _ON_TOP * size + noise / 2
             together = self._way >= _TOGETHER * size

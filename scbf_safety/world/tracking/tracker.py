@@ -68,8 +68,8 @@ class Tracker:
                 best, least = body, misfit
         return best
 
-    def update(self, body: Body, time: float, track: Track) -> None:
-        """Take a report of the body that it matches."""
+    def update(self, body: Body, time: float, track: Track) -> Body:
+        """Take a report of the body that it matches. Returns the one that it proves to be of."""
         scales, parent = self.scales, body.parent
         if parent and body.heard == body.born < time and parent.heard < body.born - SAME_INSTANT:
             first = body.first
@@ -87,8 +87,9 @@ class Tracker:
         body.learn(scales, self.waters, time, track)
         if body.echo:
             self._judge_echo(body, body.echo)
+        return body
 
-    def add(self, time: float, track: Track) -> None:
+    def add(self, time: float, track: Track) -> Body:
         """Start a body from a report that matches none."""
         known = self._by_id.get(track.id, [])
         for other in [each for each in known if each.track.id != track.id and len(each.ids) > 1]:
@@ -112,6 +113,7 @@ class Tracker:
         self.bodies[body.name] = body
         self._by_id.setdefault(track.id, []).append(body)
         self._watch_for_echo(body, newborn=True)
+        return body
 
     def remove(self, body: Body) -> None:
         """Forget a body."""

@@ -24,7 +24,7 @@ def circling(time):
 
 def eastward(rig, start, end):
     for now in ticks(start, end):
-        rig.hear("fix", now, making.fix(now, 2 * now + 0j))
+        rig.sense("fix", now, making.fix(now, 2 * now + 0j))
         step = rig.decide(now)
     return step
 
@@ -49,10 +49,10 @@ def test_the_course_does_not_lag_in_a_turn(aids, period, noise, allowed):
         place, course, velocity = circling(now)
         if "heading_topic" in topics:
             heading = making.imu(now, course) if "imu" in aids else making.compass(course)
-            rig.hear("heading", now, heading)
+            rig.sense("heading", now, heading)
         if "velocity" in aids:
-            rig.hear("velocity", now, making.velocity(now, velocity))
-        rig.hear("fix", now, making.fix(now, place + complex(*rng.normal(0, noise, 2))))
+            rig.sense("velocity", now, making.velocity(now, velocity))
+        rig.sense("fix", now, making.fix(now, place + complex(*rng.normal(0, noise, 2))))
         if now > 10:
             rig.nominal("robot", now, (2.0, 0.0, 0.0, 0.0, 0.0, 0.2))
             step = rig.step(now)
@@ -65,8 +65,8 @@ def test_the_course_does_not_lag_in_a_turn(aids, period, noise, allowed):
 def test_the_first_fix_is_the_origin_of_the_whole_fleet():
     rig = Rig(fix_topic="{agent}/fix", agents=["a", "b"])
     for now in ticks(1, 2):
-        rig.hear("a/fix", now, making.fix(now, 500 + 2 * (now - 1) + 0j))
-        rig.hear("b/fix", now, making.fix(now, 500 + 2 * (now - 1) + 300j))
+        rig.sense("a/fix", now, making.fix(now, 500 + 2 * (now - 1) + 0j))
+        rig.sense("b/fix", now, making.fix(now, 500 + 2 * (now - 1) + 300j))
     step = rig.decide(now)
     assert step.frame == "map"
     assert agent(step, "a")[0] == pytest.approx(1.8, abs=0.01)
@@ -85,10 +85,10 @@ def test_the_first_fix_is_the_origin_of_the_whole_fleet():
 def test_no_fix_is_no_position_and_no_origin(change, fault):
     rig = Rig(fix_topic="fix")
     for now in ticks(1, 2):
-        rig.hear("fix", now, dataclasses.replace(making.fix(now, 9000j), **change))
+        rig.sense("fix", now, dataclasses.replace(making.fix(now, 9000j), **change))
     step = rig.decide(now)
     assert fault in faults(step)
-    assert (rig.geo_origin, rig.commands, rig.dropped) == (None, {}, {"fix": 10})
+    assert (rig.geo_origin, step.commands, rig.dropped) == (None, {}, {"fix": 10})
     assert eastward(rig, 2, 3).commands
 
 
@@ -106,7 +106,7 @@ def test_a_receiver_that_restarts_on_another_clock_is_heard():
     rig = Rig(**GNSS)
     eastward(rig, 5000, 5002)
     for now in ticks(5004, 5005):
-        rig.hear("fix", now, making.fix(now - 5003, 2 * now + 0j))
+        rig.sense("fix", now, making.fix(now - 5003, 2 * now + 0j))
         step = rig.decide(now)
     assert agent(step, "robot") == pytest.approx((2 * now, 0, 2), abs=0.01)
     assert "use_sim_time" in faults(step)["fix: clock"]
@@ -116,7 +116,7 @@ def test_a_jump_of_the_fix_is_no_velocity():
     rig = Rig(**GNSS)
     eastward(rig, 1, 4)
     for now in ticks(4, 9):
-        rig.hear("fix", now, making.fix(now, 2 * now + 30j))
+        rig.sense("fix", now, making.fix(now, 2 * now + 30j))
         assert agent(rig.decide(now), "robot")[1:] == pytest.approx((0, 2), abs=0.02)
 
 
@@ -126,9 +126,9 @@ def test_without_its_heading_and_velocity_the_fixes_stand_in(garbage):
     for now in ticks(1, 6):
         if now < 3 or garbage:
             wrong = 0.0 if now < 3 else math.nan
-            rig.hear("heading", now, making.compass(wrong))
-            rig.hear("velocity", now, making.velocity(now, 2 + wrong + 0j))
-        rig.hear("fix", now, making.fix(now, 2 * now + 0j))
+            rig.sense("heading", now, making.compass(wrong))
+            rig.sense("velocity", now, making.velocity(now, 2 + wrong + 0j))
+        rig.sense("fix", now, making.fix(now, 2 * now + 0j))
         step = rig.decide(now)
     assert agent(step, "robot")[1:] == pytest.approx((0, 2), abs=0.01)
     assert {"heading: silent", "velocity: silent"} <= faults(step).keys()
@@ -138,10 +138,10 @@ def test_without_its_heading_and_velocity_the_fixes_stand_in(garbage):
 def test_far_from_the_origin_a_heading_is_from_true_north():
     rig, place, seen = Rig(**GNSS, **AIDS), making.fix(0, 100e3 + 0j), []
     for now in ticks(1, 2):
-        rig.hear("heading", now, making.compass(math.pi / 2))
-        rig.hear("velocity", now, making.velocity(now, 2j))
+        rig.sense("heading", now, making.compass(math.pi / 2))
+        rig.sense("velocity", now, making.velocity(now, 2j))
         north = place.latitude + 2 * now / 111_340
-        rig.hear("fix", now, dataclasses.replace(place, header=making.header(now), latitude=north))
+        rig.sense("fix", now, dataclasses.replace(place, header=making.header(now), latitude=north))
         seen.append(agent(rig.decide(now), "robot"))
     (first, _, _), (last, course, _) = seen[0], seen[-1]
     assert course == pytest.approx(cmath.phase(last - first), abs=1e-3)

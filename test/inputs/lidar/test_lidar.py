@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pytest
 
+from test.fleet.sea import agent
 from test.inputs import making
 from test.inputs.lidar.scenes import QUAY, cast, hull, look, outline, post
 from test.inputs.rig import LAUNCH, Rig, faults, ticks
@@ -63,7 +64,7 @@ def scanning(rig, start, end, edges, frame="base_link", eye=0j, yaw=0.0, stamp=f
         rig.sail(now, 2 * now + 0j)
         if edges is not None:
             ranges = cast(edges, 2 * now + eye, BEARINGS + yaw)
-            rig.hear("scan", now, making.scan(stamp(now), ranges, frame=frame))
+            rig.sense("scan", now, making.scan(stamp(now), ranges, frame=frame))
         step = rig.decide(now)
     return step
 
@@ -108,7 +109,7 @@ def test_garbage_is_named_and_is_no_sign_of_life():
     scanning(rig, 1, 2, [])
     for now in ticks(2, 4):
         rig.sail(now, 2 * now + 0j)
-        rig.hear("scan", now, making.scan(now, [5.0] * 360, spacing=1.0))
+        rig.sense("scan", now, making.scan(now, [5.0] * 360, spacing=1.0))
     assert {"scan: shape", "scan: silent"} <= faults(rig.decide(now)).keys()
 
 
@@ -126,3 +127,39 @@ def test_a_vehicle_of_the_fleet_is_no_obstacle_until_its_odometry_is_lost():
         step = scanning(rig, now, now + 0.1, hull(30 + 10j, 0.0, length=5, beam=2))
         assert now > 3 or step.obstacles.ids == ("b",)
     assert any(name.startswith("lidar") for name in step.obstacles.ids)
+
+
+@pytest.mark.parametrize("lasting", [0.5, math.inf], ids=["rejected", "believed in the end"])
+@pytest.mark.parametrize("origin", [None, [100, 50, 1.0]])
+def test_a_post_stays_ahead_of_a_vehicle_whose_odometry_jumps(lasting, origin):
+    rig = Rig(lidar_topics=["scan"], overrides={"robot": {"origin": origin}})
+    for now in ticks(1, 12):
+        rig.sail(now, 2 * now + 30j * (5 <= now < 5 + lasting))
+        rig.sense("scan", now, making.scan(now, cast(post(55 + 0j, 1), 2 * now, BEARINGS)))
+        step = rig.decide(now)
+        if now > 2:
+            position, heading, _ = agent(step, "robot")
+            posts = places(step)[[name.startswith("lidar") for name in step.obstacles.ids]]
+            seen = (posts - position) * np.exp(-1j * heading)
+            assert seen == pytest.approx([55 - 2 * now], abs=1.5)
+    aside = (position - complex(*(origin or [0])[:2])) * np.exp(-1j * heading) - 2 * now
+    assert aside == pytest.approx(30j * (lasting == math.inf), abs=1e-6)
+
+
+@pytest.mark.parametrize("feed_timeout", [None, 2])
+def test_a_lidar_does_not_hide_that_the_feed_of_tracks_has_died(feed_timeout):
+    rig = Rig(lidar_topics=["scan"], feed_timeout=feed_timeout)
+    rig.tracks(1.0, "map", [])
+    assert not scanning(rig, 1, 1.9, post(30 + 10j, 1)).faults
+    assert list(faults(scanning(rig, 1.9, 4, post(30 + 10j, 1)))) == ["obstacles: silent"]
+    rig.tracks(4.0, "map", [])
+    assert not scanning(rig, 4, 4.5, post(30 + 10j, 1)).faults
+
+
+@pytest.mark.parametrize(
+    ("parameters", "missed"),
+    [({}, False), ({"feed_timeout": 2}, True), ({"nmea_sources": ["gpsd"]}, True)],
+)
+def test_nor_that_a_feed_which_the_settings_expect_never_began(parameters, missed):
+    rig = Rig(lidar_topics=["scan"], geo_origin=[56, 12], **parameters)
+    assert ("obstacles: silent" in faults(scanning(rig, 1, 6, []))) == missed

@@ -48,7 +48,9 @@ def obstacles_after(messages):
     rig = Rig(lidar_topics=["lidar"])
     for now, message in zip(ticks(1, 1.8), messages, strict=True):
         rig.sail(now, 0j, speed=0.0)
-        rig.hear("lidar", now, dataclasses.replace(message, header=making.header(now, "base_link")))
+        rig.sense(
+            "lidar", now, dataclasses.replace(message, header=making.header(now, "base_link"))
+        )
     return rig.decide(now).obstacles.position @ (1, 1j)
 
 

@@ -6,13 +6,12 @@ from collections import defaultdict
 from scbf_safety.errors import InputError
 from scbf_safety.inputs.messages import read_twist
 from scbf_safety.inputs.sensor_messages import FIX, read_fix
-from scbf_safety.names import GEO_ORIGIN_TOPIC, OWN_SHIP_TOPIC
+from scbf_safety.names import GEO_ORIGIN_TOPIC, OBSTACLE_ODOM_TOPIC, OWN_SHIP_TOPIC
 from scbf_safety.settings.config import LONE_AGENT, FleetConfig
 from scbf_safety.tools.recordings.bags import message_types as kinds
 from scbf_safety.tools.recordings.bags.reader import Bag
 from scbf_safety.tools.recordings.bags.scanning import Channel
 from scbf_safety.tools.recordings.bags.topics import Topics
-from scbf_safety.world.picture import OBSTACLE_ODOM_TOPIC
 
 _DEFAULT = FleetConfig()
 # Parts of a topic's name that tell where its data comes from, not which vehicle it is about.

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
+from scbf_safety.fleet.fleet import Fleet
 from scbf_safety.inputs.messages import (
     read_odometry,
     read_plan,
@@ -12,9 +13,14 @@ from scbf_safety.inputs.messages import (
     read_tracks,
     read_twist,
 )
-from scbf_safety.inputs.sensor_messages import TF_STATIC_TOPIC, Source, add_transforms, sources_of
+from scbf_safety.inputs.sensor_messages import (
+    TF_STATIC_TOPIC,
+    Sensor,
+    add_transforms,
+    sensors_of,
+    stamp_in,
+)
 from scbf_safety.inputs.tf.tree import TransformTree
-from scbf_safety.sensors.adapter import Adapter
 from scbf_safety.settings.config import Settings
 from scbf_safety.tools.recordings.bags import message_types as kinds
 from scbf_safety.tools.recordings.bags.clocks import Timeline
@@ -24,24 +30,28 @@ from scbf_safety.tools.recordings.bags.topics import Topics
 
 
 class Feed:
-    """Routes each message to its vehicle in `adapter`, with its stamp moved onto the timeline."""
+    """Routes each message to its vehicle in `fleet`, with its stamp moved onto the timeline."""
 
     def __init__(self, bag: Bag, topics: Topics, settings: Settings) -> None:
         self._bag, self._topics = bag, topics
         self._vehicles = {channel: name for name, channel in topics.odometry.items()}
         self._planners = {channel: name for name, channel in topics.commands.items()}
         self._receivers = {channel: name for name, channel in topics.sent.items()}
-        self._sensors: dict[Channel, Source] = {
+        self._sensors: dict[Channel, Sensor] = {
             topics.sensors.get(each) or topics.odometry[each.vehicle]: each
-            for each in sources_of(settings)
+            for each in sensors_of(settings)
         }
-        names = {source.topic: channel.topic for channel, source in self._sensors.items()}
+        names = {sensor.topic: channel.topic for channel, sensor in self._sensors.items()}
         self._routes = {channel: name for name, channel in topics.routes.items()}
         for channel, name in self._routes.items():
             names[settings.fleet.topic(settings.fleet.route_topic, name)] = channel.topic
         self._tree = TransformTree()
-        self.adapter = Adapter(
-            settings, topics.names, self._tree, names.__getitem__, open_loop=True
+        self.fleet = Fleet(
+            settings,
+            topics.names,
+            open_loop=True,
+            transforms=self._tree,
+            name_of=lambda topic: names.get(topic, topic),
         )
 
         delay = settings.source_timeout / 2 + settings.filter.uncertainty.latency
@@ -76,33 +86,34 @@ class Feed:
 
     def deliver(self, channel: Channel, now: float, message: Any) -> bool:
         """True if the node would step now."""
-        adapter = self.adapter
+        fleet = self.fleet
         if channel in self._planners or channel in self._receivers:
             twist = read_twist(message)
-            due = channel in self._planners and adapter.nominal(self._planners[channel], now, twist)
+            due = channel in self._planners and fleet.nominal(self._planners[channel], now, twist)
             if channel in self._receivers:
-                adapter.sent(self._receivers[channel], now, twist)
+                fleet.sent(self._receivers[channel], now, twist)
             return due
         shift = self._shift(channel, now, message)
         if channel in self._sensors:
-            adapter.sense(self._sensors[channel], channel.kind, now, message, lambda t: t + shift)
+            time = None if (own := stamp_in(message)) is None else own + shift
+            fleet.sense(self._sensors[channel].topic, now, message, time)
         elif channel in self._routes:
             stamp, frame, points = read_route(message)
-            adapter.route(self._routes[channel], now, self._time_of(now, stamp), frame, points)
+            fleet.route(self._routes[channel], now, frame, points, self._time_of(now, stamp))
         elif channel.kind == kinds.TRACKS:
             tracks = [track._replace(stamp=track.stamp + shift) for track in read_tracks(message)]
-            adapter.tracks(now, message.header.frame_id, tracks)
+            fleet.tracks(now, message.header.frame_id, tracks)
         elif channel.kind == kinds.PLAN:
             stamp, frame, path = read_plan(message)
             path[:, :1] += shift
-            adapter.plan(message.id, now, stamp + shift, frame, path)
+            fleet.plan(message.id, now, stamp + shift, frame, path)
         else:
             report = read_odometry(message)
             report = report._replace(stamp=report.stamp + shift)
             if channel in self._vehicles:
-                adapter.odometry(self._vehicles[channel], now, report, message.child_frame_id)
+                fleet.odometry(self._vehicles[channel], now, report, message.child_frame_id)
             else:
-                adapter.obstacle_odometry(message.child_frame_id, now, report)
+                fleet.obstacle_odometry(message.child_frame_id, now, report)
         return False
 
     def _shift(self, channel: Channel, now: float, message: Any) -> float:

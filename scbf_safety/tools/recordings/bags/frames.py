@@ -6,17 +6,15 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 from scbf_safety.errors import InputError
+from scbf_safety.inputs.frames import named_frame
 from scbf_safety.inputs.sensor_messages import TF_STATIC_TOPIC, TF_TOPIC, add_transforms
 from scbf_safety.inputs.tf.tree import NoTransformError, TransformTree
-from scbf_safety.model.diagnostics import UnusableError
-from scbf_safety.sensors.frames import named_frame
 from scbf_safety.settings.config import Settings
 from scbf_safety.tools.recordings.bags.discovery import named, of_kind
 from scbf_safety.tools.recordings.bags.message_types import ODOMETRY, PATH, TF_TYPES
 from scbf_safety.tools.recordings.bags.reader import Bag
 from scbf_safety.tools.recordings.bags.scanning import Channel
 from scbf_safety.tools.recordings.bags.topics import Topics
-from scbf_safety.world.frames import CommonFrame
 
 _SAMPLES = 20  # of a topic that several trackers may share, each in a frame of its own
 
@@ -48,7 +46,7 @@ def transforms_needed(bag: Bag, topics: Topics, settings: Settings) -> list[Chan
 
 
 def _strays(bag: Bag, topics: Topics, settings: Settings) -> Iterator[_Stray]:
-    common = CommonFrame(named_frame(settings))
+    common = named_frame(settings)
     aboard = {name: {"base_link", f"{name}/base_link"} for name in topics.odometry}
     for name, channel in topics.odometry.items():
         for frame, message in itertools.islice(_frames(bag, channel, settings), 1):
@@ -57,30 +55,36 @@ def _strays(bag: Bag, topics: Topics, settings: Settings) -> Iterator[_Stray]:
                 continue
             body = message.child_frame_id.lstrip("/")
             aboard[name] |= {frame, body.removesuffix("_frd"), body}
-            try:
-                if name not in settings.fleet.origins:
-                    common.admit_vehicle(name, frame)
-            except UnusableError as error:
-                yield _Stray(frame, {common.name}, f"cannot use {channel.topic}: {error}")
+            if (
+                frame
+                and name not in settings.fleet.origins
+                and frame != (common := common or frame)
+            ):
+                remedy = f"set overrides.{name}.origin or publish in {common}"
+                yield _Stray(frame, {common}, _refusal(channel, frame, common, remedy))
     known = set().union(*aboard.values())
     for channel in topics.others:
         for frame, message in _frames(bag, channel, settings):
-            try:
-                if frame not in known and getattr(message, "tracks", True):
-                    common.admit_track(frame)
-            except UnusableError as error:
-                yield _Stray(frame, {common.name, *known}, f"cannot use {channel.topic}: {error}")
+            is_placed = frame in ("", *known) or not getattr(message, "tracks", True)
+            if not is_placed and frame != (common := common or frame):
+                remedy = f"publish in {common}"
+                yield _Stray(frame, {common, *known}, _refusal(channel, frame, common, remedy))
     for channel in topics.routes.values():  # the filter is safe without one
         for frame in {frame for frame, _ in _frames(bag, channel, settings)} - {"", *known}:
-            if frame != common.name:
-                yield _Stray(frame, {common.name, *known}, "")
-    for source, channel in topics.sensors.items():
-        if source.parameter == "lidar_topics" and not settings.sensors.lidar_mount:
+            if frame != common:
+                yield _Stray(frame, {common, *known}, "")
+    for sensor, channel in topics.sensors.items():
+        if sensor.parameter == "lidar_topics" and not settings.sensors.lidar_mount:
             for frame, _ in itertools.islice(_frames(bag, channel, settings), 1):
-                if frame not in ("", common.name, *aboard[source.vehicle]):
-                    cause = f"its frame {frame} has no place on {source.vehicle}; set lidar_mount"
+                if frame not in ("", common, *aboard[sensor.vehicle]):
+                    cause = f"its frame {frame} has no place on {sensor.vehicle}; set lidar_mount"
                     complaint = f"cannot use {channel.topic}: {cause}"
-                    yield _Stray(frame, aboard[source.vehicle], complaint)
+                    yield _Stray(frame, aboard[sensor.vehicle], complaint)
+
+
+def _refusal(channel: Channel, frame: str, common: str, remedy: str) -> str:
+    cause = f"it is in frame {frame}, but the fleet is in frame {common}"
+    return f"cannot use {channel.topic}: {cause}; {remedy}"
 
 
 def _frames(bag: Bag, channel: Channel, settings: Settings) -> Iterator[tuple[str, Any]]:

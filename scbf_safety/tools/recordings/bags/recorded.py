@@ -1,27 +1,36 @@
 """What the vehicles really did, read off the fleet's picture without the filter's margins."""
 
+import cmath
 import math
 
 import numpy as np
 
 from scbf_safety.fleet.fleet import Fleet
+from scbf_safety.inputs.ned import flipped_twist
 from scbf_safety.model.bodies import Agents
 from scbf_safety.model.reports import TURN_RATE, Twist, planar_twist
+from scbf_safety.outputs.course import course_of, time_constant
 from scbf_safety.outputs.step import Step
 from scbf_safety.tools.sim.record import Frame
-from scbf_safety.world.agent import Agent
 from scbf_safety.world.motion import course_and_speed
+from scbf_safety.world.picture import Picture
 from scbf_safety.world.rows import ObstacleRows
 
 
-def recorded_command(agent: Agent, drift: complex) -> Twist:
-    """The command that describes an agent's last odometry. At rest, it is a stop."""
+def recorded_command(picture: Picture, name: str, now: float) -> Twist:
+    """What an agent's planner would have sent for its last odometry. At rest, it is a stop."""
+    agent, settings = picture.agents[name], picture.settings
     assert agent.motion is not None
     _, velocity, heading, turn_rate = agent.motion
     if abs(velocity) < agent.slowest / 10 and abs(turn_rate) < agent.limits.turn_rate / 40:
         return planar_twist(0.0, 0.0)
-    _, speed = course_and_speed(heading, velocity - drift, agent.slowest)
-    return planar_twist(speed, turn_rate)
+    _, speed = course_and_speed(heading, velocity - picture.drift, agent.slowest)
+    twist, by_course = planar_twist(speed, turn_rate), settings.sensors.steering == "course"
+    if by_course:
+        lead = time_constant(name, settings) * agent.within_turn_limit(twist)[TURN_RATE]
+        wanted = cmath.rect(abs(speed), course_of(agent, now) + lead)
+        twist = (wanted.real, wanted.imag, 0.0, 0.0, 0.0, 0.0)
+    return flipped_twist(twist, by_course) if settings.sensors.axes == "ned" else twist
 
 
 def recorded_frame(fleet: Fleet, step: Step, start: float) -> Frame:
@@ -32,8 +41,8 @@ def recorded_frame(fleet: Fleet, step: Step, start: float) -> Frame:
     numbers = []
     for agent in located:
         position, velocity, heading, _ = agent.measured_at(now, step.drift)
-        command = step.commands.get(agent.id)
-        nominal = agent.nominal if agent.nominal_time >= oldest else None
+        command = step.decided.get(agent.id)
+        nominal = step.nominals[agent.id] if agent.nominal_time >= oldest else None
         numbers += [position.real, position.imag]
         numbers += course_and_speed(heading, velocity - step.drift, agent.slowest)
         numbers += [twist[TURN_RATE] if twist else math.nan for twist in (command, nominal)]

@@ -11,14 +11,13 @@ from rosbags.rosbag2 import CompressionFormat, CompressionMode, StoragePlugin, W
 
 from scbf_safety.model.reports import Odometry, Track, Twist
 from scbf_safety.model.units import NANOSECONDS
-from scbf_safety.names import STATUS_TOPIC
+from scbf_safety.names import STATUS_TOPIC, TRACKS_TOPIC
 from scbf_safety.outputs.messages import status_fields, z_field
 from scbf_safety.outputs.step import Step
 from scbf_safety.settings.building import parameters_of
 from scbf_safety.settings.config import Settings
 from scbf_safety.tools.recordings.bags import message_types as kinds
 from scbf_safety.tools.recordings.bags.authorship import PARAMETERS_FILE, parameters_text
-from scbf_safety.world.picture import TRACKS_TOPIC
 
 _NO_COVARIANCE = np.zeros(36)
 

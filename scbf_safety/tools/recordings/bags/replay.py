@@ -1,6 +1,5 @@
 """Runs the node's own logic over a bag."""
 
-import dataclasses
 import math
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -33,17 +32,13 @@ class Replay:
         self.topics.transforms = transforms_needed(bag, self.topics, self.settings)
         self._bag = bag
         self._feed = Feed(bag, self.topics, self.settings)
-        self._adapter, self._fleet = self._feed.adapter, self._feed.adapter.fleet
+        self._fleet = self._feed.fleet
         self._unplanned = [name for name in self.topics.agents if name not in self.topics.commands]
         self._faults: dict[str, str] = {}
         self._first_places: list[complex] = []
-        self._drift = complex(*settings.filter.drift)
 
     def run(self, tick: Callable[[], object] = lambda: None) -> Iterator[tuple[Step, float, Frame]]:
-        """Each step, with the recorder's time of it and the recorded state of the world.
-
-        Its commands have the form that the node would publish.
-        """
+        """Each step, with the recorder's time of it and the recorded state of the world."""
         start = None
         for now in self._step_times(tick):
             step = self._step(now)
@@ -54,7 +49,6 @@ class Replay:
             frame = recorded_frame(self._fleet, step, start)
             if not self._first_places:
                 self._first_places = [complex(*p) for p in frame.position[: len(frame.agents.ids)]]
-            step = dataclasses.replace(step, commands=self._adapter.commands)
             yield step, self._feed.timeline.received_at(now), frame
         if not self._first_places:
             causes = " ".join([*self._faults.values(), *self._undecodable()][:2])
@@ -63,7 +57,7 @@ class Replay:
     def notes(self) -> list[str]:
         """What was chosen, and what was wrong with the recording."""
         found = [*self._bag.warnings, *self._undecodable(), *self.topics.notes(), *self._feed.notes]
-        if (origin := self._adapter.geo_origin) and not self.settings.fleet.geo_origin:
+        if (origin := self._fleet.geo_origin) and not self.settings.fleet.geo_origin:
             found.append(f"The first fix, {origin[0]:.7f}, {origin[1]:.7f}, is the geo_origin.")
         return [*found, *zone_notes(self.settings, self._first_places), *self._faults.values()]
 
@@ -76,7 +70,7 @@ class Replay:
             }
             for name, channel in self.topics.odometry.items()
         }
-        return {"topics": chosen, "dropped": dict(self._adapter.dropped)}
+        return {"topics": chosen, "dropped": dict(self._fleet.dropped)}
 
     def _step_times(self, tick: Callable[[], object]) -> Iterator[float]:
         """Deliver the messages, and pause whenever the node would step."""
@@ -98,13 +92,11 @@ class Replay:
             yield last
 
     def _step(self, now: float) -> Step:
+        picture = self._fleet.picture_at(now)
         for name in self._unplanned:
-            agent = self._fleet.picture.agents[name]
-            if now - agent.time <= self.settings.source_timeout:
-                self._fleet.nominal(name, now, recorded_command(agent, self._drift))
-        step = self._adapter.step(now)
-        self._drift = step.drift
-        return step
+            if picture.agents[name].is_located(now):
+                self._fleet.nominal(name, now, recorded_command(picture, name, now))
+        return self._fleet.step(now)
 
     def _undecodable(self) -> list[str]:
         return [

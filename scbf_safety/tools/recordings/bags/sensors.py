@@ -2,7 +2,7 @@
 
 from scbf_safety.errors import InputError
 from scbf_safety.files.projection import on_earth
-from scbf_safety.inputs.sensor_messages import FIX, READERS, sources_of
+from scbf_safety.inputs.sensor_messages import FIX, TYPES, sensors_of
 from scbf_safety.names import GEO_ORIGIN_TOPIC
 from scbf_safety.settings.config import FleetConfig, Settings
 from scbf_safety.tools.recordings.bags.discovery import named, of_kind
@@ -14,7 +14,7 @@ from scbf_safety.tools.recordings.bags.topics import Topics
 
 def sensor_channels(settings: Settings) -> Wanted:
     """What to keep of a bag. Clouds are most of its bytes, so only configured sensors count."""
-    templates = [(tuple(READERS[name]), each) for name, each in settings.sensors.templates]
+    templates = [(TYPES[name], each) for name, each in settings.sensors.templates]
     templates.append(((PATH,), settings.fleet.route_topic))
     endings = [(types, each.rpartition("{agent}")[2].lstrip("/")) for types, each in templates]
 
@@ -28,11 +28,11 @@ def sensor_channels(settings: Settings) -> Wanted:
 
 def add_sensors(bag: Bag, topics: Topics, settings: Settings) -> None:
     """Find every configured sensor, or raise an `InputError` that lists what the bag holds."""
-    for source in (each for each in sources_of(settings) if each.parameter != "fix_topic"):
-        if not (channel := named(of_kind(bag, *READERS[source.parameter]), source.topic)):
-            missing = f"{' or '.join(READERS[source.parameter])} on {source.topic}"
-            raise InputError(f"{bag.path} has no {missing} ({source.parameter}); {bag.contents()}")
-        topics.sensors[source] = channel
+    for sensor in (each for each in sensors_of(settings) if each.parameter != "fix_topic"):
+        if not (channel := named(of_kind(bag, *TYPES[sensor.parameter]), sensor.topic)):
+            missing = f"{' or '.join(TYPES[sensor.parameter])} on {sensor.topic}"
+            raise InputError(f"{bag.path} has no {missing} ({sensor.parameter}); {bag.contents()}")
+        topics.sensors[sensor] = channel
     topics.unused = [each for each in topics.unused if each not in topics.sensors.values()]
 
 

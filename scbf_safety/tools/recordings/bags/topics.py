@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from scbf_safety.inputs.sensor_messages import FIX, Source
+from scbf_safety.inputs.sensor_messages import FIX, Sensor
 from scbf_safety.tools.recordings.bags.scanning import Channel
 
 
@@ -15,7 +15,7 @@ class Topics:
     commands: dict[str, Channel] = field(default_factory=dict)
     sent: dict[str, Channel] = field(default_factory=dict)  # what the vehicles really got
     others: list[Channel] = field(default_factory=list)  # obstacles and plans
-    sensors: dict[Source, Channel] = field(default_factory=dict)  # other than fixes
+    sensors: dict[Sensor, Channel] = field(default_factory=dict)  # other than fixes
     routes: dict[str, Channel] = field(default_factory=dict)
     transforms: list[Channel] = field(default_factory=list)  # only where a frame calls for them
     unused: list[Channel] = field(default_factory=list)

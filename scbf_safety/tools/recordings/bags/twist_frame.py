@@ -4,9 +4,8 @@ import math
 from contextlib import suppress
 from dataclasses import replace
 
-import numpy as np
-
 from scbf_safety.inputs.messages import read_odometry
+from scbf_safety.model.checks import check_odometry
 from scbf_safety.model.diagnostics import UnusableError
 from scbf_safety.settings.config import Settings
 from scbf_safety.tools.recordings.bags import message_types as kinds
@@ -14,11 +13,10 @@ from scbf_safety.tools.recordings.bags.reader import Bag
 from scbf_safety.tools.recordings.bags.scanning import Channel
 from scbf_safety.tools.recordings.bags.topics import Topics
 from scbf_safety.world.motion import motion_of
-from scbf_safety.world.twists import BETTER, MISSED
+from scbf_safety.world.scales import Scales
+from scbf_safety.world.twists import Twists
 
 _SAMPLES = 2_000  # messages of each vehicle
-_LEGS = 20  # few enough for the noise of positions not to count
-_STRAIGHT = 1 - math.cos(math.radians(5))
 
 
 def with_twist_frame(bag: Bag, topics: Topics, settings: Settings) -> Settings:
@@ -27,7 +25,7 @@ def with_twist_frame(bag: Bag, topics: Topics, settings: Settings) -> Settings:
     if settings.sensors.axes != "enu":
         return settings
     in_body = settings.fleet.twist_frame == "body"
-    others = [each.topic for each in odometry if _is_in_other_frame(bag, each, in_body)]
+    others = [each.topic for each in odometry if _is_in_other_frame(bag, each, settings)]
     if not others or 2 * len(others) < len(odometry):
         return settings
     frame = "world" if in_body else "body"
@@ -39,23 +37,14 @@ def with_twist_frame(bag: Bag, topics: Topics, settings: Settings) -> Settings:
     return replace(settings, fleet=fleet, notes=(*settings.notes, note))
 
 
-def _is_in_other_frame(bag: Bag, channel: Channel, in_body: bool) -> bool:
-    """Whether dead reckoning over the whole bag does much better in the frame not declared."""
-    rows = []
+def _is_in_other_frame(bag: Bag, channel: Channel, settings: Settings) -> bool:
+    """The verdict that the filter itself would have come to by the end of the bag."""
+    scales, declared = Scales(settings), settings.fleet.twist_frame == "body"
+    scales.source_timeout = math.inf  # the samples of a long bag lie far apart
+    twists = Twists(scales, declared)
     for _, message in bag.sample(channel, _SAMPLES):
-        report = read_odometry(message)
         with suppress(UnusableError):
-            declared, other = (motion_of(report, each) for each in (in_body, not in_body))
-            rows.append((report.stamp, declared[0], declared[1], other[1]))
-    if len(rows) <= _LEGS:
-        return False
-    table = np.array(rows)
-    time, position, velocities = table[:, :1].real, table[:, 1:2], table[:, 2:]
-    # A body twist that points straight ahead is what it claims to be, wherever the tide sets.
-    stated = velocities[:, 1]
-    if in_body and (np.abs(stated) - stated.real).sum() <= _STRAIGHT * np.abs(stated).sum():
-        return False
-    reckoned = np.diff(time, axis=0) * (velocities[1:] + velocities[:-1]) / 2
-    legs = np.array_split(np.diff(position, axis=0) - reckoned, _LEGS)
-    miss, other_miss = np.abs([leg.sum(axis=0) for leg in legs]).sum(axis=0)
-    return bool(miss > BETTER * other_miss and miss > MISSED * np.abs(reckoned[:, 0]).sum())
+            check_odometry(report := read_odometry(message))
+            position, velocity, heading, _ = motion_of(report, twists.in_body)
+            twists.update(scales, report.stamp, report, velocity, heading, position)
+    return twists.in_body != declared

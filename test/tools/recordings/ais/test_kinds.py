@@ -199,8 +199,8 @@ def test_a_file_without_a_usable_row_shows_one(read):
     ("limit", "rest"),
     [
         ("files.text.MAX_BLANK_LINES", "\n" * 60),
-        ("recordings.ais.log.MAX_UNREADABLE", "junk\n" * 60),
-        ("recordings.ais.log.MAX_BODIES", "".join(f"{k},{NOON},5,4\n" for k in range(1, 60))),
+        ("tools.recordings.ais.log.MAX_UNREADABLE", "junk\n" * 60),
+        ("tools.recordings.ais.log.MAX_BODIES", "".join(f"{k},{NOON},5,4\n" for k in range(1, 60))),
     ],
     ids=["blank", "junk", "ids"],
 )

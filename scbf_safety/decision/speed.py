@@ -1,0 +1,37 @@
+"""Between a speed set-point, which vehicles take, and the acceleration that the filter works in."""
+
+from scbf_safety.model.config import Limits
+
+
+def acceleration_toward(set_point: float, speed: float, limits: Limits, period: float) -> float:
+    """The paper's a^d: what reaches the set-point within a period, as far as limits allow."""
+    if set_point < limits.min_speed:
+        set_point = max(set_point, min(speed, limits.min_speed))
+    elif set_point > limits.max_speed:
+        set_point = min(set_point, max(speed, limits.max_speed))
+    wanted, most = (set_point - speed) / period, limits.acceleration
+    return most if wanted > most else -most if wanted < -most else wanted
+
+
+class Ramps:
+    """The set-points that make vehicles follow accelerations of the filter's choosing.
+
+    Each ramps on from the last one: a speed controller with lag would hardly stir for a set-point
+    that stays one period ahead of the measured speed.
+    """
+
+    def __init__(self, period: float) -> None:
+        self._period = period
+        self._last: dict[str, tuple[float, float]] = {}  # by agent: the time and the set-point
+
+    def set_point(
+        self, agent: str, now: float, speed: float, acceleration: float, limits: Limits
+    ) -> float:
+        """The next one for an agent that moves at `speed`."""
+        start, period, last = speed, self._period, self._last.get(agent)
+        if last and (elapsed := now - last[0]) <= 2 * period:
+            reached = last[1] + acceleration * (elapsed - period)
+            start = reached if (reached - speed) * acceleration >= 0 else speed
+        set_point = min(max(start + acceleration * period, limits.min_speed), limits.max_speed)
+        self._last[agent] = now, set_point
+        return set_point

@@ -1,0 +1,135 @@
+"""The way from any frame into the common one: by `origin`, by a vehicle's own pose, or by tf."""
+
+import math
+import re
+
+from scbf_safety.inputs.tf.lookup import look_up, mount_of
+from scbf_safety.inputs.tf.tree import NoTransformError, Transforms
+from scbf_safety.model.diagnostics import Level, UnusableError
+from scbf_safety.model.transform import IDENTITY, Transform
+from scbf_safety.settings.config import Settings
+from scbf_safety.world.picture import Picture
+from scbf_safety.world.tracking.body import Anchor
+from scbf_safety.world.vehicle import Vehicle
+
+_FIXED_TO_THE_WORLD = re.compile(r"(^|[/_])(earth|utm|world|map|odom)($|_)")  # after REP 105
+_FARTHEST = 1e8  # m: no two frames on Earth are so far apart
+
+
+def named_frame(settings: Settings) -> str:
+    """The common frame, if the settings name it. Fixes name none, and REP 105 calls theirs map."""
+    return settings.fleet.frame.lstrip("/") or ("map" if settings.sensors.fix_topic else "")
+
+
+class Frames:
+    """`common` is the configured frame, or else the first vehicle's, and until then any report's.
+
+    An empty name claims no frame at all. ROS 1 wrote names with a leading slash, which is ignored.
+    A frame that is fixed to the world does not move, so a change of its transform is a correction,
+    which the picture is told. What cannot be placed raises `UnusableError`.
+    """
+
+    def __init__(self, picture: Picture, transforms: Transforms) -> None:
+        self._picture, self._transforms = picture, transforms
+        self._origins = picture.settings.fleet.origins
+        self.common = named_frame(picture.settings)
+        self._settled = bool(picture.settings.fleet.frame.lstrip("/"))
+        self.own = dict.fromkeys(picture.vehicles.values(), "")  # the frames of their odometry
+        self._bodies = dict(self.own)  # and those whose pose it gives
+        self._placements: dict[str, tuple[float, Transform]] = {}
+
+    def of_odometry(
+        self, vehicle: Vehicle, frame: str, body: str, stamp: float
+    ) -> Transform | None:
+        """The place of the frame of a vehicle's report. None if it has a configured `origin`."""
+        self.own[vehicle] = frame = frame.lstrip("/")
+        self._bodies[vehicle] = body
+        if vehicle.id in self._origins:
+            return None
+        if frame and not self._settled:
+            if self.common not in ("", frame):
+                self._picture.tracks.clear()
+                self._placements.clear()
+            self.common, self._settled = frame, True
+        if frame == self.common or not frame:
+            return IDENTITY
+        remedy = f"set overrides.{vehicle.id}.origin, or publish in {self.common}"
+        return self._of_fixed(frame, stamp, remedy)
+
+    def of(self, frame: str, stamp: float, time: float) -> tuple[Transform, Anchor]:
+        """The place of any frame at a stamp, and the anchor whose corrections it shares.
+
+        What is mounted on a vehicle is placed by that vehicle's state, not by tf's idea of it: the
+        two differ wherever there is a fix, a jump or an `origin`, and the state is never later.
+        """
+        frame = frame.lstrip("/")
+        self.common = self.common or frame
+        if frame in ("", self.common):
+            return IDENTITY, ""
+        owners = [each for each, own in self.own.items() if own == frame]
+        if len(owners) == 1 and owners[0].id in self._origins:
+            return self.of_own(owners[0]), frame
+        remedy = f"publish in {self.common}"
+        if owners or _FIXED_TO_THE_WORLD.search(frame):
+            return self._of_fixed(frame, stamp, remedy), frame
+        mounts = [(each, mount) for each in self.own if (mount := self._mount(each, frame))]
+        if len(mounts) != 1:
+            return self._look_up(self.common, frame, stamp, remedy), ""
+        vehicle, mount = mounts[0]
+        return vehicle.smooth_frame @ vehicle.state_at(time)[0] @ mount, vehicle
+
+    def of_own(self, vehicle: Vehicle) -> Transform:
+        """The place of the frame of a vehicle's odometry, as the picture has it."""
+        if vehicle.origin is None:
+            return IDENTITY
+        x, y, yaw = vehicle.origin
+        return Transform.level(x, y, 0.0, yaw) @ vehicle.tilt
+
+    def of_lidar(self, vehicle: Vehicle, pose: Transform, frame: str, stamp: float) -> Transform:
+        """The place of a sweep's frame in its vehicle's smooth frame, in which that has `pose`."""
+        frame = frame.lstrip("/")
+        if frame and frame == self.own[vehicle]:
+            return vehicle.smooth_frame.inverse() @ self.of_own(vehicle)
+        if frame and frame == self.common:
+            return vehicle.smooth_frame.inverse()
+        if given := self._picture.settings.sensors.lidar_mount:
+            return pose @ Transform.level(*given)
+        body = self._body(vehicle)
+        mount = self._mount(vehicle, frame or body)
+        return pose @ (mount or self._look_up(body, frame, stamp, "set lidar_mount"))
+
+    def _body(self, vehicle: Vehicle) -> str:
+        return self._bodies[vehicle].lstrip("/") or "base_link"
+
+    def _mount(self, vehicle: Vehicle, frame: str) -> Transform | None:
+        return mount_of(self._transforms, frame, self._body(vehicle), vehicle.id)
+
+    def _of_fixed(self, frame: str, stamp: float, remedy: str) -> Transform:
+        """A report older than the last correction gets that too, as all before it did."""
+        then, before = self._placements.get(frame, (-math.inf, None))
+        stamp = max(stamp, then) if stamp else stamp
+        try:
+            placement = self._look_up(self.common, frame, stamp, remedy, fixed=True)
+            if not math.hypot(*placement) < _FARTHEST:  # it would carry off all that is known
+                cause = f"the transform from {frame} to {self.common} leads off the Earth"
+                raise UnusableError("not finite", cause, Level.ERROR)
+        except UnusableError:
+            if before:  # tf's clock may have begun anew
+                self._placements[frame] = -math.inf, before
+            raise
+        self._placements[frame] = stamp, placement
+        if before and placement != before:
+            moved = [x for x, own in self.own.items() if own == frame and x.id not in self._origins]
+            self._picture.correct(frame, moved, before, placement)
+        return placement
+
+    def _look_up(
+        self, target: str, frame: str, stamp: float, remedy: str, fixed: bool = False
+    ) -> Transform:
+        timeout = self._picture.settings.source_timeout
+        try:
+            return look_up(self._transforms, target, frame, stamp, timeout, fixed)
+        except NoTransformError as error:
+            own = "the fleet" if target == self.common else "its vehicle"
+            cause = f"it is in frame {frame}, but {own} is in frame {target}, and {error}; {remedy}"
+            raise UnusableError("frame", cause, Level.ERROR) from None

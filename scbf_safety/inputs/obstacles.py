@@ -1,0 +1,97 @@
+"""The two feeds of obstacles: arrays of tracks, and one odometry message for each body."""
+
+import math
+from collections.abc import Iterable, Iterator
+
+from scbf_safety.inputs.frames import Frames
+from scbf_safety.inputs.ned import enu_odometry
+from scbf_safety.inputs.sources import STARTING, Sources
+from scbf_safety.inputs.tf.moving import moved_odometry, moved_track
+from scbf_safety.model.checks import check_odometry
+from scbf_safety.model.diagnostics import Diagnostic, Level, UnusableError
+from scbf_safety.model.reports import Odometry, Track
+from scbf_safety.model.transform import IDENTITY
+from scbf_safety.names import OBSTACLE_ODOM_TOPIC, TRACKS_TOPIC
+from scbf_safety.world.heights import climb_of
+from scbf_safety.world.motion import motion_of
+from scbf_safety.world.picture import Picture
+from scbf_safety.world.tracking.body import Anchor
+
+
+class ObstacleInput:
+    """A feed's reports may rightly be minutes old, so it is alive while messages arrive."""
+
+    def __init__(self, picture: Picture, sources: Sources, frames: Frames) -> None:
+        self._picture, self._frames = picture, frames
+        self._tracks, self._odometry = map(sources.named, (TRACKS_TOPIC, OBSTACLE_ODOM_TOPIC))
+        self._ned = picture.settings.sensors.axes == "ned"
+        self._world_twist = picture.settings.fleet.twist_frame == "world"
+
+    def tracks(self, now: float, frame: str, tracks: Iterable[Track]) -> None:
+        """Take an array, and place each of its tracks at its own stamp."""
+        source, tracks = self._tracks, list(tracks)
+        source.heard(now, now)
+        stamps = {track.stamp for track in tracks}
+        times, places, refusals = {}, {}, {}
+        anchor: Anchor = ""
+        for stamp in sorted(stamps, reverse=True):  # the newest correction then holds for all
+            try:
+                times[stamp] = time = source.time_of(now, stamp, in_order=False)
+                places[stamp], anchor = self._frames.of(frame, stamp, time)
+            except UnusableError as error:
+                refusals[stamp] = error
+        if refusals:
+            for track in (each for each in tracks if each.stamp in refusals):
+                source.drop(now, refusals[track.stamp])
+            tracks = [track for track in tracks if track.stamp in places]
+        if any(place is not IDENTITY for place in places.values()):
+            tracks = [moved_track(track, places[track.stamp]) for track in tracks]
+        self._picture.tracks.add(source.topic, now, tracks, times, anchor)
+
+    def odometry(self, name: str, now: float, report: Odometry) -> None:
+        """Take one body. A twist or a height that is zero counts as unknown, in any frame."""
+        source, (x, y, z, *orientation) = self._odometry, report.pose
+        twist = (0.0,) * 6 if any(value != value for value in report.twist) else report.twist
+        report = report._replace(pose=(x, y, z or math.nan, *orientation), twist=twist)
+        if self._ned:
+            report = enu_odometry(report, self._world_twist)
+        try:
+            check_odometry(report)
+            source.heard(now, now)
+            time = source.time_of(now, report.stamp, in_order=False)
+            place, anchor = self._frames.of(report.frame, report.stamp, time)
+        except UnusableError as error:
+            source.drop(now, error)
+            return
+        if place is not IDENTITY:
+            report = moved_odometry(report, place, self._world_twist)
+        position, velocity, _, _ = motion_of(report, not self._world_twist)
+        track = Track(
+            name,
+            report.stamp,
+            position,
+            velocity or None,
+            position_error=report.position_error,
+            height=report.pose[2],
+            climb=climb_of(report, not self._world_twist),
+        )
+        self._picture.tracks.add(source.topic, now, [track], {report.stamp: time}, anchor)
+
+    def silences(self, now: float) -> Iterator[Diagnostic]:
+        """Each feed that has fallen silent, or that the settings expect in vain."""
+        settings, started = self._picture.settings, self._picture.started
+        fleet, has_nmea = settings.fleet, bool(settings.sensors.nmea_sources)
+        due = {x: x.time for x in (self._tracks, self._odometry) if x.time > -math.inf}
+        missing = self._tracks not in due and (has_nmea or (fleet.feed_timeout and not due))
+        if missing:
+            due[self._tracks] = started if fleet.feed_timeout else started + STARTING
+        for source, since in due.items():
+            if now - since > (fleet.feed_timeout or settings.source_timeout):
+                is_array = source is self._tracks
+                blind = now - since > fleet.track_timeout or (missing and is_array)
+                message = (
+                    f"{source.topic}: the feed has been silent for {now - since:.0f} s; "
+                    "new obstacles go unseen"
+                ) + "; the nmea node is not running, or hears nothing" * (has_nmea and is_array)
+                level = Level.ERROR if blind else Level.WARN
+                yield Diagnostic(level, f"{source.topic}: silent", message)

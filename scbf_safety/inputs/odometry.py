@@ -1,0 +1,48 @@
+"""The odometry of agents and peers."""
+
+from scbf_safety.inputs.frames import Frames
+from scbf_safety.inputs.ned import enu_odometry
+from scbf_safety.inputs.sources import Source, Sources
+from scbf_safety.inputs.tf.moving import moved_odometry
+from scbf_safety.model.checks import check_odometry
+from scbf_safety.model.diagnostics import UnusableError
+from scbf_safety.model.reports import Odometry
+from scbf_safety.model.transform import IDENTITY
+from scbf_safety.world.picture import Picture
+from scbf_safety.world.vehicle import Vehicle
+
+
+class OdometryInput:
+    """`sources` has the topic that says where each vehicle is, by its id."""
+
+    def __init__(self, picture: Picture, sources: Sources, frames: Frames) -> None:
+        self._picture, self._frames = picture, frames
+        self.sources = {name: Source(x.topic, sources) for name, x in picture.vehicles.items()}
+        self._ned = picture.settings.sensors.axes == "ned"
+        self._world_twist = picture.settings.fleet.twist_frame == "world"
+
+    def take(self, name: str, now: float, report: Odometry, body: str) -> None:
+        """Take a message, which gives the pose of the frame `body`."""
+        source = self.sources[name]
+        if self._ned:
+            report, body = enu_odometry(report, self._world_twist), body.removesuffix("_frd")
+        try:
+            time = source.time_of(now, report.stamp)
+            self.locate(self._picture.vehicles[name], now, time, report, body)
+        except UnusableError as error:
+            source.drop(now, error)
+        else:
+            source.heard(report.stamp, time)
+
+    def locate(
+        self, vehicle: Vehicle, now: float, time: float, report: Odometry, body: str
+    ) -> None:
+        """Hand on a report that is east-north-up and was made at `time`, or raise."""
+        check_odometry(report)
+        placement = self._frames.of_odometry(vehicle, report.frame, body, report.stamp)
+        if placement and (vehicle.origin or placement is not IDENTITY):
+            vehicle.place(placement)
+            if vehicle.tilt != IDENTITY:
+                report = moved_odometry(report, vehicle.tilt, self._world_twist)
+                check_odometry(report)  # a wild height has just become a position
+        self._picture.add_odometry(vehicle, now, time, report)

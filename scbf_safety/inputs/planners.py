@@ -1,0 +1,68 @@
+"""What planners intend: each agent's nominal command, and each peer's plan."""
+
+import math
+
+from numpy.typing import ArrayLike
+
+from scbf_safety.inputs.frames import Frames
+from scbf_safety.inputs.ned import flipped_twist
+from scbf_safety.inputs.rounds import Rounds
+from scbf_safety.inputs.sources import Source, Sources
+from scbf_safety.inputs.tf.moving import moved_points
+from scbf_safety.model.checks import LARGEST, check_twist, checked_plan
+from scbf_safety.model.diagnostics import UnusableError
+from scbf_safety.model.reports import Twist
+from scbf_safety.model.transform import IDENTITY
+from scbf_safety.names import PLANS_TOPIC
+from scbf_safety.world.picture import Picture
+
+
+class PlannerInput:
+    """It also knows when a round of nominal commands is complete."""
+
+    def __init__(self, picture: Picture, sources: Sources, frames: Frames) -> None:
+        self._picture, self._frames, settings = picture, frames, picture.settings
+        self._nominals = {x.id: Source(x.nominal_topic, sources) for x in picture.agents.values()}
+        self._plans = {peer: sources.named(PLANS_TOPIC) for peer in picture.peers}
+        self._rounds = Rounds(settings.fleet.commanded, settings.filter.period)
+        self._ned = settings.sensors.axes == "ned"
+        self._by_course = settings.sensors.steering == "course"
+
+    def nominal(self, name: str, now: float, twist: Twist) -> bool:
+        """Take a command. True once every active agent has a new one."""
+        agent = self._picture.agents[name]
+        try:
+            check_twist(twist)
+        except UnusableError as error:
+            self._nominals[name].drop(now, error)
+            return False
+        agent.nominal = flipped_twist(twist, self._by_course) if self._ned else twist
+        agent.nominal_time = now
+        return self._rounds.hear(name, now)
+
+    def next_round(self, now: float) -> None:
+        """Note that a step is taken."""
+        oldest, agents = now - self._picture.settings.source_timeout, self._picture.agents
+        self._rounds.stepped({name for name, x in agents.items() if x.nominal_time >= oldest})
+
+    def sent(self, name: str, now: float, twist: Twist) -> None:
+        """Take a recorded command. A course does not tell which turn was meant, so it is left."""
+        agent = self._picture.agents[name]
+        if not self._by_course and math.hypot(*twist) < LARGEST:
+            agent.sent(now, flipped_twist(twist, False) if self._ned else twist, agent.nominal)
+
+    def plan(self, peer: str, now: float, stamp: float, frame: str, path: ArrayLike) -> None:
+        """Take a peer's plan. Those of others, the filter's own among them, are of no concern."""
+        if (source := self._plans.get(peer)) is None:
+            return
+        try:
+            rows, time = checked_plan(peer, stamp, path), source.time_of(now, stamp)
+            if (place := self._frames.of(frame, stamp, time)[0]) is not IDENTITY:
+                rows[:, 1:] = moved_points(rows[:, 1:], place)
+                checked_plan(peer, stamp, rows)
+        except UnusableError as error:
+            source.drop(now, error)
+        else:
+            rows[:, 0] += time - stamp
+            source.heard(stamp, time)
+            self._picture.add_plan(peer, time, rows)

@@ -1,0 +1,93 @@
+"""Planners' routes, in the common frame for as long as they hold."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from scbf_safety.errors import InputError
+from scbf_safety.inputs.frames import Frames
+from scbf_safety.inputs.sources import Sources
+from scbf_safety.inputs.tf.moving import moved_points
+from scbf_safety.kernels.tables import Floats
+from scbf_safety.model.bodies import checked_route
+from scbf_safety.model.diagnostics import UnusableError
+from scbf_safety.model.transform import IDENTITY, Transform
+from scbf_safety.world.agent import Agent
+from scbf_safety.world.picture import Picture
+
+
+@dataclass
+class _Path:
+    arrival: float
+    stamp: float
+    frame: str
+    points: Floats
+    placement: Transform | None = None  # by which the picture has it
+    is_laid: bool = False  # a route from a moving frame stays where it was first placed
+
+
+class RouteInput:
+    """A route may be sent only once. So it waits for its transform, and follows corrections."""
+
+    def __init__(self, picture: Picture, sources: Sources, frames: Frames) -> None:
+        self._picture, self._frames, fleet = picture, frames, picture.settings.fleet
+        self._sources = {
+            agent: sources.named(fleet.topic(fleet.route_topic, name))
+            for name, agent in picture.agents.items()
+        }
+        self._paths: dict[Agent, _Path] = {}
+
+    def take(self, name: str, now: float, stamp: float, frame: str, points: ArrayLike) -> None:
+        """Replace an agent's route. One that is unusable, or under two points, withdraws it."""
+        agent = self._picture.agents[name]
+        self._withdraw(agent)
+        try:
+            points = checked_route(name, points).copy()
+        except InputError as error:
+            self._sources[agent].drop(now, UnusableError("shape", str(error)))
+            return
+        if self._picture.settings.sensors.axes == "ned":
+            frame, points = frame.removesuffix("_ned"), points[:, ::-1]
+        if len(points) > 1:
+            self._paths[agent] = _Path(now, stamp, frame.lstrip("/"), points)
+
+    def advance(self, now: float) -> None:
+        """Before a step: place each route that is new, or whose frame has moved."""
+        for agent, path in list(self._paths.items()):
+            if now - path.arrival > self._picture.settings.fleet.route_timeout:
+                self._withdraw(agent)
+            elif agent.is_located(now) and not path.is_laid:
+                self._place(agent, now, path)
+
+    def _withdraw(self, agent: Agent) -> None:
+        agent.route = None
+        self._paths.pop(agent, None)
+
+    def _place(self, agent: Agent, now: float, path: _Path) -> None:
+        source = self._sources[agent]
+        try:
+            if (placement := self._placement(agent, now, path)) != path.placement:
+                with np.errstate(invalid="ignore", over="ignore"):  # the check names it
+                    agent.route = checked_route(agent.id, moved_points(path.points, placement))
+                path.placement = placement
+        except InputError as error:
+            self._withdraw(agent)
+            source.drop(now, UnusableError("shape", str(error)))
+        except UnusableError as error:
+            agent.route = path.placement = None
+            if not source.awaits_tf(now, error):
+                source.warn(now, error.kind, f"cannot use {source.topic}: {error}")
+
+    def _placement(self, agent: Agent, now: float, path: _Path) -> Transform:
+        frames, own = self._frames, self._frames.own[agent]
+        # A planner works in the frame of its odometry, even if others have one of that name.
+        if path.frame in ("", own) or (agent.origin and not own and path.frame != frames.common):
+            return frames.of_own(agent)
+        if path.frame == frames.common:
+            return IDENTITY
+        stamp = now if path.placement else path.stamp
+        time = self._sources[agent].time_of(now, stamp or now)
+        placement, anchor = frames.of(path.frame, stamp, time)
+        path.is_laid = anchor != path.frame
+        return placement

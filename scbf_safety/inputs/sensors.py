@@ -1,0 +1,125 @@
+"""The messages of GNSS receivers and lidars, as odometry and tracks."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any
+
+from scbf_safety.errors import InputError
+from scbf_safety.inputs import sensor_messages as messages
+from scbf_safety.inputs.frames import Frames, named_frame
+from scbf_safety.inputs.gnss.chart import Chart
+from scbf_safety.inputs.gnss.navigator import Fix, Navigator
+from scbf_safety.inputs.lidar.lidar import Lidar
+from scbf_safety.inputs.lidar.returns import Returns
+from scbf_safety.inputs.odometry import OdometryInput
+from scbf_safety.inputs.sensor_messages import Sensor, sensors_of
+from scbf_safety.inputs.sources import STARTING, Sources
+from scbf_safety.inputs.tf.moving import moved_track
+from scbf_safety.model.diagnostics import Diagnostic, Level, UnusableError
+from scbf_safety.model.transform import IDENTITY
+from scbf_safety.world.picture import Picture
+
+_FAR = 500e3  # m from `geo_origin`, where lengths are a thousandth too long
+_FASTEST_SWEEPS = 0.04  # s between those that are used: more tell nothing new
+_WITHOUT = {
+    "heading_topic": (Level.WARN, "the course over ground stands in for the heading"),
+    "velocity_topic": (Level.WARN, "the velocity is estimated from the fixes"),
+    "lidar_topics": (Level.ERROR, "what it saw coasts, and new obstacles go unseen"),
+}
+
+
+class SensorInput:
+    """Every vehicle's receivers and lidars. `used` counts their messages, by topic."""
+
+    def __init__(
+        self, picture: Picture, sources: Sources, frames: Frames, odometry: OdometryInput,
+        chart: Chart, used: Counter[str],
+    ) -> None:  # fmt: skip
+        self._picture, self._frames, self._odometry, self._chart = picture, frames, odometry, chart
+        self._used = used
+        self._sensors = {each.topic: each for each in sensors_of(picture.settings)}
+        self._sources, self._navigators, self._lidars = {}, {}, dict[Sensor, Lidar]()
+        for sensor in self._sensors.values():
+            self._sources[sensor] = sources.named(sensor.topic)
+            if sensor.parameter == "fix_topic":
+                self._sources[sensor] = odometry.sources[sensor.vehicle]
+                self._navigators[sensor.vehicle] = Navigator(sensor.vehicle, picture.settings)
+            elif sensor.parameter == "lidar_topics":
+                name = f"lidar{len(self._lidars) + 1}"
+                self._lidars[sensor] = Lidar(name, sensor.vehicle, picture.settings)
+
+    def reconfigure(self) -> None:
+        """Take the picture's new margins and timeouts."""
+        for navigator in self._navigators.values():
+            navigator.settings = self._picture.settings
+        for lidar in self._lidars.values():
+            lidar.settings = self._picture.settings
+
+    def take(self, topic: str, now: float, message: Any, stamp: float | None) -> None:
+        """Take a message on a configured topic. `stamp` replaces its own."""
+        if (sensor := self._sensors.get(topic)) is None:
+            known = ", ".join(self._sensors) or "none"
+            raise InputError(f"{topic} is no topic of a sensor; the settings name {known}")
+        source = self._sources[sensor]
+        stamp = next(x for x in (stamp, messages.stamp_in(message), now) if x is not None)
+        try:
+            time = source.time_of(now, stamp)
+            if sensor.parameter == "fix_topic":
+                self._fix(sensor, now, time, messages.read_fix(message)._replace(stamp=stamp))
+            elif sensor.parameter == "heading_topic":
+                self._navigators[sensor.vehicle].heading(time, messages.read_orientation(message))
+            elif sensor.parameter == "velocity_topic":
+                self._navigators[sensor.vehicle].velocity(time, messages.read_velocity(message))
+            elif time - source.time < _FASTEST_SWEEPS:
+                return
+            else:
+                self._sweep(sensor, now, time, messages.read_returns(message)._replace(stamp=stamp))
+        except UnusableError as error:
+            source.drop(now, error)
+        else:
+            source.heard(stamp, time)
+            self._used[source.topic] += 1
+
+    def silences(self, now: float) -> Iterator[Diagnostic]:
+        """Each sensor with no usable news. Without fixes, it is the vehicle that is lost."""
+        for sensor, source in self._sources.items():
+            is_heard = source.time > -math.inf
+            silent = now - (source.time if is_heard else self._picture.started + STARTING)
+            if sensor.parameter in _WITHOUT and silent > self._picture.settings.source_timeout:
+                level, outcome = _WITHOUT[sensor.parameter]
+                since = f"for {silent:.1f} s" if is_heard else "yet"
+                message = f"{source.topic}: nothing usable {since}; {outcome}"
+                yield Diagnostic(level, f"{source.topic}: silent", message)
+
+    def _fix(self, sensor: Sensor, now: float, time: float, fix: Fix) -> None:
+        fix.check()
+        picture, name = self._picture, sensor.vehicle
+        if self._chart.origin is None:  # tracks so far can only be about an earlier run's origin
+            picture.tracks.clear()
+        frame = named_frame(picture.settings)
+        if report := self._navigators[name].odometry(time, fix, self._chart, frame):
+            if (distance := math.hypot(*report.pose[:2])) > _FAR:
+                message = (
+                    f"{name} is {distance / 1e3:,.0f} km from geo_origin, which distorts "
+                    "distances; give the latitude first"
+                )
+                self._sources[sensor].warn(now, "far", message)
+            self._odometry.locate(picture.vehicles[name], now, time, report, fix.frame)
+
+    def _sweep(self, sensor: Sensor, now: float, time: float, returns: Returns) -> None:
+        picture, lidar = self._picture, self._lidars[sensor]
+        vehicle = picture.vehicles[sensor.vehicle]
+        state, place = vehicle.state_at(time), vehicle.smooth_frame
+        mount = self._frames.of_lidar(vehicle, state[0], returns.frame, returns.stamp)
+        hulls = []
+        for other in (each for each in picture.vehicles.values() if each is not vehicle):
+            with suppress(UnusableError):  # it is lost, so the lidar's view of it is needed
+                pose = place.inverse() @ other.smooth_frame @ other.state_at(time)[0]
+                hulls.append((pose.position, lidar.hull_radius(other.id)))
+        tracks, ended = lidar.tracks(time, returns, mount, state, hulls)
+        if place != IDENTITY:
+            tracks = [moved_track(track, place) for track in tracks]
+        picture.tracks.end(ended)
+        picture.tracks.add(self._sources[sensor].topic, now, tracks, {time: time}, vehicle)

@@ -1,0 +1,73 @@
+"""Where a vehicle has lately been, as far as its odometry was believed."""
+
+import math
+from collections import deque
+from collections.abc import Sequence
+
+from scbf_safety.model.transform import Transform
+from scbf_safety.world.motion import Motion, advanced
+from scbf_safety.world.scales import Scales
+
+_MEMORY = 3.0  # source timeouts for which a state is kept
+_MOST_STATES = 1000  # of a clock that stands still
+_TRAIL_POINTS = 16  # they span a little over a separation
+_TRAIL_SPACING = 0.08  # separations
+
+
+class History:
+    """Its states are in the *smooth frame*: the vehicle's own, less the `jumps` that were believed.
+
+    A jump thus moves that frame, and a sensor that works in it takes no jump for a motion.
+    """
+
+    def __init__(self) -> None:
+        self.jumps = 0j
+        self._states: deque[tuple[float, Motion, Sequence[float]]] = deque(maxlen=_MOST_STATES)
+        self._trail: deque[complex] = deque(maxlen=_TRAIL_POINTS)
+
+    def add(
+        self, scales: Scales, time: float, motion: Motion, pose: Sequence[float], place: complex
+    ) -> None:
+        """Take the believed motion and the reported pose, and its `place` in the common frame."""
+        states, trail = self._states, self._trail
+        if self.jumps:
+            motion = (motion[0] - self.jumps, *motion[1:])
+        states.append((time, motion, tuple(pose)))
+        while states[0][0] < time - _MEMORY * scales.source_timeout:
+            states.popleft()
+        if not trail or abs(place - trail[-1]) > _TRAIL_SPACING * scales.separation:
+            trail.append(place)
+
+    def restart(self) -> None:
+        """The vehicle reports in another frame from here on."""
+        self.jumps = 0j
+        self._states.clear()
+
+    def off_trail(self, place: complex) -> float:
+        """How far a place in the common frame is from the way that the vehicle has come, m."""
+        return min(abs(place - point) for point in self._trail)
+
+    def at(self, time: float, timeout: float) -> tuple[Transform, Motion] | None:
+        """The pose and the motion, from the states within `timeout` of `time`, if there are any."""
+        before = after = None
+        for then, motion, reported in reversed(self._states):
+            if abs(time - then) <= timeout:
+                if then <= time:
+                    before = then, motion, reported
+                    break
+                after = then, motion, reported
+        if (nearest := before or after) is None:
+            return None
+        then, motion, pose = nearest[0], nearest[1], _pose(*nearest[1:])
+        if before and after:
+            return pose.toward(_pose(*after[1:]), (time - then) / (after[0] - then)), motion
+        moved = advanced(motion, motion[3], time - then, 0j)
+        turn = Transform.level(moved[0].real, moved[0].imag, pose.z, moved[2] - motion[2])
+        return turn @ pose._replace(x=0.0, y=0.0, z=0.0), moved
+
+
+def _pose(motion: Motion, reported: Sequence[float]) -> Transform:
+    """The believed position, with the height and the attitude that were reported."""
+    (_, _, z, *attitude), place = reported, motion[0]
+    norm, z = math.hypot(*attitude), z if math.isfinite(z) else 0.0
+    return Transform(place.real, place.imag, z, *(each / norm for each in attitude))

@@ -1,0 +1,51 @@
+"""A stated velocity, held against the positions by dead reckoning over one leg after another.
+
+Vehicles and obstacles are judged in this one way. They differ in the miss that they are allowed.
+"""
+
+from scbf_safety.world.scales import Scales
+
+_LEG = 0.1  # separations of travel; shorter legs would judge a receiver's wander
+
+
+class Reckoning:
+    """Whether a stated velocity is `trusted`. Add the way that it implies to `reckoned`."""
+
+    __slots__ = ("_against", "_legs", "_origin", "_start", "reckoned", "trusted")
+
+    def __init__(self, legs: int, time: float, position: complex) -> None:
+        """The verdict changes after that many `legs` in a row against it."""
+        self._legs = legs
+        self.trust()
+        self.begin(time, position)
+
+    def trust(self) -> None:
+        """Forget the evidence so far."""
+        self.trusted, self._against = True, 0
+
+    def begin(self, time: float, position: complex) -> None:
+        """Start a leg."""
+        self._start, self._origin, self.reckoned = time, position, 0j
+
+    def length(self, scales: Scales, position: complex) -> float:
+        """That of the leg, made good or reckoned. Zero while it is too short to be judged."""
+        length = max(abs(position - self._origin), abs(self.reckoned))
+        return 0.0 if length < _LEG * scales.separation else length
+
+    def end(self, time: float, position: complex) -> tuple[complex, complex, float]:
+        """The leg's way made good, its reckoned way and its duration. The next one begins."""
+        leg = position - self._origin, self.reckoned, time - self._start
+        self.begin(time, position)
+        return leg
+
+    def judge(self, agrees: bool) -> bool:
+        """Take a leg's evidence. True on a new verdict."""
+        self._against = 0 if agrees == self.trusted else self._against + 1
+        if self._against < self._legs:
+            return False
+        self.trusted, self._against = agrees, 0
+        return True
+
+    def move(self, shift: complex, turn: complex) -> None:
+        """Carry the leg along with its frame: z → shift + turn · z."""
+        self._origin, self.reckoned = shift + turn * self._origin, turn * self.reckoned

@@ -1,0 +1,48 @@
+"""Whether to believe the velocity in an obstacle's reports, which may be far apart."""
+
+import math
+
+from scbf_safety.world.reckoning import Reckoning
+from scbf_safety.world.scales import Scales
+
+_NOISE_SIGMAS = 3.0  # of a leg's two ends together; one honest leg in 8,000 is further off
+_SIGNAL = 4.0  # a leg is at least this many times as long as the noise allows for
+_WRONG = 0.1  # of a leg: beyond what the growth of a coasting track allows for
+_UNSEEN = 0.3  # of a leg more, where reports are a beat apart: the body weaves between them
+_AT_REST = 0.25  # m/s: a moored ship swings, and its receiver wanders, at up to half a knot
+_VERDICT = 2  # legs in a row, so that one jump of the position decides nothing
+
+
+class TrackReckoning(Reckoning):
+    """`shown` is the velocity that the last leg made good."""
+
+    __slots__ = ("_corner", "shown")
+
+    def __init__(self, time: float, position: complex) -> None:
+        super().__init__(_VERDICT, time, position)
+        self.shown = 0j
+
+    def begin(self, time: float, position: complex) -> None:
+        super().begin(time, position)
+        self._corner = 0.0
+
+    def update(
+        self, scales: Scales, time: float, dt: float, position: complex,
+        velocities: tuple[complex, complex], variance: float,
+    ) -> bool:  # fmt: skip
+        """Take a report, and the velocities stated `dt` before and in it. True on a new verdict."""
+        before, after = velocities
+        self.reckoned += (before + after) * (dt / 2)
+        # A change of velocity may have come at any time between the two reports.
+        self._corner = corner = max(self._corner, abs(after - before) * dt / 2)
+        if not (length := self.length(scales, position)):
+            return False
+        noise = _NOISE_SIGMAS * math.sqrt(2 * variance)
+        if length < _SIGNAL * noise:
+            return False
+
+        made_good, reckoned, duration = self.end(time, position)
+        self.shown = made_good / duration
+        share = _WRONG + _UNSEEN * min(dt / scales.beat, 1.0)
+        agrees = abs(made_good - reckoned) <= share * length + noise + corner
+        return self.judge(agrees or length < min(_AT_REST, scales.slowest) * duration)
