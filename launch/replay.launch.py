@@ -11,12 +11,19 @@ from launch.actions import (
     ExecuteProcess,
     OpaqueFunction,
     RegisterEventHandler,
-    Shutdown,
 )
 from launch.event_handlers import OnProcessIO
 from launch.events.process import ProcessIO
 
-from scbf_safety.ros.launching import describe, is_on, isolate, node, rviz, switch
+from scbf_safety.ros.launching import (
+    RestartingNode,
+    describe,
+    end_launch,
+    is_on,
+    isolate,
+    rviz,
+    switch,
+)
 from scbf_safety.ros.processes import READY, play_topics
 
 
@@ -38,14 +45,14 @@ def _start(context: LaunchContext) -> list:
     bag, config = (Path(given[name]).expanduser() for name in ("bag", "params_file"))
     fleet = describe(config)
     command = play_topics(bag, fleet["inputs"], float(given["rate"]), is_on(context, "loop"))
-    waiting = [ExecuteProcess(cmd=command, output="screen", on_exit=Shutdown())]
+    waiting = [ExecuteProcess(cmd=command, output="screen", on_exit=end_launch)]
 
     def play_once_ready(event: ProcessIO) -> ExecuteProcess | None:
         """A start may compile for a minute, which the bag must not spend playing."""
         return waiting.pop() if waiting and READY.encode() in event.text else None
 
     parameters = {"use_sim_time": True, "autostart": True}
-    safety = node("safety_filter", parameters, arguments=["--config", str(config)])
+    safety = RestartingNode("safety_filter", parameters, arguments=["--config", str(config)])
     on_log = OnProcessIO(target_action=safety, on_stdout=play_once_ready, on_stderr=play_once_ready)
     view = [rviz(fleet["frame"] or "map")] if is_on(context, "rviz") else []
     return [isolate(), RegisterEventHandler(on_log), safety, *view]

@@ -4,14 +4,14 @@ from functools import partial
 from pathlib import Path
 
 from launch import LaunchContext, LaunchDescription
-from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
+from launch.actions import DeclareLaunchArgument, OpaqueFunction
 
 from scbf_safety.errors import ConfigError
 from scbf_safety.names import STATUS_TOPIC
-from scbf_safety.ros.launching import describe, is_on, isolate, node, rviz, switch
+from scbf_safety.ros.launching import describe, end_launch, is_on, isolate, node, rviz, switch
 from scbf_safety.ros.processes import own_filter
 
-_part = partial(node, on_exit=Shutdown())  # without any one of them the run cannot go on
+_part = partial(node, on_exit=end_launch)  # without any one of them the run cannot go on
 
 
 def generate_launch_description() -> LaunchDescription:

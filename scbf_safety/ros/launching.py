@@ -12,15 +12,23 @@ from pathlib import Path
 from typing import Any
 
 from ament_index_python.packages import get_package_prefix, get_package_share_directory
-from launch.actions import DeclareLaunchArgument, LogInfo
+from launch.actions import DeclareLaunchArgument, LogInfo, Shutdown
+from launch.event_handlers import OnProcessIO
+from launch.events.process import ProcessExited, ProcessIO
 from launch_ros.actions import Node
 
 from scbf_safety.errors import ConfigError
 from scbf_safety.names import NMEA_NODE_NAME, NODE_NAME
 from scbf_safety.ros.domain import confinement, is_confined, private_domain
-from scbf_safety.ros.processes import Instance
+from scbf_safety.ros.processes import READY, Instance
 
 PACKAGE = "scbf_safety"
+
+# What each node logs once it has started. Time cannot tell: a start may compile for minutes.
+_STARTED = {NODE_NAME: READY, NMEA_NODE_NAME: "reading "}
+_BAD_INPUT = 2  # the exit status for a bad file or a missing package, which no second try cures
+_MAX_FAILED_STARTS = 3  # in a row: one may have been killed from outside, but hardly three
+_RESTART_DELAY = 0.5  # s for launch to see a failure or a Ctrl-C first; no commands flow meanwhile
 
 
 def switch(name: str, description: str) -> DeclareLaunchArgument:
@@ -58,7 +66,7 @@ def filter_arguments() -> list[DeclareLaunchArgument]:
 
 
 def filter_node(context: Any, name: str, parameters: dict[str, Any]) -> Node:
-    """A filter that reads `params_file` itself, so it takes every file that `scbf replay` does."""
+    """A `RestartingNode` that reads `params_file` itself, so it takes what `scbf replay` does."""
     return _configured(context, NODE_NAME, name, parameters)
 
 
@@ -81,17 +89,70 @@ def _configured(context: Any, executable: str, name: str, parameters: dict[str, 
     if is_on(context, "use_sim_time"):
         parameters = {**parameters, "use_sim_time": True}
     arguments = ["--config", str(Path(given["params_file"]).expanduser())]
-    return node(
+    return RestartingNode(
         executable, parameters, name=name, namespace=given["namespace"], arguments=arguments
     )
 
 
 def node(executable: str, parameters: dict[str, Any], **options: Any) -> Node:
     """One of the package's nodes, logging to the screen."""
+    return Node(**_node_options(executable, parameters), **options)
+
+
+def _node_options(executable: str, parameters: dict[str, Any]) -> dict[str, Any]:
     given = [parameters] if parameters else []
-    return Node(
-        package=PACKAGE, executable=executable, parameters=given, output="screen", **options
-    )
+    return {"package": PACKAGE, "executable": executable, "parameters": given, "output": "screen"}
+
+
+class RestartingNode(Node):
+    """A filter or `nmea` node that restarts when it dies, and fails the launch if it cannot start.
+
+    An exception is the only way to give `ros2 launch` an exit status other than 0.
+    """
+
+    def __init__(self, executable: str, parameters: dict[str, Any], **options: Any) -> None:
+        super().__init__(
+            **_node_options(executable, parameters),
+            respawn=True,
+            respawn_delay=_RESTART_DELAY,
+            on_exit=self._on_death,
+            additional_env={"RCUTILS_LOGGING_BUFFERED_STREAM": "0"},  # or stdout holds the log back
+            **options,
+        )
+        self._is_source = executable == NMEA_NODE_NAME
+        self._sign_of_start = _STARTED[executable].encode()
+        self._is_running = self._has_run = False
+        self._failed_starts = 0
+
+    def execute(self, context: Any) -> Any:
+        on_log = OnProcessIO(target_action=self, on_stdout=self._on_log, on_stderr=self._on_log)
+        context.register_event_handler(on_log)
+        return super().execute(context)
+
+    def _on_log(self, event: ProcessIO) -> None:
+        if self._sign_of_start in event.text:
+            self._is_running = self._has_run = True
+
+    def _on_death(self, event: ProcessExited, context: Any) -> LogInfo | None:
+        if context.is_shutdown:
+            return None
+        self._failed_starts = 0 if self._is_running else self._failed_starts + 1
+        refused = not self._is_running and event.returncode == _BAD_INPUT
+        self._is_running = False
+        # Under way, the loss of a source must not take a working filter with it.
+        keep_trying = self._is_source and self._has_run
+        if (refused or self._failed_starts >= _MAX_FAILED_STARTS) and not keep_trying:
+            raise ChildProcessError(f"{event.process_name} cannot start; its log is above")
+        return LogInfo(msg=f"starting {event.process_name} again")
+
+
+def end_launch(event: ProcessExited, context: Any) -> Shutdown | None:
+    """The `on_exit` of a process that the run cannot do without. If it failed, the launch fails."""
+    if context.is_shutdown:
+        return None
+    if event.returncode:
+        raise ChildProcessError(f"{event.process_name} ended with status {event.returncode}")
+    return Shutdown(reason=f"{event.process_name} has finished")
 
 
 def rviz(frame: str) -> Node:

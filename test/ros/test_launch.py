@@ -3,6 +3,7 @@
 import importlib.util
 import json
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -15,6 +16,7 @@ from geometry_msgs.msg import Twist
 from examples.boat.gpsd import fake_gpsd, free_port, missing_gpsd
 from scbf_safety.cli.main import main
 from scbf_safety.msg import FilterStatus, Plan
+from scbf_safety.ros.processes import READY
 from test.inputs.nmea import sentences
 from test.ros.conftest import SETTINGS
 from test.ros.harness import PATIENCE, Boat, head_on
@@ -37,7 +39,11 @@ MEETING = {
 
 @pytest.fixture
 def ros2(tmp_path):
-    """Starts `ros2 ...` as a terminal would. `finish()` waits for it and returns its output."""
+    """Starts `ros2 ...` as a terminal would.
+
+    `finish()` waits for it, checks its exit status and returns its output. `finish.log()` is the
+    output so far.
+    """
     with ExitStack() as stack:
 
         def start(*arguments):
@@ -51,14 +57,18 @@ def ros2(tmp_path):
                 start_new_session=True,
             )
 
-            def finish(number=None):
+            def wait(number):
                 if number:
                     with suppress(ProcessLookupError):
                         os.killpg(process.pid, number)
-                process.wait(3 * PATIENCE)
+                return process.wait(3 * PATIENCE)
+
+            def finish(number=None, status=0):
+                assert wait(number) == status, log.read_text()
                 return log.read_text()
 
-            stack.callback(finish, signal.SIGKILL)
+            finish.log = log.read_text
+            stack.callback(wait, signal.SIGKILL)
             return finish
 
         yield start
@@ -77,6 +87,20 @@ def assert_clean(log):
     assert "process has finished cleanly" in log, log
     assert "Traceback" not in log, log
     assert "process has died" not in log, log
+
+
+def started(log, executable="safety_filter"):
+    """The ids of the processes that launch has started for a node."""
+    found = re.findall(rf"\[{executable}-\d+\]: process started with pid \[(\d+)", log)
+    return list(map(int, found))
+
+
+def kill(probe, finish, life, executable="safety_filter", once=READY, number=signal.SIGKILL):
+    """Ends a node in its first, second or later life, once it has logged something in that."""
+    probe.until(lambda: len(started(finish.log(), executable)) >= life)
+    pid = started(finish.log(), executable)[life - 1]
+    probe.until(lambda: once in finish.log().partition(f"pid [{pid}]")[2])
+    os.kill(pid, number)
 
 
 @pytest.mark.parametrize(
@@ -147,6 +171,115 @@ def test_replay(ros2, probe, tmp_path, monkeypatch):
     ros2(*launch("replay", bag="run/bag", params_file="run/bag/parameters.yaml", rate=4))
     commands = probe.hear("a/cmd_vel", Twist), probe.hear("b/cmd_vel", Twist)
     probe.until(lambda: any(abs(each.angular.z) > 0.05 for heard in commands for each in heard))
+
+
+@pytest.mark.parametrize(
+    ("name", "arguments"), [("safety_filter", {}), ("decentralised", {"agent": "a"})]
+)
+def test_a_filter_comes_back_however_and_however_often_it_dies(
+    ros2, probe, config_file, name, arguments
+):
+    finish = ros2(*launch(name, params_file=config_file(agents=["a"]), **arguments))
+    deaths = (signal.SIGKILL, signal.SIGTERM, signal.SIGKILL, signal.SIGHUP)
+    for life, number in enumerate(deaths, 1):
+        kill(probe, finish, life, number=number)
+    kill(probe, finish, len(deaths) + 1, once="")  # while it starts
+    boat = Boat(probe, "a")
+    assert boat.next_command() == boat.nominal
+    output = finish(signal.SIGINT)
+    assert len(started(output)) == len(deaths) + 2
+    assert "Traceback" not in output
+
+
+def test_a_start_is_seen_when_ros_logs_to_stdout(ros2, probe, config_file, monkeypatch):
+    monkeypatch.setenv("RCUTILS_LOGGING_USE_STDOUT", "1")
+    finish = ros2(*launch("safety_filter", params_file=config_file()))
+    probe.until(lambda: READY in finish.log())
+    assert_clean(finish(signal.SIGINT))
+
+
+def test_ctrl_c_between_two_lives_starts_no_other(ros2, probe, config_file):
+    finish = ros2(*launch("safety_filter", params_file=config_file()))
+    kill(probe, finish, 1)
+    probe.until(lambda: "process has died" in finish.log())
+    assert "failed to terminate" not in finish(signal.SIGINT)
+
+
+@pytest.mark.parametrize(
+    ("name", "changes", "cause"),
+    [
+        ("safety_filter", {"separation": -1}, "separation"),
+        ("decentralised", {"odom_topic": "{agent}/1st"}, "no topic name"),
+        ("replay", {"odom_topic": "{agent}/1st"}, "no topic name"),
+    ],
+)
+def test_a_filter_that_refuses_its_file_fails_the_launch_at_once(
+    ros2, config_file, name, changes, cause
+):
+    path = config_file(agents=["a"], **changes)
+    output = ros2(*launch(name, params_file=path, bag="unread"))(status=1)
+    assert cause in output
+    assert len(started(output)) == 1
+
+
+def test_a_filter_that_crashes_in_every_start_fails_the_launch(
+    ros2, config_file, tmp_path, monkeypatch
+):
+    (tmp_path / "numba.py").write_text("import os; os.kill(os.getpid(), 9)")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
+    output = ros2(*launch("safety_filter", params_file=config_file()))(status=1)
+    assert len(started(output)) == 3
+
+
+def test_a_filter_that_cannot_come_back_fails_the_launch(ros2, probe, config_file):
+    path = config_file()
+    finish = ros2(*launch("safety_filter", params_file=path))
+    probe.until(lambda: READY in finish.log())
+    path.unlink()
+    kill(probe, finish, 1)
+    assert len(started(finish(status=1))) == 2
+
+
+def test_a_source_that_has_run_is_retried_and_leaves_the_filter_alone(ros2, probe, config_file):
+    path = config_file(agents=None, nmea_sources=[f"udp://127.0.0.1:{free_port()}"], **GNSS)
+    finish = ros2(*launch("safety_filter", params_file=path))
+    probe.until(lambda: READY in finish.log() and "reading udp" in finish.log())
+    hidden = path.rename(path.with_suffix(".hidden"))
+    kill(probe, finish, 1, "nmea", once="")
+    probe.until(lambda: "exit code 2" in finish.log())
+    hidden.rename(path)
+    probe.until(lambda: finish.log().count("reading udp") == 2)
+    assert len(started(finish(signal.SIGINT))) == 1
+
+
+def test_a_source_that_never_starts_fails_the_launch(ros2, config_file):
+    path = config_file(agents=None, nmea_sources=[f"udp://127.0.0.1:{free_port()}"], **GNSS)
+    broken = {"launch-prefix": "false", "launch-prefix-filter": "nmea"}
+    output = ros2(*launch("safety_filter", params_file=path, **broken))(status=1)
+    assert re.search(r"false-\d+ cannot start", output)  # launch names it after its prefix
+    assert len(started(output)) == 1
+
+
+def test_a_simulation_fails_when_a_part_cannot_start(ros2):
+    output = ros2(*launch("simulation", real_time_factor=-1))(status=1)
+    assert re.search(r"simulator-\d+ ended with status 2", output)
+
+
+def test_a_simulation_fails_when_a_part_dies(ros2, probe):
+    finish = ros2(*launch("simulation"))
+    kill(probe, finish, 1)
+    assert len(started(finish(status=1))) == 1
+
+
+def test_ctrl_c_ends_a_simulation_cleanly(ros2, probe):
+    finish = ros2(*launch("simulation"))
+    probe.until(lambda: READY in finish.log() and "times real time" in finish.log())
+    assert_clean(finish(signal.SIGINT))
+
+
+def test_a_replay_fails_when_its_player_does(ros2, config_file):
+    output = ros2(*launch("replay", bag="missing", params_file=config_file()))(status=1)
+    assert re.search(r"ros2-\d+ ended with status", output)
 
 
 def test_ros2_run(ros2, probe, config_file):
