@@ -32,16 +32,6 @@ endforeach()
 file(GLOB messages RELATIVE "${PROJECT_SOURCE_DIR}" CONFIGURE_DEPENDS msg/*.msg)
 rosidl_generate_interfaces(${PROJECT_NAME} ${messages} DEPENDENCIES ${message_dependencies})
 
-# rosidl has just claimed this Python package with an empty __init__.py. Ours is installed over it,
-# file by file, leaving out what `make setup` generates into the source tree.
-file(GLOB_RECURSE sources RELATIVE "${PROJECT_SOURCE_DIR}" CONFIGURE_DEPENDS ${PROJECT_NAME}/*)
-list(FILTER sources EXCLUDE REGEX "^${PROJECT_NAME}/msg/|/(__pycache__|compiled)/|\\.so$")
-foreach(source IN LISTS sources)
-  get_filename_component(folder "${source}" DIRECTORY)
-  install(FILES "${source}" DESTINATION "${PYTHON_INSTALL_DIR}/${folder}")
-endforeach()
-install(FILES ${messages} DESTINATION "${PYTHON_INSTALL_DIR}/${PROJECT_NAME}/definitions")
-
 # `ros2 run scbf_safety NAME` is `scbf node NAME`.
 set(to_prefix ../..)
 foreach(name safety_filter nmea formation simulator)
@@ -58,6 +48,25 @@ install(PROGRAMS "${PROJECT_BINARY_DIR}/bin/scbf" DESTINATION bin)
 
 install(DIRECTORY config launch DESTINATION share/${PROJECT_NAME} PATTERN "*.pyc" EXCLUDE)
 
+if(BUILD_TESTING)
+  find_package(ament_cmake_pytest REQUIRED)
+  ament_add_pytest_test(pytest test WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}" TIMEOUT 1800)
+endif()
+
+ament_export_dependencies(rosidl_default_runtime)
+ament_package()
+
+# rosidl claims this Python package with an empty __init__.py, which ament_cmake_python installs as
+# late as in ament_package() since version 2.8.7. So ours comes after that, file by file, leaving
+# out what `make setup` generates into the source tree.
+file(GLOB_RECURSE sources RELATIVE "${PROJECT_SOURCE_DIR}" CONFIGURE_DEPENDS ${PROJECT_NAME}/*)
+list(FILTER sources EXCLUDE REGEX "^${PROJECT_NAME}/msg/|/(__pycache__|compiled)/|\\.so$")
+foreach(source IN LISTS sources)
+  get_filename_component(folder "${source}" DIRECTORY)
+  install(FILES "${source}" DESTINATION "${PYTHON_INSTALL_DIR}/${folder}")
+endforeach()
+install(FILES ${messages} DESTINATION "${PYTHON_INSTALL_DIR}/${PROJECT_NAME}/definitions")
+
 if(SCBF_PREPARE)
   find_package(Python3 REQUIRED COMPONENTS Interpreter)
   # With DESTDIR the files are staged for a package, and will run somewhere else.
@@ -68,11 +77,3 @@ if(SCBF_PREPARE)
         \"--own=\${CMAKE_INSTALL_PREFIX}/opt/${PROJECT_NAME}\" \"--python=${SCBF_PYTHON}\")
     endif()")
 endif()
-
-if(BUILD_TESTING)
-  find_package(ament_cmake_pytest REQUIRED)
-  ament_add_pytest_test(pytest test WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}" TIMEOUT 1800)
-endif()
-
-ament_export_dependencies(rosidl_default_runtime)
-ament_package()
