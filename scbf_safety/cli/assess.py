@@ -47,11 +47,11 @@ def register(commands: Any) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from scbf_safety.tools.assessment.area import read_waters
     from scbf_safety.tools.assessment.assess import Series, assess
     from scbf_safety.tools.assessment.findings import findings, headline
     from scbf_safety.tools.assessment.results import ENTRIES, PAGE
     from scbf_safety.tools.assessment.vehicle import read_vehicle
-    from scbf_safety.tools.assessment.waters import read_waters
     from scbf_safety.tools.assessment.workers import cores
     from scbf_safety.tools.files.output import output_folder
     from scbf_safety.tools.recordings.ais.log import AisLog

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from scbf_safety.decision.decider import Decider
 from scbf_safety.inputs.frames import Frames
-from scbf_safety.inputs.gnss.chart import Chart
+from scbf_safety.inputs.gnss.origin import Chart
 from scbf_safety.inputs.obstacles import ObstacleInput
 from scbf_safety.inputs.odometry import OdometryInput
 from scbf_safety.inputs.planners import PlannerInput

@@ -9,8 +9,8 @@ from typing import Any
 from scbf_safety.errors import InputError
 from scbf_safety.inputs import sensor_messages as messages
 from scbf_safety.inputs.frames import Frames, named_frame
-from scbf_safety.inputs.gnss.chart import Chart
 from scbf_safety.inputs.gnss.navigator import Fix, Navigator
+from scbf_safety.inputs.gnss.origin import Chart
 from scbf_safety.inputs.lidar.lidar import Lidar
 from scbf_safety.inputs.lidar.returns import Returns
 from scbf_safety.inputs.odometry import OdometryInput

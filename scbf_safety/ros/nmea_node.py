@@ -23,11 +23,11 @@ from scbf_safety.model.transform import Transform
 from scbf_safety.msg import ObstacleTrackArray
 from scbf_safety.names import GEO_ORIGIN_TOPIC, NMEA_NODE_NAME, NODE_NAME, TRACKS_TOPIC
 from scbf_safety.ros.shared import qos
+from scbf_safety.ros.shared.clock import Timeline
 from scbf_safety.ros.shared.conversions import tracks_message
 from scbf_safety.ros.shared.health import Health
 from scbf_safety.ros.shared.parameters import NODE_OPTIONS, FilterParameters
 from scbf_safety.ros.shared.recovery import RecoveringNode
-from scbf_safety.ros.shared.timeline import Timeline
 from scbf_safety.ros.shared.topics import full_name, own_ship_topic
 from scbf_safety.ros.shared.wire import unpack_odometry
 from scbf_safety.ros.spin import steady_timer

@@ -5,7 +5,7 @@ import math
 from typing import NamedTuple
 
 from scbf_safety.files.projection import on_earth
-from scbf_safety.inputs.gnss.chart import Chart
+from scbf_safety.inputs.gnss.origin import Chart
 from scbf_safety.inputs.gnss.wake import Wake
 from scbf_safety.model.checks import LARGEST, not_finite
 from scbf_safety.model.diagnostics import Level, UnusableError

@@ -26,10 +26,10 @@ from scbf_safety.ros.filter_node.publishers import Outputs
 from scbf_safety.ros.filter_node.subscriptions import Inputs
 from scbf_safety.ros.filter_node.transforms import Tf2
 from scbf_safety.ros.processes import READY
+from scbf_safety.ros.shared.clock import Timeline
 from scbf_safety.ros.shared.health import Health, logging_to
 from scbf_safety.ros.shared.parameters import NODE_OPTIONS, FilterParameters
 from scbf_safety.ros.shared.recovery import RecoveringNode
-from scbf_safety.ros.shared.timeline import Timeline
 from scbf_safety.ros.shared.topics import check_topic_names, remapped
 from scbf_safety.ros.spin import steady_timer
 

@@ -19,8 +19,8 @@ from scbf_safety.ros.filter_node.deferral import Deferral
 from scbf_safety.ros.filter_node.lockstep import Tick
 from scbf_safety.ros.filter_node.sensor_topics import SensorTopics
 from scbf_safety.ros.shared import qos
+from scbf_safety.ros.shared.clock import Timeline
 from scbf_safety.ros.shared.recovery import RecoveringNode
-from scbf_safety.ros.shared.timeline import Timeline
 from scbf_safety.ros.shared.topics import CLOCK_TOPIC
 from scbf_safety.ros.shared.wire import Commands, unpack_odometry, unpack_route
 from scbf_safety.ros.spin import steady_timer

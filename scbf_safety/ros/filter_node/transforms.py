@@ -12,7 +12,7 @@ from scbf_safety.inputs.sensor_messages import read_transform
 from scbf_safety.inputs.tf.tree import NoTransformError
 from scbf_safety.model.transform import Transform
 from scbf_safety.model.units import NANOSECONDS
-from scbf_safety.ros.shared.timeline import Timeline
+from scbf_safety.ros.shared.clock import Timeline
 
 try:
     import tf2_ros

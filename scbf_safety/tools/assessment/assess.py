@@ -9,13 +9,13 @@ from typing import Any
 from scbf_safety.decision.filter.safety_filter import SafetyFilter
 from scbf_safety.errors import ConfigError
 from scbf_safety.tools.assessment import results
+from scbf_safety.tools.assessment.area import Waters
 from scbf_safety.tools.assessment.encounters import Encounters
 from scbf_safety.tools.assessment.figures import figures_of, worst
 from scbf_safety.tools.assessment.findings import assumptions
 from scbf_safety.tools.assessment.page import render_page
 from scbf_safety.tools.assessment.trial import Trials
 from scbf_safety.tools.assessment.vehicle import Vehicle
-from scbf_safety.tools.assessment.waters import Waters
 from scbf_safety.tools.assessment.workers import Workers
 
 

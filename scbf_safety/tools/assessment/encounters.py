@@ -13,8 +13,8 @@ import numpy as np
 import shapely
 
 from scbf_safety.errors import InputError
+from scbf_safety.tools.assessment.area import Passage, Waters
 from scbf_safety.tools.assessment.vehicle import Vehicle
-from scbf_safety.tools.assessment.waters import Passage, Waters
 
 NEAR = 3.0  # safety radii, within which a pass is near
 _CLEAR = 2.0  # safety radii that are free about the ends, or a run could be lost from its start

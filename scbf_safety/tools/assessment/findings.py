@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
+from scbf_safety.tools.assessment.area import Waters
 from scbf_safety.tools.assessment.figures import CONFIDENCE
 from scbf_safety.tools.assessment.trial import PATIENCE
 from scbf_safety.tools.assessment.vehicle import Vehicle
-from scbf_safety.tools.assessment.waters import Waters
 
 _ON_BOARD = 10.0  # s between a class A ship's reports, under way on a steady course
 _SPARSE = 3 * _ON_BOARD

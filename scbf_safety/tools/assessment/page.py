@@ -13,11 +13,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from scbf_safety import __version__
+from scbf_safety.tools.assessment.area import Waters
 from scbf_safety.tools.assessment.encounters import NEAR
 from scbf_safety.tools.assessment.findings import findings, headline
 from scbf_safety.tools.assessment.trial import Outcome
 from scbf_safety.tools.assessment.vehicle import Vehicle
-from scbf_safety.tools.assessment.waters import Waters
 
 _KEPT, _LOST, _TRAFFIC, _SHORE = "#332288", "#c0392b", "#b9c2cb", "#b08d3c"
 _STYLE: Any = {"svg.fonttype": "none", "svg.hashsalt": "scbf", "font.size": 9}

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import yaml
 
+from scbf_safety.tools.assessment.area import Waters
 from scbf_safety.tools.assessment.encounters import Encounter
 from scbf_safety.tools.assessment.vehicle import Vehicle
-from scbf_safety.tools.assessment.waters import Waters
 from scbf_safety.tools.files.signature import signed
 from scbf_safety.tools.recordings.ais.traffic import RecordedTraffic, span_needed
 from scbf_safety.tools.report.results import Results

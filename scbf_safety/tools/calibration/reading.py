@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from scbf_safety.errors import InputError
-from scbf_safety.inputs.gnss.chart import Chart
 from scbf_safety.inputs.gnss.navigator import Navigator
+from scbf_safety.inputs.gnss.origin import Chart
 from scbf_safety.inputs.messages import read_odometry, read_stamp, read_twist
 from scbf_safety.inputs.ned import enu_odometry
 from scbf_safety.inputs.sensor_messages import (

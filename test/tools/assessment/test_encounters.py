@@ -7,9 +7,9 @@ import pytest
 import shapely
 
 from scbf_safety.errors import InputError
+from scbf_safety.tools.assessment.area import read_waters
 from scbf_safety.tools.assessment.encounters import Encounters
 from scbf_safety.tools.assessment.vehicle import read_vehicle
-from scbf_safety.tools.assessment.waters import read_waters
 from scbf_safety.tools.recordings.ais.log import AisLog
 from scbf_safety.tools.recordings.ais.traffic import RecordedTraffic
 from test.tools.assessment import strait

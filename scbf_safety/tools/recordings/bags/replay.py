@@ -10,11 +10,11 @@ from scbf_safety.settings.config import Settings
 from scbf_safety.settings.zones import zone_notes
 from scbf_safety.tools.recordings.bags.discovery import choose_topics
 from scbf_safety.tools.recordings.bags.feed import Feed
-from scbf_safety.tools.recordings.bags.frames import transforms_needed
 from scbf_safety.tools.recordings.bags.reader import Bag
 from scbf_safety.tools.recordings.bags.recorded import recorded_command, recorded_frame
 from scbf_safety.tools.recordings.bags.sensors import add_routes, add_sensors
 from scbf_safety.tools.recordings.bags.settings import settings_as_recorded
+from scbf_safety.tools.recordings.bags.transforms import transforms_needed
 from scbf_safety.tools.sim.record import Frame
 
 _MOST_FAULTS = 20

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from scbf_safety.inputs.messages import read_stamp
 from scbf_safety.msg import FilterStatus, ObstacleTrack, ObstacleTrackArray
-from scbf_safety.ros.shared.timeline import Timeline
+from scbf_safety.ros.shared.clock import Timeline
 from test.ros.harness import Boat
 
 START = 1.7e9
