@@ -56,7 +56,7 @@ def interceptors(rng: Random, voyage: Voyage, count: int, pace=(0.0, 1.0)) -> tu
         way = (voyage.goal[k] - voyage.start[k]) * share
         velocity = voyage.cruise[k] * rng.uniform(*pace) * np.exp(2j * np.pi * rng.random())
         position = voyage.start[k] + way - velocity * abs(way) / voyage.cruise[k]
-        # Nobody starts with less than three beats to act in, or has a goal inside a safety radius.
+        # Nobody has under three time scales to act in, or a goal inside a safety radius.
         early = position + velocity * np.linspace(0, 3 * scale / voyage.cruise[k], 12)[:, None]
         if min(abs(early - voyage.start).min(), abs(position - voyage.goal).min()) > 3.5 * scale:
             radius = voyage.config.separation * rng.uniform(0.7, 1.5)

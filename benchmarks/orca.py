@@ -9,7 +9,7 @@ from benchmarks.voyage import Voyage
 from scbf_safety import Agents, Obstacles, Status
 
 _MARGIN = 1.2  # on every radius: ORCA takes it that a velocity can be had at once
-_HORIZON = 5.0  # beats, as the predictive method
+_HORIZON = 5.0  # time scales, as the predictive method
 
 
 class Orca:

@@ -1,6 +1,7 @@
 """Imports point toward the mathematics, never back, and only `ros/` touches ROS."""
 
 import ast
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -77,3 +78,13 @@ def test_a_part_imports_only_what_lies_beneath_it(part):
                 assert part.startswith("ros"), f"{module} imports {top}"
             if DEPTH[part] <= DEPTH["decision/filter"] and top in NO_FILES_OR_CLOCK:
                 assert top in EXCUSED.get(module.as_posix(), ()), f"{module} imports {top}"
+
+
+def test_no_class_name_means_two_things():
+    names = Counter(
+        node.name.lstrip("_")
+        for module in MODULES
+        for node in ast.walk(ast.parse((PACKAGE / module).read_text(encoding="utf-8")))
+        if isinstance(node, ast.ClassDef)
+    )
+    assert [name for name, count in names.items() if count > 1] == []

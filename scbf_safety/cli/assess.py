@@ -47,7 +47,7 @@ def register(commands: Any) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from scbf_safety.tools.assessment.area import read_waters
+    from scbf_safety.tools.assessment.area import read_area
     from scbf_safety.tools.assessment.assess import Series, assess
     from scbf_safety.tools.assessment.findings import findings, headline
     from scbf_safety.tools.assessment.results import ENTRIES, PAGE
@@ -63,9 +63,9 @@ def run(args: argparse.Namespace) -> int:
         with progress(None, " reports") as bar:
             log = AisLog(args.ais, args.date_order, args.column)
             origin = vehicle.settings.fleet.geo_origin
-            waters = read_waters(log, origin, args.range, vehicle.radius, bar.update)
+            area = read_area(log, origin, args.range, vehicle.radius, bar.update)
         with progress(args.encounters + worst, "run") as bar:
-            summary = assess(vehicle, waters, series, folder, bar.update)
+            summary = assess(vehicle, area, series, folder, bar.update)
 
     show(headline(summary))
     rows = [("Worst run", str(args.out / each["report"])) for each in summary["worst"][:1]]

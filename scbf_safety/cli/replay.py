@@ -45,7 +45,7 @@ def run(args: argparse.Namespace) -> int:
     from scbf_safety.tools.recordings.bags.settings import recorded_config, replay_settings
     from scbf_safety.tools.report.authorship import RESULT_FILES
     from scbf_safety.tools.report.results import Results
-    from scbf_safety.tools.sim.record import Scene
+    from scbf_safety.tools.sim.record import RunSetup
 
     config = args.config or recorded_config(args.bag)
     settings = replay_settings(config)
@@ -57,7 +57,7 @@ def run(args: argparse.Namespace) -> int:
     ):
         replay = Replay(bag, settings)
         bar.reset(total=sum(bag.counts[channel] for channel in replay.topics.channels))
-        scene = Scene(f"Replay of {args.bag.resolve().name}", settings.filter, open_loop=True)
+        scene = RunSetup(f"Replay of {args.bag.resolve().name}", settings.filter, open_loop=True)
         with (
             Results(folder, scene) as results,
             Recorder(folder / "filtered", replay.settings) as recorder,

@@ -8,7 +8,7 @@ from typing import Any
 from scbf_safety.cli.runs import add_run_options, run_to_folder
 from scbf_safety.tools.recordings.scenarios import load_scenario
 from scbf_safety.tools.sim.builtin import NAMES
-from scbf_safety.tools.sim.loop import Recorder, Simulation
+from scbf_safety.tools.sim.loop import Listener, Simulation
 from scbf_safety.tools.sim.record import Frame
 
 
@@ -32,7 +32,7 @@ def register(commands: Any) -> None:
 def run(args: argparse.Namespace) -> int:
     scenario = load_scenario(args.scenario, args.config, args.method, args.ais)
 
-    def play(add: Callable[[Frame], None], recorder: Recorder | None) -> list[str]:
+    def play(add: Callable[[Frame], None], recorder: Listener | None) -> list[str]:
         simulation = Simulation(scenario, recorder, filtered=not args.bypass)
         for frame in simulation:
             add(frame)

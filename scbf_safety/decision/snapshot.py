@@ -14,7 +14,7 @@ from scbf_safety.world.vehicle import Vehicle
 
 _SPEED_TOLERANCE = 1.2  # for overshoot and noise
 _LOITER_SHARE = 0.5  # of the turn limit: the rest is the filter's, to either side
-_APART = 2.0  # separations; a nearer rival place would be an obstacle to the vehicle itself
+_APART = 2.0  # separations; a nearer alternative place would be an obstacle to the vehicle itself
 
 
 class Snapshot:
@@ -73,7 +73,7 @@ class Snapshot:
                 rows.plans[peer.id] = plan
         steered: dict[Vehicle, bool] = dict.fromkeys(self._bystanders, False)
         steered |= {agent: True for agent, _ in others}
-        doubted = [agent for agent, _ in group.members if agent.fixes.rival]
+        doubted = [agent for agent, _ in group.members if agent.fixes.alternative]
         if steered or doubted:
             # A radius holds for all agents alike, so it has to suit the most demanding one.
             asked = max((agent.separation for agent, _ in group.members), default=0.0)
@@ -94,10 +94,12 @@ class Snapshot:
                 rows.place_at(vehicle.height.at(self._now), vehicle.height.climb)
             if isinstance(vehicle, Agent) and not vehicle.steering.follows:
                 turn_rate, surge, along, across = vehicle.manoeuvres.forecast
-                rows.forecast(turn_rate, surge, self._picture.tracks.waters.duration, along, across)
-        way = vehicle.rival()
+                rows.forecast(
+                    turn_rate, surge, self._picture.tracks.statistics.duration, along, across
+                )
+        way = vehicle.alternative()
         if way and (vehicle.id in self._picture.peers or abs(way) > _APART * radius):
-            rows.add(vehicle.rival_id, position + way, velocity, 0j, radius)
+            rows.add(vehicle.alternative_id, position + way, velocity, 0j, radius)
 
     def _group(self, members: list[tuple[Agent, Twist]]) -> Group:
         group = Group(members, self._picture, self._now)

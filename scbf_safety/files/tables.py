@@ -24,7 +24,7 @@ _Ahead = deque[tuple[int, str]]
 
 
 @dataclass(frozen=True)
-class Table:
+class TextTable:
     """Column names as they are written, and the rows below, each with its number."""
 
     header: list[str]
@@ -32,7 +32,7 @@ class Table:
     row_name: str = "line"  # what the numbers count
 
 
-def find_table(lines: Iterable[str], is_header: Callable[[list[str]], bool]) -> Table | None:
+def find_table(lines: Iterable[str], is_header: Callable[[list[str]], bool]) -> TextTable | None:
     """The table that starts at the first line which `is_header` under some delimiter.
 
     Titles above it, blank rows and repeats of the header are passed over.
@@ -44,7 +44,7 @@ def find_table(lines: Iterable[str], is_header: Callable[[list[str]], bool]) -> 
             header, more = _row(line, delimiter, ahead, numbered, None)
             if len(header) <= MAX_COLUMNS and is_header(header):
                 rest = chain(islice(ahead, more, None), numbered)
-                return Table(header, _rows(rest, delimiter, header))
+                return TextTable(header, _rows(rest, delimiter, header))
     return None
 
 

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from scbf_safety.decision.decider import Decider
 from scbf_safety.inputs.frames import Frames
-from scbf_safety.inputs.gnss.origin import Chart
+from scbf_safety.inputs.gnss.origin import GeoOrigin
 from scbf_safety.inputs.obstacles import ObstacleInput
 from scbf_safety.inputs.odometry import OdometryInput
 from scbf_safety.inputs.planners import PlannerInput
@@ -60,19 +60,19 @@ class Fleet:
         self.settings, self.enabled, self.used = settings, True, Counter[str]()
         self._topics = vehicle_topics(settings, name_of) | dict(topics or {})
         self._open_loop, self._transforms, self._name_of = open_loop, transforms, name_of
-        self._incidents, self._chart = Incidents(), Chart(settings)
+        self._incidents, self._geo_origin = Incidents(), GeoOrigin(settings)
         self._decider = Decider(settings.filter)
         self.reset()
 
     def _start(self, now: float) -> None:
-        """Wire the stages. Each is given the picture, and none is given a stage before it."""
+        """Wire the stages. The inputs write the picture, and the later stages read it."""
         self._now = now
         self.picture = picture = Picture(self.settings, self._topics, self._incidents, now)
         sources = Sources(picture, self._incidents, self._name_of, self._transforms is not None)
         self._frames = frames = Frames(picture, self._transforms or TransformTree())
         self._odometry = OdometryInput(picture, sources, frames)
         self._sensors = SensorInput(
-            picture, sources, frames, self._odometry, self._chart, self.used
+            picture, sources, frames, self._odometry, self._geo_origin, self.used
         )
         self._obstacles = ObstacleInput(picture, sources, frames)
         self._planners = PlannerInput(picture, sources, frames)
@@ -156,7 +156,7 @@ class Fleet:
     @property
     def geo_origin(self) -> tuple[float, float] | None:
         """The latitude and longitude of x = 0, y = 0: the configured ones, or the first fix."""
-        return self._chart.origin
+        return self._geo_origin.origin
 
     def picture_at(self, now: float) -> Picture:
         """`picture`, once the clock is at `now`. After a jump of the clock it is a new one."""

@@ -15,7 +15,7 @@ def flipped_twist(twist: Sequence[float], in_world: bool) -> Twist:
 
 
 def enu_odometry(report: Odometry, world_twist: bool) -> Odometry:
-    """The same motion, east-north-up. As in REP 103, `map_ned` is the twin of `map`."""
+    """The same motion, east-north-up. As in REP 103, `map_ned` is the counterpart of `map`."""
     north, east, down, x, y, z, w = report.pose
     # Half a turn about the world's north-east diagonal, and half a turn about the body's x.
     orientation = (_HALF * (x + y), _HALF * (x - y), _HALF * (w - z), _HALF * (w + z))

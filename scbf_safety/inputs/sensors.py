@@ -10,7 +10,7 @@ from scbf_safety.errors import InputError
 from scbf_safety.inputs import sensor_messages as messages
 from scbf_safety.inputs.frames import Frames, named_frame
 from scbf_safety.inputs.gnss.navigator import Fix, Navigator
-from scbf_safety.inputs.gnss.origin import Chart
+from scbf_safety.inputs.gnss.origin import GeoOrigin
 from scbf_safety.inputs.lidar.lidar import Lidar
 from scbf_safety.inputs.lidar.returns import Returns
 from scbf_safety.inputs.odometry import OdometryInput
@@ -35,10 +35,10 @@ class SensorInput:
 
     def __init__(
         self, picture: Picture, sources: Sources, frames: Frames, odometry: OdometryInput,
-        chart: Chart, used: Counter[str],
+        geo_origin: GeoOrigin, used: Counter[str],
     ) -> None:  # fmt: skip
-        self._picture, self._frames, self._odometry, self._chart = picture, frames, odometry, chart
-        self._used = used
+        self._picture, self._frames, self._odometry = picture, frames, odometry
+        self._geo_origin, self._used = geo_origin, used
         self._sensors = {each.topic: each for each in sensors_of(picture.settings)}
         self._sources, self._navigators, self._lidars = {}, {}, dict[Sensor, Lidar]()
         for sensor in self._sensors.values():
@@ -96,10 +96,10 @@ class SensorInput:
     def _fix(self, sensor: Sensor, now: float, time: float, fix: Fix) -> None:
         fix.check()
         picture, name = self._picture, sensor.vehicle
-        if self._chart.origin is None:  # tracks so far can only be about an earlier run's origin
+        if self._geo_origin.origin is None:  # tracks so far are about an earlier run's origin
             picture.tracks.clear()
         frame = named_frame(picture.settings)
-        if report := self._navigators[name].odometry(time, fix, self._chart, frame):
+        if report := self._navigators[name].odometry(time, fix, self._geo_origin, frame):
             if (distance := math.hypot(*report.pose[:2])) > _FAR:
                 message = (
                     f"{name} is {distance / 1e3:,.0f} km from geo_origin, which distorts "

@@ -23,7 +23,7 @@ from scbf_safety.model.transform import Transform
 from scbf_safety.msg import ObstacleTrackArray
 from scbf_safety.names import GEO_ORIGIN_TOPIC, NMEA_NODE_NAME, NODE_NAME, TRACKS_TOPIC
 from scbf_safety.ros.shared import qos
-from scbf_safety.ros.shared.clock import Timeline
+from scbf_safety.ros.shared.clock import NodeClock
 from scbf_safety.ros.shared.conversions import tracks_message
 from scbf_safety.ros.shared.health import Health
 from scbf_safety.ros.shared.parameters import NODE_OPTIONS, FilterParameters
@@ -78,7 +78,7 @@ class NmeaNode(RecoveringNode):
         for stream in self._streams:
             self._lifetime.callback(stream.close)
         self._receiver, self._frame = Receiver(settings), named_frame(settings)
-        self._timeline = Timeline(self.get_clock())
+        self._node_clock = NodeClock(self.get_clock())
         self._published = self._started
         self._origin = settings.fleet.geo_origin
         self._health = Health(self, self._counters, self._lifetime)
@@ -96,8 +96,8 @@ class NmeaNode(RecoveringNode):
             self._receiver.set_origin(self._origin)
 
     def _on_own_ship(self, data: bytes) -> None:
-        report, now = unpack_odometry(data)[0], self._timeline.now()
-        time = self._timeline.time_of(report.stamp, now, live=True)
+        report, now = unpack_odometry(data)[0], self._node_clock.now()
+        time = self._node_clock.restamp(report.stamp, now, live=True)
         ship = OwnShip(complex(*report.pose[:2]), located=time)
         if pose := Transform.checked(report.pose):
             ship.heading, ship.oriented = cmath.rect(1.0, pose.yaw), time
@@ -106,7 +106,7 @@ class NmeaNode(RecoveringNode):
             self._receiver.ship = ship
 
     def _poll(self) -> None:
-        steady, now = time.monotonic(), self._timeline.now()
+        steady, now = time.monotonic(), self._node_clock.now()
         for number, stream in enumerate(self._streams):
             for sentence in stream.poll(steady):
                 self._sentences[stream.name] += 1
@@ -120,7 +120,7 @@ class NmeaNode(RecoveringNode):
         self.report()
 
     def _publish(self, steady: float, now: float) -> None:
-        batches, stamp_of = self._receiver.batches(now, _POLL), self._timeline.stamp_of
+        batches, stamp_of = self._receiver.batches(now, _POLL), self._node_clock.stamp_of
         for batch in batches or [[]] * (steady - self._published >= self._heartbeat):
             tracks = [track._replace(stamp=stamp_of(track.stamp)) for track in batch]
             self._tracks.publish(tracks_message(stamp_of(now), self._frame, tracks))

@@ -8,7 +8,7 @@ from scbf_safety.model.reports import TURN_RATE, Odometry, Twist
 from scbf_safety.settings.config import Settings
 from scbf_safety.world.motion import Motion
 from scbf_safety.world.steering import SteeringWatch
-from scbf_safety.world.tracking.manoeuvres import Manoeuvres, Waters
+from scbf_safety.world.tracking.manoeuvres import Manoeuvres, TrafficStatistics
 from scbf_safety.world.vehicle import Vehicle
 
 
@@ -40,11 +40,11 @@ class Agent(Vehicle):
         self.steering.observe(time, motion[2] if has_way else None)
         return motion
 
-    def learn_manoeuvres(self, waters: Waters) -> None:
+    def learn_manoeuvres(self, statistics: TrafficStatistics) -> None:
         """Follow it as one would a ship, since somebody else is steering."""
         if self.motion is not None and self.time >= self.manoeuvres.due:
             self.manoeuvres.observe(
-                self.scales, waters, self.separation, self.time, *self.motion[:2]
+                self.scales, statistics, self.separation, self.time, *self.motion[:2]
             )
 
     def delays(self) -> tuple[float, float]:

@@ -8,7 +8,7 @@ from scbf_safety.world.scales import Scales
 _SLACK = 0.5  # separations; a smaller jump is a receiver's or an estimator's ordinary correction
 _SIGMAS = 3.0
 _SPRINT = 3.0  # times the highest speed: more cannot be reached
-_PATIENCE = 0.5  # beats for which a new place must hold; dead reckoning is good for about that
+_PATIENCE = 0.5  # time scales for which a new place must hold; dead reckoning lasts about that
 _COARSE = 4.0  # an error that rises by this factor marks a fix that is worse than dead reckoning
 _FINE = 0.05  # separations; so small an error is never coarse
 _FROZEN = 3.0  # source timeouts; a position may be refreshed more slowly than its message
@@ -19,13 +19,13 @@ class Fixes:
 
     Attributes:
         measured: whether that is the last reported one.
-        rival: the way to another place where it may be, or None. It lapses at `rival_until`.
+        alternative: the way to another place where it may be, until `alternative_until`, or None.
     """
 
     def __init__(self) -> None:
         self.position, self.measured = 0j, False
-        self.rival: complex | None = None
-        self.rival_until = self._rival_since = self._time = self._fixed = -math.inf
+        self.alternative: complex | None = None
+        self.alternative_until = self._alternative_since = self._time = self._fixed = -math.inf
         self._since = math.inf
         self._reported: complex | None = None
         self._error, self._has_moved = 0.0, False
@@ -46,15 +46,15 @@ class Fixes:
             reckoned = self.position + velocity * (time - self._time)
             self._has_moved = self._has_moved or not repeated
         self._reported = position
-        if self.rival is not None and time > self.rival_until:
-            self.rival = None
+        if self.alternative is not None and time > self.alternative_until:
+            self.alternative = None
 
         miss, blind = abs(position - reckoned), time - self._fixed
         stale = repeated and self._has_moved and self._is_stale(scales, blind, stated_speed)
         if stale or (error and self._is_coarse(scales, blind, error)):
             self.measured = False
         elif miss <= _SLACK * scales.separation or miss <= self._reach(scales, time, velocity):
-            self.measured, self._rival_since = True, math.inf
+            self.measured, self._alternative_since = True, math.inf
         else:
             jump = position - reckoned
             self.measured = self._is_confirmed(scales, time, jump)
@@ -65,7 +65,7 @@ class Fixes:
 
     def shift(self) -> None:
         """The frame itself has moved, so the next position is believed wherever it is."""
-        self._reported = self.rival = None
+        self._reported = self.alternative = None
 
     def _reach(self, scales: Scales, time: float, velocity: complex) -> float:
         errors = 2 * scales.declared_error + _SIGMAS * min(self._error, scales.separation)
@@ -74,19 +74,22 @@ class Fixes:
 
     def _is_confirmed(self, scales: Scales, time: float, jump: complex) -> bool:
         """Whether reports have agreed on a new place for long enough to outweigh the old one."""
-        agrees = self.rival is not None and abs(jump - self.rival) <= self._reach(scales, time, 0j)
-        self._rival_since = min(self._rival_since, time) if agrees else time
-        patience = max(_PATIENCE * scales.beat, scales.source_timeout)
-        confirmed = time - self._rival_since >= min(patience, self._fixed - self._since)
-        self.rival, self.rival_until = jump, time + scales.source_timeout
+        agrees = self.alternative is not None and abs(jump - self.alternative) <= self._reach(
+            scales, time, 0j
+        )
+        self._alternative_since = min(self._alternative_since, time) if agrees else time
+        patience = max(_PATIENCE * scales.time_scale, scales.source_timeout)
+        confirmed = time - self._alternative_since >= min(patience, self._fixed - self._since)
+        self.alternative, self.alternative_until = jump, time + scales.source_timeout
         if confirmed:  # should the reports go back, the old place need not prove itself for long
-            self.rival, self.rival_until = -jump, time + min(patience, self._fixed - self._since)
-            self._since, self._rival_since = self._rival_since, math.inf
+            self.alternative = -jump
+            self.alternative_until = time + min(patience, self._fixed - self._since)
+            self._since, self._alternative_since = self._alternative_since, math.inf
         return confirmed
 
     def _is_coarse(self, scales: Scales, blind: float, error: float) -> bool:
         known = max(self._error, scales.declared_error, _FINE * scales.separation)
-        return error > _COARSE * known and blind < _PATIENCE * scales.beat
+        return error > _COARSE * known and blind < _PATIENCE * scales.time_scale
 
     def _is_stale(self, scales: Scales, blind: float, speed: float) -> bool:
         """A vehicle under way cannot be at the very same place twice."""

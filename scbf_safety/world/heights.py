@@ -7,7 +7,7 @@ from scbf_safety.model.reports import Odometry
 from scbf_safety.world.scales import Scales
 
 _SLACK = 0.5  # vertical separations by which a height may jump
-_MEMORY = 0.25  # beats over which a rate of climb is averaged, where none is stated
+_MEMORY = 0.25  # time scales over which a rate of climb is averaged, where none is stated
 
 
 def climb_of(report: Odometry, body_twist: bool) -> float:
@@ -43,7 +43,7 @@ class Height:
         if abs(climb) <= max(speed, scales.speed):
             self.climb = climb
         elif abs(rise) <= reach:
-            self.climb += (rise / dt - self.climb) * min(dt / (_MEMORY * scales.beat), 1.0)
+            self.climb += (rise / dt - self.climb) * min(dt / (_MEMORY * scales.time_scale), 1.0)
         self._reported, self._time = height, time
 
     def differs(self, scales: Scales, time: float, height: float) -> bool:

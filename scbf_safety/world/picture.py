@@ -57,7 +57,7 @@ class Picture:
             east, north, _ = vehicle.smooth_frame.rotate((jump.real, jump.imag, 0.0))
             self.tracks.move(vehicle, complex(east, north), 1)
         if isinstance(vehicle, Agent) and not vehicle.steering.follows:
-            vehicle.learn_manoeuvres(self.tracks.waters)
+            vehicle.learn_manoeuvres(self.tracks.statistics)
 
     def correct(
         self, frame: str, vehicles: Collection[Vehicle], old: Transform, new: Transform

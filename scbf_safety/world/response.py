@@ -25,7 +25,7 @@ _ROUNDING = 1e-12
 _PARSIMONY = 1.2  # a later candidate must fit this much better, since noise favours the smooth ones
 
 
-class Response(NamedTuple):
+class LearntResponse(NamedTuple):
     """A fit, with the `evidence` behind it, in turns.
 
     `explained` is its share of the turning that was seen, and `steady` the share that one constant
@@ -44,7 +44,7 @@ class ResponseFit:
     """The `best` fit so far."""
 
     def __init__(self) -> None:
-        self.best, self._best, self._time = Response(), 0, 0.0
+        self.best, self._best, self._time = LearntResponse(), 0, 0.0
         self._windows = deque([(-_DELAYS[-1], 0.0, 0.0)])  # start, total angle by then, command
         self._angles = dict.fromkeys(_DELAYS, 0.0)  # that had been commanded, each delay ago
         self._lagging = [0.0] * len(_CANDIDATES)
@@ -87,9 +87,9 @@ class ResponseFit:
         evidence += abs(command) * max(abs(command), _GENTLE_WEIGHT) * duration
         if xx[k] * yy > 0:
             explained, steady = xy[k] ** 2 / (xx[k] * yy), self._y**2 / (self._span * yy)
-            self.best = Response(xy[k] / xx[k], *_CANDIDATES[k], explained, steady, evidence)
+            self.best = LearntResponse(xy[k] / xx[k], *_CANDIDATES[k], explained, steady, evidence)
         else:
-            self.best = Response(gain=0.0, explained=0.0, evidence=evidence)
+            self.best = LearntResponse(gain=0.0, explained=0.0, evidence=evidence)
 
     def _delayed_angles(self, duration: float, command: float) -> dict[float, float]:
         """Add a window to the record, and read off the total angle at each delay before its end."""

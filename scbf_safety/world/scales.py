@@ -13,7 +13,7 @@ class Scales:
         separation: the distance to keep, m.
         speed: the highest speed, m/s.
         slowest: any slower, and a vehicle counts as at rest, m/s.
-        beat: the time to cover the separation, or to turn through a radian if that is longer, s.
+        time_scale: the time to cover the separation, or to turn a radian if that is longer, s.
         vertical_separation: zero where heights are ignored, m.
         declared_error: the bound on position errors for which the look-ahead already allows, m.
     """
@@ -23,7 +23,7 @@ class Scales:
         limits = config.limits if vehicle is None else config.limits_of(vehicle)
         self.separation = config.separation if vehicle is None else config.separation_of(vehicle)
         self.speed = limits.max_speed
-        self.beat = max(self.separation / limits.max_speed, 1 / limits.turn_rate)
+        self.time_scale = max(self.separation / limits.max_speed, 1 / limits.turn_rate)
         self._turning_away = TURN_AWAY / limits.turn_rate
         self.vertical_separation = config.vertical_separation or 0.0
         self.declared_error = config.uncertainty.position_error

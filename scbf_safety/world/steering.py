@@ -7,7 +7,7 @@ import math
 from collections import deque
 
 from scbf_safety.settings.config import Settings
-from scbf_safety.world.response import WINDOW, Response, ResponseFit
+from scbf_safety.world.response import WINDOW, LearntResponse, ResponseFit
 
 _DEAD_BAND = 0.25  # a planner's command below this may only be holding the vehicle against the wind
 _GENTLEST = 0.03  # and any command below this is lost in the autopilot
@@ -33,7 +33,7 @@ _VARIED = 0.005  # and the least that a constant turn must leave
 _WEAK, _VERY_WEAK = 0.8, 0.6  # gains that are planned with, and named. Honest hulls hold 0.9.
 _LATE, _VERY_LATE = 0.15, 0.6  # delay and lag beyond those declared, likewise
 _GAIN_STEP = 0.1  # the relative change of the gain that is worth new plans
-_DECLARED = Response()
+_DECLARED = LearntResponse()
 
 
 class SteeringWatch:
@@ -170,7 +170,7 @@ class SteeringWatch:
             self.response = _DECLARED
             self._fit.forget()
 
-    def _planned(self, fit: Response) -> Response:
+    def _planned(self, fit: LearntResponse) -> LearntResponse:
         """A fit, with what is near enough to the declared or the present response left as it is."""
         gain = fit.gain if abs(fit.gain) < _WEAK else math.copysign(1.0, fit.gain)
         if abs(gain) < 1 and abs(gain - self.response.gain) < _GAIN_STEP * abs(gain):

@@ -11,7 +11,7 @@ from scbf_safety.settings.config import Settings
 from scbf_safety.world.motion import manoeuvred
 from scbf_safety.world.rows import ObstacleRows
 from scbf_safety.world.scales import Scales
-from scbf_safety.world.tracking.body import Anchor, Body
+from scbf_safety.world.tracking.body import Anchor, TrackedBody
 from scbf_safety.world.tracking.tracker import Tracker
 from scbf_safety.world.vehicle import Vehicle
 
@@ -24,9 +24,9 @@ class Tracks:
     ) -> None:
         self.settings, self._vehicles, self._incidents = settings, vehicles, incidents
         self._tracker = Tracker(Scales(settings), vehicles.values(), incidents)
-        self.waters = self._tracker.waters
+        self.statistics = self._tracker.statistics
         self._room = MAX_OBSTACLES - 2 * len(vehicles)  # each may be in two places
-        self._present: list[Body] = []
+        self._present: list[TrackedBody] = []
 
     def reconfigure(self, settings: Settings) -> None:
         """Take new margins and timeouts."""
@@ -71,7 +71,8 @@ class Tracks:
         """Add the bodies of the last `advance` to `rows`, as they should be by now."""
         settings, scales = self.settings, self._tracker.scales
         default_radius, fresh = scales.default_radius, scales.source_timeout
-        forecasts, duration = grow and settings.filter.method == "predictive", self.waters.duration
+        forecasts = grow and settings.filter.method == "predictive"
+        duration = self.statistics.duration
         for body in self._present:
             (time, position, velocity), track = body.state(), body.track
             acceleration, radius = track.acceleration, track.safety_radius or default_radius
@@ -99,7 +100,7 @@ class Tracks:
             if scales.vertical_separation:
                 rows.place_at(body.height.at(now), body.height.climb)
 
-    def _update(self, now: float, time: float, track: Track) -> Body:
+    def _update(self, now: float, time: float, track: Track) -> TrackedBody:
         tracker = self._tracker
         if not track.id:
             raise UnusableError("no id", "it has no id (child_frame_id, in an Odometry)")

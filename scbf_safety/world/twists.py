@@ -16,7 +16,7 @@ _FRAME_LEGS_IF_WRONG = 20  # the positions stand in, and a vehicle that spins fi
 _WRONG = 0.35  # of a leg: more than a rough compass and a log in a tideway explain
 _WRONG_LEGS = 5  # in a row; a receiver's wander does not last that long
 _SMOOTH = 0.02  # of the speed: the noise that is left on a smoothed velocity, about 1° of course
-_LONGEST_MEMORY = 0.5  # beats
+_LONGEST_MEMORY = 0.5  # time scales
 _SHORTEST_MEMORY = 0.5  # s, for a velocity from positions: receivers give 2 to 10 a second
 _SAME_INSTANT = 1e-3  # s
 
@@ -63,7 +63,7 @@ class Twists:
             velocity = self._shown * forward
         elif self._noise.variance and velocity and dt > 0:
             gain = 2 * (_SMOOTH * scales.speed) ** 2 / self._noise.variance
-            gain = max(gain, dt / (_LONGEST_MEMORY * scales.beat))
+            gain = max(gain, dt / (_LONGEST_MEMORY * scales.time_scale))
             self._smooth += min(gain, 1.0) * (stated - self._smooth)
             velocity = self._smooth * forward
         else:

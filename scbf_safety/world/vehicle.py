@@ -28,7 +28,7 @@ class Vehicle:
     """
 
     def __init__(self, name: str, topic: str, settings: Settings, incidents: Incidents) -> None:
-        self.id, self.rival_id = name, f"{name}?"
+        self.id, self.alternative_id = name, f"{name}?"
         self.topic = topic
         self.motion: Motion | None = None
         self.time = self.arrival = -math.inf
@@ -107,9 +107,9 @@ class Vehicle:
         """Whether its odometry is fresh."""
         return now - self.time <= self.scales.source_timeout
 
-    def rival(self) -> complex | None:
+    def alternative(self) -> complex | None:
         """The way to another place where its odometry has lately put it."""
-        way = self.fixes.rival
+        way = self.fixes.alternative
         return way * cmath.rect(1.0, self.origin[2]) if way and self.origin else way
 
     def measured_at(self, now: float, drift: complex) -> Motion:

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from scbf_safety.inputs.messages import read_stamp
 from scbf_safety.msg import FilterStatus, ObstacleTrack, ObstacleTrackArray
-from scbf_safety.ros.shared.clock import Timeline
+from scbf_safety.ros.shared.clock import NodeClock
 from test.ros.harness import Boat
 
 START = 1.7e9
@@ -35,7 +35,7 @@ class Computer:
 
     def __init__(self):
         self.uptime, self.lead, self.delay = 0.0, START, 0.0
-        self.timeline = Timeline(self, lambda: self.uptime)
+        self.timeline = NodeClock(self, lambda: self.uptime)
         self.timeline.now()
 
     def now(self):
@@ -62,7 +62,7 @@ def test_time_runs_evenly_and_stamps_follow_the_clock(events):
         assert now == pytest.approx(START + computer.uptime, abs=1e-4)
         assert computer.timeline.stamp_of(now) == pytest.approx(reading, abs=1e-4)
         for live in (True, False):
-            assert computer.timeline.time_of(reading + 1e-3, now, live) == pytest.approx(
+            assert computer.timeline.restamp(reading + 1e-3, now, live) == pytest.approx(
                 now, abs=0.01
             )
 
@@ -80,9 +80,9 @@ def test_stamps_of_the_clock_as_it_was_keep_their_meaning(step):
     computer = Computer()
     computer.after(5, step)
     now, timeline = computer.after(1), computer.timeline
-    assert timeline.time_of(START + 6, now, live=True) == now  # a computer that has not stepped
-    assert timeline.time_of(START + 2, now, live=False) == START + 2  # a track that is repeated
-    assert timeline.time_of(0.0, now, live=True) == 0.0
+    assert timeline.restamp(START + 6, now, live=True) == now  # a computer that has not stepped
+    assert timeline.restamp(START + 2, now, live=False) == START + 2  # a track that is repeated
+    assert timeline.restamp(0.0, now, live=True) == 0.0
     assert f"set by {step:+.3f} s" in timeline.faults(now)[0].message
 
 
@@ -90,7 +90,7 @@ def test_simulated_time_is_taken_as_it_comes():
     computer = Computer()
     computer.ros_time_is_active = True
     assert computer.after(0, step=7 - START) == 7
-    assert computer.timeline.time_of(6.0, 7.0, live=True) == 6
+    assert computer.timeline.restamp(6.0, 7.0, live=True) == 6
 
 
 def test_a_boat_loiters_on_and_remembers_an_obstacle(

@@ -7,7 +7,7 @@ from visualization_msgs.msg import MarkerArray
 
 from scbf_safety import Fleet, Level
 from scbf_safety.msg import ObstacleTrack, ObstacleTrackArray
-from scbf_safety.ros.filter_node.publishers import Outputs
+from scbf_safety.ros.filter_node.publishers import Publishers
 from test.ros.harness import Boat, level, twist
 from test.ros.test_lockstep import send_tick
 
@@ -69,7 +69,7 @@ def test_while_the_fault_lasts_no_command_leaves_but_a_stop(probe, start_filter,
 
 def test_a_fault_in_an_explanation_stops_no_command(probe, start_filter, plant):
     start_filter(agents=None, source_timeout=300)
-    plant(Outputs, "explain", times=10**6)
+    plant(Publishers, "explain", times=10**6)
     faults, boat = probe.faults(), Boat(probe, "")
     probe.hear("safety_filter/markers", MarkerArray)
     assert "goes on after ZeroDivisionError" in reported(probe, faults)

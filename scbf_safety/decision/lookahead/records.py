@@ -14,7 +14,7 @@ DRAFT, BEST = -1, -2
 NOT_SHARED = -1  # the `Path.rank` of a body whose plan did not come from another filter
 
 
-class Settings(Record):
+class StepConfig(Record):
     """The configuration, and what holds for every agent in this step."""
 
     elapsed: float  # s since the last step
@@ -84,7 +84,7 @@ class Stretch(Record):
 class Scene(NamedTuple):
     """One step's tables. Line i of each belongs to body i, and the agents come first."""
 
-    settings: Settings
+    settings: StepConfig
     bodies: Table[Body]
     states: Table[AgentState]  # one for each agent
     plans: Table[Plan]  # one for each agent, then BEST and DRAFT
@@ -92,4 +92,4 @@ class Scene(NamedTuple):
     shore: Table[Stretch]
 
 
-SETTINGS, PLAN, PATH, STRETCH = layout(Settings), layout(Plan), layout(Path), layout(Stretch)
+SETTINGS, PLAN, PATH, STRETCH = layout(StepConfig), layout(Plan), layout(Path), layout(Stretch)

@@ -2,7 +2,7 @@
 
 import math
 
-from scbf_safety.decision.lookahead.records import Settings
+from scbf_safety.decision.lookahead.records import StepConfig
 from scbf_safety.decision.lookahead.state import Sizes, Throttle
 from scbf_safety.kernels.geometry import TURN_AWAY, norm
 from scbf_safety.kernels.jit import kernel
@@ -38,7 +38,7 @@ _SHORE_BUFFER_TURN_RADII, _SHORE_BUFFER_MARGINS, _SHORE_BUFFER_ERRORS = 0.25, 0.
 
 
 @kernel
-def update_sizes(sizes: Sizes, body: Body, throttle: Throttle, settings: Settings) -> None:
+def update_sizes(sizes: Sizes, body: Body, throttle: Throttle, settings: StepConfig) -> None:
     """Set the sizes that follow from this agent's limits and present speed."""
     radian_time = 1 / body.max_turn_rate
     delay = body.latency + body.turn_lag + settings.tick
@@ -74,7 +74,7 @@ def update_sizes(sizes: Sizes, body: Body, throttle: Throttle, settings: Setting
 
 
 @kernel
-def alert_horizon(settings: Settings) -> float:
+def alert_horizon(settings: StepConfig) -> float:
     """How many time scales ahead a conflict starts a detour."""
     return _EARLY_ALERT if settings.starboard else _ALERT
 
@@ -93,6 +93,6 @@ def time_scale(sizes: Sizes, limit: float) -> float:
 
 
 @kernel
-def buffer(limit: float, settings: Settings) -> float:
+def buffer(limit: float, settings: StepConfig) -> float:
     """The unit of hysteresis, m. Noise must not carry a prediction across it."""
     return _BUFFER_SHARE * limit + _BUFFER_ERRORS * settings.position_error

@@ -67,7 +67,7 @@ class Water(Record):
     at_rest: bool  # it lies so still that no turn can take it to the shore
 
 
-class Decision(Record):
+class Commitment(Record):
     """Whether the agent is on a detour, and since when. Written by `decide/transitions.py`."""
 
     on_detour: bool
@@ -93,7 +93,7 @@ class AgentState(Record):
     throttle: Throttle
     sizes: Sizes
     water: Water
-    decision: Decision
+    decision: Commitment
 
 
 AGENT_STATE = layout(AgentState)

@@ -5,7 +5,7 @@ import math
 from typing import NamedTuple
 
 from scbf_safety.files.projection import on_earth
-from scbf_safety.inputs.gnss.origin import Chart
+from scbf_safety.inputs.gnss.origin import GeoOrigin
 from scbf_safety.inputs.gnss.wake import Wake
 from scbf_safety.model.checks import LARGEST, not_finite
 from scbf_safety.model.diagnostics import Level, UnusableError
@@ -39,7 +39,7 @@ class Fix(NamedTuple):
             raise UnusableError("not finite", "its latitude and longitude are not on Earth")
 
 
-class _Turning:
+class _Direction:
     """A direction that is told now and then, and the rate at which it turns."""
 
     def __init__(self, memory: float) -> None:
@@ -68,8 +68,8 @@ class Navigator:
         self.settings = settings
         self._limits = limits = settings.filter.limits_of(name)
         self._wake = Wake(limits)
-        self._heading = _Turning(_SMOOTHING / limits.turn_rate)
-        self._course = _Turning(_SMOOTHING / limits.turn_rate)
+        self._heading = _Direction(_SMOOTHING / limits.turn_rate)
+        self._course = _Direction(_SMOOTHING / limits.turn_rate)
         self._tilt = Transform()
         self._velocity, self._velocity_time = (0.0, 0.0, 0.0), -math.inf
         self._last_yaw, self._last_time = 0.0, -math.inf
@@ -91,13 +91,13 @@ class Navigator:
         if math.hypot(east, north) >= self._limits.min_speed / 4:
             self._course.tell(time, math.atan2(north, east), self.settings.source_timeout)
 
-    def odometry(self, time: float, fix: Fix, chart: Chart, frame: str) -> Odometry | None:
+    def odometry(self, time: float, fix: Fix, geo_origin: GeoOrigin, frame: str) -> Odometry | None:
         """None for a fix that was heard before, and for a first one with no velocity beside it."""
         interval, self._last_time = time - self._last_time, time
         if abs(interval) < _SAME_FIX:
             return None
         timeout = self.settings.source_timeout
-        position, turn = chart.place(fix.latitude, fix.longitude)
+        position, turn = geo_origin.place(fix.latitude, fix.longitude)
         oriented = abs(time - self._heading.time) <= timeout
         yaw = self._heading.at(time) + cmath.phase(turn) if oriented else math.nan
         motion = self._wake.add(time, position, yaw)

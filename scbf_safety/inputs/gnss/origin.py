@@ -4,7 +4,7 @@ from scbf_safety.files.projection import LocalPlane
 from scbf_safety.settings.config import Settings
 
 
-class Chart:
+class GeoOrigin:
     """`origin` is the latitude and longitude of x = 0, y = 0: `geo_origin`, or the first fix."""
 
     def __init__(self, settings: Settings) -> None:

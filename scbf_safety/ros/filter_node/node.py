@@ -20,13 +20,13 @@ from scbf_safety.fleet.fleet import Fleet
 from scbf_safety.model.diagnostics import Diagnostic
 from scbf_safety.names import NODE_NAME
 from scbf_safety.ros.filter_node.graph import GraphWatch
-from scbf_safety.ros.filter_node.own_ship import Whereabouts
+from scbf_safety.ros.filter_node.own_ship import OwnShipPublishers
 from scbf_safety.ros.filter_node.pacing import Pacing
-from scbf_safety.ros.filter_node.publishers import Outputs
-from scbf_safety.ros.filter_node.subscriptions import Inputs
+from scbf_safety.ros.filter_node.publishers import Publishers
+from scbf_safety.ros.filter_node.subscriptions import Subscriptions
 from scbf_safety.ros.filter_node.transforms import Tf2
 from scbf_safety.ros.processes import READY
-from scbf_safety.ros.shared.clock import Timeline
+from scbf_safety.ros.shared.clock import NodeClock
 from scbf_safety.ros.shared.health import Health, logging_to
 from scbf_safety.ros.shared.parameters import NODE_OPTIONS, FilterParameters
 from scbf_safety.ros.shared.recovery import RecoveringNode
@@ -123,8 +123,8 @@ class FilterNode(RecoveringNode, LifecycleNode):
         settings, wiring = self._given.settings(), self._wiring
         check_topic_names(settings)
         self._lockstep = bool(self._given.value("lockstep"))
-        self._timeline = Timeline(self.get_clock())
-        transforms = Tf2(self, self._timeline, wiring)
+        self._node_clock = NodeClock(self.get_clock())
+        transforms = Tf2(self, self._node_clock, wiring)
         self._fleet = Fleet(settings, transforms=transforms, name_of=cache(partial(remapped, self)))
         self._pacing = Pacing(settings.filter.period)
         self._graph = GraphWatch(self, settings)
@@ -132,9 +132,9 @@ class FilterNode(RecoveringNode, LifecycleNode):
         self._step_faults = []
         self._graph_faults: list[Diagnostic] = []
         self._health = Health(self, self._counters, wiring)
-        self._outputs = Outputs(self, settings.fleet, self._lockstep, wiring)
-        self._whereabouts = Whereabouts(self, self._fleet, wiring)
-        self._inputs = Inputs(self, self._fleet, self._timeline, wiring)
+        self._outputs = Publishers(self, settings.fleet, self._lockstep, wiring)
+        self._own_ship = OwnShipPublishers(self, self._fleet, wiring)
+        self._inputs = Subscriptions(self, self._fleet, self._node_clock, wiring)
         (self._inputs.run_in_lockstep if self._lockstep else self._inputs.run_live)(self._step)
         service = self.create_service(SetBool, "~/enable", self._on_enable)
         wiring.callback(self.destroy_service, service)
@@ -145,15 +145,15 @@ class FilterNode(RecoveringNode, LifecycleNode):
             return
         started = time.perf_counter()
         step = self._fleet.step(now)
-        stamp = self._timeline.stamp_of(step.time)
+        stamp = self._node_clock.stamp_of(step.time)
         self._outputs.command(step.commands, stamp, self._inputs.frames)
         with self.recovering(afresh=False):  # a fault in a picture for RViz must stop no command
-            self._whereabouts.tell(step, stamp)
+            self._own_ship.tell(step, stamp)
             self._outputs.explain(step, stamp, self._fleet.settings.filter)
         duration = 0.0 if self._lockstep else time.perf_counter() - started
         self._obstacles = len(step.obstacles.ids)
         self._step_faults = step.diagnostics
-        self._step_faults += self._pacing.note(now, duration) + self._timeline.faults(now)
+        self._step_faults += self._pacing.note(now, duration) + self._node_clock.faults(now)
         self.report()
 
     def _watch(self) -> None:

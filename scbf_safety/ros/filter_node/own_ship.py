@@ -17,7 +17,7 @@ from scbf_safety.ros.shared.topics import own_ship_topic
 from scbf_safety.ros.shared.wire import pack_odometry
 
 
-class Whereabouts:
+class OwnShipPublishers:
     """The publishers, which last until `lifetime` closes. Without sensors there are none."""
 
     def __init__(self, node: Node, fleet: Fleet, lifetime: ExitStack) -> None:

@@ -23,7 +23,7 @@ from scbf_safety.settings.config import FleetConfig
 _REDRAW = 0.09  # s: ten pictures a second, however fast the steps come
 
 
-class Outputs:
+class Publishers:
     """The filter's publishers, which last until `lifetime` closes."""
 
     def __init__(self, node: Node, fleet: FleetConfig, lockstep: bool, lifetime: ExitStack) -> None:

@@ -19,7 +19,7 @@ from scbf_safety.ros.filter_node.deferral import Deferral
 from scbf_safety.ros.filter_node.lockstep import Tick
 from scbf_safety.ros.filter_node.sensor_topics import SensorTopics
 from scbf_safety.ros.shared import qos
-from scbf_safety.ros.shared.clock import Timeline
+from scbf_safety.ros.shared.clock import NodeClock
 from scbf_safety.ros.shared.recovery import RecoveringNode
 from scbf_safety.ros.shared.topics import CLOCK_TOPIC
 from scbf_safety.ros.shared.wire import Commands, unpack_odometry, unpack_route
@@ -36,39 +36,39 @@ class _Input(NamedTuple):
     raw: bool = False
 
 
-class Inputs:
+class Subscriptions:
     """The filter's subscriptions, which last until `lifetime` closes.
 
     `frames` holds the frame that each agent's planner names in its commands.
     """
 
     def __init__(
-        self, node: RecoveringNode, fleet: Fleet, timeline: Timeline, lifetime: ExitStack
+        self, node: RecoveringNode, fleet: Fleet, clock: NodeClock, lifetime: ExitStack
     ) -> None:
         self.frames: dict[str, str] = {}
         self._node, self._fleet, self._lifetime = node, fleet, lifetime
-        self._timeline = timeline
+        self._node_clock = clock
         self._commands = Commands(fleet.settings.fleet.enable_stamped_cmd_vel)
 
     def run_live(self, step: Callable[[float], None]) -> None:
         """Step when every active agent has a new nominal command, or a period has passed."""
-        node, timeline, period = self._node, self._timeline, self._fleet.settings.filter.period
+        node, clock, period = self._node, self._node_clock, self._fleet.settings.filter.period
         deferral = Deferral(period)
 
         # A clock at zero is simulated time that has not begun: nothing would ever time out on it.
         def on_message(take: Callable[[float, Any], bool | None], message: Any) -> None:
-            if (now := timeline.now()) and take(now, message):
+            if (now := clock.now()) and take(now, message):
                 step(now)
-                deadlines[timeline.is_simulated].reset()
+                deadlines[clock.is_simulated].reset()
                 deferral.stepped()
 
         def on_deadline(simulated: bool) -> None:
-            if simulated == timeline.is_simulated and (now := timeline.now()):
+            if simulated == clock.is_simulated and (now := clock.now()):
                 step(now)
                 deferral.stepped()
 
         def on_sensor(sensor: Sensor, message: Any) -> None:
-            if sensor.parameter == "lidar_topics" and not timeline.is_simulated:
+            if sensor.parameter == "lidar_topics" and not clock.is_simulated:
                 deferral.offer(sensor, partial(self._sense, sensor.topic, message))
             else:
                 self._sense(sensor.topic, message)
@@ -151,12 +151,12 @@ class Inputs:
 
     def _odometry(self, vehicle: str, now: float, data: bytes) -> None:
         report, body = unpack_odometry(data)
-        self._fleet.odometry(vehicle, now, self._timeline.odometry(report, now), body)
+        self._fleet.odometry(vehicle, now, self._node_clock.odometry(report, now), body)
 
     def _sense(self, topic: str, message: Any) -> None:
-        if now := self._timeline.now():
+        if now := self._node_clock.now():
             if stamp := stamp_in(message):
-                stamp = self._timeline.time_of(stamp, now, live=True)
+                stamp = self._node_clock.restamp(stamp, now, live=True)
             self._fleet.sense(topic, now, message, stamp)
 
     def _nominal(self, agent: str, now: float, data: bytes) -> bool:
@@ -165,19 +165,19 @@ class Inputs:
 
     def _route(self, agent: str, now: float, data: bytes) -> None:
         stamp, frame, points = unpack_route(data)
-        time = self._timeline.time_of(stamp, now, live=False)
+        time = self._node_clock.restamp(stamp, now, live=False)
         self._fleet.route(agent, now, frame, points, time)
 
     def _tracks(self, now: float, message: ObstacleTrackArray) -> None:
-        tracks = self._timeline.tracks(read_tracks(message), now)
+        tracks = self._node_clock.tracks(read_tracks(message), now)
         self._fleet.tracks(now, message.header.frame_id, tracks)
 
     def _obstacle(self, now: float, data: bytes) -> None:
         report, name = unpack_odometry(data)
-        self._fleet.obstacle_odometry(name, now, self._timeline.odometry(report, now))
+        self._fleet.obstacle_odometry(name, now, self._node_clock.odometry(report, now))
 
     def _plan(self, now: float, message: Plan) -> None:
         stamp, frame, path = read_plan(message)
-        time = self._timeline.time_of(stamp, now, live=True)
+        time = self._node_clock.restamp(stamp, now, live=True)
         path[:, :1] += time - stamp
         self._fleet.plan(message.id, now, time, frame, path)

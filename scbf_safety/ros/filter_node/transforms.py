@@ -12,7 +12,7 @@ from scbf_safety.inputs.sensor_messages import read_transform
 from scbf_safety.inputs.tf.tree import NoTransformError
 from scbf_safety.model.transform import Transform
 from scbf_safety.model.units import NANOSECONDS
-from scbf_safety.ros.shared.clock import Timeline
+from scbf_safety.ros.shared.clock import NodeClock
 
 try:
     import tf2_ros
@@ -23,29 +23,29 @@ _POSTDATED = 5.0  # s by which a transform may be stamped ahead; localisers use 
 
 
 class Tf2:
-    """`Transforms` on the node's timeline.
+    """`Transforms` on the node's clock.
 
     It listens from the first question on. A busy /tf costs more than the filter does, and a fleet
     that keeps to one frame never asks.
     """
 
-    def __init__(self, node: Node, timeline: Timeline, lifetime: ExitStack) -> None:
-        self._node, self._timeline, self._lifetime = node, timeline, lifetime
+    def __init__(self, node: Node, clock: NodeClock, lifetime: ExitStack) -> None:
+        self._node, self._node_clock, self._lifetime = node, clock, lifetime
         self._buffer: Any = None
 
     def latest(self, target: str, source: str) -> tuple[Transform, float]:
-        found, now = self._look_up(target, source, Time()), self._timeline.now()
+        found, now = self._look_up(target, source, Time()), self._node_clock.now()
         if not (stamp := read_stamp(found.header.stamp)):
             return read_transform(found), math.inf
-        time = self._timeline.time_of(stamp, now, live=True)
-        if (lead := stamp - self._timeline.stamp_of(now)) > _POSTDATED:
+        time = self._node_clock.restamp(stamp, now, live=True)
+        if (lead := stamp - self._node_clock.stamp_of(now)) > _POSTDATED:
             self.clear()  # the clock was set back, and tf2 would refuse all news as too old
             if time - now > _POSTDATED:
                 raise NoTransformError(f"tf is stamped {lead:.0f} s ahead of the filter's clock")
         return read_transform(found), time
 
     def at(self, target: str, source: str, time: float) -> Transform:
-        stamp = max(round(self._timeline.stamp_of(time) * NANOSECONDS), 1)  # zero is the newest
+        stamp = max(round(self._node_clock.stamp_of(time) * NANOSECONDS), 1)  # zero is the newest
         return read_transform(self._look_up(target, source, Time(nanoseconds=stamp)))
 
     def clear(self) -> None:

@@ -20,7 +20,7 @@ if hasattr(time, "CLOCK_BOOTTIME"):
     _STEADY = partial(time.clock_gettime, time.CLOCK_BOOTTIME)
 
 
-class Timeline:
+class NodeClock:
     """The ROS clock less all its steps, and the way from stamps to that time and back.
 
     So a step times nothing out, holds nothing up, and costs no track or plan. Simulated time is
@@ -60,7 +60,7 @@ class Timeline:
         """What the clock reads at a time of ours."""
         return time + self._shift
 
-    def time_of(self, stamp: float, now: float, live: bool) -> float:
+    def restamp(self, stamp: float, now: float, live: bool) -> float:
         """Our time for a stamp, which may be of the clock as it was before its last step.
 
         A `live` source reports the present, so the reading nearer to now is right, even if its
@@ -76,14 +76,14 @@ class Timeline:
 
     def odometry(self, report: Odometry, now: float) -> Odometry:
         """The report, stamped with our time."""
-        time = self.time_of(report.stamp, now, live=True)
+        time = self.restamp(report.stamp, now, live=True)
         return report if time == report.stamp else report._replace(stamp=time)
 
     def tracks(self, tracks: list[Track], now: float) -> list[Track]:
         """The tracks, stamped with our time."""
         if self._shift == self._shift_before:
             return tracks
-        return [each._replace(stamp=self.time_of(each.stamp, now, live=False)) for each in tracks]
+        return [each._replace(stamp=self.restamp(each.stamp, now, live=False)) for each in tracks]
 
     def faults(self, now: float) -> list[Diagnostic]:
         """The last step, while it is recent."""

@@ -18,7 +18,7 @@ _NOT_OF_INPUTS = {
 
 @dataclass(frozen=True)
 class HeardDecision:
-    """The fields of `sim.record.Decision`."""
+    """The fields of `sim.record.DecisionRecord`."""
 
     ids: list[str]
     agent_status: list[int]

@@ -39,7 +39,7 @@ class Passage:
         return self.start + self.velocity * self.duration
 
 
-class Waters:
+class TrafficArea:
     """The reports about `origin`, and the legs between them by which runs are scored.
 
     Attributes:
@@ -100,13 +100,13 @@ class Waters:
         return np.asarray(first + np.flatnonzero(self.starts[first:last] <= until))
 
 
-def read_waters(
+def read_area(
     log: AisLog,
     origin: tuple[float, float] | None,
     reach: float,
     radius: float,
     tick: Callable[[], object] = lambda: None,
-) -> Waters:
+) -> TrafficArea:
     """All within `reach` of the origin, or of the busiest place. Each vessel gets `radius`."""
 
     def reports() -> Iterator[AisReport]:
@@ -124,13 +124,13 @@ def read_waters(
         raise InputError(f"{log.path} has no vessel {where}; `scbf tracks` shows what it covers")
     if len(near) > MAX_REPORTS:
         raise InputError(f"{log.path} has over {MAX_REPORTS:,} reports {where}; shorten --range")
-    waters = Waters(log, origin, near)
-    if not waters.under_way.size:
+    area = TrafficArea(log, origin, near)
+    if not area.under_way.size:
         raise InputError(
             f"{log.path} holds no encounter: no vessel {where} moves faster than "
             f"{UNDER_WAY:g} m/s between two reports that are at most {MAX_GAP:g} s apart"
         )
-    return waters
+    return area
 
 
 def _busiest_place(reports: Iterable[AisReport]) -> tuple[float, float]:

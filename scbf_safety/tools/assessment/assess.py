@@ -9,13 +9,13 @@ from typing import Any
 from scbf_safety.decision.filter.safety_filter import SafetyFilter
 from scbf_safety.errors import ConfigError
 from scbf_safety.tools.assessment import results
-from scbf_safety.tools.assessment.area import Waters
+from scbf_safety.tools.assessment.area import TrafficArea
 from scbf_safety.tools.assessment.encounters import Encounters
 from scbf_safety.tools.assessment.figures import figures_of, worst
 from scbf_safety.tools.assessment.findings import assumptions
 from scbf_safety.tools.assessment.page import render_page
 from scbf_safety.tools.assessment.trial import Trials
-from scbf_safety.tools.assessment.vehicle import Vehicle
+from scbf_safety.tools.assessment.vehicle import AssessedVehicle
 from scbf_safety.tools.assessment.workers import Workers
 
 
@@ -32,14 +32,18 @@ class Series:
 
 
 def assess(
-    vehicle: Vehicle, waters: Waters, series: Series, folder: Path, tick: Callable[[], object]
+    vehicle: AssessedVehicle,
+    area: TrafficArea,
+    series: Series,
+    folder: Path,
+    tick: Callable[[], object],
 ) -> dict[str, Any]:
     """Write the results and return their summary. `tick` counts encounters, then reports."""
-    if any(each.id == vehicle.id for each in waters.legs):
-        raise ConfigError(f"the agent's id {vehicle.id} is a vessel of {waters.log.path} too")
-    source = Encounters(vehicle, waters, series.seed)
+    if any(each.id == vehicle.id for each in area.legs):
+        raise ConfigError(f"the agent's id {vehicle.id} is a vessel of {area.log.path} too")
+    source = Encounters(vehicle, area, series.seed)
     encounters = [source.draw(number) for number in range(1, series.encounters + 1)]
-    trials = Trials(vehicle, waters, series.report_interval, series.date_order)
+    trials = Trials(vehicle, area, series.report_interval, series.date_order)
     SafetyFilter(vehicle.settings.filter)  # any compiling happens once, and not in each worker
 
     outcomes = []
@@ -56,8 +60,8 @@ def assess(
     (folder / results.WORST).mkdir(exist_ok=True)  # so that no earlier run's reports stay
     summary = {
         "version": results.VERSION,
-        "recording": waters.log.path.name,
-        "geo_origin": waters.origin,
+        "recording": area.log.path.name,
+        "geo_origin": area.origin,
         "agent": vehicle.id,
         "speed": vehicle.speed,
         "safety_radius": vehicle.radius,
@@ -68,11 +72,11 @@ def assess(
         "vessels": len({each.vessel for each in encounters}),
         **figures_of(outcomes),
         "worst": [
-            results.row_of(each, waters.log) | {"report": f"{name}/report.html"}
+            results.row_of(each, area.log) | {"report": f"{name}/report.html"}
             for name, each in shown.items()
         ],
-        "notes": assumptions(vehicle, waters, series.report_interval),
+        "notes": assumptions(vehicle, area, series.report_interval),
     }
-    page = render_page(summary, outcomes, vehicle, waters)
-    results.write_results(folder, summary, (results.row_of(x, waters.log) for x in outcomes), page)
+    page = render_page(summary, outcomes, vehicle, area)
+    results.write_results(folder, summary, (results.row_of(x, area.log) for x in outcomes), page)
     return summary

@@ -13,8 +13,8 @@ import numpy as np
 import shapely
 
 from scbf_safety.errors import InputError
-from scbf_safety.tools.assessment.area import Passage, Waters
-from scbf_safety.tools.assessment.vehicle import Vehicle
+from scbf_safety.tools.assessment.area import Passage, TrafficArea
+from scbf_safety.tools.assessment.vehicle import AssessedVehicle
 
 NEAR = 3.0  # safety radii, within which a pass is near
 _CLEAR = 2.0  # safety radii that are free about the ends, or a run could be lost from its start
@@ -44,25 +44,25 @@ class _UnsuitableError(Exception):
 class Encounters:
     """Each depends on its number and the seed alone, so a longer series extends a shorter."""
 
-    def __init__(self, vehicle: Vehicle, waters: Waters, seed: int) -> None:
-        self._vehicle, self._waters, self._seed = vehicle, waters, seed
+    def __init__(self, vehicle: AssessedVehicle, area: TrafficArea, seed: int) -> None:
+        self._vehicle, self._area, self._seed = vehicle, area, seed
         config, lead = vehicle.settings.filter, vehicle.lead_time
         self._drift = complex(*config.drift)
         self._land = shapely.union_all([shapely.Polygon(zone) for zone in config.keep_out])
         self._water = None if config.keep_in is None else shapely.Polygon(config.keep_in)
         shapely.prepare([self._land, self._water])
 
-        rows = waters.under_way
-        self._from = waters.starts[rows].clip(min=waters.first + lead)
-        self._spans = (waters.ends[rows].clip(max=waters.last - lead) - self._from).clip(min=0)
+        rows = area.under_way
+        self._from = area.starts[rows].clip(min=area.first + lead)
+        self._spans = (area.ends[rows].clip(max=area.last - lead) - self._from).clip(min=0)
         if not self._spans.any():
             raise self._refusal(
                 f"one takes {2 * lead:,.0f} s with a vessel under way at its middle, and the "
-                f"recording lasts {waters.last - waters.first:,.0f} s"
+                f"recording lasts {area.last - area.first:,.0f} s"
             )
         if self._water is not None:  # it may be a pond in a busy sea, which chance would not find
-            ways = waters.velocities * (waters.ends - waters.starts)
-            ends = np.column_stack([waters.positions, waters.positions + ways])[rows]
+            ways = area.velocities * (area.ends - area.starts)
+            ends = np.column_stack([area.positions, area.positions + ways])[rows]
             lines = shapely.linestrings(ends.view(float).reshape(-1, 2, 2))
             self._spans *= shapely.intersects(self._water, lines)
             if not self._spans.any():
@@ -85,9 +85,9 @@ class Encounters:
         raise self._refusal(f"in most of {_TRIES:,} tries {reasons.most_common(1)[0][0]}")
 
     def _propose(self, number: int, conflict: bool, random: np.random.Generator) -> Encounter:
-        waters, vehicle = self._waters, self._vehicle
+        area, vehicle = self._area, self._vehicle
         k = np.searchsorted(self._cumulative, random.uniform(0, self._cumulative[-1]), "right")
-        leg = waters.legs[waters.under_way[k]]
+        leg = area.legs[area.under_way[k]]
         time = round(self._from[k] + random.uniform(0, self._spans[k]) - vehicle.lead_time)
         theirs, ahead = leg.velocity or 0j, time + vehicle.lead_time - leg.time
         place = leg.position + theirs * ahead
@@ -106,15 +106,15 @@ class Encounters:
         return Encounter(number, leg.id, passage, cmath.phase(ours - self._drift), height)
 
     def _check_traffic(self, passage: Passage, conflict: bool) -> None:
-        waters, radius, whole = self._waters, self._vehicle.radius, passage.duration
+        area, radius, whole = self._area, self._vehicle.radius, passage.duration
         end = _ENDS * self._vehicle.lead_time
-        gaps = waters.closest(passage, 0, end), waters.closest(passage, whole - end, whole)
+        gaps = area.closest(passage, 0, end), area.closest(passage, whole - end, whole)
         if min(gaps) < _CLEAR * radius:
             raise _UnsuitableError("the traffic leaves no clear start and goal")
-        if waters.closest_newcomer(passage) < NEAR * radius:
+        if area.closest_newcomer(passage) < NEAR * radius:
             raise _UnsuitableError("a vessel is first reported right beside the vehicle")
         least, most = (0, 1) if conflict else (1, NEAR)
-        if not least <= waters.closest(passage, 0, whole) / radius < most:
+        if not least <= area.closest(passage, 0, whole) / radius < most:
             raise _UnsuitableError("the traffic is too dense for a near pass")
 
     def _check_zones(self, passage: Passage) -> None:
@@ -130,5 +130,5 @@ class Encounters:
 
     def _refusal(self, cause: str) -> InputError:
         return InputError(
-            f"{self._waters.log.path} holds no encounter for {self._vehicle.id}: {cause}"
+            f"{self._area.log.path} holds no encounter for {self._vehicle.id}: {cause}"
         )

@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
-from scbf_safety.tools.assessment.area import Waters
+from scbf_safety.tools.assessment.area import TrafficArea
 from scbf_safety.tools.assessment.figures import CONFIDENCE
 from scbf_safety.tools.assessment.trial import PATIENCE
-from scbf_safety.tools.assessment.vehicle import Vehicle
+from scbf_safety.tools.assessment.vehicle import AssessedVehicle
 
 _ON_BOARD = 10.0  # s between a class A ship's reports, under way on a steady course
 _SPARSE = 3 * _ON_BOARD
@@ -35,9 +35,9 @@ def findings(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
     return found
 
 
-def assumptions(vehicle: Vehicle, waters: Waters, interval: float | None) -> list[str]:
+def assumptions(vehicle: AssessedVehicle, area: TrafficArea, interval: float | None) -> list[str]:
     """What a reader must know to take the figures rightly."""
-    recorded = waters.report_interval
+    recorded = area.report_interval
     if interval:
         hearing = (
             f"The filter heard every vessel each {interval:g} s, on a straight line between "
@@ -51,7 +51,7 @@ def assumptions(vehicle: Vehicle, waters: Waters, interval: float | None) -> lis
         f"Brackets hold {CONFIDENCE:.0%} confidence intervals, for this recording's traffic. "
         "Its vessels never give way.",
         hearing,
-        *waters.log.notes,
+        *area.log.notes,
     ]
     if not vehicle.has_zones:
         notes.append("The configuration has no zones, so routes and detours may cross land.")

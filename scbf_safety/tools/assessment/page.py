@@ -13,11 +13,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from scbf_safety import __version__
-from scbf_safety.tools.assessment.area import Waters
+from scbf_safety.tools.assessment.area import TrafficArea
 from scbf_safety.tools.assessment.encounters import NEAR
 from scbf_safety.tools.assessment.findings import findings, headline
 from scbf_safety.tools.assessment.trial import Outcome
-from scbf_safety.tools.assessment.vehicle import Vehicle
+from scbf_safety.tools.assessment.vehicle import AssessedVehicle
 
 _KEPT, _LOST, _TRAFFIC, _SHORE = "#332288", "#c0392b", "#b9c2cb", "#b08d3c"
 _STYLE: Any = {"svg.fonttype": "none", "svg.hashsalt": "scbf", "font.size": 9}
@@ -26,14 +26,17 @@ _KM = 1000.0
 
 
 def render_page(
-    summary: Mapping[str, Any], outcomes: Sequence[Outcome], vehicle: Vehicle, waters: Waters
+    summary: Mapping[str, Any],
+    outcomes: Sequence[Outcome],
+    vehicle: AssessedVehicle,
+    area: TrafficArea,
 ) -> str:
     """The whole page."""
     template = resources.files(__package__).joinpath("page.html").read_text(encoding="utf-8")
     with matplotlib.rc_context(_STYLE):
         distances, chart = (Figure(figsize=(5, 4.6), layout="constrained") for _ in range(2))
         _draw_distances(distances.subplots(), outcomes)
-        _draw_map(chart.subplots(), outcomes, vehicle, waters)
+        _draw_map(chart.subplots(), outcomes, vehicle, area)
         pictures = {"distances": _svg(distances), "map": _svg(chart)}
     return Template(template).substitute(
         pictures,
@@ -41,12 +44,12 @@ def render_page(
         headline=escape(headline(summary)),
         findings="".join(f"<dt>{k}</dt><dd>{escape(text)}</dd>" for k, text in findings(summary)),
         notes="".join(f"<p>{escape(text)}</p>" for text in summary["notes"]),
-        worst="".join(_row(each, waters.log.names, vehicle) for each in summary["worst"]),
+        worst="".join(_row(each, area.log.names, vehicle) for each in summary["worst"]),
         version=__version__,
     )
 
 
-def _row(run: Mapping[str, Any], names: Mapping[str, str], vehicle: Vehicle) -> str:
+def _row(run: Mapping[str, Any], names: Mapping[str, str], vehicle: AssessedVehicle) -> str:
     vessel, arrival = run["vessel"], run["arrival"]
     cells = (
         run["start"],
@@ -73,7 +76,9 @@ def _draw_distances(axes: Axes, outcomes: Sequence[Outcome]) -> None:
     axes.set_ylim(bottom=0)
 
 
-def _draw_map(axes: Axes, outcomes: Sequence[Outcome], vehicle: Vehicle, waters: Waters) -> None:
+def _draw_map(
+    axes: Axes, outcomes: Sequence[Outcome], vehicle: AssessedVehicle, area: TrafficArea
+) -> None:
     def lines(starts: Any, ends: Any, **style: Any) -> None:
         points = np.column_stack([starts, ends, np.full(len(starts), np.nan)]).ravel() / _KM
         axes.plot(points.real, points.imag, **style)
@@ -82,11 +87,11 @@ def _draw_map(axes: Axes, outcomes: Sequence[Outcome], vehicle: Vehicle, waters:
         passages = [x.encounter.passage for x in outcomes if x.filtered.lost == lost]
         lines([x.start for x in passages], [x.goal for x in passages], color=colour, zorder=3)
     background = {"scalex": False, "scaley": False, "linewidth": 0.6}
-    rows = waters.under_way[:: len(waters.under_way) // _MOST_LEGS + 1]
-    ways = (waters.velocities * (waters.ends - waters.starts))[rows]
+    rows = area.under_way[:: len(area.under_way) // _MOST_LEGS + 1]
+    ways = (area.velocities * (area.ends - area.starts))[rows]
     axes.set(xlabel="East, km", ylabel="North, km")
     axes.set_aspect("equal", adjustable="datalim")
-    lines(waters.positions[rows], waters.positions[rows] + ways, color=_TRAFFIC, **background)
+    lines(area.positions[rows], area.positions[rows] + ways, color=_TRAFFIC, **background)
     config = vehicle.settings.filter
     for zone in (*config.keep_out, *([] if config.keep_in is None else [config.keep_in])):
         corners = np.asarray(zone) @ (1, 1j)

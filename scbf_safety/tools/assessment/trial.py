@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import yaml
 
-from scbf_safety.tools.assessment.area import Waters
+from scbf_safety.tools.assessment.area import TrafficArea
 from scbf_safety.tools.assessment.encounters import Encounter
-from scbf_safety.tools.assessment.vehicle import Vehicle
+from scbf_safety.tools.assessment.vehicle import AssessedVehicle
 from scbf_safety.tools.files.signature import signed
 from scbf_safety.tools.recordings.ais.traffic import RecordedTraffic, span_needed
 from scbf_safety.tools.report.results import Results
@@ -82,38 +82,42 @@ class Trials:
     """Makes the trial of each encounter. The world is as bad as the configuration declares."""
 
     def __init__(
-        self, vehicle: Vehicle, waters: Waters, interval: float | None, date_order: str | None
+        self,
+        vehicle: AssessedVehicle,
+        area: TrafficArea,
+        interval: float | None,
+        date_order: str | None,
     ) -> None:
-        self._vehicle, self._waters = vehicle, waters
-        file = str(waters.log.path.absolute())
+        self._vehicle, self._area = vehicle, area
+        file = str(area.log.path.absolute())
         self._ais: dict[str, Any] = {
             "file": file,
             "date_order": date_order,
             "report_interval": interval,
         }
-        self._ais |= {"columns": list(waters.log.columns)}
+        self._ais |= {"columns": list(area.log.columns)}
         # Wherever a detour takes it, the vehicle hears of fast traffic a lead time ahead.
-        self._range = math.ceil((2 * vehicle.speed + waters.fast_speed) * vehicle.lead_time)
+        self._range = math.ceil((2 * vehicle.speed + area.fast_speed) * vehicle.lead_time)
 
     def of(self, encounter: Encounter) -> Trial:
         """With only the reports that its scenario would read from the file."""
-        passage, waters = encounter.passage, self._waters
+        passage, area = encounter.passage, self._area
         centre = (passage.start + passage.goal) / 2
         document = self._document(encounter, centre)
         earliest, latest = span_needed(self._vehicle.settings, document["duration"])
         sightings = [
             each._replace(time=round(each.time - passage.time, 3))
-            for each in waters.between(passage.time + earliest, passage.time + latest)
+            for each in area.between(passage.time + earliest, passage.time + latest)
             if abs(each.position - centre) <= self._range
         ]
-        named = {each.id for each in sightings} & waters.log.names.keys()
-        return Trial(encounter, document, sightings, {x: waters.log.names[x] for x in named})
+        named = {each.id for each in sightings} & area.log.names.keys()
+        return Trial(encounter, document, sightings, {x: area.log.names[x] for x in named})
 
     def _document(self, encounter: Encounter, centre: complex) -> dict[str, Any]:
         vehicle, passage = self._vehicle, encounter.passage
-        config, start = vehicle.settings.filter, self._waters.log.time_in_words(passage.time)
+        config, start = vehicle.settings.filter, self._area.log.time_in_words(passage.time)
         uncertainty = config.uncertainty
-        vessel = self._waters.log.names.get(encounter.vessel, encounter.vessel)
+        vessel = self._area.log.names.get(encounter.vessel, encounter.vessel)
         agent = {
             "id": vehicle.id,
             "position": _point(passage.start),
@@ -126,7 +130,7 @@ class Trials:
             "version": FORMAT_VERSION,
             "description": f"{vehicle.id} sets out at {start} on a route that meets {vessel}.",
             "duration": math.ceil(PATIENCE * passage.duration),
-            "filter": {**vehicle.parameters, "geo_origin": list(self._waters.origin)},
+            "filter": {**vehicle.parameters, "geo_origin": list(self._area.origin)},
             "agents": [agent],
             "world": {
                 "latency": uncertainty.latency,

@@ -19,7 +19,7 @@ _TURNING_RADII = 6.0  # about a full circle
 
 
 @dataclass(frozen=True)
-class Vehicle:
+class AssessedVehicle:
     """One agent of a configuration, whose dotted `parameters` its scenarios repeat."""
 
     id: str
@@ -47,7 +47,7 @@ class Vehicle:
         return self.settings.filter.keep_in is not None or bool(self.settings.filter.keep_out)
 
 
-def read_vehicle(config: Path, agent: str | None, speed: float | None) -> Vehicle:
+def read_vehicle(config: Path, agent: str | None, speed: float | None) -> AssessedVehicle:
     """By default the configuration's first agent, in the middle of its range of speeds."""
     parameters = _parameters_in(config)
     try:
@@ -66,7 +66,7 @@ def read_vehicle(config: Path, agent: str | None, speed: float | None) -> Vehicl
             f"--speed {speed:g} is outside the limits of {agent}, "
             f"{limits.min_speed:g} to {limits.max_speed:g} m/s"
         )
-    vehicle = Vehicle(agent, speed, settings, parameters)
+    vehicle = AssessedVehicle(agent, speed, settings, parameters)
     if vehicle.has_zones and settings.fleet.geo_origin is None:
         raise ConfigError(f"{config} needs geo_origin, to place its zones in the recording")
     return vehicle

@@ -10,11 +10,11 @@ import yaml
 
 from scbf_safety.settings.building import declared
 from scbf_safety.settings.config import Settings
-from scbf_safety.tools.calibration.estimate import Estimate
+from scbf_safety.tools.calibration.estimate import Finding
 from scbf_safety.tools.calibration.proposal import UNITS
 from scbf_safety.tools.recordings.bags.settings import settings_for_replay
 
-_SEPARATION = Estimate(None, "not in any log: both hulls' reach, and the water between them")
+_SEPARATION = Finding(None, "not in any log: both hulls' reach, and the water between them")
 _PLACEHOLDER = 1.0
 
 
@@ -33,12 +33,12 @@ def partial_settings(path: Path, parameters: Mapping[str, Any]) -> Settings:
     return settings_for_replay(path, {**parameters, **filled})
 
 
-def completed(proposal: Mapping[str, Estimate], given: Mapping[str, Any]) -> dict[str, Any]:
+def completed(proposal: Mapping[str, Finding], given: Mapping[str, Any]) -> dict[str, Any]:
     """The given parameters with the proposed values in place."""
     return {**given, **{name: x.value for name, x in proposal.items() if x.value is not None}}
 
 
-def changed_part(proposal: Mapping[str, Estimate], given: Mapping[str, Any]) -> str:
+def changed_part(proposal: Mapping[str, Finding], given: Mapping[str, Any]) -> str:
     """YAML of every top-level key that the proposal touches, whole, so that it can replace it."""
     entries = dict(proposal)
     if "separation" not in given:
@@ -46,11 +46,11 @@ def changed_part(proposal: Mapping[str, Estimate], given: Mapping[str, Any]) -> 
     touched = {_path(name)[0] for name in entries}
     for name, value in _not_default(given).items():
         if _path(name)[0] in touched:
-            entries.setdefault(name, Estimate(value, ""))
+            entries.setdefault(name, Finding(value, ""))
     return "".join(_lines({_path(name): each for name, each in entries.items()}))
 
 
-def whole_file(proposal: Mapping[str, Estimate], given: Mapping[str, Any]) -> str:
+def whole_file(proposal: Mapping[str, Finding], given: Mapping[str, Any]) -> str:
     """YAML of the whole configuration."""
     touched = {_path(name)[0] for name in proposal}
     rest = {k: v for k, v in _not_default(given).items() if _path(k)[0] not in touched}
@@ -68,7 +68,7 @@ def _path(name: str) -> tuple[str, ...]:
     return (group, rest) if group in ("limits", "uncertainty", "overrides") else (name,)
 
 
-def _lines(entries: Mapping[tuple[str, ...], Estimate]) -> Iterator[str]:
+def _lines(entries: Mapping[tuple[str, ...], Finding]) -> Iterator[str]:
     rows = []
     for key in dict.fromkeys(path[0] for path in entries):
         members = {path: each for path, each in entries.items() if path[0] == key}

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 
-class Estimate(NamedTuple):
+class Finding(NamedTuple):
     """A `value`, or None where the recording cannot show one, and the `basis` of either in words.
 
     A value that is only a `bound` was reached, but nothing showed that it is the vehicle's limit.

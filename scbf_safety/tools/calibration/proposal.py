@@ -4,7 +4,7 @@ import decimal
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from scbf_safety.tools.calibration.estimate import Estimate
+from scbf_safety.tools.calibration.estimate import Finding
 from scbf_safety.tools.calibration.turning import turn_limit
 from scbf_safety.tools.calibration.vehicle import Calibration
 
@@ -24,10 +24,10 @@ _SAFER_LOW = ("limits.turn_rate", "limits.min_speed")
 _DIGITS = 3
 
 
-def propose(vehicles: Sequence[Calibration], given: Mapping[str, Any]) -> dict[str, Estimate]:
+def propose(vehicles: Sequence[Calibration], given: Mapping[str, Any]) -> dict[str, Finding]:
     """By dotted name. Vehicles share their limits, unless `given` has overrides for them."""
     shared = list(vehicles)
-    own: dict[str, Estimate] = {}
+    own: dict[str, Finding] = {}
     for vehicle in vehicles:
         prefix = f"overrides.{vehicle.log.name}."
         if any(prefix + name in given for name in _LIMITS):
@@ -44,10 +44,10 @@ def propose(vehicles: Sequence[Calibration], given: Mapping[str, Any]) -> dict[s
     return found | own
 
 
-def _pooled(name: str, vehicles: Sequence[Calibration]) -> Estimate:
+def _pooled(name: str, vehicles: Sequence[Calibration]) -> Finding:
     """The worst of the vehicles that show a quantity."""
     if not vehicles:
-        return Estimate(None, "every vehicle has limits of its own")
+        return Finding(None, "every vehicle has limits of its own")
     if name == "limits.turn_rate":
         return turn_limit([each.turning for each in vehicles])
     estimates = [each.estimates[name] for each in vehicles]
@@ -56,18 +56,18 @@ def _pooled(name: str, vehicles: Sequence[Calibration]) -> Estimate:
     return worst(shown, key=lambda each: each.value or 0.0, default=estimates[0])
 
 
-def _merged(name: str, shown: Estimate, configured: float | None) -> Estimate:
+def _merged(name: str, shown: Finding, configured: float | None) -> Finding:
     """A log that never tested a configured value has no reason to change it."""
     if shown.value is None:
         if configured is None:
-            return Estimate(None, f"not shown: {shown.basis}")
-        return Estimate(configured, f"as configured; not shown: {shown.basis}")
+            return Finding(None, f"not shown: {shown.basis}")
+        return Finding(configured, f"as configured; not shown: {shown.basis}")
     value = _rounded(shown.value, down=name in _SAFER_LOW)
     if configured is None or configured == value:
         return shown._replace(value=value)
     if shown.bound and (configured < value) == (name == "limits.min_speed"):
-        return Estimate(configured, f"as configured; the log shows {value:g} ({shown.basis})")
-    return Estimate(value, f"{shown.basis}; was {configured:g}")
+        return Finding(configured, f"as configured; the log shows {value:g} ({shown.basis})")
+    return Finding(value, f"{shown.basis}; was {configured:g}")
 
 
 def _rounded(value: float, down: bool) -> float:

@@ -10,7 +10,7 @@ import numpy as np
 
 from scbf_safety.errors import InputError
 from scbf_safety.inputs.gnss.navigator import Navigator
-from scbf_safety.inputs.gnss.origin import Chart
+from scbf_safety.inputs.gnss.origin import GeoOrigin
 from scbf_safety.inputs.messages import read_odometry, read_stamp, read_twist
 from scbf_safety.inputs.ned import enu_odometry
 from scbf_safety.inputs.sensor_messages import (
@@ -26,7 +26,7 @@ from scbf_safety.model.reports import TURN_RATE, Odometry
 from scbf_safety.settings.config import Settings
 from scbf_safety.tools.calibration.logs import Floats, Mask, VehicleLog
 from scbf_safety.tools.recordings.bags import message_types as kinds
-from scbf_safety.tools.recordings.bags.clocks import Timeline
+from scbf_safety.tools.recordings.bags.clocks import BagClock
 from scbf_safety.tools.recordings.bags.discovery import choose_topics
 from scbf_safety.tools.recordings.bags.reader import Bag
 from scbf_safety.tools.recordings.bags.scanning import Channel
@@ -96,16 +96,16 @@ class _Reader:
         self.rows = {channel: array("d") for channel in (*self._vehicles, *self.sent.values())}
         self.channels = [*self.rows, *self._aids]
         reference = max(self._vehicles, key=lambda channel: bag.counts[channel])
-        self.timeline = Timeline(bag, reference, _LONGEST_DELAY)
+        self.timeline = BagClock(bag, reference, _LONGEST_DELAY)
         stamped = (each for each in (*self._vehicles, *self._aids) if each.kind != kinds.COMPASS)
         self._shifts = {each: self.timeline.shift_of(each, _LONGEST_DELAY) for each in stamped}
         self._navigators = {name: Navigator(name, settings) for name in topics.agents}
-        self._chart, self._ned = Chart(settings), settings.sensors.axes == "ned"
+        self._geo_origin, self._ned = GeoOrigin(settings), settings.sensors.axes == "ned"
         self._body_twist = settings.fleet.twist_frame == "body"
 
     def take(self, channel: Channel, received: float, message: Any) -> None:
         """Raises `UnusableError` for a message that the filter would drop."""
-        time = self.timeline.time_of(received)
+        time = self.timeline.arrival(received)
         if (shift := self._shifts.get(channel)) is not None:
             time = read_stamp(message.header.stamp) + shift
         if channel in self._aids:
@@ -133,7 +133,7 @@ class _Reader:
             return enu_odometry(report, not self._body_twist) if self._ned else report
         fix = read_fix(message)
         fix.check()
-        return self._navigators[self._vehicles[channel]].odometry(time, fix, self._chart, "")
+        return self._navigators[self._vehicles[channel]].odometry(time, fix, self._geo_origin, "")
 
 
 def _uprightness(x: float, y: float, z: float, w: float) -> float:

@@ -39,7 +39,7 @@ class Model(NamedTuple):
     starboard: float = math.inf
 
 
-class Response(NamedTuple):
+class FittedResponse(NamedTuple):
     """A fitted `model`, with the turn rates that were `measured` and `fitted` at each `time`.
 
     Attributes:
@@ -58,7 +58,7 @@ class Response(NamedTuple):
     split_error: float
 
 
-def fit_response(log: VehicleLog, steps: int, usable: Mask) -> Response | None:
+def fit_response(log: VehicleLog, steps: int, usable: Mask) -> FittedResponse | None:
     """Over windows of `steps` reports. None if too few of them had a command that varies."""
     first = log.spans(steps, usable & _is_commanded(log))
     if len(first) < _FEWEST_WINDOWS:
@@ -81,7 +81,7 @@ def fit_response(log: VehicleLog, steps: int, usable: Mask) -> Response | None:
     fitted, measured = windows.rates(model), windows.measured
     misfit = (measured - fitted).clip(-windows.hardest, windows.hardest)  # a compass may jump
     covariance = np.linalg.pinv(best.jac.T @ best.jac) * np.mean(misfit**2) * _repeats(misfit)
-    return Response(
+    return FittedResponse(
         model,
         (windows.start + windows.end) / 2,
         measured,

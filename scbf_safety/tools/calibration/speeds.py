@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import find_objects, label, median_filter, uniform_filter1d
 
-from scbf_safety.tools.calibration.estimate import Estimate
+from scbf_safety.tools.calibration.estimate import Finding
 from scbf_safety.tools.calibration.logs import Floats, Mask, VehicleLog
 from scbf_safety.tools.calibration.noise import scatter
 
@@ -28,7 +28,7 @@ class Speeds(NamedTuple):
 
     speed: Floats
     under_way: Mask
-    estimates: dict[str, Estimate]
+    estimates: dict[str, Finding]
     notes: list[str]
 
 
@@ -54,18 +54,18 @@ def measure_speeds(log: VehicleLog, position_noise: float, drift: complex | None
     steps = 2 * width
     first = log.spans(steps, under_way)
     if not len(first):
-        never = Estimate(None, "it was never under way")
+        never = Finding(None, "it was never under way")
         names = ("limits.min_speed", "limits.max_speed", "limits.acceleration")
         return Speeds(speed, np.zeros_like(under_way), dict.fromkeys(names, never), notes)
 
     low, high = float(speed[under_way].min()), float(speed[under_way].max())
     change = abs(speed[first + steps] - speed[first]) / (log.time[first + steps] - log.time[first])
-    acceleration = Estimate(float(change.max()), "the fastest change under way", bound=True)
+    acceleration = Finding(float(change.max()), "the fastest change under way", bound=True)
     if high - low < _STEADY * high:
-        acceleration = Estimate(0.0, "the speed was steady; the limit may be higher", bound=True)
+        acceleration = Finding(0.0, "the speed was steady; the limit may be higher", bound=True)
     estimates = {
-        "limits.min_speed": Estimate(low, "the slowest under way", bound=True),
-        "limits.max_speed": Estimate(high, "the fastest", bound=True),
+        "limits.min_speed": Finding(low, "the slowest under way", bound=True),
+        "limits.max_speed": Finding(high, "the fastest", bound=True),
         "limits.acceleration": acceleration,
     }
     return Speeds(speed, under_way, estimates, notes)

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.ndimage import find_objects, label
 
-from scbf_safety.tools.calibration.estimate import Estimate
+from scbf_safety.tools.calibration.estimate import Finding
 from scbf_safety.tools.calibration.logs import Mask, VehicleLog
-from scbf_safety.tools.calibration.response import Response, fit_response
+from scbf_safety.tools.calibration.response import FittedResponse, fit_response
 
 _TURN = 0.5  # rad over which a rate has to be held; less may be a wave or an overshoot
 _WIDEST_TURN = math.tau  # noise that calls for more can itself wind the heading round
@@ -35,8 +35,8 @@ class Turning(NamedTuple):
     ceiling: float
     angle: float  # through which a rate had to be held, rad; noise widens it
     steps: int  # reports over which a turn rate is measured
-    response: Response | None
-    estimates: dict[str, Estimate]
+    response: FittedResponse | None
+    estimates: dict[str, Finding]
     notes: list[str]
 
 
@@ -75,19 +75,19 @@ def measure_turning(log: VehicleLog, heading_noise: float, under_way: Mask) -> T
     return Turning(held[0], held[1], ceiling, angle, steps, response, delays, notes)
 
 
-def turn_limit(alike: list[Turning]) -> Estimate:
+def turn_limit(alike: list[Turning]) -> Finding:
     """What vehicles of one kind can hold both ways."""
     port, starboard = max(x.port for x in alike), max(x.starboard for x in alike)
     ceiling = min(x.ceiling for x in alike)
     if not port and not starboard:
         if (angle := min(x.angle for x in alike)) > _WIDEST_TURN:
-            return Estimate(None, "the heading is too noisy")
-        return Estimate(None, f"no turn of {math.degrees(angle):.0f}° was held under way")
+            return Finding(None, "the heading is too noisy")
+        return Finding(None, f"no turn of {math.degrees(angle):.0f}° was held under way")
     rate = min(ceiling, *filter(None, (port, starboard)))
     ways = "both ways" if port and starboard else f"to {'port' if port else 'starboard'} only"
     if ceiling < math.inf:
-        return Estimate(rate, f"held {ways}, when asked for more")
-    return Estimate(rate, f"held {ways}; the limit may be higher", bound=True)
+        return Finding(rate, f"held {ways}, when asked for more")
+    return Finding(rate, f"held {ways}; the limit may be higher", bound=True)
 
 
 def _held_rate(log: VehicleLog, side: int, angle: float, usable: Mask) -> float:
@@ -103,7 +103,7 @@ def _held_rate(log: VehicleLog, side: int, angle: float, usable: Mask) -> float:
     return best
 
 
-def _settled_rate(response: Response, side: int, angle: float) -> float:
+def _settled_rate(response: FittedResponse, side: int, angle: float) -> float:
     """The rate at the end of the hardest long turns, by which a hull may have lost much speed."""
     asked, time, rates = side * response.asked, response.time, []
     for (turn,) in find_objects(label(asked > _STEADY * asked.max())[0]):
@@ -114,11 +114,11 @@ def _settled_rate(response: Response, side: int, angle: float) -> float:
     return float(min(rates, default=math.inf))
 
 
-def _unknown(reason: str) -> dict[str, Estimate]:
-    return dict.fromkeys(("uncertainty.latency", "uncertainty.turn_lag"), Estimate(None, reason))
+def _unknown(reason: str) -> dict[str, Finding]:
+    return dict.fromkeys(("uncertainty.latency", "uncertainty.turn_lag"), Finding(None, reason))
 
 
-def _delays(response: Response, interval: float) -> dict[str, Estimate]:
+def _delays(response: FittedResponse, interval: float) -> dict[str, Finding]:
     latency, lag = response.model.latency, response.model.lag
     tolerance = max(_KNOWN * (latency + lag), interval / 2)
     if response.delay_error > tolerance:
@@ -128,8 +128,8 @@ def _delays(response: Response, interval: float) -> dict[str, Estimate]:
     if min(response.split_error, lag) > tolerance:  # a pure delay is the worse of the two
         latency, lag, basis = latency + lag, 0.0, "the fit cannot tell lag from latency"
     return {
-        "uncertainty.latency": Estimate(round(latency, 2), basis),
-        "uncertainty.turn_lag": Estimate(round(lag, 2), basis),
+        "uncertainty.latency": Finding(round(latency, 2), basis),
+        "uncertainty.turn_lag": Finding(round(lag, 2), basis),
     }
 
 

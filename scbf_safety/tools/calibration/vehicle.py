@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scbf_safety.tools.calibration.estimate import Estimate
+from scbf_safety.tools.calibration.estimate import Finding
 from scbf_safety.tools.calibration.logs import VehicleLog
 from scbf_safety.tools.calibration.noise import BOUND, scatter
 from scbf_safety.tools.calibration.speeds import Speeds, measure_speeds
@@ -17,7 +17,7 @@ class Calibration(NamedTuple):
     log: VehicleLog
     speeds: Speeds
     turning: Turning
-    estimates: dict[str, Estimate]
+    estimates: dict[str, Finding]
 
     @property
     def notes(self) -> list[str]:
@@ -35,14 +35,14 @@ def calibrate(log: VehicleLog, drift: complex | None = 0j) -> Calibration:
         **turning.estimates,
         "uncertainty.position_error": _error(log.position, position_noise, digits=2),
         "uncertainty.heading_error": _error(log.heading, heading_noise, digits=3),
-        "period": Estimate(None, "the bag has no turn commands"),
+        "period": Finding(None, "the bag has no turn commands"),
     }
     if len(intervals := np.diff(log.command_time)) and (usual := round(np.median(intervals), 3)):
-        estimates["period"] = Estimate(float(usual), "the usual time between commands")
+        estimates["period"] = Finding(float(usual), "the usual time between commands")
     return Calibration(log, speeds, turning, estimates)
 
 
-def _error(values: np.ndarray, noise: float, digits: int) -> Estimate:
+def _error(values: np.ndarray, noise: float, digits: int) -> Finding:
     if (values == values[0]).all():
-        return Estimate(None, "the value never changed")
-    return Estimate(round(BOUND * noise, digits), "3σ of the scatter; add slow errors", bound=True)
+        return Finding(None, "the value never changed")
+    return Finding(round(BOUND * noise, digits), "3σ of the scatter; add slow errors", bound=True)

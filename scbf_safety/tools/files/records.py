@@ -45,12 +45,12 @@ def read_records(path: Path, meaning: Meaning) -> Iterator[Record | None]:
     """
     with closing(read_pieces(path, _PIECE)) as pieces:
         try:
-            yield from _Stream(path, pieces, meaning).records()
+            yield from _TextWindow(path, pieces, meaning).records()
         except RecursionError as error:
             raise too_deep(path) from error
 
 
-class _Stream:
+class _TextWindow:
     """A window on the text, from which the standard decoder takes one value at a time."""
 
     def __init__(self, path: Path, pieces: Iterator[str], meaning: Meaning) -> None:

@@ -5,13 +5,13 @@ from typing import Any
 
 from scbf_safety.model.status import Status
 from scbf_safety.tools.report.history import History, Onset
-from scbf_safety.tools.sim.record import Scene
+from scbf_safety.tools.sim.record import RunSetup
 
 _MANOEUVRE = 0.25  # limits off a straight line; a plan has a third of that to spare
 _MOSTLY = 0.5  # of all commands: beyond this share the filter steers more than the planner does
 
 
-def advise(scene: Scene, summary: Mapping[str, Any], history: History) -> list[str]:
+def advise(scene: RunSetup, summary: Mapping[str, Any], history: History) -> list[str]:
     """Whole sentences. There are none where the run shows nothing to change."""
     if summary["method"] == "bypassed":
         return ["The filter was off. Run without --bypass to see what it does here."]
@@ -26,12 +26,12 @@ def advise(scene: Scene, summary: Mapping[str, Any], history: History) -> list[s
     return advice or list(_on_progress(scene, summary, history))
 
 
-def _other(scene: Scene, onset: Onset) -> str:
+def _other(scene: RunSetup, onset: Onset) -> str:
     """By its label alone: the first answer has given its id."""
     return scene.names.get(onset.approach.other, onset.approach.other)
 
 
-def _on_loss(scene: Scene, summary: Mapping[str, Any], onset: Onset) -> str:
+def _on_loss(scene: RunSetup, summary: Mapping[str, Any], onset: Onset) -> str:
     agent, other = onset.approach.agent, _other(scene, onset)
     if onset.at_start and onset.known_for < onset.needed:
         return (
@@ -82,7 +82,7 @@ def _on_recorded_loss(summary: Mapping[str, Any], onset: Onset, other: str) -> s
     )
 
 
-def _on_no_way_out(scene: Scene, onset: Onset, other: str) -> str:
+def _on_no_way_out(scene: RunSetup, onset: Onset, other: str) -> str:
     agent = onset.approach.agent
     if onset.status is None:
         return f"{agent} was not being filtered when it met {other}. Restore its inputs first."
@@ -99,7 +99,7 @@ def _on_no_way_out(scene: Scene, onset: Onset, other: str) -> str:
     )
 
 
-def _on_throttle(scene: Scene, onset: Onset) -> Iterator[str]:
+def _on_throttle(scene: RunSetup, onset: Onset) -> Iterator[str]:
     config, agent = scene.config, onset.approach.agent
     limits = config.limits_of(agent)
     unused = not config.adjust_speed and limits.acceleration > 0 and onset.speed < limits.max_speed
@@ -130,13 +130,13 @@ def _on_doubts(summary: Mapping[str, Any], history: History) -> Iterator[str]:
         yield f"Look into {which} at {worst['start']:.1f} s: {worst['message']}."
 
 
-def _on_undeclared(scene: Scene) -> Iterator[str]:
+def _on_undeclared(scene: RunSetup) -> Iterator[str]:
     if scene.undeclared:
         values = ", ".join(f"{name}: {value}" for name, value in scene.undeclared.items())
         yield f"The simulated world is rougher than the filter is told. Set {values}."
 
 
-def _on_limits(scene: Scene, summary: Mapping[str, Any]) -> Iterator[str]:
+def _on_limits(scene: RunSetup, summary: Mapping[str, Any]) -> Iterator[str]:
     breach = summary["first_breach"]
     # A start or a stop is below min_speed in any recording, and does no harm.
     if breach and breach["quantity"] == "speed":
@@ -150,7 +150,7 @@ def _on_limits(scene: Scene, summary: Mapping[str, Any]) -> Iterator[str]:
         yield "The filter ran out of time. Lengthen period, or give it a faster core."
 
 
-def _on_progress(scene: Scene, summary: Mapping[str, Any], history: History) -> Iterator[str]:
+def _on_progress(scene: RunSetup, summary: Mapping[str, Any], history: History) -> Iterator[str]:
     """What matters only once the run is safe."""
     steps = summary["status_steps"]
     if summary["closest"] is None and summary["zones"] is None:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from scbf_safety.decision.filter.result import BARYCENTER_ID, ZONE_ID
 from scbf_safety.tools.report.findings import went_well
 from scbf_safety.tools.report.history import History
-from scbf_safety.tools.sim.record import Scene
+from scbf_safety.tools.sim.record import RunSetup
 
 _MOST_NAMED = 3
 _MOST_WARNINGS = 2  # on the first screen; the notes have the rest
@@ -20,7 +20,7 @@ class Answer(NamedTuple):
     paragraphs: Sequence[str]
 
 
-def answers(scene: Scene, summary: Mapping[str, Any], history: History) -> list[Answer]:
+def answers(scene: RunSetup, summary: Mapping[str, Any], history: History) -> list[Answer]:
     """Whether it was safe, what the filter did and why, and what to change."""
     did = "would the filter have done" if scene.open_loop else "did the filter do"
     return [
@@ -35,12 +35,12 @@ def warnings(summary: Mapping[str, Any]) -> list[str]:
     return [note for note in summary["notes"] if note.startswith("Warning:")][:_MOST_WARNINGS]
 
 
-def cause_name(scene: Scene, cause: str) -> str:
+def cause_name(scene: RunSetup, cause: str) -> str:
     """One of `FilterResult.causes`, as a reader would call it."""
     return NOT_BODIES.get(cause) or scene.name_of(cause)
 
 
-def _safety(scene: Scene, summary: Mapping[str, Any]) -> Iterator[str]:
+def _safety(scene: RunSetup, summary: Mapping[str, Any]) -> Iterator[str]:
     yield "Yes." if went_well(summary) else "No."
     if losses := summary["loss_count"]:
         yield f"Separation was lost {_times(losses)}."
@@ -58,7 +58,7 @@ def _safety(scene: Scene, summary: Mapping[str, Any]) -> Iterator[str]:
         yield f"{zones['agent']} {where} a zone's edge at {zones['time']:.1f} s."
 
 
-def _actions(scene: Scene, summary: Mapping[str, Any], history: History) -> Iterator[str]:
+def _actions(scene: RunSetup, summary: Mapping[str, Any], history: History) -> Iterator[str]:
     commands, would = sum(summary["status_steps"].values()), "would have " * scene.open_loop
     if summary["method"] == "bypassed":
         yield "Nothing, because it was bypassed."
@@ -77,7 +77,7 @@ def _actions(scene: Scene, summary: Mapping[str, Any], history: History) -> Iter
         yield _doubted(scene, doubts)
 
 
-def _doubted(scene: Scene, doubts: Sequence[Mapping[str, Any]]) -> str:
+def _doubted(scene: RunSetup, doubts: Sequence[Mapping[str, Any]]) -> str:
     subjects = list(dict.fromkeys(each["body"] or each["source"] or "its input" for each in doubts))
     names = [scene.names.get(each, each) for each in subjects]
     if len(names) > _MOST_NAMED + 1:
@@ -89,7 +89,7 @@ def _listed(names: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
 
 
-def _reasons(scene: Scene, history: History) -> str:
+def _reasons(scene: RunSetup, history: History) -> str:
     labels = {**scene.names, **NOT_BODIES}
     names = [labels.get(cause, cause) for cause, _ in history.causes.most_common(_MOST_NAMED)]
     if not names:
@@ -97,7 +97,7 @@ def _reasons(scene: Scene, history: History) -> str:
     return f", {'mostly ' * (len(history.causes) > _MOST_NAMED)}to keep clear of {_listed(names)}"
 
 
-def _at_closest(scene: Scene, summary: Mapping[str, Any], would: str) -> Iterator[str]:
+def _at_closest(scene: RunSetup, summary: Mapping[str, Any], would: str) -> Iterator[str]:
     """The last intervention that one of the closest pair began because of the other."""
     if closest := summary["closest"]:
         other_of = {closest["agent"]: closest["other"], closest["other"]: closest["agent"]}

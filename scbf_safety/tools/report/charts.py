@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from scbf_safety.tools.report.samples import Sample
-from scbf_safety.tools.sim.record import Frame, Scene
+from scbf_safety.tools.sim.record import Frame, RunSetup
 
 # Paul Tol's "muted" scheme, which colour-blind readers can tell apart.
 _COLOURS = "#332288 #cc6677 #117733 #44aa99 #aa4499 #999933 #882255 #88ccee #ddcc77".split()  # noqa: SIM905
@@ -49,7 +49,7 @@ def agent_colours(agents: Sequence[str]) -> dict[str, str]:
 
 
 def draw_charts(
-    scene: Scene, samples: Sequence[Sample], switches: Sequence[Switch], colours: dict[str, str]
+    scene: RunSetup, samples: Sequence[Sample], switches: Sequence[Switch], colours: dict[str, str]
 ) -> list[Chart]:
     """Turn rates and speeds, and distances, tracking errors and q switches if there are any."""
     times = [sample.frame.time for sample in samples]

@@ -24,14 +24,14 @@ from scbf_safety.tools.report.playback import playback
 from scbf_safety.tools.report.samples import Sample
 from scbf_safety.tools.report.tables import actions, troubles
 from scbf_safety.tools.report.timeline import timeline
-from scbf_safety.tools.sim.record import Scene
+from scbf_safety.tools.sim.record import RunSetup
 
 _FIGURE = '<figure><figcaption>{}</figcaption><div class="chart">{}<i></i></div></figure>'
 _UNIT = re.compile(r"(?<=\d) (?=[ms]\b)")  # the space before it, where no line should break
 
 
 def render_page(
-    scene: Scene,
+    scene: RunSetup,
     summary: Mapping[str, Any],
     samples: Sequence[Sample],
     switches: Sequence[Switch],
@@ -79,7 +79,7 @@ def _answer(answer: Answer) -> str:
     return f"<h2>{answer.question}</h2>{_UNIT.sub('&nbsp;', paragraphs)}"
 
 
-def _pointer(scene: Scene, notes: int, doubts: bool) -> str:
+def _pointer(scene: RunSetup, notes: int, doubts: bool) -> str:
     """Notes and doubts can fill a screen, so the first screen only leads to them."""
     links = ['<a href="#troubles">what the filter doubted</a>'] * doubts
     if notes:
@@ -100,7 +100,7 @@ def _sampling(shown: int, steps: int) -> str:
     )
 
 
-def _method(scene: Scene, summary: Mapping[str, Any]) -> str:
+def _method(scene: RunSetup, summary: Mapping[str, Any]) -> str:
     config = scene.config
     options = {
         f"method {summary['method']}": True,

@@ -12,7 +12,7 @@ from scbf_safety.model.status import Status
 from scbf_safety.outputs.outlook import Prediction, predictions, worth_drawing
 from scbf_safety.tools.report.answers import NOT_BODIES
 from scbf_safety.tools.report.samples import Sample
-from scbf_safety.tools.sim.record import Frame, Scene
+from scbf_safety.tools.sim.record import Frame, RunSetup
 
 _PLAN_POINTS = 24
 _MAX_PLANS = 20  # in one frame; more would be a tangle, and most of the page
@@ -20,7 +20,7 @@ _MAX_PREDICTIONS = 4  # in one frame, for the same reasons
 _MAX_DOUBTS = 3  # in one frame; the table has the rest
 
 
-def playback(scene: Scene, samples: Sequence[Sample], colours: dict[str, str]) -> dict[str, Any]:
+def playback(scene: RunSetup, samples: Sequence[Sample], colours: dict[str, str]) -> dict[str, Any]:
     """Bodies, plans and zones, about a nearby origin: browsers draw in single precision."""
     config = scene.config
     drift = complex(*config.drift) if scene.drift is None else scene.drift

@@ -15,7 +15,7 @@ from scbf_safety.tools.report.history import History
 from scbf_safety.tools.report.page import render_page
 from scbf_safety.tools.report.samples import Samples
 from scbf_safety.tools.sim.metrics import Metrics
-from scbf_safety.tools.sim.record import Frame, Scene
+from scbf_safety.tools.sim.record import Frame, RunSetup
 
 COLUMNS = (
     *("time", "id", "kind", "x", "y", "heading", "speed", "turn_rate", "nominal_turn_rate"),
@@ -26,7 +26,7 @@ COLUMNS = (
 class Results:
     """Use it as a context manager: `add` each frame, then `finish`."""
 
-    def __init__(self, folder: Path, scene: Scene) -> None:
+    def __init__(self, folder: Path, scene: RunSetup) -> None:
         self._folder = folder
         self._scene = scene
         self._vertical = scene.config.vertical_separation

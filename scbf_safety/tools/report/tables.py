@@ -7,18 +7,18 @@ from typing import Any, NamedTuple
 
 from scbf_safety.tools.report.answers import cause_name
 from scbf_safety.tools.report.charts import Switch
-from scbf_safety.tools.sim.record import Scene
+from scbf_safety.tools.sim.record import RunSetup
 
 _MOST_UNFOLDED = 20  # rows; a longer table opens on a click
 
 
-class _Row(NamedTuple):
+class _TableRow(NamedTuple):
     time: float
     bodies: Sequence[str | None]  # that the map must then show
     cells: Sequence[str]
 
 
-def troubles(scene: Scene, summary: Mapping[str, Any]) -> Iterator[str]:
+def troubles(scene: RunSetup, summary: Mapping[str, Any]) -> Iterator[str]:
     """Losses and doubts, as HTML."""
     yield _table(
         "Losses of separation",
@@ -31,13 +31,15 @@ def troubles(scene: Scene, summary: Mapping[str, Any]) -> Iterator[str]:
         summary["doubt_count"],
         ("From, s", "Lasted, s", "Level", "Why"),
         [
-            _Row(each["start"], [each["body"]], (_span(each), each["level"], each["message"]))
+            _TableRow(each["start"], [each["body"]], (_span(each), each["level"], each["message"]))
             for each in summary["doubts"]
         ],
     )
 
 
-def actions(scene: Scene, summary: Mapping[str, Any], switches: Sequence[Switch]) -> Iterator[str]:
+def actions(
+    scene: RunSetup, summary: Mapping[str, Any], switches: Sequence[Switch]
+) -> Iterator[str]:
     """Interventions and q switches, as HTML."""
     yield _table(
         "Interventions",
@@ -50,22 +52,24 @@ def actions(scene: Scene, summary: Mapping[str, Any], switches: Sequence[Switch]
         summary["q_switches"],
         ("At, s", "First", "Second", "To"),
         [
-            _Row(time, (a, b), (cause_name(scene, a), scene.name_of(b), _side(q)))
+            _TableRow(time, (a, b), (cause_name(scene, a), scene.name_of(b), _side(q)))
             for time, a, b, q in switches
         ],
     )
 
 
-def _loss(scene: Scene, loss: Mapping[str, Any]) -> _Row:
+def _loss(scene: RunSetup, loss: Mapping[str, Any]) -> _TableRow:
     agent, other = loss["agent"], loss["other"]
     sizes = f"{loss['distance']:.2f}", f"{loss['limit']:g}"
-    return _Row(loss["time"], (agent, other), (_span(loss), agent, scene.name_of(other), *sizes))
+    return _TableRow(
+        loss["time"], (agent, other), (_span(loss), agent, scene.name_of(other), *sizes)
+    )
 
 
-def _intervention(scene: Scene, episode: Mapping[str, Any]) -> _Row:
+def _intervention(scene: RunSetup, episode: Mapping[str, Any]) -> _TableRow:
     agent, causes = episode["agent"], episode["causes"]
     reasons = ", ".join(cause_name(scene, cause) for cause in causes)
-    return _Row(episode["start"], (agent, *causes[:1]), (_span(episode), agent, reasons))
+    return _TableRow(episode["start"], (agent, *causes[:1]), (_span(episode), agent, reasons))
 
 
 def _span(episode: Mapping[str, Any]) -> str:
@@ -76,7 +80,7 @@ def _side(q: int) -> str:
     return "port" if q > 0 else "starboard"
 
 
-def _table(title: str, count: int, columns: Sequence[str], rows: Sequence[_Row]) -> str:
+def _table(title: str, count: int, columns: Sequence[str], rows: Sequence[_TableRow]) -> str:
     if not rows:
         return ""
     head = "".join(f"<th>{column}</th>" for column in columns)

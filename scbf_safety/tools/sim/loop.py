@@ -15,7 +15,7 @@ from scbf_safety.tools.sim.world import World
 MAX_FAULTS = 20
 
 
-class Recorder(Protocol):
+class Listener(Protocol):
     """Hears all that the filter hears, and its answers."""
 
     def odometry(self, vehicle: str, now: float, report: Odometry, /) -> object: ...
@@ -29,7 +29,7 @@ class Simulation:
     """Iterate to run a scenario. `faults` then holds the first word of each input fault."""
 
     def __init__(
-        self, scenario: Scenario, recorder: Recorder | None = None, filtered: bool = True
+        self, scenario: Scenario, recorder: Listener | None = None, filtered: bool = True
     ) -> None:
         self.faults: dict[str, str] = {}
         self._scenario, self._recorder, self._filtered = scenario, recorder, filtered
@@ -57,7 +57,7 @@ class Simulation:
 
 
 def tell(
-    listener: Fleet | Recorder,
+    listener: Fleet | Listener,
     world: World,
     nominals: Mapping[str, Twist],
     routes: Mapping[str, Route],

@@ -10,7 +10,7 @@ import shapely
 from scbf_safety.model.status import Status
 from scbf_safety.tools.sim.doubts import Doubts
 from scbf_safety.tools.sim.episodes import MAX_LISTED, Episodes
-from scbf_safety.tools.sim.record import Decision, Frame, Scene, Tracking
+from scbf_safety.tools.sim.record import DecisionRecord, Frame, RunSetup, Tracking
 from scbf_safety.tools.sim.separation import Approach, approaches
 
 SUMMARY_VERSION = 1
@@ -21,7 +21,7 @@ _ROUNDING = 1 + 1e-9
 class Metrics:
     """Scores a run by where the bodies were, whatever the filter believed."""
 
-    def __init__(self, scene: Scene) -> None:
+    def __init__(self, scene: RunSetup) -> None:
         self.scene = scene
         self.switches: list[tuple[float, str, str, int]] = []  # the first MAX_LISTED
         self._switch_count = 0
@@ -96,7 +96,7 @@ class Metrics:
             if approach.ratio < loss.get("ratio", math.inf):
                 loss.update(approach._asdict())
 
-    def _add_decision(self, frame: Frame, decision: Decision) -> bool:
+    def _add_decision(self, frame: Frame, decision: DecisionRecord) -> bool:
         """Note overrides and switches; return whether an obstacle caused an override."""
         evading = False
         for row in np.flatnonzero(decision.overridden).tolist():
@@ -135,7 +135,7 @@ class Metrics:
 class _ZoneWatch:
     """The least distance from an agent to a zone's edge, negative on its wrong side."""
 
-    def __init__(self, scene: Scene) -> None:
+    def __init__(self, scene: RunSetup) -> None:
         config = scene.config
         self._land = shapely.union_all([shapely.Polygon(zone) for zone in config.keep_out])
         self._water = None

@@ -14,7 +14,7 @@ from scbf_safety.model.diagnostics import Diagnostic
 from scbf_safety.model.status import Status
 
 
-class Decision(Protocol):
+class DecisionRecord(Protocol):
     """The part of a `FilterResult` that a record reads, so a status message can stand in."""
 
     @property
@@ -32,7 +32,7 @@ class Decision(Protocol):
 
 
 @dataclass(frozen=True)
-class Scene:
+class RunSetup:
     """What holds for a whole run.
 
     Attributes:
@@ -84,7 +84,7 @@ class Frame:
     obstacles: Obstacles
     turn_rate: ArrayLike
     nominal_turn_rate: ArrayLike
-    decision: Decision | None = None
+    decision: DecisionRecord | None = None
     tracking: Tracking | None = None
     faults: Sequence[Diagnostic] = ()
     believed: Obstacles | None = None

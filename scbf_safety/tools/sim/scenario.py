@@ -15,7 +15,7 @@ from scbf_safety.tools.guidance.formation import Formation
 from scbf_safety.tools.guidance.gains import derive_gains
 from scbf_safety.tools.sim.checks import check_bodies, check_run
 from scbf_safety.tools.sim.reader import read_spec
-from scbf_safety.tools.sim.record import Scene
+from scbf_safety.tools.sim.record import RunSetup
 from scbf_safety.tools.sim.schema import (
     FORMAT_VERSION,
     AgentSpec,
@@ -80,14 +80,14 @@ class Scenario:
         return round(self.duration / self.settings.filter.period) + 1
 
     @property
-    def scene(self) -> Scene:
+    def scene(self) -> RunSetup:
         """What the report shows besides the frames."""
         paths = [
             [(point.real, point.imag) for point in formation.path.outline()]
             for formation, team in zip(self.guidance().formations, self.teams, strict=True)
             if team.has_end
         ]
-        return Scene(
+        return RunSetup(
             self.name,
             self.settings.filter,
             self.spec.description,

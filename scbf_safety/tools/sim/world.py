@@ -11,7 +11,7 @@ from scbf_safety.model.reports import Odometry, Track, planar_odometry
 from scbf_safety.model.units import NANOSECONDS
 from scbf_safety.tools.sim.faults.helms import FaultyHelm
 from scbf_safety.tools.sim.faults.reports import FaultyReports
-from scbf_safety.tools.sim.record import Decision, Frame, Tracking
+from scbf_safety.tools.sim.record import DecisionRecord, Frame, Tracking
 from scbf_safety.tools.sim.scenario import Scenario
 from scbf_safety.tools.sim.unicycles import Unicycles
 
@@ -84,7 +84,7 @@ class World:
     def frame(
         self,
         nominal_turn_rates: Mapping[str, float],
-        decision: Decision | None,
+        decision: DecisionRecord | None,
         faults: Sequence[Diagnostic] = (),
         believed: Obstacles | None = None,
     ) -> Frame:

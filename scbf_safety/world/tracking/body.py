@@ -7,7 +7,7 @@ from scbf_safety.world.heights import Height
 from scbf_safety.world.scales import Scales
 from scbf_safety.world.tracking.echoes import Echo
 from scbf_safety.world.tracking.estimate import SAME_INSTANT, Estimate
-from scbf_safety.world.tracking.manoeuvres import Manoeuvres, Waters
+from scbf_safety.world.tracking.manoeuvres import Manoeuvres, TrafficStatistics
 from scbf_safety.world.tracking.velocities import TrackReckoning
 from scbf_safety.world.vehicle import Vehicle
 
@@ -15,11 +15,11 @@ NOISIEST = 0.5  # separations of noise at most; scatter beyond this is two bodie
 SIGMAS = 3.0  # of noise, which one honest report in 8,000 exceeds
 _COARSE = 2.0  # a report whose error is this many times the present doubt adds nothing
 _FINE = 0.05  # separations; so small an error is never coarse
-_RESTAMPED = 0.5  # beats; a moving body's report that recurs sooner than this is a stale copy
-_BRIEF = 0.1  # beats between reports at which it is worth waiting for the noise to be known
+_RESTAMPED = 0.5  # time scales; a moving body's report that recurs sooner than this is a stale copy
+_BRIEF = 0.1  # time scales between reports at which it is worth waiting for the noise to be known
 _OVERDUE = 3.0  # intervals without a report
 _DESCRIPTION = slice(4, 7)  # of a `Track`: its acceleration, radius and error
-_GLANCE = 0.1  # beats for which an estimate may stand while reports only confirm it
+_GLANCE = 0.1  # time scales for which an estimate may stand while reports only confirm it
 _UNCHANGED = 0.03  # of the separation, or of the speed: well within the look-ahead's buffer
 _DOUBT_SIGMAS = 2.0  # of the estimate, over both axes: it holds 98% of the errors
 
@@ -27,7 +27,7 @@ _DOUBT_SIGMAS = 2.0  # of the estimate, over both axes: it holds 98% of the erro
 Anchor = str | Vehicle
 
 
-class Body:
+class TrackedBody:
     """A body is made by its first report.
 
     Attributes:
@@ -45,7 +45,7 @@ class Body:
         self.track = self.first = track
         self.born = self.heard = self.confirmed = time
         self.interval, self.moved, self._exact = 0.0, False, False
-        self.parent: Body | None = None
+        self.parent: TrackedBody | None = None
         self.echo: Echo | None = None
         self.anchor: Anchor = ""
         variance = _variance(scales, track)
@@ -108,7 +108,7 @@ class Body:
         if self._exact and estimate.time < latest[0] < time - SAME_INSTANT:
             estimate.adopt(*latest)
         estimate.update(scales, time, position, stated, variance, reckoning.trusted)
-        too_soon = dt < _BRIEF * scales.beat and estimate.noise.unsettled
+        too_soon = dt < _BRIEF * scales.time_scale and estimate.noise.unsettled
         if stated is None or before is None or too_soon:
             reckoning.begin(time, position)
             return False
@@ -124,7 +124,9 @@ class Body:
         for part in (self.estimate, self.reckoning, self.manoeuvres):
             part.move(shift, turn)
 
-    def learn(self, scales: Scales, waters: Waters, time: float, track: Track) -> None:
+    def learn(
+        self, scales: Scales, statistics: TrafficStatistics, time: float, track: Track
+    ) -> None:
         """After a report has been taken: follow its height and manoeuvres, and see what stands."""
         estimate = self.estimate
         if scales.vertical_separation:
@@ -132,7 +134,7 @@ class Body:
         if estimate.time >= self.manoeuvres.due and estimate.has_velocity:
             state = estimate.time, estimate.position, estimate.velocity
             radius = track.safety_radius or scales.default_radius
-            self.manoeuvres.observe(scales, waters, radius, *state, estimate.variances)
+            self.manoeuvres.observe(scales, statistics, radius, *state, estimate.variances)
         if estimate.time == time and estimate.noise.known and not scales.vertical_separation:
             self._let_stand(scales)
 
@@ -144,7 +146,7 @@ class Body:
         if precise and self.reckoning.trusted:
             near += SIGMAS * math.sqrt(estimate.noise.variance)
             alike += SIGMAS * estimate.velocity_error
-            self._stands = estimate.time + _GLANCE * scales.beat, near, alike
+            self._stands = estimate.time + _GLANCE * scales.time_scale, near, alike
             self._exact = not any(estimate.variances)
 
     def state(self) -> tuple[float, complex, complex]:
@@ -187,7 +189,7 @@ class Body:
         estimate = self.estimate
         copy = track.position == estimate.reported and track.velocity == estimate.stated
         believed = abs(track.velocity or 0) > scales.slowest and self.reckoning.trusted
-        return copy and believed and time - self.heard < _RESTAMPED * scales.beat
+        return copy and believed and time - self.heard < _RESTAMPED * scales.time_scale
 
 
 def _variance(scales: Scales, track: Track) -> float:

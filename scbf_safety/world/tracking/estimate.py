@@ -12,9 +12,9 @@ from scbf_safety.world.scales import Scales
 FASTEST = 30.0  # times the fleet's speed: a speedboat among kayaks
 SAME_INSTANT = 1e-3  # s; nearer than this, reports are copies or a burst that is timed by arrival
 
-_AGILITY = 0.1  # the share of its speed by which a body's velocity changes in a beat, one sigma
-_MEMORY = 0.25  # beats; a position is averaged no longer, in case the stated velocity is biased
-_DENSE = 0.5  # beats between reports; further apart, a zigzag cannot be told from noise
+_AGILITY = 0.1  # of its speed: how much a body's velocity changes in a time scale, one sigma
+_MEMORY = 0.25  # time scales at most to average a position over: a stated velocity may be biased
+_DENSE = 0.5  # time scales between reports; further apart, a zigzag cannot be told from noise
 _NEGLIGIBLE = 1e-4  # of the separation, or of the speed
 _UNDERRATED = 4.0  # a variance that rises by this factor shows that the last gains were too high
 _SURPRISE = 9.0  # a squared innovation of three sigma is a manoeuvre
@@ -66,7 +66,7 @@ class Estimate:
     ) -> None:  # fmt: skip
         """Take a later report, whose position has at least `variance`."""
         dt = time - self.time
-        self._learn_noise(dt, position, velocity, dense=dt < _DENSE * scales.beat)
+        self._learn_noise(dt, position, velocity, dense=dt < _DENSE * scales.time_scale)
         self.time, self.reported, self.stated = time, position, velocity
         noise = variance if variance > self.noise.variance else self.noise.variance
 
@@ -77,8 +77,8 @@ class Estimate:
             vv = max(vv, min(4 * noise / dt**2, (FASTEST * scales.speed) ** 2))
         self._last_noise, speed = noise, abs(self.velocity)
         change = _AGILITY * (speed if speed > scales.speed else scales.speed)
-        q = change * change * dt / scales.beat if self.has_velocity else 0.0
-        pp += dt * (2 * pv + dt * (vv + q / 3)) + noise * (dt / (_MEMORY * scales.beat)) ** 2
+        q = change * change * dt / scales.time_scale if self.has_velocity else 0.0
+        pp += dt * (2 * pv + dt * (vv + q / 3)) + noise * (dt / (_MEMORY * scales.time_scale)) ** 2
         pv += dt * (vv + q / 2)
         vv += q
 
@@ -111,7 +111,7 @@ class Estimate:
         self._velocity_noise.interrupt()
 
     def move(self, shift: complex, turn: complex) -> None:
-        """As `Body.move`."""
+        """As `TrackedBody.move`."""
         self.position, self.reported = shift + turn * self.position, shift + turn * self.reported
         self.velocity *= turn
         self.stated = self.stated and turn * self.stated

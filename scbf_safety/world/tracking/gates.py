@@ -4,7 +4,7 @@ import math
 
 from scbf_safety.model.reports import Track
 from scbf_safety.world.scales import Scales
-from scbf_safety.world.tracking.body import NOISIEST, SIGMAS, Body
+from scbf_safety.world.tracking.body import NOISIEST, SIGMAS, TrackedBody
 from scbf_safety.world.tracking.estimate import FASTEST, SAME_INSTANT
 
 # How far a report may lie from where it was expected, in separations.
@@ -15,7 +15,7 @@ _SAME_VELOCITY = 0.3  # of the speed
 _SPRINT = 3.0  # times the highest speed known of it or of the fleet: more cannot be reached
 
 
-def misfit(body: Body, scales: Scales, time: float, track: Track) -> float:
+def misfit(body: TrackedBody, scales: Scales, time: float, track: Track) -> float:
     """A report's distance from where it was expected, as a share of what is allowed."""
     estimate, stated = body.estimate, track.velocity
     dt, way = time - estimate.time, track.position - estimate.position
@@ -48,16 +48,18 @@ def misfit(body: Body, scales: Scales, time: float, track: Track) -> float:
     return miss / (slack + rate * abs(dt))
 
 
-def moves_like(body: Body, scales: Scales, velocity: complex | None, apart: float = 0.0) -> bool:
+def moves_like(
+    body: TrackedBody, scales: Scales, velocity: complex | None, apart: float = 0.0
+) -> bool:
     """Whether a velocity, measured `apart` seconds from its last report, could be its own."""
     estimate = body.estimate
     if velocity is None or not estimate.has_velocity or not body.reckoning.trusted:
         return True
-    allowed = _SAME_VELOCITY * (1 + apart / scales.beat) * max(abs(velocity), scales.speed)
+    allowed = _SAME_VELOCITY * (1 + apart / scales.time_scale) * max(abs(velocity), scales.speed)
     return abs(velocity - estimate.velocity) <= allowed + SIGMAS * estimate.velocity_error
 
 
-def can_reach(body: Body, scales: Scales, time: float, track: Track) -> bool:
+def can_reach(body: TrackedBody, scales: Scales, time: float, track: Track) -> bool:
     """Whether some manoeuvre could have taken it to a reported place."""
     estimate = body.estimate
     speed = max(abs(estimate.velocity), abs(track.velocity or 0), scales.speed)

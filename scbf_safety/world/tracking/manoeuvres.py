@@ -18,18 +18,18 @@ _NOISY_MEMORY = 0.25  # and from noisy ones, which need averaging
 _RECORD = 3.0  # of a body's errors: a ferry that has left its berth earns trust again
 _SETTLING = 0.5  # of a record, at which it counts for half
 
-_SHARED = 0.15  # the least weight of the waters' variance: any body may do what the others do
+_SHARED = 0.15  # the least weight of all bodies' variance: any body may do what the others do
 _UNFORESEEN = 0.5  # of a present acceleration's square, since it may as well end as go on
 _SPILL = 0.25  # of each variance goes to the other axis, since turning and slowing come together
 _NOISE_MARGIN = 2.0  # times the expected noise is taken off a square, or its tail would count
-_POOL_SAMPLES = 1000  # that the waters' figures remember: minutes in a harbour, longer at sea
+_POOL_SAMPLES = 1000  # that all bodies' figures remember: minutes in a harbour, longer at sea
 _UNDER_WAY = 0.1  # of the fleet's speed; a slower body has no track for its spread to lie along
 _PRIOR, _PRIOR_COUNT = 0.6, 10  # the share of a manoeuvre that lasts, until that many were seen
 _LASTING = 0.75  # the largest share, at which one lasts a horizon: no turn goes on for ever
 _NEGLIGIBLE = 1e-3  # separations of error after a horizon: rounding, or a track as good as straight
 
 
-class _Prediction(NamedTuple):
+class _PastState(NamedTuple):
     time: float
     position: complex
     velocity: complex
@@ -37,7 +37,7 @@ class _Prediction(NamedTuple):
     variances: tuple[float, float]  # of the position and of the velocity
 
 
-class Waters:
+class TrafficStatistics:
     """What all bodies have done. It stands in for one that has shown little of itself.
 
     Attributes:
@@ -82,12 +82,12 @@ class Manoeuvres:
 
     def __init__(self) -> None:
         self.due, self.forecast = -math.inf, (0.0, 0.0, 0.0, 0.0)
-        self._predictions: deque[_Prediction] = deque()
+        self._predictions: deque[_PastState] = deque()
         self._mean, self._variance, self._watched = 0j, 0j, 0.0
 
     def observe(
-        self, scales: Scales, waters: Waters, radius: float, time: float, position: complex,
-        velocity: complex, variances: tuple[float, float] = (0.0, 0.0),
+        self, scales: Scales, statistics: TrafficStatistics, radius: float, time: float,
+        position: complex, velocity: complex, variances: tuple[float, float] = (0.0, 0.0),
     ) -> None:  # fmt: skip
         """Take the body's safety radius and its state, once the time is `due`."""
         horizon, predictions, speed = scales.horizon(radius), self._predictions, abs(velocity)
@@ -97,14 +97,14 @@ class Manoeuvres:
         if predictions:
             acceleration = self._acceleration(horizon, time, velocity, variances[1], under_way)
         while predictions and time - predictions[0].time >= horizon:
-            self._score(scales, waters, horizon, time, position)
-        predictions.append(_Prediction(time, position, velocity, acceleration, variances))
+            self._score(scales, statistics, horizon, time, position)
+        predictions.append(_PastState(time, position, velocity, acceleration, variances))
 
         # Its own record counts for more, the longer it is. A manoeuvre under way widens the spread
         # at once, before it has spoilt a prediction.
         own = (1 - _SHARED) * self._watched / (self._watched + _SETTLING * horizon)
         present = _UNFORESEEN * complex(acceleration.real**2, acceleration.imag**2)
-        variance = own * self._variance + (1 - own) * waters.variance[under_way] + present
+        variance = own * self._variance + (1 - own) * statistics.variance[under_way] + present
         along, across = variance.real, variance.imag
         mix = _SPILL if under_way else 1 / 2
         along, across = along + mix * (across - along), across + mix * (along - across)
@@ -115,7 +115,7 @@ class Manoeuvres:
         self.forecast = (turn_rate, acceleration.real, *spread)
 
     def move(self, shift: complex, turn: complex) -> None:
-        """As `Body.move`."""
+        """As `TrackedBody.move`."""
         self._predictions = deque(
             each._replace(position=shift + turn * each.position, velocity=turn * each.velocity)
             for each in self._predictions
@@ -137,7 +137,12 @@ class Manoeuvres:
         return self._mean * (1 - noise / size) if size > noise else 0j
 
     def _score(
-        self, scales: Scales, waters: Waters, horizon: float, time: float, position: complex
+        self,
+        scales: Scales,
+        statistics: TrafficStatistics,
+        horizon: float,
+        time: float,
+        position: complex,
     ) -> None:
         """Hold the oldest prediction against what happened."""
         old = self._predictions.popleft()
@@ -146,14 +151,14 @@ class Manoeuvres:
         track = old.velocity / speed if speed else 1.0
         outcome = (position - old.position - old.velocity * span) / track * 2 / span**2
         if abs(old.acceleration) * span**2 / 2 > _NEGLIGIBLE * scales.separation:
-            waters.add_manoeuvre(old.acceleration, outcome, span, step)
-        if waters.duration:
-            x = span / waters.duration
+            statistics.add_manoeuvre(old.acceleration, outcome, span, step)
+        if statistics.duration:
+            x = span / statistics.duration
             outcome -= old.acceleration * 2 * (x + math.expm1(-x)) / x**2
         noise = _NOISE_MARGIN * (2 * old.variances[0] + old.variances[1] * span**2) * 2 / span**4
         squared = complex(max(outcome.real**2 - noise, 0.0), max(outcome.imag**2 - noise, 0.0))
         under_way = bool(speed > _UNDER_WAY * scales.speed + 2 * math.sqrt(old.variances[1]))
-        waters.add_error(under_way, squared)
+        statistics.add_error(under_way, squared)
 
         self._watched = min(self._watched + step, max(_RECORD * horizon, 2 * step))
         self._variance += (squared - self._variance) * step / self._watched

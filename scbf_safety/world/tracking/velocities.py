@@ -8,7 +8,7 @@ from scbf_safety.world.scales import Scales
 _NOISE_SIGMAS = 3.0  # of a leg's two ends together; one honest leg in 8,000 is further off
 _SIGNAL = 4.0  # a leg is at least this many times as long as the noise allows for
 _WRONG = 0.1  # of a leg: beyond what the growth of a coasting track allows for
-_UNSEEN = 0.3  # of a leg more, where reports are a beat apart: the body weaves between them
+_UNSEEN = 0.3  # of a leg more, where reports are a time scale apart: the body weaves between them
 _AT_REST = 0.25  # m/s: a moored ship swings, and its receiver wanders, at up to half a knot
 _VERDICT = 2  # legs in a row, so that one jump of the position decides nothing
 
@@ -43,6 +43,6 @@ class TrackReckoning(Reckoning):
 
         made_good, reckoned, duration = self.end(time, position)
         self.shown = made_good / duration
-        share = _WRONG + _UNSEEN * min(dt / scales.beat, 1.0)
+        share = _WRONG + _UNSEEN * min(dt / scales.time_scale, 1.0)
         agrees = abs(made_good - reckoned) <= share * length + noise + corner
         return self.judge(agrees or length < min(_AT_REST, scales.slowest) * duration)

@@ -19,12 +19,12 @@ every_vehicle = pytest.mark.parametrize("config", VEHICLES.values(), ids=VEHICLE
 BLOCK = np.array([complex(x, y) for x in (-1.5, 0, 1.5) for y in (-1.5, 0, 1.5)])
 
 
-def fly_as_told(config, start, heading, speed, nominal_at, beats, obstacles=None):
+def fly_as_told(config, start, heading, speed, nominal_at, time_scales, obstacles=None):
     """Run a planner that needs no help, and require that it gets none."""
     n = len(start)
     fleet = Unicycles(start, heading, speed, [config.limits] * n, Conditions(), config.period)
     safety, ids = SafetyFilter(config), [f"v{k}" for k in range(n)]
-    for time in np.arange(0, beats * scale_of(config) / np.mean(speed), config.period):
+    for time in np.arange(0, time_scales * scale_of(config) / np.mean(speed), config.period):
         nominal = nominal_at(time, fleet)
         agents = Agents(ids, fleet.position.view(float).reshape(-1, 2), fleet.heading, fleet.speed)
         result = safety.step(time, agents, obstacles, nominal)
@@ -36,11 +36,11 @@ def fly_as_told(config, start, heading, speed, nominal_at, beats, obstacles=None
 
 @every_vehicle
 def test_a_close_formation_cruises_and_turns_as_one_untouched(config):
-    limit, beat = config.limits.turn_rate, scale_of(config) / cruise_of(config)
+    limit, time_scale = config.limits.turn_rate, scale_of(config) / cruise_of(config)
 
     def nominal(time, fleet):
-        wiggle = 0.02 * np.sin(time / beat + np.arange(9))
-        return Planner().turn_rate((time > 3 * beat) * 1.5 + wiggle - fleet.heading, limit)
+        wiggle = 0.02 * np.sin(time / time_scale + np.arange(9))
+        return Planner().turn_rate((time > 3 * time_scale) * 1.5 + wiggle - fleet.heading, limit)
 
     fly_as_told(config, BLOCK * config.separation, [0] * 9, [cruise_of(config)] * 9, nominal, 12)
 

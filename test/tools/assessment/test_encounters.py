@@ -7,7 +7,7 @@ import pytest
 import shapely
 
 from scbf_safety.errors import InputError
-from scbf_safety.tools.assessment.area import read_waters
+from scbf_safety.tools.assessment.area import read_area
 from scbf_safety.tools.assessment.encounters import Encounters
 from scbf_safety.tools.assessment.vehicle import read_vehicle
 from scbf_safety.tools.recordings.ais.log import AisLog
@@ -21,17 +21,17 @@ def draw(tmp_path):
         recording, config = strait.write(tmp_path, lines or strait.steady(), **changes)
         vehicle = read_vehicle(config, None, None)
         origin = vehicle.settings.fleet.geo_origin
-        waters = read_waters(AisLog(recording), origin, 50_000, vehicle.radius)
-        source = Encounters(vehicle, waters, seed)
-        return [source.draw(number) for number in range(1, count + 1)], waters
+        area = read_area(AisLog(recording), origin, 50_000, vehicle.radius)
+        source = Encounters(vehicle, area, seed)
+        return [source.draw(number) for number in range(1, count + 1)], area
 
     return drawn
 
 
 def test_conflicts_and_near_passes_alternate_and_start_clear(draw):
     circling = strait.rows(3, lambda t: cmath.rect(300, t / 60) + 400j, range(0, 1201, 10))
-    encounters, waters = draw(12, [*strait.steady(), *circling])
-    truth = RecordedTraffic(waters.sightings).truth
+    encounters, area = draw(12, [*strait.steady(), *circling])
+    truth = RecordedTraffic(area.sightings).truth
     for each in encounters:
         times = each.passage.time + np.linspace(0, each.passage.duration, 200)
         radii = [min(abs(x.position - each.passage.at(t)) for x in truth(t)) / 40 for t in times]

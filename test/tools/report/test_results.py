@@ -8,9 +8,9 @@ import pytest
 from scbf_safety import Agents, FilterConfig, Limits, Obstacles
 from scbf_safety.tools.report.results import Results
 from scbf_safety.tools.report.samples import MAX_SAMPLES, Samples
-from scbf_safety.tools.sim.record import Frame, Scene
+from scbf_safety.tools.sim.record import Frame, RunSetup
 
-SCENE = Scene("replay", FilterConfig(Limits(0.5, 0.3, 0.8, 0.25), 10), open_loop=True)
+SCENE = RunSetup("replay", FilterConfig(Limits(0.5, 0.3, 0.8, 0.25), 10), open_loop=True)
 
 
 def lone(time):

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from scbf_safety import AgentOverride, Agents, FilterConfig, Limits, Obstacles, Status
 from scbf_safety.tools.sim.episodes import MAX_LISTED, Episodes
 from scbf_safety.tools.sim.metrics import Metrics
-from scbf_safety.tools.sim.record import Frame, Scene
+from scbf_safety.tools.sim.record import Frame, RunSetup
 from scbf_safety.tools.sim.separation import approaches
 
 CONFIG = FilterConfig(Limits(0.5, 0.3, 0.8, 0.25), separation=10, period=1)
@@ -30,7 +30,7 @@ def frame(time, agents, obstacles=None, radius=5, speed=0.5, turn_rate=0, decisi
 
 
 def summary_of(*frames, **settings):
-    metrics = Metrics(Scene("test", dataclasses.replace(CONFIG, **settings)))
+    metrics = Metrics(RunSetup("test", dataclasses.replace(CONFIG, **settings)))
     for each in frames:
         metrics.add(each)
     return metrics.summary()

@@ -22,7 +22,7 @@ class Spacing(NamedTuple):
     start: float  # s, until which they are vertically separated and need keep nothing
 
 
-class Encounter(NamedTuple):
+class ClosestApproach(NamedTuple):
     """The closest approach of two paths."""
 
     miss_distance: float  # m, less the paths' error bounds
@@ -66,7 +66,7 @@ def could_be_within(a: Path, b: Path, distance: float, horizon: float) -> bool:
 
 
 @kernel
-def closest_approach(a: Path, b: Path, spacing: Spacing, horizon: float) -> Encounter:
+def closest_approach(a: Path, b: Path, spacing: Spacing, horizon: float) -> ClosestApproach:
     """Walk both paths together. While neither changes piece, the answer has a closed form."""
     limit, margin, ramp, tracking_error, buffer, start = spacing
     miss_distance = slack = buffered = violation = math.inf
@@ -96,4 +96,4 @@ def closest_approach(a: Path, b: Path, spacing: Spacing, horizon: float) -> Enco
         time = end
         i += a.time[i + 1] <= time
         j += b.time[j + 1] <= time
-    return Encounter(miss_distance, slack, buffered, violation, exposure, side)
+    return ClosestApproach(miss_distance, slack, buffered, violation, exposure, side)

@@ -11,7 +11,7 @@ from scbf_safety.decision.lookahead.predict.steering import (
     speed_wanted,
     turn_toward,
 )
-from scbf_safety.decision.lookahead.records import DRAFT, Plan, Scene, Settings
+from scbf_safety.decision.lookahead.records import DRAFT, Plan, Scene, StepConfig
 from scbf_safety.decision.lookahead.scales import KEEP
 from scbf_safety.decision.lookahead.search.drafts import nominal_turn_rate
 from scbf_safety.decision.lookahead.state import AgentState
@@ -26,7 +26,7 @@ _SPEED_SETTLING = 2.0  # latencies over which an error of speed is closed, so as
 
 @kernel
 def _plan_command(
-    plan: Plan, body: Body, state: AgentState, settings: Settings
+    plan: Plan, body: Body, state: AgentState, settings: StepConfig
 ) -> tuple[float, float]:
     """The turn rate and acceleration that fly the plan for this tick."""
     tick, limit = settings.tick, body.max_turn_rate

@@ -24,7 +24,7 @@ from scbf_safety.decision.lookahead.search.drafts import (
     first_guess,
     next_guess,
 )
-from scbf_safety.decision.lookahead.state import Decision
+from scbf_safety.decision.lookahead.state import Commitment
 from scbf_safety.kernels.jit import entry_point, kernel
 from scbf_safety.kernels.records import NOBODY, ZONE, Command
 from scbf_safety.kernels.tables import Integers, Table, empty_table
@@ -50,7 +50,7 @@ def _has_sea_room(scene: Scene, i: int, plan: Plan, buffers: float) -> bool:
 
 
 @kernel
-def _pass(decision: Decision, command: Command, assessment: Assessment) -> None:
+def _pass(decision: Commitment, command: Command, assessment: Assessment) -> None:
     choose(decision, False, assessment.crowded)
     command.status, command.cause = Status.NOMINAL.value, NOBODY
     command.clearance = assessment.clearance

@@ -1,9 +1,9 @@
-"""Every change to an agent's `Decision`: from the nominal command to a detour, and back."""
+"""Every change to an agent's `Commitment`: from the nominal command to a detour, and back."""
 
 import math
 
 from scbf_safety.decision.lookahead import scales
-from scbf_safety.decision.lookahead.state import AgentState, Decision
+from scbf_safety.decision.lookahead.state import AgentState, Commitment
 from scbf_safety.kernels.jit import kernel
 from scbf_safety.kernels.records import NOBODY, Body
 
@@ -21,19 +21,19 @@ def begin_step(state: AgentState, body: Body, elapsed: float) -> None:
 
 
 @kernel
-def watch(decision: Decision, lone: int) -> None:
+def watch(decision: Commitment, lone: int) -> None:
     """Note the lone fixed body, or NOBODY. One that has only just appeared is not waited for."""
     decision.waits_for = lone if decision.watching else NOBODY
     decision.watching = lone != NOBODY
 
 
 @kernel
-def refuse_nominal(decision: Decision) -> None:
+def refuse_nominal(decision: Commitment) -> None:
     decision.pending = True
 
 
 @kernel
-def choose(decision: Decision, detour: bool, crowded: bool) -> None:
+def choose(decision: Commitment, detour: bool, crowded: bool) -> None:
     """The agent follows its plan if `detour` is true, and else the nominal command."""
     decision.on_detour, decision.crowded = detour, crowded
 
@@ -49,13 +49,13 @@ def begin_search(state: AgentState, limit: float) -> None:
 
 @kernel
 def end_search(
-    decision: Decision, buffered_slack: float, risk: float, blocked_by_zones: bool
+    decision: Commitment, buffered_slack: float, risk: float, blocked_by_zones: bool
 ) -> None:
     decision.since_search, decision.searched_slack = 0.0, buffered_slack
     decision.searched_risk, decision.blocked_by_zones = risk, blocked_by_zones
 
 
 @kernel
-def defer_search(decision: Decision) -> None:
+def defer_search(decision: Commitment) -> None:
     """The time budget has run out, so the search is owed in the next step."""
     decision.since_search = math.inf

@@ -6,7 +6,7 @@ A wrong estimate costs time and never separation, because only plans that were c
 
 import math
 
-from scbf_safety.decision.lookahead.records import Settings
+from scbf_safety.decision.lookahead.records import StepConfig
 from scbf_safety.decision.lookahead.scales import AIM_DISTANCE
 from scbf_safety.decision.lookahead.state import AgentState, Intent
 from scbf_safety.kernels.geometry import clip, wrap
@@ -24,7 +24,7 @@ _AT_THE_LIMIT = 1e-9  # of the turn limit: a command this near to it differs by 
 
 
 @kernel
-def track_course(state: AgentState, body: Body, settings: Settings) -> None:
+def track_course(state: AgentState, body: Body, settings: StepConfig) -> None:
     """Update the wanted course, and the rate at which it is turning."""
     intent, decision, heading = state.intent, state.decision, state.response.heading
     nominal, limit = body.nominal_turn_rate, body.max_turn_rate

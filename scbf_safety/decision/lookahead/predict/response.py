@@ -2,7 +2,7 @@
 
 import math
 
-from scbf_safety.decision.lookahead.records import Settings
+from scbf_safety.decision.lookahead.records import StepConfig
 from scbf_safety.decision.lookahead.state import SLOTS, Response
 from scbf_safety.kernels.geometry import clip, wrap
 from scbf_safety.kernels.jit import kernel
@@ -35,7 +35,7 @@ def settled_heading(response: Response) -> float:
 
 
 @kernel
-def track_heading(response: Response, body: Body, known: bool, settings: Settings) -> None:
+def track_heading(response: Response, body: Body, known: bool, settings: StepConfig) -> None:
     """Move the model on to the present, and correct it with the compass."""
     response.latency, response.turn_lag, compass = body.latency, body.turn_lag, body.heading
     if not known:

@@ -14,7 +14,7 @@ from scbf_safety.decision.lookahead.predict.steering import (
     speed_wanted,
     turn_toward,
 )
-from scbf_safety.decision.lookahead.records import VERTICES, Path, Plan, Settings
+from scbf_safety.decision.lookahead.records import VERTICES, Path, Plan, StepConfig
 from scbf_safety.decision.lookahead.scales import CHORD_ERROR
 from scbf_safety.decision.lookahead.state import SLOTS, AgentState, Response
 from scbf_safety.kernels.geometry import TINY, clip, dot, unit
@@ -47,7 +47,7 @@ def _directed(velocity: complex, heading: float, creep: float) -> complex:
 
 
 @kernel
-def after_latency(body: Body, response: Response, settings: Settings) -> tuple[complex, float]:
+def after_latency(body: Body, response: Response, settings: StepConfig) -> tuple[complex, float]:
     """Position and turn rate at the moment when the present command takes effect."""
     position, heading, turn_rate = body.position, response.heading, response.turn_rate
     width = body.latency / SLOTS
@@ -60,7 +60,7 @@ def after_latency(body: Body, response: Response, settings: Settings) -> tuple[c
 
 @kernel
 def roll_out(
-    path: Path, plan: Plan, body: Body, state: AgentState, settings: Settings, first: float
+    path: Path, plan: Plan, body: Body, state: AgentState, settings: StepConfig, first: float
 ) -> None:
     """Write the plan's path. The turn rate `first` replaces the plan's own for one tick."""
     lag, latency, drift, sizes = body.turn_lag, body.latency, settings.drift, state.sizes

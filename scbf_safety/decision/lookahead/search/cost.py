@@ -24,7 +24,7 @@ import math
 from scbf_safety.decision.lookahead import scales
 from scbf_safety.decision.lookahead.check.grounding import shore_approach
 from scbf_safety.decision.lookahead.predict.paths import piece_at, position_at
-from scbf_safety.decision.lookahead.records import Path, Plan, Scene, Settings
+from scbf_safety.decision.lookahead.records import Path, Plan, Scene, StepConfig
 from scbf_safety.decision.lookahead.search.passing import APPARENT_TURN
 from scbf_safety.decision.lookahead.state import AgentState
 from scbf_safety.kernels.geometry import TINY, clip, norm, unit
@@ -60,7 +60,7 @@ def sidestep(offset: float) -> float:
 
 
 @kernel
-def along_track(state: AgentState, settings: Settings, offset: complex) -> complex:
+def along_track(state: AgentState, settings: StepConfig, offset: complex) -> complex:
     """An offset over ground, in scales along and to port of the wanted track."""
     track = state.throttle.cruise * unit(state.intent.course) + settings.drift
     return offset * track.conjugate() / ((norm(track) + TINY) * state.decision.scale)

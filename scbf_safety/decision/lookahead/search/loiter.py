@@ -10,7 +10,7 @@ import math
 from scbf_safety.decision.lookahead.check.grounding import MOST_SAMPLES, shore_approach
 from scbf_safety.decision.lookahead.predict.paths import piece_at, position_at
 from scbf_safety.decision.lookahead.predict.shore import nearest_shore
-from scbf_safety.decision.lookahead.records import Path, Plan, Settings, Stretch
+from scbf_safety.decision.lookahead.records import Path, Plan, StepConfig, Stretch
 from scbf_safety.decision.lookahead.state import AgentState
 from scbf_safety.kernels.geometry import TINY, norm
 from scbf_safety.kernels.jit import kernel
@@ -52,7 +52,7 @@ def _end_of_channel(path: Path, shore: Table[Stretch], state: AgentState, time: 
 
 @kernel
 def add_loiter(
-    plan: Plan, path: Path, shore: Table[Stretch], state: AgentState, settings: Settings,
+    plan: Plan, path: Path, shore: Table[Stretch], state: AgentState, settings: StepConfig,
     latest: float,
 ) -> None:  # fmt: skip
     """Give a plan the last circle that fits beside its path, before the shore and by `latest`.

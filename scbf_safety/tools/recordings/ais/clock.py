@@ -8,7 +8,7 @@ from pathlib import Path
 from statistics import median
 
 from scbf_safety.errors import InputError
-from scbf_safety.files.tables import Table, number, ungrouped
+from scbf_safety.files.tables import TextTable, number, ungrouped
 from scbf_safety.tools.recordings.ais.columns import Columns, in_si
 from scbf_safety.tools.recordings.ais.times import TimeReader, is_date, spreadsheet_time
 
@@ -25,7 +25,7 @@ class Clock:
         self,
         path: Path,
         columns: Columns,
-        table: Callable[[], Table],
+        table: Callable[[], TextTable],
         date_order: str | None,
         sample: list[list[str]],
         decimal_mark: str,

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from scbf_safety.errors import InputError
 from scbf_safety.files.names import listed
-from scbf_safety.files.tables import MAX_COLUMNS, MAX_TITLE_LINES, Table, find_table
+from scbf_safety.files.tables import MAX_COLUMNS, MAX_TITLE_LINES, TextTable, find_table
 from scbf_safety.files.text import read_lines
 from scbf_safety.inputs.nmea.ais import SENTENCE
 from scbf_safety.tools.files.records import holds_records
@@ -42,11 +42,11 @@ def reader_of(
     raise _refusal(path, Columns(keys or _likely_header(path, mapped), mapped))
 
 
-def _delimited(path: Path, mapped: Mapped) -> Table | None:
+def _delimited(path: Path, mapped: Mapped) -> TextTable | None:
     return find_table(read_lines(path), lambda header: not Columns(header, mapped).missing)
 
 
-def _under(header: list[str], path: Path) -> Table:
+def _under(header: list[str], path: Path) -> TextTable:
     if (table := find_table(read_lines(path), lambda found: found == header)) is None:
         raise InputError(f"{path} changed while it was read")
     return table

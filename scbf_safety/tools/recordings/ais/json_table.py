@@ -6,7 +6,7 @@ from itertools import islice
 from pathlib import Path
 
 from scbf_safety.errors import InputError
-from scbf_safety.files.tables import MAX_COLUMNS, Table, folded
+from scbf_safety.files.tables import MAX_COLUMNS, TextTable, folded
 from scbf_safety.tools.files.records import Record, read_records
 from scbf_safety.tools.recordings.ais.columns import Columns, Mapped
 
@@ -14,14 +14,14 @@ HEADER_RECORDS = 2_000  # the columns are the keys that occur in so many
 _MOTION = {"latitude", "longitude", "position", "speed", "course", "heading", "height", "climb"}
 
 
-def json_table(path: Path, mapped: Mapped) -> Table:
+def json_table(path: Path, mapped: Mapped) -> TextTable:
     """A damaged record is a row without cells."""
     keys: dict[str, str] = {}
     for record in filter(None, islice(_records(path, mapped), HEADER_RECORDS)):
         keys.update((folded(key), key) for key in record)
         if len(keys) > MAX_COLUMNS:
             raise InputError(f"{path} has more than the limit of {MAX_COLUMNS:,} different keys")
-    return Table(list(keys.values()), _rows(_records(path, mapped), list(keys)), "record")
+    return TextTable(list(keys.values()), _rows(_records(path, mapped), list(keys)), "record")
 
 
 def _rows(records: Iterator[Record | None], columns: list[str]) -> Iterator[tuple[int, list[str]]]:

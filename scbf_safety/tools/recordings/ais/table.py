@@ -10,7 +10,7 @@ from pathlib import Path
 
 from scbf_safety.errors import InputError
 from scbf_safety.files.projection import on_earth
-from scbf_safety.files.tables import Table, folded, number, ungrouped
+from scbf_safety.files.tables import TextTable, folded, number, ungrouped
 from scbf_safety.inputs.nmea.report import (
     LONG_RANGE,
     AisReport,
@@ -39,7 +39,7 @@ class TableReader:
     def __init__(
         self,
         path: Path,
-        table: Callable[[], Table],
+        table: Callable[[], TextTable],
         columns: Columns,
         date_order: str | None,
         names: dict[str, str],

@@ -21,7 +21,7 @@ _CATCHING_UP = 5.0  # s within which fresh messages follow one that they overtoo
 _BURST = 4.0  # times their usual pace at which messages come once a link lets them through
 
 
-class Timeline:
+class BagClock:
     """Maps the recorder's time to the time on which the filter runs, and back."""
 
     def __init__(self, bag: Bag, reference: Channel, delay: float) -> None:
@@ -42,7 +42,7 @@ class Timeline:
                 f"{'behind' if lag > 0 else 'ahead of'} the recorder's clock; replay follows them."
             )
 
-    def time_of(self, received: float) -> float:
+    def arrival(self, received: float) -> float:
         """The filter's time when a message arrived."""
         if self._knots is None:
             return received + self._offset
@@ -57,7 +57,7 @@ class Timeline:
     def shift_of(self, channel: Channel, delay: float) -> float | None:
         """What to add to a topic's stamps; None if only its arrival times can be trusted."""
         received, stamps = self._pairs(channel, 200)
-        lags = np.array([self.time_of(each) for each in received]) - stamps
+        lags = np.array([self.arrival(each) for each in received]) - stamps
         if not len(lags) or np.mean((lags >= -_STEADY) & (lags <= delay)) >= 0.9:
             return 0.0
         lag = _steady(received, lags) if stamps.any() else None

@@ -23,7 +23,7 @@ from scbf_safety.inputs.sensor_messages import (
 from scbf_safety.inputs.tf.tree import TransformTree
 from scbf_safety.settings.config import Settings
 from scbf_safety.tools.recordings.bags import message_types as kinds
-from scbf_safety.tools.recordings.bags.clocks import Timeline
+from scbf_safety.tools.recordings.bags.clocks import BagClock
 from scbf_safety.tools.recordings.bags.reader import Bag
 from scbf_safety.tools.recordings.bags.scanning import Channel
 from scbf_safety.tools.recordings.bags.topics import Topics
@@ -56,7 +56,7 @@ class Feed:
 
         delay = settings.source_timeout / 2 + settings.filter.uncertainty.latency
         reference = max(self._vehicles, key=lambda channel: bag.counts[channel])
-        self.timeline = Timeline(bag, reference, delay)
+        self.timeline = BagClock(bag, reference, delay)
         stamped = (each for each in self._sensors if each.kind != kinds.COMPASS)
         delays = dict.fromkeys((*self._vehicles, *stamped), delay)
         # The stamps of tracks are rightly minutes old where they come from AIS.
@@ -77,9 +77,9 @@ class Feed:
         for _, _, message in reversed([*self._bag.messages(static)] if static else []):
             add_transforms(self._tree, message, static=True)
         for channel, received, message in self._bag.messages(self._topics.channels):
-            now = self.timeline.time_of(received)
+            now = self.timeline.arrival(received)
             if channel in transforms:
-                add_transforms(self._tree, message, channel in static, partial(self._time_of, now))
+                add_transforms(self._tree, message, channel in static, partial(self._restamp, now))
             else:
                 yield channel, now, message
             tick()
@@ -99,7 +99,7 @@ class Feed:
             fleet.sense(self._sensors[channel].topic, now, message, time)
         elif channel in self._routes:
             stamp, frame, points = read_route(message)
-            fleet.route(self._routes[channel], now, frame, points, self._time_of(now, stamp))
+            fleet.route(self._routes[channel], now, frame, points, self._restamp(now, stamp))
         elif channel.kind == kinds.TRACKS:
             tracks = [track._replace(stamp=track.stamp + shift) for track in read_tracks(message)]
             fleet.tracks(now, message.header.frame_id, tracks)
@@ -123,7 +123,7 @@ class Feed:
             self._clocks[channel] = shift
         return shift
 
-    def _time_of(self, now: float, stamp: float) -> float:
+    def _restamp(self, now: float, stamp: float) -> float:
         """For a stamp on the clock of any vehicle: that which fits it best is taken."""
         times = (stamp + shift for shift in self._clocks.values())
         return min(times, key=lambda time: abs(time - now)) if stamp else now

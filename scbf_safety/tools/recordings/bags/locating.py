@@ -36,7 +36,7 @@ def storage_files(path: Path, warnings: list[str]) -> list[Path]:
 
 
 def _files_in(folder: Path) -> dict[str, Path]:
-    """By name without compression. `ros2 bag play` leaves an unpacked twin, which sorts first."""
+    """By name without compression. `ros2 bag play` leaves an unpacked copy, which sorts first."""
     return {
         _plain(file.name): file
         for file in sorted(folder.iterdir())

@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from scbf_safety.tools.recordings.bags.clocks import Timeline
+from scbf_safety.tools.recordings.bags.clocks import BagClock
 from scbf_safety.tools.recordings.bags.reader import open_bag
 from test.tools.recordings.bags.making import EPOCH, odometry, write_bag
 
@@ -25,7 +25,7 @@ def timeline(tmp_path, delay, stamp, pace=1.0):
         for k in range(200)
     ]
     with open_bag(write_bag(tmp_path / "bag", sorted(rows, key=lambda row: row[0]))) as bag:
-        found = Timeline(bag, bag.channels[0], 0.5)
+        found = BagClock(bag, bag.channels[0], 0.5)
         return found.note, found.time_of(EPOCH + 18) - found.time_of(EPOCH + 8)
 
 

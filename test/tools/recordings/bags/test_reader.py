@@ -148,7 +148,7 @@ def test_a_renamed_file_or_broken_metadata_is_read_with_a_warning(bags, tmp_path
     assert (len(places), "metadata.yaml is unreadable" in warning) == (600, True)
 
 
-def test_a_file_beside_its_unpacked_twin_is_read_once(bags, tmp_path):
+def test_a_file_beside_its_unpacked_copy_is_read_once(bags, tmp_path):
     folder = shutil.copytree(bags["mcap-file"], tmp_path / "bag")
     shutil.copy(storage_file(bags["mcap"]), folder / "mcap-file.mcap")
     assert read(folder) == (list(range(600)), "")
