@@ -1,4 +1,4 @@
-"""Imports point toward the mathematics, never back, and only `ros/` touches ROS."""
+"""Imports point toward the mathematics, nothing aboard imports a tool, and only `ros/` has ROS."""
 
 import ast
 from collections import Counter
@@ -23,14 +23,16 @@ LAYERS = (
     {"outputs"},
     {"fleet"},
     {"__init__"},
+    {"msg", "fleet/settings"},
+    {"ros/spin", "ros/domain", "ros/processes"},
+    {"ros", "ros/shared"},
+    {"ros/filter_node", "ros/nmea_node"},
+    # All that runs aboard is above this line, so none of it can import a tool.
     {"tools", "tools/files", "tools/guidance"},
     {"tools/sim"},
     {"tools/recordings", "tools/report"},
     {"tools/calibration", "tools/assessment"},
-    {"msg", "recordings", "fleet/settings"},
-    {"ros/spin", "ros/domain", "ros/processes"},
-    {"ros", "ros/shared"},
-    {"ros/filter_node", "ros/nmea_node", "ros/simulation"},
+    {"ros/simulation", "recordings"},
     {"cli"},
 )
 DEPTH = {part: depth for depth, layer in enumerate(LAYERS) for part in layer}

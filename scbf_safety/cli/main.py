@@ -15,7 +15,7 @@ from scbf_safety.dependencies import borrow_environment, check_versions, explain
 from scbf_safety.errors import InputError
 
 # Each is a module here whose `register(commands)` adds a parser with a default `run(args) -> int`.
-# They import heavy libraries inside `run`, so that one command does not pay for the others.
+# They import heavy libraries inside `run`, so that the help does not wait for those.
 COMMANDS: tuple[str, ...] = (
     "demo",
     "simulate",
@@ -74,6 +74,7 @@ def _parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     )
     parser.add_argument("--version", action="version", version=f"scbf {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for name in COMMANDS:
+    first = next(iter(sys.argv[1:] if arguments is None else arguments), "")
+    for name in [first] if first in COMMANDS else COMMANDS:  # so that a node loads no tool
         importlib.import_module(f"scbf_safety.cli.{name}").register(commands)
     return parser.parse_args(arguments)

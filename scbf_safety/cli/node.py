@@ -30,10 +30,10 @@ def register(commands: Any) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    require_ros()
     for number in (signal.SIGINT, signal.SIGTERM):
         # Until the node spins there is nothing to save, and Numba may be compiling for a minute.
         signal.signal(number, lambda _number, _frame: os._exit(0))
+    require_ros()
     from scbf_safety.ros.spin import ros_context, spin
 
     with ros_context(["--ros-args", *args.ros_args]):

@@ -18,7 +18,7 @@ from scbf_safety.world.picture import Picture
 
 
 @dataclass
-class _Path:
+class _ReceivedRoute:
     arrival: float
     stamp: float
     frame: str
@@ -36,7 +36,7 @@ class RouteInput:
             agent: sources.named(fleet.topic(fleet.route_topic, name))
             for name, agent in picture.agents.items()
         }
-        self._paths: dict[Agent, _Path] = {}
+        self._routes: dict[Agent, _ReceivedRoute] = {}
 
     def take(self, name: str, now: float, stamp: float, frame: str, points: ArrayLike) -> None:
         """Replace an agent's route. One that is unusable, or under two points, withdraws it."""
@@ -50,44 +50,44 @@ class RouteInput:
         if self._picture.settings.sensors.axes == "ned":
             frame, points = frame.removesuffix("_ned"), points[:, ::-1]
         if len(points) > 1:
-            self._paths[agent] = _Path(now, stamp, frame.lstrip("/"), points)
+            self._routes[agent] = _ReceivedRoute(now, stamp, frame.lstrip("/"), points)
 
     def advance(self, now: float) -> None:
         """Before a step: place each route that is new, or whose frame has moved."""
-        for agent, path in list(self._paths.items()):
-            if now - path.arrival > self._picture.settings.fleet.route_timeout:
+        for agent, route in list(self._routes.items()):
+            if now - route.arrival > self._picture.settings.fleet.route_timeout:
                 self._withdraw(agent)
-            elif agent.is_located(now) and not path.is_laid:
-                self._place(agent, now, path)
+            elif agent.is_located(now) and not route.is_laid:
+                self._place(agent, now, route)
 
     def _withdraw(self, agent: Agent) -> None:
         agent.route = None
-        self._paths.pop(agent, None)
+        self._routes.pop(agent, None)
 
-    def _place(self, agent: Agent, now: float, path: _Path) -> None:
+    def _place(self, agent: Agent, now: float, route: _ReceivedRoute) -> None:
         source = self._sources[agent]
         try:
-            if (placement := self._placement(agent, now, path)) != path.placement:
+            if (placement := self._placement(agent, now, route)) != route.placement:
                 with np.errstate(invalid="ignore", over="ignore"):  # the check names it
-                    agent.route = checked_route(agent.id, moved_points(path.points, placement))
-                path.placement = placement
+                    agent.route = checked_route(agent.id, moved_points(route.points, placement))
+                route.placement = placement
         except InputError as error:
             self._withdraw(agent)
             source.drop(now, UnusableError("shape", str(error)))
         except UnusableError as error:
-            agent.route = path.placement = None
+            agent.route = route.placement = None
             if not source.awaits_tf(now, error):
                 source.warn(now, error.kind, f"cannot use {source.topic}: {error}")
 
-    def _placement(self, agent: Agent, now: float, path: _Path) -> Transform:
+    def _placement(self, agent: Agent, now: float, route: _ReceivedRoute) -> Transform:
         frames, own = self._frames, self._frames.own[agent]
         # A planner works in the frame of its odometry, even if others have one of that name.
-        if path.frame in ("", own) or (agent.origin and not own and path.frame != frames.common):
+        if route.frame in ("", own) or (agent.origin and not own and route.frame != frames.common):
             return frames.of_own(agent)
-        if path.frame == frames.common:
+        if route.frame == frames.common:
             return IDENTITY
-        stamp = now if path.placement else path.stamp
+        stamp = now if route.placement else route.stamp
         time = self._sources[agent].time_of(now, stamp or now)
-        placement, anchor = frames.of(path.frame, stamp, time)
-        path.is_laid = anchor != path.frame
+        placement, anchor = frames.of(route.frame, stamp, time)
+        route.is_laid = anchor != route.frame
         return placement

@@ -20,12 +20,12 @@ from launch_ros.actions import Node
 from scbf_safety.errors import ConfigError
 from scbf_safety.names import NMEA_NODE_NAME, NODE_NAME
 from scbf_safety.ros.domain import confinement, is_confined, private_domain
-from scbf_safety.ros.processes import READY, Instance
+from scbf_safety.ros.processes import NMEA_READY, READY, Instance
 
 PACKAGE = "scbf_safety"
 
 # What each node logs once it has started. Time cannot tell: a start may compile for minutes.
-_STARTED = {NODE_NAME: READY, NMEA_NODE_NAME: "reading "}
+_STARTED = {NODE_NAME: READY, NMEA_NODE_NAME: NMEA_READY}
 _BAD_INPUT = 2  # the exit status for a bad file or a missing package, which no second try cures
 _MAX_FAILED_STARTS = 3  # in a row: one may have been killed from outside, but hardly three
 _RESTART_DELAY = 0.5  # s for launch to see a failure or a Ctrl-C first; no commands flow meanwhile

@@ -22,13 +22,14 @@ from scbf_safety.model.diagnostics import Diagnostic, Incidents, Level, Unusable
 from scbf_safety.model.transform import Transform
 from scbf_safety.msg import ObstacleTrackArray
 from scbf_safety.names import GEO_ORIGIN_TOPIC, NMEA_NODE_NAME, NODE_NAME, TRACKS_TOPIC
+from scbf_safety.ros.processes import NMEA_READY
 from scbf_safety.ros.shared import qos
 from scbf_safety.ros.shared.clock import NodeClock
 from scbf_safety.ros.shared.conversions import tracks_message
 from scbf_safety.ros.shared.health import Health
 from scbf_safety.ros.shared.parameters import NODE_OPTIONS, FilterParameters
 from scbf_safety.ros.shared.recovery import RecoveringNode
-from scbf_safety.ros.shared.topics import full_name, own_ship_topic
+from scbf_safety.ros.shared.topics import own_ship_topic
 from scbf_safety.ros.shared.wire import unpack_odometry
 from scbf_safety.ros.spin import steady_timer
 from scbf_safety.settings.sensors import nmea_source
@@ -63,7 +64,7 @@ class NmeaNode(RecoveringNode):
         self._health.report(self.exceptions() + self._faults(time.monotonic()))
 
     def _start(self, config: Path | None) -> None:
-        served = NODE_NAME.join(full_name(self).rsplit(NMEA_NODE_NAME, 1))
+        served = NODE_NAME.join(self.get_fully_qualified_name().rsplit(NMEA_NODE_NAME, 1))
         self._settings = settings = FilterParameters(self, config, section=served).settings()
         if not settings.sensors.nmea_sources:
             raise ConfigError("nmea_sources must be set, such as to [gpsd] or [udp://:10110]")
@@ -88,7 +89,7 @@ class NmeaNode(RecoveringNode):
         if topic := own_ship_topic(settings):
             self.create_subscription(Odometry, topic, self._on_own_ship, qos.LIVE.state, raw=True)
         steady_timer(self, _POLL, self._poll)
-        self.get_logger().info(f"reading {', '.join(each.name for each in self._streams)}")
+        self.get_logger().info(f"{NMEA_READY}{', '.join(each.name for each in self._streams)}")
 
     def _on_origin(self, fix: NavSatFix) -> None:
         if on_earth(fix.latitude, fix.longitude):

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from scbf_safety.settings.config import FleetConfig, Settings
 
 READY = "filter is active"  # the filter logs this, and what has to follow it waits for the words
+NMEA_READY = "reading "  # likewise the nmea node, before the names of its sources
 _GRACE = 10.0  # s between asking a node to stop and making it
 _PR_SET_PDEATHSIG = 1
 

@@ -23,7 +23,7 @@ class Tracks:
         self, settings: Settings, vehicles: Mapping[str, Vehicle], incidents: Incidents
     ) -> None:
         self.settings, self._vehicles, self._incidents = settings, vehicles, incidents
-        self._tracker = Tracker(Scales(settings), vehicles.values(), incidents)
+        self._tracker = Tracker(Scales(settings), list(vehicles.values()), incidents)
         self.statistics = self._tracker.statistics
         self._room = MAX_OBSTACLES - 2 * len(vehicles)  # each may be in two places
         self._present: list[TrackedBody] = []

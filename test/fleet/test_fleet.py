@@ -2,6 +2,7 @@
 
 import gc
 import math
+import pickle
 import sys
 
 import pytest
@@ -9,10 +10,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from scbf_safety import ConfigError
+from scbf_safety.decision.decider import Decider
 from scbf_safety.model.bodies import MAX_OBSTACLES
 from scbf_safety.model.diagnostics import Level
 from scbf_safety.model.reports import SPEED, TURN_RATE, Odometry, Track, planar_twist
-from test.fleet.sea import AHEAD, Boat, fleet_of, obstacle, said, settings_with, tell, voyage
+from scbf_safety.outputs.helm import Helm
+from test.fleet.sea import AHEAD, STOP, Boat, fleet_of, obstacle, said, settings_with, tell, voyage
 
 DIVE = (0.5, 0.01, -0.2, 0.03, 0.04, 0.1)
 
@@ -217,3 +220,21 @@ def test_after_a_reset_with_a_hold_it_listens_before_it_commands():
     fleet.reset(hold=1.0)
     commanded = {step.time: bool(step.commands) for step in voyage(fleet, {"a": Boat(0j, 0)}, 2, 5)}
     assert commanded == {time: time >= 6 for time in commanded}
+
+
+@pytest.mark.parametrize("parameters", [{"adjust_speed": True}, {"steering": "course"}])
+def test_the_decision_and_the_helm_only_read_the_picture(parameters):
+    fleet = fleet_of("a", "b", "deaf", peers=["peer"], estimate_drift=True, **parameters)
+    for tick in range(150):
+        now = tick / 10
+        tell(fleet, now, "a", now / 2 + 0j)
+        tell(fleet, now, "b", 90j, speed=0.0, nominal=STOP)
+        tell(fleet, now, "deaf", now / 2 - 90j, nominal=(0.5, 0.5, 0, 0, 0, 0.4))
+        tell(fleet, now, "peer", 200j, nominal=None)
+        fleet.tracks(now, "map", [Track("ship", now, 25 - now / 2 + 0j, -0.5 + 0j)])
+        fleet.step(now)
+    picture = fleet.picture
+    before, helm = pickle.dumps(picture), Helm(picture, open_loop=False)
+    decision = Decider(fleet.settings.filter).decide(picture, helm.nominals(now), now, True)
+    assert helm.commands(decision.commands).keys() == {"a", "b", "deaf"}
+    assert pickle.dumps(picture) == before

@@ -1,8 +1,10 @@
 """The nodes as processes: restarts, signals, and refusals."""
 
+import re
 import signal
 import subprocess
 import sys
+import time
 from contextlib import ExitStack
 from pathlib import Path
 
@@ -12,7 +14,7 @@ from rosgraph_msgs.msg import Clock
 
 from scbf_safety.cli.main import main
 from scbf_safety.model.diagnostics import Level
-from scbf_safety.ros.processes import READY, ros_arguments
+from scbf_safety.ros.processes import NMEA_READY, READY, ros_arguments
 from test.ros.harness import PATIENCE, Boat, level
 
 
@@ -154,3 +156,17 @@ def test_what_is_not_installed_gives_a_sentence(monkeypatch, capsys, command, mo
     assert main(command) == 2
     (line,) = capsys.readouterr().err.splitlines()
     assert words in line
+
+
+@pytest.mark.parametrize("name", ["safety_filter", "nmea"])
+def test_a_node_that_runs_aboard_loads_no_tool(spawn, config_file, monkeypatch, name):
+    monkeypatch.setenv("PYTHONVERBOSE", "1")  # which logs every import
+    sensors = {"fix_topic": "{agent}/fix", "nmea_sources": ["/dev/null"], "geo_origin": [56, 12]}
+    process, deadline = spawn(name, "--config", config_file(**sensors)), time.monotonic() + PATIENCE
+    while not re.search(rf"\[{name}\]: ({READY}|{NMEA_READY})", process.log()):
+        assert process.poll() is None
+        assert time.monotonic() < deadline
+        time.sleep(0.1)
+    loaded = re.findall(r"^import 'scbf_safety\.([\w.]+)'", process.log(), re.MULTILINE)
+    assert "ros.shared.recovery" in loaded
+    assert [each for each in loaded if each.startswith(("tools", "ros.simulation"))] == []

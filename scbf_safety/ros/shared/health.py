@@ -9,7 +9,6 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.node import Node
 
 from scbf_safety.model.diagnostics import Diagnostic, Level
-from scbf_safety.ros.shared.topics import full_name
 
 _REPUBLISH = 1.0  # s; what diagnostic_aggregator expects
 _LOG_AGAIN = 10.0  # s before a fault that comes and goes is logged once more
@@ -23,7 +22,7 @@ class Health:
         self, node: Node, counters: Callable[[], Mapping[str, str]], lifetime: ExitStack
     ) -> None:
         self._node, self._counters = node, counters
-        self._name = full_name(node).lstrip("/")
+        self._name = node.get_fully_qualified_name().lstrip("/")
         self._publisher = node.create_publisher(DiagnosticArray, "/diagnostics", 10)
         lifetime.callback(node.destroy_publisher, self._publisher)
         self._levels: dict[str, Level] = {}

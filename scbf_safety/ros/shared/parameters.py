@@ -12,7 +12,6 @@ from rclpy.parameter import Parameter
 
 from scbf_safety.errors import ConfigError
 from scbf_safety.model.parameters import Declaration
-from scbf_safety.ros.shared.topics import full_name
 from scbf_safety.settings.building import build_settings, declared
 from scbf_safety.settings.config import Settings
 from scbf_safety.settings.parameter_file import read_parameters
@@ -34,7 +33,8 @@ class FilterParameters:
     def __init__(self, node: Node, config: Path | None, section: str = "") -> None:
         self._node = node
         self._folder = config.parent if config else Path()
-        self._from_file = read_parameters(config, section or full_name(node)) if config else {}
+        section = section or node.get_fully_qualified_name()
+        self._from_file = read_parameters(config, section) if config else {}
         for declaration in declared():
             self._declare(declaration.name, declaration.default, _description(declaration))
         self._declare("lockstep", False, "Step once per tick of a lockstep simulator")

@@ -28,11 +28,6 @@ def check_topic_names(settings: Settings) -> None:
                 ) from None
 
 
-def full_name(node: Node) -> str:
-    """A node's name with its namespace, which Humble has no method for."""
-    return f"{node.get_namespace().rstrip('/')}/{node.get_name()}"
-
-
 def own_ship_topic(settings: Settings) -> str | None:
     """There is one if NMEA is read for one agent. Of several, any might carry the radar."""
     first, *others = settings.fleet.commanded

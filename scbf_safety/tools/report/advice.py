@@ -4,14 +4,14 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from scbf_safety.model.status import Status
-from scbf_safety.tools.report.history import History, Onset
+from scbf_safety.tools.report.history import Onset, RunHistory
 from scbf_safety.tools.sim.record import RunSetup
 
 _MANOEUVRE = 0.25  # limits off a straight line; a plan has a third of that to spare
 _MOSTLY = 0.5  # of all commands: beyond this share the filter steers more than the planner does
 
 
-def advise(scene: RunSetup, summary: Mapping[str, Any], history: History) -> list[str]:
+def advise(scene: RunSetup, summary: Mapping[str, Any], history: RunHistory) -> list[str]:
     """Whole sentences. There are none where the run shows nothing to change."""
     if summary["method"] == "bypassed":
         return ["The filter was off. Run without --bypass to see what it does here."]
@@ -119,7 +119,7 @@ def _on_zones(summary: Mapping[str, Any]) -> Iterator[str]:
         )
 
 
-def _on_doubts(summary: Mapping[str, Any], history: History) -> Iterator[str]:
+def _on_doubts(summary: Mapping[str, Any], history: RunHistory) -> Iterator[str]:
     # A harbour always holds some far ship with a poor transponder, which nobody can mend.
     near = {None, *summary["agents"], *history.causes, (summary["closest"] or {}).get("other")}
     if doubts := [e for e in summary["doubts"] if e["level"] == "error" or e["body"] in near]:
@@ -150,7 +150,7 @@ def _on_limits(scene: RunSetup, summary: Mapping[str, Any]) -> Iterator[str]:
         yield "The filter ran out of time. Lengthen period, or give it a faster core."
 
 
-def _on_progress(scene: RunSetup, summary: Mapping[str, Any], history: History) -> Iterator[str]:
+def _on_progress(scene: RunSetup, summary: Mapping[str, Any], history: RunHistory) -> Iterator[str]:
     """What matters only once the run is safe."""
     steps = summary["status_steps"]
     if summary["closest"] is None and summary["zones"] is None:

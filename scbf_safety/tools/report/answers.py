@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from scbf_safety.decision.filter.result import BARYCENTER_ID, ZONE_ID
 from scbf_safety.tools.report.findings import went_well
-from scbf_safety.tools.report.history import History
+from scbf_safety.tools.report.history import RunHistory
 from scbf_safety.tools.sim.record import RunSetup
 
 _MOST_NAMED = 3
@@ -20,7 +20,7 @@ class Answer(NamedTuple):
     paragraphs: Sequence[str]
 
 
-def answers(scene: RunSetup, summary: Mapping[str, Any], history: History) -> list[Answer]:
+def answers(scene: RunSetup, summary: Mapping[str, Any], history: RunHistory) -> list[Answer]:
     """Whether it was safe, what the filter did and why, and what to change."""
     did = "would the filter have done" if scene.open_loop else "did the filter do"
     return [
@@ -58,7 +58,7 @@ def _safety(scene: RunSetup, summary: Mapping[str, Any]) -> Iterator[str]:
         yield f"{zones['agent']} {where} a zone's edge at {zones['time']:.1f} s."
 
 
-def _actions(scene: RunSetup, summary: Mapping[str, Any], history: History) -> Iterator[str]:
+def _actions(scene: RunSetup, summary: Mapping[str, Any], history: RunHistory) -> Iterator[str]:
     commands, would = sum(summary["status_steps"].values()), "would have " * scene.open_loop
     if summary["method"] == "bypassed":
         yield "Nothing, because it was bypassed."
@@ -89,7 +89,7 @@ def _listed(names: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
 
 
-def _reasons(scene: RunSetup, history: History) -> str:
+def _reasons(scene: RunSetup, history: RunHistory) -> str:
     labels = {**scene.names, **NOT_BODIES}
     names = [labels.get(cause, cause) for cause, _ in history.causes.most_common(_MOST_NAMED)]
     if not names:

@@ -49,7 +49,7 @@ def time_scale(config: FilterConfig) -> float:
     return max(config.separation / speed, 1 / limits.turn_rate)
 
 
-class History:
+class RunHistory:
     """`add` each frame with its least distance over the limit.
 
     Attributes:

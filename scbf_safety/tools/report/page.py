@@ -18,7 +18,7 @@ from scbf_safety.tools.report.charts import (
     draw_charts,
 )
 from scbf_safety.tools.report.findings import findings, remarks, verdict, went_well
-from scbf_safety.tools.report.history import History
+from scbf_safety.tools.report.history import RunHistory
 from scbf_safety.tools.report.key import key
 from scbf_safety.tools.report.playback import playback
 from scbf_safety.tools.report.samples import Sample
@@ -35,7 +35,7 @@ def render_page(
     summary: Mapping[str, Any],
     samples: Sequence[Sample],
     switches: Sequence[Switch],
-    history: History,
+    history: RunHistory,
 ) -> str:
     """The whole page."""
     colours = agent_colours(summary["agents"])

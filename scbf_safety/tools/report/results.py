@@ -11,7 +11,7 @@ import numpy as np
 
 from scbf_safety.files.tables import text_cell
 from scbf_safety.tools.report.advice import advise
-from scbf_safety.tools.report.history import History
+from scbf_safety.tools.report.history import RunHistory
 from scbf_safety.tools.report.page import render_page
 from scbf_safety.tools.report.samples import Samples
 from scbf_safety.tools.sim.metrics import Metrics
@@ -32,7 +32,7 @@ class Results:
         self._vertical = scene.config.vertical_separation
         self._metrics = Metrics(scene)
         self._samples = Samples()
-        self._history = History(scene.config)
+        self._history = RunHistory(scene.config)
 
     def __enter__(self) -> "Results":
         self._file = (self._folder / "trajectories.csv").open(
