@@ -2,6 +2,7 @@
 
 import importlib
 import importlib.util
+import re
 from pathlib import Path
 
 import pytest
@@ -45,7 +46,7 @@ def test_all_that_copies_of_the_launch_files_import_is_there(release):
     launching = (ROOT / "scbf_safety" / "ros" / "launching.py").read_text(encoding="utf-8")
     for _, module, name in map(str.split, released(release, "import")):
         if module == "scbf_safety.ros.launching":  # which only a ROS distribution can import
-            assert f"\ndef {name}(" in launching
+            assert re.search(rf"^(def|class) {name}\(", launching, re.MULTILINE)
         else:
             assert hasattr(importlib.import_module(module), name)
 
