@@ -72,7 +72,7 @@ def _by_urgency(
 
 
 def _velocities(obstacles: Obstacles, row: int, to_clear: float) -> NDArray[np.complex128]:
-    """At the ends of the pieces, after the model of `lookahead/predict/paths.py`."""
+    """At the ends of the pieces, after the model of `decision/lookahead/predict/paths.py`."""
     times = np.linspace(0, _MARKS * to_clear, _MARKS * _PIECES + 1)
     velocity = complex(_complex(obstacles.velocity)[row])
     acceleration = 0j if obstacles.acceleration is None else _complex(obstacles.acceleration)[row]
