@@ -29,10 +29,10 @@ class Group:
         for agent, wanted in members:
             position, velocity, heading, _ = agent.at(now, drift)
             course, speed = course_and_speed(heading, velocity - drift, agent.slowest)
-            numbers += position.real, position.imag, course, speed
-            numbers.append(wanted[TURN_RATE] * agent.steering.response.gain)
-            numbers.append(acceleration_toward(wanted[SPEED], speed, agent.limits, period))
-        table = np.array(numbers).reshape(-1, 6)
+            turn_rate = wanted[TURN_RATE] * agent.steering.response.gain
+            acceleration = acceleration_toward(wanted[SPEED], speed, agent.limits, period)
+            numbers += position.real, position.imag, course, speed, turn_rate, acceleration
+        table = np.fromiter(numbers, float, len(numbers)).reshape(-1, 6)
         ids = tuple([agent.id for agent, _ in members])
         self.speed, self.turn_rate, self.acceleration = table[:, 3], table[:, 4], table[:, 5]
         height = climb = None

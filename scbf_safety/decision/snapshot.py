@@ -45,7 +45,9 @@ class Snapshot:
             wanted = nominals.get(agent.id)
             if agent.nominal_time < oldest:
                 wanted = self._without_planner(agent, wanted)
-            located = self._check_odometry(agent, "no commands are sent to it")
+            located = agent.time >= oldest
+            if not located or agent.twists.overruled:
+                self._check_odometry(agent, "no commands are sent to it")
             if agent.steering.departs:
                 self.diagnostics += complaints.of_steering(agent)
             if wanted is not None and not (enabled and any(wanted)):
@@ -121,15 +123,12 @@ class Snapshot:
         self.diagnostics.append(Diagnostic(Level.WARN, name, message))
         return loiter
 
-    def _check_odometry(self, vehicle: Vehicle, outcome: str) -> bool:
-        """Whether a vehicle is located."""
+    def _check_odometry(self, vehicle: Vehicle, outcome: str) -> None:
         if vehicle.time >= self._oldest:
             if vehicle.twists.overruled:
                 self.diagnostics.append(complaints.of_twist(vehicle))
-            return True
-        if vehicle.motion is not None or self._picture.started < self._oldest:
+        elif vehicle.motion is not None or self._picture.started < self._oldest:
             self.diagnostics.append(complaints.of_silent_odometry(vehicle, self._now, outcome))
-        return False
 
 
 def _loiter(agent: Agent, last: Twist) -> Twist | None:

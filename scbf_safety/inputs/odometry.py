@@ -40,7 +40,7 @@ class OdometryInput:
         """Hand on a report that is east-north-up and was made at `time`, or raise."""
         check_odometry(report)
         placement = self._frames.of_odometry(vehicle, report.frame, body, report.stamp)
-        if placement and (vehicle.origin or placement is not IDENTITY):
+        if (vehicle.origin or placement is not IDENTITY) and placement:
             vehicle.place(placement)
             if vehicle.tilt != IDENTITY:
                 report = moved_odometry(report, vehicle.tilt, self._world_twist)

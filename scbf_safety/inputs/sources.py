@@ -40,6 +40,8 @@ class Sources:
 class Source:
     """`time` is that of its last usable message, and minus infinity before the first."""
 
+    __slots__ = ("_first_refused", "_shared", "stamp", "time", "topic")
+
     def __init__(self, topic: str, shared: Sources) -> None:
         self.topic, self._shared = topic, shared
         self.stamp = self.time = -math.inf

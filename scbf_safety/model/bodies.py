@@ -1,5 +1,6 @@
 """The vehicles and obstacles that one step of the filter sees."""
 
+import cmath
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -94,9 +95,9 @@ def finite_vector(name: str, value: ArrayLike, error: type[InputError] = InputEr
         vector = np.asarray(value, dtype=float)
     except (TypeError, ValueError, OverflowError):
         vector = np.empty(0)
-    if vector.shape != (2,) or not np.isfinite(vector).all():
+    if vector.shape != (2,) or not cmath.isfinite(pair := complex(*vector.tolist())):
         raise error(f"{name} must be two finite numbers, east and north, not {value!r}")
-    return complex(*vector)
+    return pair
 
 
 def checked_route(agent: str, route: ArrayLike) -> NDArray[np.float64]:

@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Annotated, Any
 
 from scbf_safety.errors import ConfigError
@@ -136,8 +135,12 @@ class Settings:
     fleet: FleetConfig = field(default_factory=FleetConfig)
     sensors: SensorConfig = field(default_factory=SensorConfig)
     notes: tuple[str, ...] = field(default=(), compare=False)
+    # The age past which odometry and nominal commands are no longer used, s.
+    source_timeout: float = field(init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
+        timeout = self.fleet.source_timeout or max(1.0, 2 * self.filter.period)
+        object.__setattr__(self, "source_timeout", timeout)
         if self.source_timeout < self.filter.period:
             raise ConfigError(
                 f"source_timeout ({self.source_timeout:g} s) is shorter than "
@@ -173,11 +176,6 @@ class Settings:
                 raise ConfigError(
                     f"overrides.{name} names none of the agents{suggestion(name, vehicles)}"
                 )
-
-    @cached_property
-    def source_timeout(self) -> float:
-        """The age past which odometry and nominal commands are no longer used, s."""
-        return self.fleet.source_timeout or max(1.0, 2 * self.filter.period)
 
 
 def _ids(name: str, value: Any) -> tuple[str, ...]:

@@ -20,6 +20,11 @@ class Agent(Vehicle):
         route: (k, 2) points in the common frame, while there are any.
     """
 
+    __slots__ = (
+        "_seen", "_set_point", "_set_since", "manoeuvres", "nominal", "nominal_time",
+        "nominal_topic", "route", "steering",
+    )  # fmt: skip
+
     def __init__(
         self, name: str, topics: tuple[str, str], settings: Settings, incidents: Incidents
     ) -> None:
@@ -54,8 +59,10 @@ class Agent(Vehicle):
 
     def sent(self, now: float, twist: Twist, nominal: Twist | None) -> None:
         """Note the speed and turn rate that the vehicle was really sent, and those asked for."""
-        steering, turn_rate = self.steering, self.within_turn_limit(twist)[TURN_RATE]
-        avoiding = nominal is not None and twist[TURN_RATE] != nominal[TURN_RATE]
+        steering, turn_rate = self.steering, twist[TURN_RATE]
+        avoiding = nominal is not None and turn_rate != nominal[TURN_RATE]
+        if abs(turn_rate) > self.limits.turn_rate:  # only a recorded command can be
+            turn_rate = self.within_turn_limit(twist)[TURN_RATE]
         steering.sent(now, turn_rate, avoiding)
         if steering.follows:
             self.turns_sent.append((now, turn_rate * steering.response.gain))

@@ -22,6 +22,11 @@ class Fixes:
         alternative: the way to another place where it may be, until `alternative_until`, or None.
     """
 
+    __slots__ = (
+        "_alternative_since", "_error", "_fixed", "_has_moved", "_reported", "_since", "_time",
+        "alternative", "alternative_until", "measured", "position",
+    )  # fmt: skip
+
     def __init__(self) -> None:
         self.position, self.measured = 0j, False
         self.alternative: complex | None = None

@@ -20,9 +20,11 @@ class History:
     A jump thus moves that frame, and a sensor that works in it takes no jump for a motion.
     """
 
+    __slots__ = ("_states", "_trail", "jumps")
+
     def __init__(self) -> None:
         self.jumps = 0j
-        self._states: deque[tuple[float, Motion, Sequence[float]]] = deque(maxlen=_MOST_STATES)
+        self._states: deque[tuple[float, Motion, Sequence[float]]] = deque(maxlen=1)
         self._trail: deque[complex] = deque(maxlen=_TRAIL_POINTS)
 
     def add(
@@ -33,10 +35,16 @@ class History:
         if self.jumps:
             motion = (motion[0] - self.jumps, *motion[1:])
         states.append((time, motion, tuple(pose)))
-        while states[0][0] < time - _MEMORY * scales.source_timeout:
+        oldest = time - _MEMORY * scales.source_timeout
+        while states[0][0] < oldest:
             states.popleft()
         if not trail or abs(place - trail[-1]) > _TRAIL_SPACING * scales.separation:
             trail.append(place)
+
+    def keep(self) -> None:
+        """Hold more than the newest state from now on. That costs time, so a sensor must ask."""
+        if self._states.maxlen == 1:
+            self._states = deque(self._states, maxlen=_MOST_STATES)
 
     def restart(self) -> None:
         """The vehicle reports in another frame from here on."""

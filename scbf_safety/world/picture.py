@@ -53,7 +53,8 @@ class Picture:
         """Take a report in the vehicle's own frame, or raise `UnusableError`."""
         jumps = vehicle.history.jumps
         vehicle.update(now, time, report)
-        if jump := vehicle.history.jumps - jumps:  # what it saw lies where it did, as seen from it
+        if vehicle.history.jumps != jumps:  # what it saw lies where it did, as seen from it
+            jump = vehicle.history.jumps - jumps
             east, north, _ = vehicle.smooth_frame.rotate((jump.real, jump.imag, 0.0))
             self.tracks.move(vehicle, complex(east, north), 1)
         if isinstance(vehicle, Agent) and not vehicle.steering.follows:

@@ -29,7 +29,8 @@ class Reckoning:
 
     def length(self, scales: Scales, position: complex) -> float:
         """That of the leg, made good or reckoned. Zero while it is too short to be judged."""
-        length = max(abs(position - self._origin), abs(self.reckoned))
+        made_good, reckoned = abs(position - self._origin), abs(self.reckoned)
+        length = reckoned if reckoned > made_good else made_good  # max() takes five times as long
         return 0.0 if length < _LEG * scales.separation else length
 
     def end(self, time: float, position: complex) -> tuple[complex, complex, float]:

@@ -77,9 +77,9 @@ class ResponseFit:
         self._y, self._span = self._y * fading + turning * duration, self._span * fading + duration
         least = math.inf
         for k, x in enumerate(self._expected):
-            xx[k] = xx[k] * fading + x * x * duration
-            xy[k] = xy[k] * fading + x * turning * duration
-            residual = yy - xy[k] * xy[k] / xx[k] if xx[k] > 0 else yy
+            xx[k] = square = xx[k] * fading + x * x * duration
+            xy[k] = product = xy[k] * fading + x * turning * duration
+            residual = yy - product * product / square if square > 0 else yy
             if (price := residual * _PARSIMONY + _ROUNDING if k else residual) < least:
                 least, self._best = price, k
 

@@ -54,7 +54,7 @@ class ObstacleRows:
             table = self._table(self._forecasts, 7, 0.0)
             turn_rate, surge, duration, _, _, age, interval = table.T
             forecasts = Forecasts(turn_rate, surge, duration, table[:, 3:5], age, interval)
-        ids, radii = tuple(self._ids), np.array(self._radii)
+        ids, radii = tuple(self._ids), np.fromiter(self._radii, float, len(self._radii))
         return Obstacles(
             ids, position, velocity, radii, acceleration, self.plans, height, climb, forecasts
         )

@@ -18,6 +18,12 @@ class Scales:
         declared_error: the bound on position errors for which the look-ahead already allows, m.
     """
 
+    __slots__ = (
+        "_acceleration", "_growth", "_min_speed", "_turning_away", "declared_error",
+        "default_radius", "separation", "slowest", "source_timeout", "speed", "time_scale",
+        "vertical_separation",
+    )  # fmt: skip
+
     def __init__(self, settings: Settings, vehicle: str | None = None) -> None:
         config = settings.filter
         limits = config.limits if vehicle is None else config.limits_of(vehicle)

@@ -39,6 +39,12 @@ _DECLARED = LearntResponse()
 class SteeringWatch:
     """Whether a vehicle `follows` its commands, and the `response` with which to plan for it."""
 
+    __slots__ = (
+        "_agent", "_answered", "_asked", "_fit", "_heading", "_heeded", "_lag", "_last", "_latency",
+        "_lifetime", "_limit", "_missed", "_ordered", "_sent", "_time", "_trim", "_turned",
+        "_unbidden", "_yaw", "follows", "response",
+    )  # fmt: skip
+
     def __init__(self, agent: str, settings: Settings) -> None:
         self.follows, self.response = True, _DECLARED
         self._agent, self._limit = agent, settings.filter.limits_of(agent).turn_rate
@@ -84,7 +90,8 @@ class SteeringWatch:
         """Note a command that has left for the vehicle, and whether it is the filter's own."""
         sent = self._sent
         sent.append((now + self._latency, turn_rate / self._limit, avoiding))
-        while sent[0][0] < now - 2 * self._lifetime - WINDOW / self._limit:
+        oldest = now - 2 * self._lifetime - WINDOW / self._limit
+        while sent[0][0] < oldest:
             sent.popleft()
 
     def observe(self, time: float, heading: float | None) -> None:

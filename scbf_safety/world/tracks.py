@@ -65,14 +65,14 @@ class Tracks:
 
     def advance(self, now: float) -> None:
         """Forget the bodies that have timed out, and settle which are to be avoided."""
-        self._present = list(self._tracker.present(now, self.settings.fleet.track_timeout))
+        self._present = self._tracker.present(now, self.settings.fleet.track_timeout)
 
     def coast(self, now: float, rows: ObstacleRows, grow: bool = True) -> None:
         """Add the bodies of the last `advance` to `rows`, as they should be by now."""
         settings, scales = self.settings, self._tracker.scales
         default_radius, fresh = scales.default_radius, scales.source_timeout
         forecasts = grow and settings.filter.method == "predictive"
-        duration = self.statistics.duration
+        duration, has_heights = self.statistics.duration, scales.vertical_separation
         for body in self._present:
             (time, position, velocity), track = body.state(), body.track
             acceleration, radius = track.acceleration, track.safety_radius or default_radius
@@ -83,11 +83,11 @@ class Tracks:
                 position -= acceleration * span * span / 2
                 velocity += acceleration * span
                 acceleration = acceleration if age <= fresh else 0j
-            position += velocity * age
             if grow:
                 radius += body.doubt(scales, now)
-            if grow and age > 0:
-                radius += scales.growth(abs(velocity), age)
+            if age:
+                position += velocity * age
+                radius += scales.growth(abs(velocity), age) if grow and age > 0 else 0.0
             turn_rate, surge, along, across = body.manoeuvres.forecast
             spreads = forecasts and along
             if spreads and age > 0 and duration and (turn_rate or surge) and not track.acceleration:
@@ -97,7 +97,7 @@ class Tracks:
             rows.add(body.name, position, velocity, acceleration, radius)
             if spreads:
                 rows.forecast(turn_rate, surge, duration, along, across, age, body.interval)
-            if scales.vertical_separation:
+            if has_heights:
                 rows.place_at(body.height.at(now), body.height.climb)
 
     def _update(self, now: float, time: float, track: Track) -> TrackedBody:

@@ -29,6 +29,12 @@ class Twists:
         missing, wrong: the twist is zero, or fits neither frame, and the positions stand in.
     """
 
+    __slots__ = (
+        "_chord", "_declared_in_body", "_fix", "_fixed", "_for_other_frame", "_has_agreed",
+        "_noise", "_otherwise", "_position_noise", "_reckoning", "_shown", "_smooth", "_start",
+        "_stated", "_time", "in_body", "missing", "velocity", "wrong",
+    )  # fmt: skip
+
     def __init__(self, scales: Scales, in_body: bool) -> None:
         self.velocity, self.in_body, self.missing, self.wrong = 0j, in_body, False, False
         self._has_agreed, self._declared_in_body = False, in_body

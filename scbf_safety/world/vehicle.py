@@ -27,6 +27,12 @@ class Vehicle:
         tilt: the place of its odometry's frame in its own, which differ if that is not level.
     """
 
+    __slots__ = (
+        "_incidents", "_period", "_settings", "alternative_id", "arrival", "first_located", "fixes",
+        "height", "history", "id", "limits", "motion", "origin", "scales", "separation", "slowest",
+        "tilt", "time", "topic", "turns_sent", "twists",
+    )  # fmt: skip
+
     def __init__(self, name: str, topic: str, settings: Settings, incidents: Incidents) -> None:
         self.id, self.alternative_id = name, f"{name}?"
         self.topic = topic
@@ -94,6 +100,7 @@ class Vehicle:
 
     def state_at(self, time: float) -> tuple[Transform, Motion]:
         """Its pose and motion in the `smooth_frame`, or an `UnusableError`."""
+        self.history.keep()
         if state := self.history.at(time, self.scales.source_timeout):
             return state
         cause = f"it needs the pose of {self.id}, which has no odometry near its stamp"

@@ -18,7 +18,6 @@ _FINE = 0.05  # separations; so small an error is never coarse
 _RESTAMPED = 0.5  # time scales; a moving body's report that recurs sooner than this is a stale copy
 _BRIEF = 0.1  # time scales between reports at which it is worth waiting for the noise to be known
 _OVERDUE = 3.0  # intervals without a report
-_DESCRIPTION = slice(4, 7)  # of a `Track`: its acceleration, radius and error
 _GLANCE = 0.1  # time scales for which an estimate may stand while reports only confirm it
 _UNCHANGED = 0.03  # of the separation, or of the speed: well within the look-ahead's buffer
 _DOUBT_SIGMAS = 2.0  # of the estimate, over both axes: it holds 98% of the errors
@@ -39,6 +38,12 @@ class TrackedBody:
         anchor: that of its last report. Where that is corrected, the body moves along.
         echo: the evidence that it is a vehicle of the fleet, while it is close to one.
     """
+
+    __slots__ = (
+        "_exact", "_extent", "_extent_until", "_stands", "anchor", "born", "confirmed", "echo",
+        "estimate", "first", "heard", "height", "ids", "interval", "manoeuvres", "moved", "name",
+        "parent", "reckoning", "track",
+    )  # fmt: skip
 
     def __init__(self, scales: Scales, name: str, time: float, track: Track) -> None:
         self.name, self.ids = name, [track.id]
@@ -69,7 +74,9 @@ class TrackedBody:
         time, position, velocity = track.stamp, track.position, track.velocity
         if not self.heard < time < until or self.echo or self.parent or track.id != last.id:
             return False
-        if track[_DESCRIPTION] != last[_DESCRIPTION] or (velocity and position == last.position):
+        if track.acceleration != last.acceleration or track.safety_radius != last.safety_radius:
+            return False
+        if track.position_error != last.position_error or (position == last.position and velocity):
             return False
         miss = position - estimate.position - estimate.velocity * (time - estimate.time)
         try:
@@ -166,7 +173,8 @@ class TrackedBody:
         """What its radius needs on top of the declared error, m."""
         extent = self._extent if now < self._extent_until else 0.0
         if variance := self.estimate.variance:
-            return extent + max(_DOUBT_SIGMAS * math.sqrt(variance) - scales.declared_error, 0.0)
+            undeclared = _DOUBT_SIGMAS * math.sqrt(variance) - scales.declared_error
+            return extent if undeclared < 0 else extent + undeclared
         return extent
 
     def _widen(self, scales: Scales, time: float, track: Track) -> float:
@@ -194,6 +202,9 @@ class TrackedBody:
 
 def _variance(scales: Scales, track: Track) -> float:
     """Over both axes. Some drivers state a huge error to say that they do not know it."""
-    error = min(track.position_error, NOISIEST * scales.separation)
     # An error spread evenly over a disc has half the squared radius as its variance.
-    return max(2 * error * error, scales.declared_error**2 / 2)
+    declared = scales.declared_error**2 / 2
+    if not track.position_error:
+        return declared
+    error = min(track.position_error, NOISIEST * scales.separation)
+    return max(2 * error * error, declared)

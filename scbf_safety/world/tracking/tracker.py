@@ -6,7 +6,7 @@ show which of three it was: a wild report, a sharp manoeuvre, or a second body u
 
 import itertools
 import math
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable
 
 from scbf_safety.model.diagnostics import Incidents, Level
 from scbf_safety.model.reports import Track
@@ -51,9 +51,14 @@ class Tracker:
         by_id, oldest, news = self._by_id, now - self.scales.source_timeout, []
         for track in tracks:
             known = by_id.get(track.id)
-            alone = known and len(known) == 1 and oldest <= track.stamp <= now
-            if not (known and alone and known[0].confirm(track)):
-                news.append(track)
+            if (
+                known
+                and len(known) == 1
+                and oldest <= track.stamp <= now
+                and known[0].confirm(track)
+            ):
+                continue
+            news.append(track)
         return news
 
     def match(self, time: float, track: Track) -> TrackedBody | None:
@@ -112,7 +117,7 @@ class Tracker:
         body.learn(self.scales, self.statistics, time, track)
         self.bodies[body.name] = body
         self._by_id.setdefault(track.id, []).append(body)
-        self._watch_for_echo(body, newborn=True)
+        self._watch_for_echo(body, body.place(self._now), newborn=True)
         return body
 
     def remove(self, body: TrackedBody) -> None:
@@ -132,17 +137,19 @@ class Tracker:
                 self._remove_id(body, name)
                 self._rename(body, body.ids[-1])
 
-    def present(self, now: float, timeout: float) -> Iterator[TrackedBody]:
+    def present(self, now: float, timeout: float) -> list[TrackedBody]:
         """The bodies to avoid. Those that have been silent for `timeout` are forgotten."""
         if now - self._surveyed >= _SURVEY * self.scales.time_scale:
             self._survey(now)
+        present = []
         for body in list(self.bodies.values()):
             if now - body.heard > timeout:
                 self.remove(body)
             elif body.echo and body.echo.recognised and body.echo.vehicle.is_located(now):
                 continue
             elif not body.parent or not self._is_ruled_out(body, now):
-                yield body
+                present.append(body)
+        return present
 
     def _is_ruled_out(self, body: TrackedBody, now: float) -> bool:
         """Whether a branch has ceased while its parent goes on. It returns if it is heard."""
@@ -190,7 +197,7 @@ class Tracker:
             else:
                 grid.add(place, body)
                 if not body.echo:
-                    self._watch_for_echo(body, newborn=False)
+                    self._watch_for_echo(body, place, newborn=False)
         self._duplicates = duplicates
 
     def _merge(self, body: TrackedBody, into: TrackedBody) -> None:
@@ -202,12 +209,11 @@ class Tracker:
                 self._by_id.setdefault(name, []).append(into)
             into.update(self.scales, body.heard, body.track)
 
-    def _watch_for_echo(self, body: TrackedBody, newborn: bool) -> None:
+    def _watch_for_echo(self, body: TrackedBody, place: complex, newborn: bool) -> None:
         if self._fleet is None:
             located = [each for each in self._vehicles if each.is_located(self._now)]
             places = [(each.measured_at(self._now, 0j)[0], each) for each in located]
             self._fleet = Grid(max((each.separation for each in located), default=1.0), places)
-        place = body.place(self._now)
         if near := self._fleet.near(place):
             gaps = {each: abs(each.measured_at(self._now, 0j)[0] - place) for each in near}
             vehicle = min(near, key=gaps.__getitem__)
