@@ -15,6 +15,7 @@ from launch.actions import (
 from launch.event_handlers import OnProcessIO
 from launch.events.process import ProcessIO
 
+from scbf_safety.names import READY
 from scbf_safety.ros.launching import (
     RestartingNode,
     describe,
@@ -24,7 +25,7 @@ from scbf_safety.ros.launching import (
     rviz,
     switch,
 )
-from scbf_safety.ros.processes import READY, play_topics
+from scbf_safety.ros.processes import play_topics
 
 
 def generate_launch_description() -> LaunchDescription:

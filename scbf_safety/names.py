@@ -1,6 +1,9 @@
-"""The filter's names in the ROS graph, which launch files need without the rest of the package."""
+"""The names and words that launch files need without the rest of the package."""
 
 NODE_NAME, NMEA_NODE_NAME = "safety_filter", "nmea"
 TRACKS_TOPIC, OBSTACLE_ODOM_TOPIC, PLANS_TOPIC = "obstacles", "obstacle_odom", "plans"
 GEO_ORIGIN_TOPIC, OWN_SHIP_TOPIC = "geo_origin", "{agent}/own_ship"
 STATUS_TOPIC = f"{NODE_NAME}/status"
+
+# What the filter and the nmea node log once they run. What has to follow them waits for the words.
+READY, NMEA_READY = "filter is active", "reading "

@@ -8,7 +8,7 @@ from typing import Any
 import yaml
 
 from scbf_safety.errors import InputError
-from scbf_safety.files.tables import folded
+from scbf_safety.files.names import folded
 from scbf_safety.files.text import read_text
 
 MAX_YAML_CHARACTERS = 2_000_000

@@ -1,6 +1,9 @@
-"""Users' names in messages."""
+"""Names and numbers as users write them, and their names in messages."""
 
 import difflib
+import math
+import re
+import unicodedata
 from collections.abc import Iterable
 
 _LONGEST = 120  # characters of a name in a list
@@ -18,3 +21,19 @@ def listed(names: Iterable[str], most: int = 10) -> str:
     different = list(dict.fromkeys(names))
     more = f" and {len(different) - most:,} more" if len(different) > most else ""
     return ", ".join(name[:_LONGEST] for name in different[:most]) + more
+
+
+def folded(name: str) -> str:
+    """A name without case, punctuation or spaces: `# Timestamp` is `timestamp`."""
+    return re.sub(r"[\W_]+", "", name.casefold())
+
+
+def number(text: str) -> float:
+    """A text's value with a decimal point or comma; NaN if it has none."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", text).replace("\N{MINUS SIGN}", "-")
+    try:
+        value = float(text.replace(",", "."))
+    except ValueError:
+        return math.nan
+    return value if math.isfinite(value) else math.nan

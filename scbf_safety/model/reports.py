@@ -8,6 +8,7 @@ from typing import NamedTuple
 # linear x, y, z, then angular x, y, z, as in geometry_msgs/Twist
 Twist = tuple[float, ...]
 SPEED, TURN_RATE = 0, 5
+SAME_INSTANT = 1e-3  # s; nearer than this, reports are copies or a burst that is timed by arrival
 
 
 class Odometry(NamedTuple):

@@ -18,9 +18,9 @@ from launch.events.process import ProcessExited, ProcessIO
 from launch_ros.actions import Node
 
 from scbf_safety.errors import ConfigError
-from scbf_safety.names import NMEA_NODE_NAME, NODE_NAME
+from scbf_safety.names import NMEA_NODE_NAME, NMEA_READY, NODE_NAME, READY
 from scbf_safety.ros.domain import confinement, is_confined, private_domain
-from scbf_safety.ros.processes import NMEA_READY, READY, Instance
+from scbf_safety.ros.processes import Instance
 
 PACKAGE = "scbf_safety"
 

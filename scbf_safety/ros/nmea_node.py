@@ -21,8 +21,7 @@ from scbf_safety.inputs.nmea.stream import Stream
 from scbf_safety.model.diagnostics import Diagnostic, Incidents, Level, UnusableError
 from scbf_safety.model.transform import Transform
 from scbf_safety.msg import ObstacleTrackArray
-from scbf_safety.names import GEO_ORIGIN_TOPIC, NMEA_NODE_NAME, NODE_NAME, TRACKS_TOPIC
-from scbf_safety.ros.processes import NMEA_READY
+from scbf_safety.names import GEO_ORIGIN_TOPIC, NMEA_NODE_NAME, NMEA_READY, NODE_NAME, TRACKS_TOPIC
 from scbf_safety.ros.shared import qos
 from scbf_safety.ros.shared.clock import NodeClock
 from scbf_safety.ros.shared.conversions import tracks_message

@@ -12,12 +12,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from scbf_safety.names import NODE_NAME
+from scbf_safety.names import READY as READY  # copies of released launch files take it from here
 
 if TYPE_CHECKING:
     from scbf_safety.settings.config import FleetConfig, Settings
 
-READY = "filter is active"  # the filter logs this, and what has to follow it waits for the words
-NMEA_READY = "reading "  # likewise the nmea node, before the names of its sources
 _GRACE = 10.0  # s between asking a node to stop and making it
 _PR_SET_PDEATHSIG = 1
 

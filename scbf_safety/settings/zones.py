@@ -9,9 +9,7 @@ import numpy as np
 
 from scbf_safety.errors import ConfigError
 from scbf_safety.files.zones.drawing import Role
-from scbf_safety.files.zones.placing import FAR, FAR_WARNING
 from scbf_safety.model.zones import Vertices, checked_polygon
-from scbf_safety.settings.config import Settings
 
 
 def zones_from(
@@ -48,23 +46,6 @@ def zones_from(
     if len(water) > 1:
         notes.append(f"Vehicles are kept where all {len(water)} zones to stay inside overlap.")
     return _overlap(water), land, tuple(dict.fromkeys(notes))
-
-
-def zone_notes(settings: Settings, vehicles: Sequence[complex]) -> list[str]:
-    """How the zones were read, and a warning if no vehicle is anywhere near one."""
-    config, notes = settings.filter, list(settings.notes)
-    zones = [*filter(None, [config.keep_in]), *config.keep_out]
-    if not zones or not vehicles or any(note.startswith(FAR_WARNING) for note in notes):
-        return notes
-    import shapely
-
-    places = shapely.MultiPoint([(each.real, each.imag) for each in vehicles])
-    distance = min(shapely.Polygon(each).distance(places) for each in zones)
-    warning = (
-        f"{FAR_WARNING} lie {distance / 1000:,.0f} km from the vehicles. "
-        "Are they in another frame, or are their axes swapped?"
-    )
-    return notes + [warning] * (distance > FAR)
 
 
 def _is_list(value: Any) -> bool:

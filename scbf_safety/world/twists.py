@@ -3,7 +3,7 @@
 import cmath
 import math
 
-from scbf_safety.model.reports import Odometry
+from scbf_safety.model.reports import SAME_INSTANT, Odometry
 from scbf_safety.world.noise import Noise
 from scbf_safety.world.reckoning import Reckoning
 from scbf_safety.world.scales import Scales
@@ -18,7 +18,6 @@ _WRONG_LEGS = 5  # in a row; a receiver's wander does not last that long
 _SMOOTH = 0.02  # of the speed: the noise that is left on a smoothed velocity, about 1° of course
 _LONGEST_MEMORY = 0.5  # time scales
 _SHORTEST_MEMORY = 0.5  # s, for a velocity from positions: receivers give 2 to 10 a second
-_SAME_INSTANT = 1e-3  # s
 
 
 class Twists:
@@ -55,7 +54,7 @@ class Twists:
         stated, planar = velocity / forward, complex(report.twist[0], report.twist[1])
         if not dt <= scales.source_timeout:
             self._time, self._smooth, self._fixed = time, stated, math.nan
-        elif dt >= _SAME_INSTANT:
+        elif dt >= SAME_INSTANT:
             self._time = time
             self._reckoning.reckoned += velocity * dt
             self._otherwise += (planar if self.in_body else planar * forward) * dt
@@ -106,7 +105,7 @@ class Twists:
         self, scales: Scales, time: float, position: complex, forward: complex
     ) -> None:
         dt = time - self._fixed
-        if dt < _SAME_INSTANT:
+        if dt < SAME_INSTANT:
             return
         if dt != dt:
             self._start = time

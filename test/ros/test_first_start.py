@@ -3,7 +3,7 @@
 import signal
 
 from scbf_safety.kernels.cache import COMPILING
-from scbf_safety.ros.processes import READY
+from scbf_safety.names import READY
 
 
 def test_the_node_says_so_at_once_and_can_be_stopped(probe, spawn, config_file, monkeypatch):

@@ -6,8 +6,8 @@ import pytest
 from geometry_msgs.msg import Twist, TwistStamped
 
 from scbf_safety.model.diagnostics import Level
+from scbf_safety.names import READY
 from scbf_safety.ros.filter_node import graph
-from scbf_safety.ros.processes import READY
 from test.ros.harness import Boat, level
 
 

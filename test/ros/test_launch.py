@@ -16,7 +16,7 @@ from geometry_msgs.msg import Twist
 from examples.boat.gpsd import fake_gpsd, free_port, missing_gpsd
 from scbf_safety.cli.main import main
 from scbf_safety.msg import FilterStatus, Plan
-from scbf_safety.ros.processes import READY
+from scbf_safety.names import READY
 from test.inputs.nmea import sentences
 from test.ros.conftest import SETTINGS
 from test.ros.harness import PATIENCE, Boat, head_on

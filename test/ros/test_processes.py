@@ -14,7 +14,8 @@ from rosgraph_msgs.msg import Clock
 
 from scbf_safety.cli.main import main
 from scbf_safety.model.diagnostics import Level
-from scbf_safety.ros.processes import NMEA_READY, READY, ros_arguments
+from scbf_safety.names import NMEA_READY, READY
+from scbf_safety.ros.processes import ros_arguments
 from test.ros.harness import PATIENCE, Boat, level
 
 

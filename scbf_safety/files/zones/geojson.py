@@ -5,7 +5,7 @@ from typing import Any
 
 from scbf_safety.errors import InputError
 from scbf_safety.files.documents import lookup
-from scbf_safety.files.tables import folded, number
+from scbf_safety.files.names import folded, number
 from scbf_safety.files.zones.drawing import Drawing
 
 _COLLECTIONS = {"featurecollection": "features", "geometrycollection": "geometries"}

@@ -4,7 +4,7 @@ from typing import Any
 
 from scbf_safety.errors import InputError
 from scbf_safety.files.documents import lookup
-from scbf_safety.files.tables import number
+from scbf_safety.files.names import number
 from scbf_safety.files.zones.drawing import Drawing, Role
 
 

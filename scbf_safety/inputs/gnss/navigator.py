@@ -9,11 +9,10 @@ from scbf_safety.inputs.gnss.origin import GeoOrigin
 from scbf_safety.inputs.gnss.wake import Wake
 from scbf_safety.model.checks import LARGEST, not_finite
 from scbf_safety.model.diagnostics import Level, UnusableError
-from scbf_safety.model.reports import Odometry
+from scbf_safety.model.reports import SAME_INSTANT, Odometry
 from scbf_safety.model.transform import Transform, Vector
 from scbf_safety.settings.config import Settings
 
-_SAME_FIX = 1e-3  # s
 _WORST_ALTITUDE = 0.25  # vertical separations: two such errors seldom add up to a whole one
 _SMOOTHING = 0.3  # rad at the turn limit, over which a rate from differences is averaged
 
@@ -48,7 +47,7 @@ class _Direction:
 
     def tell(self, time: float, angle: float, timeout: float) -> None:
         interval = time - self.time
-        if abs(interval) < _SAME_FIX:
+        if abs(interval) < SAME_INSTANT:
             return
         if 0 < interval <= timeout:
             rate = math.remainder(angle - self.angle, math.tau) / interval
@@ -94,7 +93,7 @@ class Navigator:
     def odometry(self, time: float, fix: Fix, geo_origin: GeoOrigin, frame: str) -> Odometry | None:
         """None for a fix that was heard before, and for a first one with no velocity beside it."""
         interval, self._last_time = time - self._last_time, time
-        if abs(interval) < _SAME_FIX:
+        if abs(interval) < SAME_INSTANT:
             return None
         timeout = self.settings.source_timeout
         position, turn = geo_origin.place(fix.latitude, fix.longitude)

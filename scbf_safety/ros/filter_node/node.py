@@ -18,14 +18,13 @@ from scbf_safety.dependencies import explanation
 from scbf_safety.errors import ConfigError, InputError
 from scbf_safety.fleet.fleet import Fleet
 from scbf_safety.model.diagnostics import Diagnostic
-from scbf_safety.names import NODE_NAME
+from scbf_safety.names import NODE_NAME, READY
 from scbf_safety.ros.filter_node.graph import GraphWatch
 from scbf_safety.ros.filter_node.own_ship import OwnShipPublishers
 from scbf_safety.ros.filter_node.pacing import Pacing
 from scbf_safety.ros.filter_node.publishers import Publishers
 from scbf_safety.ros.filter_node.subscriptions import Subscriptions
 from scbf_safety.ros.filter_node.transforms import Tf2
-from scbf_safety.ros.processes import READY
 from scbf_safety.ros.shared.clock import NodeClock
 from scbf_safety.ros.shared.health import Health, logging_to
 from scbf_safety.ros.shared.parameters import NODE_OPTIONS, FilterParameters

@@ -7,10 +7,10 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from scbf_safety.files.tables import text_cell
 from scbf_safety.tools.assessment.trial import SCENARIO_FILE, Outcome
 from scbf_safety.tools.files.output import file_that
 from scbf_safety.tools.files.signature import is_signed
+from scbf_safety.tools.files.tables import text_cell
 from scbf_safety.tools.recordings.ais.log import AisLog
 from scbf_safety.tools.report.authorship import RESULT_FILES
 

@@ -1,1 +1,1 @@
-"""Result folders, and tables that are read as a stream."""
+"""What only tools read and write: tables, streams of records, and result folders."""

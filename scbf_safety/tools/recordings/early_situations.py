@@ -11,7 +11,7 @@ from typing import Any
 
 from scbf_safety.errors import InputError
 from scbf_safety.files.documents import lookup
-from scbf_safety.files.tables import folded
+from scbf_safety.files.names import folded
 from scbf_safety.model.units import KNOT
 from scbf_safety.tools.recordings.ships import is_number
 

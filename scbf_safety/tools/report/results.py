@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from scbf_safety.files.tables import text_cell
+from scbf_safety.tools.files.tables import text_cell
 from scbf_safety.tools.report.advice import advise
 from scbf_safety.tools.report.history import RunHistory
 from scbf_safety.tools.report.page import render_page

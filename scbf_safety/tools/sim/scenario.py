@@ -9,7 +9,7 @@ from typing import Any
 from scbf_safety.errors import ConfigError
 from scbf_safety.model.config import FilterConfig
 from scbf_safety.settings.config import Settings
-from scbf_safety.settings.zones import zone_notes
+from scbf_safety.tools.files.zone_notes import zone_notes
 from scbf_safety.tools.guidance.controller import Guidance
 from scbf_safety.tools.guidance.formation import Formation
 from scbf_safety.tools.guidance.gains import derive_gains

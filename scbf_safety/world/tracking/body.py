@@ -2,11 +2,11 @@
 
 import math
 
-from scbf_safety.model.reports import Track
+from scbf_safety.model.reports import SAME_INSTANT, Track
 from scbf_safety.world.heights import Height
 from scbf_safety.world.scales import Scales
 from scbf_safety.world.tracking.echoes import Echo
-from scbf_safety.world.tracking.estimate import SAME_INSTANT, Estimate
+from scbf_safety.world.tracking.estimate import Estimate
 from scbf_safety.world.tracking.manoeuvres import Manoeuvres, TrafficStatistics
 from scbf_safety.world.tracking.velocities import TrackReckoning
 from scbf_safety.world.vehicle import Vehicle

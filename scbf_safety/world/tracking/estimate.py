@@ -10,7 +10,6 @@ from scbf_safety.world.noise import Noise
 from scbf_safety.world.scales import Scales
 
 FASTEST = 30.0  # times the fleet's speed: a speedboat among kayaks
-SAME_INSTANT = 1e-3  # s; nearer than this, reports are copies or a burst that is timed by arrival
 
 _AGILITY = 0.1  # of its speed: how much a body's velocity changes in a time scale, one sigma
 _MEMORY = 0.25  # time scales at most to average a position over: a stated velocity may be biased

@@ -2,10 +2,10 @@
 
 import math
 
-from scbf_safety.model.reports import Track
+from scbf_safety.model.reports import SAME_INSTANT, Track
 from scbf_safety.world.scales import Scales
 from scbf_safety.world.tracking.body import NOISIEST, SIGMAS, TrackedBody
-from scbf_safety.world.tracking.estimate import FASTEST, SAME_INSTANT
+from scbf_safety.world.tracking.estimate import FASTEST
 
 # How far a report may lie from where it was expected, in separations.
 _SLACK = 0.3  # under the body's own id: a receiver's jump, a radar's change of aspect

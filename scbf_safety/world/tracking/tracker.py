@@ -9,12 +9,12 @@ import math
 from collections.abc import Collection, Iterable
 
 from scbf_safety.model.diagnostics import Incidents, Level
-from scbf_safety.model.reports import Track
+from scbf_safety.model.reports import SAME_INSTANT, Track
 from scbf_safety.world.scales import Scales
 from scbf_safety.world.tracking import gates
 from scbf_safety.world.tracking.body import TrackedBody
 from scbf_safety.world.tracking.echoes import Echo
-from scbf_safety.world.tracking.estimate import FASTEST, SAME_INSTANT
+from scbf_safety.world.tracking.estimate import FASTEST
 from scbf_safety.world.tracking.grid import Grid
 from scbf_safety.world.tracking.manoeuvres import TrafficStatistics
 from scbf_safety.world.vehicle import Vehicle

@@ -8,7 +8,8 @@ from pathlib import Path
 from statistics import median
 
 from scbf_safety.errors import InputError
-from scbf_safety.files.tables import TextTable, number, ungrouped
+from scbf_safety.files.names import number
+from scbf_safety.tools.files.tables import TextTable, ungrouped
 from scbf_safety.tools.recordings.ais.columns import Columns, in_si
 from scbf_safety.tools.recordings.ais.times import TimeReader, is_date, spreadsheet_time
 

@@ -6,8 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from scbf_safety.errors import InputError
-from scbf_safety.files.names import suggestion
-from scbf_safety.files.tables import folded
+from scbf_safety.files.names import folded, suggestion
 from scbf_safety.model.units import KNOT
 
 FOOT = 0.3048  # m

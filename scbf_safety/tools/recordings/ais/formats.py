@@ -6,10 +6,10 @@ from pathlib import Path
 
 from scbf_safety.errors import InputError
 from scbf_safety.files.names import listed
-from scbf_safety.files.tables import MAX_COLUMNS, MAX_TITLE_LINES, TextTable, find_table
 from scbf_safety.files.text import read_lines
 from scbf_safety.inputs.nmea.ais import SENTENCE
 from scbf_safety.tools.files.records import holds_records
+from scbf_safety.tools.files.tables import MAX_COLUMNS, MAX_TITLE_LINES, TextTable, find_table
 from scbf_safety.tools.recordings.ais.columns import REQUIRED, Columns, Mapped
 from scbf_safety.tools.recordings.ais.json_table import json_table
 from scbf_safety.tools.recordings.ais.nmea import NmeaReader

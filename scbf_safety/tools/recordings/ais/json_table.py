@@ -6,8 +6,9 @@ from itertools import islice
 from pathlib import Path
 
 from scbf_safety.errors import InputError
-from scbf_safety.files.tables import MAX_COLUMNS, TextTable, folded
+from scbf_safety.files.names import folded
 from scbf_safety.tools.files.records import Record, read_records
+from scbf_safety.tools.files.tables import MAX_COLUMNS, TextTable
 from scbf_safety.tools.recordings.ais.columns import Columns, Mapped
 
 HEADER_RECORDS = 2_000  # the columns are the keys that occur in so many

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from scbf_safety.errors import InputError
-from scbf_safety.files.tables import number
+from scbf_safety.files.names import number
 from scbf_safety.inputs.nmea.report import AisReport, Skip
 from scbf_safety.tools.recordings.ais.columns import mapped_columns
 from scbf_safety.tools.recordings.ais.formats import reader_of

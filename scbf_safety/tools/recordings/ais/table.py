@@ -9,8 +9,8 @@ from itertools import islice
 from pathlib import Path
 
 from scbf_safety.errors import InputError
+from scbf_safety.files.names import folded, number
 from scbf_safety.files.projection import on_earth
-from scbf_safety.files.tables import TextTable, folded, number, ungrouped
 from scbf_safety.inputs.nmea.report import (
     LONG_RANGE,
     AisReport,
@@ -19,6 +19,7 @@ from scbf_safety.inputs.nmea.report import (
     position_report,
 )
 from scbf_safety.model.units import KNOT
+from scbf_safety.tools.files.tables import TextTable, ungrouped
 from scbf_safety.tools.recordings.ais.clock import Clock, cell_at
 from scbf_safety.tools.recordings.ais.columns import REQUIRED, Columns, in_si
 

@@ -11,7 +11,7 @@ from pathlib import Path
 from dateutil import parser
 
 from scbf_safety.errors import InputError
-from scbf_safety.files.tables import number
+from scbf_safety.files.names import number
 
 _YEAR_LAST = re.compile(r"(\d\d?)([./-])(\d\d?)\2(\d{4}|\d\d)(?!\d)[,T ]*(.*)")
 # Go prints nanoseconds, the zone as an offset and again by name, and perhaps its monotonic clock.

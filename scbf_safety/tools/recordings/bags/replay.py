@@ -7,7 +7,7 @@ from typing import Any
 from scbf_safety.errors import InputError
 from scbf_safety.outputs.step import Step
 from scbf_safety.settings.config import Settings
-from scbf_safety.settings.zones import zone_notes
+from scbf_safety.tools.files.zone_notes import zone_notes
 from scbf_safety.tools.recordings.bags.discovery import choose_topics
 from scbf_safety.tools.recordings.bags.feed import Feed
 from scbf_safety.tools.recordings.bags.reader import Bag

@@ -6,7 +6,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from scbf_safety.files.tables import find_table, number, text_cell
+from scbf_safety.files.names import number
+from scbf_safety.tools.files.tables import find_table, text_cell
 
 names = st.text(st.sampled_from('ab ,;"|é'), min_size=1).map(lambda text: f"x{text}x")
 

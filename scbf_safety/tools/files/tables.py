@@ -1,9 +1,7 @@
 """Delimited text as spreadsheets save it, and cells that stay text when one opens them."""
 
 import csv
-import math
 import re
-import unicodedata
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
@@ -49,22 +47,6 @@ def find_table(lines: Iterable[str], is_header: Callable[[list[str]], bool]) -> 
 
 
 @lru_cache(maxsize=1024)
-def folded(name: str) -> str:
-    """A column's name without case, punctuation or spaces: `# Timestamp` is `timestamp`."""
-    return re.sub(r"[\W_]+", "", name.casefold())
-
-
-def number(cell: str) -> float:
-    """A cell's value with a decimal point or comma; NaN if it has none."""
-    if not cell.isascii():
-        cell = unicodedata.normalize("NFKC", cell).replace("\N{MINUS SIGN}", "-")
-    try:
-        value = float(cell.replace(",", "."))
-    except ValueError:
-        return math.nan
-    return value if math.isfinite(value) else math.nan
-
-
 def ungrouped(cell: str, decimal_mark: str) -> str:
     """A number without the marks between its thousands. Any other cell stays as it is."""
     grouped = _GROUPED.fullmatch(cell) if len(cell) >= len("1,000") else None
