@@ -123,3 +123,12 @@ def test_a_dependency_at_fault_gives_one_sentence_with_the_cure(
     assert cause in line
     assert "-m pip install" in line
     assert cure.partition(">")[0] in line.partition("-m pip install")[2] or " -r " in line
+
+
+@pytest.mark.parametrize("lidars", [[], ["scan"]])
+def test_a_fleet_loads_what_a_lidar_needs_at_once_and_only_if_it_has_one(tmp_path, lidars):
+    limits = {"turn_rate": 1, "min_speed": 1, "max_speed": 2, "acceleration": 1}
+    settings = {"limits": limits, "separation": 9, "lidar_topics": lidars}
+    code = f"import sys; from scbf_safety import *; Fleet(build_settings({settings})); "
+    result = python(tmp_path, code + "print('scipy.spatial' in sys.modules)")
+    assert result.stdout.strip() == str(bool(lidars))

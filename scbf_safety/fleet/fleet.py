@@ -35,12 +35,11 @@ class Fleet:
 
     Attributes:
         enabled: set it to False to bypass the filter. The turn limit and timeouts still hold.
-        picture: all that it knows, from the first message on.
+        picture: all that it knows.
         used: how many messages of each sensor were taken, by topic.
     """
 
     picture: Picture
-    _hold: float
 
     def __init__(
         self,
@@ -61,8 +60,8 @@ class Fleet:
         self._topics = vehicle_topics(settings, name_of) | dict(topics or {})
         self._open_loop, self._transforms, self._name_of = open_loop, transforms, name_of
         self._incidents, self._geo_origin = Incidents(), GeoOrigin(settings)
-        self._decider = Decider(settings.filter)
-        self.reset()
+        self._decider, self._hold = Decider(settings.filter), 0.0
+        self._start(math.nan)  # so that the first message does not wait for a library to load
 
     def _start(self, now: float) -> None:
         """Wire the stages. The inputs write the picture, and the later stages read it."""

@@ -4,14 +4,13 @@ import math
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from scbf_safety.errors import InputError
 from scbf_safety.inputs import sensor_messages as messages
 from scbf_safety.inputs.frames import Frames, named_frame
 from scbf_safety.inputs.gnss.navigator import Fix, Navigator
 from scbf_safety.inputs.gnss.origin import GeoOrigin
-from scbf_safety.inputs.lidar.lidar import Lidar
 from scbf_safety.inputs.lidar.returns import Returns
 from scbf_safety.inputs.odometry import OdometryInput
 from scbf_safety.inputs.sensor_messages import Sensor, sensors_of
@@ -20,6 +19,9 @@ from scbf_safety.inputs.tf.moving import moved_track
 from scbf_safety.model.diagnostics import Diagnostic, Level, UnusableError
 from scbf_safety.model.transform import IDENTITY
 from scbf_safety.world.picture import Picture
+
+if TYPE_CHECKING:
+    from scbf_safety.inputs.lidar.lidar import Lidar
 
 _FAR = 500e3  # m from `geo_origin`, where lengths are a thousandth too long
 _FASTEST_SWEEPS = 0.04  # s between those that are used: more tell nothing new
@@ -40,15 +42,18 @@ class SensorInput:
         self._picture, self._frames, self._odometry = picture, frames, odometry
         self._geo_origin, self._used = geo_origin, used
         self._sensors = {each.topic: each for each in sensors_of(picture.settings)}
-        self._sources, self._navigators, self._lidars = {}, {}, dict[Sensor, Lidar]()
+        self._sources, self._navigators = {}, {}
+        self._lidars: dict[Sensor, Lidar] = {}
         for sensor in self._sensors.values():
             self._sources[sensor] = sources.named(sensor.topic)
             if sensor.parameter == "fix_topic":
                 self._sources[sensor] = odometry.sources[sensor.vehicle]
                 self._navigators[sensor.vehicle] = Navigator(sensor.vehicle, picture.settings)
             elif sensor.parameter == "lidar_topics":
+                from scbf_safety.inputs.lidar import lidar  # it loads SciPy's spatial trees
+
                 name = f"lidar{len(self._lidars) + 1}"
-                self._lidars[sensor] = Lidar(name, sensor.vehicle, picture.settings)
+                self._lidars[sensor] = lidar.Lidar(name, sensor.vehicle, picture.settings)
 
     def reconfigure(self) -> None:
         """Take the picture's new margins and timeouts."""
