@@ -33,6 +33,7 @@ def run(args: argparse.Namespace) -> int:
     for number in (signal.SIGINT, signal.SIGTERM):
         # Until the node spins there is nothing to save, and Numba may be compiling for a minute.
         signal.signal(number, lambda _number, _frame: os._exit(0))
+    importlib.import_module("scbf_safety.fleet.fleet")  # a missing package is named first
     require_ros()
     from scbf_safety.ros.spin import ros_context, spin
 

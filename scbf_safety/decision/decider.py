@@ -1,6 +1,5 @@
 """One decision: the fault rules, and then the safety filter for each group of agents."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
@@ -34,12 +33,12 @@ class Decider:
 
     def __init__(self, config: FilterConfig) -> None:
         self._filter = SafetyFilter(config)
-        self.reset(ready=-math.inf)
+        self.reset()
 
-    def reset(self, ready: float) -> None:
-        """Forget every plan, and filter nobody before the time `ready`."""
+    def reset(self) -> None:
+        """Forget every plan."""
         self._filter.reset()
-        self._ready, self._ramps = ready, Ramps(self._filter.config.period)
+        self._ramps = Ramps(self._filter.config.period)
         self._second_filter, self._has_plans = None, False
 
     def reconfigure(self, config: FilterConfig) -> None:
@@ -48,10 +47,15 @@ class Decider:
         self._second_filter = None
 
     def decide(
-        self, picture: Picture, nominals: Mapping[str, Twist], now: float, enabled: bool
+        self,
+        picture: Picture,
+        nominals: Mapping[str, Twist],
+        now: float,
+        enabled: bool,
+        ready: bool,
     ) -> Decision:
-        """`nominals` has each planner's last speed and turn rate."""
-        snapshot = Snapshot(picture, nominals, now, enabled, now >= self._ready)
+        """`nominals` has each planner's last speed and turn rate. Until `ready`, none is judged."""
+        snapshot = Snapshot(picture, nominals, now, enabled, ready)
         group, others, commands = snapshot.filtered, snapshot.unresponsive, snapshot.unfiltered
         result: FilterResult | None = None
         if group.members:

@@ -17,7 +17,7 @@ from scbf_safety.inputs.routes import RouteInput
 from scbf_safety.inputs.sensors import SensorInput
 from scbf_safety.inputs.sources import Sources, vehicle_topics
 from scbf_safety.inputs.tf.tree import Transforms, TransformTree
-from scbf_safety.model.diagnostics import Incidents, Level
+from scbf_safety.model.diagnostics import Diagnostic, Incidents, Level
 from scbf_safety.model.reports import Odometry, Track, Twist
 from scbf_safety.outputs.helm import Helm
 from scbf_safety.outputs.step import Step
@@ -40,6 +40,8 @@ class Fleet:
     """
 
     picture: Picture
+    _frames: Frames
+    _obstacles: ObstacleInput
 
     def __init__(
         self,
@@ -60,24 +62,26 @@ class Fleet:
         self._topics = vehicle_topics(settings, name_of) | dict(topics or {})
         self._open_loop, self._transforms, self._name_of = open_loop, transforms, name_of
         self._incidents, self._geo_origin = Incidents(), GeoOrigin(settings)
-        self._decider, self._hold = Decider(settings.filter), 0.0
+        self._decider, self._recovering = Decider(settings.filter), False
         self._start(math.nan)  # so that the first message does not wait for a library to load
 
     def _start(self, now: float) -> None:
         """Wire the stages. The inputs write the picture, and the later stages read it."""
         self._now = now
+        frame = self._frames.settled if self._recovering else ""
+        feeds = [each.topic for each in self._obstacles.feeds] if self._recovering else []
         self.picture = picture = Picture(self.settings, self._topics, self._incidents, now)
         sources = Sources(picture, self._incidents, self._name_of, self._transforms is not None)
-        self._frames = frames = Frames(picture, self._transforms or TransformTree())
+        self._frames = frames = Frames(picture, self._transforms or TransformTree(), frame)
         self._odometry = OdometryInput(picture, sources, frames)
         self._sensors = SensorInput(
             picture, sources, frames, self._odometry, self._geo_origin, self.used
         )
-        self._obstacles = ObstacleInput(picture, sources, frames)
+        self._obstacles = ObstacleInput(picture, sources, frames, feeds)
         self._planners = PlannerInput(picture, sources, frames)
         self._routes = RouteInput(picture, sources, frames)
-        self._decider.reset(ready=now + self._hold)
-        self._helm, self._hold = Helm(picture, self._open_loop), 0.0
+        self._decider.reset()
+        self._helm = Helm(picture, self._open_loop)
 
     def step(self, now: float) -> Step:
         """Decide every agent's command."""
@@ -85,9 +89,11 @@ class Fleet:
         self._planners.next_round(now)
         self._routes.advance(now)
         picture.advance(now)
-        nominals = self._helm.nominals(now)
+        silences = [*self._obstacles.silences(now), *self._sensors.silences(now)]
+        waiting = self._waiting(now, silences) if self._recovering else []
+        self._recovering, nominals = bool(waiting), self._helm.nominals(now)
         decided, agents, obstacles, result, faults = self._decider.decide(
-            picture, nominals, now, self.enabled
+            picture, nominals, now, self.enabled, ready=not waiting
         )
         commands = self._helm.commands(decided)
 
@@ -95,8 +101,7 @@ class Fleet:
         picture.add_commands(decided, result.ids if result else ())
         for name, twist in () if self._open_loop else decided.items():
             picture.agents[name].sent(now, twist, nominals[name])
-        faults += *self._obstacles.silences(now), *self._sensors.silences(now)
-        faults += self._incidents.current(now)
+        faults += waiting + silences + self._incidents.current(now)
         return Step(
             now, self._frames.common, self.enabled, commands, agents, obstacles, picture.drift,
             result, faults, nominals, decided,
@@ -131,9 +136,12 @@ class Fleet:
         return self._planners.nominal(agent, now, twist)
 
     def route(
-        self, agent: str, now: float, frame: str, points: ArrayLike, stamp: float = 0.0
+        self, agent: str, now: float, frame: str, points: ArrayLike, stamp: float | None = None
     ) -> None:
-        """Take the (k, 2) points along which an agent's planner will steer it, if any."""
+        """Take the (k, 2) points along which an agent's planner will steer it, if any.
+
+        A planner's message has a `stamp`. If it names the odometry's frame, it shares its `origin`.
+        """
         now = self._advance(now)
         self._routes.take(agent, now, stamp, frame, points)
 
@@ -162,13 +170,16 @@ class Fleet:
         self._advance(now)
         return self.picture
 
-    def reset(self, hold: float = 0.0) -> None:
-        """Forget every report, command and plan.
+    def reset(self) -> None:
+        """Forget every report, command and plan."""
+        self._now, self._recovering = math.nan, False  # so the next call starts afresh
 
-        For `hold` seconds from the next message it then only listens, so that no command is judged
-        against a picture that is still half empty. Stops and the bypass work meanwhile.
+    def recover(self) -> None:
+        """Start afresh after an exception, and judge no command against a half-empty picture.
+
+        Only stops and the bypass pass until every source has been heard again, or has timed out.
         """
-        self._now, self._hold = math.nan, hold  # so the next call starts afresh, whatever its time
+        self._now, self._recovering = math.nan, True
 
     def reconfigure(self, settings: Settings) -> None:
         """Change live parameters, all or none, and keep what is known."""
@@ -178,6 +189,16 @@ class Fleet:
         if not math.isnan(self._now):
             self.picture.reconfigure(settings)
             self._sensors.reconfigure()
+
+    def _waiting(self, now: float, silences: list[Diagnostic]) -> list[Diagnostic]:
+        """The fault of a recovery that is not over. All odometry comes within `source_timeout`."""
+        silent = {each.name.removesuffix(": silent") for each in silences}
+        awaited = {*self._obstacles.warming_up(), *self._sensors.warming_up()} - silent
+        if not awaited and now - self.picture.started >= self.settings.source_timeout:
+            return []
+        topics = ", ".join(sorted(awaited)) or "every source"
+        message = f"no commands are sent until {topics} has been heard again"
+        return [Diagnostic(Level.ERROR, "internal: recovering", message)]
 
     def _advance(self, now: float) -> float:
         """Follow the clock, which never runs backward for the filter: a jump starts it afresh."""

@@ -22,18 +22,19 @@ def named_frame(settings: Settings) -> str:
 
 
 class Frames:
-    """`common` is the configured frame, or else the first vehicle's, and until then any report's.
+    """`common` is the configured frame, or else the first vehicle's, and until then a track's.
 
     An empty name claims no frame at all. ROS 1 wrote names with a leading slash, which is ignored.
     A frame that is fixed to the world does not move, so a change of its transform is a correction,
     which the picture is told. What cannot be placed raises `UnusableError`.
     """
 
-    def __init__(self, picture: Picture, transforms: Transforms) -> None:
+    def __init__(self, picture: Picture, transforms: Transforms, settled: str) -> None:
+        """`settled` is a common frame that was found before, if that is to stay."""
         self._picture, self._transforms = picture, transforms
         self._origins = picture.settings.fleet.origins
-        self.common = named_frame(picture.settings)
-        self._settled = bool(picture.settings.fleet.frame.lstrip("/"))
+        self.settled = settled or picture.settings.fleet.frame.lstrip("/")
+        self.common = self.settled or named_frame(picture.settings)
         self.own = dict.fromkeys(picture.vehicles.values(), "")  # the frames of their odometry
         self._bodies = dict(self.own)  # and those whose pose it gives
         self._placements: dict[str, tuple[float, Transform]] = {}
@@ -46,24 +47,28 @@ class Frames:
         self._bodies[vehicle] = body
         if vehicle.id in self._origins:
             return None
-        if frame and not self._settled:
+        if frame and not self.settled:
             if self.common not in ("", frame):
                 self._picture.tracks.clear()
                 self._placements.clear()
-            self.common, self._settled = frame, True
+            self.common = self.settled = frame
         if frame == self.common or not frame:
             return IDENTITY
         remedy = f"set overrides.{vehicle.id}.origin, or publish in {self.common}"
         return self._of_fixed(frame, stamp, remedy)
 
-    def of(self, frame: str, stamp: float, time: float) -> tuple[Transform, Anchor]:
+    def of(
+        self, frame: str, stamp: float, time: float, of_track: bool = True
+    ) -> tuple[Transform, Anchor]:
         """The place of any frame at a stamp, and the anchor whose corrections it shares.
 
         What is mounted on a vehicle is placed by that vehicle's state, not by tf's idea of it: the
         two differ wherever there is a fix, a jump or an `origin`, and the state is never later.
         """
         frame = frame.lstrip("/")
-        self.common = self.common or frame
+        if not self.common and frame and not self._mounts(frame):
+            self.common = frame if of_track else ""
+            return IDENTITY, "" if of_track else frame
         if frame in ("", self.common):
             return IDENTITY, ""
         owners = [each for each, own in self.own.items() if own == frame]
@@ -72,8 +77,7 @@ class Frames:
         remedy = f"publish in {self.common}"
         if owners or _FIXED_TO_THE_WORLD.search(frame):
             return self._of_fixed(frame, stamp, remedy), frame
-        mounts = [(each, mount) for each in self.own if (mount := self._mount(each, frame))]
-        if len(mounts) != 1:
+        if len(mounts := self._mounts(frame)) != 1:
             return self._look_up(self.common, frame, stamp, remedy), ""
         vehicle, mount = mounts[0]
         return vehicle.smooth_frame @ vehicle.state_at(time)[0] @ mount, vehicle
@@ -85,13 +89,15 @@ class Frames:
         x, y, yaw = vehicle.origin
         return Transform.level(x, y, 0.0, yaw) @ vehicle.tilt
 
-    def of_lidar(self, vehicle: Vehicle, pose: Transform, frame: str, stamp: float) -> Transform:
-        """The place of a sweep's frame in its vehicle's smooth frame, in which that has `pose`."""
+    def of_lidar(self, vehicle: Vehicle, frame: str, stamp: float, time: float) -> Transform:
+        """The place of a sweep's frame in its vehicle's smooth frame."""
         frame = frame.lstrip("/")
-        if frame and frame == self.own[vehicle]:
-            return vehicle.smooth_frame.inverse() @ self.of_own(vehicle)
+        if frame and frame == self.own[vehicle]:  # it was placed by the odometry, and jumps with it
+            offset = vehicle.history.offset_at(time)
+            return Transform(offset.real, offset.imag) @ vehicle.tilt
         if frame and frame == self.common:
             return vehicle.smooth_frame.inverse()
+        pose, _ = vehicle.state_at(time)
         if given := self._picture.settings.sensors.lidar_mount:
             return pose @ Transform.level(*given)
         body = self._body(vehicle)
@@ -100,6 +106,11 @@ class Frames:
 
     def _body(self, vehicle: Vehicle) -> str:
         return self._bodies[vehicle].lstrip("/") or "base_link"
+
+    def _mounts(self, frame: str) -> list[tuple[Vehicle, Transform]]:
+        if frame in self.own.values() or _FIXED_TO_THE_WORLD.search(frame):
+            return []
+        return [(each, mount) for each in self.own if (mount := self._mount(each, frame))]
 
     def _mount(self, vehicle: Vehicle, frame: str) -> Transform | None:
         return mount_of(self._transforms, frame, self._body(vehicle), vehicle.id)

@@ -1,11 +1,11 @@
 """The two feeds of obstacles: arrays of tracks, and one odometry message for each body."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 
 from scbf_safety.inputs.frames import Frames
 from scbf_safety.inputs.ned import enu_odometry
-from scbf_safety.inputs.sources import STARTING, Sources
+from scbf_safety.inputs.sources import STARTING, Source, Sources
 from scbf_safety.inputs.tf.moving import moved_odometry, moved_track
 from scbf_safety.model.checks import check_odometry
 from scbf_safety.model.diagnostics import Diagnostic, Level, UnusableError
@@ -21,9 +21,13 @@ from scbf_safety.world.tracking.body import Anchor
 class ObstacleInput:
     """A feed's reports may rightly be minutes old, so it is alive while messages arrive."""
 
-    def __init__(self, picture: Picture, sources: Sources, frames: Frames) -> None:
+    def __init__(
+        self, picture: Picture, sources: Sources, frames: Frames, known: Collection[str]
+    ) -> None:
+        """`known` are the topics of the `feeds` before a restart, which are expected again."""
         self._picture, self._frames = picture, frames
         self._tracks, self._odometry = map(sources.named, (TRACKS_TOPIC, OBSTACLE_ODOM_TOPIC))
+        self._known = [each for each in (self._tracks, self._odometry) if each.topic in known]
         self._ned = picture.settings.sensors.axes == "ned"
         self._world_twist = picture.settings.fleet.twist_frame == "world"
 
@@ -77,21 +81,28 @@ class ObstacleInput:
         )
         self._picture.tracks.add(source.topic, now, [track], {report.stamp: time}, anchor)
 
+    @property
+    def feeds(self) -> list[Source]:
+        """Those that have been heard, now or before a restart, and one that the settings expect."""
+        settings, both = self._picture.settings, (self._tracks, self._odometry)
+        feeds = [each for each in both if each.time > -math.inf or each in self._known]
+        is_expected = settings.sensors.nmea_sources or (settings.fleet.feed_timeout and not feeds)
+        return [self._tracks, *feeds] if is_expected and self._tracks not in feeds else feeds
+
+    def warming_up(self) -> Iterator[str]:
+        """The topics of the feeds that have yet to be heard."""
+        return (each.topic for each in self.feeds if each.time == -math.inf)
+
     def silences(self, now: float) -> Iterator[Diagnostic]:
-        """Each feed that has fallen silent, or that the settings expect in vain."""
-        settings, started = self._picture.settings, self._picture.started
-        fleet, has_nmea = settings.fleet, bool(settings.sensors.nmea_sources)
-        due = {x: x.time for x in (self._tracks, self._odometry) if x.time > -math.inf}
-        missing = self._tracks not in due and (has_nmea or (fleet.feed_timeout and not due))
-        if missing:
-            due[self._tracks] = started if fleet.feed_timeout else started + STARTING
-        for source, since in due.items():
-            if now - since > (fleet.feed_timeout or settings.source_timeout):
-                is_array = source is self._tracks
-                blind = now - since > fleet.track_timeout or (missing and is_array)
-                message = (
-                    f"{source.topic}: the feed has been silent for {now - since:.0f} s; "
-                    "new obstacles go unseen"
-                ) + "; the nmea node is not running, or hears nothing" * (has_nmea and is_array)
-                level = Level.ERROR if blind else Level.WARN
-                yield Diagnostic(level, f"{source.topic}: silent", message)
+        """Each feed that has fallen silent, or that is expected in vain."""
+        settings, fleet = self._picture.settings, self._picture.settings.fleet
+        start = self._picture.started + (0.0 if fleet.feed_timeout else STARTING)
+        for feed in self.feeds:
+            is_heard = feed.time > -math.inf
+            silent = now - (feed.time if is_heard else start)
+            if silent > (fleet.feed_timeout or settings.source_timeout):
+                message = f"the feed has been silent for {silent:.0f} s; new obstacles go unseen"
+                if feed is self._tracks and settings.sensors.nmea_sources:
+                    message += "; the nmea node is not running, or hears nothing"
+                level = Level.WARN if is_heard and silent <= fleet.track_timeout else Level.ERROR
+                yield Diagnostic(level, f"{feed.topic}: silent", f"{feed.topic}: {message}")

@@ -23,6 +23,7 @@ class _ReceivedRoute:
     stamp: float
     frame: str
     points: Floats
+    is_common: bool
     placement: Transform | None = None  # by which the picture has it
     is_laid: bool = False  # a route from a moving frame stays where it was first placed
 
@@ -38,7 +39,9 @@ class RouteInput:
         }
         self._routes: dict[Agent, _ReceivedRoute] = {}
 
-    def take(self, name: str, now: float, stamp: float, frame: str, points: ArrayLike) -> None:
+    def take(
+        self, name: str, now: float, stamp: float | None, frame: str, points: ArrayLike
+    ) -> None:
         """Replace an agent's route. One that is unusable, or under two points, withdraws it."""
         agent = self._picture.agents[name]
         self._withdraw(agent)
@@ -50,7 +53,10 @@ class RouteInput:
         if self._picture.settings.sensors.axes == "ned":
             frame, points = frame.removesuffix("_ned"), points[:, ::-1]
         if len(points) > 1:
-            self._routes[agent] = _ReceivedRoute(now, stamp, frame.lstrip("/"), points)
+            # A message may bear the common frame's name only because its vehicle's odometry does.
+            is_common = stamp is None and frame.lstrip("/") == self._frames.common
+            route = _ReceivedRoute(now, stamp or 0.0, frame.lstrip("/"), points, is_common)
+            self._routes[agent] = route
 
     def advance(self, now: float) -> None:
         """Before a step: place each route that is new, or whose frame has moved."""
@@ -81,13 +87,13 @@ class RouteInput:
 
     def _placement(self, agent: Agent, now: float, route: _ReceivedRoute) -> Transform:
         frames, own = self._frames, self._frames.own[agent]
+        if route.is_common:
+            return IDENTITY
         # A planner works in the frame of its odometry, even if others have one of that name.
         if route.frame in ("", own) or (agent.origin and not own and route.frame != frames.common):
             return frames.of_own(agent)
-        if route.frame == frames.common:
-            return IDENTITY
         stamp = now if route.placement else route.stamp
-        time = self._sources[agent].time_of(now, stamp or now)
-        placement, anchor = frames.of(route.frame, stamp, time)
+        time = stamp if 0 <= now - stamp <= self._picture.settings.fleet.route_timeout else now
+        placement, anchor = frames.of(route.frame, stamp, time, of_track=False)
         route.is_laid = anchor != route.frame
         return placement

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 
 _FAR = 500e3  # m from `geo_origin`, where lengths are a thousandth too long
 _FASTEST_SWEEPS = 0.04  # s between those that are used: more tell nothing new
+_SWEEPS_TO_SEE = 5  # a body is believed once up to four earlier sweeps have shown it
 _WITHOUT = {
     "heading_topic": (Level.WARN, "the course over ground stands in for the heading"),
     "velocity_topic": (Level.WARN, "the velocity is estimated from the fixes"),
@@ -40,7 +41,7 @@ class SensorInput:
         geo_origin: GeoOrigin, used: Counter[str],
     ) -> None:  # fmt: skip
         self._picture, self._frames, self._odometry = picture, frames, odometry
-        self._geo_origin, self._used = geo_origin, used
+        self._geo_origin, self._used, self._used_before = geo_origin, used, used.copy()
         self._sensors = {each.topic: each for each in sensors_of(picture.settings)}
         self._sources, self._navigators = {}, {}
         self._lidars: dict[Sensor, Lidar] = {}
@@ -98,6 +99,12 @@ class SensorInput:
                 message = f"{source.topic}: nothing usable {since}; {outcome}"
                 yield Diagnostic(level, f"{source.topic}: silent", message)
 
+    def warming_up(self) -> Iterator[str]:
+        """The topics of the lidars that have had too few sweeps to see anything."""
+        for topic in (self._sources[sensor].topic for sensor in self._lidars):
+            if self._used[topic] - self._used_before[topic] < _SWEEPS_TO_SEE:
+                yield topic
+
     def _fix(self, sensor: Sensor, now: float, time: float, fix: Fix) -> None:
         fix.check()
         picture, name = self._picture, sensor.vehicle
@@ -117,7 +124,7 @@ class SensorInput:
         picture, lidar = self._picture, self._lidars[sensor]
         vehicle = picture.vehicles[sensor.vehicle]
         state, place = vehicle.state_at(time), vehicle.smooth_frame
-        mount = self._frames.of_lidar(vehicle, state[0], returns.frame, returns.stamp)
+        mount = self._frames.of_lidar(vehicle, returns.frame, returns.stamp, time)
         hulls = []
         for other in (each for each in picture.vehicles.values() if each is not vehicle):
             with suppress(UnusableError):  # it is lost, so the lidar's view of it is needed

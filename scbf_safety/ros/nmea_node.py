@@ -121,7 +121,8 @@ class NmeaNode(RecoveringNode):
 
     def _publish(self, steady: float, now: float) -> None:
         batches, stamp_of = self._receiver.batches(now, _POLL), self._node_clock.stamp_of
-        for batch in batches or [[]] * (steady - self._published >= self._heartbeat):
+        is_well = not self.exceptions()  # or a sign of life would hide that it may be blind
+        for batch in batches or [[]] * (is_well and steady - self._published >= self._heartbeat):
             tracks = [track._replace(stamp=stamp_of(track.stamp)) for track in batch]
             self._tracks.publish(tracks_message(stamp_of(now), self._frame, tracks))
             self._published = steady

@@ -55,6 +55,12 @@ class History:
         """How far a place in the common frame is from the way that the vehicle has come, m."""
         return min(abs(place - point) for point in self._trail)
 
+    def offset_at(self, time: float) -> complex:
+        """The way from where the vehicle was then reported to where it was in the smooth frame."""
+        earlier = (state for state in reversed(self._states) if state[0] <= time)
+        _, motion, reported = next(earlier, self._states[0])
+        return motion[0] - complex(reported[0], reported[1])
+
     def at(self, time: float, timeout: float) -> tuple[Transform, Motion] | None:
         """The pose and the motion, from the states within `timeout` of `time`, if there are any."""
         before = after = None

@@ -215,13 +215,6 @@ def test_no_message_makes_it_raise_or_send_nan_or_too_sharp_a_turn(events, extra
             assert abs(command[TURN_RATE]) <= 0.5
 
 
-def test_after_a_reset_with_a_hold_it_listens_before_it_commands():
-    fleet = fleet_of("a")
-    fleet.reset(hold=1.0)
-    commanded = {step.time: bool(step.commands) for step in voyage(fleet, {"a": Boat(0j, 0)}, 2, 5)}
-    assert commanded == {time: time >= 6 for time in commanded}
-
-
 @pytest.mark.parametrize("parameters", [{"adjust_speed": True}, {"steering": "course"}])
 def test_the_decision_and_the_helm_only_read_the_picture(parameters):
     fleet = fleet_of("a", "b", "deaf", peers=["peer"], estimate_drift=True, **parameters)
@@ -235,6 +228,6 @@ def test_the_decision_and_the_helm_only_read_the_picture(parameters):
         fleet.step(now)
     picture = fleet.picture
     before, helm = pickle.dumps(picture), Helm(picture, open_loop=False)
-    decision = Decider(fleet.settings.filter).decide(picture, helm.nominals(now), now, True)
+    decision = Decider(fleet.settings.filter).decide(picture, helm.nominals(now), now, True, True)
     assert helm.commands(decision.commands).keys() == {"a", "b", "deaf"}
     assert pickle.dumps(picture) == before

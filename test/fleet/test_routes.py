@@ -85,3 +85,10 @@ def test_an_unusable_route_is_named_and_replaces_the_last(points):
     step = fleet.step(0.1)
     assert not step.agents.routes
     assert "a/route" in said(step, Level.WARN)
+
+
+def test_a_programs_route_in_the_common_frame_stays_there_whatever_the_odometry_is_called():
+    fleet = fleet_of("a", frame="map", overrides={"a": {"origin": [100, 50]}})
+    tell(fleet, 0.0, "a", frame="map")
+    fleet.route("a", 0.0, "map", [(100, 50), (130, 50)])
+    assert fleet.step(0.0).agents.routes["a"].tolist() == [[100, 50], [130, 50]]

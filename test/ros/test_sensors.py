@@ -132,7 +132,10 @@ def test_an_exception_does_not_end_the_nmea_node(probe, config_file, transmit, m
     with monkeypatch.context() as patch:
         patch.setattr(receiver.Receiver, "hear", lambda *_arguments: 1 / 0)
         assert "ZeroDivisionError" in probe.until(lambda: faults.get("internal: exception")).message
-    heard.clear()
+        probe.settle()
+        heard.clear()
+        probe.run(0.8)
+        assert not heard  # an empty array would tell the filter that all is well
     probe.until(lambda: heard)
 
 

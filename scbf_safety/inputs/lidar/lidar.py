@@ -87,7 +87,8 @@ class Lidar:
         lowest, highest = self.settings.sensors.lidar_heights
         is_flat = not (abs(returns.points[2]) > 0).any()
         if is_flat:  # a scan has no height to choose from, but a rolling boat dips it in the sea
-            lowest, highest = lowest if sensor.z - pose.z > lowest else -math.inf, math.inf
+            is_raised = eye == sensor.position and sensor.z - pose.z > lowest  # and so aboard
+            lowest, highest = lowest if is_raised else -math.inf, math.inf
         shift = np.array([[sensor.x - pose.x], [sensor.y - pose.y], [sensor.z - pose.z]])
         with np.errstate(over="ignore", invalid="ignore"):
             points = _rotated(returns.points, sensor) + shift.astype(np.float32)

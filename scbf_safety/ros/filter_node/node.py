@@ -104,9 +104,9 @@ class FilterNode(RecoveringNode, LifecycleNode):
         super().destroy_node()
 
     def start_afresh(self) -> None:
-        """Every live source speaks within `source_timeout`, and in lockstep within the tick."""
+        """In lockstep there is nothing to wait for, since each tick brings every input."""
         if self._configured:
-            self._fleet.reset(hold=0.0 if self._lockstep else self._fleet.settings.source_timeout)
+            (self._fleet.reset if self._lockstep else self._fleet.recover)()
             self._step_faults = []
 
     def report(self) -> None:

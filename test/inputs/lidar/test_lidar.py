@@ -163,3 +163,30 @@ def test_a_lidar_does_not_hide_that_the_feed_of_tracks_has_died(feed_timeout):
 def test_nor_that_a_feed_which_the_settings_expect_never_began(parameters, missed):
     rig = Rig(lidar_topics=["scan"], geo_origin=[56, 12], **parameters)
     assert ("obstacles: silent" in faults(scanning(rig, 1, 6, []))) == missed
+
+
+def test_a_cloud_that_the_odometry_has_placed_jumps_with_it_and_leaves_no_ghost():
+    rig = Rig(lidar_topics=["scan"])
+    for now in ticks(1, 9):
+        jump = -30 * (now >= 5)
+        rig.sail(now, 2 * now + jump + 0j, frame="odom")
+        ranges = cast(post(50 + 0j, 1), 2 * now, BEARINGS)
+        hits = np.isfinite(ranges)
+        points = 2 * now + jump + ranges[hits] * np.exp(1j * BEARINGS[hits])
+        cloud = np.c_[points.real, points.imag, 0 * points.real]
+        rig.sense("scan", now, making.cloud(now, cloud, "odom"))
+        step = rig.decide(now)
+        if now > 2:
+            posts = places(step)[[name.startswith("lidar") for name in step.obstacles.ids]]
+            assert posts - agent(step, "robot")[0] == pytest.approx([50 - 2 * now], abs=1.5)
+
+
+def test_a_flat_cloud_in_a_frame_that_slopes_is_not_taken_for_the_sea():
+    rig = Rig(lidar_topics=["scan"], frame="map")
+    rig.tree.add("map", "odom", math.inf, (0, 0, 0, math.sin(0.05), 0, 0, math.cos(0.05)))
+    for now in ticks(1, 2):
+        rig.sail(now, 2 * now - 20j, frame="odom")
+        rig.sense(
+            "scan", now, making.cloud(now, [(30, -21 + k / 10, 0) for k in range(20)], "odom")
+        )
+    assert places(rig.decide(now)) == pytest.approx([30 - 20j], abs=1)

@@ -121,3 +121,20 @@ def test_a_simulator_that_starts_again_keeps_only_its_static_transforms():
     under_way(rig, 1, 6)
     step = under_way(rig, 1, 1.3, link=("world", "odom", 5j, 0.0))
     assert agent(step, "robot") == pytest.approx((2.4 + 5j, 0, 2))
+
+
+@pytest.mark.parametrize("frame", ["base_link", "world"])
+def test_a_route_never_names_the_common_frame(frame):
+    rig = Rig(overrides={"robot": {"origin": [100, 50]}})
+    rig.route("robot", 1.0, frame, [(0, 0), (30, 0)], 1.0)
+    under_way(rig, 1, 1.5, link=None)
+    rig.tracks(1.5, "map", [Track("buoy", 1.5, 125 + 50j, 0j)])
+    step = under_way(rig, 1.5, 1.6, link=None)
+    assert (step.frame, step.obstacles.ids) == ("map", ("buoy",))
+
+
+def test_nor_does_a_tracker_that_is_bolted_to_a_vehicle():
+    rig = Rig(overrides={"robot": {"origin": [100, 50]}})
+    under_way(rig, 1, 1.1, link=None)
+    rig.tracks(1.0, "base_link", [Track("buoy", 1.0, 21 + 0j, 0j)])
+    assert obstacle(rig.decide(1.0), "buoy")[0] == pytest.approx(123 + 50j)

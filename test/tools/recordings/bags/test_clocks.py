@@ -26,7 +26,7 @@ def timeline(tmp_path, delay, stamp, pace=1.0):
     ]
     with open_bag(write_bag(tmp_path / "bag", sorted(rows, key=lambda row: row[0]))) as bag:
         found = BagClock(bag, bag.channels[0], 0.5)
-        return found.note, found.time_of(EPOCH + 18) - found.time_of(EPOCH + 8)
+        return found.note, found.arrival(EPOCH + 18) - found.arrival(EPOCH + 8)
 
 
 @pytest.mark.parametrize("link", LINKS)
