@@ -15,6 +15,7 @@ import math
 
 from scbf_safety.model.reports import SPEED, TURN_RATE, Twist
 from scbf_safety.settings.config import Settings
+from scbf_safety.world.twists import fits_both_frames
 from scbf_safety.world.vehicle import Vehicle
 
 _USUAL_ERROR = 0.6  # rad of course error at which an autopilot turns at its limit
@@ -30,18 +31,20 @@ def time_constant(agent: str, settings: Settings) -> float:
     return max(min(tau, _LARGEST_LEAD / limit), settings.filter.period)
 
 
-def course_of(vehicle: Vehicle, now: float) -> float:
-    """The believed course in the frame of its odometry, or NaN if the vehicle is lost.
+def course_of(vehicle: Vehicle, now: float) -> tuple[float, float]:
+    """The believed course in the frame of its odometry, and its crab angle. NaN if it is lost.
 
     The heading stands in at rest, and while the twist may yet prove to be in another frame.
     """
     if not vehicle.is_located(now) or not (state := vehicle.history.at(now, math.inf)):
-        return math.nan
+        return math.nan, math.nan
     _, velocity, heading, _ = state[1]
-    has_course = vehicle.twists.confirmed and abs(velocity) >= vehicle.limits.min_speed / 2
-    way = velocity if has_course else cmath.rect(1.0, heading)
+    is_known = vehicle.twists.confirmed or fits_both_frames(heading)
+    way = forward = cmath.rect(1.0, heading)
+    if is_known and abs(velocity) >= vehicle.limits.min_speed / 2:
+        way = velocity
     x, y, _ = vehicle.tilt.inverse().rotate((way.real, way.imag, 0.0))
-    return math.atan2(y, x)
+    return math.atan2(y, x), cmath.phase(way / forward)
 
 
 class CourseSteering:
@@ -52,20 +55,24 @@ class CourseSteering:
         self._tau = time_constant(agent, settings)
         self.nominal: Twist | None = None
         self._passing: dict[Twist, Twist] = {}  # the nominal, unless it was cut, and its velocity
-        self._reference, self._reading = math.nan, (False, False)
+        self._reference, self._confirmed = math.nan, False
         self._time, self._turn_rate = -math.inf, 0.0
 
     def advance(self, vehicle: Vehicle, now: float, timeout: float) -> None:
-        """Move χ on to the present. It starts afresh if the vehicle's twist is read anew."""
-        course, twists = course_of(vehicle, now), vehicle.twists
+        """Move χ on to the present."""
+        course, crab = course_of(vehicle, now)
         elapsed, self._time = now - self._time, now
-        reading, self._reading = self._reading, (twists.confirmed, twists.wrong)
-        if math.isnan(self._reference) or reading != self._reading or not 0 <= elapsed <= timeout:
+        was_confirmed, self._confirmed = self._confirmed, vehicle.twists.confirmed
+        if math.isnan(self._reference) or not 0 <= elapsed <= timeout:
             self._reference, self._turn_rate = course, 0.0
             return
         self._reference += self._turn_rate * min(elapsed, self._tau)
-        if abs(gap := math.remainder(self._reference - course, math.tau)) > _LEASH:
+        gap = math.remainder(self._reference - course, math.tau)
+        if abs(gap) > _LEASH:
             self._reference = course + math.copysign(_LEASH, gap)
+        elif self._confirmed and not was_confirmed and gap * crab < 0:
+            # χ began at the heading, and what it still lacks of the crab angle is no turn to make.
+            self._reference -= math.copysign(min(abs(gap), abs(crab)), gap)
 
     def aim(self, wanted: Twist) -> None:
         """Make `nominal` the speed and turn rate, within the limit, that a velocity asks for."""

@@ -20,6 +20,11 @@ _LONGEST_MEMORY = 0.5  # time scales
 _SHORTEST_MEMORY = 0.5  # s, for a velocity from positions: receivers give 2 to 10 a second
 
 
+def fits_both_frames(heading: float) -> bool:
+    """Heading east, a twist means the same motion in the body frame and in the world's."""
+    return abs(math.remainder(heading, math.tau)) <= _MISSED
+
+
 class Twists:
     """One vehicle's believed `velocity`, in its own frame.
 
@@ -133,7 +138,8 @@ class Twists:
         miss, other_miss = abs(made_good - reckoned), abs(made_good - self._otherwise)
         judged = length > 2 * scales.slowest * duration and bool(reckoned)
         agrees, self._otherwise = miss <= _WRONG * length, 0j
-        self._has_agreed = self._has_agreed or agrees
+        fits_alone = agrees and other_miss > max(miss, _MISSED * length)
+        self._has_agreed = self._has_agreed or fits_alone
 
         # A body twist that points straight ahead is what it claims to be, wherever the tide sets.
         straight = self.in_body and abs(self._stated.imag) < _MISSED / 2 * self._stated.real

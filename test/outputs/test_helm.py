@@ -135,3 +135,34 @@ def test_a_twist_in_the_world_frame_does_not_mislead_the_helm(autopilot, heading
         assert "robot: steering" not in faults(step)
         assert abs(hull.heading - heading) < math.radians(1)
     assert "world frame" in faults(step)["robot: odometry"]
+
+
+@pytest.mark.parametrize("noise", [0.0, 0.5])
+def test_nor_does_it_after_a_start_to_the_east_where_both_frames_fit(noise):
+    rig, hull = Rig(steering="course", **DECLARED), Hull(0j, 0.0, "course")
+    rng = np.random.default_rng(0)
+    for now in ticks(1, 41):
+        report = hull.odometry(now)
+        pose = (*(report.pose[:2] + rng.normal(0, noise, 2)), *report.pose[2:])
+        twist = (hull.velocity.real, hull.velocity.imag, *report.twist[2:])
+        rig.odometry("robot", now, report._replace(pose=pose, twist=twist))
+        rig.nominal("robot", now, hull.nominal(1e4 if now < 16 else 1e4j))
+        step = rig.step(now)
+        hull.sail(step.commands["robot"], 0.1)
+        assert "robot: steering" not in faults(step)
+        assert hull.heading < math.radians(115)
+    assert hull.heading == pytest.approx(math.pi / 2, abs=0.02)
+
+
+@pytest.mark.parametrize("heading", [0.0, 0.3, 2.0])
+def test_a_course_autopilot_that_crabs_from_the_start_is_left_alone(heading):
+    rig = Rig(steering="course", **DECLARED)
+    hull = Hull(0j, heading, "course", current=cmath.rect(1.6, heading + math.pi / 2))
+    wanted = cmath.rect(2.0, cmath.phase(hull.velocity))
+    for now in ticks(1, 16):
+        rig.odometry("robot", now, hull.odometry(now))
+        rig.nominal("robot", now, (wanted.real, wanted.imag, *EAST[2:]))
+        step = rig.step(now)
+        hull.sail(step.commands["robot"], 0.1)
+        assert not step.faults
+    assert hull.heading == pytest.approx(heading, abs=0.01)

@@ -28,7 +28,7 @@ def recorded_command(picture: Picture, name: str, now: float) -> Twist:
     twist, by_course = planar_twist(speed, turn_rate), settings.sensors.steering == "course"
     if by_course:
         lead = time_constant(name, settings) * agent.within_turn_limit(twist)[TURN_RATE]
-        wanted = cmath.rect(abs(speed), course_of(agent, now) + lead)
+        wanted = cmath.rect(abs(speed), course_of(agent, now)[0] + lead)
         twist = (wanted.real, wanted.imag, 0.0, 0.0, 0.0, 0.0)
     return flipped_twist(twist, by_course) if settings.sensors.axes == "ned" else twist
 

@@ -38,13 +38,15 @@ def with_twist_frame(bag: Bag, topics: Topics, settings: Settings) -> Settings:
 
 
 def _is_in_other_frame(bag: Bag, channel: Channel, settings: Settings) -> bool:
-    """The verdict that the filter itself would have come to by the end of the bag."""
+    """Whether the filter itself would, for most of the time, come to read it so."""
     scales, declared = Scales(settings), settings.fleet.twist_frame == "body"
     scales.source_timeout = math.inf  # the samples of a long bag lie far apart
-    twists = Twists(scales, declared)
+    twists, votes = Twists(scales, declared), 0
     for _, message in bag.sample(channel, _SAMPLES):
         with suppress(UnusableError):
             check_odometry(report := read_odometry(message))
             position, velocity, heading, _ = motion_of(report, twists.in_body)
             twists.update(scales, report.stamp, report, velocity, heading, position)
-    return twists.in_body != declared
+            if velocity and twists.confirmed and not twists.wrong:
+                votes += 1 if twists.in_body != declared else -1
+    return votes > 0

@@ -208,7 +208,9 @@ def test_real_bag_with_simulated_stamps(replay, shared_data, tmp_path):
 
 def test_real_bag_with_three_odometries_of_one_robot(replay, shared_data, tmp_path):
     bag = shared_data / "bags/db3_three_odoms_renamed"
-    assert replay(bag, **ROVER)[1]["topics"] == {"robot": {"odometry": "/odom", "commands": None}}
+    _, summary = replay(bag, **ROVER)
+    assert summary["topics"] == {"robot": {"odometry": "/odom", "commands": None}}
+    assert not any("twist_frame" in note for note in summary["notes"])  # its end is erratic
     replay(bag, **ROVER, odom_topic="/odom_kf")
     with (tmp_path / "out/trajectories.csv").open() as file:
         assert max(abs(float(row["speed"])) for row in csv.DictReader(file)) > 0.1
