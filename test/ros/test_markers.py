@@ -91,3 +91,16 @@ def test_of_a_crowded_sea_only_the_nearest_are_drawn(config_file):
     drawn = by_namespace(markers.marker_array(fleet.step(1.0), fleet.settings.filter))
     nearest = {f"t{k + 1}" for k in range(markers.MAX_DRAWN)}
     assert {label.text for label in drawn["labels"]} == nearest
+
+
+def test_a_vehicle_that_ignores_its_commands_is_red_inside_a_limit(config_file):
+    fleet = Fleet(read_settings(config_file()))
+    for now in (tick / 10 for tick in range(700)):
+        for name, north in (("a", 0j), ("b", 500j)):
+            fleet.odometry(name, now, planar_odometry(now, now / 2 + north, 0.0, 0.5))
+            fleet.nominal(name, now, planar_twist(0.5, 0.0))
+        fleet.tracks(now, "map", [Track("buoy", now, 40 + 0j, 0j)])
+        step = fleet.step(now)
+    drawn = by_namespace(markers.marker_array(step, fleet.settings.filter))
+    pairs = zip(drawn["labels"], drawn["safety_circles"], strict=True)
+    assert [label.text for label, disc in pairs if disc.color.r > 2 * disc.color.g] == ["a"]

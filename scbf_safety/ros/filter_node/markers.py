@@ -33,13 +33,14 @@ def marker_array(step: Step, config: FilterConfig) -> MarkerArray:
     drawn = list(_agents(step))
     for row, status in drawn:
         name, position = step.agents.ids[row], np.asarray(step.agents.position)[row]
-        color = (
-            _GREEN if status == Status.NOMINAL else _AMBER if status <= Status.OUT_OF_TIME else _RED
-        )
-        canvas.body(name, position, config.separation_of(name), color)
+        canvas.body(name, position, config.separation_of(name), _color(status))
+    result = step.result  # an agent that does not follow its commands is among the obstacles
+    statuses = dict(zip(result.ids, result.agent_status, strict=True)) if result else {}
     for row in _obstacles(step):
         position, radius = np.asarray(step.obstacles.position), step.obstacles.safety_radius
-        canvas.body(step.obstacles.ids[row], position[row], np.asarray(radius)[row], _GREY)
+        name = step.obstacles.ids[row]
+        color = _color(statuses[name]) if name in statuses else _GREY
+        canvas.body(name, position[row], np.asarray(radius)[row], color)
     canvas.lines("headings", _headings(step, [row for row, _ in drawn], config), _WHITE)
     if worth_drawing(step.drift, config) and step.agents.ids:
         canvas.drift(_middle(step), step.drift)
@@ -59,6 +60,10 @@ def marker_array(step: Step, config: FilterConfig) -> MarkerArray:
     for zone in config.keep_out:
         canvas.strip("keep_out", _closed(zone), _RED)
     return MarkerArray(markers=canvas.markers)
+
+
+def _color(status: int) -> Color:
+    return _GREEN if status == Status.NOMINAL else _AMBER if status <= Status.OUT_OF_TIME else _RED
 
 
 def _agents(step: Step) -> Iterator[tuple[int, int]]:

@@ -40,6 +40,8 @@ def _on_loss(scene: RunSetup, summary: Mapping[str, Any], onset: Onset) -> str:
         )
     if scene.open_loop:
         return _on_recorded_loss(summary, onset, other)
+    if onset.disobeyed:
+        return f"{agent} was not following its commands when it met {other}. Check its mode."
     if onset.known_for < onset.needed:
         return (
             f"{other} appeared {onset.known_for:.1f} s before the loss, and {agent} needs about "

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from scbf_safety.model.config import FilterConfig
+from scbf_safety.model.diagnostics import Level
 from scbf_safety.model.status import Status
 from scbf_safety.tools.sim.episodes import MAX_LISTED
 from scbf_safety.tools.sim.record import Frame
@@ -29,6 +30,7 @@ class Onset(NamedTuple):
         status: the agent's last status outside the limit; None if it was not being filtered.
         speed, other_speed: m/s.
         strayed: how far the other was from where its velocity, `needed` earlier, would put it, m.
+        disobeyed: whether the agent was known not to follow its commands.
     """
 
     approach: Approach
@@ -40,6 +42,7 @@ class Onset(NamedTuple):
     speed: float
     other_speed: float
     strayed: float
+    disobeyed: bool
 
 
 def time_scale(config: FilterConfig) -> float:
@@ -118,6 +121,7 @@ class RunHistory:
             speed,
             abs(other_velocity),
             abs(now - then - velocity * (frame.time - earlier.time)),
+            any(each[:2] == (Level.ERROR, f"{agent}: steering") for each in frame.faults),
         )
 
     def _run_of(self, frame: Frame, holds: Callable[[Frame], bool]) -> Frame:

@@ -88,3 +88,16 @@ def test_a_replay_says_how_early_the_filter_would_have_acted(tmp_path, monkeypat
     assert "The filter was off" in capsys.readouterr().out
     main(["replay", "out/bag"])
     assert "would have acted 38.0 s before a came too close to ship" in capsys.readouterr().out
+
+
+def test_a_vehicle_that_ignores_its_commands_is_blamed_and_not_the_room(tmp_path):
+    document = {
+        "duration": 90,
+        "filter": BOAT,
+        "agents": [EAST, EAST | {"id": "b", "position": [0, 200]}],
+        "obstacles": [{"id": "buoy", "position": [40, 0.5]}],
+        "faults": [{"kind": "manual", "body": "a"}],
+    }
+    summary = run(tmp_path, document)
+    assert summary["status_steps"]["separation_lost"] > 0
+    assert summary["advice"][0].startswith("a was not following its commands when it met buoy")
