@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from benchmarks import families, harbour
+from benchmarks.aboard import Aboard
 from benchmarks.orca import Orca
 from benchmarks.voyage import Voyage, sail
 from scbf_safety.model.config import METHODS
@@ -49,7 +50,8 @@ def score(family: str, method: str, seed: int) -> Score:
     if method == "orca":
         log = sail(voyage, Orca(voyage).step)
     else:
-        log = sail(replace(voyage, config=replace(voyage.config, method=method)))
+        voyage = replace(voyage, config=replace(voyage.config, method=method))
+        log = sail(voyage, Aboard(voyage).step)
     reachable = harbour.afloat(voyage, voyage.goal)
     return Score(log.closest, harbour.shore_room(log) < 0, log.passage[reachable], log.activity)
 

@@ -1,4 +1,4 @@
-"""One closed-loop run of the library: vehicles bound for goals, a planner, and a filter."""
+"""One closed-loop run: vehicles bound for goals, a planner, and a filter."""
 
 import math
 from collections.abc import Callable
@@ -99,7 +99,7 @@ Step = Callable[..., FilterResult]
 
 
 def sail(voyage: Voyage, step: Step | None = None) -> Log:
-    """Run a voyage. `step` stands in for `SafetyFilter.step`."""
+    """Run a voyage. `step` stands in for `SafetyFilter.step`, and may answer with speeds."""
     config, conditions, ids, goal = voyage.config, voyage.conditions, voyage.ids, voyage.goal
     step = step or SafetyFilter(config).step
     rng = np.random.default_rng(conditions.seed)
@@ -154,7 +154,10 @@ def sail(voyage: Voyage, step: Step | None = None) -> Log:
                 (wanted - fleet.speed) * turn_limit,
             )
             fleet.wanted_turn_rate = result.turn_rate
-        fleet.wanted_speed = fleet.speed + result.acceleration * (dt + conditions.latency)
+        if hasattr(result, "speed"):
+            fleet.wanted_speed = result.speed
+        else:
+            fleet.wanted_speed = fleet.speed + result.acceleration * (dt + conditions.latency)
         position = np.append(fleet.position, np.where(seen, traffic.position, np.nan))
         lines.append((position, fleet.speed, result.turn_rate, nominal, result.status))
         fleet.advance()
