@@ -71,8 +71,9 @@ def test_a_damaged_file_is_rebuilt(start, tmp_path, caplog, damage):
 
 def test_code_for_any_processor_serves_this_one(start, tmp_path):
     (tmp_path / "entry.py").write_text(ENTRY)
-    code = f"m = {{'__name__': {__name__!r}}}; exec(compile({ENTRY!r}, 'entry.py', 'exec'), m)"
-    code += "; m['triple'](2.0)"
+    # Numba stores the module's name only if it can find the module.
+    code = f"import sys; m = sys.modules[{__name__!r}] = type(sys)({__name__!r}); "
+    code += f"exec(compile({ENTRY!r}, 'entry.py', 'exec'), vars(m)); m.triple(2.0)"
     portable = os.environ | {"NUMBA_CPU_NAME": cache.ANY_PROCESSOR}
     subprocess.run([sys.executable, "-c", code], cwd=tmp_path, env=portable, check=True)
     assert not start()
