@@ -5,6 +5,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterable
+from functools import lru_cache
 
 _LONGEST = 120  # characters of a name in a list
 
@@ -23,6 +24,7 @@ def listed(names: Iterable[str], most: int = 10) -> str:
     return ", ".join(name[:_LONGEST] for name in different[:most]) + more
 
 
+@lru_cache(maxsize=1024)
 def folded(name: str) -> str:
     """A name without case, punctuation or spaces: `# Timestamp` is `timestamp`."""
     return re.sub(r"[\W_]+", "", name.casefold())

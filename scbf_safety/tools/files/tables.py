@@ -6,7 +6,6 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import lru_cache
 from itertools import chain, islice
 
 from scbf_safety.files.text import MAX_LINE_CHARACTERS
@@ -46,7 +45,6 @@ def find_table(lines: Iterable[str], is_header: Callable[[list[str]], bool]) -> 
     return None
 
 
-@lru_cache(maxsize=1024)
 def ungrouped(cell: str, decimal_mark: str) -> str:
     """A number without the marks between its thousands. Any other cell stays as it is."""
     grouped = _GROUPED.fullmatch(cell) if len(cell) >= len("1,000") else None
