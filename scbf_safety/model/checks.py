@@ -31,7 +31,7 @@ def check_odometry(report: Odometry) -> None:
     norm = qx * qx + qy * qy + qz * qz + qw * qw
     if not abs(x) + abs(y) + norm < LARGEST:
         raise not_finite("pose")
-    if not math.hypot(u, v, w, pitch_rate, turn_rate) < LARGEST:
+    if not abs(u) + abs(v) + abs(w) + abs(pitch_rate) + abs(turn_rate) < LARGEST:
         raise not_finite("twist")
     if norm < 1e-6:
         raise UnusableError("zero quaternion", "its orientation is a zero quaternion")

@@ -45,6 +45,11 @@ def test_a_wild_fix_is_bridged_by_dead_reckoning_and_named(lasting):
     assert (steps[-1].faults, steps[-1].obstacles.ids) == ([], ())
 
 
+def test_a_twist_whose_parts_add_up_to_the_largest_number_is_dropped():
+    (step,) = listen(lambda now, r: with_twist(r, 6e8 + 6e8j), 0.2)
+    assert "a/odom: not finite" in [each.name for each in step.faults]
+
+
 def test_a_new_place_that_holds_is_believed():
     *_, step = listen(lambda now, r: moved(r, 50j * (now >= 10)), 30)
     assert agent(step, "a")[0] == pytest.approx(V * step.time + 50j)
