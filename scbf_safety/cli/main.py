@@ -12,7 +12,7 @@ from typing import NoReturn
 
 from scbf_safety import __version__
 from scbf_safety.dependencies import borrow_environment, check_versions, explained
-from scbf_safety.errors import InputError
+from scbf_safety.errors import BAD_INPUT, InputError
 
 # Each is a module here whose `register(commands)` adds a parser with a default `run(args) -> int`.
 # They import heavy libraries inside `run`, so that the help does not wait for those.
@@ -29,7 +29,6 @@ COMMANDS: tuple[str, ...] = (
     "describe",
 )
 
-BAD_INPUT = 2
 INTERNAL_ERROR = 3
 INTERRUPTED = 130
 BROKEN_PIPE = 141

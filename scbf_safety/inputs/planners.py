@@ -1,6 +1,6 @@
 """What planners intend: each agent's nominal command, and each peer's plan."""
 
-import math
+from contextlib import suppress
 
 from numpy.typing import ArrayLike
 
@@ -9,7 +9,7 @@ from scbf_safety.inputs.ned import flipped_twist
 from scbf_safety.inputs.rounds import Rounds
 from scbf_safety.inputs.sources import Source, Sources
 from scbf_safety.inputs.tf.moving import moved_points
-from scbf_safety.model.checks import LARGEST, check_twist, checked_plan
+from scbf_safety.model.checks import check_twist, checked_plan
 from scbf_safety.model.diagnostics import UnusableError
 from scbf_safety.model.reports import Twist
 from scbf_safety.model.transform import IDENTITY
@@ -48,7 +48,10 @@ class PlannerInput:
     def sent(self, name: str, now: float, twist: Twist) -> None:
         """Take a recorded command. A course does not tell which turn was meant, so it is left."""
         agent = self._picture.agents[name]
-        if not self._by_course and math.hypot(*twist) < LARGEST:
+        if self._by_course:
+            return
+        with suppress(UnusableError):
+            check_twist(twist)
             agent.sent(now, flipped_twist(twist, False) if self._ned else twist, agent.nominal)
 
     def plan(self, peer: str, now: float, stamp: float, frame: str, path: ArrayLike) -> None:

@@ -17,7 +17,7 @@ from launch.event_handlers import OnProcessIO
 from launch.events.process import ProcessExited, ProcessIO
 from launch_ros.actions import Node
 
-from scbf_safety.errors import ConfigError
+from scbf_safety.errors import BAD_INPUT, ConfigError
 from scbf_safety.names import NMEA_NODE_NAME, NMEA_READY, NODE_NAME, READY
 from scbf_safety.ros.domain import confinement, is_confined, private_domain
 from scbf_safety.ros.processes import Instance
@@ -26,7 +26,6 @@ PACKAGE = "scbf_safety"
 
 # What each node logs once it has started. Time cannot tell: a start may compile for minutes.
 _STARTED = {NODE_NAME: READY, NMEA_NODE_NAME: NMEA_READY}
-_BAD_INPUT = 2  # the exit status for a bad file or a missing package, which no second try cures
 _MAX_FAILED_STARTS = 3  # in a row: one may have been killed from outside, but hardly three
 _RESTART_DELAY = 0.5  # s for launch to see a failure or a Ctrl-C first; no commands flow meanwhile
 
@@ -137,7 +136,7 @@ class RestartingNode(Node):
         if context.is_shutdown:
             return None
         self._failed_starts = 0 if self._is_running else self._failed_starts + 1
-        refused = not self._is_running and event.returncode == _BAD_INPUT
+        refused = not self._is_running and event.returncode == BAD_INPUT
         self._is_running = False
         # Under way, the loss of a source must not take a working filter with it.
         keep_trying = self._is_source and self._has_run
