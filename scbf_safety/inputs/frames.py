@@ -89,15 +89,16 @@ class Frames:
         x, y, yaw = vehicle.origin
         return Transform.level(x, y, 0.0, yaw) @ vehicle.tilt
 
-    def of_lidar(self, vehicle: Vehicle, frame: str, stamp: float, time: float) -> Transform:
-        """The place of a sweep's frame in its vehicle's smooth frame."""
+    def of_lidar(
+        self, vehicle: Vehicle, frame: str, stamp: float, time: float, pose: Transform
+    ) -> Transform:
+        """The place of a sweep's frame in its vehicle's smooth frame, where that has `pose`."""
         frame = frame.lstrip("/")
         if frame and frame == self.own[vehicle]:  # it was placed by the odometry, and jumps with it
             offset = vehicle.history.offset_at(time)
             return Transform(offset.real, offset.imag) @ vehicle.tilt
         if frame and frame == self.common:
             return vehicle.smooth_frame.inverse()
-        pose, _ = vehicle.state_at(time)
         if given := self._picture.settings.sensors.lidar_mount:
             return pose @ Transform.level(*given)
         body = self._body(vehicle)

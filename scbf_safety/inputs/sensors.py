@@ -124,7 +124,7 @@ class SensorInput:
         picture, lidar = self._picture, self._lidars[sensor]
         vehicle = picture.vehicles[sensor.vehicle]
         state, place = vehicle.state_at(time), vehicle.smooth_frame
-        mount = self._frames.of_lidar(vehicle, returns.frame, returns.stamp, time)
+        mount = self._frames.of_lidar(vehicle, returns.frame, returns.stamp, time, state[0])
         hulls = []
         for other in (each for each in picture.vehicles.values() if each is not vehicle):
             with suppress(UnusableError):  # it is lost, so the lidar's view of it is needed
