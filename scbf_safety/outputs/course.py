@@ -54,7 +54,7 @@ class CourseSteering:
         self._limit = settings.filter.limits_of(agent).turn_rate
         self._tau = time_constant(agent, settings)
         self.nominal: Twist | None = None
-        self._passing: dict[Twist, Twist] = {}  # the nominal, unless it was cut, and its velocity
+        self._wanted: Twist | None = None  # the velocity behind `nominal`, unless that was cut
         self._reference, self._confirmed = math.nan, False
         self._time, self._turn_rate = -math.inf, 0.0
 
@@ -82,7 +82,7 @@ class CourseSteering:
             error = math.remainder(math.atan2(north, east) - self._reference, math.tau)
         turn_rate = max(-self._limit, min(error / self._tau, self._limit))
         self.nominal = (speed, 0.0, climb, roll_rate, pitch_rate, turn_rate)
-        self._passing = {self.nominal: wanted} if abs(turn_rate) < self._limit else {}
+        self._wanted = wanted if abs(turn_rate) < self._limit else None
 
     def command(self, twist: Twist | None) -> Twist | None:
         """The filter's answer as a velocity. One that the filter has altered has no yaw rate."""
@@ -91,8 +91,8 @@ class CourseSteering:
         if twist is None:
             return None
         self._turn_rate = twist[TURN_RATE]
-        if twist in self._passing:
-            return self._passing[twist]
+        if self._wanted is not None and twist == self.nominal:
+            return self._wanted
         if math.isnan(self._reference):  # no odometry, no course to turn from
             return None if twist[SPEED] else (0.0, 0.0, *twist[2:TURN_RATE], 0.0)
         velocity = cmath.rect(twist[SPEED], self._reference + self._tau * self._turn_rate)

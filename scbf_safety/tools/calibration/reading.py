@@ -74,7 +74,7 @@ def read_logs(
             notes.append(f"{channel.topic} has only {len(log.time)} usable reports.")
         else:
             logs.append(log)
-            notes.append(_sensors(name, channel, sent, settings))
+            notes.append(_sources(name, channel, sent, settings))
     if not logs:
         causes = " ".join(notes[:3])
         raise InputError(f"{bag.path} has no vehicle with {FEWEST_REPORTS} reports. {causes}")
@@ -162,7 +162,7 @@ def _log(name: str, reports: Floats, commands: Floats) -> VehicleLog:
     )
 
 
-def _sensors(name: str, state: Channel, commands: Channel | None, settings: Settings) -> str:
+def _sources(name: str, state: Channel, commands: Channel | None, settings: Settings) -> str:
     text = f"{name}: {'fixes' if state.kind == FIX else 'odometry'} from {state.topic}"
     if commands:
         text += f", commands from {commands.topic}"
