@@ -99,11 +99,14 @@ class Frames:
             return Transform(offset.real, offset.imag) @ vehicle.tilt
         if frame and frame == self.common:
             return vehicle.smooth_frame.inverse()
-        if given := self._picture.settings.sensors.lidar_mount:
+        remedy = "set lidar_mount"
+        if frame and frame.removesuffix("_ned") in (self.own[vehicle], self.common):
+            remedy = f"publish in {self.common}"  # it is fixed to the world, and has no mount
+        elif given := self._picture.settings.sensors.lidar_mount:
             return pose @ Transform.level(*given)
         body = self._body(vehicle)
         mount = self._mount(vehicle, frame or body)
-        return pose @ (mount or self._look_up(body, frame, stamp, "set lidar_mount"))
+        return pose @ (mount or self._look_up(body, frame, stamp, remedy))
 
     def _body(self, vehicle: Vehicle) -> str:
         return self._bodies[vehicle].lstrip("/") or "base_link"

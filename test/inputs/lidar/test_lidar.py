@@ -190,3 +190,13 @@ def test_a_flat_cloud_in_a_frame_that_slopes_is_not_taken_for_the_sea():
             "scan", now, making.cloud(now, [(30, -21 + k / 10, 0) for k in range(20)], "odom")
         )
     assert places(rig.decide(now)) == pytest.approx([30 - 20j], abs=1)
+
+
+@pytest.mark.parametrize("mount", [{}, {"lidar_mount": [0.0, 0.0, 0.0]}])
+def test_a_sweep_in_the_worlds_north_east_down_frame_is_refused_and_not_mounted(mount):
+    rig = Rig(lidar_topics=["scan"], **mount)
+    for now in ticks(1, 5):
+        rig.sail(now, 2 * now + 0j)
+        rig.sense("scan", now, making.cloud(now, np.array([[0.0, 30.0, -1.0]]), frame="map_ned"))
+        step = rig.decide(now)
+    assert "publish in map" in faults(step)["scan: frame"]
