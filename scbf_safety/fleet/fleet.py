@@ -69,7 +69,7 @@ class Fleet:
         """Wire the stages. The inputs write the picture, and the later stages read it."""
         self._now = now
         frame = self._frames.settled if self._recovering else ""
-        feeds = [each.topic for each in self._obstacles.feeds] if self._recovering else []
+        heard = self._obstacles.last_heard if self._recovering else {}
         self.picture = picture = Picture(self.settings, self._topics, self._incidents, now)
         sources = Sources(picture, self._incidents, self._name_of, self._transforms is not None)
         self._frames = frames = Frames(picture, self._transforms or TransformTree(), frame)
@@ -77,7 +77,7 @@ class Fleet:
         self._sensors = SensorInput(
             picture, sources, frames, self._odometry, self._geo_origin, self.used
         )
-        self._obstacles = ObstacleInput(picture, sources, frames, feeds)
+        self._obstacles = ObstacleInput(picture, sources, frames, heard)
         self._planners = PlannerInput(picture, sources, frames)
         self._routes = RouteInput(picture, sources, frames)
         self._decider.reset()
@@ -193,8 +193,10 @@ class Fleet:
     def _waiting(self, now: float, silences: list[Diagnostic]) -> list[Diagnostic]:
         """The fault of a recovery that is not over. All odometry comes within `source_timeout`."""
         silent = {each.name.removesuffix(": silent") for each in silences}
-        awaited = {*self._obstacles.warming_up(), *self._sensors.warming_up()} - silent
+        awaited = {*self._obstacles.warming_up(now), *(set(self._sensors.warming_up()) - silent)}
         if not awaited and now - self.picture.started >= self.settings.source_timeout:
+            message = "the filter has started afresh; a body is unknown until its next report"
+            self._incidents.note(now, Level.WARN, "internal: recovered", message)
             return []
         topics = ", ".join(sorted(awaited)) or "every source"
         message = f"no commands are sent until {topics} has been heard again"

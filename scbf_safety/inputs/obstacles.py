@@ -1,7 +1,7 @@
 """The two feeds of obstacles: arrays of tracks, and one odometry message for each body."""
 
 import math
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 
 from scbf_safety.inputs.frames import Frames
 from scbf_safety.inputs.ned import enu_odometry
@@ -22,12 +22,14 @@ class ObstacleInput:
     """A feed's reports may rightly be minutes old, so it is alive while messages arrive."""
 
     def __init__(
-        self, picture: Picture, sources: Sources, frames: Frames, known: Collection[str]
+        self, picture: Picture, sources: Sources, frames: Frames, heard: Mapping[str, float]
     ) -> None:
-        """`known` are the topics of the `feeds` before a restart, which are expected again."""
+        """`heard` is `last_heard` from before a recovery. Those feeds are awaited."""
         self._picture, self._frames = picture, frames
         self._tracks, self._odometry = map(sources.named, (TRACKS_TOPIC, OBSTACLE_ODOM_TOPIC))
-        self._known = [each for each in (self._tracks, self._odometry) if each.topic in known]
+        self._awaited = {each for each in (self._tracks, self._odometry) if each.topic in heard}
+        for feed in self._awaited:
+            feed.time = min(heard[feed.topic], picture.started)  # the clock may have jumped back
         self._ned = picture.settings.sensors.axes == "ned"
         self._world_twist = picture.settings.fleet.twist_frame == "world"
 
@@ -48,6 +50,8 @@ class ObstacleInput:
             for track in (each for each in tracks if each.stamp in refusals):
                 source.drop(now, refusals[track.stamp])
             tracks = [track for track in tracks if track.stamp in places]
+        else:
+            self._awaited.discard(source)
         if any(place is not IDENTITY for place in places.values()):
             tracks = [moved_track(track, places[track.stamp]) for track in tracks]
         self._picture.tracks.add(source.topic, now, tracks, times, anchor)
@@ -67,6 +71,7 @@ class ObstacleInput:
         except UnusableError as error:
             source.drop(now, error)
             return
+        self._awaited.discard(source)
         if place is not IDENTITY:
             report = moved_odometry(report, place, self._world_twist)
         position, velocity, _, _ = motion_of(report, not self._world_twist)
@@ -82,22 +87,30 @@ class ObstacleInput:
         self._picture.tracks.add(source.topic, now, [track], {report.stamp: time}, anchor)
 
     @property
-    def feeds(self) -> list[Source]:
-        """Those that have been heard, now or before a restart, and one that the settings expect."""
+    def last_heard(self) -> dict[str, float]:
+        """By topic, for the feeds that have been heard at all."""
+        return {x.topic: x.time for x in (self._tracks, self._odometry) if x.time > -math.inf}
+
+    @property
+    def _feeds(self) -> list[Source]:
+        """Those that have been heard, and one that the settings expect."""
         settings, both = self._picture.settings, (self._tracks, self._odometry)
-        feeds = [each for each in both if each.time > -math.inf or each in self._known]
+        feeds = [each for each in both if each.time > -math.inf]
         is_expected = settings.sensors.nmea_sources or (settings.fleet.feed_timeout and not feeds)
         return [self._tracks, *feeds] if is_expected and self._tracks not in feeds else feeds
 
-    def warming_up(self) -> Iterator[str]:
-        """The topics of the feeds that have yet to be heard."""
-        return (each.topic for each in self.feeds if each.time == -math.inf)
+    def warming_up(self, now: float) -> Iterator[str]:
+        """The awaited feeds with no message placed yet. None is awaited beyond its timeout."""
+        settings = self._picture.settings
+        patience = settings.fleet.feed_timeout or settings.source_timeout + STARTING
+        started = self._picture.started
+        return (each.topic for each in self._awaited if now - min(each.time, started) <= patience)
 
     def silences(self, now: float) -> Iterator[Diagnostic]:
         """Each feed that has fallen silent, or that is expected in vain."""
         settings, fleet = self._picture.settings, self._picture.settings.fleet
         start = self._picture.started + (0.0 if fleet.feed_timeout else STARTING)
-        for feed in self.feeds:
+        for feed in self._feeds:
             is_heard = feed.time > -math.inf
             silent = now - (feed.time if is_heard else start)
             if silent > (fleet.feed_timeout or settings.source_timeout):
