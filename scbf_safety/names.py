@@ -2,6 +2,7 @@
 
 NODE_NAME, NMEA_NODE_NAME = "safety_filter", "nmea"
 TRACKS_TOPIC, OBSTACLE_ODOM_TOPIC, PLANS_TOPIC = "obstacles", "obstacle_odom", "plans"
+LOST_TOPIC = "obstacles_lost"
 GEO_ORIGIN_TOPIC, OWN_SHIP_TOPIC = "geo_origin", "{agent}/own_ship"
 STATUS_TOPIC = f"{NODE_NAME}/status"
 

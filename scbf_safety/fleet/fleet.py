@@ -104,7 +104,7 @@ class Fleet:
         faults += waiting + silences + self._incidents.current(now)
         return Step(
             now, self._frames.common, self.enabled, commands, agents, obstacles, picture.drift,
-            result, faults, nominals, decided,
+            result, faults, nominals, decided, picture.tracks.set_aside,
         )  # fmt: skip
 
     def odometry(self, vehicle: str, now: float, report: Odometry, body: str = "") -> None:
@@ -124,6 +124,11 @@ class Fleet:
         """Take news of any number of obstacles. Even none shows that the feed is alive."""
         now = self._advance(now)
         self._obstacles.tracks(now, frame, tracks)
+
+    def lost(self, now: float, ids: Iterable[str]) -> None:
+        """Take a sensor's word that it has given up these of its `tracks`. They end at once."""
+        self._advance(now)
+        self._obstacles.lost(ids)
 
     def obstacle_odometry(self, obstacle: str, now: float, report: Odometry) -> None:
         """Take an obstacle that is published as odometry."""

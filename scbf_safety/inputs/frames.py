@@ -9,7 +9,7 @@ from scbf_safety.model.diagnostics import Level, UnusableError
 from scbf_safety.model.transform import IDENTITY, Transform
 from scbf_safety.settings.config import Settings
 from scbf_safety.world.picture import Picture
-from scbf_safety.world.tracking.body import Anchor
+from scbf_safety.world.tracking.source_track import Anchor
 from scbf_safety.world.vehicle import Vehicle
 
 _FIXED_TO_THE_WORLD = re.compile(r"(^|[/_])(earth|utm|world|map|odom)($|_)")  # after REP 105

@@ -15,7 +15,7 @@ from scbf_safety.names import OBSTACLE_ODOM_TOPIC, TRACKS_TOPIC
 from scbf_safety.world.heights import climb_of
 from scbf_safety.world.motion import motion_of
 from scbf_safety.world.picture import Picture
-from scbf_safety.world.tracking.body import Anchor
+from scbf_safety.world.tracking.source_track import Anchor
 
 
 class ObstacleInput:
@@ -49,12 +49,17 @@ class ObstacleInput:
         if refusals:
             for track in (each for each in tracks if each.stamp in refusals):
                 source.drop(now, refusals[track.stamp])
+                self._picture.tracks.refuse(now, track, refusals[track.stamp])
             tracks = [track for track in tracks if track.stamp in places]
         else:
             self._awaited.discard(source)
         if any(place is not IDENTITY for place in places.values()):
             tracks = [moved_track(track, places[track.stamp]) for track in tracks]
         self._picture.tracks.add(source.topic, now, tracks, times, anchor)
+
+    def lost(self, ids: Iterable[str]) -> None:
+        """Take a sensor's word that it has given up these tracks of the array."""
+        self._picture.tracks.end(self._tracks.topic, ids)
 
     def odometry(self, name: str, now: float, report: Odometry) -> None:
         """Take one body. A twist or a height that is zero counts as unknown, in any frame."""

@@ -133,5 +133,6 @@ class SensorInput:
         tracks, ended = lidar.tracks(time, returns, mount, state, hulls)
         if place != IDENTITY:
             tracks = [moved_track(track, place) for track in tracks]
-        picture.tracks.end(ended)
-        picture.tracks.add(self._sources[sensor].topic, now, tracks, {time: time}, vehicle)
+        topic = self._sources[sensor].topic
+        picture.tracks.end(topic, ended)
+        picture.tracks.add(topic, now, tracks, {time: time}, vehicle)

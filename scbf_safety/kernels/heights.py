@@ -14,7 +14,7 @@ def time_until_level(agent: Body, other: Body) -> float:
     unset separation makes them level now.
     """
     gap = other.height - agent.height
-    spare = abs(gap) - agent.vertical_separation
+    spare = abs(gap) - other.height_error - agent.vertical_separation
     if not spare >= 0:
         return 0.0
     closing = (agent.climb - other.climb) * math.copysign(1.0, gap)

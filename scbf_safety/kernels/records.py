@@ -39,6 +39,7 @@ class Body(Record):
     speed: float  # never negative: an agent going astern has its heading turned round
     height: float  # NaN where it is unknown
     climb: float
+    height_error: float  # how far above or below `height` an obstacle may be
     forecast: Forecast
     # The rest is for agents only.
     vertical_separation: float  # infinite where heights are ignored

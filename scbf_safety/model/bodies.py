@@ -76,6 +76,7 @@ class Obstacles:
             by id. Of two such vehicles, the one whose id sorts last gives way first.
         height, climb: (m,) as for `Agents`.
         forecasts: for the `predictive` method. Left out, each holds its velocity for certain.
+        height_error: (m,) how far above or below its `height` each may be, m. Left out, zero.
     """
 
     ids: Sequence[str] = ()
@@ -87,6 +88,7 @@ class Obstacles:
     height: ArrayLike | None = None
     climb: ArrayLike | None = None
     forecasts: Forecasts | None = None
+    height_error: ArrayLike | None = None
 
 
 def finite_vector(name: str, value: ArrayLike, error: type[InputError] = InputError) -> complex:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from scbf_safety.decision.filter.result import FilterResult
 from scbf_safety.model.bodies import Agents, Obstacles
 from scbf_safety.model.diagnostics import Diagnostic, Level
-from scbf_safety.model.reports import Twist
+from scbf_safety.model.reports import Track, Twist
 from scbf_safety.model.status import Status
 
 _ALARMS = {
@@ -35,6 +35,8 @@ class Step:
         faults: what was wrong with the inputs.
         nominals, decided: the planners' last commands and the filter's, as a speed and a turn rate,
             east-north-up, whatever `steering` and `axes` are.
+        set_aside: the reports of obstacles that are not avoided, each with the reason. Every other
+            fresh report lies inside one of the `obstacles`.
     """
 
     time: float
@@ -48,6 +50,7 @@ class Step:
     faults: list[Diagnostic]
     nominals: dict[str, Twist] = field(default_factory=dict)
     decided: dict[str, Twist] = field(default_factory=dict)
+    set_aside: list[tuple[Track, str]] = field(default_factory=list)
 
     @property
     def diagnostics(self) -> list[Diagnostic]:

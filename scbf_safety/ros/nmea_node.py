@@ -20,11 +20,18 @@ from scbf_safety.inputs.nmea.receiver import Receiver
 from scbf_safety.inputs.nmea.stream import Stream
 from scbf_safety.model.diagnostics import Diagnostic, Incidents, Level, UnusableError
 from scbf_safety.model.transform import Transform
-from scbf_safety.msg import ObstacleTrackArray
-from scbf_safety.names import GEO_ORIGIN_TOPIC, NMEA_NODE_NAME, NMEA_READY, NODE_NAME, TRACKS_TOPIC
+from scbf_safety.msg import LostTracks, ObstacleTrackArray
+from scbf_safety.names import (
+    GEO_ORIGIN_TOPIC,
+    LOST_TOPIC,
+    NMEA_NODE_NAME,
+    NMEA_READY,
+    NODE_NAME,
+    TRACKS_TOPIC,
+)
 from scbf_safety.ros.shared import qos
 from scbf_safety.ros.shared.clock import NodeClock
-from scbf_safety.ros.shared.conversions import tracks_message
+from scbf_safety.ros.shared.conversions import header, tracks_message
 from scbf_safety.ros.shared.health import Health
 from scbf_safety.ros.shared.parameters import NODE_OPTIONS, FilterParameters
 from scbf_safety.ros.shared.recovery import RecoveringNode
@@ -83,6 +90,7 @@ class NmeaNode(RecoveringNode):
         self._origin = settings.fleet.geo_origin
         self._health = Health(self, self._counters, self._lifetime)
         self._tracks = self.create_publisher(ObstacleTrackArray, TRACKS_TOPIC, qos.LIVE.output)
+        self._lost = self.create_publisher(LostTracks, LOST_TOPIC, qos.LIVE.output)
         if not self._origin:
             self.create_subscription(NavSatFix, GEO_ORIGIN_TOPIC, self._on_origin, qos.LATCHED)
         if topic := own_ship_topic(settings):
@@ -126,6 +134,8 @@ class NmeaNode(RecoveringNode):
             tracks = [track._replace(stamp=stamp_of(track.stamp)) for track in batch]
             self._tracks.publish(tracks_message(stamp_of(now), self._frame, tracks))
             self._published = steady
+        if ids := self._receiver.lost():
+            self._lost.publish(LostTracks(header=header(stamp_of(now), self._frame), ids=ids))
 
     def _faults(self, steady: float) -> list[Diagnostic]:
         faults = [fault for each in self._streams if (fault := each.fault(steady))]

@@ -35,9 +35,10 @@ def own_filter(agent: str, fleet: Sequence[str]) -> Instance:
 
 def heard_topics(fleet: "FleetConfig") -> list[str]:
     """The filter's inputs."""
-    from scbf_safety.names import OBSTACLE_ODOM_TOPIC, PLANS_TOPIC, TRACKS_TOPIC
+    from scbf_safety.names import LOST_TOPIC, OBSTACLE_ODOM_TOPIC, PLANS_TOPIC, TRACKS_TOPIC
 
-    topics = [TRACKS_TOPIC, OBSTACLE_ODOM_TOPIC, *([PLANS_TOPIC] if fleet.peers else [])]
+    topics = [TRACKS_TOPIC, LOST_TOPIC, OBSTACLE_ODOM_TOPIC]
+    topics += [PLANS_TOPIC] if fleet.peers else []
     topics += [fleet.topic(fleet.odom_topic, each) for each in (*fleet.commanded, *fleet.peers)]
     return topics + [fleet.topic(fleet.cmd_vel_in_topic, each) for each in fleet.commanded]
 

@@ -8,6 +8,7 @@ from scbf_safety.world.scales import Scales
 
 _SLACK = 0.5  # vertical separations by which a height may jump
 _MEMORY = 0.25  # time scales over which a rate of climb is averaged, where none is stated
+_STEEPEST = 0.25  # of its speed: the climb or dive, at 14°, that a body may begin unseen
 
 
 def climb_of(report: Odometry, body_twist: bool) -> float:
@@ -45,6 +46,10 @@ class Height:
         elif abs(rise) <= reach:
             self.climb += (rise / dt - self.climb) * min(dt / (_MEMORY * scales.time_scale), 1.0)
         self._reported, self._time = height, time
+
+    def error(self, scales: Scales, now: float, speed: float, interval: float) -> float:
+        """How far off `at` may be by now, or by the next report if that comes later, m."""
+        return _STEEPEST * max(speed, scales.slowest) * max(now - self._time, interval)
 
     def differs(self, scales: Scales, time: float, height: float) -> bool:
         """Whether a report at this height must be of another body."""

@@ -10,36 +10,37 @@ from scbf_safety.world.scales import Scales
 
 _MEMORY = 3.0  # source timeouts for which a state is kept
 _MOST_STATES = 1000  # of a clock that stands still
-_TRAIL_POINTS = 16  # they span a little over a separation
-_TRAIL_SPACING = 0.08  # separations
+_TRAIL_SPACING = 0.1  # time scales, in which a vehicle turns or moves too little to cut a corner
+_TRAIL_POINTS = 100  # ten time scales: a late report still finds the wake that it lies in
 
 
 class History:
     """Its states are in the *smooth frame*: the vehicle's own, less the `jumps` that were believed.
 
     A jump thus moves that frame, and a sensor that works in it takes no jump for a motion.
+    Its `trail` is longer and coarser: times, places and velocities in the common frame.
     """
 
-    __slots__ = ("_states", "_trail", "jumps")
+    __slots__ = ("_states", "jumps", "trail")
 
     def __init__(self) -> None:
         self.jumps = 0j
         self._states: deque[tuple[float, Motion, Sequence[float]]] = deque(maxlen=1)
-        self._trail: deque[complex] = deque(maxlen=_TRAIL_POINTS)
+        self.trail: deque[tuple[float, complex, complex]] = deque(maxlen=_TRAIL_POINTS)
 
     def add(
-        self, scales: Scales, time: float, motion: Motion, pose: Sequence[float], place: complex
+        self, scales: Scales, time: float, motion: Motion, pose: Sequence[float], common: Motion
     ) -> None:
-        """Take the believed motion and the reported pose, and its `place` in the common frame."""
-        states, trail = self._states, self._trail
+        """Take the believed motion and the reported pose, and that motion in the `common` frame."""
+        states, trail = self._states, self.trail
         if self.jumps:
             motion = (motion[0] - self.jumps, *motion[1:])
         states.append((time, motion, tuple(pose)))
         oldest = time - _MEMORY * scales.source_timeout
         while states[0][0] < oldest:
             states.popleft()
-        if not trail or abs(place - trail[-1]) > _TRAIL_SPACING * scales.separation:
-            trail.append(place)
+        if not trail or time - trail[-1][0] > _TRAIL_SPACING * scales.time_scale:
+            trail.append((time, *common[:2]))
 
     def keep(self) -> None:
         """Hold more than the newest state from now on. That costs time, so a sensor must ask."""
@@ -50,10 +51,6 @@ class History:
         """The vehicle reports in another frame from here on."""
         self.jumps = 0j
         self._states.clear()
-
-    def off_trail(self, place: complex) -> float:
-        """How far a place in the common frame is from the way that the vehicle has come, m."""
-        return min(abs(place - point) for point in self._trail)
 
     def offset_at(self, time: float) -> complex:
         """The way from where the vehicle was then reported to where it was in the smooth frame."""

@@ -43,3 +43,8 @@ class Noise:
     def interrupt(self) -> None:
         """The next difference does not follow on from the last."""
         self._change = None
+
+    def fade(self) -> None:
+        """As `interrupt`, after a gap so long that what was learnt counts for half."""
+        self._change, self._mean, self._count = None, self._mean / 2, self._count // 2
+        self.variance = self._mean if self._mean > self._negligible else 0.0

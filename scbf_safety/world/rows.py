@@ -19,7 +19,7 @@ class ObstacleRows:
         self._vectors: list[complex] = []  # position, velocity, acceleration
         self._radii: list[float] = []
         self._forecasts: list[float] = []  # the row, and then the fields of `Forecasts`
-        self._heights: list[float] = []  # the row, the height and the climb
+        self._heights: list[float] = []  # the row, the height, the climb and the error
 
     def add(
         self, name: str, position: complex, velocity: complex, acceleration: complex, radius: float
@@ -36,8 +36,8 @@ class ObstacleRows:
         row, age = len(self._ids) - 1, age if age > 0 else 0.0
         self._forecasts += row, turn_rate, surge, duration, along, across, age, interval
 
-    def place_at(self, height: float, climb: float) -> None:
-        self._heights += len(self._ids) - 1, height, climb
+    def place_at(self, height: float, climb: float, error: float = 0.0) -> None:
+        self._heights += len(self._ids) - 1, height, climb, error
 
     def obstacles(self) -> Obstacles:
         """The rows as the filter takes them."""
@@ -47,17 +47,17 @@ class ObstacleRows:
             np.fromiter(self._vectors, complex, len(self._vectors)).view(float).reshape(-1, 3, 2)
         )
         position, velocity, acceleration = vectors[:, 0], vectors[:, 1], vectors[:, 2]
-        height = climb = forecasts = None
+        height = climb = error = forecasts = None
         if self._heights:
-            height, climb = self._table(self._heights, 2, math.nan).T
+            height, climb, error = self._table(self._heights, 3, math.nan).T
+            error = np.nan_to_num(error)
         if self._forecasts:
             table = self._table(self._forecasts, 7, 0.0)
             turn_rate, surge, duration, _, _, age, interval = table.T
             forecasts = Forecasts(turn_rate, surge, duration, table[:, 3:5], age, interval)
         ids, radii = tuple(self._ids), np.fromiter(self._radii, float, len(self._radii))
-        return Obstacles(
-            ids, position, velocity, radii, acceleration, self.plans, height, climb, forecasts
-        )
+        more = self.plans, height, climb, forecasts, error
+        return Obstacles(ids, position, velocity, radii, acceleration, *more)
 
     def _table(self, numbers: list[float], columns: int, missing: float) -> np.ndarray:
         given = np.fromiter(numbers, float, len(numbers)).reshape(-1, 1 + columns)

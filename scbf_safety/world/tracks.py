@@ -1,6 +1,5 @@
-"""Obstacles between their reports: coasted, with a radius that grows with the doubt."""
+"""The obstacles: every report goes in, and discs that cover them come out."""
 
-import math
 from collections.abc import Collection, Iterable, Mapping
 
 from scbf_safety.model.bodies import MAX_OBSTACLES
@@ -8,116 +7,149 @@ from scbf_safety.model.checks import check_order, checked_track
 from scbf_safety.model.diagnostics import Incidents, Level, UnusableError
 from scbf_safety.model.reports import Track
 from scbf_safety.settings.config import Settings
-from scbf_safety.world.motion import manoeuvred
 from scbf_safety.world.rows import ObstacleRows
 from scbf_safety.world.scales import Scales
-from scbf_safety.world.tracking.body import Anchor, TrackedBody
+from scbf_safety.world.tracking import endings
+from scbf_safety.world.tracking.disc import Coasting, add_height, disc_of
+from scbf_safety.world.tracking.rhythm import LEAST_SILENCE
+from scbf_safety.world.tracking.source_track import Anchor, SourceTrack
+from scbf_safety.world.tracking.survey import Survey
 from scbf_safety.world.tracking.tracker import Tracker
 from scbf_safety.world.vehicle import Vehicle
 
 
 class Tracks:
-    """Every obstacle that has not timed out."""
+    """Every track that has not ended. It is avoided, or else its last report is `set_aside`."""
 
     def __init__(
         self, settings: Settings, vehicles: Mapping[str, Vehicle], incidents: Incidents
     ) -> None:
         self.settings, self._vehicles, self._incidents = settings, vehicles, incidents
-        self._tracker = Tracker(Scales(settings), list(vehicles.values()), incidents)
+        reserved = {name for each in vehicles.values() for name in (each.id, each.alternative_id)}
+        self._tracker = Tracker(Scales(settings), reserved, incidents)
+        self._survey = Survey(self._tracker, list(vehicles.values()), incidents)
         self.statistics = self._tracker.statistics
+        self.set_aside: list[tuple[Track, str]] = []
         self._room = MAX_OBSTACLES - 2 * len(vehicles)  # each may be in two places
-        self._present: list[TrackedBody] = []
+        self._avoided: list[SourceTrack] = []
+        self._refused: dict[str, tuple[float, Track, str]] = {}
+        self._alive: dict[str, tuple[float, float]] = {}  # by topic: since when, and until when
 
     def reconfigure(self, settings: Settings) -> None:
         """Take new margins and timeouts."""
         self.settings, self._tracker.scales = settings, Scales(settings)
 
     def add(
-        self, topic: str, now: float, tracks: Collection[Track], times: Mapping[float, float],
+        self, topic: str, now: float, reports: Collection[Track], times: Mapping[float, float],
         anchor: Anchor,
     ) -> None:  # fmt: skip
         """Take one message in the common frame. `times` has each of its stamps on our clock.
 
-        One bad track does not cost the others.
+        One bad report does not cost the others.
         """
-        self._tracker.begin(now, topic, tracks)
-        for track in self._tracker.news(now, tracks):
+        since, until = self._alive.get(topic, (now, now))
+        self._alive[topic] = since if now - until <= LEAST_SILENCE else now, now
+        for report in self._tracker.begin(now, topic, reports):
             try:
-                self._update(now, times[track.stamp], checked_track(track)).anchor = anchor
+                self._take(now, times[report.stamp], checked_track(report)).anchor = anchor
             except UnusableError as error:
                 self._incidents.drop(now, topic, error)
+                self.refuse(now, report, error)
 
-    def end(self, ids: Iterable[str]) -> None:
-        """Forget tracks that their sensor has given up, without waiting for `track_timeout`."""
+    def refuse(self, now: float, report: Track, error: UnusableError) -> None:
+        """List a report that cannot be used as set aside, for as long as it would be fresh."""
+        self._refused[report.id] = now, report, str(error)
+
+    def end(self, topic: str, ids: Iterable[str]) -> None:
+        """Forget tracks that their sensor has given up."""
         for name in ids:
-            self._tracker.end(name)
+            for track in list(self._tracker.by_id.get(topic, {}).get(name, ())):
+                self._tracker.remove(track)
 
     def move(self, anchor: Anchor, shift: complex, turn: complex) -> None:
         """Carry tracks along with their anchor, z → shift + turn · z. That is no velocity."""
-        for body in self._tracker.bodies.values():
-            if body.anchor == anchor:
-                body.move(shift, turn)
+        for track in self._tracker.tracks.values():
+            if track.anchor == anchor:
+                track.move(shift, turn)
 
     def clear(self) -> None:
         """Forget every track."""
-        for body in list(self._tracker.bodies.values()):
-            self._tracker.remove(body)
+        for track in list(self._tracker.tracks.values()):
+            self._tracker.remove(track)
 
     def advance(self, now: float) -> None:
-        """Forget the bodies that have timed out, and settle which are to be avoided."""
-        self._present = self._tracker.present(now, self.settings.fleet.track_timeout)
+        """End the tracks that are over, and settle which of the others are to be avoided."""
+        tracker, oldest = self._tracker, now - self._tracker.scales.source_timeout
+        for track in [x for x in tracker.tracks.values() if x.time < now and self._is_over(now, x)]:
+            tracker.remove(track)
+        self._survey.advance(now)
+        self._refused = {name: each for name, each in self._refused.items() if each[0] >= oldest}
+        self._avoided, self.set_aside = [], [each[1:] for each in self._refused.values()]
+        for track in tracker.tracks.values():
+            if (track.echo or track.name != track.report.id) and (why := self._aside(now, track)):
+                self.set_aside.append((track.report, why))
+            else:
+                self._avoided.append(track)
 
     def coast(self, now: float, rows: ObstacleRows, grow: bool = True) -> None:
-        """Add the bodies of the last `advance` to `rows`, as they should be by now."""
-        settings, scales = self.settings, self._tracker.scales
-        default_radius, fresh = scales.default_radius, scales.source_timeout
-        forecasts = grow and settings.filter.method == "predictive"
-        duration, has_heights = self.statistics.duration, scales.vertical_separation
-        for body in self._present:
-            (time, position, velocity), track = body.state(), body.track
-            acceleration, radius = track.acceleration, track.safety_radius or default_radius
-            # Until a body has been seen to move, a repeated position may well be true.
-            age = now - (time if body.moved else body.heard)
-            if acceleration:  # it describes the moment, so it is not carried on for minutes
-                span = min(age, fresh)
-                position -= acceleration * span * span / 2
-                velocity += acceleration * span
-                acceleration = acceleration if age <= fresh else 0j
-            if grow:
-                radius += body.doubt(scales, now)
-            if age:
-                position += velocity * age
-                radius += scales.growth(abs(velocity), age) if grow and age > 0 else 0.0
-            turn_rate, surge, along, across = body.manoeuvres.forecast
-            spreads = forecasts and along
-            if spreads and age > 0 and duration and (turn_rate or surge) and not track.acceleration:
-                aside, velocity = manoeuvred(velocity, turn_rate, surge, duration, age)
-                position, left = position + aside, math.exp(-age / duration)
-                turn_rate, surge = turn_rate * left, surge * left
-            rows.add(body.name, position, velocity, acceleration, radius)
-            if spreads:
-                rows.forecast(turn_rate, surge, duration, along, across, age, body.interval)
-            if has_heights:
-                rows.place_at(body.height.at(now), body.height.climb)
+        """Add the tracks of the last `advance` to `rows`, as they should be by now."""
+        scales, companions = self._tracker.scales, self._tracker.companions
+        forecasts = grow and self.settings.filter.method == "predictive"
+        coasting = Coasting(scales, now, grow, self.statistics.duration if forecasts else None)
+        paired, default = companions.of, scales.default_radius
+        for track in self._avoided:
+            if track not in paired:
+                disc = disc_of(track, track.report.safety_radius or default, coasting)
+                position, velocity, acceleration, radius, forecast = disc
+                rows.add(track.name, position, velocity, acceleration, radius)
+                if forecast:
+                    rows.forecast(*forecast)
+                if scales.vertical_separation:
+                    add_height(rows, [track], coasting)
+        together = [each for each in self._avoided if each in paired] if paired else []
+        for members, disc in companions.bodies(together, coasting):
+            rows.add(max(members, key=lambda each: (each.rhythm.born, each.name)).name, *disc[:4])
+            if disc[4]:
+                rows.forecast(*disc[4])
+            if scales.vertical_separation:
+                add_height(rows, members, coasting)
 
-    def _update(self, now: float, time: float, track: Track) -> TrackedBody:
+    def _take(self, now: float, time: float, report: Track) -> SourceTrack:
         tracker = self._tracker
-        if not track.id:
+        if not report.id:
             raise UnusableError("no id", "it has no id (child_frame_id, in an Odometry)")
-        if track.id in self._vehicles:
-            raise UnusableError("own id", f"track {track.id} has the id of a vehicle of the fleet")
-        body = tracker.match(time, track)
-        if body is None:
-            self._admit(track.id)
-        elif track.stamp < body.track.stamp and track.id == body.track.id:
-            timeout = tracker.scales.source_timeout
-            check_order(now, track.stamp, time, body.track.stamp, body.heard, timeout)
+        if report.id in self._vehicles:
+            raise UnusableError("own id", f"track {report.id} has the id of a vehicle of the fleet")
         if now - time > self.settings.fleet.track_timeout:
-            cause = f"track {track.id} is {now - time:.0f} s old on arrival, past track_timeout"
+            cause = f"track {report.id} is {now - time:.0f} s old on arrival, past track_timeout"
             raise UnusableError("too old", f"{cause}; check use_sim_time", Level.ERROR)
-        return tracker.add(time, track) if body is None else tracker.update(body, time, track)
-
-    def _admit(self, name: str) -> None:
-        if len(self._tracker.bodies) >= self._room:
-            cause = f"track {name} is past the limit of {MAX_OBSTACLES:,} obstacles"
+        if track := tracker.match(time, report):
+            timeout = tracker.scales.source_timeout
+            check_order(now, report.stamp, time, track.report.stamp, track.time, timeout)
+            tracker.update(track, time, report)
+        elif len(tracker.tracks) < self._room:
+            self._survey.newborn.append(track := tracker.add(time, report))
+        else:
+            cause = f"track {report.id} is past the limit of {MAX_OBSTACLES:,} obstacles"
             raise UnusableError("too many", f"{cause}; shorten track_timeout", Level.ERROR)
+        if track.echo:
+            self._survey.judge_echo(now, track)
+        return track
+
+    def _is_over(self, now: float, track: SourceTrack) -> bool:
+        """A feed that is silent altogether says nothing of its tracks: that time is left out."""
+        since, until = self._alive[track.topic]
+        silence = until - max(track.rhythm.heard, since)
+        return (
+            now - track.time > self.settings.fleet.track_timeout
+            or (silence > LEAST_SILENCE and endings.is_silent(track, silence))
+            or (len(track.lineage) > 1 and endings.is_succeeded(self._tracker.scales, track))
+        )
+
+    def _aside(self, now: float, track: SourceTrack) -> str:
+        """Why a track is not avoided in this step. Empty if it is."""
+        if track.echo and track.echo.recognised and track.echo.vehicle.is_located(now):
+            return f"it moves with {track.echo.vehicle.id}, and is taken to be that vehicle"
+        if endings.is_ruled_out(track, self._tracker.by_id[track.topic][track.report.id]):
+            return f"{track.report.id} has since been reported on its earlier track"
+        return ""

@@ -72,7 +72,7 @@ class Vehicle:
         if self.motion is None:
             self.first_located = time
         self.motion, self.time, self.arrival = motion, time, now
-        self.history.add(scales, time, own, report.pose, motion[0])
+        self.history.add(scales, time, own, report.pose, motion)
         if scales.vertical_separation:
             climb = climb_of(report, twists.in_body)
             self.height.update(scales, time, report.pose[2], climb, abs(motion[1]))

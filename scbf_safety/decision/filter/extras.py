@@ -50,6 +50,12 @@ def _add_heights(bodies: Table[Body], roster: Roster, agents: Agents, obstacles:
     refuse(np.abs(table) >= LARGEST_VALUE, table, ("height", "climb"), roster.given)
     table = table[roster.source]
     bodies["height"], bodies["climb"] = table[:, 0], np.nan_to_num(table[:, 1])
+    if obstacles.height_error is not None:
+        ids, errors = roster.obstacle_ids, np.empty((len(roster.obstacle_ids), 1))
+        stage(errors[:, 0], obstacles.height_error, "obstacles.height_error", ids)
+        refuse(~((errors >= 0) & (errors < LARGEST_VALUE)), errors, ("height_error",), ids)
+        rows = roster.source[roster.agents :] - roster.agents
+        bodies["height_error"][roster.agents :] = errors[rows, 0]
 
 
 def _add_forecasts(bodies: Table[Body], roster: Roster, forecasts: Forecasts) -> None:

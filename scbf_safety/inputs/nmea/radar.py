@@ -63,6 +63,7 @@ class Radar:
 
     def __init__(self, name: str) -> None:
         self._name = name
+        self.lost: list[str] = []  # the ids of targets that it has given up, until they are told
         self._losses: Counter[int] = Counter()
         self._ranged: dict[int, float] = {}
 
@@ -77,6 +78,7 @@ class Radar:
         status = values[10 if is_ttm else 6]
         if status == "L":
             if self._ranged.pop(target, None) is not None:
+                self.lost.append(self._id_of(target))
                 self._losses[target] += 1
             return None
         velocity = None
@@ -89,8 +91,10 @@ class Radar:
             return None
         else:
             position, _ = plane.place(*place)
-        name = f"{self._name}_{target}" + (f".{n}" if (n := self._losses[target]) else "")
-        return Track(name, now, position, None if status == "Q" else velocity)
+        return Track(self._id_of(target), now, position, None if status == "Q" else velocity)
+
+    def _id_of(self, target: int) -> str:
+        return f"{self._name}_{target}" + (f".{n}" if (n := self._losses[target]) else "")
 
 
 def _from_own_ship(

@@ -8,6 +8,7 @@ from scbf_safety.inputs.nmea.ais import SENTENCE, Assembler, Whole
 from scbf_safety.inputs.nmea.radar import OwnShip, Radar
 from scbf_safety.inputs.nmea.report import velocity_of
 from scbf_safety.inputs.nmea.vessels import Vessel, Vessels
+from scbf_safety.model.bodies import MAX_OBSTACLES
 from scbf_safety.model.diagnostics import UnusableError
 from scbf_safety.model.reports import Track
 from scbf_safety.settings.config import Settings
@@ -30,6 +31,7 @@ class Receiver:
         self._radars: dict[int, Radar] = {}
         self._news: dict[str, None] = {}
         self._targets: dict[int, dict[str, Track]] = defaultdict(dict)
+        self._lost: deque[str] = deque(maxlen=MAX_OBSTACLES)
         self._round: deque[str] = deque()
         self._repeats = self._repeat_rate = 0.0
         self._origin: tuple[float, float] | None = None
@@ -59,11 +61,14 @@ class Receiver:
             radar = self._radars.setdefault(source, Radar(f"radar{source + 1}"))
             if track := radar.hear(now, fields, self._plane, [self._in_stream, self.ship]):
                 self._targets[source][track.id] = track
+            while radar.lost:
+                self._targets[source].pop(name := radar.lost.pop(), None)
+                self._lost.append(name)
         else:
             self._in_stream.hear(now, fields, self._plane)
 
     def batches(self, now: float, elapsed: float) -> list[list[Track]]:
-        """What to publish, one list per sensor: two tracks in one message are two bodies."""
+        """What to publish, one list for each sensor."""
         if self._plane is None:
             self._news.clear()
             return []
@@ -77,6 +82,12 @@ class Receiver:
         found = [ais, *(list(targets.values()) for targets in self._targets.values())]
         self._targets.clear()
         return [near for tracks in found if (near := list(filter(self._is_near, tracks)))]
+
+    def lost(self) -> list[str]:
+        """The ids of the targets that a radar has given up since the last call."""
+        ids = list(self._lost)
+        self._lost.clear()
+        return ids
 
     def _note(self, now: float, vessel: Vessel, is_own: bool) -> None:
         assert vessel.report is not None

@@ -10,7 +10,7 @@ from rclpy.node import Node
 from scbf_safety.errors import ConfigError
 from scbf_safety.inputs.sensor_messages import TYPES, sensors_of
 from scbf_safety.model.diagnostics import Diagnostic, Level
-from scbf_safety.names import OBSTACLE_ODOM_TOPIC, TRACKS_TOPIC
+from scbf_safety.names import LOST_TOPIC, OBSTACLE_ODOM_TOPIC, TRACKS_TOPIC
 from scbf_safety.ros.shared.topics import CLOCK_TOPIC
 from scbf_safety.settings.config import FleetConfig, Settings
 
@@ -43,6 +43,7 @@ class GraphWatch:
 
         self._types = {
             resolved(TRACKS_TOPIC): ["scbf_safety/msg/ObstacleTrackArray"],
+            resolved(LOST_TOPIC): ["scbf_safety/msg/LostTracks"],
             resolved(OBSTACLE_ODOM_TOPIC): [_ODOMETRY],
         }
         if fleet.route_topic != FleetConfig.route_topic:  # by default, `route` may be anything

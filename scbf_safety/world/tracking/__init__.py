@@ -1,5 +1,6 @@
-"""From reports of obstacles, any of which may be wrong, to an estimate of each body.
+"""From reports of obstacles, any of which may be wrong, to discs that cover them all.
 
-`tracker` decides which body a report is of. A `body` holds an `estimate` of its motion, checks its
-stated `velocities`, and may turn out to be one of the fleet's own `echoes`.
+Each source's reports under one id make a `source_track`, with its own `estimate` and `rhythm`. No
+track ever changes another. The `tracker` starts and ends them, `companions` finds those that may
+be of one body, and `echoes` those that are a vehicle of the fleet. A `disc` is what is avoided.
 """

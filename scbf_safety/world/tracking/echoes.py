@@ -1,28 +1,36 @@
 """A vehicle of the fleet that comes back as a track: through its own AIS, or a shore radar.
 
-A track that keeps to the vehicle's very place is the vehicle, since no other hull fits there. One
-that is a little off, or a little late, might be a real boat alongside or astern. It is avoided
-until it has followed the vehicle through a turn and on, which another helm does not do so exactly.
+A track that appears in the vehicle's very place is the vehicle, since no other hull fits there. One
+that is a little off, or in the wake, might be a real boat alongside or astern. It is avoided until
+it has followed the vehicle through a turn, which another helm does not do so exactly. Each report
+is judged anew: one that strays from the vehicle, or closes in on it, is no echo.
 """
 
 import cmath
 import math
+from typing import NamedTuple
 
-from scbf_safety.world.scales import Scales
 from scbf_safety.world.tracking.estimate import Estimate
 from scbf_safety.world.vehicle import Vehicle
 
 # In separations:
 _ON_TOP = 0.1  # the antenna's place on the hull
 _BESIDE = 0.35  # a sensor's bias; beyond it, a track is never dismissed unless it is in the wake
-_ASTERN = 1.0  # a late sensor; beyond it, the track costs the vehicle nothing
-_CHORD = 0.2  # over which a wake must bend: a boat astern stays in one that only yaws
-_TOGETHER = 1.0  # the way that the two must have made together
+ASTERN = 1.5  # a late sensor; beyond it, the track costs the vehicle next to nothing
 
-_TURN = 0.5  # rad; a boat that held its course would leave the limits above within that way
-_KEEPS_UP = 0.5  # of the vehicle's speed; a buoy that it has just passed is in its wake too
-_AVERAGED = 5  # reports in the mean offset
-_SIGMAS = 3.0
+_TURN = 0.5  # rad; more than a hull yaws in a seaway
+_JITTER = 1 / 3  # of a late sensor's delay, by which one report may differ from the first
+
+
+class _Sighting(NamedTuple):
+    """A report, against the vehicle's way: `offset` from its place, and `aside` of its wake."""
+
+    position: complex
+    offset: float
+    velocity: complex  # the vehicle's
+    aside: float
+    delay: float  # since the vehicle passed the nearest point of its wake
+    velocity_then: complex
 
 
 class Echo:
@@ -31,51 +39,83 @@ class Echo:
     def __init__(self, vehicle: Vehicle, newborn: bool) -> None:
         self.vehicle, self.recognised = vehicle, False
         self._newborn = newborn  # it has never been anywhere else, so it cannot have closed in
-        self._offset, self._reports = 0j, 0
-        self._begin()
+        self._first: _Sighting | None = None
 
-    def update(self, scales: Scales, estimate: Estimate, error: float, alike: bool) -> bool:
-        """Take a body's last report, its stated error, and whether its velocity is `alike`.
+    @property
+    def is_following(self) -> bool:
+        """Whether the last report lay where an echo could."""
+        return self._first is not None
 
-        Returns whether the body is still close enough to be worth watching.
-        """
+    def update(self, estimate: Estimate, trusted: bool) -> bool:
+        """Take a track's last report. Returns whether it is close enough to be worth watching."""
         vehicle, size = self.vehicle, self.vehicle.separation
         if not vehicle.is_located(estimate.time):
             return False
-        place, velocity, _, _ = vehicle.measured_at(estimate.time, 0j)
-        offset = estimate.reported - place
-        self._reports += 1
-        self._offset += (offset - self._offset) / min(self._reports, _AVERAGED)
-        noise = _SIGMAS * max(math.sqrt(estimate.noise.variance), error)
-        noise = min(max(noise, 2 * scales.declared_error), _BESIDE * size)
-        bias = max(abs(self._offset), abs(offset) - max(noise, _ON_TOP * size))
+        seen = _sighting(vehicle, estimate.time, estimate.scatter.position)
+        noise = min(2 * math.sqrt(estimate.scatter.variance), _BESIDE * size)
+        near, first = _ON_TOP * size + noise, self._first or seen
 
-        beside = bias <= _BESIDE * size and (alike or self.recognised)
-        astern = abs(offset) < _ASTERN * size and abs(estimate.velocity) > _KEEPS_UP * abs(velocity)
-        if beside or (
-            astern and vehicle.history.off_trail(estimate.reported) <= _ON_TOP * size + noise
-        ):
-            self._follow(place, velocity, beside)
-            on_top = alike and bias <= _ON_TOP * size + noise / 2
-            together = self._way >= _TOGETHER * size
-            self.recognised = (on_top and self._newborn) or (together and (on_top or self._turned))
-        else:
+        def moves_like(velocity: complex) -> bool:
+            stated = estimate.scatter.velocity if trusted else None
+            return stated is None or estimate.is_alike(vehicle.scales, velocity, stated)
+
+        beside = seen.offset <= _BESIDE * size + noise and moves_like(seen.velocity)
+        astern = seen.aside <= near and moves_like(seen.velocity_then)
+        speed = abs(seen.velocity_then)
+        gained, jitter = (first.delay - seen.delay) * speed, near + _JITTER * first.delay * speed
+        # A known echo falls astern as the vehicle gathers way, which brings it no closer.
+        keeps_delay = gained <= jitter and (self.recognised or -gained <= jitter)
+        keeps_astern = astern and first.aside <= near and keeps_delay
+        keeps_beside = beside and abs(seen.offset - first.offset) <= near
+        if not (keeps_beside or keeps_astern):
             self.recognised = self._newborn = False
-            self._begin()
-        return abs(offset) < _ASTERN * size
+            self._first = seen if beside or astern else None
+        else:
+            self._first = first
+            on_top = self._newborn and beside and seen.offset <= near
+            self.recognised = self.recognised or on_top or _has_turned(first, seen, size)
+        return seen.offset < ASTERN * size
 
-    def _begin(self) -> None:
-        self._place: complex | None = None
-        self._corner, self._course, self._way, self._turned = 0j, 0j, 0.0, False
 
-    def _follow(self, place: complex, velocity: complex, beside: bool) -> None:
-        """Add up the way made together: from the first turn on, unless that is settled already."""
-        if self._place is None or abs(velocity) <= self.vehicle.slowest:
-            self._place = self._corner = place
-            return
-        self._way, self._place = self._way + abs(place - self._place), place
-        chord = velocity if beside else place - self._corner
-        if beside or abs(chord) >= _CHORD * self.vehicle.separation:
-            self._corner, self._course = place, self._course or chord
-            if not self._turned and abs(cmath.phase(chord / self._course)) >= _TURN:
-                self._turned, self._way = True, self._way * self.recognised
+def _has_turned(first: _Sighting, seen: _Sighting, size: float) -> bool:
+    """Whether the track has followed the vehicle well off the course on which it was first seen."""
+    turn = abs(cmath.phase(seen.velocity_then * first.velocity_then.conjugate()))
+    course = cmath.rect(1.0, cmath.phase(first.velocity_then))
+    return turn >= _TURN and abs(((seen.position - first.position) / course).imag) > _BESIDE * size
+
+
+def _sighting(vehicle: Vehicle, time: float, position: complex) -> _Sighting:
+    """Walk the wake back from where the vehicle was at `time`, for its nearest point."""
+    wake = _wake(vehicle, time)
+    _, place, velocity = later = wake[0]
+    nearest, way = (abs(position - place), 0.0, velocity), 0.0
+    for earlier in wake[1:]:
+        if leg := earlier[1] - later[1]:
+            then, point, moving = _between(later, earlier, ((position - later[1]) / leg).real)
+            if abs(position - point) < nearest[0]:
+                nearest = abs(position - point), time - then, moving
+        later, way = earlier, way + abs(leg)
+        if way > ASTERN * vehicle.separation:
+            break
+    return _Sighting(position, abs(position - place), velocity, *nearest)
+
+
+_State = tuple[float, complex, complex]  # a time, a place and a velocity
+
+
+def _wake(vehicle: Vehicle, time: float) -> list[_State]:
+    """The vehicle's states from `time` backward."""
+    latest = max(time, vehicle.time)
+    later: _State = (latest, *vehicle.measured_at(latest, 0j)[:2])
+    trail = list(vehicle.history.trail)
+    while trail and trail[-1][0] >= time:
+        later = trail.pop()
+    if not trail:
+        return [(time, later[1] + later[2] * (time - later[0]), later[2])]
+    share = (later[0] - time) / (later[0] - trail[-1][0])
+    return [_between(later, trail[-1], share), *reversed(trail)]
+
+
+def _between(a: _State, b: _State, share: float) -> _State:
+    share = min(max(share, 0.0), 1.0)
+    return a[0] + (b[0] - a[0]) * share, a[1] + (b[1] - a[1]) * share, a[2] + (b[2] - a[2]) * share

@@ -5,6 +5,7 @@ Its error e, as the steady acceleration 2 e / horizon² that would have caused i
 *spread*. Accelerations are complex: along the track, plus i times across it to port.
 """
 
+import copy
 import math
 from collections import deque
 from typing import NamedTuple
@@ -115,11 +116,17 @@ class Manoeuvres:
         self.forecast = (turn_rate, acceleration.real, *spread)
 
     def move(self, shift: complex, turn: complex) -> None:
-        """As `TrackedBody.move`."""
+        """As `SourceTrack.move`."""
         self._predictions = deque(
             each._replace(position=shift + turn * each.position, velocity=turn * each.velocity)
             for each in self._predictions
         )
+
+    def copy(self) -> "Manoeuvres":
+        """One that shares nothing with it."""
+        other = copy.copy(self)
+        other._predictions = self._predictions.copy()
+        return other
 
     def _acceleration(
         self, horizon: float, time: float, velocity: complex, variance: float, under_way: bool

@@ -4,8 +4,8 @@ import math
 
 from scbf_safety.world.reckoning import Reckoning
 from scbf_safety.world.scales import Scales
+from scbf_safety.world.tracking.scatter import SIGMAS, Scatter
 
-_NOISE_SIGMAS = 3.0  # of a leg's two ends together; one honest leg in 8,000 is further off
 _SIGNAL = 4.0  # a leg is at least this many times as long as the noise allows for
 _WRONG = 0.1  # of a leg: beyond what the growth of a coasting track allows for
 _UNSEEN = 0.3  # of a leg more, where reports are a time scale apart: the body weaves between them
@@ -27,17 +27,17 @@ class TrackReckoning(Reckoning):
         self._corner = 0.0
 
     def update(
-        self, scales: Scales, time: float, dt: float, position: complex,
-        velocities: tuple[complex, complex], variance: float,
-    ) -> bool:  # fmt: skip
-        """Take a report, and the velocities stated `dt` before and in it. True on a new verdict."""
-        before, after = velocities
+        self, scales: Scales, time: float, dt: float, before: complex, scatter: Scatter
+    ) -> bool:
+        """Take the last report, and the velocity stated `dt` before it. True on a new verdict."""
+        position, after = scatter.position, scatter.velocity or 0j
         self.reckoned += (before + after) * (dt / 2)
         # A change of velocity may have come at any time between the two reports.
         self._corner = corner = max(self._corner, abs(after - before) * dt / 2)
         if not (length := self.length(scales, position)):
             return False
-        noise = _NOISE_SIGMAS * math.sqrt(2 * variance)
+        wander = scatter.velocity_variance * dt * (time - self._start)
+        noise = SIGMAS * math.sqrt(2 * scatter.variance + wander)
         if length < _SIGNAL * noise:
             return False
 

@@ -103,6 +103,8 @@ class Feed:
         elif channel.kind == kinds.TRACKS:
             tracks = [track._replace(stamp=track.stamp + shift) for track in read_tracks(message)]
             fleet.tracks(now, message.header.frame_id, tracks)
+        elif channel.kind == kinds.LOST:
+            fleet.lost(now, message.ids)
         elif channel.kind == kinds.PLAN:
             stamp, frame, path = read_plan(message)
             path[:, :1] += shift

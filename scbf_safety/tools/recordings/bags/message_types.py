@@ -10,13 +10,14 @@ ODOMETRY = "nav_msgs/msg/Odometry"
 TWIST = "geometry_msgs/msg/Twist"
 TWIST_STAMPED = "geometry_msgs/msg/TwistStamped"
 TRACKS = "scbf_safety/msg/ObstacleTrackArray"
+LOST = "scbf_safety/msg/LostTracks"
 PLAN = "scbf_safety/msg/Plan"
 STATUS = "scbf_safety/msg/FilterStatus"
 PATH = "nav_msgs/msg/Path"
 COMPASS = "std_msgs/msg/Float64"
 TF_TYPES = ("tf2_msgs/msg/TFMessage", "tf/msg/tfMessage")
 
-INPUT_TYPES = (ODOMETRY, TWIST, TWIST_STAMPED, TRACKS, PLAN)
+INPUT_TYPES = (ODOMETRY, TWIST, TWIST_STAMPED, TRACKS, LOST, PLAN)
 
 
 @cache

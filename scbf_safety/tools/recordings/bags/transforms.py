@@ -11,7 +11,7 @@ from scbf_safety.inputs.sensor_messages import TF_STATIC_TOPIC, TF_TOPIC, add_tr
 from scbf_safety.inputs.tf.tree import NoTransformError, TransformTree
 from scbf_safety.settings.config import Settings
 from scbf_safety.tools.recordings.bags.discovery import named, of_kind
-from scbf_safety.tools.recordings.bags.message_types import ODOMETRY, PATH, TF_TYPES
+from scbf_safety.tools.recordings.bags.message_types import LOST, ODOMETRY, PATH, TF_TYPES
 from scbf_safety.tools.recordings.bags.reader import Bag
 from scbf_safety.tools.recordings.bags.scanning import Channel
 from scbf_safety.tools.recordings.bags.topics import Topics
@@ -63,7 +63,7 @@ def _strays(bag: Bag, topics: Topics, settings: Settings) -> Iterator[_Stray]:
                 remedy = f"set overrides.{name}.origin or publish in {common}"
                 yield _Stray(frame, {common}, _refusal(channel, frame, common, remedy))
     known = set().union(*aboard.values())
-    for channel in topics.others:
+    for channel in (each for each in topics.others if each.kind != LOST):
         for frame, message in _frames(bag, channel, settings):
             is_placed = frame in ("", *known) or not getattr(message, "tracks", True)
             if not is_placed and frame != (common := common or frame):

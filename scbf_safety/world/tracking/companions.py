@@ -1,0 +1,87 @@
+"""Tracks that may be of one body, as when radar and AIS both report a ship.
+
+Companions take the largest of their radii, and are avoided as one disc while that wastes little
+room. Neither changes the other's estimate, so a wrong pairing costs room, and never a body.
+"""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping
+
+from scbf_safety.world.scales import Scales
+from scbf_safety.world.tracking.disc import Coasting, Disc, around, disc_of
+from scbf_safety.world.tracking.source_track import SLACK, WEAVING, SourceTrack
+
+
+def coincide(scales: Scales, a: SourceTrack, b: SourceTrack) -> bool:
+    """Whether one body could have given the last reports of both."""
+    old, new = (a, b) if a.time <= b.time else (b, a)
+    if scales.vertical_separation and old.height.differs(scales, new.time, new.height.at(new.time)):
+        return False
+    strayed = WEAVING * max(abs(a.velocity), abs(b.velocity)) * (new.time - old.time)
+    errors = math.hypot(a.error(scales), b.error(scales))
+    return abs(new.position - old.place(new.time)) <= SLACK * scales.separation + errors + strayed
+
+
+class Companions:
+    """`of` has each track's companions, for the tracks that have any."""
+
+    def __init__(self) -> None:
+        self.of: dict[SourceTrack, dict[SourceTrack, None]] = {}
+
+    def judge(
+        self, scales: Scales, track: SourceTrack, neighbours: Iterable[SourceTrack], newborn: bool
+    ) -> None:
+        """Pair or part a track that has been heard, and those around it.
+
+        A pair is judged when its slower source speaks. Until then, the faster one may well be
+        following a turn that the slower has not yet shown.
+        """
+        for other in (*neighbours, *self.of.get(track, ())):
+            if other is not track and (newborn or _slowness(other) <= 2 * _slowness(track)):
+                if coincide(scales, track, other):
+                    self.of.setdefault(track, {})[other] = None
+                    self.of.setdefault(other, {})[track] = None
+                else:
+                    self._part(track, other)
+
+    def remove(self, track: SourceTrack) -> None:
+        """Forget a track that has ended."""
+        for other in list(self.of.get(track, ())):
+            self._part(track, other)
+
+    def bodies(
+        self, tracks: Iterable[SourceTrack], coasting: Coasting
+    ) -> Iterator[tuple[list[SourceTrack], Disc]]:
+        """Discs that cover these tracks, each with its own. The surest of its course is first."""
+        scales, now = coasting.scales, coasting.now
+        radii = {each: each.radius(scales) for each in tracks}
+        left = {
+            each: disc_of(each, self._largest(each, radii), coasting)
+            for each in sorted(radii, key=lambda each: each.estimate.vagueness(scales, now))
+        }
+        while left:
+            leader = next(iter(left))
+            members, disc = [leader], left.pop(leader)
+            for other in (each for each in self.of[leader] if each in left):
+                both, own = around(disc, left[other]), left[other]
+                is_close = 2 * (both[3] - max(disc[3], own[3])) <= SLACK * scales.separation
+                is_renamed = other.lineage is leader.lineage and not other.rhythm.interval
+                if is_close and (is_renamed or other.estimate.keeps_pace(scales, own[1], disc[1])):
+                    members.append(other)
+                    disc = both
+                    del left[other]
+            yield members, disc
+
+    def _largest(self, track: SourceTrack, radii: Mapping[SourceTrack, float]) -> float:
+        return max(radii.get(each, 0.0) for each in (track, *self.of[track]))
+
+    def _part(self, a: SourceTrack, b: SourceTrack) -> None:
+        if b in self.of.get(a, ()):
+            for one, other in ((a, b), (b, a)):
+                del self.of[one][other]
+                if not self.of[one]:
+                    del self.of[one]
+
+
+def _slowness(track: SourceTrack) -> float:
+    return track.rhythm.interval or math.inf

@@ -1,0 +1,92 @@
+"""How far one source's reports scatter: as it states, until the reports themselves have shown."""
+
+import copy
+import math
+
+from scbf_safety.model.reports import Track
+from scbf_safety.world.noise import Noise
+from scbf_safety.world.scales import Scales
+
+SIGMAS = 3.0  # over both axes, which one honest error in 8,000 exceeds
+NEGLIGIBLE = 1e-4  # of the separation, or of the speed
+_DENSE = 0.5  # time scales between reports; further apart, a zigzag cannot be told from noise
+_BRIEF = 0.2  # of that: ten reports then come within a time scale
+
+
+class Scatter:
+    """Variances are summed over both axes.
+
+    Attributes:
+        position, velocity: those of the last report.
+        chord: the velocity between the last two positions, and None before the second.
+        variance: that with which the last position is weighed, m².
+        is_hasty: whether it is worth waiting for their noise to be known.
+    """
+
+    __slots__ = (
+        "_error", "_interval", "_noise", "_velocity_noise", "chord", "is_hasty", "position",
+        "variance", "velocity",
+    )  # fmt: skip
+
+    def __init__(self, scales: Scales, report: Track) -> None:
+        self.position, self.velocity = report.position, report.velocity
+        self.chord: complex | None = None
+        self._noise = Noise(NEGLIGIBLE * scales.separation)
+        self._velocity_noise = Noise(NEGLIGIBLE * scales.speed)
+        self._error, self._interval, self.is_hasty = report.position_error, math.inf, False
+        self.variance = self._weight(scales, report)
+
+    @property
+    def learnt(self) -> float:
+        """The variance that the positions have shown."""
+        return self._noise.variance
+
+    @property
+    def velocity_variance(self) -> float:
+        """That which the stated velocities have shown."""
+        return self._velocity_noise.variance
+
+    @property
+    def is_known(self) -> bool:
+        """Whether enough reports have shown it."""
+        return self._noise.known
+
+    def update(self, scales: Scales, dt: float, report: Track) -> bool:
+        """Take a report, `dt` after the last. True if it shows far more noise than was assumed."""
+        if report.position_error > 2 * self._error:  # what was learnt is of a better fix
+            self._noise = Noise(NEGLIGIBLE * scales.separation)
+        self._error = max(report.position_error, self._error / 2)
+        chord, before = (report.position - self.position) / dt, self._interval
+        span = dt / (_DENSE * scales.time_scale)
+        if span < 1 and self.chord is not None:
+            # Noise R on positions gives -2 R (1/dt + 1/before) / before between chords' changes.
+            self._noise.add(chord - self.chord, dt * before * before / (2 * (dt + before)))
+        else:
+            self._noise.fade()
+        if span < 1 and report.velocity is not None and self.velocity is not None:
+            self._velocity_noise.add(report.velocity - self.velocity)
+        else:
+            self._velocity_noise.fade()
+        self.position, self.velocity = report.position, report.velocity
+        self.chord, self._interval = chord, dt
+        self.is_hasty = self._noise.unsettled and (span < _BRIEF or self.learnt > 0)
+        assumed, self.variance = self.variance, self._weight(scales, report)
+        return self.learnt > 4 * assumed
+
+    def move(self, shift: complex, turn: complex) -> None:
+        """As `SourceTrack.move`."""
+        self.position = shift + turn * self.position
+        self.velocity = self.velocity and turn * self.velocity
+        self.chord = self.chord and turn * self.chord
+
+    def copy(self) -> "Scatter":
+        """One that shares nothing with it."""
+        other = copy.copy(self)
+        other._noise = copy.copy(self._noise)
+        other._velocity_noise = copy.copy(self._velocity_noise)
+        return other
+
+    def _weight(self, scales: Scales, report: Track) -> float:
+        stated = 0.0 if self._noise.known else 2 * report.position_error**2
+        # An error spread evenly over a disc has half the squared radius as its variance.
+        return max(stated, self._noise.variance, scales.declared_error**2 / 2)

@@ -1,0 +1,214 @@
+"""What one source has said of one body, under one id."""
+
+import copy
+import math
+
+from scbf_safety.model.reports import SAME_INSTANT, Track
+from scbf_safety.world.heights import Height
+from scbf_safety.world.scales import Scales
+from scbf_safety.world.tracking.echoes import Echo
+from scbf_safety.world.tracking.estimate import Estimate
+from scbf_safety.world.tracking.manoeuvres import Manoeuvres, TrafficStatistics
+from scbf_safety.world.tracking.rhythm import Rhythm
+from scbf_safety.world.tracking.scatter import NEGLIGIBLE, SIGMAS
+from scbf_safety.world.tracking.velocities import TrackReckoning
+from scbf_safety.world.vehicle import Vehicle
+
+SLACK = 0.3  # separations that are no other place: a receiver's jump, or another part of the hull
+WEAVING = 0.5  # of the way travelled: what turns between two reports can hide
+_MARGIN_SIGMAS = 2.0  # over both axes: the disc then holds 98% of the errors
+_VAGUEST = 0.5  # separations of stated error that get room: drivers state a huge one for "unknown"
+_GLANCE = 0.1  # time scales for which an estimate may stand while reports only confirm it
+_PRECISE = 0.015  # separations of error, well within the look-ahead's buffer
+
+# What a position was measured against: a fixed frame by its name, or the vehicle that saw it.
+Anchor = str | Vehicle
+
+
+class SourceTrack:
+    """A track is made by its first report.
+
+    Attributes:
+        name: its id among the filter's obstacles.
+        report: the last one.
+        time, position, velocity: the best estimate at the last measurement.
+        margin: what the radius needs to hold both that report and the body, m.
+        lineage: this track and those that it continues or that continue it, oldest first.
+        anchor: that of its last report. Where that is corrected, the track moves along.
+        echo: the evidence that it is a vehicle of the fleet, while it is close to one.
+    """
+
+    __slots__ = (
+        "_doubt", "_has_moved", "_stands_until", "_tolerances", "anchor", "echo", "estimate",
+        "height", "lineage", "manoeuvres", "margin", "name", "position", "reckoning",
+        "report", "rhythm", "time", "topic", "velocity",
+    )  # fmt: skip
+    time: float
+    position: complex
+    velocity: complex
+    _doubt: float
+    _stands_until: float
+    _tolerances: tuple[float, float, float]
+
+    def __init__(self, scales: Scales, topic: str, now: float, time: float, report: Track) -> None:
+        self.topic, self.name, self.report = topic, report.id, report
+        self.estimate = Estimate(scales, time, report)
+        self.reckoning = TrackReckoning(time, report.position)
+        self.rhythm, self.manoeuvres, self.height = Rhythm(now), Manoeuvres(), Height()
+        self.lineage, self._has_moved = [self], False
+        self.echo: Echo | None = None
+        self.anchor: Anchor = ""
+        self._settle(scales, may_stand=False)
+
+    def successor(self, scales: Scales, now: float, time: float, report: Track) -> "SourceTrack":
+        """A new track that starts from what this one knows. This one stays as it is."""
+        other = copy.copy(self)
+        other.estimate, other.manoeuvres = self.estimate.copy(), self.manoeuvres.copy()
+        other.reckoning, other.height = copy.copy(self.reckoning), copy.copy(self.height)
+        other.echo, other.rhythm = copy.copy(self.echo), Rhythm(now)
+        other.update(scales, now, time, report)
+        other.rhythm = Rhythm(now)
+        self.lineage.append(other)
+        return other
+
+    def place(self, time: float) -> complex:
+        """Where it should be, had it held its velocity."""
+        return self.position + self.velocity * (time - self.time)
+
+    def miss(self, scales: Scales, time: float, report: Track) -> float:
+        """How far a report lies from where it was expected. Infinite if it does not fit."""
+        chord, stated, last = self.estimate.scatter.chord, report.velocity, self.report
+        dt, way = time - self.time, report.position - self.position
+        miss, speed = abs(way - self.velocity * dt), abs(self.velocity)
+        if self._is_copy(scales, report):
+            return math.inf if self._has_moved and miss > scales.separation else 0.0
+        weaving = WEAVING * speed
+        if stated is not None and last.velocity is not None:
+            miss = min(miss, abs(way - (stated + last.velocity) * dt / 2))
+            weaving = WEAVING * max(speed, abs(stated)) + abs(stated - last.velocity) / 2
+        if chord is not None:
+            miss = min(miss, abs(way - chord * dt))
+        errors = self.error(scales) + SIGMAS * report.position_error + scales.declared_error
+        allowed = SLACK * scales.separation + errors + weaving * abs(dt)
+        return miss if miss <= allowed + self._news(scales, dt, report) else math.inf
+
+    def error(self, scales: Scales) -> float:
+        """How far from the body an honest report of this source can lie, m."""
+        learnt = math.sqrt(self.estimate.scatter.learnt + self.estimate.variance)
+        return SIGMAS * max(learnt, self.report.position_error) + scales.declared_error
+
+    def confirm(self, now: float, report: Track) -> bool:
+        """Take a report that the estimate foresaw, as most of a dense feed's are, at little cost.
+
+        Returns False if it needs `update`, as anything odd or not finite does.
+        """
+        time, position, velocity, last = report.stamp, report.position, report.velocity, self.report
+        if not self.time < time < self._stands_until or self.echo or report[4:7] != last[4:7]:
+            return False
+        (near, alike, declared), interval = self._tolerances, time - self.time
+        expected = self.position + self.velocity * interval
+        try:
+            miss = abs(position - expected)
+            change = 0.0 if velocity is None else abs(velocity - self.velocity)
+        except OverflowError:
+            return False
+        if not (miss <= near and change <= alike):
+            return False
+        self.time, self.report, self.rhythm.heard = time, report, now
+        if self.estimate.variance:
+            miss -= declared
+            self.position, self.margin = expected, miss if miss > self._doubt else self._doubt
+        else:
+            self.position = position
+        return True
+
+    def update(self, scales: Scales, now: float, time: float, report: Track) -> bool:
+        """Take a report that fits. True if it shows that the stated velocities are wrong."""
+        estimate, last, dt = self.estimate, self.report, time - self.time
+        self.rhythm.heard, self._stands_until = now, -math.inf
+        miss, is_copy = report.position - self.place(time), self._is_copy(scales, report)
+        if news := self._news(scales, dt, report):
+            self.move(miss * min(news / abs(miss), 1.0) if miss else 0j, 1)
+        elif dt < SAME_INSTANT or (is_copy and abs(miss) <= scales.separation):
+            self.report = report
+            self.margin = max(self.margin, abs(miss) - scales.declared_error)
+            return False
+        self.report = report
+        if dt < SAME_INSTANT:
+            self._settle(scales, may_stand=False)
+            return False
+
+        self.rhythm.add(dt)
+        self._has_moved = self._has_moved or report.position != last.position
+        near, alike, _ = self._tolerances
+        change = 0.0 if report.velocity is None else abs(report.velocity - self.velocity)
+        dt, before = time - estimate.time, estimate.scatter.velocity
+        estimate.update(scales, time, report, self.reckoning.trusted)
+        if report.velocity is None or before is None or estimate.scatter.is_hasty:
+            self.reckoning.begin(time, report.position)
+        elif self.reckoning.update(scales, time, dt, before, estimate.scatter):
+            estimate.restart(report.velocity if self.reckoning.trusted else self.reckoning.shown)
+        self._settle(scales, may_stand=abs(miss) <= near and change <= alike)
+        return report.velocity is not None and not self.reckoning.trusted
+
+    def learn(self, scales: Scales, statistics: TrafficStatistics, time: float) -> None:
+        """After a report has been taken: follow its height and its manoeuvres."""
+        estimate, report = self.estimate, self.report
+        if scales.vertical_separation:
+            self.height.update(scales, time, report.height, report.climb, abs(self.velocity))
+        if estimate.time >= self.manoeuvres.due and estimate.has_velocity:
+            state = estimate.time, estimate.position, estimate.velocity
+            variances = estimate.variance, estimate.velocity_variance
+            self.manoeuvres.observe(scales, statistics, self.radius(scales), *state, variances)
+
+    def move(self, shift: complex, turn: complex) -> None:
+        """Carry it and its past along with its frame: z → shift + turn · z."""
+        self.report = self.report._replace(position=shift + turn * self.report.position)
+        self.position, self.velocity = shift + turn * self.position, turn * self.velocity
+        for part in (self.estimate, self.reckoning, self.manoeuvres):
+            part.move(shift, turn)
+
+    def radius(self, scales: Scales) -> float:
+        """The safety radius that its source states."""
+        return self.report.safety_radius or scales.default_radius
+
+    def _settle(self, scales: Scales, may_stand: bool) -> None:
+        """Take the estimate as the state, with a margin that covers the last report."""
+        estimate, declared, size = self.estimate, scales.declared_error, scales.separation
+        self.time, self.position = estimate.time, estimate.position
+        self.velocity = estimate.velocity
+        error, noise = math.sqrt(estimate.variance), math.sqrt(estimate.scatter.learnt)
+        stated = min(self.report.position_error, _VAGUEST * size)
+        # An error that is stated and does not scatter is a bias, which no averaging removes.
+        vague = max(min(error, math.sqrt(2) * _VAGUEST * size), stated / math.sqrt(2))
+        # The usual scatter is always allowed for, or the radius would jump with each report.
+        self._doubt = max(_MARGIN_SIGMAS * max(vague, noise) - declared, 0.0)
+        self.margin = max(self._doubt, abs(self.report.position - self.position) - declared)
+        near = SIGMAS * noise + NEGLIGIBLE * size
+        self._tolerances = near, SIGMAS * estimate.velocity_error, declared
+        is_precise = estimate.scatter.is_known and error < _PRECISE * size
+        is_precise = is_precise and estimate.velocity_error < 4 * _PRECISE * scales.speed
+        stands = may_stand and is_precise and self.reckoning.trusted
+        stands = stands and not scales.vertical_separation
+        self._stands_until = self.time + _GLANCE * scales.time_scale if stands else -math.inf
+
+    def _news(self, scales: Scales, dt: float, report: Track) -> float:
+        """How far a report may move the centre without the body having moved, m.
+
+        A hull's size moves it from the antenna to amidships, and a better fix undoes an error.
+        """
+        last = self.report
+        radii = report.safety_radius or scales.default_radius, self.radius(scales)
+        if resized := abs(radii[0] - radii[1]):
+            if dt < SAME_INSTANT:
+                return max(radii)
+            if resized > SLACK * scales.separation:
+                return resized
+        is_better = 0 < 2 * report.position_error < last.position_error
+        return SIGMAS * last.position_error if is_better and self.estimate.has_velocity else 0.0
+
+    def _is_copy(self, scales: Scales, report: Track) -> bool:
+        """Whether a report repeats the last under a new stamp, as that of a moving body cannot."""
+        last = self.report
+        repeats = report.position == last.position and report.velocity == last.velocity
+        return repeats and abs(report.velocity or 0) > scales.slowest and self.reckoning.trusted
