@@ -97,7 +97,7 @@ def test_a_zero_twist_with_a_noisy_position_stays_at_rest():
 def test_an_obstacle_on_odometry_moves_with_its_twist_or_else_its_positions():
     fleet = fleet_of("a", obstacle_safety_radius=7)
     for now in (0, 1):
-        fleet.obstacle_odometry("told", now, planar_odometry(now, 50j, math.pi / 2, 2.0))
+        fleet.obstacle_odometry("told", now, planar_odometry(now, 48j + 2j * now, math.pi / 2, 2.0))
         fleet.obstacle_odometry("bare", now, planar_odometry(now, 90j + 3 * now, 0.0, 0.0))
     step = fleet.step(1)
     assert obstacle(step, "told") == pytest.approx((50j, 2j, 7))

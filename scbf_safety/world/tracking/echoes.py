@@ -16,16 +16,16 @@ from scbf_safety.world.vehicle import Vehicle
 # In separations:
 _ON_TOP = 0.1  # the antenna's place on the hull
 _BESIDE = 0.35  # a sensor's bias; beyond it, a track is never dismissed unless it is in the wake
-ASTERN = 1.5  # a late sensor; beyond it, the track costs the vehicle next to nothing
+ASTERN = 1.2  # a late sensor; beyond it, the track costs little, and may be a boat in convoy
+_BEND = 0.2  # off a straight line: a path that is no nearer than this has made a turn
 
-_TURN = 0.5  # rad; more than a hull yaws in a seaway
+_PATH_POINTS = 16  # a bend apart: over a longer way, a boat astern may drift as the vehicle does
 _JITTER = 1 / 3  # of a late sensor's delay, by which one report may differ from the first
 
 
-class _Sighting(NamedTuple):
+class _Offsets(NamedTuple):
     """A report, against the vehicle's way: `offset` from its place, and `aside` of its wake."""
 
-    position: complex
     offset: float
     velocity: complex  # the vehicle's
     aside: float
@@ -39,7 +39,8 @@ class Echo:
     def __init__(self, vehicle: Vehicle, newborn: bool) -> None:
         self.vehicle, self.recognised = vehicle, False
         self._newborn = newborn  # it has never been anywhere else, so it cannot have closed in
-        self._first: _Sighting | None = None
+        self._first: _Offsets | None = None
+        self._path: tuple[complex, ...] = ()  # the track's own, since then
 
     @property
     def is_following(self) -> bool:
@@ -51,12 +52,12 @@ class Echo:
         vehicle, size = self.vehicle, self.vehicle.separation
         if not vehicle.is_located(estimate.time):
             return False
-        seen = _sighting(vehicle, estimate.time, estimate.scatter.position)
+        position, stated = estimate.scatter.position, estimate.scatter.velocity if trusted else None
+        seen = _offsets(vehicle, estimate.time, position)
         noise = min(2 * math.sqrt(estimate.scatter.variance), _BESIDE * size)
         near, first = _ON_TOP * size + noise, self._first or seen
 
         def moves_like(velocity: complex) -> bool:
-            stated = estimate.scatter.velocity if trusted else None
             return stated is None or estimate.is_alike(vehicle.scales, velocity, stated)
 
         beside = seen.offset <= _BESIDE * size + noise and moves_like(seen.velocity)
@@ -69,22 +70,26 @@ class Echo:
         keeps_beside = beside and abs(seen.offset - first.offset) <= near
         if not (keeps_beside or keeps_astern):
             self.recognised = self._newborn = False
-            self._first = seen if beside or astern else None
-        else:
-            self._first = first
+            self._first = None
+        ahead = stated / abs(stated) * size / 2 if stated else 0j  # a course lengthens the path
+        if self._first is None and (beside or astern):
+            self._first, self._path = seen, (position - ahead, position)
+        if self._first is not None and not self.recognised:
             on_top = self._newborn and beside and seen.offset <= near
-            self.recognised = self.recognised or on_top or _has_turned(first, seen, size)
+            path = (*self._path, position)
+            self.recognised = on_top or _bend((*path, position + ahead)) > _BEND * size + noise
+            if abs(position - path[-2]) > _BEND * size:
+                self._path = path[-_PATH_POINTS:]
         return seen.offset < ASTERN * size
 
 
-def _has_turned(first: _Sighting, seen: _Sighting, size: float) -> bool:
-    """Whether the track has followed the vehicle well off the course on which it was first seen."""
-    turn = abs(cmath.phase(seen.velocity_then * first.velocity_then.conjugate()))
-    course = cmath.rect(1.0, cmath.phase(first.velocity_then))
-    return turn >= _TURN and abs(((seen.position - first.position) / course).imag) > _BESIDE * size
+def _bend(path: tuple[complex, ...]) -> float:
+    """How far a path lies from the straight line between its ends, m."""
+    course = cmath.rect(1.0, cmath.phase(path[-1] - path[0]))
+    return max(abs(((point - path[0]) / course).imag) for point in path)
 
 
-def _sighting(vehicle: Vehicle, time: float, position: complex) -> _Sighting:
+def _offsets(vehicle: Vehicle, time: float, position: complex) -> _Offsets:
     """Walk the wake back from where the vehicle was at `time`, for its nearest point."""
     wake = _wake(vehicle, time)
     _, place, velocity = later = wake[0]
@@ -97,21 +102,21 @@ def _sighting(vehicle: Vehicle, time: float, position: complex) -> _Sighting:
         later, way = earlier, way + abs(leg)
         if way > ASTERN * vehicle.separation:
             break
-    return _Sighting(position, abs(position - place), velocity, *nearest)
+    return _Offsets(abs(position - place), velocity, *nearest)
 
 
 _State = tuple[float, complex, complex]  # a time, a place and a velocity
 
 
 def _wake(vehicle: Vehicle, time: float) -> list[_State]:
-    """The vehicle's states from `time` backward."""
-    latest = max(time, vehicle.time)
+    """The vehicle's states from `time` backward. Before its first, it is taken to have held on."""
+    latest, trail = max(time, vehicle.time), list(vehicle.history.trail)
     later: _State = (latest, *vehicle.measured_at(latest, 0j)[:2])
-    trail = list(vehicle.history.trail)
-    while trail and trail[-1][0] >= time:
+    since, place, velocity = trail[0]
+    back = max(since - time, 0.0) + ASTERN * vehicle.separation / (abs(velocity) + vehicle.slowest)
+    trail.insert(0, (since - back, place - velocity * back, velocity))
+    while trail[-1][0] >= time:
         later = trail.pop()
-    if not trail:
-        return [(time, later[1] + later[2] * (time - later[0]), later[2])]
     share = (later[0] - time) / (later[0] - trail[-1][0])
     return [_between(later, trail[-1], share), *reversed(trail)]
 

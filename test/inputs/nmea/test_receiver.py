@@ -105,8 +105,11 @@ def test_a_range_and_bearing_need_an_own_ship_that_is_up_to_date(receiver):
 
 def test_a_lost_number_comes_back_as_another_body(receiver):
     assert hear(receiver, tll(500, status="L")) == []
-    first, second = hear(receiver, tll(500), tll(500, status="L"), tll(900j))
+    (first,) = hear(receiver, tll(500))
+    assert receiver.lost() == []
+    (second,) = hear(receiver, tll(500), tll(500, status="L"), tll(900j))
     assert first.id != second.id
+    assert [receiver.lost(), receiver.lost()] == [[first.id], []]
 
 
 def test_ais_and_radar_never_share_a_message(receiver):

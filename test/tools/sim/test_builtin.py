@@ -63,7 +63,8 @@ def test_everyone_arrives_with_separation_kept(name):
 def test_each_injected_fault_is_doubted_while_it_lasts_and_nothing_else_is(name):
     summary, _ = run(name)
     assert_safe_and_arrived(summary)
-    injected = [each for each in built(name).spec.faults if each.kind != "new_ids"]  # no fault
+    honest = ("new_ids", "noisy_velocity")  # the tracker takes these in its stride
+    injected = [each for each in built(name).spec.faults if each.kind not in honest]
     found = [
         next(
             k

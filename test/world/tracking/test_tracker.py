@@ -31,9 +31,13 @@ def test_wild_reports_neither_erase_a_body_nor_linger(interval, burst, off):
     assert steps[-1].obstacles.ids == ("ship",)
 
 
-def test_one_wild_report_of_a_dense_feed_is_never_an_obstacle():
-    steps = listen(lambda now: [("ship", ship(now) + 30 * (now == 2), V)], 4, 0.25)
-    assert {step.obstacles.ids for step in steps} == {("ship",)}
+def test_one_wild_report_of_a_dense_feed_is_set_aside_by_the_next():
+    steps = list(listen(lambda now: [("ship", ship(now) + 30 * (now == 2), V)], 4, 0.25))
+    assert covers(steps[8], ship(2) + 30)
+    assert {step.obstacles.ids for step in steps if step.time != 2} == {("ship",)}
+    ((report, reason),) = steps[9].set_aside
+    assert report.position == ship(2) + 30
+    assert "ship has since been reported on its earlier track" in reason
 
 
 def test_one_wild_report_of_a_sparse_feed_is_avoided_until_it_is_ruled_out():
@@ -119,10 +123,11 @@ def test_two_bodies_that_seemed_one_are_both_covered_as_they_part():
     assert obstacle(step, "y")[0] == pytest.approx(other(150))
 
 
-def test_a_coarse_report_does_not_move_a_body_whose_place_is_known():
+def test_a_coarse_report_weighs_little_and_is_covered_all_the_same():
     coarse = ("ship", 60 + 140j, 0j, 0j, 0.0, 50.0)
     steps = list(listen(lambda now: [coarse if now == 20 else ("ship", 100j, 0j)], 40, 20))
-    assert places(steps[1]) == [100j]
+    assert places(steps[1]) == pytest.approx([100j], abs=0.1)
+    assert covers(steps[1], 60 + 140j)
 
 
 def test_a_body_known_only_coarsely_is_given_room():
