@@ -35,10 +35,10 @@ def of_twist(vehicle: Vehicle) -> Diagnostic:
     return Diagnostic(Level.WARN, f"{vehicle.id}: odometry", message)
 
 
-def of_speed(agent: Agent, speed: float) -> Diagnostic:
-    """For an agent that is well beyond its declared speed."""
+def of_speed(agent: Agent, speeding: str) -> Diagnostic:
+    """For an agent that goes, or is asked to go, beyond its declared speed."""
     message = (
-        f"{agent.id} moves at {speed:.3g} m/s, but its limits.max_speed is "
+        f"{agent.id} {speeding}, but its limits.max_speed is "
         f"{agent.limits.max_speed:g} m/s; check the limits and drift"
     )
     return Diagnostic(Level.WARN, f"{agent.id}: speed", message)

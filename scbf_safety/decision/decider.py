@@ -63,6 +63,8 @@ class Decider:
         elif self._has_plans:
             self._filter.reset()  # nobody flies its plans from here on
         self._has_plans = result is not None
+        if result and not group.members[0][0].steering.follows:
+            result.plans = {}  # they will not be sailed, so no peer may count on them
 
         if result and others:
             obstacles = snapshot.obstacles_for(others, group.members)

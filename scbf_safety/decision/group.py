@@ -6,7 +6,7 @@ import numpy as np
 
 from scbf_safety.decision.filter.result import FilterResult
 from scbf_safety.decision.filter.safety_filter import SafetyFilter
-from scbf_safety.decision.speed import Ramps, acceleration_toward
+from scbf_safety.decision.speed import Ramps, acceleration_toward, beyond_limits
 from scbf_safety.model.bodies import Agents, Obstacles
 from scbf_safety.model.config import AgentOverride
 from scbf_safety.model.reports import SPEED, TURN_RATE, Twist
@@ -26,12 +26,14 @@ class Group:
         drift, period = picture.drift, picture.settings.filter.period
         self.members, self._now, self._drift = members, now, drift
         numbers: list[float] = []
+        asked: list[float] = []
         for agent, wanted in members:
             position, velocity, heading, _ = agent.at(now, drift)
             course, speed = course_and_speed(heading, velocity - drift, agent.slowest)
             turn_rate = wanted[TURN_RATE] * agent.steering.response.gain
             acceleration = acceleration_toward(wanted[SPEED], speed, agent.limits, period)
             numbers += position.real, position.imag, course, speed, turn_rate, acceleration
+            asked.append(beyond_limits(wanted[SPEED], speed, agent.limits))
         table = np.fromiter(numbers, float, len(numbers)).reshape(-1, 6)
         ids = tuple([agent.id for agent, _ in members])
         self.speed, self.turn_rate, self.acceleration = table[:, 3], table[:, 4], table[:, 5]
@@ -39,7 +41,8 @@ class Group:
         if members and members[0][0].scales.vertical_separation:
             height, climb = np.array([(a.height.at(now), a.height.climb) for a, _ in members]).T
         routes = {a.id: a.route for a, _ in members if a.route is not None}
-        self.agents = Agents(ids, table[:, :2], table[:, 2], self.speed, height, climb, routes)
+        more = height, climb, routes, asked if any(asked) else None
+        self.agents = Agents(ids, table[:, :2], table[:, 2], self.speed, *more)
 
     def step(
         self, safety: SafetyFilter, ramps: Ramps, obstacles: Obstacles, commands: dict[str, Twist]

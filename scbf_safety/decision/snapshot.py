@@ -13,6 +13,7 @@ from scbf_safety.world.rows import ObstacleRows
 from scbf_safety.world.vehicle import Vehicle
 
 _SPEED_TOLERANCE = 1.2  # for overshoot and noise
+_ROUNDING = 1.02  # a planner's top speed and `max_speed` may be one figure, written twice
 _LOITER_SHARE = 0.5  # of the turn limit: the rest is the filter's, to either side
 _APART = 2.0  # separations; a nearer alternative place would be an obstacle to the vehicle itself
 
@@ -105,9 +106,12 @@ class Snapshot:
 
     def _group(self, members: list[tuple[Agent, Twist]]) -> Group:
         group = Group(members, self._picture, self._now)
-        for (agent, _), speed in zip(members, group.speed.tolist(), strict=True):
+        for (agent, wanted), speed in zip(members, group.speed.tolist(), strict=True):
             if speed > _SPEED_TOLERANCE * agent.limits.max_speed:
-                self.diagnostics.append(complaints.of_speed(agent, speed))
+                self.diagnostics.append(complaints.of_speed(agent, f"moves at {speed:.3g} m/s"))
+            elif wanted[SPEED] > _ROUNDING * agent.limits.max_speed:
+                asked = f"is asked for {wanted[SPEED]:.3g} m/s"
+                self.diagnostics.append(complaints.of_speed(agent, asked))
         return group
 
     def _without_planner(self, agent: Agent, last: Twist | None) -> Twist | None:

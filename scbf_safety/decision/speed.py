@@ -4,13 +4,20 @@ from scbf_safety.model.config import Limits
 
 
 def acceleration_toward(set_point: float, speed: float, limits: Limits, period: float) -> float:
-    """The paper's a^d: what reaches the set-point within a period, as far as limits allow."""
+    """The paper's a^d: what reaches the set-point within a period, as far as the limit allows."""
     if set_point < limits.min_speed:
         set_point = max(set_point, min(speed, limits.min_speed))
-    elif set_point > limits.max_speed:
-        set_point = min(set_point, max(speed, limits.max_speed))
     wanted, most = (set_point - speed) / period, limits.acceleration
     return most if wanted > most else -most if wanted < -most else wanted
+
+
+def beyond_limits(set_point: float, speed: float, limits: Limits) -> float:
+    """A set-point that the limits give no hint of, or else zero.
+
+    That is so of one above `max_speed`, and of any for a vehicle that is still getting under way.
+    """
+    is_starting = abs(speed) < limits.min_speed <= set_point
+    return set_point if set_point > limits.max_speed or is_starting else 0.0
 
 
 class Ramps:

@@ -50,6 +50,7 @@ class Body(Record):
     ahead: float  # -1 when going astern, else 1
     nominal_turn_rate: float  # the paper's r^d
     nominal_acceleration: float  # the paper's a^d, within the limit
+    nominal_speed: float  # the speed that the planner wants; zero where it did not say
     course: float  # the course that the planner wants; NaN where it did not say
     max_turn_rate: float
     min_speed: float

@@ -30,6 +30,8 @@ class Agents:
         speed: (n,) m/s.
         height, climb: (n,) upward, m and m/s, for `vertical_separation`. NaN is unknown.
         routes: by id, the (k, 2) points along which a vehicle's planner will steer it, m.
+        nominal_speed: (n,) the speed ahead that each planner asks for, m/s, or zero. Without it the
+            look-ahead goes by the acceleration, which cannot foretell a speed that is far off.
     """
 
     ids: Sequence[str]
@@ -39,6 +41,7 @@ class Agents:
     height: ArrayLike | None = None
     climb: ArrayLike | None = None
     routes: Mapping[str, ArrayLike] = field(default_factory=dict)
+    nominal_speed: ArrayLike | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,12 +4,16 @@ import math
 
 from scbf_safety.kernels.tables import Floats
 from scbf_safety.model.diagnostics import Incidents
-from scbf_safety.model.reports import TURN_RATE, Odometry, Twist
+from scbf_safety.model.reports import SPEED, TURN_RATE, Odometry, Twist
 from scbf_safety.settings.config import Settings
 from scbf_safety.world.motion import Motion
 from scbf_safety.world.steering import SteeringWatch
 from scbf_safety.world.tracking.manoeuvres import Manoeuvres, TrafficStatistics
 from scbf_safety.world.vehicle import Vehicle
+
+# From rest, a vehicle steers poorly until it has this share of the speed that it is sent,
+_UNDER_WAY = 0.8
+_GATHERING = 10.0  # or, since it may never reach that, for the time of turning so many radians
 
 
 class Agent(Vehicle):
@@ -21,8 +25,8 @@ class Agent(Vehicle):
     """
 
     __slots__ = (
-        "_seen", "_set_point", "_set_since", "manoeuvres", "nominal", "nominal_time",
-        "nominal_topic", "route", "steering",
+        "_seen", "_set_point", "_set_since", "_speed_sent", "_without_way", "manoeuvres", "nominal",
+        "nominal_time", "nominal_topic", "route", "steering",
     )  # fmt: skip
 
     def __init__(
@@ -36,14 +40,24 @@ class Agent(Vehicle):
         self.nominal: Twist | None = None
         self.nominal_time = -math.inf
         self._set_point, self._set_since = math.nan, 0.0
+        self._speed_sent, self._without_way = self.limits.min_speed, -math.inf
         self._seen: Motion | None = None
 
     def update(self, now: float, time: float, report: Odometry) -> Motion:
         motion = super().update(now, time, report)
-        # A rudder needs way on, so a vehicle that lies nearly still is not judged.
-        has_way = abs(self.twists.velocity) > 2 * self.slowest
-        self.steering.observe(time, motion[2] if has_way else None)
+        self.steering.observe(time, motion[2], self._can_steer(time, motion))
         return motion
+
+    def _can_steer(self, time: float, motion: Motion) -> bool:
+        """A rudder needs way on, ahead and under the vehicle's own power."""
+        _, velocity, heading, _ = motion
+        ahead = velocity.real * math.cos(heading) + velocity.imag * math.sin(heading)
+        if ahead <= 2 * self.slowest or self._speed_sent <= 0:
+            self._without_way = time
+            return False
+        if ahead >= _UNDER_WAY * min(self._speed_sent, self.limits.max_speed):
+            self._without_way = -math.inf
+        return (time - self._without_way) * self.limits.turn_rate > _GATHERING
 
     def learn_manoeuvres(self, statistics: TrafficStatistics) -> None:
         """Follow it as one would a ship, since somebody else is steering."""
@@ -64,6 +78,7 @@ class Agent(Vehicle):
         if abs(turn_rate) > self.limits.turn_rate:  # only a recorded command can be
             turn_rate = self.within_turn_limit(twist)[TURN_RATE]
         steering.sent(now, turn_rate, avoiding)
+        self._speed_sent = twist[SPEED]
         if steering.follows:
             self.turns_sent.append((now, turn_rate * steering.response.gain))
         else:

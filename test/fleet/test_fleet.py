@@ -54,7 +54,7 @@ def test_bypass_passes_the_nominal_visibly_and_within_the_turn_limit():
 
 @pytest.mark.parametrize(
     ("set_point", "speed", "acceleration"),
-    [(0.51, 0.5, 0.1), (0.8, 0.5, 0.25), (0.3, 0.5, -0.25), (5.0, 0.8, 0.0), (0.1, 0.3, 0.0)],
+    [(0.51, 0.5, 0.1), (0.8, 0.5, 0.25), (0.3, 0.5, -0.25), (5.0, 0.8, 0.25), (0.1, 0.3, 0.0)],
 )
 def test_the_nominal_acceleration_follows_from_the_set_point(set_point, speed, acceleration):
     fleet = fleet_of("a")

@@ -1,15 +1,16 @@
-"""The optional arguments of a step: heights, forecasts and routes."""
+"""The optional arguments of a step: heights, speeds, forecasts and routes."""
 
 import math
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from scbf_safety.decision.filter.arrays import refuse, stage
 from scbf_safety.decision.lookahead.predict.route import fit_route
 from scbf_safety.errors import InputError
 from scbf_safety.kernels.records import Body
-from scbf_safety.kernels.tables import Table
+from scbf_safety.kernels.tables import Floats, Table
 from scbf_safety.model.bodies import (
     LARGEST_VALUE,
     Agents,
@@ -29,6 +30,9 @@ def add_extras(
     """Write what was given into the table, or raise an `InputError` that names a bad value."""
     if agents.height is not None and roster.agents:
         _add_heights(bodies, roster, agents, obstacles)
+    if agents.nominal_speed is not None:
+        speeds = _sizes(agents.nominal_speed, "agents", "nominal_speed", roster.agent_ids)
+        bodies["nominal_speed"][: roster.agents] = speeds[roster.source[: roster.agents]]
     if obstacles.forecasts is not None:
         _add_forecasts(bodies, roster, obstacles.forecasts)
     for name, route in agents.routes.items():
@@ -51,11 +55,17 @@ def _add_heights(bodies: Table[Body], roster: Roster, agents: Agents, obstacles:
     table = table[roster.source]
     bodies["height"], bodies["climb"] = table[:, 0], np.nan_to_num(table[:, 1])
     if obstacles.height_error is not None:
-        ids, errors = roster.obstacle_ids, np.empty((len(roster.obstacle_ids), 1))
-        stage(errors[:, 0], obstacles.height_error, "obstacles.height_error", ids)
-        refuse(~((errors >= 0) & (errors < LARGEST_VALUE)), errors, ("height_error",), ids)
-        rows = roster.source[roster.agents :] - roster.agents
-        bodies["height_error"][roster.agents :] = errors[rows, 0]
+        errors = _sizes(obstacles.height_error, "obstacles", "height_error", roster.obstacle_ids)
+        first = roster.agents
+        bodies["height_error"][first:] = errors[roster.source[first:] - first]
+
+
+def _sizes(values: ArrayLike, kind: str, name: str, ids: tuple[str, ...]) -> Floats:
+    """One number for each id, none of them negative."""
+    table = np.empty((len(ids), 1))
+    stage(table[:, 0], values, f"{kind}.{name}", ids)
+    refuse(~((table >= 0) & (table < LARGEST_VALUE)), table, (name,), ids)
+    return table[:, 0]
 
 
 def _add_forecasts(bodies: Table[Body], roster: Roster, forecasts: Forecasts) -> None:

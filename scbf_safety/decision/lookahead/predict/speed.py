@@ -12,10 +12,11 @@ from scbf_safety.kernels.geometry import TINY, clip
 from scbf_safety.kernels.jit import kernel
 from scbf_safety.kernels.records import Body
 
-# These four are multiples of the time that a turn of one radian takes.
+# These five are multiples of the time that a turn of one radian takes.
 _SMOOTHING = 0.25  # the low-pass filters' time constant: it removes noise, and adds little delay
 _TREND_AHEAD = 0.5  # how far a measured trend is carried on: half as far as an announced one
 _OBEDIENCE_MEMORY = 2.0  # over which requested and measured changes of speed are compared
+_REACH = 8.0  # over which a stated speed is approached: about as long as an encounter lasts
 _BOUND_MEMORY = 8.0  # over which a past change of speed stops widening the margins
 
 # Trust in the nominal acceleration is this intercept, less this slope times the unexplained share
@@ -50,14 +51,18 @@ def track_speed(
     announced = speed + body.nominal_acceleration * radian_time
     doubt = _TRUST_SLOPE * throttle.unexplained / (throttle.requested + TINY)
     trust = clip(_TRUST_INTERCEPT - doubt, 0.0, 1.0) if known else 0.0
-    throttle.planner_speed = clip(
-        measured + trust * (announced - measured),
-        min(body.min_speed, speed),
-        max(body.max_speed, speed),
-    )
+    fastest = max(body.max_speed, speed)
+    if body.nominal_speed > 0:
+        announced = min(body.nominal_speed, speed + body.max_acceleration * _REACH * radian_time)
+        trust, fastest = trust if known else 1.0, max(fastest, announced)
+    planned = measured + trust * (announced - measured)
+    throttle.planner_speed = clip(planned, min(body.min_speed, speed), fastest)
     bound = throttle.acceleration_bound * math.exp(-elapsed / (_BOUND_MEMORY * radian_time))
     bound = max(bound, _UNANNOUNCED * most)
     if not overridden:
         throttle.cruise = throttle.planner_speed
-        bound = max(bound, abs(trend), abs(throttle.planner_speed - speed) / radian_time)
+        change = abs(throttle.planner_speed - speed) / radian_time
+        if body.nominal_speed > 0:
+            change = min(change, body.max_acceleration)
+        bound = max(bound, abs(trend), change)
     throttle.acceleration_bound = bound

@@ -1,0 +1,74 @@
+"""A vehicle's turning beside the commands that it was sent, one short window after another.
+
+Times are in turns and rates in shares of the turn limit, as in `response`.
+"""
+
+import math
+from collections import deque
+from typing import NamedTuple
+
+from scbf_safety.world.response import WINDOW
+
+GENTLEST = 0.03  # any command below this is lost in the autopilot
+_IDLE_WINDOW = 6 * WINDOW  # while a vehicle goes straight as it is told, there is little to learn
+
+
+class Window(NamedTuple):
+    """The means over a `duration`. `avoiding` says whether the filter had changed the command."""
+
+    duration: float
+    command: float
+    turning: float
+    avoiding: bool
+
+
+class Turning:
+    """`lifetime` is the time for which a command or a heading holds, s."""
+
+    __slots__ = ("_heading", "_last", "_limit", "_sent", "_start", "_turned", "lifetime")
+
+    def __init__(self, limit: float, lifetime: float) -> None:
+        self._limit, self.lifetime = limit, lifetime
+        self._sent: deque[tuple[float, float, bool]] = deque()  # when, rate, avoiding
+        self._start, self._heading, self._turned, self._last = math.nan, 0.0, 0.0, math.nan
+
+    def sent(self, now: float, turn_rate: float, avoiding: bool) -> None:
+        """Note a command that has left for the vehicle."""
+        sent = self._sent
+        sent.append((now, turn_rate / self._limit, avoiding))
+        oldest = now - 2 * self.lifetime - _IDLE_WINDOW / self._limit
+        while sent[0][0] < oldest:
+            sent.popleft()
+
+    def observe(self, time: float, heading: float, ordered: float) -> Window | None:
+        """Take a heading. Returns the window that it ends, if commands covered all of that.
+
+        `ordered` is the angle that has been commanded lately.
+        """
+        if time - self._last <= self.lifetime:
+            self._turned += math.remainder(heading - self._heading, math.tau)
+        else:
+            self._start, self._turned = time, 0.0
+        self._heading, self._last = heading, time
+        duration = (time - self._start) * self._limit
+        if duration < WINDOW:
+            return None
+        turning, asked = self._turned / duration, self._sent[-1][1] if self._sent else 0.0
+        if duration < _IDLE_WINDOW and abs(asked) + abs(turning) + abs(ordered) < GENTLEST:
+            return None
+        command = self._command(self._start, time)
+        self._start, self._turned = time, 0.0
+        return command and Window(duration, command[0], turning, command[1])
+
+    def _command(self, start: float, end: float) -> tuple[float, bool] | None:
+        """The mean command over a span, and whether it avoided. None if some of it had none."""
+        total, until, avoiding = 0.0, end, False
+        for sent, rate, own in reversed(self._sent):
+            if sent < until:
+                if until - sent > self.lifetime:
+                    break
+                total, avoiding = total + rate * (until - max(sent, start)), avoiding or own
+                if sent <= start + 1e-6:
+                    return total / (end - start), avoiding
+                until = sent
+        return None
