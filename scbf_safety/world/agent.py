@@ -12,7 +12,7 @@ from scbf_safety.world.tracking.manoeuvres import Manoeuvres, TrafficStatistics
 from scbf_safety.world.vehicle import Vehicle
 
 # From rest, a vehicle steers poorly until it has this share of the speed that it is sent,
-_UNDER_WAY = 0.8
+_UNDER_WAY = 0.95
 _GATHERING = 10.0  # or, since it may never reach that, for the time of turning so many radians
 
 

@@ -10,6 +10,7 @@ from collections import deque
 from typing import NamedTuple
 
 WINDOW = 0.08  # turns over which a command and its effect are compared, at the least
+WEAK = 0.8  # a gain below this departs from what was declared. Honest hulls hold 0.9.
 
 # Delay and lag beyond those declared. A vehicle that is later than these is as good as deaf.
 _LATER = (
@@ -22,8 +23,9 @@ _SOONER = (1.0, 0.5, 0.0)  # shares of the declared delay and lag, which are upp
 _MOST_GAIN = 1.25  # or any faint, old command would fit, given a gain that is large enough
 _MEMORY = 2.0  # turns at the full rate. Gentle commands erase little: they do not test the limit.
 _GENTLE_WEIGHT = 0.5  # a gentle command is this much evidence, radian for radian, as a hard one
-_ROUNDING = 1e-12
-_PARSIMONY = 1.2  # a late candidate must fit this much better, since noise favours the smooth ones
+# A fit that departs from what was declared must leave so many times less unexplained, since noise
+# favours the smooth candidates, and explain this share more, since no hull is quite the model.
+_PARSIMONY, _MISFIT = 1.2, 0.02
 
 
 class LearntResponse(NamedTuple):
@@ -89,13 +91,14 @@ class ResponseFit:
             xy[k] = product = xy[k] * fading + x * turning * duration
             gain = max(-_MOST_GAIN, min(product / square, _MOST_GAIN)) if square > 0 else 0.0
             residual = yy - gain * (2 * product - gain * square)
-            price = residual * _PARSIMONY + _ROUNDING if any(self._excess[k]) else residual
+            departs = gain < WEAK or any(self._excess[k])
+            price = residual * _PARSIMONY + _MISFIT * yy if departs else residual
             if price < best[0]:
                 best = price, k, gain, residual
 
         _, self.index, gain, residual = best
-        evidence = self.best.evidence * fading
-        evidence += abs(command) * max(abs(command), _GENTLE_WEIGHT) * duration
+        due = abs(self.expected[0])  # a command is no evidence until its answer is due
+        evidence = self.best.evidence * fading + due * max(due, _GENTLE_WEIGHT) * duration
         explained, steady = (1 - residual / yy, self._y**2 / (self._span * yy)) if yy else (0, 0)
         self.best = LearntResponse(gain, *self._excess[self.index], explained, steady, evidence)
 

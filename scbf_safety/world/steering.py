@@ -10,7 +10,7 @@ import math
 
 from scbf_safety.settings.config import Settings
 from scbf_safety.world.obedience import DEAF, LATELY, Obedience
-from scbf_safety.world.response import LearntResponse, ResponseFit
+from scbf_safety.world.response import WEAK, LearntResponse, ResponseFit
 from scbf_safety.world.scales import Scales
 from scbf_safety.world.turning import GENTLEST, Turning, Window
 
@@ -19,8 +19,8 @@ _SURE = 0.4  # and before it is named; twice that for a fit that is not close
 _FITS, _CLOSE_FIT = 0.8, 0.95  # shares of the turning that a fit explains
 _OUTDOES = 10.0  # times less than its rival that a fit must leave unexplained, to rule that out
 _VARIED = 0.005  # and the least that a constant turn must leave
-_WEAK, _VERY_WEAK = 0.8, 0.6  # gains that are planned with, and named. Honest hulls hold 0.9.
-_LATE, _VERY_LATE = 0.15, 0.6  # delay and lag beyond those declared, likewise
+_VERY_WEAK = 0.6  # the gain below which a vehicle is named
+_LATE, _VERY_LATE = 0.15, 0.6  # delay and lag beyond those declared: planned with, and named
 _GAIN_STEP = 0.1  # the relative change of the gain that is worth new plans
 _REFUTED = 0.1  # rad by which a vehicle outdoes what was learnt of it, which is then dropped
 # Time scales for which a verdict holds while no turn puts it to the test:
@@ -33,8 +33,8 @@ class SteeringWatch:
     """Whether a vehicle `follows` its commands, and the `response` with which to plan for it."""
 
     __slots__ = (
-        "_agent", "_fit", "_limit", "_obedience", "_outdone", "_time_scale", "_turning", "_untested",
-        "follows", "response",
+        "_agent", "_fit", "_limit", "_obedience", "_outdone", "_time_scale", "_turning",
+        "_untested", "follows", "response",
     )  # fmt: skip
     response: LearntResponse
 
@@ -131,7 +131,7 @@ class SteeringWatch:
         answers = _fits(fit) and fit.gain > 0 and fit.evidence > _EVIDENCE
         # A pilot who holds a turn is opposed by the planner too, but does not vary with it.
         varies = 1 - fit.steady > max(_OUTDOES * (1 - fit.explained), _VARIED)
-        opposes = _fits(fit) and fit.gain < 0 and varies
+        opposes = _fits(fit) and fit.gain < -_VERY_WEAK / 2 and varies
         if self.follows and self._obedience.strays:
             self.follows, self.response = False, _DECLARED
             if not opposes:
@@ -143,14 +143,14 @@ class SteeringWatch:
             self.response = self._planned(fit)
         elif not self.follows and opposes:
             self.response = self._planned(fit)
-        elif fit.evidence > _SURE and not _fits(fit):
+        elif fit.evidence > _SURE and (fit.explained <= _FITS or abs(fit.gain) <= DEAF):
             self.response = _DECLARED
             if not self.follows:
                 self._fit.forget()
 
     def _planned(self, fit: LearntResponse) -> LearntResponse:
         """A fit, with what is near enough to the declared or the present response left as it is."""
-        gain = fit.gain if abs(fit.gain) < _WEAK else math.copysign(1.0, fit.gain)
+        gain = fit.gain if abs(fit.gain) < WEAK else math.copysign(1.0, fit.gain)
         if abs(gain) < 1 and abs(gain - self.response.gain) < _GAIN_STEP * abs(gain):
             gain = self.response.gain
         late = fit.delay + fit.lag > _LATE
@@ -160,4 +160,7 @@ class SteeringWatch:
 
 
 def _fits(fit: LearntResponse) -> bool:
-    return fit.explained > _FITS and abs(fit.gain) > DEAF
+    """A pilot's steady turn looks like a very slow answer, so a late fit must outdo a constant."""
+    is_steady = 1 - fit.steady < max(_OUTDOES / 3 * (1 - fit.explained), _VARIED)
+    is_late = fit.delay + fit.lag > _LATE
+    return fit.explained > _FITS and abs(fit.gain) > DEAF and not (is_late and is_steady)
