@@ -26,14 +26,16 @@ class Group:
         drift, period = picture.drift, picture.settings.filter.period
         self.members, self._now, self._drift = members, now, drift
         numbers: list[float] = []
-        asked: list[float] = []
-        for agent, wanted in members:
+        asked: list[float] | None = None
+        for row, (agent, wanted) in enumerate(members):
             position, velocity, heading, _ = agent.at(now, drift)
             course, speed = course_and_speed(heading, velocity - drift, agent.slowest)
             turn_rate = wanted[TURN_RATE] * agent.steering.response.gain
             acceleration = acceleration_toward(wanted[SPEED], speed, agent.limits, period)
             numbers += position.real, position.imag, course, speed, turn_rate, acceleration
-            asked.append(beyond_limits(wanted[SPEED], speed, agent.limits))
+            if speed < agent.limits.min_speed or wanted[SPEED] > agent.limits.max_speed:
+                asked = asked or [0.0] * len(members)
+                asked[row] = beyond_limits(wanted[SPEED], speed, agent.limits)
         table = np.fromiter(numbers, float, len(numbers)).reshape(-1, 6)
         ids = tuple([agent.id for agent, _ in members])
         self.speed, self.turn_rate, self.acceleration = table[:, 3], table[:, 4], table[:, 5]
@@ -41,7 +43,7 @@ class Group:
         if members and members[0][0].scales.vertical_separation:
             height, climb = np.array([(a.height.at(now), a.height.climb) for a, _ in members]).T
         routes = {a.id: a.route for a, _ in members if a.route is not None}
-        more = height, climb, routes, asked if any(asked) else None
+        more = height, climb, routes, asked
         self.agents = Agents(ids, table[:, :2], table[:, 2], self.speed, *more)
 
     def step(

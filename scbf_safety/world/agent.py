@@ -45,7 +45,8 @@ class Agent(Vehicle):
 
     def update(self, now: float, time: float, report: Odometry) -> Motion:
         motion = super().update(now, time, report)
-        self.steering.observe(time, motion[2], self._can_steer(time, motion))
+        if window := self.steering.turning.observe(time, motion[2]):
+            self.steering.take(window, self._can_steer(time, motion))
         return motion
 
     def _can_steer(self, time: float, motion: Motion) -> bool:
@@ -77,7 +78,7 @@ class Agent(Vehicle):
         avoiding = nominal is not None and turn_rate != nominal[TURN_RATE]
         if abs(turn_rate) > self.limits.turn_rate:  # only a recorded command can be
             turn_rate = self.within_turn_limit(twist)[TURN_RATE]
-        steering.sent(now, turn_rate, avoiding)
+        steering.turning.sent(now, turn_rate, avoiding)
         self._speed_sent = twist[SPEED]
         if steering.follows:
             self.turns_sent.append((now, turn_rate * steering.response.gain))

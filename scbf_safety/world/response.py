@@ -85,13 +85,15 @@ class ResponseFit:
         xx, xy, fading = self._xx, self._xy, math.exp(-command * command * duration / _MEMORY)
         self._yy = yy = self._yy * fading + turning * turning * duration
         self._y, self._span = self._y * fading + turning * duration, self._span * fading + duration
-        best = math.inf, 0, 0.0, yy
+        best, first_late = (math.inf, 0, 0.0, yy), len(xx) - len(_LATER)
         for k, x in enumerate(self.expected):
             xx[k] = square = xx[k] * fading + x * x * duration
             xy[k] = product = xy[k] * fading + x * turning * duration
-            gain = max(-_MOST_GAIN, min(product / square, _MOST_GAIN)) if square > 0 else 0.0
+            gain = product / square if square > 0 else 0.0
+            if not -_MOST_GAIN <= gain <= _MOST_GAIN:
+                gain = math.copysign(_MOST_GAIN, gain)
             residual = yy - gain * (2 * product - gain * square)
-            departs = gain < WEAK or any(self._excess[k])
+            departs = gain < WEAK or k >= first_late
             price = residual * _PARSIMONY + _MISFIT * yy if departs else residual
             if price < best[0]:
                 best = price, k, gain, residual

@@ -33,21 +33,21 @@ class SteeringWatch:
     """Whether a vehicle `follows` its commands, and the `response` with which to plan for it."""
 
     __slots__ = (
-        "_agent", "_fit", "_limit", "_obedience", "_outdone", "_time_scale", "_turning",
-        "_untested", "follows", "response",
+        "_agent", "_fit", "_limit", "_obedience", "_outdone", "_time_scale",
+        "_untested", "follows", "response", "turning",
     )  # fmt: skip
     response: LearntResponse
 
     def __init__(self, agent: str, settings: Settings) -> None:
         self._agent, self._limit = agent, settings.filter.limits_of(agent).turn_rate
-        self._turning, self._obedience = Turning(self._limit, settings.source_timeout), Obedience()
+        self.turning, self._obedience = Turning(self._limit, settings.source_timeout), Obedience()
         self._fit = ResponseFit(0.0, 0.0)
         self._start_afresh()
         self.reconfigure(settings)
 
     def reconfigure(self, settings: Settings) -> None:
         """Take the declared latency and lag, and the time for which a command holds."""
-        self._turning.lifetime = settings.source_timeout
+        self.turning.lifetime = settings.source_timeout
         self._time_scale = Scales(settings, self._agent).time_scale * self._limit
         latency, lag = (each * self._limit for each in settings.filter.delays_of(self._agent))
         if (latency, lag) != self._fit.declared:
@@ -79,23 +79,19 @@ class SteeringWatch:
         close = self.response.explained > _CLOSE_FIT
         return self.response.evidence > (_SURE if close else 2 * _SURE)
 
-    def sent(self, now: float, turn_rate: float, avoiding: bool) -> None:
-        """Note a command that has left for the vehicle, and whether it is the filter's own."""
-        self._turning.sent(now, turn_rate, avoiding)
-
-    def observe(self, time: float, heading: float, can_steer: bool) -> None:
-        """Take the heading, and whether the vehicle can be expected to answer its helm."""
-        if window := self._turning.observe(time, heading, self._obedience.ordered):
-            window = window._replace(command=window.command - self._obedience.trim)
-            self._fit.expect(window.duration, window.command)
-            self._untested += window.duration / self._time_scale
-            if can_steer:
-                self._judge(window)
-            else:
-                self._obedience.acquit()
-            is_suspected = not self.follows and not self.mirrored
-            if self._untested > (_SUSPICION if is_suspected else _KNOWLEDGE):
-                self._start_afresh()
+    def take(self, window: Window, can_steer: bool) -> None:
+        """Take a window of `turning`, and whether the vehicle could be expected to answer in it."""
+        obedience = self._obedience
+        window = Window(window.duration, window.command - obedience.trim, *window[2:])
+        self._fit.expect(window.duration, window.command)
+        self._untested += window.duration / self._time_scale
+        if can_steer:
+            self._judge(window)
+        else:
+            obedience.acquit()
+        self.turning.ordered = obedience.ordered
+        if self._untested > (_KNOWLEDGE if self.follows or self.mirrored else _SUSPICION):
+            self._start_afresh()
 
     def _start_afresh(self) -> None:
         self.follows, self.response = True, _DECLARED

@@ -10,7 +10,7 @@ from scbf_safety.settings.config import Settings
 from scbf_safety.world.rows import ObstacleRows
 from scbf_safety.world.scales import Scales
 from scbf_safety.world.tracking import endings
-from scbf_safety.world.tracking.disc import Coasting, add_height, disc_of
+from scbf_safety.world.tracking.disc import Coasting, add_disc, disc_of
 from scbf_safety.world.tracking.rhythm import LEAST_SILENCE
 from scbf_safety.world.tracking.source_track import Anchor, SourceTrack
 from scbf_safety.world.tracking.survey import Survey
@@ -97,22 +97,24 @@ class Tracks:
         forecasts = grow and self.settings.filter.method == "predictive"
         coasting = Coasting(scales, now, grow, self.statistics.duration if forecasts else None)
         paired, default = companions.of, scales.default_radius
+        duration, is_plain = coasting.duration, grow and not scales.vertical_separation
         for track in self._avoided:
-            if track not in paired:
-                disc = disc_of(track, track.report.safety_radius or default, coasting)
-                position, velocity, acceleration, radius, forecast = disc
-                rows.add(track.name, position, velocity, acceleration, radius)
-                if forecast:
-                    rows.forecast(*forecast)
-                if scales.vertical_separation:
-                    add_height(rows, [track], coasting)
-        together = [each for each in self._avoided if each in paired] if paired else []
-        for members, disc in companions.bodies(together, coasting):
-            rows.add(max(members, key=lambda each: (each.rhythm.born, each.name)).name, *disc[:4])
-            if disc[4]:
-                rows.forecast(*disc[4])
-            if scales.vertical_separation:
-                add_height(rows, members, coasting)
+            if track in paired:
+                continue
+            acceleration, radius = track.report.acceleration, track.report.safety_radius
+            if not (is_plain and track.time == now):
+                add_disc(rows, [track], disc_of(track, radius or default, coasting), coasting)
+                continue
+            # Just heard, as most tracks of a dense feed are, it needs no coasting.
+            radius = (radius or default) + track.margin
+            rows.add(track.name, track.position, track.velocity, acceleration, radius)
+            turn_rate, surge, along, across = track.manoeuvres.forecast
+            if along and duration is not None:
+                rows.forecast(turn_rate, surge, duration, along, across, 0.0, track.rhythm.interval)
+        if paired:
+            together = [each for each in self._avoided if each in paired]
+            for members, disc in companions.bodies(together, coasting):
+                add_disc(rows, members, disc, coasting)
 
     def _take(self, now: float, time: float, report: Track) -> SourceTrack:
         tracker = self._tracker

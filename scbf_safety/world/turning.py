@@ -23,12 +23,17 @@ class Window(NamedTuple):
 
 
 class Turning:
-    """`lifetime` is the time for which a command or a heading holds, s."""
+    """The record of one vehicle.
 
-    __slots__ = ("_heading", "_last", "_limit", "_sent", "_start", "_turned", "lifetime")
+    Attributes:
+        lifetime: the time for which a command or a heading holds, s.
+        ordered: the angle that has been commanded lately. Windows are longer while there is none.
+    """
+
+    __slots__ = ("_heading", "_last", "_limit", "_sent", "_start", "_turned", "lifetime", "ordered")
 
     def __init__(self, limit: float, lifetime: float) -> None:
-        self._limit, self.lifetime = limit, lifetime
+        self._limit, self.lifetime, self.ordered = limit, lifetime, 0.0
         self._sent: deque[tuple[float, float, bool]] = deque()  # when, rate, avoiding
         self._start, self._heading, self._turned, self._last = math.nan, 0.0, 0.0, math.nan
 
@@ -40,11 +45,8 @@ class Turning:
         while sent[0][0] < oldest:
             sent.popleft()
 
-    def observe(self, time: float, heading: float, ordered: float) -> Window | None:
-        """Take a heading. Returns the window that it ends, if commands covered all of that.
-
-        `ordered` is the angle that has been commanded lately.
-        """
+    def observe(self, time: float, heading: float) -> Window | None:
+        """Take a heading. Returns the window that it ends, if commands covered all of that."""
         if time - self._last <= self.lifetime:
             self._turned += math.remainder(heading - self._heading, math.tau)
         else:
@@ -54,7 +56,7 @@ class Turning:
         if duration < WINDOW:
             return None
         turning, asked = self._turned / duration, self._sent[-1][1] if self._sent else 0.0
-        if duration < _IDLE_WINDOW and abs(asked) + abs(turning) + abs(ordered) < GENTLEST:
+        if duration < _IDLE_WINDOW and abs(asked) + abs(turning) + abs(self.ordered) < GENTLEST:
             return None
         command = self._command(self._start, time)
         self._start, self._turned = time, 0.0

@@ -63,12 +63,27 @@ def around(disc: Disc, other: Disc) -> Disc:
     return position, disc[1], disc[2], radius, disc[4]
 
 
-def add_height(rows: ObstacleRows, tracks: list[SourceTrack], coasting: Coasting) -> None:
-    """Give the last row a height that holds those of all its tracks. One unknown makes it so."""
+def add_disc(rows: ObstacleRows, tracks: list[SourceTrack], disc: Disc, coasting: Coasting) -> None:
+    """Add the disc that covers these tracks, under the name of the newest."""
+    position, velocity, acceleration, radius, forecast = disc
+    newest = tracks[0]
+    if len(tracks) > 1:
+        newest = max(tracks, key=lambda each: (each.rhythm.born, each.name))
+    rows.add(newest.name, position, velocity, acceleration, radius)
+    if forecast:
+        rows.forecast(*forecast)
+    if coasting.scales.vertical_separation:
+        rows.place_at(*_height(tracks, coasting))
+
+
+def _height(tracks: list[SourceTrack], coasting: Coasting) -> tuple[float, float, float]:
+    """A height, a climb and an error that hold those of all tracks. One unknown makes it so."""
     scales, now, grow, _ = coasting
-    height, error = tracks[0].height.at(now), 0.0
-    for track in tracks:
-        own = track.height.error(scales, now, abs(track.velocity), track.rhythm.interval)
-        error = max(abs(track.height.at(now) - height) + own, error)
-        height = height if error == error else math.nan
-    rows.place_at(height, tracks[0].height.climb, error if grow else 0.0)
+    heights = [track.height.at(now) for track in tracks]
+    if math.isnan(sum(heights)):
+        return math.nan, 0.0, 0.0
+    error = max(
+        abs(height - heights[0]) + x.height.error(scales, now, abs(x.velocity), x.rhythm.interval)
+        for x, height in zip(tracks, heights, strict=True)
+    )
+    return heights[0], tracks[0].height.climb, error if grow else 0.0

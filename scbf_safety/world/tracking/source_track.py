@@ -18,8 +18,8 @@ SLACK = 0.3  # separations that are no other place: a receiver's jump, or anothe
 WEAVING = 0.5  # of the way travelled: what turns between two reports can hide
 _MARGIN_SIGMAS = 2.0  # over both axes: the disc then holds 98% of the errors
 _VAGUEST = 0.5  # separations of stated error that get room: drivers state a huge one for "unknown"
-_GLANCE = 0.1  # time scales for which an estimate may stand while reports only confirm it
-_PRECISE = 0.015  # separations of error, well within the look-ahead's buffer
+_GLANCE = 0.2  # time scales for which an estimate may stand while reports only confirm it
+_PRECISE = 0.06  # of the speed: the error of a velocity to which more reports would add little
 
 # What a position was measured against: a fixed frame by its name, or the vehicle that saw it.
 Anchor = str | Vehicle
@@ -39,7 +39,7 @@ class SourceTrack:
     """
 
     __slots__ = (
-        "_doubt", "_has_moved", "_stands_until", "_tolerances", "anchor", "echo", "estimate",
+        "_doubt", "_foreseen", "_has_moved", "_stands_until", "anchor", "echo", "estimate",
         "height", "lineage", "manoeuvres", "margin", "name", "position", "reckoning",
         "report", "rhythm", "time", "topic", "velocity",
     )  # fmt: skip
@@ -48,7 +48,7 @@ class SourceTrack:
     velocity: complex
     _doubt: float
     _stands_until: float
-    _tolerances: tuple[float, float, float]
+    _foreseen: tuple[float, float, float, tuple[complex, float, float]]
 
     def __init__(self, scales: Scales, topic: str, now: float, time: float, report: Track) -> None:
         self.topic, self.name, self.report = topic, report.id, report
@@ -102,17 +102,17 @@ class SourceTrack:
 
         Returns False if it needs `update`, as anything odd or not finite does.
         """
-        time, position, velocity, last = report.stamp, report.position, report.velocity, self.report
-        if not self.time < time < self._stands_until or self.echo or report[4:7] != last[4:7]:
+        _, time, position, velocity, acceleration, radius, error, _, _ = report
+        if not self.time < time < self._stands_until or self.echo:
             return False
-        (near, alike, declared), interval = self._tolerances, time - self.time
-        expected = self.position + self.velocity * interval
+        near, alike, declared, stated = self._foreseen
+        expected = self.position + self.velocity * (time - self.time)
         try:
             miss = abs(position - expected)
             change = 0.0 if velocity is None else abs(velocity - self.velocity)
         except OverflowError:
             return False
-        if not (miss <= near and change <= alike):
+        if not (miss <= near and change <= alike and (acceleration, radius, error) == stated):
             return False
         self.time, self.report, self.rhythm.heard = time, report, now
         if self.estimate.variance:
@@ -140,7 +140,7 @@ class SourceTrack:
 
         self.rhythm.add(dt)
         self._has_moved = self._has_moved or report.position != last.position
-        near, alike, _ = self._tolerances
+        near, alike, _, _ = self._foreseen
         change = 0.0 if report.velocity is None else abs(report.velocity - self.velocity)
         dt, before = time - estimate.time, estimate.scatter.velocity
         estimate.update(scales, time, report, self.reckoning.trusted)
@@ -185,9 +185,9 @@ class SourceTrack:
         self._doubt = max(_MARGIN_SIGMAS * max(vague, noise) - declared, 0.0)
         self.margin = max(self._doubt, abs(self.report.position - self.position) - declared)
         near = SIGMAS * noise + NEGLIGIBLE * size
-        self._tolerances = near, SIGMAS * estimate.velocity_error, declared
-        is_precise = estimate.scatter.is_known and error < _PRECISE * size
-        is_precise = is_precise and estimate.velocity_error < 4 * _PRECISE * scales.speed
+        velocity_error = estimate.velocity_error
+        self._foreseen = near, SIGMAS * velocity_error, declared, self.report[4:7]
+        is_precise = estimate.scatter.is_known and velocity_error < _PRECISE * scales.speed
         stands = may_stand and is_precise and self.reckoning.trusted
         stands = stands and not scales.vertical_separation
         self._stands_until = self.time + _GLANCE * scales.time_scale if stands else -math.inf

@@ -38,9 +38,8 @@ class Tracker:
         self._unlisted: Grid[SourceTrack] | None = None
         oldest, rest = now - self.scales.source_timeout, []
         for report in reports:
-            own = known.get(report.id)
-            is_plain = own and len(own) == 1 and oldest <= report.stamp <= now
-            if not (own and is_plain and own[0].confirm(now, report)):
+            own, is_fresh = known.get(report.id, ()), oldest <= report.stamp <= now
+            if not (is_fresh and len(own) == 1 and own[0].confirm(now, report)):
                 rest.append(report)
         return rest
 
