@@ -4,6 +4,7 @@ from types import SimpleNamespace
 
 import numpy as np
 
+from benchmarks.mixes import Reports, SensedVoyage
 from benchmarks.voyage import Voyage
 from scbf_safety import Agents, Fleet, Obstacles, Track
 from scbf_safety.model.reports import SPEED, TURN_RATE, planar_odometry, planar_twist
@@ -18,6 +19,8 @@ class Aboard:
         timeout = max(FleetConfig.track_timeout, 4 * voyage.config.period)
         self._fleet = Fleet(Settings(voyage.config, FleetConfig(voyage.ids, track_timeout=timeout)))
         self._drift, self._gain = voyage.conditions.drift or 0j, voyage.column("turn_rate")
+        self._reports = Reports(voyage) if isinstance(voyage, SensedVoyage) else _exact_reports
+        self.faults: set[str] = set()
 
     def step(self, time, agents: Agents, obstacles: Obstacles, turn_rate, acceleration):
         """As `SafetyFilter.step`, but a vehicle is given a `speed` in place of an acceleration."""
@@ -26,11 +29,17 @@ class Aboard:
         for name, *row in zip(agents.ids, *(each.tolist() for each in columns), strict=True):
             fleet.odometry(name, time, planar_odometry(time, *row[:3], drift=self._drift))
             fleet.nominal(name, time, planar_twist(*row[3:]))
-        seen = (obstacles.position @ [1, 1j]).tolist(), (obstacles.velocity @ [1, 1j]).tolist()
-        rows = zip(obstacles.ids, *seen, obstacles.safety_radius.tolist(), strict=True)
-        fleet.tracks(time, "map", [Track(name, time, p, v, 0j, r) for name, p, v, r in rows])
+        for message in self._reports(time, obstacles):
+            fleet.tracks(time, "map", message)
         step = fleet.step(time)
+        self.faults.update(each.message for each in step.faults)
         commands = np.array([step.commands[name] for name in agents.ids])
         return SimpleNamespace(
             turn_rate=commands[:, TURN_RATE], speed=commands[:, SPEED], status=step.result.status
         )
+
+
+def _exact_reports(time: float, truth: Obstacles) -> list[list[Track]]:
+    seen = (truth.position @ [1, 1j]).tolist(), (truth.velocity @ [1, 1j]).tolist()
+    rows = zip(truth.ids, *seen, truth.safety_radius.tolist(), strict=True)
+    return [[Track(name, time, p, v, 0j, r) for name, p, v, r in rows]]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from benchmarks import families, harbour
+from benchmarks import families, harbour, mixes
 from benchmarks.aboard import Aboard
 from benchmarks.orca import Orca
 from benchmarks.voyage import Voyage, sail
@@ -29,8 +29,10 @@ COMPARED = (
 )
 # These need what only the predictive method has.
 OWN = (families.drift, families.throttle, families.starboard, harbour.harbour, harbour.tideway)
-FAMILIES = {family.__name__: family for family in COMPARED + OWN}
-CONTENDERS = (*METHODS, "orca")
+# This one is sailed beside a filter that believes every report.
+SENSED = mixes.sensors
+FAMILIES = {family.__name__: family for family in (*COMPARED, *OWN, SENSED)}
+CONTENDERS = (*METHODS, "orca", "believer")
 
 
 class Score(NamedTuple):
@@ -49,11 +51,19 @@ def score(family: str, method: str, seed: int) -> Score:
     voyage = voyage_of(family, seed)
     if method == "orca":
         log = sail(voyage, Orca(voyage).step)
+    elif method == "believer":
+        log = sail(voyage, mixes.Believer(voyage).step)
     else:
         voyage = replace(voyage, config=replace(voyage.config, method=method))
         log = sail(voyage, Aboard(voyage).step)
     reachable = harbour.afloat(voyage, voyage.goal)
     return Score(log.closest, harbour.shore_room(log) < 0, log.passage[reachable], log.activity)
+
+
+def takes_part(method: str, family: str) -> bool:
+    if method == "believer":
+        return FAMILIES[family] is SENSED
+    return method == "predictive" or FAMILIES[family] in COMPARED
 
 
 def table_row(family: str, method: str, scores: list[Score]) -> str:
@@ -88,7 +98,7 @@ def main() -> int:
         for method in args.methods:
             everything = []
             for family in args.families:
-                if method != "predictive" and FAMILIES[family] in OWN:
+                if not takes_part(method, family):
                     continue
                 scores = list(pool.map(partial(score, family, method), seeds))
                 print(table_row(family, method, scores), flush=True)

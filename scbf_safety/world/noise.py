@@ -11,20 +11,20 @@ _SAMPLES = 20  # that are remembered: enough for the variance to within a third
 class Noise:
     """A fading estimate of a vector's `variance`, summed over both axes."""
 
-    __slots__ = ("_change", "_count", "_mean", "_negligible", "variance")
+    __slots__ = ("_change", "_mean", "_negligible", "samples", "variance")
 
     def __init__(self, negligible: float) -> None:
         """A standard deviation below `negligible` is rounding, and counts as none."""
         self.variance = self._mean = 0.0
         self._negligible = negligible**2
         self._change: complex | None = None
-        self._count = 0
+        self.samples = 0
 
     def add(self, change: complex, scale: float = 1.0) -> None:
         """Take the next difference. `scale` turns a product of two into a variance."""
         before, self._change = self._change, change
         if before is not None:
-            self._count = count = self._count + 1
+            self.samples = count = self.samples + 1
             sample = -(change * before.conjugate()).real * scale
             mean = self._mean + (sample - self._mean) / (count if count < _SAMPLES else _SAMPLES)
             self._mean = mean if mean > 0 else 0.0
@@ -33,12 +33,12 @@ class Noise:
     @property
     def unsettled(self) -> bool:
         """Whether it has begun to learn, and has too few samples to go by."""
-        return self._change is not None and self._count < _SAMPLES / 2
+        return self._change is not None and self.samples < _SAMPLES / 2
 
     @property
     def known(self) -> bool:
         """Whether it has a full memory of samples."""
-        return self._count >= _SAMPLES
+        return self.samples >= _SAMPLES
 
     def interrupt(self) -> None:
         """The next difference does not follow on from the last."""
@@ -46,5 +46,5 @@ class Noise:
 
     def fade(self) -> None:
         """As `interrupt`, after a gap so long that what was learnt counts for half."""
-        self._change, self._mean, self._count = None, self._mean / 2, self._count // 2
+        self._change, self._mean, self.samples = None, self._mean / 2, self.samples // 2
         self.variance = self._mean if self._mean > self._negligible else 0.0

@@ -10,7 +10,6 @@ from scbf_safety.world.scales import Scales
 SIGMAS = 3.0  # over both axes, which one honest error in 8,000 exceeds
 NEGLIGIBLE = 1e-4  # of the separation, or of the speed
 _DENSE = 0.5  # time scales between reports; further apart, a zigzag cannot be told from noise
-_BRIEF = 0.2  # of that: ten reports then come within a time scale
 
 
 class Scatter:
@@ -57,19 +56,20 @@ class Scatter:
             self._noise = Noise(NEGLIGIBLE * scales.separation)
         self._error = max(report.position_error, self._error / 2)
         chord, before = (report.position - self.position) / dt, self._interval
-        span = dt / (_DENSE * scales.time_scale)
-        if span < 1 and self.chord is not None:
+        is_dense = dt < _DENSE * scales.time_scale
+        if is_dense and self.chord is not None:
             # Noise R on positions gives -2 R (1/dt + 1/before) / before between chords' changes.
             self._noise.add(chord - self.chord, dt * before * before / (2 * (dt + before)))
         else:
             self._noise.fade()
-        if span < 1 and report.velocity is not None and self.velocity is not None:
+        if is_dense and report.velocity is not None and self.velocity is not None:
             self._velocity_noise.add(report.velocity - self.velocity)
         else:
             self._velocity_noise.fade()
         self.position, self.velocity = report.position, report.velocity
         self.chord, self._interval = chord, dt
-        self.is_hasty = self._noise.unsettled and (span < _BRIEF or self.learnt > 0)
+        may_be_noisy = self.learnt > 0 or self._noise.samples <= 2
+        self.is_hasty = is_dense and may_be_noisy and not self._noise.known
         assumed, self.variance = self.variance, self._weight(scales, report)
         return self.learnt > 4 * assumed
 

@@ -9,7 +9,7 @@ from scbf_safety.world.tracking.scatter import SIGMAS, Scatter
 _SIGNAL = 4.0  # a leg is at least this many times as long as the noise allows for
 _WRONG = 0.1  # of a leg: beyond what the growth of a coasting track allows for
 _UNSEEN = 0.3  # of a leg more, where reports are a time scale apart: the body weaves between them
-_AT_REST = 0.25  # m/s: a moored ship swings, and its receiver wanders, at up to half a knot
+_WANDER = 0.25  # of the fleet's speed: as fast as noise may move a body while its size is unknown
 _VERDICT = 2  # legs in a row, so that one jump of the position decides nothing
 
 
@@ -44,5 +44,7 @@ class TrackReckoning(Reckoning):
         made_good, reckoned, duration = self.end(time, position)
         self.shown = made_good / duration
         share = _WRONG + _UNSEEN * min(dt / scales.time_scale, 1.0)
-        agrees = abs(made_good - reckoned) <= share * length + noise + corner
-        return self.judge(agrees or length < min(_AT_REST, scales.slowest) * duration)
+        allowed = share * length + noise + corner
+        if not scatter.is_known:
+            allowed = max(allowed, _WANDER * scales.speed * duration)
+        return self.judge(abs(made_good - reckoned) <= allowed)
