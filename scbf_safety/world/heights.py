@@ -8,7 +8,7 @@ from scbf_safety.world.scales import Scales
 
 _SLACK = 0.5  # vertical separations by which a height may jump
 _MEMORY = 0.25  # time scales over which a rate of climb is averaged, where none is stated
-_STEEPEST = 0.25  # of its speed: the climb or dive, at 14°, that a body may begin unseen
+_STEEPEST = 0.25  # of its speed, or the fleet's: a climb or dive, at 14°, that may begin unseen
 
 
 def climb_of(report: Odometry, body_twist: bool) -> float:
@@ -49,7 +49,7 @@ class Height:
 
     def error(self, scales: Scales, now: float, speed: float, interval: float) -> float:
         """How far off `at` may be by now, or by the next report if that comes later, m."""
-        return _STEEPEST * max(speed, scales.slowest) * max(now - self._time, interval)
+        return _STEEPEST * max(speed, scales.speed) * max(now - self._time, interval)
 
     def differs(self, scales: Scales, time: float, height: float) -> bool:
         """Whether a report at this height must be of another body."""

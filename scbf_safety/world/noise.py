@@ -31,11 +31,6 @@ class Noise:
             self.variance = mean if mean > self._negligible else 0.0
 
     @property
-    def unsettled(self) -> bool:
-        """Whether it has begun to learn, and has too few samples to go by."""
-        return self._change is not None and self.samples < _SAMPLES / 2
-
-    @property
     def known(self) -> bool:
         """Whether it has a full memory of samples."""
         return self.samples >= _SAMPLES

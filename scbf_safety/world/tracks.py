@@ -142,11 +142,12 @@ class Tracks:
         """A feed that is silent altogether says nothing of its tracks: that time is left out."""
         since, until = self._alive[track.topic]
         silence = until - max(track.rhythm.heard, since)
-        return (
-            now - track.time > self.settings.fleet.track_timeout
-            or (silence > LEAST_SILENCE and endings.is_silent(track, silence))
-            or (len(track.lineage) > 1 and endings.is_succeeded(self._tracker.scales, track))
-        )
+        timeout = self.settings.fleet.track_timeout
+        if silence > LEAST_SILENCE and endings.is_silent(track, silence):
+            self._tracker.remember_silence(track, now - timeout)
+            return True
+        is_succeeded = len(track.lineage) > 1 and endings.is_succeeded(self._tracker.scales, track)
+        return is_succeeded or now - track.time > timeout
 
     def _aside(self, now: float, track: SourceTrack) -> str:
         """Why a track is not avoided in this step. Empty if it is."""

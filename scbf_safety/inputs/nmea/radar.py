@@ -15,6 +15,7 @@ from scbf_safety.model.units import KNOT
 _UNITS = {"K": 1000.0, "N": 1852.0, "S": 1609.344}
 _OWN_SHIP_LASTS = 3.0  # s: receivers and compasses send at least once a second
 _TTM_LASTS = 10.0  # s, some turns of the antenna, in which a TLL adds nothing to a TTM
+_DROPPED = 30.0  # s in which a radar has listed others and not this target: some never say so
 _DECIMAL = re.compile(r"\d{1,9}(\.\d*)?|\.\d+")
 _TARGET_NUMBER = re.compile(r"\d{1,4}")
 _FIELDS = 15  # older radars leave out the last ones
@@ -66,6 +67,7 @@ class Radar:
         self.lost: list[str] = []  # the ids of targets that it has given up, until they are told
         self._losses: Counter[int] = Counter()
         self._ranged: dict[int, float] = {}
+        self._heard: dict[int, float] = {}  # the longest silent first
 
     def hear(
         self, now: float, fields: list[str], plane: LocalPlane, ships: list[OwnShip]
@@ -77,10 +79,12 @@ class Radar:
         target, is_ttm = int(number), kind.endswith("TTM")
         status = values[10 if is_ttm else 6]
         if status == "L":
-            if self._ranged.pop(target, None) is not None:
-                self.lost.append(self._id_of(target))
-                self._losses[target] += 1
+            self._give_up(target)
             return None
+        self._heard.pop(target, None)
+        self._heard[target] = now
+        while now - self._heard[silent := next(iter(self._heard))] > _DROPPED:
+            self._give_up(silent)
         velocity = None
         if is_ttm:
             position, velocity = _from_own_ship(now, values, plane, ships)
@@ -92,6 +96,12 @@ class Radar:
         else:
             position, _ = plane.place(*place)
         return Track(self._id_of(target), now, position, None if status == "Q" else velocity)
+
+    def _give_up(self, target: int) -> None:
+        self._heard.pop(target, None)
+        if self._ranged.pop(target, None) is not None:
+            self.lost.append(self._id_of(target))
+            self._losses[target] += 1
 
     def _id_of(self, target: int) -> str:
         return f"{self._name}_{target}" + (f".{n}" if (n := self._losses[target]) else "")

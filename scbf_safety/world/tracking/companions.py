@@ -36,13 +36,17 @@ class Companions:
         A pair is judged when its slower source speaks. Until then, the faster one may well be
         following a turn that the slower has not yet shown.
         """
-        for other in (*neighbours, *self.of.get(track, ())):
+        for other in (*neighbours, *(() if newborn else self.of.get(track, ()))):
             if other is not track and (newborn or _slowness(other) <= 2 * _slowness(track)):
                 if coincide(scales, track, other):
-                    self.of.setdefault(track, {})[other] = None
-                    self.of.setdefault(other, {})[track] = None
-                else:
+                    self._pair(track, other)
+                elif not newborn:
                     self._part(track, other)
+
+    def inherit(self, track: SourceTrack, before: SourceTrack) -> None:
+        """Give a track the companions of the one that it continues."""
+        for other in list(self.of.get(before, ())):
+            self._pair(track, other)
 
     def remove(self, track: SourceTrack) -> None:
         """Forget a track that has ended."""
@@ -74,6 +78,9 @@ class Companions:
 
     def _largest(self, track: SourceTrack, radii: Mapping[SourceTrack, float]) -> float:
         return max(radii.get(each, 0.0) for each in (track, *self.of[track]))
+
+    def _pair(self, a: SourceTrack, b: SourceTrack) -> None:
+        self.of.setdefault(a, {})[b] = self.of.setdefault(b, {})[a] = None
 
     def _part(self, a: SourceTrack, b: SourceTrack) -> None:
         if b in self.of.get(a, ()):

@@ -20,7 +20,6 @@ ASTERN = 1.2  # a late sensor; beyond it, the track costs little, and may be a b
 _BEND = 0.2  # off a straight line: a path that is no nearer than this has made a turn
 
 _PATH_POINTS = 16  # a bend apart: over a longer way, a boat astern may drift as the vehicle does
-_JITTER = 1 / 3  # of a late sensor's delay, by which one report may differ from the first
 
 
 class _Offsets(NamedTuple):
@@ -29,8 +28,7 @@ class _Offsets(NamedTuple):
     offset: float
     velocity: complex  # the vehicle's
     aside: float
-    delay: float  # since the vehicle passed the nearest point of its wake
-    velocity_then: complex
+    velocity_then: complex  # at the nearest point of its wake
 
 
 class Echo:
@@ -62,13 +60,9 @@ class Echo:
 
         beside = seen.offset <= _BESIDE * size + noise and moves_like(seen.velocity)
         astern = seen.aside <= near and moves_like(seen.velocity_then)
-        speed = abs(seen.velocity_then)
-        gained, jitter = (first.delay - seen.delay) * speed, near + _JITTER * first.delay * speed
         # A known echo falls astern as the vehicle gathers way, which brings it no closer.
-        keeps_delay = gained <= jitter and (self.recognised or -gained <= jitter)
-        keeps_astern = astern and first.aside <= near and keeps_delay
-        keeps_beside = beside and abs(seen.offset - first.offset) <= near
-        if not (keeps_beside or keeps_astern):
+        gained, may_lag = first.offset - seen.offset, astern and self.recognised
+        if not ((beside or astern) and gained <= near and (may_lag or -gained <= near)):
             self.recognised = self._newborn = False
             self._first = None
         ahead = stated / abs(stated) * size / 2 if stated else 0j  # a course lengthens the path
@@ -93,12 +87,12 @@ def _offsets(vehicle: Vehicle, time: float, position: complex) -> _Offsets:
     """Walk the wake back from where the vehicle was at `time`, for its nearest point."""
     wake = _wake(vehicle, time)
     _, place, velocity = later = wake[0]
-    nearest, way = (abs(position - place), 0.0, velocity), 0.0
+    nearest, way = (abs(position - place), velocity), 0.0
     for earlier in wake[1:]:
         if leg := earlier[1] - later[1]:
-            then, point, moving = _between(later, earlier, ((position - later[1]) / leg).real)
+            _, point, moving = _between(later, earlier, ((position - later[1]) / leg).real)
             if abs(position - point) < nearest[0]:
-                nearest = abs(position - point), time - then, moving
+                nearest = abs(position - point), moving
         later, way = earlier, way + abs(leg)
         if way > ASTERN * vehicle.separation:
             break

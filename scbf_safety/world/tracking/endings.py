@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from scbf_safety.world.scales import Scales
 from scbf_safety.world.tracking.companions import coincide
-from scbf_safety.world.tracking.source_track import SourceTrack
+from scbf_safety.world.tracking.source_track import SLACK, SourceTrack
 
 _OVERDUE = 1.5  # intervals: the next report should have come
 _CEASED = 3  # intervals, or new ids, in which a source has spoken of others and not of this track
@@ -17,17 +17,27 @@ def is_silent(track: SourceTrack, silence: float) -> bool:
 
 
 def is_succeeded(scales: Scales, track: SourceTrack) -> bool:
-    """Whether it has missed its turn, while a track that began from it goes on in its place."""
+    """Whether it has missed its turn, while a track that began from it goes on in its place.
+
+    Under a new id, that one must show by its rhythm and its radius that it is of the same source.
+    """
     rhythm = track.rhythm
     later = [each for each in track.lineage if each.rhythm.born > rhythm.heard]
     for other in later:
-        if other.rhythm.heard - rhythm.heard > _OVERDUE * rhythm.interval:
-            if other.report.id == track.report.id:
-                if other.rhythm.interval:
-                    return True
-            elif (rhythm.interval or len(later) >= _CEASED) and coincide(scales, track, other):
+        silence, pace = other.rhythm.heard - rhythm.heard, other.rhythm.longest
+        if other.report.id == track.report.id:
+            if pace and silence > _OVERDUE * rhythm.interval:
+                return True
+        elif silence > _OVERDUE * rhythm.longest:
+            in_time = pace * _CEASED > rhythm.longest if rhythm.longest else len(later) >= _CEASED
+            if in_time and _covers(scales, other, track):
                 return True
     return False
+
+
+def _covers(scales: Scales, track: SourceTrack, other: SourceTrack) -> bool:
+    spare = track.radius(scales) + SLACK * scales.separation - other.radius(scales)
+    return spare >= 0 and coincide(scales, track, other)
 
 
 def is_ruled_out(track: SourceTrack, namesakes: Sequence[SourceTrack]) -> bool:

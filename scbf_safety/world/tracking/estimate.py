@@ -43,6 +43,9 @@ class Estimate:
         before, velocity_noise = scatter.variance, scatter.velocity_variance
         self.velocity_variance += self._leap  # It may have been wild, and this position will tell.
         self._leap = 0.0
+        # A better fix undoes an error, which is no motion.
+        if 0 < report.position_error < scatter.error:
+            self.variance += 2 * (scatter.error - report.position_error) ** 2
         if scatter.update(scales, dt, report):  # the velocity rests on gains that were too high
             misled = min(4 * scatter.variance / dt**2, (_UNKNOWN * scales.speed) ** 2)
             self.velocity_variance = max(self.velocity_variance, misled)

@@ -16,15 +16,15 @@ class Scatter:
     """Variances are summed over both axes.
 
     Attributes:
-        position, velocity: those of the last report.
+        position, velocity, error: those of the last report.
         chord: the velocity between the last two positions, and None before the second.
         variance: that with which the last position is weighed, m².
         is_hasty: whether it is worth waiting for their noise to be known.
     """
 
     __slots__ = (
-        "_error", "_interval", "_noise", "_velocity_noise", "chord", "is_hasty", "position",
-        "variance", "velocity",
+        "_interval", "_noise", "_velocity_noise", "_worst", "chord", "error", "is_hasty",
+        "position", "variance", "velocity",
     )  # fmt: skip
 
     def __init__(self, scales: Scales, report: Track) -> None:
@@ -32,7 +32,8 @@ class Scatter:
         self.chord: complex | None = None
         self._noise = Noise(NEGLIGIBLE * scales.separation)
         self._velocity_noise = Noise(NEGLIGIBLE * scales.speed)
-        self._error, self._interval, self.is_hasty = report.position_error, math.inf, False
+        self.error = self._worst = report.position_error
+        self._interval, self.is_hasty = math.inf, False
         self.variance = self._weight(scales, report)
 
     @property
@@ -52,9 +53,10 @@ class Scatter:
 
     def update(self, scales: Scales, dt: float, report: Track) -> bool:
         """Take a report, `dt` after the last. True if it shows far more noise than was assumed."""
-        if report.position_error > 2 * self._error:  # what was learnt is of a better fix
+        if report.position_error > 2 * self._worst:  # what was learnt is of a better fix
             self._noise = Noise(NEGLIGIBLE * scales.separation)
-        self._error = max(report.position_error, self._error / 2)
+        self._worst = max(report.position_error, self._worst / 2)
+        self.error = report.position_error
         chord, before = (report.position - self.position) / dt, self._interval
         is_dense = dt < _DENSE * scales.time_scale
         if is_dense and self.chord is not None:

@@ -90,7 +90,7 @@ class SourceTrack:
             miss = min(miss, abs(way - chord * dt))
         errors = self.error(scales) + SIGMAS * report.position_error + scales.declared_error
         allowed = SLACK * scales.separation + errors + weaving * abs(dt)
-        return miss if miss <= allowed + self._news(scales, dt, report) else math.inf
+        return miss if miss <= allowed + self._resizing(scales, dt, report) else math.inf
 
     def error(self, scales: Scales) -> float:
         """How far from the body an honest report of this source can lie, m."""
@@ -127,8 +127,11 @@ class SourceTrack:
         estimate, last, dt = self.estimate, self.report, time - self.time
         self.rhythm.heard, self._stands_until = now, -math.inf
         miss, is_copy = report.position - self.place(time), self._is_copy(scales, report)
-        if news := self._news(scales, dt, report):
-            self.move(miss * min(news / abs(miss), 1.0) if miss else 0j, 1)
+        resizing = self._resizing(scales, dt, report)
+        # Only what would otherwise be a jump is put down to the new size. The rest is motion.
+        jumps = estimate.has_velocity and min(abs(miss), resizing) > SLACK * scales.separation
+        if resizing and (jumps or dt < SAME_INSTANT):
+            self.move(miss * min(resizing / abs(miss), 1.0) if miss else 0j, 1)
         elif dt < SAME_INSTANT or (is_copy and abs(miss) <= scales.separation):
             self.report = report
             self.margin = max(self.margin, abs(miss) - scales.declared_error)
@@ -192,20 +195,12 @@ class SourceTrack:
         stands = stands and not scales.vertical_separation
         self._stands_until = self.time + _GLANCE * scales.time_scale if stands else -math.inf
 
-    def _news(self, scales: Scales, dt: float, report: Track) -> float:
-        """How far a report may move the centre without the body having moved, m.
-
-        A hull's size moves it from the antenna to amidships, and a better fix undoes an error.
-        """
-        last = self.report
+    def _resizing(self, scales: Scales, dt: float, report: Track) -> float:
+        """How far a new size may move the centre, as from the antenna to amidships, m."""
         radii = report.safety_radius or scales.default_radius, self.radius(scales)
-        if resized := abs(radii[0] - radii[1]):
-            if dt < SAME_INSTANT:
-                return max(radii)
-            if resized > SLACK * scales.separation:
-                return resized
-        is_better = 0 < 2 * report.position_error < last.position_error
-        return SIGMAS * last.position_error if is_better and self.estimate.has_velocity else 0.0
+        if radii[0] == radii[1]:
+            return 0.0
+        return max(radii) if dt < SAME_INSTANT else abs(radii[0] - radii[1])
 
     def _is_copy(self, scales: Scales, report: Track) -> bool:
         """Whether a report repeats the last under a new stamp, as that of a moving body cannot."""

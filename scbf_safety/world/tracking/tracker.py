@@ -29,6 +29,7 @@ class Tracker:
         self.scales, self.statistics, self.companions = scales, TrafficStatistics(), Companions()
         self.tracks: dict[str, SourceTrack] = {}
         self.by_id: dict[str, dict[str, list[SourceTrack]]] = {}
+        self._fallen_silent: dict[tuple[str, str], float] = {}  # by topic and id: when last heard
         self._reserved, self._incidents = reserved, incidents
 
     def begin(self, now: float, topic: str, reports: Collection[Track]) -> list[Track]:
@@ -66,8 +67,11 @@ class Tracker:
         before = self._in_reach(own, time, report) if own else self._in_place(time, report)
         if before:
             track = before.successor(self.scales, self._now, time, report)
+            self.companions.inherit(track, before)
         else:
             track = SourceTrack(self.scales, self._topic, self._now, time, report)
+        if (heard := self._fallen_silent.pop((self._topic, report.id), None)) is not None:
+            track.rhythm.lapse = self._now - heard
         if len(ruled_out := [x for x in own if is_ruled_out(x, own)]) >= _MOST_RULED_OUT:
             self.remove(ruled_out[0])
         track.learn(self.scales, self.statistics, time)
@@ -86,6 +90,13 @@ class Tracker:
             self._name(self.tracks.pop(own[0].name))
         else:
             del self.by_id[track.topic][track.report.id]
+
+    def remember_silence(self, track: SourceTrack, oldest: float) -> None:
+        """Should the id of a track that fell silent return, its rhythm will include that gap."""
+        silent = self._fallen_silent
+        silent[track.topic, track.report.id] = track.rhythm.heard
+        while silent and silent[first := next(iter(silent))] < oldest:
+            del silent[first]
 
     def _is_told_apart(self, track: SourceTrack, time: float, report: Track) -> bool:
         """Whether this very message has another report of that track, for the same instant."""
@@ -127,7 +138,7 @@ class Tracker:
             and (stated is None) == (track.report.velocity is None)
             and (stated is None or track.estimate.is_alike(scales, track.velocity, stated))
             and not track.height.differs(scales, time, report.height)
-            and track.miss(scales, time, report) < math.inf
+            and track.miss(scales, time, report) < scales.separation / 2 + track.error(scales)
         ]
         return max(fits, key=lambda track: track.time, default=None)
 
