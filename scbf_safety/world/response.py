@@ -21,6 +21,7 @@ _LATER = (
 )
 _SOONER = (1.0, 0.5, 0.0)  # shares of the declared delay and lag, which are upper bounds
 _MOST_GAIN = 1.25  # or any faint, old command would fit, given a gain that is large enough
+_NONE = 1e-3  # a command or a turn so small is none
 _MEMORY = 2.0  # turns at the full rate. Gentle commands erase little: they do not test the limit.
 _GENTLE_WEIGHT = 0.5  # a gentle command is this much evidence, radian for radian, as a hard one
 # A fit that departs from what was declared must leave so many times less unexplained, since noise
@@ -52,7 +53,7 @@ class ResponseFit:
         self._candidates = [*timely, *((delay + a, lag + b) for a, b in _LATER)]
         self._excess = [(0.0, 0.0)] * len(timely) + list(_LATER)
         self._delays = sorted({each for each, _ in self._candidates})
-        self._time = 0.0
+        self._time = self._idle = 0.0
         self._windows = deque([(-self._delays[-1], 0.0, 0.0)])  # start, angle by then, command
         self._angles = dict.fromkeys(self._delays, 0.0)  # that had been commanded, each delay ago
         self._lagging = [0.0] * len(self._candidates)
@@ -70,6 +71,9 @@ class ResponseFit:
 
         That is at a gain of 1. The first is the declared one, and `index` that of the best.
         """
+        self._idle = self._idle + duration if abs(command) < _NONE else 0.0
+        if self._idle > self._delays[-1] + duration and max(map(abs, self.expected)) < _NONE:
+            return  # every candidate has long gone straight
         before, lagging, expected = self._angles, self._lagging, self.expected
         self._angles = angles = self._delayed_angles(duration, command)
         for k, (delay, lag) in enumerate(self._candidates):

@@ -99,7 +99,7 @@ class Tracks:
         paired, default = companions.of, scales.default_radius
         duration, is_plain = coasting.duration, grow and not scales.vertical_separation
         for track in self._avoided:
-            if track in paired:
+            if paired and track in paired:
                 continue
             acceleration, radius = track.report.acceleration, track.report.safety_radius
             if not (is_plain and track.time == now):

@@ -9,17 +9,8 @@ from collections.abc import Iterable, Iterator, Mapping
 
 from scbf_safety.world.scales import Scales
 from scbf_safety.world.tracking.disc import Coasting, Disc, around, disc_of
-from scbf_safety.world.tracking.source_track import SLACK, WEAVING, SourceTrack
-
-
-def coincide(scales: Scales, a: SourceTrack, b: SourceTrack) -> bool:
-    """Whether one body could have given the last reports of both."""
-    old, new = (a, b) if a.time <= b.time else (b, a)
-    if scales.vertical_separation and old.height.differs(scales, new.time, new.height.at(new.time)):
-        return False
-    strayed = WEAVING * max(abs(a.velocity), abs(b.velocity)) * (new.time - old.time)
-    errors = math.hypot(a.error(scales), b.error(scales))
-    return abs(new.position - old.place(new.time)) <= SLACK * scales.separation + errors + strayed
+from scbf_safety.world.tracking.gates import coincide
+from scbf_safety.world.tracking.source_track import SLACK, SourceTrack
 
 
 class Companions:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from scbf_safety.world.scales import Scales
-from scbf_safety.world.tracking.companions import coincide
+from scbf_safety.world.tracking.gates import coincide
 from scbf_safety.world.tracking.source_track import SLACK, SourceTrack
 
 _OVERDUE = 1.5  # intervals: the next report should have come

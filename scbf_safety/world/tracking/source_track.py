@@ -15,10 +15,9 @@ from scbf_safety.world.tracking.velocities import TrackReckoning
 from scbf_safety.world.vehicle import Vehicle
 
 SLACK = 0.3  # separations that are no other place: a receiver's jump, or another part of the hull
-WEAVING = 0.5  # of the way travelled: what turns between two reports can hide
 _MARGIN_SIGMAS = 2.0  # over both axes: the disc then holds 98% of the errors
 _VAGUEST = 0.5  # separations of stated error that get room: drivers state a huge one for "unknown"
-_GLANCE = 0.2  # time scales for which an estimate may stand while reports only confirm it
+_GLANCE = 0.25  # time scales for which an estimate may stand while reports only confirm it
 _PRECISE = 0.06  # of the speed: the error of a velocity to which more reports would add little
 
 # What a position was measured against: a fixed frame by its name, or the vehicle that saw it.
@@ -33,14 +32,15 @@ class SourceTrack:
         report: the last one.
         time, position, velocity: the best estimate at the last measurement.
         margin: what the radius needs to hold both that report and the body, m.
+        has_moved: whether two of its reports have differed in place.
         lineage: this track and those that it continues or that continue it, oldest first.
         anchor: that of its last report. Where that is corrected, the track moves along.
         echo: the evidence that it is a vehicle of the fleet, while it is close to one.
     """
 
     __slots__ = (
-        "_doubt", "_foreseen", "_has_moved", "_stands_until", "anchor", "echo", "estimate",
-        "height", "lineage", "manoeuvres", "margin", "name", "position", "reckoning",
+        "_doubt", "_foreseen", "_stands_until", "anchor", "echo", "estimate",
+        "has_moved", "height", "lineage", "manoeuvres", "margin", "name", "position", "reckoning",
         "report", "rhythm", "time", "topic", "velocity",
     )  # fmt: skip
     time: float
@@ -55,7 +55,7 @@ class SourceTrack:
         self.estimate = Estimate(scales, time, report)
         self.reckoning = TrackReckoning(time, report.position)
         self.rhythm, self.manoeuvres, self.height = Rhythm(now), Manoeuvres(), Height()
-        self.lineage, self._has_moved = [self], False
+        self.lineage, self.has_moved = [self], False
         self.echo: Echo | None = None
         self.anchor: Anchor = ""
         self._settle(scales, may_stand=False)
@@ -74,28 +74,6 @@ class SourceTrack:
     def place(self, time: float) -> complex:
         """Where it should be, had it held its velocity."""
         return self.position + self.velocity * (time - self.time)
-
-    def miss(self, scales: Scales, time: float, report: Track) -> float:
-        """How far a report lies from where it was expected. Infinite if it does not fit."""
-        chord, stated, last = self.estimate.scatter.chord, report.velocity, self.report
-        dt, way = time - self.time, report.position - self.position
-        miss, speed = abs(way - self.velocity * dt), abs(self.velocity)
-        if self._is_copy(scales, report):
-            return math.inf if self._has_moved and miss > scales.separation else 0.0
-        weaving = WEAVING * speed
-        if stated is not None and last.velocity is not None:
-            miss = min(miss, abs(way - (stated + last.velocity) * dt / 2))
-            weaving = WEAVING * max(speed, abs(stated)) + abs(stated - last.velocity) / 2
-        if chord is not None:
-            miss = min(miss, abs(way - chord * dt))
-        errors = self.error(scales) + SIGMAS * report.position_error + scales.declared_error
-        allowed = SLACK * scales.separation + errors + weaving * abs(dt)
-        return miss if miss <= allowed + self._resizing(scales, dt, report) else math.inf
-
-    def error(self, scales: Scales) -> float:
-        """How far from the body an honest report of this source can lie, m."""
-        learnt = math.sqrt(self.estimate.scatter.learnt + self.estimate.variance)
-        return SIGMAS * max(learnt, self.report.position_error) + scales.declared_error
 
     def confirm(self, now: float, report: Track) -> bool:
         """Take a report that the estimate foresaw, as most of a dense feed's are, at little cost.
@@ -126,23 +104,20 @@ class SourceTrack:
         """Take a report that fits. True if it shows that the stated velocities are wrong."""
         estimate, last, dt = self.estimate, self.report, time - self.time
         self.rhythm.heard, self._stands_until = now, -math.inf
-        miss, is_copy = report.position - self.place(time), self._is_copy(scales, report)
-        resizing = self._resizing(scales, dt, report)
+        miss, is_copy = report.position - self.place(time), self.is_copy(scales, report)
+        resizing = self.resizing(scales, dt, report)
         # Only what would otherwise be a jump is put down to the new size. The rest is motion.
         jumps = estimate.has_velocity and min(abs(miss), resizing) > SLACK * scales.separation
         if resizing and (jumps or dt < SAME_INSTANT):
             self.move(miss * min(resizing / abs(miss), 1.0) if miss else 0j, 1)
-        elif dt < SAME_INSTANT or (is_copy and abs(miss) <= scales.separation):
-            self.report = report
-            self.margin = max(self.margin, abs(miss) - scales.declared_error)
-            return False
+            miss = report.position - self.place(time)
         self.report = report
-        if dt < SAME_INSTANT:
-            self._settle(scales, may_stand=False)
+        if dt < SAME_INSTANT or (is_copy and abs(miss) <= scales.separation):  # no new measurement
+            self.margin = max(self.margin, abs(miss) - scales.declared_error)
             return False
 
         self.rhythm.add(dt)
-        self._has_moved = self._has_moved or report.position != last.position
+        self.has_moved = self.has_moved or report.position != last.position
         near, alike, _, _ = self._foreseen
         change = 0.0 if report.velocity is None else abs(report.velocity - self.velocity)
         dt, before = time - estimate.time, estimate.scatter.velocity
@@ -175,6 +150,19 @@ class SourceTrack:
         """The safety radius that its source states."""
         return self.report.safety_radius or scales.default_radius
 
+    def resizing(self, scales: Scales, dt: float, report: Track) -> float:
+        """How far a new size may move the centre, as from the antenna to amidships, m."""
+        radii = report.safety_radius or scales.default_radius, self.radius(scales)
+        if radii[0] == radii[1]:
+            return 0.0
+        return max(radii) if dt < SAME_INSTANT else abs(radii[0] - radii[1])
+
+    def is_copy(self, scales: Scales, report: Track) -> bool:
+        """Whether a report repeats the last under a new stamp, as that of a moving body cannot."""
+        last = self.report
+        repeats = report.position == last.position and report.velocity == last.velocity
+        return repeats and abs(report.velocity or 0) > scales.slowest and self.reckoning.trusted
+
     def _settle(self, scales: Scales, may_stand: bool) -> None:
         """Take the estimate as the state, with a margin that covers the last report."""
         estimate, declared, size = self.estimate, scales.declared_error, scales.separation
@@ -194,16 +182,3 @@ class SourceTrack:
         stands = may_stand and is_precise and self.reckoning.trusted
         stands = stands and not scales.vertical_separation
         self._stands_until = self.time + _GLANCE * scales.time_scale if stands else -math.inf
-
-    def _resizing(self, scales: Scales, dt: float, report: Track) -> float:
-        """How far a new size may move the centre, as from the antenna to amidships, m."""
-        radii = report.safety_radius or scales.default_radius, self.radius(scales)
-        if radii[0] == radii[1]:
-            return 0.0
-        return max(radii) if dt < SAME_INSTANT else abs(radii[0] - radii[1])
-
-    def _is_copy(self, scales: Scales, report: Track) -> bool:
-        """Whether a report repeats the last under a new stamp, as that of a moving body cannot."""
-        last = self.report
-        repeats = report.position == last.position and report.velocity == last.velocity
-        return repeats and abs(report.velocity or 0) > scales.slowest and self.reckoning.trusted

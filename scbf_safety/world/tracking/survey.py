@@ -10,7 +10,7 @@ from scbf_safety.world.tracking.source_track import SourceTrack
 from scbf_safety.world.tracking.tracker import Tracker
 from scbf_safety.world.vehicle import Vehicle
 
-_INTERVAL = 0.1  # time scales between looks at a track that is not new
+_INTERVAL = 0.2  # time scales between looks at a track that is not new
 
 
 class Survey:

@@ -11,6 +11,7 @@ from collections.abc import Collection
 from scbf_safety.model.diagnostics import Incidents, Level
 from scbf_safety.model.reports import SAME_INSTANT, Track
 from scbf_safety.world.scales import Scales
+from scbf_safety.world.tracking import gates
 from scbf_safety.world.tracking.companions import Companions
 from scbf_safety.world.tracking.endings import is_ruled_out
 from scbf_safety.world.tracking.grid import Grid
@@ -47,12 +48,13 @@ class Tracker:
     def match(self, time: float, report: Track) -> SourceTrack | None:
         """The track of its id that a report fits best. One that was ruled out comes last."""
         own = self._known.get(report.id, [])
-        fits: list[tuple[bool, float, int, SourceTrack]] = []
+        best, least = None, (True, math.inf)
         for track in own:
-            miss = track.miss(self.scales, time, report)
-            if miss < math.inf and not self._is_told_apart(track, time, report):
-                fits.append((len(own) > 1 and is_ruled_out(track, own), miss, len(fits), track))
-        return min(fits)[-1] if fits else None
+            miss = gates.miss(self.scales, track, time, report)
+            rank = track is not own[0] and is_ruled_out(track, own), miss
+            if miss < math.inf and rank < least and not self._is_told_apart(track, time, report):
+                best, least = track, rank
+        return best
 
     def update(self, track: SourceTrack, time: float, report: Track) -> None:
         """Take a report of the track that it matches."""
@@ -129,6 +131,7 @@ class Tracker:
             unlisted = (x for name, own in self._known.items() if name not in listed for x in own)
             self._unlisted = Grid(scales.separation, ((x.place(now), x) for x in unlisted))
         radius, stated = report.safety_radius or scales.default_radius, report.velocity
+        near = scales.separation / 2  # no other hull fits so near
         fits = [
             track
             for track in self._unlisted.near(report.position + (stated or 0) * (now - time))
@@ -138,7 +141,7 @@ class Tracker:
             and (stated is None) == (track.report.velocity is None)
             and (stated is None or track.estimate.is_alike(scales, track.velocity, stated))
             and not track.height.differs(scales, time, report.height)
-            and track.miss(scales, time, report) < scales.separation / 2 + track.error(scales)
+            and gates.miss(scales, track, time, report) < near + gates.error(scales, track)
         ]
         return max(fits, key=lambda track: track.time, default=None)
 
