@@ -3,7 +3,9 @@
 import numpy as np
 import pytest
 
-from benchmarks.campaign import FAMILIES, score
+from benchmarks.aboard import Aboard
+from benchmarks.campaign import FAMILIES, score, voyage_of
+from benchmarks.voyage import sail
 
 
 @pytest.mark.parametrize("family", FAMILIES)
@@ -12,6 +14,14 @@ def test_the_default_method_keeps_separation_and_arrives(family):
     assert min(each.closest for each in scores) >= 1
     assert not any(each.aground for each in scores)
     assert np.isfinite(np.concatenate([each.passage for each in scores])).all()
+
+
+@pytest.mark.parametrize("seed", range(2, 6))
+def test_with_honest_sensors_it_raises_no_alarm_and_keeps_what_believing_keeps(seed):
+    voyage = voyage_of("sensors", seed)
+    aboard = Aboard(voyage)
+    assert sail(voyage, aboard.step).closest >= min(score("sensors", "believer", seed).closest, 1)
+    assert not aboard.faults
 
 
 @pytest.mark.parametrize("method", ["scbf", "hocbf", "orca"])

@@ -140,9 +140,9 @@ class SteeringWatch:
         elif not self.follows and opposes:
             self.response = self._planned(fit)
         elif fit.evidence > _SURE and (fit.explained <= _FITS or abs(fit.gain) <= DEAF):
-            self.response = _DECLARED
-            if not self.follows:
+            if self.departs:
                 self._fit.forget()
+            self.response = _DECLARED
 
     def _planned(self, fit: LearntResponse) -> LearntResponse:
         """A fit, with what is near enough to the declared or the present response left as it is."""

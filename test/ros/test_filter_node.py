@@ -9,7 +9,7 @@ from std_srvs.srv import SetBool
 
 from scbf_safety import Status
 from scbf_safety.model.diagnostics import Level
-from scbf_safety.msg import FilterStatus, ObstacleTrack, ObstacleTrackArray, Plan
+from scbf_safety.msg import FilterStatus, LostTracks, ObstacleTrack, ObstacleTrackArray, Plan
 from test.ros.harness import Boat, head_on, level, odometry, twist
 
 
@@ -64,6 +64,18 @@ def test_an_obstacle_is_avoided_from_either_topic(probe, start_filter, topic):
     probe.create_timer(0.05, lambda: probe.send(topic, messages[topic]()))
     probe.until(lambda: statuses and statuses[-1].agents[0].causes == ["ferry"])
     assert boat.next_command().angular.z != 0
+
+
+def test_a_track_that_its_sensor_has_lost_is_avoided_no_more(probe, start_filter):
+    start_filter(agents=["a"])
+    Boat(probe, "a")
+    statuses = probe.hear("safety_filter/status", FilterStatus)
+    ferry = ObstacleTrack(id="ferry", position=Point(x=13.0), velocity=Vector3(x=-0.5))
+    message = ["obstacles", ObstacleTrackArray(tracks=[ferry])]
+    probe.create_timer(0.05, lambda: probe.send(*message))
+    probe.until(lambda: statuses and statuses[-1].agents[0].causes == ["ferry"])
+    message[:] = "obstacles_lost", LostTracks(ids=["ferry"])
+    probe.until(lambda: not statuses[-1].agents[0].causes)
 
 
 def test_it_steps_as_soon_as_every_agent_has_a_new_command(probe, start_filter):

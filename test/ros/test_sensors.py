@@ -24,7 +24,7 @@ from std_msgs.msg import Float64, Header
 from examples.boat.gpsd import free_port
 from scbf_safety.errors import ConfigError
 from scbf_safety.inputs.nmea import receiver
-from scbf_safety.msg import FilterStatus, ObstacleTrackArray
+from scbf_safety.msg import FilterStatus, LostTracks, ObstacleTrackArray
 from scbf_safety.ros.nmea_node import NmeaNode
 from test.inputs.lidar.scenes import as_points, post, sweep
 from test.inputs.nmea import sentences
@@ -109,6 +109,13 @@ def test_the_nmea_node_takes_its_origin_and_own_ship_from_the_filter(
     assert cause.startswith("219000001" if kind == "AIS" else "radar1")
     (track,) = next(each.tracks for each in tracks if each.tracks)
     assert (track.position.x, track.position.y) == pytest.approx((14, 0), abs=2.5)
+
+
+def test_the_nmea_node_tells_of_a_target_that_the_radar_has_lost(probe, config_file, transmit):
+    probe.host(NmeaNode(config_file(nmea_sources=[transmit.source], geo_origin=[56, 12])))
+    lost = probe.hear("obstacles_lost", LostTracks)
+    transmit.lines = [*sentences.tll(500), *sentences.tll(500, status="L")]
+    assert probe.until(lambda: lost)[0].ids[0].startswith("radar1_")
 
 
 def test_garbage_and_silence_of_an_nmea_source_reach_the_diagnostics(

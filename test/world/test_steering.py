@@ -6,6 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from scbf_safety import Level, Status, Track
 from scbf_safety.model.reports import SPEED, TURN_RATE, planar_twist
@@ -162,3 +164,94 @@ def test_a_loss_by_a_vehicle_that_does_not_follow_shows_while_another_obeys():
     assert "separation is lost; it is being led out (because of buoy)" in said(
         inside[0], Level.ERROR
     )
+
+
+def watched(hull, duration, wanted, **parameters):
+    """Yields each step, and the watch. `wanted(now)` is the planner's speed and turn rate."""
+    fleet = fleet_of("a", period=PERIOD, **parameters)
+    planner = lambda name, boat, now: planar_twist(*wanted(now))  # noqa: E731
+    for step in voyage(fleet, {"a": hull}, duration, nominal=planner):
+        yield step, fleet.picture.agents["a"].steering
+
+
+def zigzag(half_period, speed=0.5):
+    return lambda now: (speed, 0.5 * (-1) ** int(now / half_period))
+
+
+@settings(max_examples=25, derandomize=True, deadline=None, database=None)
+@given(
+    latency=st.floats(0, 3),
+    lag=st.floats(0, 10),
+    shares=st.tuples(st.floats(0, 1), st.floats(0, 1)),
+    half_period=st.floats(0.6, 12),
+    trim=st.sampled_from([0.0, 0.001, -0.004]),
+)
+def test_a_hull_that_is_no_later_than_declared_is_planned_as_declared(
+    latency, lag, shares, half_period, trim
+):
+    hull = Hull(0j, 0.0, delay=latency * shares[0], lag=lag * shares[1])
+    wanted = lambda now: (0.5, trim) if now < 12 else zigzag(half_period)(now - 12)  # noqa: E731
+    for step, watch in watched(hull, 60, wanted, uncertainty={"latency": latency, "turn_lag": lag}):
+        assert not step.faults
+        assert watch.response.gain > 0.5
+
+
+@pytest.mark.parametrize("half_period", [1.0, 3.0, 8.0])
+@pytest.mark.parametrize("lag", [0.9, 4.0])
+def test_a_quick_reversal_of_the_rudder_is_no_disobedience(half_period, lag):
+    hull = Hull(0j, 0.0, lag=lag)
+    assert all(watch.follows for _, watch in watched(hull, 40, zigzag(half_period)))
+
+
+def test_a_standing_start_raises_no_alarm():
+    @dataclass
+    class Starting(Hull):
+        def sail(self, command, period, drift=0j):
+            speed = min(self.speed + 0.02 * period, 0.5)
+            super().sail(planar_twist(speed, command[TURN_RATE] * (speed / 0.5) ** 2), period)
+
+    assert not any(x.faults for x, _ in watched(Starting(0j, 0.0, speed=0.0), 50, zigzag(4)))
+
+
+@pytest.mark.parametrize("speed", [-0.5, 0.0], ids=["astern", "under tow"])
+def test_nothing_is_learnt_unless_it_is_driven_ahead(speed):
+    @dataclass
+    class Moved(Hull):
+        def sail(self, command, period, drift=0j):
+            super().sail(planar_twist(speed or 0.5, -command[TURN_RATE]), period)
+
+    hull = Moved(0j, 0.0, speed=speed or 0.5)
+    assert not any(watch.departs for _, watch in watched(hull, 30, zigzag(4, speed)))
+
+
+@pytest.mark.parametrize("gain", [0.0, 0.3, -1.0])
+def test_a_verdict_ends_with_the_first_turn_that_refutes_it(gain):
+    hull = Hull(0j, 0.0, answer=lambda now, command: command * (gain if now < 20 else 1))
+    departs = {step.time: watch.departs for step, watch in watched(hull, 24, zigzag(4))}
+    assert departs[19.8]
+    assert not any(value for time, value in departs.items() if time > 22)
+
+
+@pytest.mark.parametrize(("gain", "lasts"), [(0.0, 100), (0.3, 375)])
+def test_a_verdict_that_no_turn_tests_fades(gain, lasts):
+    hull = Hull(0j, 0.0, answer=lambda now, command: command * gain)
+    wanted = lambda now: zigzag(4)(now) if now < 20 else (0.5, 0.0)  # noqa: E731
+    last = max(step.time for step, _ in watched(hull, 450, wanted) if step.faults)
+    assert last == pytest.approx(20 + lasts, abs=20)
+
+
+def test_a_filter_that_is_not_obeyed_shares_no_plan():
+    steps, _ = meet(Hull(0j, 0.0, answer=lambda now, command: 0.0), duration=60, buoys=[45 + 1j])
+    assert {bool(step.result.plans) for step in steps if step.faults} == {False}
+    assert {bool(step.result.plans) for step in steps if not step.faults} == {True}
+
+
+@pytest.mark.parametrize(("speed", "asked", "named"), [(0.0, 0.8, False), (0.5, 3.0, True)])
+def test_a_speed_that_the_limits_do_not_foretell_passes_and_is_planned_with(speed, asked, named):
+    fleet = fleet_of("a")
+    tell(fleet, 0, "a", speed=speed, nominal=planar_twist(asked, 0.0))
+    step = fleet.step(0)
+    times, x, _ = step.result.plans["a"][-2:].T
+    assert step.commands["a"][SPEED] == asked
+    assert np.diff(x) / np.diff(times) == pytest.approx(asked, rel=0.05)
+    assert ("a is asked for 3 m/s, but its limits.max_speed" in said(step, Level.WARN)) == named

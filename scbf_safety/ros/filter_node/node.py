@@ -127,7 +127,7 @@ class FilterNode(RecoveringNode, LifecycleNode):
         self._fleet = Fleet(settings, transforms=transforms, name_of=cache(partial(remapped, self)))
         self._pacing = Pacing(settings.filter.period)
         self._graph = GraphWatch(self, settings)
-        self._obstacles = 0  # in the last step
+        self._obstacles = self._set_aside = 0  # in the last step
         self._step_faults = []
         self._graph_faults: list[Diagnostic] = []
         self._health = Health(self, self._counters, wiring)
@@ -150,7 +150,7 @@ class FilterNode(RecoveringNode, LifecycleNode):
             self._own_ship.tell(step, stamp)
             self._outputs.explain(step, stamp, self._fleet.settings.filter)
         duration = 0.0 if self._lockstep else time.perf_counter() - started
-        self._obstacles = len(step.obstacles.ids)
+        self._obstacles, self._set_aside = len(step.obstacles.ids), len(step.set_aside)
         self._step_faults = step.diagnostics
         self._step_faults += self._pacing.note(now, duration) + self._node_clock.faults(now)
         self.report()
@@ -164,7 +164,8 @@ class FilterNode(RecoveringNode, LifecycleNode):
     def _counters(self) -> dict[str, str]:
         dropped = {f"dropped on {topic}": str(n) for topic, n in self._fleet.dropped.items()}
         used = {f"used on {topic}": str(n) for topic, n in self._fleet.used.items()}
-        return self._pacing.counters() | {"obstacles": str(self._obstacles)} | dropped | used
+        seen = {"obstacles": str(self._obstacles), "reports set aside": str(self._set_aside)}
+        return self._pacing.counters() | seen | dropped | used
 
     def _on_enable(self, request: SetBool.Request, response: SetBool.Response) -> SetBool.Response:
         self._fleet.enabled = request.data

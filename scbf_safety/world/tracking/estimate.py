@@ -19,6 +19,7 @@ _AGILITY = 0.1  # of its speed: how much a body's velocity changes in a time sca
 _HARD_TURN = 3.0  # rad in a time scale
 _MEMORY = 0.25  # time scales at most to average a position over: a stated velocity may be biased
 _RUN = 0.7  # the weight of earlier innovations in their sum: three or four reports make a run
+_MANOEUVRE = 2.6  # sigmas of that sum, which one in 900 exceeds on a straight course
 
 
 class Estimate:
@@ -41,7 +42,7 @@ class Estimate:
         """Take a later report. Its velocity counts only if that is `trusted`."""
         dt, scatter, self.time = time - self.time, self.scatter, time
         before, velocity_noise = scatter.variance, scatter.velocity_variance
-        self.velocity_variance += self._leap  # It may have been wild, and this position will tell.
+        self.velocity_variance += self._leap
         self._leap = 0.0
         # A better fix undoes an error, which is no motion.
         if 0 < report.position_error < scatter.error:
@@ -104,7 +105,7 @@ class Estimate:
         pp, pv, vv = self.variance, self._covariance, self.velocity_variance
         innovation = position - self.position
         self._run = _RUN * self._run + innovation / math.sqrt(pp + noise)
-        if noise and abs(self._run) ** 2 * (1 - _RUN**2) > SIGMAS**2:
+        if noise and abs(self._run) ** 2 * (1 - _RUN**2) > _MANOEUVRE**2:
             # An acceleration a has made the miss e once it has changed the velocity by √(2 a e).
             miss, speed = abs(innovation), max(abs(self.velocity), scales.speed)
             change = math.sqrt(2 * _HARD_TURN * speed / scales.time_scale * miss)
@@ -119,7 +120,7 @@ class Estimate:
     def _take_velocity(self, velocity: complex, noise: float) -> None:
         pv, vv, innovation = self._covariance, self.velocity_variance, velocity - self.velocity
         if (squared := abs(innovation) ** 2) > SIGMAS**2 * (vv + noise):
-            vv = self._leap = squared
+            vv = self._leap = squared  # It may have been wild, and the next position will tell.
         if (total := vv + noise) > 0:
             kept = noise / total
             self.position += pv / total * innovation

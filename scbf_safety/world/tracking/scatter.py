@@ -19,12 +19,13 @@ class Scatter:
         position, velocity, error: those of the last report.
         chord: the velocity between the last two positions, and None before the second.
         variance: that with which the last position is weighed, m².
+        is_dense: whether the last two came close enough together to show noise.
         is_hasty: whether it is worth waiting for their noise to be known.
     """
 
     __slots__ = (
-        "_interval", "_noise", "_velocity_noise", "_worst", "chord", "error", "is_hasty",
-        "position", "variance", "velocity",
+        "_interval", "_noise", "_velocity_noise", "_worst", "chord", "error", "is_dense",
+        "is_hasty", "position", "variance", "velocity",
     )  # fmt: skip
 
     def __init__(self, scales: Scales, report: Track) -> None:
@@ -33,7 +34,7 @@ class Scatter:
         self._noise = Noise(NEGLIGIBLE * scales.separation)
         self._velocity_noise = Noise(NEGLIGIBLE * scales.speed)
         self.error = self._worst = report.position_error
-        self._interval, self.is_hasty = math.inf, False
+        self._interval, self.is_dense, self.is_hasty = math.inf, False, False
         self.variance = self._weight(scales, report)
 
     @property
@@ -58,7 +59,7 @@ class Scatter:
         self._worst = max(report.position_error, self._worst / 2)
         self.error = report.position_error
         chord, before = (report.position - self.position) / dt, self._interval
-        is_dense = dt < _DENSE * scales.time_scale
+        self.is_dense = is_dense = dt < _DENSE * scales.time_scale
         if is_dense and self.chord is not None:
             # Noise R on positions gives -2 R (1/dt + 1/before) / before between chords' changes.
             self._noise.add(chord - self.chord, dt * before * before / (2 * (dt + before)))

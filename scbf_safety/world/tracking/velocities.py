@@ -10,6 +10,7 @@ _SIGNAL = 4.0  # a leg is at least this many times as long as the noise allows f
 _WRONG = 0.1  # of a leg: beyond what the growth of a coasting track allows for
 _UNSEEN = 0.3  # of a leg more, where reports are a time scale apart: the body weaves between them
 _WANDER = 0.25  # of the fleet's speed: as fast as noise may move a body while its size is unknown
+_LEG = 0.6  # separations at least, where reports are too sparse to show their noise
 _VERDICT = 2  # legs in a row, so that one jump of the position decides nothing
 
 
@@ -38,7 +39,7 @@ class TrackReckoning(Reckoning):
             return False
         wander = scatter.velocity_variance * dt * (time - self._start)
         noise = SIGMAS * math.sqrt(2 * scatter.variance + wander)
-        if length < _SIGNAL * noise:
+        if length < _SIGNAL * noise or not (scatter.is_dense or length > _LEG * scales.separation):
             return False
 
         made_good, reckoned, duration = self.end(time, position)

@@ -189,3 +189,11 @@ def test_a_wrong_field_under_a_right_checksum_crashes_nothing(whole, index, text
     with suppress(UnusableError):
         for track in hear(receiver, rmc(0j), [sentence(",".join(fields), whole[0])], ttm(1.0, 0.0)):
             assert math.isfinite(abs(track.position) + abs(track.velocity or 0))
+
+
+def test_a_target_that_the_radar_has_long_left_out_is_lost(receiver):
+    (dropped,) = hear(receiver, tll(500, number=1))
+    hear(receiver, tll(900, number=2), now=129.0)
+    assert receiver.lost() == []
+    hear(receiver, tll(900, number=2), now=131.0)
+    assert receiver.lost() == [dropped.id]

@@ -1,5 +1,7 @@
 """A vehicle's own echo is dismissed, and a real boat beside it never is."""
 
+import cmath
+
 import pytest
 
 from scbf_safety import Track
@@ -64,3 +66,50 @@ def test_the_echo_stands_in_for_a_vehicle_whose_odometry_is_lost():
     for now in (0, 2):
         fleet.tracks(now, "map", [Track("x", now, 0.5 * now + 0j, 0.5 + 0j)])
         assert ("x" in fleet.step(now).obstacles.ids) == (now == 2)
+
+
+def test_an_echo_is_listed_as_set_aside():
+    steps, _ = sail(lambda now, past: past[-1], 2)
+    ((report, reason),) = steps[-1].set_aside
+    assert (report.id, reason) == ("x", "it moves with a, and is taken to be that vehicle")
+
+
+@pytest.mark.parametrize("alongside", [True, False])
+def test_an_escort_that_closes_in_is_no_longer_an_echo(alongside):
+    def escort(now, past):
+        share = min(max(1 - (now - 100) / 20, 0), 1)
+        if alongside:
+            return past[-1][0] + 3j * share, past[-1][1]
+        return len(past) > 60 and past[-1 - round(60 * share)]
+
+    steps, _ = sail(escort, 110)
+    assert steps[499].obstacles.ids == ()
+    assert steps[-1].obstacles.ids == ("x",)
+
+
+def test_a_boat_in_convoy_beyond_the_separation_is_never_dismissed():
+    fleet, boat, past = fleet_of("a", period=0.2), Boat(0j, 0.0, goal=30), []
+
+    def sensor(now):
+        boat.goal = 30 if now < 50 else 30 + 1e3j
+        past.append((boat.position, cmath.rect(0.5, boat.heading)))
+        fleet.tracks(now, "map", [Track("x", now, *past[-181]) for _ in past[180:181]])
+
+    assert not any(step.set_aside for step in voyage(fleet, {"a": boat}, 120, before_step=sensor))
+
+
+@pytest.mark.parametrize("stamped", [False, True], ids=["stamped on arrival", "stamped truly"])
+@pytest.mark.parametrize("every", [2, 10])
+@pytest.mark.parametrize("late", [2, 5, 10, 20])
+def test_its_own_ais_heard_late_costs_a_tenth_of_the_time_at_most(late, every, stamped):
+    fleet, boat, error = fleet_of("a", period=0.5), Boat(0j, 0.0, goal=150), noise(3)
+    past = [(k / 4 + 0j, 0.5 + 0j) for k in range(-50, 0)]
+
+    def ais(now):
+        past.append((boat.position, cmath.rect(0.5, boat.heading)))
+        position, velocity = past[-1 - 2 * late]
+        report = Track("own", now - late * stamped, position + error(0.2), velocity)
+        fleet.tracks(now, "map", [report] * (now % every == 0))
+
+    steps = voyage(fleet, {"a": boat}, 1.1 * 290, start=100, before_step=ais)
+    assert any(abs(boat.position - 150) < 5 for _ in steps)

@@ -49,6 +49,11 @@ def twist(speed=0.5, turn_rate=0.0, stamp=None):
     return "geometry_msgs/msg/TwistStamped", {"header": header(stamp), "twist": fields}
 
 
+def ros2_track(name, x):
+    fields = {"id": name, "position": {"x": x}}
+    return _message(ros2_types(), "scbf_safety/msg/ObstacleTrack", fields)
+
+
 def text(data):
     return "std_msgs/msg/String", {"data": data}
 

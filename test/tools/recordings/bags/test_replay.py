@@ -10,11 +10,14 @@ from rosbags.highlevel import AnyReader
 
 from scbf_safety.cli.main import main
 from scbf_safety.inputs.messages import read_twist
+from scbf_safety.tools.recordings.bags.message_types import LOST, TRACKS
 from test.fleet.sea import BOAT
 from test.tools.recordings.bags.making import (
     EPOCH,
     head_on,
+    header,
     odometry,
+    ros2_track,
     storage_file,
     twist,
     write_bag,
@@ -244,3 +247,19 @@ def test_a_boat_that_the_tide_sets_due_east_keeps_its_body_twist(replay):
     rows = ((EPOCH + k / 10, k / 20 + 0j) for k in range(80))
     _, summary = replay((now, "/a/odom", odometry(now, place, 0.3)) for now, place in rows)
     assert not any("twist_frame" in note for note in summary["notes"])
+
+
+@pytest.mark.parametrize("is_lost", [False, True])
+def test_a_track_that_was_lost_is_no_obstacle_in_a_replay(replay, is_lost):
+    def messages():
+        for tick in range(100):
+            now = EPOCH + tick / 10
+            yield now, "/a/odom", odometry(now, tick / 20 + 0j)
+            if tick == 1:
+                buoy = ros2_track("buoy", 14.0)
+                yield now, "/obstacles", (TRACKS, {"header": header(now, "map"), "tracks": [buoy]})
+            if tick == 20 and is_lost:
+                yield now, "/obstacles_lost", (LOST, {"header": header(now), "ids": ["buoy"]})
+
+    _, summary = replay(messages())
+    assert summary["separation_kept"] == is_lost
