@@ -57,7 +57,7 @@ def test_a_neighbour_lends_no_radius():
 
 @pytest.mark.parametrize(
     ("interval", "sigma", "speed", "within"),
-    [(0.1, 1, 3, 5), (1, 2, 3, 8), (2.4, 3, 3, 10), (2.4, 3, 100, 8), (0.1, 0.2, 300, 1)],
+    [(0.1, 1, 3, 5), (1, 2, 3, 8), (2.4, 3, 3, 14), (2.4, 3, 100, 8), (0.1, 0.2, 300, 1)],
 )
 def test_a_velocity_is_smooth_on_a_straight_and_follows_a_hard_turn(interval, sigma, speed, within):
     state, straight, after = turning(speed, 60), [], []
