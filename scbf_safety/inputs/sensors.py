@@ -135,4 +135,4 @@ class SensorInput:
             tracks = [moved_track(track, place) for track in tracks]
         topic = self._sources[sensor].topic
         picture.tracks.end(topic, ended)
-        picture.tracks.add(topic, now, tracks, {time: time}, vehicle)
+        picture.tracks.add(topic, now, tracks, {time: time}, vehicle, outlines=True)

@@ -53,7 +53,7 @@ class FleetConfig:
     obstacle_safety_radius: Annotated[
         float | None, _live("For tracks that state none; `separation` if left out", "m")
     ] = None
-    track_timeout: Annotated[float, _live("The longest that a track coasts without news", "s")] = 400.0
+    track_timeout: Annotated[float, _live("The longest a track coasts without news", "s")] = 400.0
     track_growth: Annotated[
         float | None,
         _live("Growth of a coasting track's radius; a tenth of its speed if left out", "m/s"),

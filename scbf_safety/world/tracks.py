@@ -41,12 +41,14 @@ class Tracks:
 
     def add(
         self, topic: str, now: float, reports: Collection[Track], times: Mapping[float, float],
-        anchor: Anchor,
+        anchor: Anchor, outlines: bool = False,
     ) -> None:  # fmt: skip
         """Take one message in the common frame. `times` has each of its stamps on our clock.
 
-        One bad report does not cost the others.
+        One bad report does not cost the others. With `outlines`, several may make up one body.
         """
+        if outlines:
+            self._tracker.companions.outlines.add(topic)
         since, until = self._alive.get(topic, (now, now))
         self._alive[topic] = since if now - until <= LEAST_SILENCE else now, now
         for report in self._tracker.begin(now, topic, reports):

@@ -14,10 +14,15 @@ from scbf_safety.world.tracking.source_track import SLACK, SourceTrack
 
 
 class Companions:
-    """`of` has each track's companions, for the tracks that have any."""
+    """`of` has each track's companions, for the tracks that have any.
+
+    The tracks on a topic in `outlines` are pieces of bodies, as a lidar's are. They lie close
+    together, and are no companions of one another.
+    """
 
     def __init__(self) -> None:
         self.of: dict[SourceTrack, dict[SourceTrack, None]] = {}
+        self.outlines: set[str] = set()
 
     def judge(
         self, scales: Scales, track: SourceTrack, neighbours: Iterable[SourceTrack], newborn: bool
@@ -27,8 +32,11 @@ class Companions:
         A pair is judged when its slower source speaks. Until then, the faster one may well be
         following a turn that the slower has not yet shown.
         """
+        pieces = track.topic if track.topic in self.outlines else None
         for other in (*neighbours, *(() if newborn else self.of.get(track, ()))):
-            if other is not track and (newborn or _slowness(other) <= 2 * _slowness(track)):
+            if other is track or other.topic == pieces:
+                continue
+            if newborn or _slowness(other) <= 2 * _slowness(track):
                 if coincide(scales, track, other):
                     self._pair(track, other)
                 elif not newborn:

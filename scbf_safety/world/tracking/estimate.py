@@ -12,12 +12,11 @@ import math
 
 from scbf_safety.model.reports import Track
 from scbf_safety.world.scales import Scales
-from scbf_safety.world.tracking.scatter import SIGMAS, Scatter
+from scbf_safety.world.tracking.scatter import SIGMAS, UNDERRATED, Scatter
 
 _UNKNOWN = 30.0  # times the fleet's speed: the standard deviation of a velocity before any is seen
 _AGILITY = 0.1  # of its speed: how much a body's velocity changes in a time scale, one sigma
 _HARD_TURN = 3.0  # rad in a time scale
-_MEMORY = 0.25  # time scales at most to average a position over: a stated velocity may be biased
 _RUN = 0.7  # the weight of earlier innovations in their sum: three or four reports make a run
 _MANOEUVRE = 2.6  # sigmas of that sum, which one in 900 exceeds on a straight course
 
@@ -41,22 +40,21 @@ class Estimate:
     def update(self, scales: Scales, time: float, report: Track, trusted: bool) -> None:
         """Take a later report. Its velocity counts only if that is `trusted`."""
         dt, scatter, self.time = time - self.time, self.scatter, time
-        before, velocity_noise = scatter.variance, scatter.velocity_variance
+        velocity_noise = scatter.velocity_variance
         self.velocity_variance += self._leap
         self._leap = 0.0
         # A better fix undoes an error, which is no motion.
         if 0 < report.position_error < scatter.error:
             self.variance += 2 * (scatter.error - report.position_error) ** 2
         if scatter.update(scales, dt, report):  # the velocity rests on gains that were too high
-            misled = min(4 * scatter.variance / dt**2, (_UNKNOWN * scales.speed) ** 2)
+            misled = min((2 / dt) ** 2 * scatter.variance, (_UNKNOWN * scales.speed) ** 2)
             self.velocity_variance = max(self.velocity_variance, misled)
-        stated = report.velocity if trusted else None
-        self._predict(scales, dt, 0.0 if stated is None else min(before, scatter.variance))
+        self._predict(scales, dt)
         self._take_position(scales, report.position, scatter.variance)
-        if stated is not None:
-            if scatter.velocity_variance > 4 * velocity_noise and scatter.learnt:
+        if report.velocity is not None and trusted:
+            if scatter.velocity_variance > UNDERRATED * velocity_noise and scatter.learnt:
                 self.velocity_variance = max(self.velocity_variance, scatter.velocity_variance)
-            self._take_velocity(stated, scatter.velocity_variance)
+            self._take_velocity(report.velocity, scatter.velocity_variance)
         self.has_velocity = True
 
     def move(self, shift: complex, turn: complex) -> None:
@@ -93,12 +91,12 @@ class Estimate:
         age = (now - self.time) / scales.time_scale
         return self.velocity_variance + _change(scales, self.velocity) ** 2 * age
 
-    def _predict(self, scales: Scales, dt: float, noise: float) -> None:
-        """P ← F P Fᵀ + q [dt²/3, dt/2; dt/2, 1], and a drift that ends the averaging of `noise`."""
+    def _predict(self, scales: Scales, dt: float) -> None:
+        """P ← F P Fᵀ + q [dt²/3, dt/2; dt/2, 1]."""
         pv, vv, span = self._covariance, self.velocity_variance, dt / scales.time_scale
         q = _change(scales, self.velocity) ** 2 * span if self.has_velocity else 0.0
         self.position += self.velocity * dt
-        self.variance += dt * (2 * pv + dt * (vv + q / 3)) + noise * (span / _MEMORY) ** 2
+        self.variance += dt * (2 * pv + dt * (vv + q / 3))
         self._covariance, self.velocity_variance = pv + dt * (vv + q / 2), vv + q
 
     def _take_position(self, scales: Scales, position: complex, noise: float) -> None:

@@ -9,6 +9,7 @@ from scbf_safety.world.scales import Scales
 
 SIGMAS = 3.0  # over both axes, which one honest error in 8,000 exceeds
 NEGLIGIBLE = 1e-4  # of the separation, or of the speed
+UNDERRATED = 4.0  # a variance that rises by this factor shows that the last gains were too high
 _DENSE = 0.5  # time scales between reports; further apart, a zigzag cannot be told from noise
 
 
@@ -74,7 +75,7 @@ class Scatter:
         may_be_noisy = self.learnt > 0 or self._noise.samples <= 2
         self.is_hasty = is_dense and may_be_noisy and not self._noise.known
         assumed, self.variance = self.variance, self._weight(scales, report)
-        return self.learnt > 4 * assumed
+        return self.learnt > UNDERRATED * assumed
 
     def move(self, shift: complex, turn: complex) -> None:
         """As `SourceTrack.move`."""

@@ -83,6 +83,12 @@ def test_a_lidar_is_placed_on_its_vehicle(by):
     assert not step.faults
 
 
+def test_the_discs_along_a_quay_stay_as_small_as_the_lidar_makes_them():
+    step = scanning(Rig(lidar_topics=["scan"]), 1, 9, QUAY)
+    assert len(step.obstacles.ids) > 20
+    assert max(step.obstacles.safety_radius) < 1.26 * SEPARATION
+
+
 def test_a_lidar_without_a_place_is_named():
     step = scanning(Rig(lidar_topics=["scan"]), 1, 4, QUAY, "laser")
     assert "set lidar_mount" in faults(step)["scan: frame"]

@@ -137,3 +137,29 @@ def test_a_height_is_as_vague_as_it_is_old_or_soon_will_be(interval, age, error)
     for now in (100 - interval, 100):
         fleet.tracks(now, "map", [Track("x", now, 100j, 0j, height=-8, climb=0)])
     assert fleet.step(100 + age).obstacles.height_error == pytest.approx([error])
+
+
+def test_a_dense_and_noisy_track_lags_little_within_a_hard_turn():
+    state, misses = turning(3, 30), []
+    for error in map(noise, range(4)):
+        steps = listen(lambda now, e=error: [("x", state(now)[0] + e(1), None)], 40, 0.25, **BOAT)
+        misses += [abs(velocities(x)[0] - state(x.time)[1]) / 3 for x in steps if x.time > 30]
+    assert np.mean(misses) < 0.38
+
+
+@pytest.mark.parametrize(("stated", "is_wrong"), [(2.1, False), (1.2, True), (0.0, True)])
+def test_noisy_positions_overrule_a_velocity_that_is_well_off(stated, is_wrong):
+    error = noise(1)
+    steps = listen(lambda now: [("x", 1e3j + 2 * now + error(0.3), stated + 0j)], 30, **BOAT)
+    assert any(map(doubts, steps)) == is_wrong
+
+
+@pytest.mark.parametrize(("interval", "made_good"), [(1, 0.92), (20, 0.7)])
+def test_a_ship_that_weaves_between_its_reports_is_not_doubted(interval, made_good):
+    reports = lambda now: [("x", 1e3j + made_good * 10 * now, 10 + 0j)]  # noqa: E731
+    assert not any(map(doubts, listen(reports, 40 * interval, interval, **BOAT)))
+
+
+def test_the_second_coarse_report_of_a_fast_body_gives_its_velocity():
+    *_, step = listen(lambda now: [("x", 1e3j + 60 * now, None, 0j, 0, 8.0)], 1, 1, **BOAT)
+    assert velocities(step) == pytest.approx([60], rel=0.1)
