@@ -12,7 +12,7 @@ from scbf_safety.settings.config import Settings
 from scbf_safety.world.obedience import DEAF, LATELY, Obedience
 from scbf_safety.world.response import WEAK, LearntResponse, ResponseFit
 from scbf_safety.world.scales import Scales
-from scbf_safety.world.turning import GENTLEST, Turning, Window
+from scbf_safety.world.turning import GENTLEST, TurnRecord, Window
 
 _EVIDENCE = 0.15  # turns at the full rate, before a fit is planned with
 _SURE = 0.4  # and before it is named; twice that for a fit that is not close
@@ -40,7 +40,8 @@ class SteeringWatch:
 
     def __init__(self, agent: str, settings: Settings) -> None:
         self._agent, self._limit = agent, settings.filter.limits_of(agent).turn_rate
-        self.turning, self._obedience = Turning(self._limit, settings.source_timeout), Obedience()
+        self.turning = TurnRecord(self._limit, settings.source_timeout)
+        self._obedience = Obedience()
         self._fit = ResponseFit(0.0, 0.0)
         self._start_afresh()
         self.reconfigure(settings)

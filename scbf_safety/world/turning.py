@@ -22,7 +22,7 @@ class Window(NamedTuple):
     avoiding: bool
 
 
-class Turning:
+class TurnRecord:
     """The record of one vehicle.
 
     Attributes:

@@ -68,7 +68,7 @@ def test_an_obstacle_is_avoided_from_either_topic(probe, start_filter, topic):
 
 def test_a_track_that_its_sensor_has_lost_is_avoided_no_more(probe, start_filter):
     start_filter(agents=["a"])
-    Boat(probe, "a")
+    Boat(probe, "a").next_command()
     statuses = probe.hear("safety_filter/status", FilterStatus)
     ferry = ObstacleTrack(id="ferry", position=Point(x=13.0), velocity=Vector3(x=-0.5))
     message = ["obstacles", ObstacleTrackArray(tracks=[ferry])]

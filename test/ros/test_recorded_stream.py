@@ -87,4 +87,4 @@ def test_only_the_filters_inputs_are_played(config_file):
     command = player_command(Path("my bag"), fleet, 2.0, loop=False)
     assert command[:8] == ["ros2", "bag", "play", "my bag", "--clock", "100", "--rate", "2.0"]
     topics = {"/obstacles", "/obstacle_odom", "/plans", "/a/ekf", "/b/ekf", "/a/cmd_vel_nominal"}
-    assert set(command[command.index("--topics") + 1 :]) == topics
+    assert set(command[command.index("--topics") + 1 :]) == topics | {"/obstacles_lost"}

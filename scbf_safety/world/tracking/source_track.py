@@ -39,7 +39,7 @@ class SourceTrack:
     """
 
     __slots__ = (
-        "_doubt", "_foreseen", "_stands_until", "anchor", "echo", "estimate",
+        "_doubt", "_foreseen", "_stands_until", "_was_foreseen", "anchor", "echo", "estimate",
         "has_moved", "height", "lineage", "manoeuvres", "margin", "name", "position", "reckoning",
         "report", "rhythm", "time", "topic", "velocity",
     )  # fmt: skip
@@ -55,7 +55,7 @@ class SourceTrack:
         self.estimate = Estimate(scales, time, report)
         self.reckoning = TrackReckoning(time, report.position)
         self.rhythm, self.manoeuvres, self.height = Rhythm(now), Manoeuvres(), Height()
-        self.lineage, self.has_moved = [self], False
+        self.lineage, self.has_moved, self._was_foreseen = [self], False, False
         self.echo: Echo | None = None
         self.anchor: Anchor = ""
         self._settle(scales, may_stand=False)
@@ -126,7 +126,9 @@ class SourceTrack:
             self.reckoning.begin(time, report.position)
         elif self.reckoning.update(scales, time, dt, before, estimate.scatter):
             estimate.restart(report.velocity if self.reckoning.trusted else self.reckoning.shown)
-        self._settle(scales, may_stand=abs(miss) <= near and change <= alike)
+        # Twice in a row, or the corners on either side of a quiet spell would look like noise.
+        was_foreseen, self._was_foreseen = self._was_foreseen, abs(miss) <= near and change <= alike
+        self._settle(scales, may_stand=was_foreseen and self._was_foreseen)
         return report.velocity is not None and not self.reckoning.trusted
 
     def learn(self, scales: Scales, statistics: TrafficStatistics, time: float) -> None:

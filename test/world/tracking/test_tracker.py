@@ -142,6 +142,7 @@ def test_a_stale_report_that_is_stamped_anew_does_not_hold_a_body_back():
 
 
 @settings(max_examples=25, derandomize=True, deadline=None, database=None)
+@example([(0, 0), (0, 0), (0, 0), (1, 0), (0, 0)], 0.25)
 @given(
     st.lists(st.tuples(st.floats(0, 3), st.floats(-3.2, 3.2)), min_size=2, max_size=5),
     st.sampled_from([0.25, 1.0, 20.0]),
