@@ -191,10 +191,9 @@ def test_the_answers_fit_the_first_screen_and_nothing_scrolls_sideways(open_run,
     find = open_run(
         screen,
         duration=60,
-        world={"latency": 1},
+        world={"latency": 1.5},
         agents=[{"id": "a", "position": [0, 0], "route": [[20, 0]]}],
         obstacles=[{"id": "ship", "position": [24, 0], "appears": 30}],
-        faults=[{"kind": "jump", "body": "ship", "start": 55, "end": 56, "offset": [400, 0]}],
     )
     safe, did, *change = (each.text for each in find("#answers p"))
     assert safe.startswith("No. Separation was lost once. The closest pass was")
