@@ -4,7 +4,7 @@ import pytest
 
 from scbf_safety import Track
 from test.fleet.sea import fleet_of
-from test.world.tracking.feed import covers, listen
+from test.world.tracking.feed import covers, doubts, listen
 
 
 def last_seen(is_heard, speed=3.0, duration=500):
@@ -93,3 +93,18 @@ def test_a_ship_abreast_is_no_successor():
 def test_wild_reports_do_not_fill_the_memory():
     *_, step = listen(lambda now: [("x", 100j + 1e3 * now**2 * (now % 1 > 0), 0j)], 40)
     assert (step.obstacles.ids, len(step.set_aside)) == (("x",), 8)
+
+
+@pytest.mark.parametrize(("off", "count", "named"), [(20, 1, 0), (50, 2, 0), (300, 2, 1)])
+def test_weaving_explains_a_miss_and_a_sprint_a_second_track(off, count, named):
+    *_, step = listen(lambda now: [("x", 3 * now + 1j * (100 + off * (now > 50)), 3 + 0j)], 60, 20)
+    assert (len(step.obstacles.ids), len(doubts(step))) == (count, named)
+
+
+def test_a_track_is_not_succeeded_before_its_next_report_is_due():
+    def reports(now):
+        return [("x", 100j + 25 * (now > 120), 0j)] * (now % 60 == 0 or now >= 130)
+
+    steps = list(listen(reports, 215, 1))
+    assert covers(steps[185], 100j)
+    assert len(steps[215].obstacles.ids) == 1

@@ -40,14 +40,15 @@ def test_a_ship_keeps_its_size_through_a_turn_that_only_the_radar_sees(id_life):
         assert step.time < 5 or covers(step, state(step.time)[0], 88)
 
 
-def test_a_boat_that_leaves_a_ship_has_its_own_size_once_the_ship_reports_again():
+@pytest.mark.parametrize("interval", [60, 65])
+def test_a_boat_that_leaves_a_ship_has_its_own_size_once_the_ship_reports_again(interval):
     def reports(now):
         tender = ("tender", 100j + 1 + 2 * max(now - 20, 0), 2 * (now > 20) + 0j)
-        return [tender] + [("ship", 100j, 0j, 0j, 50)] * (now % 60 == 0)
+        return [tender] + [("ship", 100j, 0j, 0j, 50)] * (now % interval == 0)
 
-    steps = list(listen(reports, 65, 1))
-    assert obstacle(steps[59], "tender")[2] == 50
-    assert obstacle(steps[64], "tender")[2] == 10
+    steps = list(listen(reports, 70, 1))
+    assert obstacle(steps[interval - 1], "tender")[2] == 50
+    assert obstacle(steps[interval + 3], "tender")[2] == 10
 
 
 def test_a_neighbour_lends_no_radius():
