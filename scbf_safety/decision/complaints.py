@@ -1,10 +1,26 @@
-"""The words for what is wrong with a vehicle: its odometry, its speed and its steering."""
+"""The words for what is wrong with the picture, or with a vehicle's odometry, speed or steering."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from scbf_safety.model.diagnostics import Diagnostic, Level
 from scbf_safety.world.agent import Agent
 from scbf_safety.world.vehicle import Vehicle
+
+_MOST_NAMED = 5
+
+
+def of_picture(missed: Sequence[str], is_avoided: bool) -> Diagnostic:
+    """For the reports that the guard finds in no obstacle."""
+    names = ", ".join(missed[:_MOST_NAMED])
+    names += f" and {len(missed) - _MOST_NAMED:,} more" * (len(missed) > _MOST_NAMED)
+    outcome = "the guard avoids what was reported" if is_avoided else "nobody is assured"
+    return Diagnostic(Level.ERROR, "guard: picture", f"the tracker has left out {names}; {outcome}")
+
+
+def of_failure(failure: str, guard_mode: str) -> Diagnostic:
+    """For a step that raised, gave nonsense or ran late."""
+    outcome = "; each vehicle that has a way out is sent along it" * (guard_mode == "enforce")
+    return Diagnostic(Level.ERROR, "guard: failure", failure + outcome)
 
 
 def of_silent_odometry(vehicle: Vehicle, now: float, outcome: str) -> Diagnostic:

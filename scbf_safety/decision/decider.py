@@ -4,11 +4,13 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
+from scbf_safety.decision import complaints
 from scbf_safety.decision.filter.result import FilterResult
 from scbf_safety.decision.filter.safety_filter import SafetyFilter
 from scbf_safety.decision.joining import JoinedResult
 from scbf_safety.decision.snapshot import Snapshot
 from scbf_safety.decision.speed import Ramps
+from scbf_safety.guard.checks import check_command
 from scbf_safety.model.bodies import Agents, Obstacles
 from scbf_safety.model.config import FilterConfig
 from scbf_safety.model.diagnostics import Diagnostic
@@ -27,7 +29,7 @@ class Decision(NamedTuple):
 
 
 class Decider:
-    """It only reads the picture. What it remembers is its plans."""
+    """It changes nothing in the picture but the ledger. It remembers plans and ways out."""
 
     _second_filter: SafetyFilter | None  # for agents that do not follow their commands
 
@@ -40,6 +42,7 @@ class Decider:
         self._filter.reset()
         self._ramps = Ramps(self._filter.config.period)
         self._second_filter, self._has_plans = None, False
+        self._last_seen: tuple[float, Obstacles] | None = None
 
     def reconfigure(self, config: FilterConfig) -> None:
         """Take new settings, and keep the plans."""
@@ -53,13 +56,19 @@ class Decider:
         now: float,
         enabled: bool,
         ready: bool,
+        failure: str = "",
     ) -> Decision:
-        """`nominals` has each planner's last speed and turn rate. Until `ready`, none is judged."""
+        """`nominals` has each planner's last speed and turn rate. Until `ready`, none is judged.
+
+        After a `failure` the tracker is a new one, so what the old one last saw is still avoided.
+        """
+        if failure and self._last_seen:
+            picture.ledger.inherit(*self._last_seen, but=picture.vehicles)
         snapshot = Snapshot(picture, nominals, now, enabled, ready)
         group, others, commands = snapshot.filtered, snapshot.unresponsive, snapshot.unfiltered
         result: FilterResult | None = None
         if group.members:
-            result = group.step(self._filter, self._ramps, snapshot.obstacles, commands)
+            result = group.step(self._filter, self._ramps, snapshot.obstacles, commands, failure)
         elif self._has_plans:
             self._filter.reset()  # nobody flies its plans from here on
         self._has_plans = result is not None
@@ -70,8 +79,29 @@ class Decider:
             obstacles = snapshot.obstacles_for(others, group.members)
             obstacles = replace(obstacles, plans={**obstacles.plans, **result.plans})
             self._second_filter = self._second_filter or SafetyFilter(picture.settings.filter)
-            second = others.step(self._second_filter, self._ramps, obstacles, commands)
+            second = others.step(self._second_filter, self._ramps, obstacles, commands, failure)
             result = JoinedResult(result, second)
         else:
             self._second_filter = None
-        return Decision(commands, group.agents, snapshot.obstacles, result, snapshot.diagnostics)
+        faults = snapshot.diagnostics
+        if picture.settings.filter.guard_mode != "none":
+            faults += _last_word(picture, now, commands, result, failure)
+        self._last_seen = now, snapshot.tracked
+        return Decision(commands, group.agents, snapshot.obstacles, result, faults)
+
+
+def _last_word(
+    picture: Picture, now: float, commands: dict[str, Twist], result: FilterResult | None,
+    failure: str,
+) -> list[Diagnostic]:  # fmt: skip
+    """The guard's check of what is about to be sent, and the fault of a step that failed."""
+    if picture.settings.filter.guard_mode == "enforce":
+        filtered, oldest = set(result.ids if result else ()), now - picture.settings.source_timeout
+        for name, twist in commands.items():
+            agent = picture.agents[name]
+            is_located = agent.time >= oldest or name not in filtered
+            check_command(name, twist, agent.limits.turn_rate, is_located)
+    elif result and picture.ledger.missed:
+        result._withdraw(tuple(picture.ledger.missed))
+    failure = (result and result.failure) or failure
+    return [complaints.of_failure(failure, picture.settings.filter.guard_mode)] if failure else []

@@ -47,20 +47,20 @@ class Group:
         self.agents = Agents(ids, table[:, :2], table[:, 2], self.speed, *more)
 
     def step(
-        self, safety: SafetyFilter, ramps: Ramps, obstacles: Obstacles, commands: dict[str, Twist]
-    ) -> FilterResult:
+        self, safety: SafetyFilter, ramps: Ramps, obstacles: Obstacles, commands: dict[str, Twist],
+        failure: str,
+    ) -> FilterResult:  # fmt: skip
         """Filter the group, and add to `commands`. An unchanged one is the tuple that came in."""
         now, drift = self._now, (self._drift.real, self._drift.imag)
         self._describe_responses(safety)
-        result = safety.step(
-            now, self.agents, obstacles, self.turn_rate, self.acceleration, drift=drift
-        )
+        nominal, obeyed = (self.turn_rate, self.acceleration), self.members[0][0].steering.follows
+        result = safety._step(now, self.agents, obstacles, *nominal, None, drift, obeyed, failure)
         rates = zip(self.members, self.turn_rate.tolist(), result.turn_rate.tolist(), strict=True)
-        for (agent, twist), nominal, turn_rate in rates:
-            if turn_rate != nominal:
+        for (agent, twist), wanted, turn_rate in rates:
+            if turn_rate != wanted:
                 twist = (*twist[:TURN_RATE], turn_rate / agent.steering.response.gain)
             commands[agent.id] = agent.within_turn_limit(twist)
-        if safety.config.adjust_speed:
+        if result.overridden.any():
             changed = result.overridden & (result.acceleration != self.acceleration)
             for row in np.flatnonzero(changed):
                 agent, twist = self.members[row]
@@ -68,6 +68,9 @@ class Group:
                     speed, acceleration = float(self.speed[row]), float(result.acceleration[row])
                     set_point = ramps.set_point(agent.id, now, speed, acceleration, agent.limits)
                     commands[agent.id] = (set_point, *commands[agent.id][1:])
+        if result.failure:  # Without a command or a way out, it is left to its own failsafe.
+            for row in np.flatnonzero(result.refused & ~result.assured):
+                del commands[self.members[row][0].id]
         return result
 
     def _describe_responses(self, safety: SafetyFilter) -> None:

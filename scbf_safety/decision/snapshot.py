@@ -24,6 +24,7 @@ class Snapshot:
     Attributes:
         filtered: the agents that are filtered together, and give way to each other.
         obstacles: what they avoid: tracks, peers, and the other agents.
+        tracked: the same, without the reports that the guard has found left out.
         unresponsive: the agents that do not follow their commands, or None. Nobody counts on them,
             but they are filtered too: one that listens again must get a safe command.
         unfiltered: commands that go out as they came: stops, and all of them under bypass.
@@ -65,10 +66,40 @@ class Snapshot:
             following, unresponsive = unresponsive, []
         self.filtered = self._group(following)
         self.unresponsive = self._group(unresponsive) if unresponsive else None
-        self.obstacles = self.obstacles_for(self.filtered, unresponsive)
+        rows = self._rows(self.filtered, unresponsive)
+        self.obstacles = self.tracked = rows.obstacles()
+        if picture.settings.filter.guard_mode != "none":
+            self._check_picture(rows)
 
     def obstacles_for(self, group: Group, others: Iterable[tuple[Agent, Twist]]) -> Obstacles:
         """What a group avoids, when the agents in `others` are not of it."""
+        rows = self._rows(group, others)
+        self._add_missed(rows)
+        return rows.obstacles()
+
+    def _check_picture(self, rows: ObstacleRows) -> None:
+        picture, tracks = self._picture, self._picture.tracks
+        set_aside = {report.id for report, _ in tracks.set_aside}
+        timeout = self._settings.fleet.track_timeout
+        picture.ledger.check(self._now, self.tracked, set_aside, tracks.scales, timeout)
+        if missed := list(picture.ledger.missed):
+            enforced = self._settings.filter.guard_mode == "enforce"
+            self.diagnostics.append(complaints.of_picture(missed, enforced))
+            self._add_missed(rows)
+            self.obstacles = rows.obstacles()
+
+    def _add_missed(self, rows: ObstacleRows) -> None:
+        """What the tracker has left out coasts as a track does."""
+        picture = self._picture
+        for report in picture.ledger.missed.values():
+            if self._settings.filter.guard_mode == "enforce":
+                velocity, age = report.velocity or 0j, self._now - report.stamp
+                growth = picture.tracks.scales.growth(abs(velocity), max(age, 0.0))
+                name = rows.free_name(report.id, picture.vehicles)
+                place = report.position + velocity * age
+                rows.add(name, place, velocity, 0j, report.safety_radius + growth)
+
+    def _rows(self, group: Group, others: Iterable[tuple[Agent, Twist]]) -> ObstacleRows:
         picture, now, rows = self._picture, self._now, ObstacleRows()
         for peer in picture.peers.values():
             plan = picture.plan_of(peer.id, self._oldest)
@@ -84,7 +115,7 @@ class Snapshot:
                 if now - vehicle.time <= self._settings.fleet.track_timeout:
                     self._add(rows, vehicle, asked, steered.get(vehicle, True), vehicle in steered)
         picture.tracks.coast(now, rows)
-        return rows.obstacles()
+        return rows
 
     def _add(
         self, rows: ObstacleRows, vehicle: Vehicle, asked: float, steered: bool, itself: bool

@@ -7,7 +7,8 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from scbf_safety.decision.decider import Decider
+from scbf_safety.decision.decider import Decider, Decision
+from scbf_safety.decision.filter.guarded import failure_of
 from scbf_safety.inputs.frames import Frames
 from scbf_safety.inputs.gnss.origin import GeoOrigin
 from scbf_safety.inputs.obstacles import ObstacleInput
@@ -88,13 +89,10 @@ class Fleet:
         now, picture = self._advance(now), self.picture
         self._planners.next_round(now)
         self._routes.advance(now)
-        picture.advance(now)
         silences = [*self._obstacles.silences(now), *self._sensors.silences(now)]
         waiting = self._waiting(now, silences) if self._recovering else []
         self._recovering, nominals = bool(waiting), self._helm.nominals(now)
-        decided, agents, obstacles, result, faults = self._decider.decide(
-            picture, nominals, now, self.enabled, ready=not waiting
-        )
+        decided, agents, obstacles, result, faults = self._decide(now, nominals, not waiting)
         commands = self._helm.commands(decided)
 
         # What the vehicles are told is news for the next step.
@@ -194,6 +192,19 @@ class Fleet:
         if not math.isnan(self._now):
             self.picture.reconfigure(settings)
             self._sensors.reconfigure()
+
+    def _decide(self, now: float, nominals: Mapping[str, Twist], ready: bool) -> Decision:
+        """Under the guard, a step that raises is taken again, for the ways out alone."""
+        picture = self.picture
+        try:
+            picture.advance(now)
+            return self._decider.decide(picture, nominals, now, self.enabled, ready)
+        except Exception as error:
+            if self.settings.filter.guard_mode != "enforce":
+                raise
+            picture.restart_tracker()
+            failure = failure_of("the step", error)
+            return self._decider.decide(picture, nominals, now, self.enabled, ready, failure)
 
     def _waiting(self, now: float, silences: list[Diagnostic]) -> list[Diagnostic]:
         """The fault of a recovery that is not over. All odometry comes within `source_timeout`."""

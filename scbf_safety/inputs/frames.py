@@ -49,7 +49,7 @@ class Frames:
             return None
         if frame and not self.settled:
             if self.common not in ("", frame):
-                self._picture.tracks.clear()
+                self._picture.clear_tracks()
                 self._placements.clear()
             self.common = self.settled = frame
         if frame == self.common or not frame:

@@ -13,6 +13,7 @@ from scbf_safety.model.reports import Odometry, Track
 from scbf_safety.model.transform import IDENTITY
 from scbf_safety.names import OBSTACLE_ODOM_TOPIC, TRACKS_TOPIC
 from scbf_safety.world.heights import climb_of
+from scbf_safety.world.ledger import Batch
 from scbf_safety.world.motion import motion_of
 from scbf_safety.world.picture import Picture
 from scbf_safety.world.tracking.source_track import Anchor
@@ -55,11 +56,11 @@ class ObstacleInput:
             self._awaited.discard(source)
         if any(place is not IDENTITY for place in places.values()):
             tracks = [moved_track(track, places[track.stamp]) for track in tracks]
-        self._picture.tracks.add(source.topic, now, tracks, times, anchor)
+        self._picture.add_tracks(source.topic, Batch(now, tracks, times, anchor))
 
     def lost(self, ids: Iterable[str]) -> None:
         """Take a sensor's word that it has given up these tracks of the array."""
-        self._picture.tracks.end(self._tracks.topic, ids)
+        self._picture.end_tracks(self._tracks.topic, list(ids))
 
     def odometry(self, name: str, now: float, report: Odometry) -> None:
         """Take one body. A twist or a height that is zero counts as unknown, in any frame."""
@@ -89,7 +90,7 @@ class ObstacleInput:
             height=report.pose[2],
             climb=climb_of(report, not self._world_twist),
         )
-        self._picture.tracks.add(source.topic, now, [track], {report.stamp: time}, anchor)
+        self._picture.add_tracks(source.topic, Batch(now, [track], {report.stamp: time}, anchor))
 
     @property
     def last_heard(self) -> dict[str, float]:

@@ -18,6 +18,7 @@ from scbf_safety.inputs.sources import STARTING, Sources
 from scbf_safety.inputs.tf.moving import moved_track
 from scbf_safety.model.diagnostics import Diagnostic, Level, UnusableError
 from scbf_safety.model.transform import IDENTITY
+from scbf_safety.world.ledger import Batch
 from scbf_safety.world.picture import Picture
 
 if TYPE_CHECKING:
@@ -109,7 +110,7 @@ class SensorInput:
         fix.check()
         picture, name = self._picture, sensor.vehicle
         if self._geo_origin.origin is None:  # tracks so far are about an earlier run's origin
-            picture.tracks.clear()
+            picture.clear_tracks()
         frame = named_frame(picture.settings)
         if report := self._navigators[name].odometry(time, fix, self._geo_origin, frame):
             if (distance := math.hypot(*report.pose[:2])) > _FAR:
@@ -134,5 +135,5 @@ class SensorInput:
         if place != IDENTITY:
             tracks = [moved_track(track, place) for track in tracks]
         topic = self._sources[sensor].topic
-        picture.tracks.end(topic, ended)
-        picture.tracks.add(topic, now, tracks, {time: time}, vehicle, outlines=True)
+        picture.end_tracks(topic, ended)
+        picture.add_tracks(topic, Batch(now, tracks, {time: time}, vehicle), outlines=True)

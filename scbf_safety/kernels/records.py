@@ -6,6 +6,7 @@ from scbf_safety.kernels.tables import Record, Table, layout
 
 NOBODY, ZONE = -1, -2  # values of `Command.cause` that are no body
 BARYCENTER = -1  # the value of `Row.first` that is no agent
+EDGES_PER_STRETCH = 16  # A search for the nearest edge skips this many with one test.
 LEGS = 3  # of a route: as many headings as one plan holds
 
 
@@ -89,4 +90,14 @@ class Row(Record):
     lost: bool  # the two are level, and nearer than the limit
 
 
-BODY, COMMAND, ROW = layout(Body), layout(Command), layout(Row)
+class Stretch(Record):
+    """Consecutive edges of the shore, and a circle that holds them."""
+
+    centre: complex
+    radius: float
+    count: int
+    start: Annotated[Table[complex], EDGES_PER_STRETCH]
+    end: Annotated[Table[complex], EDGES_PER_STRETCH]
+
+
+BODY, COMMAND, ROW, STRETCH = layout(Body), layout(Command), layout(Row), layout(Stretch)

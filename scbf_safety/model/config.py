@@ -77,7 +77,7 @@ class FilterConfig:
     method: Annotated[
         str,
         Parameter(
-            "Look-ahead with the paper's QP last, the paper exactly, or its non-hybrid baseline",
+            "The look-ahead, the paper exactly, or its non-hybrid baseline",
             choices=METHODS,
         ),
     ] = "predictive"
@@ -141,6 +141,15 @@ class FilterConfig:
         float | None,
         Parameter("Bodies this far apart in height are no conflict", "m", above=0, live=True),
     ] = None
+    guard: Annotated[
+        str | None,
+        Parameter(
+            "Whether the guard refuses commands, only reports, or is off; left out, it is "
+            "`enforce` for `predictive` and `none` for the paper's methods",
+            choices=("enforce", "watch", "none"),
+            live=True,
+        ),
+    ] = None
 
     def __post_init__(self) -> None:
         validate(self)
@@ -162,6 +171,11 @@ class FilterConfig:
         for name, is_set in look_ahead_only.items():
             if is_set and self.method != "predictive":
                 raise ConfigError(f"{name} needs method predictive, not {self.method}")
+
+    @property
+    def guard_mode(self) -> str:
+        """`guard`, or what the method has when that is left out."""
+        return self.guard or ("enforce" if self.method == "predictive" else "none")
 
     def limits_of(self, agent: str) -> Limits:
         """The limits that hold for one agent."""

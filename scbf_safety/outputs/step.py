@@ -1,6 +1,7 @@
 """What one step of the fleet decided."""
 
 from dataclasses import dataclass, field
+from itertools import compress
 
 from scbf_safety.decision.filter.result import FilterResult
 from scbf_safety.model.bodies import Agents, Obstacles
@@ -65,4 +66,10 @@ class Step:
                     causes = ", ".join(result.causes.get(agent, ()))
                     message = f"{agent}: {alarm[1]}" + (f" (because of {causes})" if causes else "")
                     found.append(Diagnostic(alarm[0], f"{agent}: safety", message))
+        if result is not None and result.guard_causes:
+            for agent in compress(result.ids, ~result.assured):
+                causes = ", ".join(result.guard_causes[agent])
+                because = f" because of {causes}" if causes else ""
+                message = f"{agent} is not assured{because}: no way out is known to be clear"
+                found.append(Diagnostic(Level.WARN, f"{agent}: assurance", message))
         return sorted(found, key=lambda diagnostic: -diagnostic.level)

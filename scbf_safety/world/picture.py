@@ -10,6 +10,8 @@ from scbf_safety.model.transform import Transform
 from scbf_safety.settings.config import Settings
 from scbf_safety.world.agent import Agent
 from scbf_safety.world.drift import DriftEstimate
+from scbf_safety.world.ledger import Batch, Ledger
+from scbf_safety.world.tracking.source_track import Anchor
 from scbf_safety.world.tracks import Tracks
 from scbf_safety.world.vehicle import Vehicle
 
@@ -19,6 +21,7 @@ class Picture:
 
     Attributes:
         vehicles: the `agents` and the `peers`, by id.
+        ledger: the reports of obstacles, against which the guard checks the `tracks`.
         drift: the current or wind as of the last `advance`, east + i·north.
     """
 
@@ -32,6 +35,7 @@ class Picture:
         self.peers = {x: Vehicle(x, topics[x][0], settings, incidents) for x in fleet.peers}
         self.vehicles: dict[str, Vehicle] = {**self.agents, **self.peers}
         self.tracks = Tracks(settings, self.vehicles, incidents)
+        self.ledger, self._incidents = Ledger(), incidents
         self.drift = complex(*settings.filter.drift)
         self._drift_estimate = DriftEstimate(self.drift)
         self._plans: dict[str, tuple[float, Floats]] = {}
@@ -56,7 +60,7 @@ class Picture:
         if vehicle.history.jumps != jumps:  # what it saw lies where it did, as seen from it
             jump = vehicle.history.jumps - jumps
             east, north, _ = vehicle.smooth_frame.rotate((jump.real, jump.imag, 0.0))
-            self.tracks.move(vehicle, complex(east, north), 1)
+            self._move(vehicle, complex(east, north), 1)
         if isinstance(vehicle, Agent) and not vehicle.steering.follows:
             vehicle.learn_manoeuvres(self.tracks.statistics)
 
@@ -65,12 +69,37 @@ class Picture:
     ) -> None:
         """Move all that was reported in a fixed frame: tracks, and vehicles with what they saw."""
         by = new @ old.inverse()
-        self.tracks.move(frame, by.position, cmath.rect(1.0, by.yaw))
+        self._move(frame, by.position, cmath.rect(1.0, by.yaw))
         for vehicle in vehicles:
             before = vehicle.smooth_frame
             vehicle.place(new)
             by = vehicle.smooth_frame @ before.inverse()
-            self.tracks.move(vehicle, by.position, cmath.rect(1.0, by.yaw))
+            self._move(vehicle, by.position, cmath.rect(1.0, by.yaw))
+
+    def add_tracks(self, topic: str, batch: Batch, outlines: bool = False) -> None:
+        """Take one message of obstacles. With `outlines`, several may make up one body."""
+        self.ledger.add(batch, self.settings.source_timeout)
+        self.tracks.add(topic, *batch, outlines)
+
+    def end_tracks(self, topic: str, ids: Collection[str]) -> None:
+        """Forget tracks that their sensor has given up."""
+        self.ledger.end(ids)
+        self.tracks.end(topic, ids)
+
+    def clear_tracks(self) -> None:
+        """Forget every obstacle."""
+        self.ledger = Ledger()
+        self.tracks.clear()
+
+    def restart_tracker(self) -> None:
+        """Replace a tracker whose state may be half changed. The ledger stays."""
+        set_aside = self.tracks.set_aside
+        self.tracks = Tracks(self.settings, self.vehicles, self._incidents)
+        self.tracks.set_aside = set_aside
+
+    def _move(self, anchor: Anchor, shift: complex, turn: complex) -> None:
+        self.ledger.move(anchor, shift, turn)
+        self.tracks.move(anchor, shift, turn)
 
     def add_plan(self, peer: str, time: float, rows: Floats) -> None:
         """Take the (k, 3) rows of time, x and y to which a peer committed at `time`."""

@@ -1,6 +1,7 @@
 """The obstacles of one step, gathered row by row into the arrays that the filter takes."""
 
 import math
+from collections.abc import Container
 from typing import Any
 
 import numpy as np
@@ -28,6 +29,12 @@ class ObstacleRows:
         self._ids.append(name)
         self._vectors += position, velocity, acceleration
         self._radii.append(radius)
+
+    def free_name(self, name: str, taken: Container[str]) -> str:
+        """`name`, with marks added until neither a row nor anything `taken` has it."""
+        while name in self._ids or name in taken:
+            name += "!"
+        return name
 
     def forecast(
         self, turn_rate: float, surge: float, duration: float, along: float, across: float,

@@ -35,6 +35,11 @@ class Tracks:
         self._refused: dict[str, tuple[float, Track, str]] = {}
         self._alive: dict[str, tuple[float, float]] = {}  # by topic: since when, and until when
 
+    @property
+    def scales(self) -> Scales:
+        """Those of the fleet."""
+        return self._tracker.scales
+
     def reconfigure(self, settings: Settings) -> None:
         """Take new margins and timeouts."""
         self.settings, self._tracker.scales = settings, Scales(settings)

@@ -7,6 +7,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from scbf_safety.decision.escape.vehicles import DISOBEYS, TOO_SLOW
+from scbf_safety.decision.filter.guarded import Verdict
 from scbf_safety.kernels.geometry import clip
 from scbf_safety.kernels.jit import entry_point
 from scbf_safety.kernels.records import BARYCENTER, ZONE, Body, Command, Row
@@ -15,7 +17,8 @@ from scbf_safety.model.roster import Roster
 from scbf_safety.model.status import Status
 
 BARYCENTER_ID = "<barycenter>"
-ZONE_ID = "<zone>"
+ZONE_ID, SPEED_ID, STEERING_ID = "<zone>", "<speed>", "<steering>"
+_NOT_BODIES = {ZONE: ZONE_ID, TOO_SLOW: SPEED_ID, DISOBEYS: STEERING_ID}
 
 
 @dataclass(frozen=True)
@@ -47,12 +50,14 @@ class FilterResult:
     Attributes:
         ids: the agents.
         turn_rate: rad/s, within the limit. The nominal to the last bit, unless overridden.
-        acceleration: m/s², within the limit. The nominal, unless `adjust_speed` overrode it.
+        acceleration: m/s², within the limit. The nominal, unless `adjust_speed` overrode it, or
+            the guard could keep a way out only by holding the speed.
         overridden: whether the command differs from the nominal cut to the limits.
         clearance: the least distance / limit along the plan, or now for the paper's methods;
             infinite where nothing is near.
         agent_status: a `Status` value for each agent.
         status: the highest of those.
+        failure: why the guard had no command that it could use, or else empty.
     """
 
     def __init__(
@@ -63,7 +68,11 @@ class FilterResult:
         rows: Table[Row],
         jumps: Integers,
         paths: tuple[Integers, Floats] | None = None,
+        verdict: Verdict | None = None,
+        peers: tuple[str, ...] = (),
     ) -> None:
+        self._verdict, self._peers = verdict, peers
+        self.failure = verdict.failure if verdict else ""
         self._roster, self._commands = roster, commands
         self._rows, self._jumps, self._paths = rows, jumps, paths
         self.ids = roster.agent_ids
@@ -122,15 +131,63 @@ class FilterResult:
     def plans(self) -> Mapping[str, NDArray[np.float64]]:
         """Each agent's planned path over ground, as (k, 3) rows of time, x and y.
 
-        Straight lines join the rows. Only the `predictive` method has plans.
+        Straight lines join the rows. Only the `predictive` method has plans. That of a refused
+        agent is its way out.
         """
-        if self._paths is None:
+        ids, plans = self._roster.ids, {}
+        if self._paths is not None:
+            start, points = self._paths
+            plans = {ids[k]: points[start[k] : start[k + 1]] for k in range(self._roster.agents)}
+        ways = self._verdict.ways if self._verdict else {}
+        return plans | {ids[line]: rows for line, rows in ways.items()}
+
+    @cached_property
+    def assured(self) -> NDArray[np.bool_]:
+        """Whether the guard holds a way out that begins with the command. Without one, none is."""
+        return self._from_guard("assured")
+
+    @cached_property
+    def refused(self) -> NDArray[np.bool_]:
+        """Whether the guard has replaced the method's command."""
+        return self._from_guard("refused")
+
+    @cached_property
+    def guard_causes(self) -> Mapping[str, tuple[str, ...]]:
+        """For each agent that the guard refuses or cannot assure: because of whom.
+
+        That is an id, "<zone>", "<speed>" for a vehicle too slow to steer, or "<steering>" for one
+        that does not follow its commands. After a `failure` it may be nobody.
+        """
+        if self._verdict is None:
             return {}
-        start, points = self._paths
-        return {
-            agent: points[start[line] : start[line + 1]]
-            for line, agent in enumerate(self._roster.ids[: self._roster.agents])
-        }
+        ids, holds, causes = self._roster.ids, self._verdict.holds, {}
+        for line in np.flatnonzero(holds["refused"] | ~holds["assured"]):
+            cause = holds["cause"][line]
+            name = ids[cause] if cause >= 0 else _NOT_BODIES.get(cause)
+            is_failure = holds["assured"][line] and not holds["usable"][line]
+            causes[ids[line]] = (name,) if name and not is_failure else ()
+        return causes
+
+    @cached_property
+    def relies_on(self) -> tuple[str, ...]:
+        """Vehicles that the guard takes to hold their course, although they are being steered.
+
+        They are the peers that have plans of their own, and the agents that are not assured.
+        """
+        if self._verdict is None:
+            return ()
+        return (*self._peers, *(self.ids[k] for k in np.flatnonzero(~self.assured)))
+
+    def _withdraw(self, unseen: tuple[str, ...]) -> None:
+        """Take back every assurance, since these bodies were missing from the obstacles."""
+        self.assured = np.zeros(len(self.ids), bool)
+        self.guard_causes = dict.fromkeys(self.ids, unseen)
+
+    def _from_guard(self, field: str) -> NDArray[np.bool_]:
+        values = np.zeros(self._roster.agents, bool)
+        if self._verdict:
+            values[self._roster.source[: len(values)]] = self._verdict.holds[field]
+        return values
 
 
 @entry_point

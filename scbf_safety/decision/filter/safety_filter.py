@@ -5,22 +5,28 @@ import numbers
 from collections.abc import Callable
 from time import perf_counter
 
+import numpy as np
 from numpy.typing import ArrayLike
 
+from scbf_safety.decision.filter.guarded import GuardStage, failure_of
 from scbf_safety.decision.filter.intake import Intake
 from scbf_safety.decision.filter.predictive import PredictiveMethod
 from scbf_safety.decision.filter.reactive import ReactiveStage
 from scbf_safety.decision.filter.result import FilterResult
-from scbf_safety.decision.lookahead.predict.sharing import checked_plans
+from scbf_safety.decision.lookahead.predict.sharing import SharedPlan, checked_plans
+from scbf_safety.decision.lookahead.records import PLAN
 from scbf_safety.decision.qp.problem import check_answer
 from scbf_safety.errors import InputError
-from scbf_safety.kernels.records import BODY, COMMAND, ROW
-from scbf_safety.kernels.tables import empty_table
+from scbf_safety.kernels.records import BODY, COMMAND, NOBODY, ROW, Body, Command, Row
+from scbf_safety.kernels.tables import Floats, Integers, Table, empty_table, zero_table
 from scbf_safety.model.bodies import Agents, Obstacles, finite_vector
 from scbf_safety.model.config import FilterConfig
 from scbf_safety.model.roster import Roster
 
-_NO_OBSTACLES = Obstacles()
+# The commands, the QP's rows, q's jumps and any planned paths.
+Proposal = tuple[Table[Command], Table[Row], Integers, tuple[Integers, Floats] | None]
+
+_NO_OBSTACLES, _NO_PLANS = Obstacles(), zero_table(0, PLAN)
 _REAL = (float, numbers.Real)  # the first is much quicker to test
 
 
@@ -40,25 +46,28 @@ class SafetyFilter:
         return self._config
 
     def reset(self) -> None:
-        """Forget every q, plan and estimate."""
+        """Forget every q, plan, way out and estimate."""
         config = self._config
         self._time = math.nan
         self._intake = Intake(config, Roster())
-        self._reactive = ReactiveStage(config)
-        self._predictive = None
-        if config.method == "predictive":
-            self._predictive = PredictiveMethod(config, self._reactive)
+        self._guard = None if config.guard_mode == "none" else GuardStage(config)
+        self._start_method()
 
     def reconfigure(self, config: FilterConfig) -> None:
-        """Change the settings. Plans and q stay, unless the method or the obstacle mode changes."""
+        """Change the settings. Plans, ways out and q stay.
+
+        They are forgotten if the method or the obstacle mode changes, or the guard goes on or off.
+        """
         before, self._config = self._config, config
-        if (config.method, config.obstacle_mode) != (before.method, before.obstacle_mode):
+        if _kind(config) != _kind(before):
             self._warm_up()
             return
         self._intake = Intake(config, self._intake.roster)
         self._reactive.configure(config)
         if self._predictive:
             self._predictive.configure(config)
+        if self._guard:
+            self._guard.configure(config)
 
     def step(
         self,
@@ -84,7 +93,17 @@ class SafetyFilter:
         Raises:
             InputError: a `ValueError` that names the id and the field. The filter is unchanged.
         """
-        in_time = self._stopwatch()
+        return self._step(time, agents, obstacles, turn_rate, acceleration, course, drift)
+
+    def _step(
+        self, time: float, agents: Agents, obstacles: Obstacles | None, turn_rate: ArrayLike,
+        acceleration: ArrayLike | None, course: ArrayLike | None, drift: ArrayLike | None,
+        obeyed: bool = True, failure: str = "",
+    ) -> FilterResult:  # fmt: skip
+        """A fleet also knows if the commands are `obeyed`, and of a `failure` before this stage."""
+        budget = self._config.time_budget  # Without one, no clock is read, so runs repeat exactly.
+        began = perf_counter() if budget else 0.0
+        in_time = (lambda: perf_counter() < began + budget) if budget else None
         if not isinstance(time, _REAL) or not math.isfinite(time):
             raise InputError(f"time must be a finite number, not {time!r}")
         time, obstacles = float(time), obstacles or _NO_OBSTACLES
@@ -103,20 +122,49 @@ class SafetyFilter:
             self._reactive.follow(roster, self._intake.roster)
             if self._predictive:
                 self._predictive.follow(roster, self._intake.roster)
+            if self._guard:
+                self._guard.follow(roster, self._intake.roster)
             self._intake = intake
-        if self._predictive is None:
-            return FilterResult(roster, bodies, *self._reactive.filter(bodies, roster.agents))
-        outcome = self._predictive.filter(
-            bodies, roster.agents, time, elapsed, flow, shared, in_time
-        )
-        return FilterResult(roster, bodies, *outcome)
 
-    def _stopwatch(self) -> Callable[[], bool] | None:
-        """The filter's only use of a clock, and only with a time budget."""
-        if self._config.time_budget is None:
-            return None
-        deadline = perf_counter() + self._config.time_budget
-        return lambda: perf_counter() < deadline
+        try:
+            outcome = self._propose(bodies, time, elapsed, flow, shared, in_time)
+        except Exception as error:
+            if self._config.guard_mode != "enforce":
+                raise
+            outcome, failure = _no_proposal(roster.agents), failure_of("the method", error)
+            self._start_method()  # its memory may be half changed
+        if self._guard is None:
+            return FilterResult(roster, bodies, *outcome)
+
+        if budget and (spent := perf_counter() - began) > max(budget, self._config.period):
+            failure = failure or f"the step took {spent * 1e3:.0f} ms, which is over its period"
+        look_ahead = self._predictive and self._predictive.look_ahead
+        plans = look_ahead.plans if look_ahead else _NO_PLANS
+        verdict = self._guard.filter(
+            bodies, outcome[0], plans, time, elapsed, flow, obeyed, failure
+        )
+        if look_ahead and verdict.ways:
+            look_ahead.note(outcome[0])
+        peers = tuple(obstacles.plans)
+        return FilterResult(roster, bodies, *outcome, verdict=verdict, peers=peers)
+
+    def _propose(
+        self, bodies: Table[Body], time: float, elapsed: float, drift: complex,
+        shared: list[SharedPlan], in_time: Callable[[], bool] | None,
+    ) -> Proposal:  # fmt: skip
+        """The method's commands, which the guard has yet to see."""
+        agents = self._intake.roster.agents
+        if self._predictive is None:
+            return *self._reactive.filter(bodies, agents), None
+        return self._predictive.filter(bodies, agents, time, elapsed, drift, shared, in_time)
+
+    def _start_method(self) -> None:
+        config, roster = self._config, self._intake.roster
+        self._reactive, self._predictive = ReactiveStage(config), None
+        self._reactive.follow(roster, Roster())
+        if config.method == "predictive":
+            self._predictive = PredictiveMethod(config, self._reactive)
+            self._predictive.follow(roster, Roster())
 
     def _warm_up(self) -> None:
         """Enter every compiled loop once."""
@@ -126,3 +174,13 @@ class SafetyFilter:
         self.step(0.0, Agents(["a"], [[0, 0]], [0], [1], routes={"a": [[0, 0], [1, 0]]}), peer, [0])
         check_answer(empty_table(0, ROW), empty_table(0, BODY), empty_table(0, COMMAND))
         self.reset()
+
+
+def _kind(config: FilterConfig) -> tuple[str, str, bool]:
+    return config.method, config.obstacle_mode, config.guard_mode == "none"
+
+
+def _no_proposal(agents: int) -> Proposal:
+    commands = zero_table(agents, COMMAND)
+    commands["turn_rate"], commands["clearance"], commands["cause"] = math.nan, math.inf, NOBODY
+    return commands, empty_table(0, ROW), np.empty((0, 3), np.int64), None

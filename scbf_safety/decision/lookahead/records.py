@@ -3,11 +3,10 @@
 from typing import Annotated, NamedTuple
 
 from scbf_safety.decision.lookahead.state import AgentState
-from scbf_safety.kernels.records import Body
+from scbf_safety.kernels.records import Body, Stretch
 from scbf_safety.kernels.tables import Record, Table, layout
 
 VERTICES = 96  # The most pieces in a path. It bounds the work of predicting and comparing paths.
-EDGES_PER_STRETCH = 16  # A search for the nearest edge skips this many with one test.
 
 # The two spare lines at the end of `Scene.plans`: the plan being tried, and the cheapest so far.
 DRAFT, BEST = -1, -2
@@ -71,16 +70,6 @@ class Path(Record):
     error: Annotated[Table[float], VERTICES]
 
 
-class Stretch(Record):
-    """Consecutive edges of the shore, and a circle that holds them."""
-
-    centre: complex
-    radius: float
-    count: int
-    start: Annotated[Table[complex], EDGES_PER_STRETCH]
-    end: Annotated[Table[complex], EDGES_PER_STRETCH]
-
-
 class Scene(NamedTuple):
     """One step's tables. Line i of each belongs to body i, and the agents come first."""
 
@@ -92,4 +81,4 @@ class Scene(NamedTuple):
     shore: Table[Stretch]
 
 
-SETTINGS, PLAN, PATH, STRETCH = layout(StepConfig), layout(Plan), layout(Path), layout(Stretch)
+SETTINGS, PLAN, PATH = layout(StepConfig), layout(Plan), layout(Path)

@@ -12,7 +12,8 @@ from benchmarks.families import cruise_of, scale_of, with_drift
 from benchmarks.harbour import shore_room
 from benchmarks.voyage import Target, sail
 from scbf_safety import ConfigError, SafetyFilter, Status
-from scbf_safety.decision.lookahead.predict.shore import nearest_shore, stretches
+from scbf_safety.decision.lookahead.predict.shore import nearest_shore
+from scbf_safety.kernels.stretches import stretches
 from scbf_safety.model.zones import shore
 from test.decision.filter.scenes import BOAT, PLANE, VEHICLES, buoy, one, quick, voyage
 

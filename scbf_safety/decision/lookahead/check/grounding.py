@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 from scbf_safety.decision.lookahead.predict.paths import position_at
 from scbf_safety.decision.lookahead.predict.shore import nearest_shore
-from scbf_safety.decision.lookahead.records import Path, Stretch
+from scbf_safety.decision.lookahead.records import Path
 from scbf_safety.decision.lookahead.state import AgentState
 from scbf_safety.kernels.geometry import TINY, norm
 from scbf_safety.kernels.jit import kernel
+from scbf_safety.kernels.records import Stretch
 from scbf_safety.kernels.tables import Table
 
 MOST_SAMPLES = 4000  # of the distance to the shore in one walk along a path, to bound its work

@@ -5,11 +5,12 @@ from collections.abc import Callable
 from scbf_safety.decision.lookahead.decide.commands import confirm, steer
 from scbf_safety.decision.lookahead.decide.detour import settle_pending
 from scbf_safety.decision.lookahead.decide.nominal import pass_nominals
+from scbf_safety.decision.lookahead.predict.response import note_commands
 from scbf_safety.decision.lookahead.predict.sharing import SharedPlan, adopt_plans, export_plans
-from scbf_safety.decision.lookahead.predict.shore import stretches
 from scbf_safety.decision.lookahead.records import PATH, PLAN, SETTINGS, Scene
 from scbf_safety.decision.lookahead.state import AGENT_STATE
 from scbf_safety.kernels.records import COMMAND, Body, Command
+from scbf_safety.kernels.stretches import stretches
 from scbf_safety.kernels.tables import Floats, Integers, Table, empty_table, zero_table
 from scbf_safety.model.config import FilterConfig
 from scbf_safety.model.zones import shore
@@ -24,7 +25,7 @@ class LookAhead:
     """Holds each agent's plan. A step is `plan`, then the QP, then `confirm`."""
 
     def __init__(self, config: FilterConfig) -> None:
-        self._states, self._plans = zero_table(0, AGENT_STATE), zero_table(_SPARE_PLANS, PLAN)
+        self._states, self.plans = zero_table(0, AGENT_STATE), zero_table(_SPARE_PLANS, PLAN)
         self._paths = zero_table(1, PATH)
         self._settings = zero_table(1, SETTINGS)[0]
         self._zones: object = None
@@ -43,8 +44,8 @@ class LookAhead:
     def follow(self, agents: int, now: Integers, then: Integers) -> None:
         """Make room for this many agents. Those that were on lines `then` move to lines `now`."""
         states, plans = zero_table(agents, AGENT_STATE), zero_table(agents + _SPARE_PLANS, PLAN)
-        states[now], plans[now] = self._states[then], self._plans[then]
-        self._states, self._plans = states, plans
+        states[now], plans[now] = self._states[then], self.plans[then]
+        self._states, self.plans = states, plans
 
     def plan(
         self,
@@ -64,7 +65,7 @@ class LookAhead:
         if len(self._paths) <= len(bodies):
             self._paths = zero_table(2 * len(bodies), PATH)
         adopt_plans(self._paths, bodies, shared)
-        scene = Scene(settings, bodies, self._states, self._plans, self._paths, self._shore)
+        scene = Scene(settings, bodies, self._states, self.plans, self._paths, self._shore)
         self._scene, self.commands = scene, empty_table(agents, COMMAND)
 
         self._near = pass_nominals(scene, self.commands)
@@ -79,6 +80,10 @@ class LookAhead:
         """The final commands, given those that the QP proposes."""
         confirm(self._scene, self.commands, *self._near, proposals)
         return self.commands
+
+    def note(self, commands: Table[Command]) -> None:
+        """Hear what is really sent, if that is not what it decided."""
+        note_commands(self._states, commands)
 
     def paths(self, time: float) -> tuple[Integers, Floats]:
         """The agents' paths, as `export_plans` gives them."""

@@ -3,10 +3,11 @@
 import math
 
 from scbf_safety.decision.lookahead.records import StepConfig
-from scbf_safety.decision.lookahead.state import SLOTS, Response
+from scbf_safety.decision.lookahead.state import SLOTS, AgentState, Response
 from scbf_safety.kernels.geometry import clip, wrap
 from scbf_safety.kernels.jit import kernel
-from scbf_safety.kernels.records import Body
+from scbf_safety.kernels.records import Body, Command
+from scbf_safety.kernels.tables import Table
 
 # The share of each compass reading that enters the heading. The turn model carries the rest, which
 # keeps the compass's noise off the rudder.
@@ -63,6 +64,11 @@ def track_heading(response: Response, body: Body, known: bool, settings: StepCon
 def note_command(response: Response, turn_rate: float) -> None:
     """Remember the command that this step sends."""
     response.last_command = turn_rate
+
+
+def note_commands(states: Table[AgentState], commands: Table[Command]) -> None:
+    """The same for every agent at once."""
+    states["response"]["last_command"] = commands["turn_rate"]
 
 
 @kernel

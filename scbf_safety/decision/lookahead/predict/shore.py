@@ -3,15 +3,11 @@
 import math
 from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
-from scbf_safety.decision.lookahead.records import EDGES_PER_STRETCH, STRETCH, Stretch
 from scbf_safety.decision.lookahead.state import AgentState
 from scbf_safety.kernels.geometry import bearing, cross, norm, time_of_closest
 from scbf_safety.kernels.jit import kernel
-from scbf_safety.kernels.records import Body
-from scbf_safety.kernels.tables import Table, zero_table
+from scbf_safety.kernels.records import Body, Stretch
+from scbf_safety.kernels.tables import Table
 
 _LOOSE_BOUND = 1.001  # times an upper bound on the distance, so that some edge surely beats it
 _TIE = 1e-9  # the relative difference within which two edges count as equally near
@@ -22,17 +18,6 @@ class NearestShore(NamedTuple):
     distance: float  # m, negative outside the open water
     edge: complex  # the nearest edge, from its start to its end
     offset: complex  # from the point to the nearest place on that edge
-
-
-def stretches(edges: NDArray[np.complex128]) -> Table[Stretch]:
-    """Group (k, 2) edges, so that a search for the nearest can pass over most of them."""
-    shore = zero_table(math.ceil(len(edges) / EDGES_PER_STRETCH), STRETCH)
-    for k, stretch in enumerate(shore):
-        part = edges[k * EDGES_PER_STRETCH : (k + 1) * EDGES_PER_STRETCH]
-        stretch["count"], stretch["centre"] = len(part), part.mean()
-        stretch["radius"] = np.abs(part - part.mean()).max()
-        stretch["start"][: len(part)], stretch["end"][: len(part)] = part.T
-    return shore
 
 
 @kernel

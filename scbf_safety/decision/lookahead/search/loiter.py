@@ -10,10 +10,11 @@ import math
 from scbf_safety.decision.lookahead.check.grounding import MOST_SAMPLES, shore_approach
 from scbf_safety.decision.lookahead.predict.paths import piece_at, position_at
 from scbf_safety.decision.lookahead.predict.shore import nearest_shore
-from scbf_safety.decision.lookahead.records import Path, Plan, StepConfig, Stretch
+from scbf_safety.decision.lookahead.records import Path, Plan, StepConfig
 from scbf_safety.decision.lookahead.state import AgentState
 from scbf_safety.kernels.geometry import TINY, norm
 from scbf_safety.kernels.jit import kernel
+from scbf_safety.kernels.records import Stretch
 from scbf_safety.kernels.tables import Table
 
 _TIE = 1e-6  # loiter radii: with equal room, rounding must not choose the side, so it is starboard

@@ -1,0 +1,81 @@
+"""When a tube first comes too near to another, or to the shore."""
+
+import math
+
+from scbf_safety.guard.tubes import Terms, Tube, flown, trace_line
+from scbf_safety.kernels.geometry import cross, dot, norm, time_of_closest
+from scbf_safety.kernels.jit import kernel
+from scbf_safety.kernels.records import Stretch
+from scbf_safety.kernels.tables import Table
+
+FOREVER = 1e9  # s, or thirty years. Beyond that, rounding would decide if parallel courses meet.
+NEVER = math.inf
+
+
+@kernel
+def may_meet(tube: Tube, point: complex, velocity: complex, reach: float) -> bool:
+    """False if the tube surely stays over `reach` from a point that moves steadily."""
+    offset, closing = point - tube.origin, velocity - tube.velocity
+    nearest = offset + closing * time_of_closest(offset, closing, FOREVER)
+    return not dot(nearest, nearest) > (tube.reach + reach) ** 2
+
+
+@kernel
+def first_contact(
+    one: Tube, other: Tube, edge: complex, limit: float, least: float, time: float
+) -> float:
+    """NEVER only if the tubes keep `limit` apart from `time` on, and surely if by `least` more.
+
+    Otherwise it is a time at which they do not. With an `edge`, the other is a line of that length.
+    A distance is convex, so after h seconds the room is at least room + opening·h − bend·h² / 2.
+    Each step goes on to where that bound is zero, so no contact lies between two steps.
+    """
+    i = j = 0
+    while time < FOREVER:
+        while one.arcs[i].end <= time:
+            i += 1
+        while other.arcs[j].end <= time:
+            j += 1
+        a, b = one.arcs[i], other.arcs[j]
+        chord_a, velocity_a = flown(a.velocity, a.turn_rate, time - a.start)
+        chord_b, velocity_b = flown(b.velocity, b.turn_rate, time - b.start)
+        gap = b.point - a.point + chord_b - chord_a
+        gap += edge * time_of_closest(gap, edge, 1.0)
+        distance = norm(gap)
+        room = distance - limit - a.radius - one.margin - b.radius - other.margin
+        if not room >= least:
+            return time
+        opening = dot(gap, velocity_b - velocity_a) / distance
+        bend = norm(a.velocity) * abs(a.turn_rate) + norm(b.velocity) * abs(b.turn_rate)
+        pace = (math.sqrt(opening**2 + 2 * bend * room) - opening) / 2
+        time = min(time + room / pace if pace > 0 else NEVER, a.end, b.end)
+    return NEVER
+
+
+@kernel
+def shore_contact(
+    tube: Tube, scratch: Tube, shore: Table[Stretch], terms: Terms, limit: float
+) -> float:
+    """As `first_contact`, for every edge of the shore."""
+    for stretch in shore:
+        if may_meet(tube, stretch.centre, -terms.drift, stretch.radius + limit):
+            for k in range(stretch.count):
+                edge = stretch.end[k] - stretch.start[k]
+                trace_line(scratch, stretch.start[k], -terms.drift, 0.0)
+                time = first_contact(tube, scratch, edge, limit, terms.resolution, 0.0)
+                if time < NEVER:
+                    return time
+    return NEVER
+
+
+@kernel
+def is_afloat(point: complex, shore: Table[Stretch], terms: Terms) -> bool:
+    """Land and water alternate at each edge that lies due east of the point."""
+    afloat = not terms.is_fenced
+    for stretch in shore:
+        if abs(stretch.centre.imag - point.imag) <= stretch.radius:
+            for k in range(stretch.count):
+                start, end = stretch.start[k] - point, stretch.end[k] - point
+                if (start.imag > 0) != (end.imag > 0) and (cross(start, end) > 0) == (end.imag > 0):
+                    afloat = not afloat
+    return afloat

@@ -1,0 +1,178 @@
+"""The gate: each agent is sent the first command of the way that it holds, and nothing else.
+
+A step is `begin`, any calls of `offer`, `keep` and `release` that a search cares to make, and
+`finish`. Only these change what an agent holds.
+"""
+
+from typing import NamedTuple
+
+from scbf_safety.guard.contact import NEVER, first_contact, is_afloat, may_meet, shore_contact
+from scbf_safety.guard.tubes import Terms, Tube, trace, trace_line
+from scbf_safety.guard.ways import Way, advance, hold_course, is_flyable
+from scbf_safety.kernels.geometry import clip
+from scbf_safety.kernels.heights import time_until_level
+from scbf_safety.kernels.jit import entry_point, kernel
+from scbf_safety.kernels.records import NOBODY, ZONE, Body, Command, Stretch
+from scbf_safety.kernels.tables import Record, Table, layout
+
+SPARE_TUBES = 2  # at the end of the table: for the way that is being checked, and for an edge
+_TRIED, _EDGE = -1, -2
+
+
+class Hold(Record):
+    """What the guard knows of one agent. The caller writes the first two fields."""
+
+    excuse: int  # NOBODY, or why the vehicle cannot be counted on to fly a way out
+    pending_turn: float  # rad, commanded and not yet made
+    way: Way
+    assured: bool  # the way is a way out: it was clear when last checked
+    settled: bool  # it has been checked, or given up, in this step
+    broken: bool  # the way out that it held has failed its check in this step
+    usable: bool  # the proposed command is within the limits, and came in time
+    turn_rate: float  # the proposed command, if it is usable
+    acceleration: float
+    refused: bool  # it is sent something else
+    cause: int  # what last stood in its way
+
+
+HOLD = layout(Hold)
+
+
+class Board(NamedTuple):
+    """One step's tables. Line i of each belongs to body i, and the agents come first."""
+
+    terms: Terms
+    bodies: Table[Body]
+    holds: Table[Hold]
+    tubes: Table[Tube]
+    shore: Table[Stretch]
+
+
+@entry_point
+def begin(board: Board, commands: Table[Command], ticks: int, is_late: bool) -> None:
+    """Check the proposed commands, and move every way on by the ticks since the last step."""
+    terms, bodies, holds, tubes, shore = board
+    for i, hold in enumerate(holds):
+        body, command, limit = bodies[i], commands[i], bodies[i].max_turn_rate
+        for _ in range(ticks if hold.assured else 0):
+            advance(hold.way)
+        hold.usable = (
+            abs(command.turn_rate) <= limit
+            and abs(command.acceleration) <= body.max_acceleration
+            and not (is_late and hold.assured and terms.enforces)
+        )
+        hold.turn_rate, hold.acceleration = command.turn_rate, command.acceleration
+        if not hold.usable:
+            hold.turn_rate = clip(hold.way.turn_rate[0], -limit, limit) if hold.assured else 0.0
+            hold.acceleration = 0.0
+        if not is_afloat(body.position, shore, terms):
+            hold.excuse = ZONE
+        if hold.excuse != NOBODY:
+            hold.assured, hold.cause = False, hold.excuse
+        hold.settled, hold.broken = hold.excuse != NOBODY, False
+        if not hold.assured:
+            hold_course(hold.way, hold.turn_rate, hold.acceleration)
+        trace(tubes[i], hold.way, body, hold.pending_turn, terms)
+    margin = terms.position_error + terms.obstacle_acceleration * terms.tick**2 / 2
+    for j in range(len(holds), len(bodies)):
+        trace_line(tubes[j], bodies[j].position, bodies[j].velocity, margin)
+
+
+@kernel
+def offer(board: Board, i: int, way: Way, room: float) -> float:
+    """Let agent i take a way if it is clear by `room`, and return NEVER. Else, when it fails.
+
+    Unless it replaces one that is broken, it needs the room to pass every later check: two
+    reported positions can each move by twice their error.
+    """
+    if not board.holds[i].broken:
+        room = max(room, 4 * board.terms.position_error + 4 * board.terms.resolution)
+    return _adopt(board, i, way, max(room, 0.0))
+
+
+@kernel
+def keep(board: Board, i: int) -> bool:
+    """Let agent i go on along the way out that it holds, if that is still clear."""
+    hold = board.holds[i]
+    if hold.assured and _adopt(board, i, hold.way, 0.0) < NEVER:
+        hold.broken = True
+        return False
+    return hold.assured
+
+
+@kernel
+def release(board: Board, i: int) -> None:
+    """Let the command pass without a way out. Whoever it would then meet must be checked again."""
+    terms, bodies, holds, tubes, _ = board
+    hold, was_assured = holds[i], holds[i].assured
+    hold.assured, hold.settled = False, True
+    if was_assured:
+        hold_course(hold.way, hold.turn_rate, hold.acceleration)
+        trace(tubes[i], hold.way, bodies[i], hold.pending_turn, terms)
+        for k, other in enumerate(holds):
+            if other.assured and _contact(board, k, tubes[k], i, 0.0) < NEVER:
+                other.settled = False
+
+
+@entry_point
+def finish(board: Board, commands: Table[Command]) -> int:
+    """Settle whoever the search has not, and write the commands. Returns how many are changed."""
+    i, holds, changed = 0, board.holds, 0
+    while i < len(holds):
+        if holds[i].settled or keep(board, i):
+            i += 1
+        else:
+            release(board, i)
+            i = 0
+    for i, hold in enumerate(holds):
+        hold.refused = board.terms.enforces and not _begins_as_proposed(hold.way, hold)
+        if hold.refused:
+            commands[i].turn_rate = hold.way.turn_rate[0]
+            commands[i].acceleration = hold.way.acceleration
+            changed += 1
+    return changed
+
+
+@kernel
+def _begins_as_proposed(way: Way, hold: Hold) -> bool:
+    is_same = way.turn_rate[0] == hold.turn_rate and way.acceleration == hold.acceleration
+    return hold.usable and is_same
+
+
+@kernel
+def _adopt(board: Board, i: int, way: Way, room: float) -> float:
+    """The one place where an agent becomes assured."""
+    terms, bodies, holds, tubes, shore = board
+    hold, body, tube = holds[i], bodies[i], tubes[_TRIED]
+    will_be_flown = hold.excuse == NOBODY and (terms.enforces or _begins_as_proposed(way, hold))
+    if not (will_be_flown and is_flyable(way, body)):
+        return 0.0
+    if not trace(tube, way, body, hold.pending_turn, terms):
+        return 0.0
+    j = hold.cause if 0 <= hold.cause < len(bodies) else 0  # the likeliest to be in the way again
+    for _ in range(len(bodies)):
+        time = NEVER if j == i else _contact(board, i, tube, j, room)
+        if time < NEVER:
+            hold.cause = j
+            return time
+        j = j + 1 if j + 1 < len(bodies) else 0
+    limit = terms.zone_margin + room / 2  # the shore's own place is certain
+    time = shore_contact(tube, tubes[_EDGE], shore, terms, limit)
+    if time < NEVER:
+        hold.cause = ZONE
+        return time
+    hold.way = way
+    tubes[i] = tube
+    hold.assured = hold.settled = True
+    return NEVER
+
+
+@kernel
+def _contact(board: Board, i: int, tube: Tube, j: int, room: float) -> float:
+    """When agent i, on this tube, comes within its limit and `room` of body j."""
+    body, other, theirs = board.bodies[i], board.bodies[j], board.tubes[j]
+    limit = room + (max(body.radius, other.radius) if j < len(board.holds) else other.radius)
+    if not may_meet(tube, theirs.origin, theirs.velocity, theirs.reach + limit):
+        return NEVER
+    level = time_until_level(body, other)
+    return first_contact(tube, theirs, 0j, limit, board.terms.resolution, level)

@@ -1,0 +1,108 @@
+"""The reports as they came, kept apart from the tracker, so that the guard can check it."""
+
+from collections import deque
+from collections.abc import Collection, Iterable, Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from scbf_safety.guard.checks import uncovered
+from scbf_safety.model.bodies import Obstacles
+from scbf_safety.model.checks import LARGEST
+from scbf_safety.model.reports import SAME_INSTANT, Track
+from scbf_safety.world.scales import Scales
+from scbf_safety.world.tracking.source_track import Anchor
+
+
+class Batch(NamedTuple):
+    """One message in the common frame. `times` has each of its stamps on our clock."""
+
+    arrival: float
+    reports: Collection[Track]
+    times: Mapping[float, float]
+    anchor: Anchor
+
+
+class Ledger:
+    """`missed` has each body that the picture has left out, by id, and stamped on our clock.
+
+    One stays until its id is reported again, or is said to be lost, or times out.
+    """
+
+    def __init__(self) -> None:
+        self.missed: dict[str, Track] = {}
+        self._anchors: dict[str, Anchor] = {}
+        self._unchecked: deque[Batch] = deque()
+
+    def add(self, batch: Batch, fresh_for: float) -> None:
+        """Keep a message until the next `check`, or until it is no longer fresh."""
+        self._unchecked.append(batch)
+        while self._unchecked[0].arrival < batch.arrival - fresh_for:
+            self._unchecked.popleft()
+
+    def end(self, ids: Iterable[str]) -> None:
+        """Forget bodies that their sensor has given up."""
+        if ended := set(ids):
+            self.missed = {name: x for name, x in self.missed.items() if name not in ended}
+            self._unchecked = deque(
+                batch._replace(reports=[x for x in batch.reports if x.id not in ended])
+                for batch in self._unchecked
+            )
+
+    def move(self, anchor: Anchor, shift: complex, turn: complex) -> None:
+        """Carry reports along with their anchor, z → shift + turn · z."""
+
+        def moved(report: Track) -> Track:
+            velocity = report.velocity and report.velocity * turn
+            return report._replace(position=shift + turn * report.position, velocity=velocity)
+
+        for name in (name for name in self.missed if self._anchors.get(name) == anchor):
+            self.missed[name] = moved(self.missed[name])
+        self._unchecked = deque(
+            x._replace(reports=list(map(moved, x.reports))) if x.anchor == anchor else x
+            for x in self._unchecked
+        )
+
+    def inherit(self, time: float, obstacles: Obstacles, but: Collection[str]) -> None:
+        """Take over the obstacles of a tracker that has had to start afresh."""
+        places, velocities = (
+            np.asarray(x) @ [1, 1j] for x in (obstacles.position, obstacles.velocity)
+        )
+        radii = np.asarray(obstacles.safety_radius).tolist()
+        for name, p, v, r in zip(
+            obstacles.ids, places.tolist(), velocities.tolist(), radii, strict=True
+        ):
+            if name not in but:
+                self.missed[name] = Track(name, time, p, v, 0j, r)
+
+    def check(
+        self, now: float, obstacles: Obstacles, set_aside: Collection[str], scales: Scales,
+        timeout: float,
+    ) -> None:  # fmt: skip
+        """Hold the last report of each id since the last check against the obstacles."""
+        batches, self._unchecked = self._unchecked, deque()
+        fresh = {x.id: (x, now - batch.times[x.stamp]) for batch in batches for x in batch.reports}
+        before, default = self.missed, scales.default_radius
+        self.missed = {name: x for name, x in before.items() if name not in fresh}
+        names = (
+            uncovered(fresh, obstacles, set_aside, default, scales.declared_error) if fresh else []
+        )
+        for name in names:
+            report, age = fresh[name]
+            velocity = _velocity(report, now - age, before.get(name))
+            radius = abs(report.safety_radius) or default
+            self.missed[name] = Track(name, now - age, report.position, velocity, 0j, radius)
+        if self.missed:
+            self.missed = {name: x for name, x in self.missed.items() if now - x.stamp <= timeout}
+            self._anchors |= {x.id: batch.anchor for batch in batches for x in batch.reports}
+        self._anchors = {name: x for name, x in self._anchors.items() if name in self.missed}
+
+
+def _velocity(report: Track, time: float, last: Track | None) -> complex:
+    """The stated one, or else that since its `last` report."""
+    velocity = report.velocity
+    if velocity is not None and abs(velocity.real) + abs(velocity.imag) < LARGEST:
+        return velocity
+    if last is None or time - last.stamp < SAME_INSTANT:
+        return (last and last.velocity) or 0j
+    return (report.position - last.position) / (time - last.stamp)
