@@ -4,7 +4,7 @@ import math
 
 from scbf_safety.guard.tubes import Terms, Tube, flown, trace_line
 from scbf_safety.kernels.geometry import cross, dot, norm, time_of_closest
-from scbf_safety.kernels.jit import kernel
+from scbf_safety.kernels.jit import inlined_kernel, kernel
 from scbf_safety.kernels.records import Stretch
 from scbf_safety.kernels.tables import Table
 
@@ -12,12 +12,13 @@ FOREVER = 1e9  # s, or thirty years. Beyond that, rounding would decide if paral
 NEVER = math.inf
 
 
-@kernel
+@inlined_kernel
 def may_meet(tube: Tube, point: complex, velocity: complex, reach: float) -> bool:
     """False if the tube surely stays over `reach` from a point that moves steadily."""
     offset, closing = point - tube.origin, velocity - tube.velocity
-    nearest = offset + closing * time_of_closest(offset, closing, FOREVER)
-    return not dot(nearest, nearest) > (tube.reach + reach) ** 2
+    square = (tube.reach + reach) ** 2
+    passes = cross(offset, closing) ** 2 > square * dot(closing, closing)
+    return not (dot(offset, offset) > square) & ((dot(offset, closing) >= 0) | passes)
 
 
 @kernel
@@ -28,7 +29,7 @@ def first_contact(
 
     Otherwise it is a time at which they do not. With an `edge`, the other is a line of that length.
     A distance is convex, so after h seconds the room is at least room + opening·h − bend·h² / 2.
-    Each step goes on to where that bound is zero, so no contact lies between two steps.
+    It also shrinks no faster than the two move. Each step ends where the better bound is zero.
     """
     i = j = 0
     while time < FOREVER:
@@ -45,10 +46,18 @@ def first_contact(
         room = distance - limit - a.radius - one.margin - b.radius - other.margin
         if not room >= least:
             return time
-        opening = dot(gap, velocity_b - velocity_a) / distance
+        closing = velocity_b - velocity_a
+        opening = dot(gap, closing) / distance
         bend = norm(a.velocity) * abs(a.turn_rate) + norm(b.velocity) * abs(b.turn_rate)
         pace = (math.sqrt(opening**2 + 2 * bend * room) - opening) / 2
-        time = min(time + room / pace if pace > 0 else NEVER, a.end, b.end)
+        if bend == 0 and edge == 0 and abs(cross(gap, closing)) > (distance - room + least) * norm(closing):
+            pace = 0.0  # two straights that pass clear
+        exact = min(time + room / pace if pace > 0 else NEVER, a.end, b.end)
+        # An ending's disc appears all at once, so no step passes over its start.
+        rough = time + room / (one.speed + other.speed) if exact < NEVER else NEVER
+        for start in (one.ending, other.ending):
+            rough = min(rough, start) if start > time else rough
+        time = max(exact, rough)
     return NEVER
 
 

@@ -11,7 +11,7 @@ from scbf_safety.guard.tubes import Terms, Tube, trace, trace_line
 from scbf_safety.guard.ways import Way, advance, hold_course, is_flyable
 from scbf_safety.kernels.geometry import clip
 from scbf_safety.kernels.heights import time_until_level
-from scbf_safety.kernels.jit import entry_point, kernel
+from scbf_safety.kernels.jit import entry_point, inlined_kernel, kernel
 from scbf_safety.kernels.records import NOBODY, ZONE, Body, Command, Stretch
 from scbf_safety.kernels.tables import Record, Table, layout
 
@@ -79,22 +79,24 @@ def begin(board: Board, commands: Table[Command], ticks: int, is_late: bool) -> 
 
 
 @kernel
-def offer(board: Board, i: int, way: Way, room: float) -> float:
-    """Let agent i take a way if it is clear by `room`, and return NEVER. Else, when it fails.
+def offer(board: Board, i: int, way: Way, room: float, berth: float) -> float:
+    """Agent i takes a way that is clear by `room`, and of obstacles by `berth` more: NEVER.
+
+    Otherwise the answer is a time at which the way is blocked.
 
     Unless it replaces one that is broken, it needs the room to pass every later check: two
     reported positions can each move by twice their error.
     """
     if not board.holds[i].broken:
         room = max(room, 4 * board.terms.position_error + 4 * board.terms.resolution)
-    return _adopt(board, i, way, max(room, 0.0))
+    return _adopt(board, i, way, max(room, 0.0), max(berth, 0.0))
 
 
 @kernel
 def keep(board: Board, i: int) -> bool:
     """Let agent i go on along the way out that it holds, if that is still clear."""
     hold = board.holds[i]
-    if hold.assured and _adopt(board, i, hold.way, 0.0) < NEVER:
+    if hold.assured and _adopt(board, i, hold.way, 0.0, 0.0) < NEVER:
         hold.broken = True
         return False
     return hold.assured
@@ -140,7 +142,7 @@ def _begins_as_proposed(way: Way, hold: Hold) -> bool:
 
 
 @kernel
-def _adopt(board: Board, i: int, way: Way, room: float) -> float:
+def _adopt(board: Board, i: int, way: Way, room: float, berth: float) -> float:
     """The one place where an agent becomes assured."""
     terms, bodies, holds, tubes, shore = board
     hold, body, tube = holds[i], bodies[i], tubes[_TRIED]
@@ -151,7 +153,8 @@ def _adopt(board: Board, i: int, way: Way, room: float) -> float:
         return 0.0
     j = hold.cause if 0 <= hold.cause < len(bodies) else 0  # the likeliest to be in the way again
     for _ in range(len(bodies)):
-        time = NEVER if j == i else _contact(board, i, tube, j, room)
+        wanted = room if j < len(holds) else room + berth
+        time = NEVER if j == i else _contact(board, i, tube, j, wanted)
         if time < NEVER:
             hold.cause = j
             return time
@@ -167,7 +170,7 @@ def _adopt(board: Board, i: int, way: Way, room: float) -> float:
     return NEVER
 
 
-@kernel
+@inlined_kernel
 def _contact(board: Board, i: int, tube: Tube, j: int, room: float) -> float:
     """When agent i, on this tube, comes within its limit and `room` of body j."""
     body, other, theirs = board.bodies[i], board.bodies[j], board.tubes[j]

@@ -47,6 +47,8 @@ class Tube(Record):
     velocity: complex
     reach: float
     margin: float
+    speed: float  # that of its fastest arc
+    ending: float  # when the last arc starts
     arcs: Annotated[Table[Arc], LEGS]  # a delay and the ending take the place of the last two legs
 
 
@@ -68,6 +70,7 @@ def trace_line(tube: Tube, point: complex, velocity: complex, margin: float) -> 
     """The tube of a body that holds its course."""
     _set(tube.arcs[0], 0.0, math.inf, point, velocity, 0.0, 0.0)
     tube.origin, tube.velocity, tube.reach, tube.margin = point, velocity, margin, margin
+    tube.speed, tube.ending = norm(velocity), 0.0
 
 
 @kernel
@@ -96,6 +99,7 @@ def trace(tube: Tube, way: Way, body: Body, pending_turn: float, terms: Terms) -
         chord, direction = flown(direction, turn_rate, duration)
         time, point, last = time + duration, point + mean_speed * chord, last + 1
     closes = _trace_ending(tube.arcs[last], way, time, point, speed * direction, terms)
+    tube.speed, tube.ending = max(speed, body.speed, norm(terms.drift)), time
     _enclose(tube, last)
     return closes
 

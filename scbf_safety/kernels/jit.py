@@ -21,6 +21,11 @@ def kernel(function: Function) -> Function:
     return register_jitable(**_INNER, _nrt=False)(function)
 
 
+def inlined_kernel(function: Function) -> Function:
+    """A `kernel` for an innermost loop, where a call with its many tables would cost the most."""
+    return register_jitable(**_INNER, _nrt=False, forceinline=True)(function)
+
+
 def allocating_kernel(function: Function) -> Function:
     """A `kernel` that may make arrays."""
     return register_jitable(**_INNER)(function)

@@ -34,9 +34,9 @@ class Twists:
     """
 
     __slots__ = (
-        "_chord", "_declared_in_body", "_fix", "_fixed", "_for_other_frame", "_has_agreed",
-        "_noise", "_otherwise", "_position_noise", "_reckoning", "_shown", "_smooth", "_start",
-        "_stated", "_time", "in_body", "missing", "velocity", "wrong",
+        "_chord", "_declared_in_body", "_driven", "_fix", "_fixed", "_for_other_frame",
+        "_has_agreed", "_noise", "_otherwise", "_position_noise", "_reckoning", "_shown", "_smooth",
+        "_start", "_stated", "_time", "in_body", "missing", "velocity", "wrong",
     )  # fmt: skip
 
     def __init__(self, scales: Scales, in_body: bool) -> None:
@@ -47,24 +47,28 @@ class Twists:
         self._position_noise = Noise(0.0)
         self._time = self._start = self._fixed = math.nan
         self._fix = self._otherwise = self._chord = 0j
-        self._stated = self._smooth = self._shown = 0j  # these three are in the body frame
+        self._stated = self._driven = self._smooth = self._shown = 0j  # in the body frame
         self._for_other_frame = 0
 
     def update(
         self, scales: Scales, time: float, report: Odometry, velocity: complex, heading: float,
-        position: complex | None,
+        position: complex | None, drift: complex,
     ) -> None:  # fmt: skip
-        """Take the velocity as `in_body` reads it, and the position, if it is to be believed."""
+        """Take the velocity as `in_body` reads it, and the position, if it is to be believed.
+
+        Noise is judged without the `drift`, which swings in the body frame with every turn.
+        """
         dt, forward = time - self._time, cmath.rect(1.0, heading)
         stated, planar = velocity / forward, complex(report.twist[0], report.twist[1])
+        driven = stated - drift / forward
         if not dt <= scales.source_timeout:
-            self._time, self._smooth, self._fixed = time, stated, math.nan
+            self._time, self._smooth, self._fixed = time, driven, math.nan
         elif dt >= SAME_INSTANT:
             self._time = time
             self._reckoning.reckoned += velocity * dt
             self._otherwise += (planar if self.in_body else planar * forward) * dt
-            self._noise.add(stated - self._stated)
-        self._stated = stated
+            self._noise.add(driven - self._driven)
+        self._stated, self._driven = stated, driven
         if position is not None:
             self._take_position(scales, time, position, forward)
 
@@ -74,10 +78,10 @@ class Twists:
         elif self._noise.variance and velocity and dt > 0:
             gain = 2 * (_SMOOTH * scales.speed) ** 2 / self._noise.variance
             gain = max(gain, dt / (_LONGEST_MEMORY * scales.time_scale))
-            self._smooth += min(gain, 1.0) * (stated - self._smooth)
-            velocity = self._smooth * forward
+            self._smooth += min(gain, 1.0) * (driven - self._smooth)
+            velocity = self._smooth * forward + drift
         else:
-            self._smooth = stated
+            self._smooth = driven
         self.velocity = velocity
 
     @property

@@ -28,9 +28,9 @@ class Vehicle:
     """
 
     __slots__ = (
-        "_incidents", "_period", "_settings", "alternative_id", "arrival", "first_located", "fixes",
-        "height", "history", "id", "limits", "motion", "origin", "scales", "separation", "slowest",
-        "tilt", "time", "topic", "turns_sent", "twists",
+        "_drift", "_incidents", "_period", "_settings", "alternative_id", "arrival",
+        "first_located", "fixes", "height", "history", "id", "limits", "motion", "origin", "scales",
+        "separation", "slowest", "tilt", "time", "topic", "turns_sent", "twists",
     )  # fmt: skip
 
     def __init__(self, name: str, topic: str, settings: Settings, incidents: Incidents) -> None:
@@ -49,7 +49,7 @@ class Vehicle:
     def reconfigure(self, settings: Settings) -> None:
         """Take new margins and timeouts."""
         self._settings = settings
-        self._period = settings.filter.period
+        self._period, self._drift = settings.filter.period, complex(*settings.filter.drift)
         self.limits = settings.filter.limits_of(self.id)
         self.scales = Scales(settings, self.id)
         self.separation, self.slowest = self.scales.separation, self.scales.slowest
@@ -63,7 +63,9 @@ class Vehicle:
         if jump:
             self._take_jump(now, jump)
         position = fixes.position
-        twists.update(scales, time, report, velocity, heading, position if fixes.measured else None)
+        drift = self._drift * cmath.rect(1.0, -self.origin[2]) if self.origin else self._drift
+        believed = position if fixes.measured else None
+        twists.update(scales, time, report, velocity, heading, believed, drift)
         own = motion = position, twists.velocity, heading, turn_rate
         if self.origin:
             x, y, yaw = self.origin

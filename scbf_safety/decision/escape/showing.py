@@ -4,30 +4,27 @@ import math
 
 import numpy as np
 
-from scbf_safety.guard.tubes import Tube
+from scbf_safety.guard.tubes import Tube, flown
 from scbf_safety.kernels.tables import Floats
 
 _CHORD = 0.3  # rad of turn between two rows
 _MOST_ROWS = 24  # for one arc
+_SHOWN = 600.0  # s of the ending. A peer takes a plan to go on as its last two rows do.
 
 
-def rows_of(tube: Tube, time: float, drift: complex, shown: float) -> Floats:
-    """(k, 3) rows of time, x and y over ground. An ending is its disc's centre, for `shown` s."""
-    times: list[Floats] = []
-    points = []
-    for arc in tube["arcs"]:
-        is_last = arc["end"] == math.inf
-        duration = shown if is_last else arc["end"] - arc["start"]
-        rows = min(math.ceil(abs(arc["turn_rate"]) * duration / _CHORD) or 1, _MOST_ROWS)
-        since = (
-            np.array([duration / 2, duration]) if is_last else np.linspace(0, duration, rows + 1)
-        )
-        since = since[1:] if times and not is_last else since
-        half = arc["turn_rate"] * since / 2
-        chord = arc["velocity"] * since * np.sinc(half / math.pi) * np.exp(1j * half)
-        times.append(arc["start"] + since)
-        points.append(arc["point"] + chord + drift * times[-1])
-        if is_last:
+def rows_of(tube: Tube, time: float, drift: complex) -> Floats:
+    """(k, 3) rows of time, x and y over ground. The centre of a circle stands in for it."""
+    rows: list[tuple[float, complex]] = []
+    speed = 0.0
+    for start, end, point, velocity, turn_rate, radius in tube["arcs"].tolist():
+        if end == math.inf:
+            inward = radius / speed if speed else 0.0  # the time to sail to the centre
+            rows += [(start + t, point + velocity * t) for t in (inward, inward + _SHOWN) if t]
             break
-    place = np.concatenate(points)
-    return np.column_stack([time + np.concatenate(times), place.real, place.imag])
+        speed = abs(velocity)
+        count = min(math.ceil(abs(turn_rate) * (end - start) / _CHORD) or 1, _MOST_ROWS)
+        for since in np.linspace(0, end - start, count + 1)[bool(rows) :].tolist():
+            rows.append((start + since, point + flown(velocity, turn_rate, since)[0]))
+    times, points = map(np.array, zip(*rows, strict=True))
+    points += drift * times
+    return np.column_stack([time + times, points.real, points.imag])

@@ -3,9 +3,10 @@
 import math
 
 from scbf_safety.decision.lookahead.records import Plan
+from scbf_safety.decision.lookahead.state import AgentState
 from scbf_safety.guard.tubes import Terms
 from scbf_safety.guard.ways import Way
-from scbf_safety.kernels.geometry import bearing, clip, norm, wrap
+from scbf_safety.kernels.geometry import TINY, bearing, clip, norm, wrap
 from scbf_safety.kernels.jit import kernel
 from scbf_safety.kernels.records import Body
 from scbf_safety.kernels.tables import Record, layout
@@ -21,12 +22,13 @@ _STRONGEST_DRIFT = 0.99  # of the speed. Against more, a loop would be miles lon
 class Sketch(Record):
     """Turn to a heading and hold it, do so once more, and then circle or go straight on."""
 
-    heading: float  # rad, to be reached the shorter way
+    heading: float  # rad, never wrapped, so that it says which way round to turn
     until: float  # s; infinite for the last leg of one that goes straight on
     second_heading: float
     second_until: float
     side: float  # 1 circles to port, -1 to starboard
-    effort: float  # the share of the turn limit that its turns take
+    effort: float  # the share of the turn limit that its turns take; zero in a blank sketch
+    easing: float  # rad before the end of a turn, from where the turn would die away
 
 
 SKETCH = layout(Sketch)
@@ -37,19 +39,30 @@ def draw(sketch: Sketch, heading: float, until: float, side: float) -> None:
     """A sketch with one hard turn at most."""
     sketch.heading, sketch.until, sketch.side, sketch.effort = heading, until, side, 1.0
     sketch.second_heading, sketch.second_until = AS_IT_HEADS, 0.0
+    sketch.easing = 0.0
 
 
 @kernel
-def draw_plan(sketch: Sketch, plan: Plan, body: Body) -> None:
-    """The first two legs of the look-ahead's plan, and then straight on."""
+def draw_plan(sketch: Sketch, plan: Plan, state: AgentState, body: Body, heading: float) -> None:
+    """The next two legs of the look-ahead's plan, and then straight on."""
+    shift = math.tau * round((heading - state.response.heading) / math.tau)  # it counts laps too
     if plan.evasion_end > 0:
-        draw(sketch, plan.evasion_heading, plan.evasion_end, STRAIGHT_ON)
-        sketch.second_heading = plan.heading
+        draw(sketch, plan.evasion_heading + shift, plan.evasion_end, STRAIGHT_ON)
+        sketch.second_heading = plan.heading + shift
     else:
-        draw(sketch, plan.heading, max(plan.hold, 0.0), STRAIGHT_ON)
-        sketch.second_heading = plan.course
+        draw(sketch, plan.heading + shift, plan.hold, STRAIGHT_ON)
+        last = sketch.heading if plan.hold > 0 else heading
+        sketch.second_heading = last + wrap(plan.course - last)
     sketch.second_until = math.inf
-    sketch.effort = clip(plan.max_turn_rate / body.max_turn_rate, 0.0, 1.0)
+    sketch.effort = min(plan.max_turn_rate / body.max_turn_rate, 1.0)
+    sketch.easing = plan.max_turn_rate / plan.gain
+
+
+@kernel
+def circle_after(sketch: Sketch, time: float, side: float) -> None:
+    """Cut it short with a circle."""
+    sketch.second_until = time if time > sketch.until else 0.0
+    sketch.until, sketch.side = min(sketch.until, time), side
 
 
 @kernel
@@ -66,7 +79,8 @@ def first_turn_rate(sketch: Sketch, body: Body, heading: float, tick: float) -> 
         if sketch.second_until <= 0:
             return sketch.side * limit
         aim = sketch.second_heading
-    return 0.0 if math.isnan(aim) else clip(wrap(aim - heading) / tick, -limit, limit)
+    most = limit * _mean_effort(sketch, abs(aim - heading))
+    return 0.0 if math.isnan(aim) else clip((aim - heading) / tick, -most, most)
 
 
 @kernel
@@ -85,9 +99,9 @@ def lay_out(
         (sketch.second_heading, sketch.second_until),
     ):
         if until > 0:
-            turn = 0.0 if math.isnan(aim) else wrap(aim - heading)
+            turn = 0.0 if math.isnan(aim) else aim - heading
             heading += turn
-            time += _turn(way, turn, sketch.effort * limit, tick)
+            time += _turn(way, turn, _mean_effort(sketch, abs(turn)) * limit, tick)
             if until < math.inf:
                 time += _add(way, round(min((until - time) / tick, _MOST_TICKS)), 0.0) * tick
     speed = body.speed + acceleration * tick
@@ -97,6 +111,14 @@ def lay_out(
     else:
         _add(way, 1, sketch.side * limit)
         _add(way, 1, sketch.side * limit)
+
+
+@kernel
+def _mean_effort(sketch: Sketch, angle: float) -> float:
+    """That of a steady turn which ends on the same line as one that dies away."""
+    if angle < sketch.easing:
+        return sketch.effort * angle / (2 * sketch.easing)
+    return sketch.effort * angle**2 / (angle**2 + sketch.easing**2 + TINY)
 
 
 @kernel

@@ -1,17 +1,21 @@
 """The last stage of a step: the guard, with the search that offers it ways out."""
 
 import logging
-from collections.abc import Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
+from numpy.typing import NDArray
 
-from scbf_safety.decision.escape.search import TRAIL, search
+from scbf_safety.decision.escape.drafts import TRAIL, Desk
+from scbf_safety.decision.escape.search import search
 from scbf_safety.decision.escape.showing import rows_of
 from scbf_safety.decision.escape.vehicles import RUDDER, describe
-from scbf_safety.decision.lookahead.records import Plan
+from scbf_safety.decision.lookahead.decide.step import LookAhead
+from scbf_safety.decision.lookahead.records import PLAN
+from scbf_safety.decision.lookahead.state import AGENT_STATE
 from scbf_safety.guard.gate import HOLD, Board, Hold
 from scbf_safety.guard.guard import Guard
+from scbf_safety.guard.tubes import TUBE
 from scbf_safety.kernels.records import NOBODY, Body, Command
 from scbf_safety.kernels.tables import Floats, Table, zero_table
 from scbf_safety.model.config import FilterConfig
@@ -19,17 +23,31 @@ from scbf_safety.model.roster import Roster
 from scbf_safety.model.status import Status
 
 _MOST_TICKS = 100  # to move a way out on by. After a longer gap, the search finds a new one.
-_SHOWN = 16.0  # radians at the turn limit, for as long as which a plan shows a way out's ending
+_NO_PLANS = zero_table(0, PLAN), zero_table(0, AGENT_STATE)
 
 log = logging.getLogger(__name__)
 
 
 class Verdict(NamedTuple):
-    """`holds` is a copy of the guard's. `ways` has the path of each refused agent, by its line."""
+    """The guard's tables as bytes, which are far quicker to copy than records, and seldom read."""
 
-    holds: Table[Hold]
     failure: str
-    ways: Mapping[int, Floats]
+    holds: bytes
+    tubes: bytes = b""  # of the refused agents, where the method has plans
+    time: float = 0.0
+    drift: complex = 0j
+
+    def ways(self) -> dict[int, Floats]:
+        """The path of each refused agent, by its line."""
+        lines = np.flatnonzero(self.column("refused")).tolist()
+        tubes = np.frombuffer(self.tubes, cast(Any, TUBE))
+        return {
+            k: rows_of(tube, self.time, self.drift) for k, tube in zip(lines, tubes, strict=False)
+        }
+
+    def column(self, field: str) -> NDArray[Any]:
+        """One field of every agent's `Hold`."""
+        return np.frombuffer(self.holds, cast(Any, HOLD))[field]
 
 
 def failure_of(stage: str, error: Exception) -> str:
@@ -45,7 +63,7 @@ class GuardStage:
     def __init__(self, config: FilterConfig) -> None:
         self._guard, self._config = Guard(config), config
         self._trails, self._rudders = zero_table(0, TRAIL), zero_table(0, RUDDER)
-        self._steps, self._owed = 0, 0.0
+        self._steps, self._owed, self._tubes = 0, 0.0, zero_table(2, TUBE)
 
     def configure(self, config: FilterConfig) -> None:
         self._config = config
@@ -58,21 +76,22 @@ class GuardStage:
         now, then, agents = now[now < roster.agents], then[now < roster.agents], roster.agents
         holds, trails = zero_table(agents, HOLD), zero_table(agents, TRAIL)
         rudders = zero_table(agents, RUDDER)
-        trails["sketch"]["side"] = -1.0  # a circle to starboard is tried first
         holds[now], trails[now] = self._guard.holds[then], self._trails[then]
         rudders[now] = self._rudders[then]
         holds["cause"] = [line_now.get(each, NOBODY) for each in holds["cause"].tolist()]
         self._guard.holds, self._trails, self._rudders = holds, trails, rudders
 
     def filter(
-        self, bodies: Table[Body], commands: Table[Command], plans: Table[Plan], time: float,
+        self, bodies: Table[Body], commands: Table[Command], look_ahead: LookAhead | None, time: float,
         elapsed: float, drift: complex, obeyed: bool, failure: str,
     ) -> Verdict:  # fmt: skip
         """Change the commands that the guard refuses. After a `failure` it refuses all it can."""
         self._owed += elapsed / self._config.period  # steps need not come on the tick
         ticks = round(min(self._owed, _MOST_TICKS))
         self._owed, self._steps = min(self._owed - ticks, 0.5), self._steps + 1
-        self._search = plans, elapsed, self._steps, self._config.adjust_speed
+        planned = (look_ahead.plans, look_ahead.states) if look_ahead else _NO_PLANS
+        desk = Desk(self._trails, self._tubes, *planned)
+        self._search = desk, elapsed, self._steps, self._config.adjust_speed
         holds = self._guard.holds
         describe(holds, self._rudders, bodies, elapsed, obeyed)
         changed, raised = self._guard.step(
@@ -81,22 +100,27 @@ class GuardStage:
         if raised:
             failure = failure or failure_of("the search for ways out", raised)
         if not changed:
-            return Verdict(holds.copy(), failure, {})
+            return Verdict(failure, holds.tobytes())
 
-        ways = {}
-        for line in np.flatnonzero(holds["refused"]).tolist():
-            hold, command = holds[line], commands[line]
-            status = Status.FILTERED if hold["assured"] else Status.NO_SAFE_COMMAND
-            command["status"] = max(command["status"], status)
-            if hold["usable"]:
-                command["cause"] = hold["cause"]
-            else:
-                failure = failure or "the method gave a command that is not within the limits"
-            if self._config.method == "predictive":
-                shown = _SHOWN / bodies[line]["max_turn_rate"]
-                ways[line] = rows_of(self._board.tubes[line], time, drift, shown)
-        return Verdict(holds.copy(), failure, ways)
+        refused = holds["refused"]
+        if _explain(holds, commands) and not failure:
+            failure = "the method gave a command that is not within the limits"
+        if self._config.method != "predictive":
+            return Verdict(failure, holds.tobytes())
+        if look_ahead:
+            look_ahead.note(commands)
+        tubes = b"".join(self._board.tubes[k].tobytes() for k in np.flatnonzero(refused).tolist())
+        return Verdict(failure, holds.tobytes(), tubes, time, drift)
 
     def _offer(self, board: Board) -> None:
         self._board = board
-        search(board, self._trails, *self._search)
+        search(board, *self._search)
+
+
+def _explain(holds: Table[Hold], commands: Table[Command]) -> bool:
+    """Give the refused their status and cause. True if a command was refused as unusable."""
+    refused, usable, status = holds["refused"], holds["usable"], commands["status"]
+    least = np.where(holds["assured"], Status.FILTERED.value, Status.NO_SAFE_COMMAND.value)
+    status[refused] = np.maximum(status, least)[refused]
+    commands["cause"][refused & usable] = holds["cause"][refused & usable]
+    return not usable.all()

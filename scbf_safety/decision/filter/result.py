@@ -138,7 +138,7 @@ class FilterResult:
         if self._paths is not None:
             start, points = self._paths
             plans = {ids[k]: points[start[k] : start[k + 1]] for k in range(self._roster.agents)}
-        ways = self._verdict.ways if self._verdict else {}
+        ways = self._verdict.ways() if self._verdict else {}
         return plans | {ids[line]: rows for line, rows in ways.items()}
 
     @cached_property
@@ -160,12 +160,13 @@ class FilterResult:
         """
         if self._verdict is None:
             return {}
-        ids, holds, causes = self._roster.ids, self._verdict.holds, {}
-        for line in np.flatnonzero(holds["refused"] | ~holds["assured"]):
-            cause = holds["cause"][line]
-            name = ids[cause] if cause >= 0 else _NOT_BODIES.get(cause)
-            is_failure = holds["assured"][line] and not holds["usable"][line]
-            causes[ids[line]] = (name,) if name and not is_failure else ()
+        ids, causes = self._roster.ids, {}
+        assured, refused, usable, cause = map(
+            self._verdict.column, ("assured", "refused", "usable", "cause")
+        )
+        for line in np.flatnonzero(refused | ~assured):
+            name = ids[cause[line]] if cause[line] >= 0 else _NOT_BODIES.get(cause[line])
+            causes[ids[line]] = (name,) if name and (usable[line] or not assured[line]) else ()
         return causes
 
     @cached_property
@@ -186,7 +187,7 @@ class FilterResult:
     def _from_guard(self, field: str) -> NDArray[np.bool_]:
         values = np.zeros(self._roster.agents, bool)
         if self._verdict:
-            values[self._roster.source[: len(values)]] = self._verdict.holds[field]
+            values[self._roster.source[: len(values)]] = self._verdict.column(field)
         return values
 
 

@@ -14,7 +14,6 @@ from scbf_safety.decision.filter.predictive import PredictiveMethod
 from scbf_safety.decision.filter.reactive import ReactiveStage
 from scbf_safety.decision.filter.result import FilterResult
 from scbf_safety.decision.lookahead.predict.sharing import SharedPlan, checked_plans
-from scbf_safety.decision.lookahead.records import PLAN
 from scbf_safety.decision.qp.problem import check_answer
 from scbf_safety.errors import InputError
 from scbf_safety.kernels.records import BODY, COMMAND, NOBODY, ROW, Body, Command, Row
@@ -26,7 +25,7 @@ from scbf_safety.model.roster import Roster
 # The commands, the QP's rows, q's jumps and any planned paths.
 Proposal = tuple[Table[Command], Table[Row], Integers, tuple[Integers, Floats] | None]
 
-_NO_OBSTACLES, _NO_PLANS = Obstacles(), zero_table(0, PLAN)
+_NO_OBSTACLES = Obstacles()
 _REAL = (float, numbers.Real)  # the first is much quicker to test
 
 
@@ -138,13 +137,10 @@ class SafetyFilter:
 
         if budget and (spent := perf_counter() - began) > max(budget, self._config.period):
             failure = failure or f"the step took {spent * 1e3:.0f} ms, which is over its period"
-        look_ahead = self._predictive and self._predictive.look_ahead
-        plans = look_ahead.plans if look_ahead else _NO_PLANS
+        look_ahead = self._predictive.look_ahead if self._predictive else None
         verdict = self._guard.filter(
-            bodies, outcome[0], plans, time, elapsed, flow, obeyed, failure
+            bodies, outcome[0], look_ahead, time, elapsed, flow, obeyed, failure
         )
-        if look_ahead and verdict.ways:
-            look_ahead.note(outcome[0])
         peers = tuple(obstacles.plans)
         return FilterResult(roster, bodies, *outcome, verdict=verdict, peers=peers)
 

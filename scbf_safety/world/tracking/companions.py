@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator, Mapping
 
 from scbf_safety.world.scales import Scales
 from scbf_safety.world.tracking.disc import Coasting, Disc, around, disc_of
-from scbf_safety.world.tracking.gates import coincide
+from scbf_safety.world.tracking.gates import coincide, only_cross
 from scbf_safety.world.tracking.source_track import SLACK, SourceTrack
 
 
@@ -38,7 +38,8 @@ class Companions:
                 continue
             if newborn or _slowness(other) <= 2 * _slowness(track):
                 if coincide(scales, track, other):
-                    self._pair(track, other)
+                    if newborn or not only_cross(track, other):
+                        self._pair(track, other)
                 elif not newborn:
                     self._part(track, other)
 

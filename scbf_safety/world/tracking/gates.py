@@ -1,5 +1,6 @@
 """Whether a report fits a track, and whether two tracks can be of one body."""
 
+import cmath
 import math
 
 from scbf_safety.model.reports import Track
@@ -36,6 +37,12 @@ def coincide(scales: Scales, a: SourceTrack, b: SourceTrack) -> bool:
     strayed = _WEAVING * max(abs(a.velocity), abs(b.velocity)) * (new.time - old.time)
     errors = math.hypot(error(scales, a), error(scales, b))
     return abs(new.position - old.place(new.time)) <= SLACK * scales.separation + errors + strayed
+
+
+def only_cross(a: SourceTrack, b: SourceTrack) -> bool:
+    """Exact reports of one instant that differ in velocity are of two bodies, however near."""
+    is_exact = a.time == b.time and not (a.estimate.variance or b.estimate.variance)
+    return is_exact and not cmath.isclose(a.velocity, b.velocity)
 
 
 def error(scales: Scales, track: SourceTrack) -> float:

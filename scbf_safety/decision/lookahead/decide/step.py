@@ -25,7 +25,7 @@ class LookAhead:
     """Holds each agent's plan. A step is `plan`, then the QP, then `confirm`."""
 
     def __init__(self, config: FilterConfig) -> None:
-        self._states, self.plans = zero_table(0, AGENT_STATE), zero_table(_SPARE_PLANS, PLAN)
+        self.states, self.plans = zero_table(0, AGENT_STATE), zero_table(_SPARE_PLANS, PLAN)
         self._paths = zero_table(1, PATH)
         self._settings = zero_table(1, SETTINGS)[0]
         self._zones: object = None
@@ -44,8 +44,8 @@ class LookAhead:
     def follow(self, agents: int, now: Integers, then: Integers) -> None:
         """Make room for this many agents. Those that were on lines `then` move to lines `now`."""
         states, plans = zero_table(agents, AGENT_STATE), zero_table(agents + _SPARE_PLANS, PLAN)
-        states[now], plans[now] = self._states[then], self.plans[then]
-        self._states, self.plans = states, plans
+        states[now], plans[now] = self.states[then], self.plans[then]
+        self.states, self.plans = states, plans
 
     def plan(
         self,
@@ -59,13 +59,13 @@ class LookAhead:
         """Decide, and return the bodies with the look-ahead's commands as their nominals."""
         latest_tick = min(elapsed, _LONGEST_TICK * self._period)
         self._tick = max(self._period, latest_tick, _TICK_MEMORY * self._tick)
-        settings, agents = self._settings, len(self._states)
+        settings, agents = self._settings, len(self.states)
         settings["elapsed"], settings["tick"] = elapsed, self._tick
         settings["drift"], settings["formation_clear"] = drift, formation_clear
         if len(self._paths) <= len(bodies):
             self._paths = zero_table(2 * len(bodies), PATH)
         adopt_plans(self._paths, bodies, shared)
-        scene = Scene(settings, bodies, self._states, self.plans, self._paths, self._shore)
+        scene = Scene(settings, bodies, self.states, self.plans, self._paths, self._shore)
         self._scene, self.commands = scene, empty_table(agents, COMMAND)
 
         self._near = pass_nominals(scene, self.commands)
@@ -83,8 +83,8 @@ class LookAhead:
 
     def note(self, commands: Table[Command]) -> None:
         """Hear what is really sent, if that is not what it decided."""
-        note_commands(self._states, commands)
+        note_commands(self.states, commands)
 
     def paths(self, time: float) -> tuple[Integers, Floats]:
         """The agents' paths, as `export_plans` gives them."""
-        return export_plans(self._paths, self._scene.bodies, self._states, time)
+        return export_plans(self._paths, self._scene.bodies, self.states, time)

@@ -46,7 +46,7 @@ def _is_in_other_frame(bag: Bag, channel: Channel, settings: Settings) -> bool:
         with suppress(UnusableError):
             check_odometry(report := read_odometry(message))
             position, velocity, heading, _ = motion_of(report, twists.in_body)
-            twists.update(scales, report.stamp, report, velocity, heading, position)
+            twists.update(scales, report.stamp, report, velocity, heading, position, 0j)
             if velocity and twists.confirmed and not twists.wrong:
                 votes += 1 if twists.in_body != declared else -1
     return votes > 0

@@ -1,0 +1,148 @@
+"""The ways out that one agent tries, the likeliest first."""
+
+import math
+from typing import NamedTuple
+
+from scbf_safety.decision.escape.sketches import (
+    AS_IT_HEADS,
+    STRAIGHT_ON,
+    Sketch,
+    circle_after,
+    draw,
+    draw_plan,
+    first_turn_rate,
+    lay_out,
+)
+from scbf_safety.decision.lookahead.records import Plan
+from scbf_safety.decision.lookahead.state import AgentState
+from scbf_safety.guard.contact import NEVER, first_contact
+from scbf_safety.guard.gate import Board, offer
+from scbf_safety.guard.tubes import Tube, trace
+from scbf_safety.guard.ways import Way
+from scbf_safety.kernels.jit import kernel
+from scbf_safety.kernels.records import NOBODY, Body
+from scbf_safety.kernels.tables import Record, Table, layout
+
+OWN_START = math.nan  # in place of a first turn rate: each draft begins as it likes
+WISHED, _DRAFTED = 0, 1  # the lines of `Desk.tubes`
+
+# Time scales along the plan at which to circle. A far circle leaves the others free to pass near.
+_ALONG_THE_PLAN = (6.0, 4.0, 2.5, 1.5, 0.0)
+LIKELY = 3 + 2 * len(_ALONG_THE_PLAN)  # how many drafts `draw_likely` has
+_TURNS = (0.0, 8.0, 18.0, 30.0, 45.0, 65.0, 90.0, 120.0, 150.0, 180.0)  # degrees, to either side
+_FIRST_LEG, _LONGER, _LENGTHS = 0.5, 1.35, 16  # time scales before a circle: from a half to 45
+
+
+class Trail(Record):
+    """What the search remembers of one agent, and its workings."""
+
+    sketch: Sketch  # of the way out that it holds
+    heading: float  # rad, once the commands already sent have acted; never wrapped
+    waited: int  # steps without a way out
+    cause: int  # what stood in the way of its first draft in this step
+    draft: Sketch
+    way: Way
+    # What all drafts now share: the first command, and the room that they ask for.
+    turn_rate: float
+    acceleration: float
+    room: float
+    berth: float
+    wish_limit: float  # m to keep from the wished way of another agent; zero if there is none
+
+
+TRAIL = layout(Trail)
+
+
+class Desk(NamedTuple):
+    """The search's tables. `plans` and `states` are the look-ahead's, or empty."""
+
+    trails: Table[Trail]
+    tubes: Table[Tube]
+    plans: Table[Plan]
+    states: Table[AgentState]
+
+
+@kernel
+def find(board: Board, desk: Desk, i: int, is_wide: bool) -> bool:
+    """Offer the likely drafts, and in a wide search all the rest, until one is taken."""
+    trail = desk.trails[i]
+    for k in range(LIKELY if is_wide else 2):
+        if draw_likely(board, desk, i, k) and submit(board, desk, i) == NEVER:
+            return True
+    if not is_wide:
+        return False
+    # A line hinders the others less than a circle, which takes up its place for ever.
+    for is_line in (True, False):
+        for k in range(0 if is_line and board.terms.is_fenced else 2 * len(_TURNS) - 1):
+            turn = math.radians(_TURNS[(k + 1) // 2]) * (-1 if k % 2 else 1)
+            draw(trail.draft, trail.heading + turn, math.inf, STRAIGHT_ON)
+            if submit(board, desk, i) == NEVER if is_line else _circle_along(board, desk, i):
+                return True
+    return False
+
+
+@kernel
+def draw_likely(board: Board, desk: Desk, i: int, k: int) -> bool:
+    """The last sketch, and then the look-ahead's plan with each ending. False if there is none."""
+    trail, body = desk.trails[i], board.bodies[i]
+    if k == 0:
+        trail.draft = trail.sketch
+        return trail.sketch.effort > 0
+    draw(trail.draft, AS_IT_HEADS, math.inf, STRAIGHT_ON)
+    if i < len(desk.states):
+        draw_plan(trail.draft, desk.plans[i], desk.states[i], body, trail.heading)
+    if k == 1:
+        return not board.terms.is_fenced
+    if k == 2:
+        if not (i < len(desk.states) and desk.plans[i].loiter_start < math.inf):
+            return False
+        circle_after(trail.draft, desk.plans[i].loiter_start, desk.plans[i].loiter_side)
+        return True
+    length = _ALONG_THE_PLAN[(k - 3) // 2] * _time_scale(body)
+    circle_after(trail.draft, length, -1.0 if k % 2 else 1.0)
+    return True
+
+
+@kernel
+def submit(board: Board, desk: Desk, i: int) -> float:
+    """Offer the draft, and remember it if it is taken. The answer is that of `offer`."""
+    trail, terms, body = desk.trails[i], board.terms, board.bodies[i]
+    rate, has_shore = trail.turn_rate, len(board.shore) > 0
+    if math.isnan(rate):
+        rate = first_turn_rate(trail.draft, body, trail.heading, terms.tick)
+    lay_out(trail.way, trail.draft, body, trail.heading, rate, trail.acceleration, terms, has_shore)
+    if trail.wish_limit > 0:
+        drafted, wished = desk.tubes[_DRAFTED], desk.tubes[WISHED]
+        trace(drafted, trail.way, body, board.holds[i].pending_turn, terms)
+        blocked = first_contact(drafted, wished, 0j, trail.wish_limit, terms.resolution, 0.0)
+        if blocked < NEVER:
+            return blocked
+    blocked = offer(board, i, trail.way, trail.room, trail.berth)
+    if blocked == NEVER:
+        trail.sketch = trail.draft
+    elif trail.cause == NOBODY:
+        trail.cause = board.holds[i].cause
+    return blocked
+
+
+@kernel
+def _circle_along(board: Board, desk: Desk, i: int) -> bool:
+    """Try circles ever farther along a draft that goes straight on."""
+    draft, body = desk.trails[i].draft, board.bodies[i]
+    draft.until = abs(draft.heading - desk.trails[i].heading) / body.max_turn_rate
+    length = _FIRST_LEG * _time_scale(body)
+    for _ in range(_LENGTHS):
+        for side in (-1.0, 1.0):
+            draft.side = side
+            blocked = submit(board, desk, i)
+            if blocked == NEVER:
+                return True
+            if blocked < draft.until:  # on the way there, so no longer leg will do
+                return False
+        draft.until, length = draft.until + length, length * _LONGER
+    return False
+
+
+@kernel
+def _time_scale(body: Body) -> float:
+    return max(body.radius / body.speed, 1 / body.max_turn_rate)
