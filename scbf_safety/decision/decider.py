@@ -10,7 +10,7 @@ from scbf_safety.decision.filter.safety_filter import SafetyFilter
 from scbf_safety.decision.joining import JoinedResult
 from scbf_safety.decision.snapshot import Snapshot
 from scbf_safety.decision.speed import Ramps
-from scbf_safety.guard.checks import check_command
+from scbf_safety.guard.checks import check_command, uncovered
 from scbf_safety.model.bodies import Agents, Obstacles
 from scbf_safety.model.config import FilterConfig
 from scbf_safety.model.diagnostics import Diagnostic
@@ -35,6 +35,7 @@ class Decider:
 
     def __init__(self, config: FilterConfig) -> None:
         self._filter = SafetyFilter(config)
+        uncovered({}, Obstacles(), (), 1.0, 0.0)  # so that no step waits for its loop to load
         self.reset()
 
     def reset(self) -> None:
@@ -63,7 +64,8 @@ class Decider:
         After a `failure` the tracker is a new one, so what the old one last saw is still avoided.
         """
         if failure and self._last_seen:
-            picture.ledger.inherit(*self._last_seen, but=picture.vehicles)
+            own = {name for x in picture.vehicles.values() for name in (x.id, x.alternative_id)}
+            picture.ledger.inherit(*self._last_seen, but=own)
         snapshot = Snapshot(picture, nominals, now, enabled, ready)
         group, others, commands = snapshot.filtered, snapshot.unresponsive, snapshot.unfiltered
         result: FilterResult | None = None

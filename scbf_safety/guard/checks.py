@@ -6,6 +6,7 @@ from collections.abc import Collection, Mapping
 import numpy as np
 
 from scbf_safety.guard.tubes import ROUNDING
+from scbf_safety.kernels.geometry import norm
 from scbf_safety.kernels.jit import entry_point
 from scbf_safety.model.bodies import Obstacles
 from scbf_safety.model.checks import LARGEST
@@ -22,29 +23,27 @@ def uncovered(
         radius = report.safety_radius or default_radius
         numbers += report.position, report.velocity or 0j, radius, age
     discs = np.fromiter(numbers, complex, len(numbers)).reshape(-1, 4)
-    pairs = np.array([obstacles.position, obstacles.velocity], float).reshape(2, -1, 2)
-    is_missed = _missed(discs, pairs @ [1, 1j], np.array(obstacles.safety_radius, float), error)
+    place, pace = (np.reshape(x, (-1, 2)) for x in (obstacles.position, obstacles.velocity))
+    others = np.column_stack([place, np.hypot(*pace.T), obstacles.safety_radius])
     names = list(reports)
-    return [names[k] for k in np.flatnonzero(is_missed) if names[k] not in set_aside]
+    return [names[k] for k in _missed(discs, others, error) if names[k] not in set_aside]
 
 
 @entry_point
-def _missed(
-    discs: np.ndarray, obstacles: np.ndarray, radius: np.ndarray, error: float
-) -> np.ndarray:
+def _missed(discs: np.ndarray, obstacles: np.ndarray, error: float) -> np.ndarray:
     """A disc is covered if it lies in an obstacle, but for the `error` and the way made since."""
-    is_missed = np.zeros(len(discs), np.bool_)
+    is_missed, j = np.zeros(len(discs), np.bool_), 0
     for k in range(len(discs)):
-        place, speed, size, age = discs[k, 0], abs(discs[k, 1]), discs[k, 2].real, discs[k, 3].real
-        is_missed[k] = abs(place) + abs(size) < LARGEST  # anything else is no place at all
-        for shift in range(len(radius)):
-            j = (k + shift) % len(radius)  # they often come in the same order
-            spare = error + np.fmax(speed, abs(obstacles[1, j])) * abs(age)
-            spare += ROUNDING * (abs(place) + radius[j])
-            if abs(place - obstacles[0, j]) + size <= radius[j] + spare:
+        place, speed, size, age = discs[k, 0], norm(discs[k, 1]), discs[k, 2].real, discs[k, 3].real
+        is_missed[k] = norm(place) + abs(size) < LARGEST  # anything else is no place at all
+        for _ in range(len(obstacles)):
+            j = j + 1 if j + 1 < len(obstacles) else 0  # they often come in the same order
+            gap, radius = norm(place - complex(obstacles[j, 0], obstacles[j, 1])), obstacles[j, 3]
+            way = (speed if speed > obstacles[j, 2] else obstacles[j, 2]) * abs(age)
+            if gap + size <= radius + error + way + ROUNDING * (norm(place) + radius):
                 is_missed[k] = False
                 break
-    return is_missed
+    return np.flatnonzero(is_missed)
 
 
 def check_command(agent: str, twist: Twist, turn_limit: float, is_located: bool) -> None:

@@ -50,9 +50,9 @@ def first_contact(
         opening = dot(gap, closing) / distance
         bend = norm(a.velocity) * abs(a.turn_rate) + norm(b.velocity) * abs(b.turn_rate)
         pace = (math.sqrt(opening**2 + 2 * bend * room) - opening) / 2
-        if bend == 0 and edge == 0 and abs(cross(gap, closing)) > (distance - room + least) * norm(closing):
-            pace = 0.0  # two straights that pass clear
-        exact = min(time + room / pace if pace > 0 else NEVER, a.end, b.end)
+        passes = abs(cross(gap, closing)) > (distance - room + least) * norm(closing)
+        is_open = pace <= 0 or (passes and bend == 0 and edge == 0)  # two straights that miss
+        exact = min(NEVER if is_open else time + room / pace, a.end, b.end)
         # An ending's disc appears all at once, so no step passes over its start.
         rough = time + room / (one.speed + other.speed) if exact < NEVER else NEVER
         for start in (one.ending, other.ending):

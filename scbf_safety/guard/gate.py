@@ -80,9 +80,7 @@ def begin(board: Board, commands: Table[Command], ticks: int, is_late: bool) -> 
 
 @kernel
 def offer(board: Board, i: int, way: Way, room: float, berth: float) -> float:
-    """Agent i takes a way that is clear by `room`, and of obstacles by `berth` more: NEVER.
-
-    Otherwise the answer is a time at which the way is blocked.
+    """When a way is blocked, or NEVER if agent i takes it. Obstacles get `berth` beyond `room`.
 
     Unless it replaces one that is broken, it needs the room to pass every later check: two
     reported positions can each move by twice their error.

@@ -65,15 +65,11 @@ class Ledger:
 
     def inherit(self, time: float, obstacles: Obstacles, but: Collection[str]) -> None:
         """Take over the obstacles of a tracker that has had to start afresh."""
-        places, velocities = (
-            np.asarray(x) @ [1, 1j] for x in (obstacles.position, obstacles.velocity)
-        )
-        radii = np.asarray(obstacles.safety_radius).tolist()
-        for name, p, v, r in zip(
-            obstacles.ids, places.tolist(), velocities.tolist(), radii, strict=True
-        ):
+        rows = np.column_stack([obstacles.position, obstacles.velocity, obstacles.safety_radius])
+        for name, (x, y, east, north, radius) in zip(obstacles.ids, rows.tolist(), strict=True):
+            place, velocity = complex(x, y), complex(east, north)
             if name not in but:
-                self.missed[name] = Track(name, time, p, v, 0j, r)
+                self.missed[name] = Track(name, time, place, velocity, 0j, radius)
 
     def check(
         self, now: float, obstacles: Obstacles, set_aside: Collection[str], scales: Scales,
@@ -84,10 +80,8 @@ class Ledger:
         fresh = {x.id: (x, now - batch.times[x.stamp]) for batch in batches for x in batch.reports}
         before, default = self.missed, scales.default_radius
         self.missed = {name: x for name, x in before.items() if name not in fresh}
-        names = (
-            uncovered(fresh, obstacles, set_aside, default, scales.declared_error) if fresh else []
-        )
-        for name in names:
+        error = scales.declared_error
+        for name in uncovered(fresh, obstacles, set_aside, default, error) if fresh else ():
             report, age = fresh[name]
             velocity = _velocity(report, now - age, before.get(name))
             radius = abs(report.safety_radius) or default

@@ -78,7 +78,8 @@ class Picture:
 
     def add_tracks(self, topic: str, batch: Batch, outlines: bool = False) -> None:
         """Take one message of obstacles. With `outlines`, several may make up one body."""
-        self.ledger.add(batch, self.settings.source_timeout)
+        if self.settings.filter.guard_mode != "none":
+            self.ledger.add(batch, self.settings.source_timeout)
         self.tracks.add(topic, *batch, outlines)
 
     def end_tracks(self, topic: str, ids: Collection[str]) -> None:

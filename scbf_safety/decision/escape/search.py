@@ -21,6 +21,8 @@ from scbf_safety.kernels.records import NOBODY
 _REFRESH = 8  # steps between two tries to bring a way out into line with the look-ahead's plan
 _PATIENCE = 32  # steps between two wide searches, once they have failed for as long
 _FEW = 32  # bodies. Among fewer, a refused agent searches widely in every step.
+_NIMBLE = 0.5  # separations of turn radius, below which a circle is hardly in the others' way
+_NEAREST = 4  # of the likely drafts, the last so many circle at once or soon
 _FAVOURS = 4  # how many others an agent may ask in one step to move their ways out
 _ROOM = 0.005  # of the separation, so that a slight departure from the model breaks no way out
 _DELAY_ERROR = 0.1  # of the declared delay, for a vehicle that answers sooner or later than that
@@ -56,14 +58,11 @@ def search(board: Board, desk: Desk, elapsed: float, steps: int, adjusts_speed: 
 
 @kernel
 def _refresh(board: Board, desk: Desk, i: int) -> None:
-    """Among others, follow the plan, as they expect. Alone, a near circle is quickest to check."""
-    is_calm = len(desk.states) > i and not desk.states[i].decision.on_detour
-    if is_calm and len(board.bodies) > _FEW:
-        for k in range(LIKELY - 1, LIKELY - 5, -1):
-            if draw_likely(board, desk, i, k) and submit(board, desk, i) == NEVER:
-                return
-        return
-    for k in range(1, LIKELY):
+    """Follow the plan, as the others expect. In a large fleet a near circle is quicker to check."""
+    body, order = board.bodies[i], range(1, LIKELY, 1)
+    if len(board.bodies) > _FEW and body.speed < _NIMBLE * body.radius * body.max_turn_rate:
+        order = range(LIKELY - 1, LIKELY - 1 - _NEAREST, -1)
+    for k in order:
         if draw_likely(board, desk, i, k) and submit(board, desk, i) == NEVER:
             return
 

@@ -1,6 +1,7 @@
 """The last stage of a step: the guard, with the search that offers it ways out."""
 
 import logging
+import traceback
 from typing import Any, NamedTuple, cast
 
 import numpy as np
@@ -33,17 +34,15 @@ class Verdict(NamedTuple):
 
     failure: str
     holds: bytes
-    tubes: bytes = b""  # of the refused agents, where the method has plans
-    time: float = 0.0
-    drift: complex = 0j
+    tubes: bytes  # of the refused agents, where the method has plans
+    time: float
+    drift: complex
 
     def ways(self) -> dict[int, Floats]:
         """The path of each refused agent, by its line."""
         lines = np.flatnonzero(self.column("refused")).tolist()
         tubes = np.frombuffer(self.tubes, cast(Any, TUBE))
-        return {
-            k: rows_of(tube, self.time, self.drift) for k, tube in zip(lines, tubes, strict=False)
-        }
+        return {lines[k]: rows_of(tube, self.time, self.drift) for k, tube in enumerate(tubes)}
 
     def column(self, field: str) -> NDArray[Any]:
         """One field of every agent's `Hold`."""
@@ -51,10 +50,9 @@ class Verdict(NamedTuple):
 
 
 def failure_of(stage: str, error: Exception) -> str:
-    """An exception in a few words. Its traceback goes to the log."""
-    failure = f"{stage} raised {type(error).__name__}: {error}"
-    log.error(failure, exc_info=error)
-    return failure
+    """An exception in one line, with the place where it was raised."""
+    place = traceback.extract_tb(error.__traceback__)[-1]
+    return f"{stage} raised {type(error).__name__} in {place.name}, line {place.lineno}: {error}"
 
 
 class GuardStage:
@@ -64,6 +62,7 @@ class GuardStage:
         self._guard, self._config = Guard(config), config
         self._trails, self._rudders = zero_table(0, TRAIL), zero_table(0, RUDDER)
         self._steps, self._owed, self._tubes = 0, 0.0, zero_table(2, TUBE)
+        self._is_failing = False  # a run of failures is logged once
 
     def configure(self, config: FilterConfig) -> None:
         self._config = config
@@ -82,39 +81,36 @@ class GuardStage:
         self._guard.holds, self._trails, self._rudders = holds, trails, rudders
 
     def filter(
-        self, bodies: Table[Body], commands: Table[Command], look_ahead: LookAhead | None, time: float,
-        elapsed: float, drift: complex, obeyed: bool, failure: str,
+        self, bodies: Table[Body], commands: Table[Command], look_ahead: LookAhead | None,
+        time: float, elapsed: float, drift: complex, obeyed: bool, failure: str,
     ) -> Verdict:  # fmt: skip
         """Change the commands that the guard refuses. After a `failure` it refuses all it can."""
-        self._owed += elapsed / self._config.period  # steps need not come on the tick
-        ticks = round(min(self._owed, _MOST_TICKS))
-        self._owed, self._steps = min(self._owed - ticks, 0.5), self._steps + 1
+        guard, self._steps = self._guard, self._steps + 1
+        owed = self._owed + elapsed / self._config.period  # steps need not come on the tick
+        ticks = round(min(owed, _MOST_TICKS))
+        self._owed = min(owed - ticks, 0.5)
         planned = (look_ahead.plans, look_ahead.states) if look_ahead else _NO_PLANS
-        desk = Desk(self._trails, self._tubes, *planned)
-        self._search = desk, elapsed, self._steps, self._config.adjust_speed
-        holds = self._guard.holds
-        describe(holds, self._rudders, bodies, elapsed, obeyed)
-        changed, raised = self._guard.step(
-            bodies, commands, drift, ticks, bool(failure), self._offer
-        )
+        self._desk, self._elapsed = Desk(self._trails, self._tubes, *planned), elapsed
+        describe(guard.holds, self._rudders, bodies, elapsed, obeyed)
+        changed, raised = guard.step(bodies, commands, drift, ticks, bool(failure), self._offer)
+
+        tubes = b""
         if raised:
             failure = failure or failure_of("the search for ways out", raised)
-        if not changed:
-            return Verdict(failure, holds.tobytes())
-
-        refused = holds["refused"]
-        if _explain(holds, commands) and not failure:
-            failure = "the method gave a command that is not within the limits"
-        if self._config.method != "predictive":
-            return Verdict(failure, holds.tobytes())
-        if look_ahead:
+        if changed and _explain(guard.holds, commands):
+            failure = failure or "the method gave a command that is not within the limits"
+        if changed and look_ahead:
             look_ahead.note(commands)
-        tubes = b"".join(self._board.tubes[k].tobytes() for k in np.flatnonzero(refused).tolist())
-        return Verdict(failure, holds.tobytes(), tubes, time, drift)
+            refused = np.flatnonzero(guard.holds["refused"]).tolist()
+            tubes = b"".join(self._board.tubes[line].tobytes() for line in refused)
+        if failure and not self._is_failing:
+            log.error(failure)
+        self._is_failing = bool(failure)
+        return Verdict(failure, guard.holds.tobytes(), tubes, time, drift)
 
     def _offer(self, board: Board) -> None:
         self._board = board
-        search(board, *self._search)
+        search(board, self._desk, self._elapsed, self._steps, self._config.adjust_speed)
 
 
 def _explain(holds: Table[Hold], commands: Table[Command]) -> bool:

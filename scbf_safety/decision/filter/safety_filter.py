@@ -135,7 +135,8 @@ class SafetyFilter:
         if self._guard is None:
             return FilterResult(roster, bodies, *outcome)
 
-        if budget and (spent := perf_counter() - began) > max(budget, self._config.period):
+        spent = perf_counter() - began if budget and elapsed else 0.0  # a first step owes nothing
+        if spent > max(budget or 0.0, self._config.period):
             failure = failure or f"the step took {spent * 1e3:.0f} ms, which is over its period"
         look_ahead = self._predictive.look_ahead if self._predictive else None
         verdict = self._guard.filter(
