@@ -25,7 +25,7 @@ from rosgraph_msgs.msg import Clock
 from scbf_safety import SafetyFilter
 from scbf_safety.inputs.messages import read_stamp
 from scbf_safety.msg import Plan
-from scbf_safety.names import STATUS_TOPIC
+from scbf_safety.names import GUARD_TOPIC, STATUS_TOPIC
 from scbf_safety.ros.domain import private_domain
 from scbf_safety.ros.processes import node_process, own_filter, ros_arguments
 from scbf_safety.ros.shared.wire import unpack_odometry
@@ -123,7 +123,8 @@ def run(vehicles: int, radius: float) -> dict[str, Any]:
 def _aboard(agent: str, fleet: list[str]) -> list[str]:
     name, parameters = own_filter(agent, fleet)
     remappings = {f"{peer}/odom": f"radio/{agent}/{peer}/odom" for peer in fleet if peer != agent}
-    remappings |= {"plans": f"radio/{agent}/plans", "~/status": STATUS_TOPIC, "__node": name}
+    remappings |= {"plans": f"radio/{agent}/plans", "__node": name}
+    remappings |= {"~/status": STATUS_TOPIC, "~/guard": GUARD_TOPIC}
     arguments = ros_arguments(parameters | {"use_sim_time": True}, remappings)
     return ["--config", "filter.yaml", *arguments, "--log-level", "fatal"]
 

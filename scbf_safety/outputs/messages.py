@@ -51,3 +51,19 @@ def status_fields(
     ]
     fields["switches"] = [pair_switch(first=a, second=b, q=int(q)) for a, b, q in result.switches]
     return {**fields, "status": int(result.status)}
+
+
+def guard_fields(step: Step, mode: str, agent_assurance: Callable[..., Any]) -> dict[str, Any]:
+    """The fields of a GuardStatus after its header, given the type that it holds."""
+    result = step.result
+    if result is None or mode == "none":
+        return {"mode": mode, "agents": [], "relies_on": [], "failure": ""}
+    columns = result.ids, result.assured.tolist(), result.refused.tolist()
+    agents = [
+        agent_assurance(
+            id=name, assured=assured, refused=refused, causes=[*result.guard_causes.get(name, ())]
+        )
+        for name, assured, refused in zip(*columns, strict=True)
+    ]
+    relies_on = list(result.relies_on)
+    return {"mode": mode, "agents": agents, "relies_on": relies_on, "failure": result.failure}

@@ -19,6 +19,7 @@ from scbf_safety.errors import ConfigError, InputError
 from scbf_safety.fleet.fleet import Fleet
 from scbf_safety.model.diagnostics import Diagnostic
 from scbf_safety.names import NODE_NAME, READY
+from scbf_safety.outputs.step import Step
 from scbf_safety.ros.filter_node.graph import GraphWatch
 from scbf_safety.ros.filter_node.own_ship import OwnShipPublishers
 from scbf_safety.ros.filter_node.pacing import Pacing
@@ -127,7 +128,7 @@ class FilterNode(RecoveringNode, LifecycleNode):
         self._fleet = Fleet(settings, transforms=transforms, name_of=cache(partial(remapped, self)))
         self._pacing = Pacing(settings.filter.period)
         self._graph = GraphWatch(self, settings)
-        self._obstacles = self._set_aside = 0  # in the last step
+        self._last: Step | None = None
         self._step_faults = []
         self._graph_faults: list[Diagnostic] = []
         self._health = Health(self, self._counters, wiring)
@@ -150,8 +151,7 @@ class FilterNode(RecoveringNode, LifecycleNode):
             self._own_ship.tell(step, stamp)
             self._outputs.explain(step, stamp, self._fleet.settings.filter)
         duration = 0.0 if self._lockstep else time.perf_counter() - started
-        self._obstacles, self._set_aside = len(step.obstacles.ids), len(step.set_aside)
-        self._step_faults = step.diagnostics
+        self._last, self._step_faults = step, step.diagnostics
         self._step_faults += self._pacing.note(now, duration) + self._node_clock.faults(now)
         self.report()
 
@@ -164,7 +164,13 @@ class FilterNode(RecoveringNode, LifecycleNode):
     def _counters(self) -> dict[str, str]:
         dropped = {f"dropped on {topic}": str(n) for topic, n in self._fleet.dropped.items()}
         used = {f"used on {topic}": str(n) for topic, n in self._fleet.used.items()}
-        seen = {"obstacles": str(self._obstacles), "reports set aside": str(self._set_aside)}
+        step = self._last
+        seen = {
+            "obstacles": str(len(step.obstacles.ids) if step else 0),
+            "reports set aside": str(len(step.set_aside) if step else 0),
+            "guard": self._fleet.settings.filter.guard_mode,
+            "agents assured": str(step.result.assured.sum() if step and step.result else 0),
+        }
         return self._pacing.counters() | seen | dropped | used
 
     def _on_enable(self, request: SetBool.Request, response: SetBool.Response) -> SetBool.Response:

@@ -11,12 +11,12 @@ from visualization_msgs.msg import MarkerArray
 
 from scbf_safety.model.config import FilterConfig
 from scbf_safety.model.reports import Twist
-from scbf_safety.msg import FilterStatus, Plan
+from scbf_safety.msg import FilterStatus, GuardStatus, Plan
 from scbf_safety.names import PLANS_TOPIC
 from scbf_safety.outputs.step import Step
 from scbf_safety.ros.filter_node.markers import marker_array
 from scbf_safety.ros.shared import qos
-from scbf_safety.ros.shared.conversions import plan_message, status_message
+from scbf_safety.ros.shared.conversions import guard_message, plan_message, status_message
 from scbf_safety.ros.shared.wire import Commands
 from scbf_safety.settings.config import FleetConfig
 
@@ -39,6 +39,7 @@ class Publishers:
             for agent in fleet.commanded
         }
         self._status = publisher(FilterStatus, "~/status")
+        self._guard = publisher(GuardStatus, "~/guard")
         self._markers = publisher(MarkerArray, "~/markers")
         self._plans = node.create_publisher(Plan, PLANS_TOPIC, len(fleet.commanded))
         lifetime.callback(node.destroy_publisher, self._plans)
@@ -52,13 +53,15 @@ class Publishers:
             self._commands[agent].publish(self._format.pack(twist, stamp, frames[agent]))
 
     def explain(self, step: Step, stamp: float, config: FilterConfig) -> None:
-        """Send plans, status and markers. None is built unless somebody listens."""
+        """Send plans, both statuses and markers. None is built unless somebody listens."""
         if config.method == "predictive" and self._plans.get_subscription_count():
             plans = step.result.plans if step.result else {}
             for agent in self._commands:
                 self._plans.publish(plan_message(step, agent, plans.get(agent, ()), stamp))
         if stamp != step.time:
             step = dataclasses.replace(step, time=stamp)
+        if self._lockstep or self._guard.get_subscription_count():
+            self._guard.publish(guard_message(step, config.guard_mode))
         if self._lockstep or self._status.get_subscription_count():
             self._status.publish(status_message(step))
         if (now := time.monotonic()) - self._drawn >= _REDRAW:

@@ -12,15 +12,17 @@ from std_msgs.msg import Header
 
 from scbf_safety.model.reports import Track
 from scbf_safety.msg import (
+    AgentAssurance,
     AgentStatus,
     FilterStatus,
+    GuardStatus,
     ObstacleTrack,
     ObstacleTrackArray,
     PairState,
     PairSwitch,
     Plan,
 )
-from scbf_safety.outputs.messages import status_fields, z_field
+from scbf_safety.outputs.messages import guard_fields, status_fields, z_field
 from scbf_safety.outputs.step import Step
 from scbf_safety.ros.shared.wire import split_time
 
@@ -40,6 +42,12 @@ def status_message(step: Step) -> FilterStatus:
     """What a step decided, and why."""
     fields = status_fields(step, AgentStatus, PairState, PairSwitch)
     return FilterStatus(header=header(step.time, step.frame), **fields)
+
+
+def guard_message(step: Step, mode: str) -> GuardStatus:
+    """For whom the guarantee held in a step."""
+    fields = guard_fields(step, mode, AgentAssurance)
+    return GuardStatus(header=header(step.time, step.frame), **fields)
 
 
 def plan_message(step: Step, agent: str, path: ArrayLike, stamp: float) -> Plan:

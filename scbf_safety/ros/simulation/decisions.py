@@ -7,11 +7,11 @@ from diagnostic_msgs.msg import DiagnosticArray
 
 from scbf_safety.inputs.messages import read_plan
 from scbf_safety.model.diagnostics import Diagnostic, Level
-from scbf_safety.msg import AgentStatus, FilterStatus, Plan
+from scbf_safety.msg import AgentAssurance, AgentStatus, FilterStatus, GuardStatus, Plan
 
 # What a node adds to the faults of its inputs: its verdicts, its pace, and the graph.
 _NOT_OF_INPUTS = {
-    *("status", "safety", "bypass", "overrun"),
+    *("status", "safety", "assurance", "bypass", "overrun"),
     *("no publisher", "no subscriber", "second publisher", "type", "not running"),
 }
 
@@ -26,6 +26,9 @@ class HeardDecision:
     causes: dict[str, list[str]]
     switches: list[tuple[str, str, int]]
     plans: dict[str, Any]
+    assured: list[bool]
+    refused: list[bool]
+    guard_causes: dict[str, list[str]]
 
 
 class Decisions:
@@ -33,6 +36,7 @@ class Decisions:
 
     def __init__(self) -> None:
         self._agents: dict[str, AgentStatus] = {}
+        self._verdicts: dict[str, AgentAssurance] = {}
         self._plans: dict[str, Plan] = {}
         self._switches: list[tuple[str, str, int]] = []
         self._faults: dict[str, list[Diagnostic]] = {}
@@ -59,6 +63,10 @@ class Decisions:
         if not status.enabled:
             self._agents.clear()
 
+    def hear_guard(self, status: GuardStatus) -> None:
+        """Take one guard's verdict."""
+        self._verdicts.update((agent.id, agent) for agent in status.agents)
+
     def hear_plan(self, plan: Plan) -> None:
         """Take one agent's plan."""
         self._plans[plan.id] = plan
@@ -70,6 +78,7 @@ class Decisions:
         if not agents:
             return None
         acting = [agent for agent in agents if agent.status != FilterStatus.NOMINAL]
+        verdicts = [self._verdicts.get(agent.id) or AgentAssurance() for agent in agents]
         return HeardDecision(
             [agent.id for agent in agents],
             [agent.status for agent in agents],
@@ -77,4 +86,7 @@ class Decisions:
             {agent.id: list(agent.causes) for agent in acting},
             switches,
             {a.id: read_plan(self._plans[a.id])[2] for a in acting if a.id in self._plans},
+            [each.assured for each in verdicts],
+            [each.refused for each in verdicts],
+            {each.id: list(each.causes) for each in verdicts},
         )

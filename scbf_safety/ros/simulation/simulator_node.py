@@ -12,8 +12,8 @@ from rosgraph_msgs.msg import Clock
 
 from scbf_safety.model.parameters import Parameter
 from scbf_safety.model.reports import SPEED, TURN_RATE, Twist
-from scbf_safety.msg import FilterStatus, ObstacleTrackArray, Plan
-from scbf_safety.names import PLANS_TOPIC, STATUS_TOPIC, TRACKS_TOPIC
+from scbf_safety.msg import FilterStatus, GuardStatus, ObstacleTrackArray, Plan
+from scbf_safety.names import GUARD_TOPIC, PLANS_TOPIC, STATUS_TOPIC, TRACKS_TOPIC
 from scbf_safety.ros.shared import qos
 from scbf_safety.ros.shared.conversions import time_message, tracks_message
 from scbf_safety.ros.shared.topics import CLOCK_TOPIC
@@ -48,6 +48,8 @@ class SimulatorNode(ScenarioNode):
         self._nominals: dict[str, Twist] = {}
         self._commands: dict[str, Twist] = {}
         self._decided: set[str] | None = None  # the agents in this tick's status
+        self._is_guarded = self.scenario.settings.filter.guard_mode != "none"
+        self._has_verdict = False  # of the guard, in this tick
         self._under_way = False
         self._patient = patient
 
@@ -61,6 +63,8 @@ class SimulatorNode(ScenarioNode):
         self.listen_to(fleet.cmd_vel_in_topic, self.commands.type, self._on_nominal)
         self.listen_to(fleet.cmd_vel_out_topic, self.commands.type, self._on_command)
         self.create_subscription(FilterStatus, STATUS_TOPIC, self._on_status, profiles.feed)
+        if self._is_guarded:
+            self.create_subscription(GuardStatus, GUARD_TOPIC, self._on_guard, profiles.feed)
         self.create_subscription(Plan, PLANS_TOPIC, self._decisions.hear_plan, qos.LIVE.feed)
         self.create_subscription(
             DiagnosticArray, "/diagnostics", self._decisions.hear_diagnostics, qos.LIVE.output
@@ -86,8 +90,15 @@ class SimulatorNode(ScenarioNode):
             self._recorder.status(self.world.now, serialize_message(status))
         self._end_tick_if_answered()
 
+    def _on_guard(self, status: GuardStatus) -> None:
+        self._decisions.hear_guard(status)
+        self._has_verdict = True
+        if self._recorder:
+            self._recorder.guard(self.world.now, serialize_message(status))
+        self._end_tick_if_answered()
+
     def _end_tick_if_answered(self) -> None:
-        if self.lockstep and self._decided is not None:
+        if self.lockstep and self._decided is not None and self._has_verdict == self._is_guarded:
             planned = len(self._nominals) == len(self.world.ids)
             if planned and self._decided.issubset(self._commands) and not self._unanswered():
                 self._end_tick()
@@ -120,6 +131,7 @@ class SimulatorNode(ScenarioNode):
         if world.finished:
             return
         self._nominals, self._commands, self._decided = {}, {}, None
+        self._has_verdict = False
         for agent, twist in commands.items():
             world.command(agent, twist[SPEED], twist[TURN_RATE])
         if self._recorder:

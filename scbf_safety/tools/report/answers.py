@@ -3,14 +3,19 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from scbf_safety.decision.filter.result import BARYCENTER_ID, ZONE_ID
+from scbf_safety.decision.filter.result import BARYCENTER_ID, SPEED_ID, STEERING_ID, ZONE_ID
 from scbf_safety.tools.report.findings import went_well
 from scbf_safety.tools.report.history import RunHistory
 from scbf_safety.tools.sim.record import RunSetup
 
 _MOST_NAMED = 3
 _MOST_WARNINGS = 2  # on the first screen; the notes have the rest
-NOT_BODIES = {ZONE_ID: "a zone's edge", BARYCENTER_ID: "the formation"}
+NOT_BODIES = {
+    ZONE_ID: "a zone's edge",
+    BARYCENTER_ID: "the formation",
+    SPEED_ID: "its low speed",
+    STEERING_ID: "its steering",
+}
 
 
 class Answer(NamedTuple):
@@ -56,6 +61,19 @@ def _safety(scene: RunSetup, summary: Mapping[str, Any]) -> Iterator[str]:
         where = "came within {} m of" if zones["kept"] else "went {} m beyond"
         where = where.format(f"{abs(zones['distance']):.1f}")
         yield f"{zones['agent']} {where} a zone's edge at {zones['time']:.1f} s."
+    if guard := summary["guard"]:
+        yield _assurance(scene, guard)
+
+
+def _assurance(scene: RunSetup, guard: Mapping[str, Any]) -> str:
+    if not guard["lapses"]:
+        return "Every vehicle had a way out throughout."
+    first = guard["lapses"][0]
+    because = f", because of {cause_name(scene, first['causes'][0])}" if first["causes"] else ""
+    return (
+        f"A vehicle had no way out {_times(guard['lapse_count'])}: "
+        f"first {first['agent']} at {first['start']:.1f} s{because}."
+    )
 
 
 def _actions(scene: RunSetup, summary: Mapping[str, Any], history: RunHistory) -> Iterator[str]:

@@ -37,6 +37,9 @@ def findings(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
         where = f"{abs(zones['distance']):.1f} m {side}"
         found.append(("Zones", f"{zones['agent']} came {where} at {zones['time']:.1f} s"))
     found.append(("Interventions", f"{summary['intervention_count']}{_shares(summary)}"))
+    if guard := summary["guard"]:
+        counts = "{assured:,} of {commands:,} commands assured, {refused:,} refused ({mode})"
+        found.append(("Guard", counts.format(**guard)))
     breach = summary["first_breach"]
     found.append(("Limits", _BREACH.format(**breach) if breach else "respected"))
     if summary["final_cross_track_error"] is not None:

@@ -105,6 +105,7 @@ def _method(scene: RunSetup, summary: Mapping[str, Any]) -> str:
     options = {
         f"method {summary['method']}": True,
         f"obstacle mode {config.obstacle_mode}": config.obstacle_mode != "pairwise",
+        f"guard {config.guard}": config.guard is not None,
         f"passing {config.passing}": config.passing != "any",
         "adjusting speed": config.adjust_speed,
         f"zone margin {config.zone_margin:g} m": config.zone_margin > 0,

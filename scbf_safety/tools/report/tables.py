@@ -10,6 +10,7 @@ from scbf_safety.tools.report.charts import Switch
 from scbf_safety.tools.sim.record import RunSetup
 
 _MOST_UNFOLDED = 20  # rows; a longer table opens on a click
+_EPISODE_COLUMNS = ("From, s", "Lasted, s", "Vehicle", "Because of")
 
 
 class _TableRow(NamedTuple):
@@ -19,13 +20,20 @@ class _TableRow(NamedTuple):
 
 
 def troubles(scene: RunSetup, summary: Mapping[str, Any]) -> Iterator[str]:
-    """Losses and doubts, as HTML."""
+    """Losses, lapses of assurance and doubts, as HTML."""
     yield _table(
         "Losses of separation",
         summary["loss_count"],
         ("Closest at, s", "Lasted, s", "Vehicle", "Other", "Distance, m", "Limit, m"),
         [_loss(scene, each) for each in summary["losses"]],
     )
+    if guard := summary["guard"]:
+        yield _table(
+            "Not assured: no way out was known to be clear",
+            guard["lapse_count"],
+            _EPISODE_COLUMNS,
+            [_episode(scene, each) for each in guard["lapses"]],
+        )
     yield _table(
         "What the filter doubted",
         summary["doubt_count"],
@@ -44,8 +52,8 @@ def actions(
     yield _table(
         "Interventions",
         summary["intervention_count"],
-        ("From, s", "Lasted, s", "Vehicle", "Because of"),
-        [_intervention(scene, each) for each in summary["interventions"]],
+        _EPISODE_COLUMNS,
+        [_episode(scene, each) for each in summary["interventions"]],
     )
     yield _table(
         "Changes of the barrier's turning side, q",
@@ -66,7 +74,7 @@ def _loss(scene: RunSetup, loss: Mapping[str, Any]) -> _TableRow:
     )
 
 
-def _intervention(scene: RunSetup, episode: Mapping[str, Any]) -> _TableRow:
+def _episode(scene: RunSetup, episode: Mapping[str, Any]) -> _TableRow:
     agent, causes = episode["agent"], episode["causes"]
     reasons = ", ".join(cause_name(scene, cause) for cause in causes)
     return _TableRow(episode["start"], (agent, *causes[:1]), (_span(episode), agent, reasons))

@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 
 from scbf_safety.model.status import Status
+from scbf_safety.tools.sim.assurance import Assurance
 from scbf_safety.tools.sim.doubts import Doubts
 from scbf_safety.tools.sim.episodes import MAX_LISTED, Episodes
 from scbf_safety.tools.sim.record import DecisionRecord, Frame, RunSetup, Tracking
@@ -30,9 +31,9 @@ class Metrics:
         self._steps = 0
         self._agents: set[str] = set()
         self._closest: Approach | None = None
-        self._losses = Episodes(_EPISODE_GAP_PERIODS * scene.config.period)
-        self._interventions = Episodes(_EPISODE_GAP_PERIODS * scene.config.period)
-        self._doubts = Doubts(_EPISODE_GAP_PERIODS * scene.config.period)
+        gap = _EPISODE_GAP_PERIODS * scene.config.period
+        self._losses, self._interventions, self._doubts = Episodes(gap), Episodes(gap), Doubts(gap)
+        self._assurance = Assurance(scene.config.guard_mode, gap)
         self._statuses: Counter[Status] = Counter()
         self._breach: dict[str, Any] | None = None
         self._zones = _ZoneWatch(scene)
@@ -86,6 +87,7 @@ class Metrics:
             "interventions": self._interventions.listed,
             "doubt_count": self._doubts.episodes.count,
             "doubts": self._doubts.episodes.listed,
+            "guard": self._assurance.summary(),
         }
 
     def _add_approach(self, time: float, approach: Approach) -> None:
@@ -97,7 +99,8 @@ class Metrics:
                 loss.update(approach._asdict())
 
     def _add_decision(self, frame: Frame, decision: DecisionRecord) -> bool:
-        """Note overrides and switches; return whether an obstacle caused an override."""
+        """Note overrides, verdicts and switches; return whether an obstacle caused an override."""
+        self._assurance.add(frame.time, decision)
         evading = False
         for row in np.flatnonzero(decision.overridden).tolist():
             agent = decision.ids[row]

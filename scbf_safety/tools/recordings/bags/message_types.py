@@ -13,6 +13,7 @@ TRACKS = "scbf_safety/msg/ObstacleTrackArray"
 LOST = "scbf_safety/msg/LostTracks"
 PLAN = "scbf_safety/msg/Plan"
 STATUS = "scbf_safety/msg/FilterStatus"
+GUARD = "scbf_safety/msg/GuardStatus"
 PATH = "nav_msgs/msg/Path"
 COMPASS = "std_msgs/msg/Float64"
 TF_TYPES = ("tf2_msgs/msg/TFMessage", "tf/msg/tfMessage")

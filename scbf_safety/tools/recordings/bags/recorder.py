@@ -11,8 +11,8 @@ from rosbags.rosbag2 import CompressionFormat, CompressionMode, StoragePlugin, W
 
 from scbf_safety.model.reports import Odometry, Track, Twist
 from scbf_safety.model.units import NANOSECONDS
-from scbf_safety.names import STATUS_TOPIC, TRACKS_TOPIC
-from scbf_safety.outputs.messages import status_fields, z_field
+from scbf_safety.names import GUARD_TOPIC, STATUS_TOPIC, TRACKS_TOPIC
+from scbf_safety.outputs.messages import guard_fields, status_fields, z_field
 from scbf_safety.outputs.step import Step
 from scbf_safety.settings.building import parameters_of
 from scbf_safety.settings.config import Settings
@@ -100,17 +100,24 @@ class Recorder:
         self._command(self._settings.fleet.cmd_vel_out_topic, agent, now, now, twist)
 
     def step(self, step: Step, now: float | None = None) -> None:
-        """Record a step's commands and status: under its own time, unless `now` is given."""
+        """Record a step's commands and statuses: under its own time, unless `now` is given."""
         make, now = self._types, step.time if now is None else now
         for agent, twist in step.commands.items():
             self._command(self._settings.fleet.cmd_vel_out_topic, agent, now, step.time, twist)
         fields = status_fields(step, make["AgentStatus"], make["PairState"], make["PairSwitch"])
-        message = make["FilterStatus"](header=self._header(step.time, step.frame), **fields)
-        self._write(STATUS_TOPIC, now, message)
+        header = self._header(step.time, step.frame)
+        self._write(STATUS_TOPIC, now, make["FilterStatus"](header=header, **fields))
+        if (mode := self._settings.filter.guard_mode) != "none":
+            fields = guard_fields(step, mode, make["AgentAssurance"])
+            self._write(GUARD_TOPIC, now, make["GuardStatus"](header=header, **fields))
 
     def status(self, now: float, serialised: bytes) -> None:
         """Record a FilterStatus as it came over DDS."""
         self._file(STATUS_TOPIC, kinds.STATUS, now, serialised)
+
+    def guard(self, now: float, serialised: bytes) -> None:
+        """Record a GuardStatus as it came over DDS."""
+        self._file(GUARD_TOPIC, kinds.GUARD, now, serialised)
 
     def _command(self, template: str, agent: str, now: float, stamp: float, twist: Twist) -> None:
         fleet, message = self._settings.fleet, self._twist(twist)
