@@ -69,7 +69,7 @@ class Group:
                     set_point = ramps.set_point(agent.id, now, speed, acceleration, agent.limits)
                     commands[agent.id] = (set_point, *commands[agent.id][1:])
         if result.failure:  # Without a command or a way out, it is left to its own failsafe.
-            for row in np.flatnonzero(result.refused & ~result.assured):
+            for row in np.flatnonzero(result.refused & ~result._from_guard("is_clear")):
                 del commands[self.members[row][0].id]
         return result
 

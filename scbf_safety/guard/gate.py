@@ -20,12 +20,16 @@ _TRIED, _EDGE = -1, -2
 
 
 class Hold(Record):
-    """What the guard knows of one agent. The caller writes the first two fields."""
+    """What the guard knows of one agent. The caller writes the first three fields."""
 
     excuse: int  # NOBODY, or why the vehicle cannot be counted on to fly a way out
     pending_turn: float  # rad, commanded and not yet made
+    horizon: (
+        float  # s for which obstacles count: infinite, unless traffic has long held it up
+    )
     way: Way
-    assured: bool  # the way is a way out: it was clear when last checked
+    is_clear: bool  # the way is a way out: it passed its last check
+    assured: bool  # and it did so for all time
     settled: bool  # it has been checked, or given up, in this step
     broken: bool  # the way out that it held has failed its check in this step
     usable: bool  # the proposed command is within the limits, and came in time
@@ -54,23 +58,23 @@ def begin(board: Board, commands: Table[Command], ticks: int, is_late: bool) -> 
     terms, bodies, holds, tubes, shore = board
     for i, hold in enumerate(holds):
         body, command, limit = bodies[i], commands[i], bodies[i].max_turn_rate
-        for _ in range(ticks if hold.assured else 0):
+        for _ in range(ticks if hold.is_clear else 0):
             advance(hold.way)
         hold.usable = (
             abs(command.turn_rate) <= limit
             and abs(command.acceleration) <= body.max_acceleration
-            and not (is_late and hold.assured and terms.enforces)
+            and not (is_late and hold.is_clear and terms.enforces)
         )
         hold.turn_rate, hold.acceleration = command.turn_rate, command.acceleration
         if not hold.usable:
-            hold.turn_rate = clip(hold.way.turn_rate[0], -limit, limit) if hold.assured else 0.0
+            hold.turn_rate = clip(hold.way.turn_rate[0], -limit, limit) if hold.is_clear else 0.0
             hold.acceleration = 0.0
         if not is_afloat(body.position, shore, terms):
             hold.excuse = ZONE
         if hold.excuse != NOBODY:
-            hold.assured, hold.cause = False, hold.excuse
+            hold.is_clear, hold.cause = False, hold.excuse
         hold.settled, hold.broken = hold.excuse != NOBODY, False
-        if not hold.assured:
+        if not hold.is_clear:
             hold_course(hold.way, hold.turn_rate, hold.acceleration)
         trace(tubes[i], hold.way, body, hold.pending_turn, terms)
     margin = terms.position_error + terms.obstacle_acceleration * terms.tick**2 / 2
@@ -94,23 +98,23 @@ def offer(board: Board, i: int, way: Way, room: float, berth: float) -> float:
 def keep(board: Board, i: int) -> bool:
     """Let agent i go on along the way out that it holds, if that is still clear."""
     hold = board.holds[i]
-    if hold.assured and _adopt(board, i, hold.way, 0.0, 0.0) < NEVER:
+    if hold.is_clear and _adopt(board, i, hold.way, 0.0, 0.0) < NEVER:
         hold.broken = True
         return False
-    return hold.assured
+    return hold.is_clear
 
 
 @kernel
 def release(board: Board, i: int) -> None:
     """Let the command pass without a way out. Whoever it would then meet must be checked again."""
     terms, bodies, holds, tubes, _ = board
-    hold, was_assured = holds[i], holds[i].assured
-    hold.assured, hold.settled = False, True
-    if was_assured:
+    hold, was_clear = holds[i], holds[i].is_clear
+    hold.is_clear, hold.settled = False, True
+    if was_clear:
         hold_course(hold.way, hold.turn_rate, hold.acceleration)
         trace(tubes[i], hold.way, bodies[i], hold.pending_turn, terms)
         for k, other in enumerate(holds):
-            if other.assured and _contact(board, k, tubes[k], i, 0.0) < NEVER:
+            if other.is_clear and _contact(board, k, tubes[k], i, 0.0) < NEVER:
                 other.settled = False
 
 
@@ -125,6 +129,7 @@ def finish(board: Board, commands: Table[Command]) -> int:
             release(board, i)
             i = 0
     for i, hold in enumerate(holds):
+        hold.assured &= hold.is_clear
         hold.refused = board.terms.enforces and not _begins_as_proposed(hold.way, hold)
         if hold.refused:
             commands[i].turn_rate = hold.way.turn_rate[0]
@@ -141,7 +146,7 @@ def _begins_as_proposed(way: Way, hold: Hold) -> bool:
 
 @kernel
 def _adopt(board: Board, i: int, way: Way, room: float, berth: float) -> float:
-    """The one place where an agent becomes assured."""
+    """The one place where an agent gets a way out."""
     terms, bodies, holds, tubes, shore = board
     hold, body, tube = holds[i], bodies[i], tubes[_TRIED]
     will_be_flown = hold.excuse == NOBODY and (terms.enforces or _begins_as_proposed(way, hold))
@@ -150,12 +155,13 @@ def _adopt(board: Board, i: int, way: Way, room: float, berth: float) -> float:
     if not trace(tube, way, body, hold.pending_turn, terms):
         return 0.0
     j = hold.cause if 0 <= hold.cause < len(bodies) else 0  # the likeliest to be in the way again
+    for_ever = True
     for _ in range(len(bodies)):
-        wanted = room if j < len(holds) else room + berth
-        time = NEVER if j == i else _contact(board, i, tube, j, wanted)
+        time = NEVER if j == i else _contact(board, i, tube, j, room + berth * (j >= len(holds)))
         if time < NEVER:
-            hold.cause = j
-            return time
+            hold.cause, for_ever = j, False
+            if j < len(holds) or time < hold.horizon:
+                return time
         j = j + 1 if j + 1 < len(bodies) else 0
     limit = terms.zone_margin + room / 2  # the shore's own place is certain
     time = shore_contact(tube, tubes[_EDGE], shore, terms, limit)
@@ -164,7 +170,7 @@ def _adopt(board: Board, i: int, way: Way, room: float, berth: float) -> float:
         return time
     hold.way = way
     tubes[i] = tube
-    hold.assured = hold.settled = True
+    hold.is_clear, hold.assured, hold.settled = True, for_ever, True
     return NEVER
 
 

@@ -150,6 +150,16 @@ class FilterConfig:
             live=True,
         ),
     ] = None
+    guard_patience: Annotated[
+        float | None,
+        Parameter(
+            "Time for which distant traffic may hold a vehicle back among zones, before it goes on "
+            "without assurance; derived if left out",
+            "s",
+            above=0,
+            live=True,
+        ),
+    ] = None
 
     def __post_init__(self) -> None:
         validate(self)

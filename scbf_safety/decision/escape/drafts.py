@@ -13,6 +13,7 @@ from scbf_safety.decision.escape.sketches import (
     first_turn_rate,
     lay_out,
 )
+from scbf_safety.decision.escape.vehicles import time_scale
 from scbf_safety.decision.lookahead.records import Plan
 from scbf_safety.decision.lookahead.state import AgentState
 from scbf_safety.guard.contact import NEVER, first_contact
@@ -20,7 +21,7 @@ from scbf_safety.guard.gate import Board, offer
 from scbf_safety.guard.tubes import Tube, trace
 from scbf_safety.guard.ways import Way
 from scbf_safety.kernels.jit import kernel
-from scbf_safety.kernels.records import NOBODY, Body
+from scbf_safety.kernels.records import NOBODY
 from scbf_safety.kernels.tables import Record, Table, layout
 
 OWN_START = math.nan  # in place of a first turn rate: each draft begins as it likes
@@ -38,7 +39,8 @@ class Trail(Record):
 
     sketch: Sketch  # of the way out that it holds
     heading: float  # rad, once the commands already sent have acted; never wrapped
-    waited: int  # steps without a way out
+    waited: int  # steps since its command had a way out for all time
+    horizon: float  # s, the shortest that the guard allows it in this step
     cause: int  # what stood in the way of its first draft in this step
     draft: Sketch
     way: Way
@@ -98,7 +100,7 @@ def draw_likely(board: Board, desk: Desk, i: int, k: int) -> bool:
             return False
         circle_after(trail.draft, desk.plans[i].loiter_start, desk.plans[i].loiter_side)
         return True
-    length = _ALONG_THE_PLAN[(k - 3) // 2] * _time_scale(body)
+    length = _ALONG_THE_PLAN[(k - 3) // 2] * time_scale(body)
     circle_after(trail.draft, length, -1.0 if k % 2 else 1.0)
     return True
 
@@ -130,7 +132,7 @@ def _circle_along(board: Board, desk: Desk, i: int) -> bool:
     """Try circles ever farther along a draft that goes straight on."""
     draft, body = desk.trails[i].draft, board.bodies[i]
     draft.until = abs(draft.heading - desk.trails[i].heading) / body.max_turn_rate
-    length = _FIRST_LEG * _time_scale(body)
+    length = _FIRST_LEG * time_scale(body)
     for _ in range(_LENGTHS):
         for side in (-1.0, 1.0):
             draft.side = side
@@ -141,8 +143,3 @@ def _circle_along(board: Board, desk: Desk, i: int) -> bool:
                 return False
         draft.until, length = draft.until + length, length * _LONGER
     return False
-
-
-@kernel
-def _time_scale(body: Body) -> float:
-    return max(body.radius / body.speed, 1 / body.max_turn_rate)

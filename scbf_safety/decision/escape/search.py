@@ -37,7 +37,8 @@ def search(board: Board, desk: Desk, elapsed: float, steps: int, adjusts_speed: 
         age(trail.sketch, elapsed)
         trail.heading += wrap(board.bodies[i].heading + hold.pending_turn - trail.heading)
         trail.cause, trail.waited = NOBODY, trail.waited + 1
-        if hold.usable and hold.assured:
+        trail.horizon, hold.horizon = hold.horizon, NEVER  # a way for all time is sought first
+        if hold.usable and hold.is_clear:
             _aim(board, i, trail, hold.turn_rate, hold.acceleration, 1.0)
             if (steps + i) % _REFRESH == 0:
                 _refresh(board, desk, i)
@@ -50,7 +51,7 @@ def search(board: Board, desk: Desk, elapsed: float, steps: int, adjusts_speed: 
         for i, hold in enumerate(board.holds):
             if not hold.settled:
                 if not _settle(board, desk, i, adjusts_speed):
-                    again |= hold.assured
+                    again |= hold.is_clear
                     release(board, i)
                 if desk.trails[i].cause != NOBODY:
                     hold.cause = desk.trails[i].cause
@@ -72,12 +73,15 @@ def _settle(board: Board, desk: Desk, i: int, adjusts_speed: bool) -> bool:
     """The proposed command if it can be had, else the way out that is held, else any other."""
     hold, trail, waited = board.holds[i], desk.trails[i], desk.trails[i].waited
     is_wide = waited & (waited - 1) == 0 if waited < _PATIENCE else (waited + i) % _PATIENCE == 0
-    is_wide |= hold.assured and waited % (1 + len(board.bodies) // _FEW) == 0
+    is_wide |= hold.is_clear and hold.assured and waited % (1 + len(board.bodies) // _FEW) == 0
     if hold.usable:
         _aim(board, i, trail, hold.turn_rate, hold.acceleration, 1.0)
         if find(board, desk, i, is_wide) or (is_wide and _ask_for_room(board, desk, i)):
             trail.waited = 0
             return True
+    hold.horizon = trail.horizon
+    if hold.usable and hold.horizon < NEVER and find(board, desk, i, True):
+        return True
     if not board.terms.enforces:
         return False
     if hold.acceleration != 0 and not adjusts_speed:  # The speed is the planner's while it can be.
@@ -102,7 +106,7 @@ def _ask_for_room(board: Board, desk: Desk, i: int) -> bool:
             if submit(board, desk, i) == NEVER:
                 return True
             j = hold.cause
-            if 0 <= j < len(board.holds) and board.holds[j].assured and board.holds[j].usable:
+            if 0 <= j < len(board.holds) and board.holds[j].is_clear and board.holds[j].usable:
                 other, theirs = board.holds[j], desk.trails[j]
                 trace(
                     desk.tubes[WISHED], trail.way, board.bodies[i], hold.pending_turn, board.terms
@@ -127,8 +131,8 @@ def _aim(
     terms, body = board.terms, board.bodies[i]
     delay = body.latency + body.turn_lag
     uncorrected = 1 / body.max_turn_rate + delay
-    room = _ROOM * body.radius + 4 * terms.position_error
-    room += body.speed * (terms.heading_error * uncorrected + _DELAY_ERROR * delay)
+    straying = body.speed * (terms.heading_error * uncorrected + _DELAY_ERROR * delay)
+    room = max(4 * terms.position_error, _ROOM * body.radius + straying)  # seldom both at once
     trail.berth = share * terms.obstacle_acceleration * uncorrected**2 / 2
     trail.turn_rate, trail.acceleration = turn_rate, acceleration
     trail.room, trail.wish_limit = share * room, 0.0

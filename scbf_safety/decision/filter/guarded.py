@@ -1,6 +1,7 @@
 """The last stage of a step: the guard, with the search that offers it ways out."""
 
 import logging
+import math
 import traceback
 from typing import Any, NamedTuple, cast
 
@@ -10,7 +11,7 @@ from numpy.typing import NDArray
 from scbf_safety.decision.escape.drafts import TRAIL, Desk
 from scbf_safety.decision.escape.search import search
 from scbf_safety.decision.escape.showing import rows_of
-from scbf_safety.decision.escape.vehicles import RUDDER, describe
+from scbf_safety.decision.escape.vehicles import DERIVED, PAST, describe
 from scbf_safety.decision.lookahead.decide.step import LookAhead
 from scbf_safety.decision.lookahead.records import PLAN
 from scbf_safety.decision.lookahead.state import AGENT_STATE
@@ -59,14 +60,17 @@ class GuardStage:
     """Remembers each agent's way out, and how it was found."""
 
     def __init__(self, config: FilterConfig) -> None:
-        self._guard, self._config = Guard(config), config
-        self._trails, self._rudders = zero_table(0, TRAIL), zero_table(0, RUDDER)
+        self._guard = Guard(config)
+        self.configure(config)
+        self._trails, self._pasts = zero_table(0, TRAIL), zero_table(0, PAST)
         self._steps, self._owed, self._tubes = 0, 0.0, zero_table(2, TUBE)
         self._is_failing = False  # a run of failures is logged once
 
     def configure(self, config: FilterConfig) -> None:
         self._config = config
         self._guard.configure(config)
+        has_shore = config.keep_in is not None or config.keep_out  # at sea a line always leads out
+        self._patience = (config.guard_patience or DERIVED) if has_shore else math.inf
 
     def follow(self, roster: Roster, before: Roster) -> None:
         """Carry the ways out over to a changed set of ids."""
@@ -74,11 +78,11 @@ class GuardStage:
         line_now = dict(zip(then.tolist(), now.tolist(), strict=True))
         now, then, agents = now[now < roster.agents], then[now < roster.agents], roster.agents
         holds, trails = zero_table(agents, HOLD), zero_table(agents, TRAIL)
-        rudders = zero_table(agents, RUDDER)
+        pasts = zero_table(agents, PAST)
         holds[now], trails[now] = self._guard.holds[then], self._trails[then]
-        rudders[now] = self._rudders[then]
+        pasts[now] = self._pasts[then]
         holds["cause"] = [line_now.get(each, NOBODY) for each in holds["cause"].tolist()]
-        self._guard.holds, self._trails, self._rudders = holds, trails, rudders
+        self._guard.holds, self._trails, self._pasts = holds, trails, pasts
 
     def filter(
         self, bodies: Table[Body], commands: Table[Command], look_ahead: LookAhead | None,
@@ -91,7 +95,7 @@ class GuardStage:
         self._owed = min(owed - ticks, 0.5)
         planned = (look_ahead.plans, look_ahead.states) if look_ahead else _NO_PLANS
         self._desk, self._elapsed = Desk(self._trails, self._tubes, *planned), elapsed
-        describe(guard.holds, self._rudders, bodies, elapsed, obeyed)
+        describe(guard.holds, self._pasts, bodies, elapsed, obeyed, self._patience)
         changed, raised = guard.step(bodies, commands, drift, ticks, bool(failure), self._offer)
 
         tubes = b""
@@ -116,7 +120,7 @@ class GuardStage:
 def _explain(holds: Table[Hold], commands: Table[Command]) -> bool:
     """Give the refused their status and cause. True if a command was refused as unusable."""
     refused, usable, status = holds["refused"], holds["usable"], commands["status"]
-    least = np.where(holds["assured"], Status.FILTERED.value, Status.NO_SAFE_COMMAND.value)
+    least = np.where(holds["is_clear"], Status.FILTERED.value, Status.NO_SAFE_COMMAND.value)
     status[refused] = np.maximum(status, least)[refused]
     commands["cause"][refused & usable] = holds["cause"][refused & usable]
     return not usable.all()

@@ -20,18 +20,22 @@ class PredictiveMethod:
     """Runs the stages in their order."""
 
     def __init__(self, config: FilterConfig, reactive: ReactiveStage) -> None:
-        self._reactive, self.look_ahead = reactive, LookAhead(config)
+        self._reactive, self._look_ahead = reactive, LookAhead(config)
         self._guide = None if config.obstacle_mode == "pairwise" else FormationGuide(config)
 
+    @property
+    def look_ahead(self) -> LookAhead:
+        return self._look_ahead
+
     def configure(self, config: FilterConfig) -> None:
-        self.look_ahead.configure(config)
+        self._look_ahead.configure(config)
         if self._guide:
             self._guide.configure(config)
 
     def follow(self, roster: Roster, before: Roster) -> None:
         """Carry the plans over to a changed set of ids."""
         now, then = roster.survivors(before)
-        self.look_ahead.follow(roster.agents, now[now < roster.agents], then[now < roster.agents])
+        self._look_ahead.follow(roster.agents, now[now < roster.agents], then[now < roster.agents])
 
     def filter(
         self,
@@ -47,11 +51,11 @@ class PredictiveMethod:
         guided, cause, formation_clear = Guided(bodies)
         if self._guide and agents:
             guided, cause, formation_clear = self._guide.guide(bodies, agents, elapsed, drift)
-        steered = self.look_ahead.plan(guided, elapsed, drift, shared, in_time, formation_clear)
+        steered = self._look_ahead.plan(guided, elapsed, drift, shared, in_time, formation_clear)
         proposals, rows, jumps = self._reactive.filter(steered, agents)
-        commands = self.look_ahead.confirm(proposals)
+        commands = self._look_ahead.confirm(proposals)
         if guided is not bodies:
             commands["status"] = np.maximum(commands["status"], Status.FILTERED.value)
             commands["cause"][commands["cause"] == NOBODY] = cause
         rows = with_causes(rows, steered, self._reactive.q, commands)
-        return commands, rows, jumps, self.look_ahead.paths(time)
+        return commands, rows, jumps, self._look_ahead.paths(time)

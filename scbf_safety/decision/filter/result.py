@@ -143,7 +143,7 @@ class FilterResult:
 
     @cached_property
     def assured(self) -> NDArray[np.bool_]:
-        """Whether the guard holds a way out that begins with the command. Without one, none is."""
+        """Whether a way out for all time begins with the command. Without the guard, none is."""
         return self._from_guard("assured")
 
     @cached_property

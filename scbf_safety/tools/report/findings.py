@@ -37,7 +37,7 @@ def findings(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
         where = f"{abs(zones['distance']):.1f} m {side}"
         found.append(("Zones", f"{zones['agent']} came {where} at {zones['time']:.1f} s"))
     found.append(("Interventions", f"{summary['intervention_count']}{_shares(summary)}"))
-    if guard := summary["guard"]:
+    if guard := summary.get("guard"):  # earlier releases did not write it
         counts = "{assured:,} of {commands:,} commands assured, {refused:,} refused ({mode})"
         found.append(("Guard", counts.format(**guard)))
     breach = summary["first_breach"]

@@ -20,20 +20,13 @@ class _TableRow(NamedTuple):
 
 
 def troubles(scene: RunSetup, summary: Mapping[str, Any]) -> Iterator[str]:
-    """Losses, lapses of assurance and doubts, as HTML."""
+    """Losses, doubts and lapses of assurance, as HTML."""
     yield _table(
         "Losses of separation",
         summary["loss_count"],
         ("Closest at, s", "Lasted, s", "Vehicle", "Other", "Distance, m", "Limit, m"),
         [_loss(scene, each) for each in summary["losses"]],
     )
-    if guard := summary["guard"]:
-        yield _table(
-            "Not assured: no way out was known to be clear",
-            guard["lapse_count"],
-            _EPISODE_COLUMNS,
-            [_episode(scene, each) for each in guard["lapses"]],
-        )
     yield _table(
         "What the filter doubted",
         summary["doubt_count"],
@@ -43,6 +36,13 @@ def troubles(scene: RunSetup, summary: Mapping[str, Any]) -> Iterator[str]:
             for each in summary["doubts"]
         ],
     )
+    if guard := summary["guard"]:
+        yield _table(
+            "Not assured: no way out was known to be clear",
+            guard["lapse_count"],
+            _EPISODE_COLUMNS,
+            [_episode(scene, each) for each in guard["lapses"]],
+        )
 
 
 def actions(

@@ -1,4 +1,4 @@
-"""The strip under the map: when the filter steered, doubted, or lost assurance or separation."""
+"""The strip under the map: when the filter steered, doubted, or lost separation."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
@@ -25,11 +25,9 @@ def timeline(summary: Mapping[str, Any], samples: Sequence[Sample]) -> str:
 
     times = [frame.time for frame, _ in samples]
     worst = [max(frame.status.values(), default=Status.NOMINAL) for frame, _ in samples]
-    lapses = summary["guard"]["lapses"] if summary["guard"] else []
     lanes = {
         "steered": listed("interventions") + sampled(each == Status.FILTERED for each in worst),
         "doubted": listed("doubts") + sampled(frame.faults for frame, _ in samples),
-        "unassured": [(each["start"], each["end"]) for each in lapses],
         "lost": listed("losses") + sampled(ratio < 1 for _, ratio in samples),
     }
     first, length = min(times), max(times) - min(times) or 1.0

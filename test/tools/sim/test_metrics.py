@@ -136,6 +136,9 @@ def test_overrides_close_in_time_are_one_intervention_with_all_its_causes():
             overridden=[True],
             causes={"a": (cause,)},
             switches=[("a", cause, -1)],
+            assured=[cause == "x"],
+            refused=[time == 1],
+            guard_causes={"a": (cause,)},
         )
         return frame(time, {"a": (0, 0)}, decision=decision)
 
