@@ -7,7 +7,7 @@ BIN := $(VENV)/bin
 # The ROS wheels set this once they have prepared one environment; it must not leak into ours.
 unexport _ROS_WHEELS_BOOTSTRAP_COMPLETE
 
-.PHONY: setup demo test lint browser oracles bench campaign pictures clean
+.PHONY: setup demo test lint browser oracles trials mutants guarantee bench campaign pictures clean
 
 setup: $(VENV)/.compiled
 
@@ -18,6 +18,19 @@ demo: setup
 test:
 	$(MAKE) --no-print-directory --jobs 3 setup lint oracles
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
+
+# What is too slow for `test`. The guard's own tests run its kernels as plain Python.
+trials: setup mutants
+	$(BIN)/coverage run --data-file=$(VENV)/.coverage --branch --source=scbf_safety/guard \
+	    --module pytest --quiet test/guard
+	$(BIN)/coverage report --data-file=$(VENV)/.coverage --show-missing --fail-under=100
+	$(BIN)/python -m benchmarks.guarantee --seeds 1
+
+mutants: $(VENV)/.installed
+	$(BIN)/python -m test.guard.mutants
+
+guarantee: setup
+	$(BIN)/python -m benchmarks.guarantee
 
 lint: $(VENV)/.installed
 	$(BIN)/ruff check

@@ -91,3 +91,10 @@ def test_no_class_name_means_two_things():
         if isinstance(node, ast.ClassDef)
     )
     assert [name for name, count in names.items() if count > 1] == []
+
+
+def test_the_guard_is_small_enough_to_read_and_knows_nothing_of_what_it_guards():
+    own = [module for module in MODULES if PARTS[module] == "guard"]
+    assert sum(len((PACKAGE / x).read_text(encoding="utf-8").splitlines()) for x in own) <= 600
+    used = {part_of(name[1:]) for x in own for name in imports(x) if name[0] == "scbf_safety"}
+    assert used == {"guard", "kernels", "model"}

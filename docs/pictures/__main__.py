@@ -3,12 +3,13 @@
 import argparse
 from pathlib import Path
 
-from docs.pictures import barrier, detour, diagrams, encounter, screenshot
+from docs.pictures import barrier, detour, diagrams, encounter, screenshot, ways_out
 
 PICTURES = {
     "encounter.gif": encounter.draw,
     "barrier.png": barrier.draw,
     "detour.png": detour.draw,
+    "ways-out.png": ways_out.draw,
     "data-flow.png": diagrams.draw_data_flow,
     "frames.png": diagrams.draw_frames,
     "report.png": screenshot.draw,

@@ -82,7 +82,7 @@ def is_afloat(point: complex, shore: Table[Stretch], terms: Terms) -> bool:
     """Land and water alternate at each edge that lies due east of the point."""
     afloat = not terms.is_fenced
     for stretch in shore:
-        if abs(stretch.centre.imag - point.imag) <= stretch.radius:
+        if abs(stretch.centre.imag - point.imag) <= stretch.radius + terms.resolution:
             for k in range(stretch.count):
                 start, end = stretch.start[k] - point, stretch.end[k] - point
                 if (start.imag > 0) != (end.imag > 0) and (cross(start, end) > 0) == (end.imag > 0):

@@ -24,9 +24,7 @@ class Hold(Record):
 
     excuse: int  # NOBODY, or why the vehicle cannot be counted on to fly a way out
     pending_turn: float  # rad, commanded and not yet made
-    horizon: (
-        float  # s for which obstacles count: infinite, unless traffic has long held it up
-    )
+    horizon: float  # s for which obstacles count: infinite, unless traffic has long held it up
     way: Way
     is_clear: bool  # the way is a way out: it passed its last check
     assured: bool  # and it did so for all time

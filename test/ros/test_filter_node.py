@@ -9,7 +9,14 @@ from std_srvs.srv import SetBool
 
 from scbf_safety import Status
 from scbf_safety.model.diagnostics import Level
-from scbf_safety.msg import FilterStatus, LostTracks, ObstacleTrack, ObstacleTrackArray, Plan
+from scbf_safety.msg import (
+    FilterStatus,
+    GuardStatus,
+    LostTracks,
+    ObstacleTrack,
+    ObstacleTrackArray,
+    Plan,
+)
 from test.ros.harness import Boat, head_on, level, odometry, twist
 
 
@@ -36,6 +43,23 @@ def test_boats_that_meet_head_on_are_turned_and_told_why(probe, start_filter, qo
     (pair,) = status.pairs
     assert (pair.first, pair.second, pair.limit, abs(pair.q)) == ("a", "b", 10.0, 1)
     assert pair.distance == pytest.approx(13, abs=1)
+
+
+def test_the_guard_says_who_is_assured_and_because_of_whom_not(probe, start_filter):
+    start_filter()
+    verdicts, faults = probe.hear("safety_filter/guard", GuardStatus), probe.faults()
+    Boat(probe, "a"), Boat(probe, "b", 0.0, 500.0)
+    probe.until(lambda: verdicts and [each.assured for each in verdicts[-1].agents] == [True] * 2)
+    buoy = ObstacleTrackArray(tracks=[ObstacleTrack(id="buoy", position=Point(x=10.2))])
+    probe.until(lambda: probe.send("obstacles", buoy) or verdicts[-1].relies_on)
+
+    verdict = verdicts[-1]
+    agents = [(each.id, each.assured, each.causes) for each in verdict.agents]
+    assert agents == [("a", False, ["buoy"]), ("b", True, [])]
+    assert (verdict.mode, verdict.relies_on, verdict.header.frame_id) == ("enforce", ["a"], "map")
+    probe.until(lambda: level(faults.get("a: assurance")) == Level.WARN)
+    assert "because of buoy" in faults["a: assurance"].message
+    assert {each.key: each.value for each in faults["status"].values}["agents assured"] == "1"
 
 
 def test_the_status_constants_are_those_of_the_library():

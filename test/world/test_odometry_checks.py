@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from scbf_safety import Level
-from scbf_safety.model.reports import planar_odometry
-from test.fleet.sea import AHEAD, agent, fleet_of, obstacle, said
+from scbf_safety.model.reports import planar_odometry, planar_twist
+from test.fleet.sea import AHEAD, Boat, agent, fleet_of, obstacle, said, voyage
 from test.world.tracking.feed import noise
 
 HEADING = 2.0
@@ -121,3 +121,13 @@ def test_a_wrong_twist_that_fits_the_other_frame_for_a_moment_stays_wrong():
     *_, step = listen(lambda now, r: with_twist(r, V if now > 15 else -0.5 + 0j), 25)
     assert agent(step, "a")[1:] == pytest.approx((HEADING, 0.5))
     assert "twist_frame" not in said(step, Level.WARN)
+
+
+def test_a_zigzag_in_a_current_is_not_taken_for_noise():
+    fleet, boat = fleet_of("a", drift=[0.0, 0.3], period=0.5), Boat(0j, 0.0)
+
+    def zigzag(_name, _boat, now):
+        return planar_twist(0.5, 0.5 if now % 1 else -0.5)
+
+    for step in voyage(fleet, {"a": boat}, 30, drift=0.3j, nominal=zigzag):
+        assert agent(step, "a") == pytest.approx((boat.position, boat.heading, 0.5))

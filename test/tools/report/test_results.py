@@ -9,6 +9,7 @@ from scbf_safety import Agents, FilterConfig, Limits, Obstacles
 from scbf_safety.tools.report.results import Results
 from scbf_safety.tools.report.samples import MAX_SAMPLES, Samples
 from scbf_safety.tools.sim.record import Frame, RunSetup
+from test.tools.report.runs import BOAT, run
 
 SCENE = RunSetup("replay", FilterConfig(Limits(0.5, 0.3, 0.8, 0.25), 10), open_loop=True)
 
@@ -73,3 +74,23 @@ def test_thinning_keeps_both_ends_and_the_closest_step():
     assert MAX_SAMPLES / 2 <= len(times) <= MAX_SAMPLES + 2
     assert times == sorted(set(times))
     assert {0, 12_345, 19_999} <= set(times)
+
+
+@pytest.mark.parametrize("guard", ["enforce", "none"])
+def test_the_summary_and_the_page_say_when_the_guarantee_did_not_hold(tmp_path, guard):
+    world = {
+        "filter": BOAT | {"guard": guard},
+        "duration": 30,
+        "agents": [{"id": "a", "position": [0, 0], "route": [[50, 0]]}],
+        "obstacles": [{"id": "<ship>", "position": [12, 0], "appears": 10}],
+    }
+    found, page = run(tmp_path, world)["guard"], (tmp_path / "report.html").read_text("utf-8")
+    assert ("no way out once: first a at 10.0&nbsp;s, because of &lt;ship&gt;" in page) == bool(
+        found
+    )
+    if guard == "none":
+        assert found is None
+        return
+    (lapse,) = found["lapses"]
+    assert (lapse["start"], lapse["agent"], lapse["causes"]) == (10, "a", ["<ship>"])
+    assert found["commands"] - found["assured"] == 1 + (lapse["end"] - 10) / BOAT["period"]

@@ -107,6 +107,7 @@ class Sea(RuleBasedStateMachine):
                 sensor.heard.append(report)
             tell(self.fleet, now, "a", -1e5j + 2 * now, speed=2.0)
             step = self.fleet.step(now)
+            assert not [each for each in step.faults if each.name.startswith("guard")]
             for body, _, report in arrived:
                 self.check(step, body, report)
 

@@ -164,3 +164,12 @@ def test_a_ship_that_weaves_between_its_reports_is_not_doubted(interval, made_go
 def test_the_second_coarse_report_of_a_fast_body_gives_its_velocity():
     *_, step = listen(lambda now: [("x", 1e3j + 60 * now, None, 0j, 0, 8.0)], 1, 1, **BOAT)
     assert velocities(step) == pytest.approx([60], rel=0.1)
+
+
+def test_two_bodies_that_cross_keep_their_own_radii():
+    fleet = fleet_of("a")
+    for tick in range(200):
+        now = tick / 10
+        ship = Track("ship", now, now - 10 + 90j, 1 + 0j, 0j, 40)
+        fleet.tracks(now, "map", [ship, Track("boat", now, 90j, 0j, 0j, 5)])
+        assert sorted(fleet.step(now).obstacles.safety_radius) == [5, 40]

@@ -1,0 +1,103 @@
+"""With any stage before the guard doing its worst, an assured start loses nothing."""
+
+import math
+from unittest.mock import patch
+
+import pytest
+
+from benchmarks import guarantee
+from benchmarks.sabotage import dropping
+from scbf_safety import Level, SafetyFilter, Track
+from scbf_safety.decision.group import Group
+from scbf_safety.model.reports import TURN_RATE, planar_twist
+from scbf_safety.world.tracks import Tracks
+from test.fleet.sea import AHEAD, STOP, Boat, fleet_of, obstacle, said, tell, voyage
+
+FAMILIES = ["crossing", "extreme", "surge", "fast", "tideway"]
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.parametrize("saboteur", ["ramming", "nonsense", "raising", "dropping", "crashing"])
+def test_nothing_is_lost_from_an_assured_start(saboteur, family):
+    run = guarantee.run(family, saboteur, 1)
+    assert run.starts_assured
+    assert not run.breaks_the_theorem
+
+
+@pytest.mark.parametrize("saboteur", ["ramming", "dropping"])
+def test_without_the_guard_the_same_sabotage_loses(saboteur):
+    assert guarantee.run("fast", saboteur, 1, guard="none").is_lost
+
+
+def step_with(fleet, now, *reports, nominal=AHEAD):
+    tell(fleet, now, "a", 0.5 * now + 0j, nominal=nominal)
+    fleet.tracks(now, "map", reports)
+    return fleet.step(now)
+
+
+def test_a_dropped_report_is_an_obstacle_and_a_fault_until_its_next_is_covered():
+    fleet = fleet_of("a")
+    with dropping():
+        step_with(fleet, 0.0, Track("ferry", 0.0, 60j, safety_radius=25))
+        step_with(fleet, 1.0, Track("ferry", 1.0, 2 + 60j, safety_radius=25))
+        step = step_with(fleet, 3.0)
+    assert obstacle(step, "ferry") == pytest.approx((6 + 60j, 2, 25.4))
+    assert "the tracker has left out ferry; the guard avoids" in said(step, Level.ERROR)
+    step = step_with(fleet, 4.0, Track("ferry", 4.0, 8 + 60j, safety_radius=25))
+    assert (step.obstacles.ids, step.faults) == (("ferry",), [])
+
+
+def test_a_dropped_body_goes_when_it_is_said_to_be_lost_or_times_out():
+    fleet = fleet_of("a", track_timeout=20)
+    with patch.object(Tracks, "coast"):
+        step_with(fleet, 0.0, Track("x", 0.0, 60j, 0j), Track("y", 0.0, -60j, 0j))
+        fleet.lost(1.0, ["x"])
+        assert [step_with(fleet, now).obstacles.ids for now in (19.0, 21.0)] == [("y",), ()]
+
+
+def test_watching_names_a_dropped_report_and_assures_nobody():
+    with dropping():
+        step = step_with(fleet_of("a", guard="watch"), 0.0, Track("buoy", 0.0, 20 + 0j, 0j))
+    assert (step.commands["a"], step.result.assured[0]) == (AHEAD, False)
+    assert "left out buoy" in said(step, Level.ERROR)
+    assert "a is not assured because of buoy" in said(step, Level.WARN)
+
+
+def test_a_tracker_that_raises_loses_no_ship_that_reports_rarely():
+    fleet = fleet_of("a")
+    step_with(fleet, 0.0, Track("ship", 0.0, 60j, 1 + 0j))
+    with patch.object(Tracks, "advance", side_effect=KeyError("ship")):
+        step = step_with(fleet, 0.1)
+        assert step_with(fleet, 0.2, nominal=STOP).commands == {"a": STOP}
+    assert (step.result.refused[0], "a" in step.commands) == (True, True)
+    assert "the step raised KeyError" in said(step, Level.ERROR)
+    assert obstacle(step_with(fleet, 5.0), "ship")[:2] == pytest.approx((5 + 60j, 1))
+
+
+@pytest.mark.parametrize(
+    ("stage", "sent"), [((Tracks, "advance"), 1), ((SafetyFilter, "_propose"), 0)]
+)
+def test_without_a_way_out_it_gets_the_methods_command_or_else_none(stage, sent):
+    fleet = fleet_of("a")
+    with patch.object(*stage, side_effect=KeyError("ship")):
+        assert len(step_with(fleet, 0.0, Track("wall", 0.0, 5 + 0j, 0j)).commands) == sent
+
+
+def test_nonsense_that_arises_after_the_gate_is_never_sent():
+    def spoil(self, safety, ramps, obstacles, commands, failure):
+        result = step(self, safety, ramps, obstacles, commands, failure)
+        commands["a"] = commands["a"] if failure else planar_twist(0.5, math.nan)
+        return result
+
+    step, fleet = Group.step, fleet_of("a")
+    with patch.object(Group, "step", spoil):
+        decided = step_with(fleet, 0.0)
+    assert abs(decided.commands["a"][TURN_RATE]) <= 0.5
+    assert "the command for a is not within its limits" in said(decided, Level.ERROR)
+
+
+def test_a_vehicle_that_does_not_steer_is_not_assured():
+    fleet, boat = fleet_of("a"), Boat(0j, 0.0, goal=-100j)
+    boat.sail = lambda _command, period, _drift: Boat.sail(boat, AHEAD, period)
+    *_, step = voyage(fleet, {"a": boat}, 8)
+    assert step.result.guard_causes == {"a": ("<steering>",)}
