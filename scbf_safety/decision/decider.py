@@ -66,7 +66,8 @@ class Decider:
         if failure and self._last_seen:
             own = {name for x in picture.vehicles.values() for name in (x.id, x.alternative_id)}
             picture.ledger.inherit(*self._last_seen, but=own)
-        snapshot = Snapshot(picture, nominals, now, enabled, ready)
+        self._ramps.begin_step()
+        snapshot = Snapshot(picture, nominals, now, enabled, ready, has_tracker=not failure)
         group, others, commands = snapshot.filtered, snapshot.unresponsive, snapshot.unfiltered
         result: FilterResult | None = None
         if group.members:

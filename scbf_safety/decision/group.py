@@ -64,8 +64,9 @@ class Group:
             changed = result.overridden & (result.acceleration != self.acceleration)
             for row in np.flatnonzero(changed):
                 agent, twist = self.members[row]
-                if twist[SPEED] > 0:  # never set a vehicle going that was told to lie still
-                    speed, acceleration = float(self.speed[row]), float(result.acceleration[row])
+                speed, acceleration = float(self.speed[row]), float(result.acceleration[row])
+                # Never set a vehicle going that was told to lie still.
+                if twist[SPEED] > 0 or (twist[SPEED] and result.refused[row] and not acceleration):
                     set_point = ramps.set_point(agent.id, now, speed, acceleration, agent.limits)
                     commands[agent.id] = (set_point, *commands[agent.id][1:])
         if result.failure:  # Without a command or a way out, it is left to its own failsafe.

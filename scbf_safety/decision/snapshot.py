@@ -32,12 +32,13 @@ class Snapshot:
 
     def __init__(
         self, picture: Picture, nominals: Mapping[str, Twist], now: float, enabled: bool,
-        ready: bool,
+        ready: bool, has_tracker: bool,
     ) -> None:  # fmt: skip
         """`nominals` has each planner's last speed and turn rate. Until `ready`, none is judged."""
         self.unfiltered: dict[str, Twist] = {}
         self.diagnostics: list[Diagnostic] = []
         self._picture, self._settings, self._now = picture, picture.settings, now
+        self._has_tracker = has_tracker
         self._oldest = oldest = now - picture.settings.source_timeout
 
         self._bystanders: list[Vehicle] = []
@@ -114,7 +115,8 @@ class Snapshot:
             for vehicle in (*steered, *doubted):
                 if now - vehicle.time <= self._settings.fleet.track_timeout:
                     self._add(rows, vehicle, asked, steered.get(vehicle, True), vehicle in steered)
-        picture.tracks.coast(now, rows)
+        if self._has_tracker:
+            picture.tracks.coast(now, rows)
         return rows
 
     def _add(

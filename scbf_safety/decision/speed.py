@@ -5,6 +5,8 @@ from scbf_safety.model.config import Limits
 
 def acceleration_toward(set_point: float, speed: float, limits: Limits, period: float) -> float:
     """The paper's a^d: what reaches the set-point within a period, as far as the limit allows."""
+    if set_point < 0 and speed < 0:  # astern
+        return -acceleration_toward(-set_point, -speed, limits, period)
     if set_point < limits.min_speed:
         set_point = max(set_point, min(speed, limits.min_speed))
     wanted, most = (set_point - speed) / period, limits.acceleration
@@ -30,6 +32,11 @@ class Ramps:
     def __init__(self, period: float) -> None:
         self._period = period
         self._last: dict[str, tuple[float, float]] = {}  # by agent: the time and the set-point
+        self._next: dict[str, tuple[float, float]] = {}
+
+    def begin_step(self) -> None:
+        """A ramp ends with the first step in which the planner's own set-point passes."""
+        self._last, self._next = self._next, {}
 
     def set_point(
         self, agent: str, now: float, speed: float, acceleration: float, limits: Limits
@@ -39,6 +46,8 @@ class Ramps:
         if last and (elapsed := now - last[0]) <= 2 * period:
             reached = last[1] + acceleration * (elapsed - period)
             start = reached if (reached - speed) * acceleration >= 0 else speed
-        set_point = min(max(start + acceleration * period, limits.min_speed), limits.max_speed)
-        self._last[agent] = now, set_point
+        set_point = start + acceleration * period
+        if acceleration:  # A speed that is only held may be astern, or beyond the limits.
+            set_point = min(max(set_point, limits.min_speed), limits.max_speed)
+        self._next[agent] = now, set_point
         return set_point

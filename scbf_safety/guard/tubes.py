@@ -80,7 +80,8 @@ def trace(tube: Tube, way: Way, body: Body, pending_turn: float, terms: Terms) -
     A vehicle that answers late first makes the `pending_turn` of the commands already sent.
     """
     tick, limit, delay = terms.tick, body.max_turn_rate, body.latency + body.turn_lag
-    slowest, fastest = min(body.min_speed, body.speed), max(body.max_speed, body.speed)
+    slowest = min(body.min_speed, body.speed)
+    fastest = max(body.max_speed, body.speed, body.nominal_speed)
     speed = clip(body.speed + way.acceleration * tick, slowest, fastest)
     # How far it can be from its arc within one tick: by its errors, by cutting across the arc,
     # by turning the other way while it answers late, and by any change of speed.

@@ -153,8 +153,8 @@ class FilterConfig:
     guard_patience: Annotated[
         float | None,
         Parameter(
-            "Time for which distant traffic may hold a vehicle back among zones, before it goes on "
-            "without assurance; derived if left out",
+            "Time for which distant obstacles may hold a vehicle back, before it goes on without "
+            "assurance; left out, it is derived among zones and endless without them",
             "s",
             above=0,
             live=True,

@@ -38,6 +38,7 @@ class Picture:
         self.ledger, self._incidents = Ledger(), incidents
         self.drift = complex(*settings.filter.drift)
         self._drift_estimate = DriftEstimate(self.drift)
+        self._tracker_error: Exception | None = None
         self._plans: dict[str, tuple[float, Floats]] = {}
         self._commands: Mapping[str, Twist] = {}
 
@@ -80,7 +81,12 @@ class Picture:
         """Take one message of obstacles. With `outlines`, several may make up one body."""
         if self.settings.filter.guard_mode != "none":
             self.ledger.add(batch, self.settings.source_timeout)
-        self.tracks.add(topic, *batch, outlines)
+        try:
+            self.tracks.add(topic, *batch, outlines)
+        except Exception as error:
+            if self.settings.filter.guard_mode != "enforce":
+                raise
+            self._tracker_error = error  # for the next step, which has the ledger to go by
 
     def end_tracks(self, topic: str, ids: Collection[str]) -> None:
         """Forget tracks that their sensor has given up."""
@@ -119,6 +125,9 @@ class Picture:
 
     def advance(self, now: float) -> None:
         """Bring the tracks and the drift up to the time of a step."""
+        error, self._tracker_error = self._tracker_error, None
+        if error:
+            raise error
         self.tracks.advance(now)
         if not self.settings.fleet.estimate_drift:
             self.drift = complex(*self.settings.filter.drift)

@@ -9,7 +9,7 @@ from benchmarks import guarantee
 from benchmarks.sabotage import dropping
 from scbf_safety import Level, SafetyFilter, Track
 from scbf_safety.decision.group import Group
-from scbf_safety.model.reports import TURN_RATE, planar_twist
+from scbf_safety.model.reports import SPEED, TURN_RATE, planar_twist
 from scbf_safety.world.tracks import Tracks
 from test.fleet.sea import AHEAD, STOP, Boat, fleet_of, obstacle, said, tell, voyage
 
@@ -101,3 +101,49 @@ def test_a_vehicle_that_does_not_steer_is_not_assured():
     boat.sail = lambda _command, period, _drift: Boat.sail(boat, AHEAD, period)
     *_, step = voyage(fleet, {"a": boat}, 8)
     assert step.result.guard_causes == {"a": ("<steering>",)}
+
+
+@pytest.mark.parametrize("stage", ["add", "advance", "coast"])
+def test_whichever_part_of_the_tracker_keeps_raising_the_ways_out_are_flown(stage):
+    fleet, boat, closest = fleet_of("a"), Boat(0j, 0.0), math.inf
+
+    def report(now):
+        fleet.tracks(now, "map", [Track("ship", now, 40 - now + 0j, -1 + 0j)])
+
+    with patch.object(Tracks, stage, side_effect=KeyError("ship")):
+        for step in voyage(fleet, {"a": boat}, 50, before_step=report):
+            assert step.result.assured[0]
+            closest = min(closest, abs(40 - step.time - boat.position))
+    assert 10 <= closest < 40
+
+
+@pytest.mark.parametrize(("start", "wanted"), [(2.0, 5.0), (-2.0, -5.0), (4.5, 6.5)])
+def test_the_speed_that_is_sent_is_the_one_that_was_checked(start, wanted):
+    """The planner speeds up toward a quay, where a wider turn would no longer fit."""
+    limits = {"turn_rate": 0.1, "min_speed": 2, "max_speed": 5, "acceleration": 0.3}
+    basin = [-200, -70, 200, -70, 200, 70, -200, 70]
+    fleet = fleet_of("a", limits=limits, separation=30, period=0.5, keep_in=basin, zone_margin=5)
+    boat, speeds = Boat(200 - 28 * abs(start) - 40j, 0.0 if start > 0 else math.pi, start), []
+    for tick in range(100):
+        fleet.odometry("a", tick / 2, boat.odometry(tick / 2))
+        fleet.nominal("a", tick / 2, planar_twist(wanted, 0.0))
+        with passing_the_nominal():
+            step = fleet.step(tick / 2)
+        assert step.result.assured[0]
+        speeds.append(step.commands["a"][SPEED])
+        change = min(max(speeds[-1] - boat.speed, -0.15), 0.15)
+        assert change == pytest.approx(step.result.acceleration[0] / 2)
+        boat.sail(planar_twist(boat.speed + change / 2, step.commands["a"][TURN_RATE]), 0.5)
+        boat.speed += change / 2
+        assert max(abs(boat.position.real) - 200, abs(boat.position.imag) - 70) <= -5
+    assert set(speeds) > {wanted}
+
+
+def passing_the_nominal():
+    def propose(self, bodies, *rest):
+        commands, *others = work(self, bodies, *rest)
+        commands["turn_rate"] = bodies["nominal_turn_rate"][: len(commands)]
+        return commands, *others
+
+    work = SafetyFilter._propose
+    return patch.object(SafetyFilter, "_propose", propose)

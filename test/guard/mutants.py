@@ -27,7 +27,7 @@ TESTS = {
     "checks": ["checks"],
     "guard": ["checks"],
 }
-_PATIENCE = 12  # s of processor time, after which a mutant is taken to loop for ever
+_PATIENCE = 10  # s of processor time, after which a mutant is taken to loop for ever
 _OTHERS = {
     ast.Add: [ast.Sub], ast.Sub: [ast.Add], ast.Mult: [ast.Div], ast.Div: [ast.Mult],
     ast.BitAnd: [ast.BitOr], ast.BitOr: [ast.BitAnd], ast.And: [ast.Or], ast.Or: [ast.And],

@@ -66,6 +66,12 @@ def test_every_report_is_held_against_every_obstacle_in_any_order():
     assert uncovered(reports, Obstacles(), (), 10.0, 0.0) == list(places)
 
 
+def test_rounding_is_forgiven_near_the_origin_too():
+    buoy = Obstacles(("a",), [[0, 0]], [[0, 0]], [10.0])
+    reports = {"near": (Track("near", 0.0, 5e-9j), 5.0), "off": (Track("off", 0.0, 2e-8j), 5.0)}
+    assert uncovered(reports, buoy, (), 10.0, 0.0) == ["off"]
+
+
 @pytest.mark.parametrize(
     ("place", "radius"), [(complex(math.nan, 0), 1), (2e9j, 1), (0j, math.inf), (0j, -2e9)]
 )

@@ -12,6 +12,7 @@ from scbf_safety.guard import contact
 from scbf_safety.guard.contact import NEVER, first_contact, is_afloat, may_meet, shore_contact
 from scbf_safety.guard.tubes import TUBE, trace_line
 from test.guard.tables import (
+    LIMIT,
     any_boat,
     any_drift,
     any_way,
@@ -118,6 +119,22 @@ def test_a_glance_settles_the_pairs_that_never_come_near(point, velocity, meets)
     assert may_meet(line(7j, 3 + 0j, 2.0), point + 7j, velocity, 10.0) == meets
 
 
+def test_a_long_turn_that_begins_by_opening_the_distance_is_followed_round():
+    lap = tube_of(then(0.0, (480, 0.05)), boat())  # on a circle of 40 m about 40j
+    buoy = line(40j - 40 + 0j)
+    assert first_contact(lap, buoy, 0j, 1.0, 1e-8, 0.0) == pytest.approx(30 * math.pi, abs=0.6)
+
+
+def test_a_vehicle_that_lies_still_in_a_current_is_set_onto_the_shore():
+    shore, terms = shore_of(keep_out=[[(90, -1), (91, 0), (90, 1)]]), terms_of(drift=2 + 0j)
+    assert shore_contact(line(0j), record(TUBE), shore, terms, 10.0) == pytest.approx(40)
+
+
+def test_small_shores_are_no_different():
+    shore = shore_of(keep_out=[[(0, 0), (0.2, 0), (0.1, 0.2)]])
+    assert [is_afloat(x + 0.1j, shore, terms_of()) for x in (0, 0.1, 0.2)] == [True, False, True]
+
+
 def test_nonsense_is_never_clear():
     assert first_contact(line(0j), line(complex(math.nan, 0)), 0j, 1.0, 1e-8, 0.0) == 0
 
@@ -139,7 +156,9 @@ def test_less_room_than_the_least_counts_as_none():
     ("other", "steps"),
     [
         (line(60 + 10.5j, -2 + 0j), 2),
+        (line(60 - 10.5j, -2 + 0j), 2),
         (line(500j, 1j), 2),
+        (tube_of(then(0.0, (64, LIMIT / 4), (9, -LIMIT)), boat(10.6j)), 7),
         (tube_of(then(0.0, (1, 0.1), (4, 0.3), (4, -0.3), (40, 0.0)), boat(60j)), 3),
     ],
 )

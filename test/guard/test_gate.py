@@ -122,7 +122,8 @@ def test_without_a_way_out_the_command_passes_and_nobody_is_assured():
 def test_nonsense_or_a_late_command_is_replaced_by_the_way_out(command):
     gate = holding(then(0.0, (9, 0.1)))
     gate.begin(*command)
-    assert (gate.finish(), gate.holds[0].refused) == (([0.1], [True]), True)
+    assert (gate.finish(), gate.holds[0].usable) == (([0.1], [True]), False)
+    assert gate.holds[0].refused
 
 
 def test_without_a_way_out_nonsense_becomes_straight_on_and_a_late_command_passes():
@@ -188,6 +189,12 @@ def test_the_distance_that_a_new_way_out_needs(other, terms, asked, needed):
         return Gate(*bodies, **terms).takes(AHEAD, **asked)
 
     assert (takes(needed - 1e-3), takes(needed + 1e-3)) == (False, True)
+
+
+def test_a_body_is_a_disc_and_no_more():
+    circling = Gate([boat()], [ship(0.5 - 14.1 - 4j)])
+    assert circling.takes(then(-LIMIT, (1, 0.0), (1, -LIMIT)))
+    assert circling.takes(then(-LIMIT, (1, 0.0), (40, -LIMIT)))
 
 
 def test_a_way_out_survives_the_worst_that_position_errors_can_do():

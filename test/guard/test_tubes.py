@@ -49,11 +49,14 @@ def test_a_circle_is_its_own_disc():
     assert discs(tube, np.array(2.0)) == (5 - 4j, 5)
     # From halfway between the start and the centre, to the far side.
     assert (tube.origin, tube.reach) == pytest.approx((3 - 1.5j, abs(2 - 2.5j) + 5 + CUTTING))
+    assert (tube.arcs[1].velocity, tube.arcs[1].turn_rate) == (0, 0)
 
 
 def test_the_reach_allows_for_the_bow_of_each_turn():
     lap = then(0.0, (4, 0.0), (64, math.tau / 16))  # which leaves it 32 m behind a straight run
-    assert tube_of(lap, boat()).reach == pytest.approx(16 + 2 * math.tau * 16 / 8 + CUTTING)
+    used = tube_of(way_of(*[(90, LIMIT)] * 8), boat(900j, latency=1))  # its old arcs must not count
+    trace(used, lap, boat(70j), 0.0, terms_of())
+    assert used.reach == pytest.approx(16 + 2 * math.tau * 16 / 8 + CUTTING)
 
 
 def test_a_loop_in_a_current_stays_over_the_same_ground():
@@ -65,6 +68,9 @@ def test_a_loop_in_a_current_stays_over_the_same_ground():
     wide = 2 / fast + 0.6 * lap * TICK / 2 + 2 * slow * (back * TICK) ** 2 / 8
     assert (tube.velocity, tube.arcs[1].turn_rate) == (-drift, 0)
     assert tube.arcs[1].radius == pytest.approx(wide)
+    times, places = fly(way_of(*legs), boat(), ticks=30 + lap)
+    middle = (places + drift * times)[30 * 16 :].imag.mean()  # of the lap, along the current
+    assert (tube.arcs[1].point + drift * tube.ending).imag == pytest.approx(middle, abs=1e-3)
 
 
 @pytest.mark.parametrize(("error", "closes"), [(3e-10, True), (3e-9, False)])
@@ -73,11 +79,12 @@ def test_a_loop_must_close_to_within_rounding(error, closes):
     assert trace(record(TUBE), way, boat(speed=4.0), 0.0, terms) == closes
 
 
-def test_a_loop_that_comes_back_on_another_heading_does_not_close():
-    way, body = way_of((1, 0.0), (40, LIMIT), (20, 0.0)), boat()
-    _, places = fly(way, body, ticks=61, parts=4000)
-    drift = (places[4000] - places[-1]) / (60 * TICK)
-    assert not trace(record(TUBE), way, body, 0.0, terms_of(drift=drift))
+@pytest.mark.parametrize(("error", "closes"), [(3e-10, True), (3e-9, False)])
+def test_nor_may_it_come_back_on_another_heading(error, closes):
+    rate = (math.tau + error) / (60 * TICK)
+    drift = -(2 * (np.exp(1j * error) - 1) / (1j * rate) + 2 * np.exp(1j * error) * 15) / 30
+    way = way_of((1, 0.0), (60, rate), (60, 0.0))
+    assert trace(record(TUBE), way, boat(), 0.0, terms_of(drift=drift)) == closes
 
 
 def test_a_line_and_a_turn_are_no_ending():
@@ -99,6 +106,11 @@ def test_the_speed_changes_in_the_first_tick_and_no_further_than_its_limits(
     fastest = max(speed, after)
     assert tube.speed == pytest.approx(fastest)
     assert tube.margin == pytest.approx(CUTTING * fastest / 2 + (TICK + abs(after - speed)) * TICK)
+
+
+def test_a_planner_that_asks_for_more_than_the_limit_is_taken_at_its_word():
+    body = boat(max_acceleration=1, nominal_speed=2.1)
+    assert tube_of(then(0.0, (1, 0.0), acceleration=1), body).velocity == pytest.approx(2.1)
 
 
 @pytest.mark.parametrize(

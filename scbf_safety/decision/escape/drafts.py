@@ -31,7 +31,9 @@ WISHED, _DRAFTED = 0, 1  # the lines of `Desk.tubes`
 _ALONG_THE_PLAN = (6.0, 4.0, 2.5, 1.5, 0.0)
 LIKELY = 3 + 2 * len(_ALONG_THE_PLAN)  # how many drafts `draw_likely` has
 _TURNS = (0.0, 8.0, 18.0, 30.0, 45.0, 65.0, 90.0, 120.0, 150.0, 180.0)  # degrees, to either side
-_FIRST_LEG, _LONGER, _LENGTHS = 0.5, 1.35, 16  # time scales before a circle: from a half to 45
+_FIRST_LEG, _LONGER, _LENGTHS = 0.5, 1.35, 16  # time scales before a circle: steps that grow
+_NEAR = 6  # of those lengths, which reach to seven time scales
+_BERTH, _BERTHS = 1.5, 8  # time scales between two circles at the end of a channel, and how many
 
 
 class Trail(Record):
@@ -129,17 +131,34 @@ def submit(board: Board, desk: Desk, i: int) -> float:
 
 @kernel
 def _circle_along(board: Board, desk: Desk, i: int) -> bool:
-    """Try circles ever farther along a draft that goes straight on."""
+    """Try circles along a draft that goes straight on: near ones, and then ever farther ones.
+
+    At the end of a channel the farthest comes first, which leaves room for those that follow.
+    """
     draft, body = desk.trails[i].draft, board.bodies[i]
-    draft.until = abs(draft.heading - desk.trails[i].heading) / body.max_turn_rate
-    length = _FIRST_LEG * time_scale(body)
-    for _ in range(_LENGTHS):
-        for side in (-1.0, 1.0):
-            draft.side = side
-            blocked = submit(board, desk, i)
-            if blocked == NEVER:
-                return True
-            if blocked < draft.until:  # on the way there, so no longer leg will do
-                return False
-        draft.until, length = draft.until + length, length * _LONGER
+    scale, time = time_scale(body), abs(draft.heading - desk.trails[i].heading) / body.max_turn_rate
+    length = _FIRST_LEG * scale
+    for k in range(_LENGTHS):
+        if k == _NEAR and board.terms.is_fenced:
+            draft.until, draft.side = math.inf, STRAIGHT_ON
+            end = submit(board, desk, i)
+            for place in range(1, _BERTHS + 1):
+                before = end - place * _BERTH * scale
+                if time < before < NEVER and _circle_at(board, desk, i, before) == NEVER:
+                    return True
+        blocked = _circle_at(board, desk, i, time)
+        if blocked == NEVER or blocked < time:  # If it is on the way, no longer leg will do.
+            return blocked == NEVER
+        time, length = time + length, length * _LONGER
     return False
+
+
+@kernel
+def _circle_at(board: Board, desk: Desk, i: int, time: float) -> float:
+    draft, blocked = desk.trails[i].draft, 0.0
+    for side in (-1.0, 1.0):
+        draft.until, draft.side = time, side
+        blocked = submit(board, desk, i)
+        if blocked == NEVER or blocked < time:
+            break
+    return blocked

@@ -104,8 +104,8 @@ def lay_out(
             time += _turn(way, turn, _mean_effort(sketch, abs(turn)) * limit, tick)
             if until < math.inf:
                 time += _add(way, round(min((until - time) / tick, _MOST_TICKS)), 0.0) * tick
-    speed = body.speed + acceleration * tick
-    speed = clip(speed, min(body.min_speed, body.speed), max(body.max_speed, body.speed))
+    fastest = max(body.max_speed, body.speed, body.nominal_speed)  # as the guard has it
+    speed = clip(body.speed + acceleration * tick, min(body.min_speed, body.speed), fastest)
     if over_ground and not goes_on and 0 < norm(terms.drift) < _STRONGEST_DRIFT * speed:
         _stem_the_drift(way, heading, sketch.side, limit, terms.drift * (1 / speed), tick)
     else:

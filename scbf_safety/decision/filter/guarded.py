@@ -69,8 +69,8 @@ class GuardStage:
     def configure(self, config: FilterConfig) -> None:
         self._config = config
         self._guard.configure(config)
-        has_shore = config.keep_in is not None or config.keep_out  # at sea a line always leads out
-        self._patience = (config.guard_patience or DERIVED) if has_shore else math.inf
+        has_shore = config.keep_in is not None or config.keep_out  # at sea a line leads away
+        self._patience = config.guard_patience or (DERIVED if has_shore else math.inf)
 
     def follow(self, roster: Roster, before: Roster) -> None:
         """Carry the ways out over to a changed set of ids."""

@@ -196,3 +196,13 @@ def test_traffic_holds_a_vehicle_back_from_a_fairway_only_for_so_long(patience, 
             break
     assert (place.real < -150) == arrives
     assert all(each.assured[0] for each in results) != arrives
+
+
+def test_a_convoy_passes_a_canal_in_which_nobody_can_turn():
+    ends = [(-500, -300), (0, -300), (0, -30), (900, -30), (900, -300), (1400, -300)]
+    basins = [*ends, *((x, -y) for x, y in reversed(ends))]
+    config = FilterConfig(Limits(0.1, 3, 3, 0), 10.0, 1.0, keep_in=basins, zone_margin=3)
+    start = -100 - 40.0 * np.arange(3)
+    log, results = sailed(voyage(config, start, start + 1200))
+    assert log.passage.max() < 1.02
+    assert all(each.assured.all() for each in results)
