@@ -21,7 +21,6 @@ class Aboard:
         self._drift, self._gain = voyage.conditions.drift or 0j, voyage.column("turn_rate")
         self._reports = Reports(voyage) if isinstance(voyage, SensedVoyage) else _exact_reports
         self.faults: set[str] = set()
-        self.assured, self.refused = [], []  # the guard's verdicts, a line per step
         self._commands = dict(zip(voyage.ids, map(_straight_on, voyage.cruise), strict=True))
 
     def step(self, time, agents: Agents, obstacles: Obstacles, turn_rate, acceleration):
@@ -35,12 +34,14 @@ class Aboard:
             fleet.tracks(time, "map", message)
         step = fleet.step(time)
         self.faults.update(each.message for each in step.faults)
-        self.assured.append(step.result.assured)
-        self.refused.append(step.result.refused)
         self._commands |= step.commands  # a vehicle that is sent nothing keeps its last command
         commands = np.array([self._commands[name] for name in agents.ids])
         return SimpleNamespace(
-            turn_rate=commands[:, TURN_RATE], speed=commands[:, SPEED], status=step.result.status
+            turn_rate=commands[:, TURN_RATE],
+            speed=commands[:, SPEED],
+            status=step.result.status,
+            assured=step.result.assured,
+            refused=step.result.refused,
         )
 
 

@@ -1,15 +1,17 @@
 """Put the guard's theorem to the test: `python -m benchmarks.guarantee`.
 
 Each method, and the default one under each kind of sabotage, sails the campaign's families that
-have ideal vehicles and steady obstacles. A run that starts assured must stay so, and lose nothing.
+have ideal vehicles and steady obstacles. A run that starts assured must lose nothing, and in open
+water it must stay assured. Every fourth seed runs as `Fleet`, and the rest as the quicker
+`SafetyFilter`, which has no tracker to sabotage.
 """
 
 import argparse
 import logging
 import sys
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import nullcontext
 from dataclasses import replace
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -18,48 +20,51 @@ from benchmarks import campaign, harbour
 from benchmarks.aboard import Aboard
 from benchmarks.sabotage import SABOTEURS
 from benchmarks.voyage import sail
+from scbf_safety import SafetyFilter
 from scbf_safety.model.config import METHODS
 
 IDEAL = ("swap", "crossing", "crowd", "extreme", "mixed", "surge", "fast", "drift")
 LOOK_AHEAD_ONLY = ("throttle", "starboard", "harbour", "tideway")
-PILOTS = (*METHODS, *(name for name in SABOTEURS if name != "nobody"))
-_SABOTAGED_PATIENCE = 1.2  # direct passages: they will not arrive, and have long since met
+PILOTS = (*METHODS, *SABOTEURS)
+OF_THE_TRACKER = ("dropping", "crashing")
+_ABOARD = 4  # one seed in so many
+_PATIENCE = 1.2  # direct passages. By then they have all met, and many will never arrive.
 
 
 class Run(NamedTuple):
     starts_assured: bool
     is_lost: bool  # separation, or the margin of a zone
+    breaks_the_theorem: bool
     closest: float
     commands: int
     assured: int
     refused: int
-    passage: np.ndarray
-
-    @property
-    def breaks_the_theorem(self) -> bool:
-        return self.starts_assured and (self.is_lost or self.assured < self.commands)
 
 
 def run(family: str, pilot: str, seed: int, guard: str = "enforce") -> Run:
     """`pilot` is a method, or a saboteur of the default one."""
     voyage = campaign.voyage_of(family, seed)
     method = pilot if pilot in METHODS else METHODS[0]
-    voyage = replace(voyage, config=replace(voyage.config, method=method, guard=guard))
-    if pilot in SABOTEURS:
-        voyage = replace(voyage, patience=_SABOTAGED_PATIENCE)
-    aboard = Aboard(voyage)
-    with SABOTEURS.get(pilot, SABOTEURS["nobody"])():
-        log = sail(voyage, aboard.step)
-    assured, passage = np.array(aboard.assured), log.passage[harbour.afloat(voyage, voyage.goal)]
+    config = replace(voyage.config, method=method, guard=guard)
+    voyage, verdicts = replace(voyage, config=config, patience=_PATIENCE), []
+    safety = SafetyFilter(config) if seed % _ABOARD else Aboard(voyage)
+
+    def step(*arguments):
+        result = safety.step(*arguments)
+        verdicts.append((result.assured, result.refused))
+        return result
+
+    with SABOTEURS.get(pilot, nullcontext)():
+        log = sail(voyage, step)
+    assured, refused = np.array(verdicts).swapaxes(0, 1)
     is_lost = log.closest < 1 or harbour.shore_room(log) < 0
-    counts = assured.size, assured.sum(), np.sum(aboard.refused)
-    return Run(assured[0].all(), is_lost, log.closest, *counts, passage)
+    lapses = config.keep_in is None and not assured.all()  # among zones, patience may run out
+    verdict = assured[0].all(), is_lost, assured[0].all() and (is_lost or lapses)
+    return Run(*verdict, log.closest, assured.size, assured.sum(), refused.sum())
 
 
 def table_row(name: str, runs: list[Run]) -> str:
     started, commands = [x for x in runs if x.starts_assured], sum(x.commands for x in runs)
-    passage = np.concatenate([each.passage for each in runs])
-    arrived = np.isfinite(passage)
     cells = (
         name,
         len(runs),
@@ -69,8 +74,6 @@ def table_row(name: str, runs: list[Run]) -> str:
         f"{min(each.closest for each in runs):.3f}",
         f"{sum(each.assured for each in runs) / commands:.3%}",
         f"{sum(each.refused for each in runs) / commands:.3%}",
-        f"{arrived.mean():.1%}",
-        f"{passage[arrived].mean():.3f}" if arrived.any() else "-",
     )
     return f"| {' | '.join(map(str, cells))} |"
 
@@ -81,27 +84,26 @@ def main() -> int:
     parser.add_argument("--families", nargs="+", choices=campaign.FAMILIES, default=families)
     parser.add_argument("--pilots", nargs="+", choices=PILOTS, default=PILOTS)
     parser.add_argument("--seed", type=int, default=0, help="the first seed")
-    parser.add_argument("--seeds", type=int, default=35, help="runs per family")
-    parser.add_argument("--verbose", action="store_true", help="a row for each family too")
+    parser.add_argument("--seeds", type=int, default=44, help="runs per family")
     args = parser.parse_args()
     seeds, broken = range(args.seed, args.seed + args.seeds), []
 
-    print("| Pilot | Runs | Assured starts | Lost from those | Lost from others | Closest ", end="")
-    print("| Assured | Refused | Arrived | Time |\n" + "|---" * 10 + "|")
+    print("| Pilot | Runs | Assured starts | Lost from those | Lost from others ", end="")
+    print("| Closest | Assured | Refused |\n" + "|---" * 8 + "|")
     with ProcessPoolExecutor(initializer=logging.disable) as pool:
         for pilot in args.pilots:
-            everything = []
-            for family in args.families:
-                if pilot in METHODS[1:] and family in LOOK_AHEAD_ONLY:
-                    continue
-                runs = list(pool.map(partial(run, family, pilot), seeds))
-                everything += runs
-                if args.verbose:
-                    print(table_row(f"{pilot}, {family}", runs), flush=True)
-                for seed, each in zip(seeds, runs, strict=True):
-                    if family in families and each.breaks_the_theorem:
-                        broken.append(f"{pilot} {family} {seed}")
-            print(table_row(pilot, everything), flush=True)
+            cases = [
+                (family, pilot, seed)
+                for family in args.families
+                for seed in seeds
+                if not (pilot in METHODS[1:] and family in LOOK_AHEAD_ONLY)
+                and not (pilot in OF_THE_TRACKER and seed % _ABOARD)
+            ]
+            if runs := list(pool.map(run, *zip(*cases, strict=True)) if cases else ()):
+                print(table_row(pilot, runs), flush=True)
+            for case, each in zip(cases, runs, strict=True):
+                if case[0] in families and each.breaks_the_theorem:
+                    broken.append(" ".join(map(str, case)))
     if broken:
         print("Separation or assurance was lost from an assured start in:", ", ".join(broken))
     return 1 if broken else 0

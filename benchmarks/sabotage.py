@@ -1,7 +1,6 @@
 """Stand-ins for the stages before the guard, which do their worst. Each is a context manager."""
 
 import math
-from contextlib import nullcontext
 from unittest.mock import patch
 
 import numpy as np
@@ -81,4 +80,3 @@ def crashing():
 
 
 SABOTEURS = {each.__name__: each for each in (ramming, nonsense, raising, dropping, crashing)}
-SABOTEURS["nobody"] = nullcontext

@@ -1,6 +1,6 @@
 """The gate: each agent is sent the first command of the way that it holds, and nothing else.
 
-A step is `begin`, any calls of `offer`, `keep` and `release` that a search cares to make, and
+A step is `begin`, any calls of `offer`, `keep` and `settle` that a search cares to make, and
 `finish`. Only these change what an agent holds.
 """
 
@@ -29,7 +29,6 @@ class Hold(Record):
     is_clear: bool  # the way is a way out: it passed its last check
     assured: bool  # and it did so for all time
     settled: bool  # it has been checked, or given up, in this step
-    broken: bool  # the way out that it held has failed its check in this step
     usable: bool  # the proposed command is within the limits, and came in time
     turn_rate: float  # the proposed command, if it is usable
     acceleration: float
@@ -71,7 +70,7 @@ def begin(board: Board, commands: Table[Command], ticks: int, is_late: bool) -> 
             hold.excuse = ZONE
         if hold.excuse != NOBODY:
             hold.is_clear, hold.cause = False, hold.excuse
-        hold.settled, hold.broken = hold.excuse != NOBODY, False
+        hold.settled = hold.excuse != NOBODY
         if not hold.is_clear:
             hold_course(hold.way, hold.turn_rate, hold.acceleration)
         trace(tubes[i], hold.way, body, hold.pending_turn, terms)
@@ -84,36 +83,35 @@ def begin(board: Board, commands: Table[Command], ticks: int, is_late: bool) -> 
 def offer(board: Board, i: int, way: Way, room: float, berth: float) -> float:
     """When a way is blocked, or NEVER if agent i takes it. Obstacles get `berth` beyond `room`.
 
-    Unless it replaces one that is broken, it needs the room to pass every later check: two
-    reported positions can each move by twice their error.
+    A new way out always needs a little more room than a later check of it does.
     """
-    if not board.holds[i].broken:
-        room = max(room, 4 * board.terms.position_error + 4 * board.terms.resolution)
-    return _adopt(board, i, way, max(room, 0.0), max(berth, 0.0))
+    return _adopt(board, i, way, max(room, 4 * board.terms.resolution), max(berth, 0.0))
 
 
 @kernel
 def keep(board: Board, i: int) -> bool:
     """Let agent i go on along the way out that it holds, if that is still clear."""
-    hold = board.holds[i]
-    if hold.is_clear and _adopt(board, i, hold.way, 0.0, 0.0) < NEVER:
-        hold.broken = True
-        return False
-    return hold.is_clear
+    return board.holds[i].is_clear and _adopt(board, i, board.holds[i].way, 0.0, 0.0) == NEVER
 
 
 @kernel
-def release(board: Board, i: int) -> None:
-    """Let the command pass without a way out. Whoever it would then meet must be checked again."""
+def settle(board: Board, i: int) -> bool:
+    """Keep the way out, or else let the command pass without one. True if one was given up.
+
+    Whoever the agent would then meet must be checked again.
+    """
     terms, bodies, holds, tubes, _ = board
-    hold, was_clear = holds[i], holds[i].is_clear
-    hold.is_clear, hold.settled = False, True
-    if was_clear:
-        hold_course(hold.way, hold.turn_rate, hold.acceleration)
-        trace(tubes[i], hold.way, bodies[i], hold.pending_turn, terms)
-        for k, other in enumerate(holds):
-            if other.is_clear and _contact(board, k, tubes[k], i, 0.0) < NEVER:
-                other.settled = False
+    hold = holds[i]
+    hold.settled = True
+    if not hold.is_clear or keep(board, i):
+        return False
+    hold.is_clear = False
+    hold_course(hold.way, hold.turn_rate, hold.acceleration)
+    trace(tubes[i], hold.way, bodies[i], hold.pending_turn, terms)
+    for k, other in enumerate(holds):
+        if other.is_clear and _contact(board, k, tubes[k], i, 0.0) < NEVER:
+            other.settled = False
+    return True
 
 
 @entry_point
@@ -121,11 +119,7 @@ def finish(board: Board, commands: Table[Command]) -> int:
     """Settle whoever the search has not, and write the commands. Returns how many are changed."""
     i, holds, changed = 0, board.holds, 0
     while i < len(holds):
-        if holds[i].settled or keep(board, i):
-            i += 1
-        else:
-            release(board, i)
-            i = 0
+        i = 0 if not holds[i].settled and settle(board, i) else i + 1
     for i, hold in enumerate(holds):
         hold.assured &= hold.is_clear
         hold.refused = board.terms.enforces and not _begins_as_proposed(hold.way, hold)

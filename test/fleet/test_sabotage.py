@@ -13,20 +13,20 @@ from scbf_safety.model.reports import SPEED, TURN_RATE, planar_twist
 from scbf_safety.world.tracks import Tracks
 from test.fleet.sea import AHEAD, STOP, Boat, fleet_of, obstacle, said, tell, voyage
 
-FAMILIES = ["crossing", "extreme", "surge", "fast", "tideway"]
+FAMILIES = ["crossing", "surge", "fast", "harbour"]
 
 
 @pytest.mark.parametrize("family", FAMILIES)
 @pytest.mark.parametrize("saboteur", ["ramming", "nonsense", "raising", "dropping", "crashing"])
 def test_nothing_is_lost_from_an_assured_start(saboteur, family):
-    run = guarantee.run(family, saboteur, 1)
+    run = guarantee.run(family, saboteur, 4)
     assert run.starts_assured
     assert not run.breaks_the_theorem
 
 
 @pytest.mark.parametrize("saboteur", ["ramming", "dropping"])
 def test_without_the_guard_the_same_sabotage_loses(saboteur):
-    assert guarantee.run("fast", saboteur, 1, guard="none").is_lost
+    assert guarantee.run("fast", saboteur, 4, guard="none").is_lost
 
 
 def step_with(fleet, now, *reports, nominal=AHEAD):

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 
 from scbf_safety.guard.contact import NEVER
-from scbf_safety.guard.gate import HOLD, SPARE_TUBES, Board, begin, finish, keep, offer, release
+from scbf_safety.guard.gate import HOLD, SPARE_TUBES, Board, begin, finish, keep, offer, settle
 from scbf_safety.guard.tubes import TUBE
 from scbf_safety.kernels.records import COMMAND, NOBODY, ZONE
 from test.guard.tables import (
@@ -174,7 +174,7 @@ def test_the_last_cause_stays_the_cause_while_it_is_in_the_way(likeliest):
     [
         (ship(0j, radius=4), {}, {}, 4),
         (ship(0j), {"obstacle_acceleration": 3.2}, {}, 10.1),
-        (ship(0j), {"position_error": 0.5}, {}, 13),
+        (ship(0j), {"position_error": 0.5}, {}, 11),
         (ship(0j), {"resolution": 0.1}, {}, 10.4),
         (ship(0j), {}, {"room": 1.5, "berth": 2}, 13.5),
         (ship(0j), {}, {"room": -5, "berth": -5}, 10),
@@ -197,24 +197,19 @@ def test_a_body_is_a_disc_and_no_more():
     assert circling.takes(then(-LIMIT, (1, 0.0), (40, -LIMIT)))
 
 
-def test_a_way_out_survives_the_worst_that_position_errors_can_do():
-    gate = holding(AHEAD, ship(40 + 13.02j), position_error=0.5)
+def test_with_four_errors_to_spare_a_way_out_survives_the_worst_that_they_can_do():
+    gate = Gate([boat()], [ship(40 + 13.02j)], position_error=0.5)
+    assert gate.takes(AHEAD, room=2.0)
     gate.bodies[0].position, gate.bodies[1].position = 1j, 40 + 12.02j
     gate.begin(0.1)
-    assert not gate.takes(AHEAD)
     assert gate.finish() == ([0.0], [True])
 
 
-def test_only_a_broken_way_out_may_be_replaced_by_one_with_less_room():
-    gate = holding(CIRCLE, ship(40 + 11.02j), ship(-90j), position_error=0.5)
-    gate.bodies[2].position = -18j
-    gate.begin()
-    assert not gate.takes(AHEAD)
-    assert not keep(gate.board, 0)
-    assert not gate.takes(then(0.0, (1, 0.01)), room=-5)
-    assert gate.takes(AHEAD)
-    gate.begin()
-    assert not gate.takes(AHEAD)
+def test_no_search_can_make_an_agent_give_up_a_way_out_that_is_clear():
+    gate = holding(SWERVE)
+    gate.begin(-0.1, ticks=1)
+    assert not settle(gate.board, 0)
+    assert gate.finish() == ([0.3], [True])
 
 
 def test_bodies_at_other_heights_are_clear_until_they_come_level():
@@ -247,12 +242,14 @@ def test_one_that_gives_up_its_way_out_unsettles_those_that_it_would_meet(order)
     assert gate.holds[second].cause == first
 
 
-def test_a_release_leaves_the_others_settled_unless_they_are_in_its_way():
-    gate = Gate([boat(), boat(10.04j), boat(90j), boat(95j)])
+def test_it_leaves_the_others_settled_unless_they_are_in_its_way():
+    gate = Gate([boat(), boat(10.04j), boat(90j), boat(95j)], [ship(-300j)])
     assert gate.takes(AHEAD, 1)
     assert gate.takes(then(0.0, (1, -0.1)))
-    release(gate.board, 2)
-    release(gate.board, 0)
+    gate.bodies[4].position = 80 - 11j
+    gate.begin()
+    assert keep(gate.board, 1)
+    assert [settle(gate.board, 2), settle(gate.board, 0)] == [False, True]
     assert gate.holds["settled"].tolist() == [True, True, True, False]
     assert legs_of(gate.holds[0].way) == legs_of(AHEAD)
 

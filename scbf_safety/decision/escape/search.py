@@ -5,14 +5,13 @@ from scbf_safety.decision.escape.drafts import (
     OWN_START,
     WISHED,
     Desk,
-    Trail,
     draw_likely,
     find,
     submit,
 )
 from scbf_safety.decision.escape.sketches import age
 from scbf_safety.guard.contact import NEVER
-from scbf_safety.guard.gate import Board, keep, release
+from scbf_safety.guard.gate import Board, keep, settle
 from scbf_safety.guard.tubes import trace
 from scbf_safety.kernels.geometry import wrap
 from scbf_safety.kernels.jit import entry_point, kernel
@@ -39,7 +38,7 @@ def search(board: Board, desk: Desk, elapsed: float, steps: int, adjusts_speed: 
         trail.cause, trail.waited = NOBODY, trail.waited + 1
         trail.horizon, hold.horizon = hold.horizon, NEVER  # a way for all time is sought first
         if hold.usable and hold.is_clear:
-            _aim(board, i, trail, hold.turn_rate, hold.acceleration, 1.0)
+            _aim(board, desk, i, hold.turn_rate, hold.acceleration, 1.0)
             if (steps + i) % _REFRESH == 0:
                 _refresh(board, desk, i)
             trail.cause = NOBODY
@@ -50,9 +49,8 @@ def search(board: Board, desk: Desk, elapsed: float, steps: int, adjusts_speed: 
         again = False
         for i, hold in enumerate(board.holds):
             if not hold.settled:
-                if not _settle(board, desk, i, adjusts_speed):
-                    again |= hold.is_clear
-                    release(board, i)
+                if not _find_any(board, desk, i, adjusts_speed):
+                    again |= settle(board, i)
                 if desk.trails[i].cause != NOBODY:
                     hold.cause = desk.trails[i].cause
 
@@ -69,13 +67,13 @@ def _refresh(board: Board, desk: Desk, i: int) -> None:
 
 
 @kernel
-def _settle(board: Board, desk: Desk, i: int, adjusts_speed: bool) -> bool:
+def _find_any(board: Board, desk: Desk, i: int, adjusts_speed: bool) -> bool:
     """The proposed command if it can be had, else the way out that is held, else any other."""
     hold, trail, waited = board.holds[i], desk.trails[i], desk.trails[i].waited
     is_wide = waited & (waited - 1) == 0 if waited < _PATIENCE else (waited + i) % _PATIENCE == 0
     is_wide |= hold.is_clear and hold.assured and waited % (1 + len(board.bodies) // _FEW) == 0
     if hold.usable:
-        _aim(board, i, trail, hold.turn_rate, hold.acceleration, 1.0)
+        _aim(board, desk, i, hold.turn_rate, hold.acceleration, 1.0)
         if find(board, desk, i, is_wide) or (is_wide and _ask_for_room(board, desk, i)):
             trail.waited = 0
             return True
@@ -85,16 +83,25 @@ def _settle(board: Board, desk: Desk, i: int, adjusts_speed: bool) -> bool:
     if not board.terms.enforces:
         return False
     if hold.acceleration != 0 and not adjusts_speed:  # The speed is the planner's while it can be.
-        _aim(board, i, trail, OWN_START, hold.acceleration, 1.0)
-        if find(board, desk, i, is_wide):
+        _aim(board, desk, i, OWN_START, hold.acceleration, 1.0)
+        if not _is_left_to_the_look_ahead(board, desk, i) and find(board, desk, i, is_wide):
             return True
     if keep(board, i):
         return True
-    for share in _LESS_ROOM:
-        _aim(board, i, trail, OWN_START, 0.0, share)
-        if (hold.broken or (is_wide and share == 1)) and find(board, desk, i, True):
+    if _is_left_to_the_look_ahead(board, desk, i):
+        return False
+    for share in _LESS_ROOM:  # Only a way out that is broken is worth replacing by a poorer one.
+        _aim(board, desk, i, OWN_START, 0.0, share)
+        if (hold.is_clear or (is_wide and share == 1)) and find(board, desk, i, True):
             return True
     return False
+
+
+@kernel
+def _is_left_to_the_look_ahead(board: Board, desk: Desk, i: int) -> bool:
+    """Against a ship that manoeuvres, a forecast is a better guide than its present course."""
+    cause, has_plan = desk.trails[i].cause, i < len(desk.states) and board.holds[i].usable
+    return has_plan and cause >= 0 and board.bodies[cause].forecast.spread != 0
 
 
 @kernel
@@ -111,7 +118,7 @@ def _ask_for_room(board: Board, desk: Desk, i: int) -> bool:
                 trace(
                     desk.tubes[WISHED], trail.way, board.bodies[i], hold.pending_turn, board.terms
                 )
-                _aim(board, j, theirs, other.turn_rate, other.acceleration, 1.0)
+                _aim(board, desk, j, other.turn_rate, other.acceleration, 1.0)
                 theirs.wish_limit = max(board.bodies[i].radius, board.bodies[j].radius) + trail.room
                 favours -= 1
                 if find(board, desk, j, True):
@@ -122,17 +129,19 @@ def _ask_for_room(board: Board, desk: Desk, i: int) -> bool:
 
 @kernel
 def _aim(
-    board: Board, i: int, trail: Trail, turn_rate: float, acceleration: float, share: float
+    board: Board, desk: Desk, i: int, turn_rate: float, acceleration: float, share: float
 ) -> None:
     """Set how the next drafts begin, and the room that they ask for.
 
-    That is room for what the theorem leaves out, until a correction can take hold.
+    That is room for the declared errors, so that they do not break the way out. The look-ahead
+    has its own for noisy positions, and asking for more than it does would only overrule it.
     """
-    terms, body = board.terms, board.bodies[i]
+    terms, body, trail = board.terms, board.bodies[i], desk.trails[i]
     delay = body.latency + body.turn_lag
     uncorrected = 1 / body.max_turn_rate + delay
-    straying = body.speed * (terms.heading_error * uncorrected + _DELAY_ERROR * delay)
-    room = max(4 * terms.position_error, _ROOM * body.radius + straying)  # seldom both at once
-    trail.berth = share * terms.obstacle_acceleration * uncorrected**2 / 2
-    trail.turn_rate, trail.acceleration = turn_rate, acceleration
-    trail.room, trail.wish_limit = share * room, 0.0
+    room = _ROOM * body.radius
+    room += body.speed * (terms.heading_error * uncorrected + _DELAY_ERROR * delay)
+    if len(desk.states) == 0:  # Two reported positions can each move by twice their error.
+        room += 4 * terms.position_error
+    trail.turn_rate, trail.acceleration, trail.wish_limit = turn_rate, acceleration, 0.0
+    trail.room, trail.berth = share * room, share * terms.obstacle_acceleration * uncorrected**2 / 2

@@ -14,7 +14,7 @@ from scbf_safety.kernels.tables import Record, layout
 AS_IT_HEADS = math.nan  # in place of a heading
 STRAIGHT_ON = 0.0  # in place of the side to circle to
 
-_NEWTON_STEPS = 6  # each doubles the digits of an angle that starts within half a tick's turn
+_NEWTON_STEPS = 6  # each doubles the digits of an angle that starts within a tick's turn
 _MOST_TICKS = 1e12  # in one leg, so that they fit an integer
 _STRONGEST_DRIFT = 0.99  # of the speed. Against more, a loop would be miles long.
 
@@ -131,7 +131,7 @@ def _stem_the_drift(
     So it closes where sin α · (m / α − n / (π − α)) = |drift| · (m + n).
     """
     share, lap = norm(drift), math.ceil(math.tau / (limit * tick))
-    back = math.floor(share * lap / (1 - share)) + 1
+    back = round(share * lap / (1 - share)) + 1  # half a tick to spare keeps α off zero
     lost = share * (lap + back)
     half = (back - lost) * math.pi / lap
     for _ in range(_NEWTON_STEPS):

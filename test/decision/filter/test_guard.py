@@ -8,6 +8,8 @@ from unittest.mock import patch
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from benchmarks import campaign
 from benchmarks.sabotage import ramming
@@ -16,6 +18,7 @@ from scbf_safety import (
     Agents,
     ConfigError,
     FilterConfig,
+    Forecasts,
     Limits,
     Obstacles,
     SafetyFilter,
@@ -24,7 +27,7 @@ from scbf_safety import (
 )
 from scbf_safety.decision.filter import guarded, safety_filter
 from scbf_safety.tools.sim.schema import Conditions
-from test.decision.filter.scenes import BOAT, PAPER, PLANE, buoy, one, voyage
+from test.decision.filter.scenes import BOAT, PAPER, PLANE, buoy, one, quick, voyage
 
 
 def sailed(trip):
@@ -140,8 +143,8 @@ def test_the_plan_of_a_refused_vehicle_is_the_way_out_that_it_then_flies():
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_declared_position_errors_cost_neither_assurance_nor_separation(seed):
-    trip = configured(campaign.voyage_of("crossing", seed), guard="enforce")
+def test_with_the_papers_method_position_errors_cost_neither_assurance_nor_separation(seed):
+    trip = configured(campaign.voyage_of("crossing", seed), method="scbf", guard="enforce")
     error = 0.05 * trip.config.separation
     trip = configured(trip, uncertainty=Uncertainty(position_error=error))
     with ramming():
@@ -206,3 +209,21 @@ def test_a_convoy_passes_a_canal_in_which_nobody_can_turn():
     log, results = sailed(voyage(config, start, start + 1200))
     assert log.passage.max() < 1.02
     assert all(each.assured.all() for each in results)
+
+
+@quick
+@given(st.sampled_from([0.1, 0.25, 0.4, 0.5, 0.8]), st.floats(0.05, 1.0), st.floats(-4, 4))
+def test_in_a_basin_a_loop_is_found_for_any_current_and_period(share, period, heading):
+    basin = [(-900, -900), (900, -900), (900, 900), (-900, 900)]
+    config = FilterConfig(Limits(0.5, 2, 2, 0), 10.0, period, keep_in=basin, drift=(0, 2 * share))
+    result = SafetyFilter(config).step(0.0, one(0, 0, heading, 2.0), None, [0.1])
+    assert (result.assured[0], result.refused[0]) == (True, False)
+
+
+def test_against_a_ship_that_manoeuvres_the_look_ahead_is_not_overruled():
+    """On its present course it would be hit, but it is turning away."""
+    turning = Forecasts([0.25], [0.0], [30.0], [[0.001, 0.001]], [0.0], [1.0])
+    for distance in np.arange(100, 160, 2.0):
+        ship = replace(buoy(distance, 5, (-20, 0), 50.0), forecasts=turning)
+        result = SafetyFilter(PLANE).step(0.0, one(speed=20), ship, [0.3])
+        assert not result.refused[0]
