@@ -14,7 +14,7 @@ from scbf_safety.guard.checks import check_command, uncovered
 from scbf_safety.model.bodies import Agents, Obstacles
 from scbf_safety.model.config import FilterConfig
 from scbf_safety.model.diagnostics import Diagnostic
-from scbf_safety.model.reports import Twist
+from scbf_safety.model.reports import Track, Twist
 from scbf_safety.world.picture import Picture
 
 
@@ -35,7 +35,7 @@ class Decider:
 
     def __init__(self, config: FilterConfig) -> None:
         self._filter = SafetyFilter(config)
-        uncovered({}, Obstacles(), (), 1.0, 0.0)  # so that no step waits for its loop to load
+        uncovered([Track("", 0, 0j)], [0], Obstacles(), (), 1.0, 0.0)  # so that no step loads it
         self.reset()
 
     def reset(self) -> None:

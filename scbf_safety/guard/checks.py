@@ -1,7 +1,8 @@
 """The checks at the two ends of a fleet's step: of the picture, and of what is sent."""
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Sequence
+from itertools import chain
 
 import numpy as np
 
@@ -14,33 +15,36 @@ from scbf_safety.model.reports import TURN_RATE, Track, Twist
 
 
 def uncovered(
-    reports: Mapping[str, tuple[Track, float]], obstacles: Obstacles, set_aside: Collection[str],
-    default_radius: float, error: float,
-) -> list[str]:  # fmt: skip
-    """The ids whose report, given with its age, is neither in an obstacle nor `set_aside`."""
-    numbers: list[complex] = []
-    for report, age in reports.values():
-        radius = report.safety_radius or default_radius
-        numbers += report.position, report.velocity or 0j, radius, age
-    discs = np.fromiter(numbers, complex, len(numbers)).reshape(-1, 4)
-    place, pace = (np.reshape(x, (-1, 2)) for x in (obstacles.position, obstacles.velocity))
-    others = np.column_stack([place, np.hypot(*pace.T), obstacles.safety_radius])
-    names = list(reports)
-    return [names[k] for k in _missed(discs, others, error) if names[k] not in set_aside]
+    reports: Sequence[Track], ages: Sequence[float], obstacles: Obstacles,
+    set_aside: Collection[str], default_radius: float, error: float,
+) -> list[int]:  # fmt: skip
+    """The reports that are the last of their id, and neither in an obstacle nor `set_aside`."""
+    ids, _, places, velocities, _, radii, *_ = zip(*reports, strict=True)
+    discs = np.fromiter(chain(places, velocities, radii, ages), complex)  # None becomes NaN
+    columns = obstacles.position, obstacles.velocity, obstacles.safety_radius
+    centre, velocity, radius = (np.array(each, float).ravel() for each in columns)
+    pairs = centre.view(complex), velocity.view(complex)
+    found = _missed(discs.reshape(4, len(ids)), *pairs, radius, default_radius, error)
+    missed = [k for k in found.tolist() if ids[k] not in set_aside]
+    last = {name: k for k, name in enumerate(ids)} if missed else {}
+    return [k for k in missed if last[ids[k]] == k]
 
 
 @entry_point
-def _missed(discs: np.ndarray, obstacles: np.ndarray, error: float) -> np.ndarray:
+def _missed(
+    discs: np.ndarray, centre: np.ndarray, velocity: np.ndarray, radius: np.ndarray,
+    default_radius: float, error: float,
+) -> np.ndarray:  # fmt: skip
     """A disc is covered if it lies in an obstacle, but for the `error` and the way made since."""
-    is_missed, j = np.zeros(len(discs), np.bool_), 0
-    for k in range(len(discs)):
-        place, speed, size, age = discs[k, 0], norm(discs[k, 1]), discs[k, 2].real, discs[k, 3].real
+    is_missed, j = np.zeros(discs.shape[1], np.bool_), 0
+    for k in range(len(is_missed)):
+        place, size = discs[0, k], discs[2, k].real or default_radius
         is_missed[k] = norm(place) + abs(size) < LARGEST  # anything else is no place at all
-        for _ in range(len(obstacles)):
-            j = j + 1 if j + 1 < len(obstacles) else 0  # they often come in the same order
-            gap, radius = norm(place - complex(obstacles[j, 0], obstacles[j, 1])), obstacles[j, 3]
-            way = (speed if speed > obstacles[j, 2] else obstacles[j, 2]) * abs(age)
-            if gap + size <= radius + error + way + ROUNDING * (norm(place) + radius):
+        for _ in range(len(radius)):
+            j = j + 1 if j + 1 < len(radius) else 0  # they often come in the same order
+            way = np.fmax(norm(discs[1, k]), norm(velocity[j])) * abs(discs[3, k].real)
+            spare = error + way + ROUNDING * (norm(place) + radius[j])
+            if norm(place - centre[j]) + size <= radius[j] + spare:
                 is_missed[k] = False
                 break
     return np.flatnonzero(is_missed)

@@ -77,15 +77,16 @@ class Ledger:
     ) -> None:  # fmt: skip
         """Hold the last report of each id since the last check against the obstacles."""
         batches, self._unchecked = self._unchecked, deque()
-        fresh = {x.id: (x, now - batch.times[x.stamp]) for batch in batches for x in batch.reports}
-        before, default = self.missed, scales.default_radius
-        self.missed = {name: x for name, x in before.items() if name not in fresh}
-        error = scales.declared_error
-        for name in uncovered(fresh, obstacles, set_aside, default, error) if fresh else ():
-            report, age = fresh[name]
-            velocity = _velocity(report, now - age, before.get(name))
+        fresh = [x for batch in batches for x in batch.reports]
+        ages = [now - batch.times[x.stamp] for batch in batches for x in batch.reports]
+        before, default, error = self.missed, scales.default_radius, scales.declared_error
+        heard = {x.id for x in fresh} if before else ()
+        self.missed = {name: x for name, x in before.items() if name not in heard}
+        for k in uncovered(fresh, ages, obstacles, set_aside, default, error) if fresh else ():
+            report, time = fresh[k], now - ages[k]
+            velocity = _velocity(report, time, before.get(report.id))
             radius = abs(report.safety_radius) or default
-            self.missed[name] = Track(name, now - age, report.position, velocity, 0j, radius)
+            self.missed[report.id] = Track(report.id, time, report.position, velocity, 0j, radius)
         if self.missed:
             self.missed = {name: x for name, x in self.missed.items() if now - x.stamp <= timeout}
             self._anchors |= {x.id: batch.anchor for batch in batches for x in batch.reports}

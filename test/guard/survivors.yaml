@@ -11,8 +11,7 @@ It differs only where two measured lengths or times are equal to the last bit:
   - "is_afloat: (cross(start, end) > 0) == → (cross(start, end) >= 0) =="
   - "_adopt: or time < hold.horizon: → or time <= hold.horizon:"
   - "_missed: + abs(size) < LARGEST → + abs(size) <= LARGEST"
-  - "_missed: if speed > obstacles[j, 2] → if speed >= obstacles[j, 2]"
-  - "_missed: + size <= radius + → + size < radius +"
+  - "_missed: + size <= radius[j] + → + size < radius[j] +"
 
 It divides by zero, which gives the same infinity that the code states outright:
   - "first_contact: is_open = pace <= 0 or (passes and bend == 0 and (edge == 0)) → is_open = passes and bend == 0 and (edge == 0)"
@@ -34,8 +33,3 @@ It changes only where a search starts, or does work that cannot change the answe
   - "_missed: break → pass"
   - "__init__: self._zones = (zero_table(1, TERMS)[0], object()) → self._zones = (zero_table(2, TERMS)[0], object())"
   - "step: != len(bodies) + SPARE_TUBES: → != len(bodies) - SPARE_TUBES:"
-
-NumPy takes any negative length for "the rest", and None for a speed that is NaN and so is ignored:
-  - "uncovered: np.fromiter(numbers, complex, len(numbers)).reshape(-1, 4) → np.fromiter(numbers, complex, len(numbers)).reshape(-2, 4)"
-  - "uncovered: = (np.reshape(x, (-1, 2)) for → = (np.reshape(x, (-2, 2)) for"
-  - "uncovered: += (report.position, report.velocity or 0j, radius, age) → += (report.position, report.velocity, radius, age)"

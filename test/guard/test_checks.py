@@ -54,22 +54,27 @@ def _as_plain_python(monkeypatch):
 def test_a_report_is_covered_only_with_its_whole_disc(fields, age, error, farthest):
     def missed(off):
         report = Track("x", 0.0, B + 0.6 * off + 0.8j * off, **fields)
-        return uncovered({"x": (report, age)}, SEA, (), 10.0, error)
+        return uncovered([report], [age], SEA, (), 10.0, error)
 
-    assert (missed(farthest + 0.002), missed(farthest + 0.006)) == ([], ["x"])
+    assert (missed(farthest + 0.002), missed(farthest + 0.006)) == ([], [0])
 
 
 def test_every_report_is_held_against_every_obstacle_in_any_order():
     places = {"c": FAR + 200j, "gone": 0j, "a": FAR, "aside": 9j, "b": B, "a2": FAR, "new": 70j}
-    reports = {name: (Track(name, 0.0, place), 0.0) for name, place in places.items()}
-    assert uncovered(reports, SEA, {"aside"}, 10.0, 0.0) == ["gone", "new"]
-    assert uncovered(reports, Obstacles(), (), 10.0, 0.0) == list(places)
+    reports, ages = [Track(name, 0.0, place) for name, place in places.items()], [0.0] * 7
+    assert uncovered(reports, ages, SEA, {"aside"}, 10.0, 0.0) == [1, 6]
+    assert uncovered(reports, ages, Obstacles(), (), 10.0, 0.0) == list(range(7))
 
 
 def test_rounding_is_forgiven_near_the_origin_too():
     buoy = Obstacles(("a",), [[0, 0]], [[0, 0]], [10.0])
-    reports = {"near": (Track("near", 0.0, 5e-9j), 5.0), "off": (Track("off", 0.0, 2e-8j), 5.0)}
-    assert uncovered(reports, buoy, (), 10.0, 0.0) == ["off"]
+    reports = [Track("near", 0.0, 5e-9j), Track("off", 0.0, 2e-8j)]
+    assert uncovered(reports, [5.0, 5.0], buoy, (), 10.0, 0.0) == [1]
+
+
+def test_only_the_last_report_of_an_id_counts():
+    reports = [Track("a", 0.0, 0j), Track("b", 0.0, B), Track("a", 0.0, FAR), Track("b", 0.0, 0j)]
+    assert uncovered(reports, [0.0] * 4, SEA, (), 10.0, 0.0) == [3]
 
 
 @pytest.mark.parametrize(
@@ -77,7 +82,7 @@ def test_rounding_is_forgiven_near_the_origin_too():
 )
 def test_garbage_is_no_place_at_all(place, radius):
     report = Track("x", 0.0, place, safety_radius=radius)
-    assert uncovered({"x": (report, 0.0)}, Obstacles(), (), 10.0, 0.0) == []
+    assert uncovered([report], [0.0], Obstacles(), (), 10.0, 0.0) == []
 
 
 @pytest.mark.parametrize(

@@ -22,7 +22,7 @@ from scbf_safety.guard.tubes import Tube, trace
 from scbf_safety.guard.ways import Way
 from scbf_safety.kernels.jit import kernel
 from scbf_safety.kernels.records import NOBODY
-from scbf_safety.kernels.tables import Record, Table, layout
+from scbf_safety.kernels.tables import Integers, Record, Table, layout
 
 OWN_START = math.nan  # in place of a first turn rate: each draft begins as it likes
 WISHED, _DRAFTED = 0, 1  # the lines of `Desk.tubes`
@@ -64,14 +64,16 @@ class Desk(NamedTuple):
     tubes: Table[Tube]
     plans: Table[Plan]
     states: Table[AgentState]
+    drafts_left: Integers  # one number. Once it is spent, no wide search starts in this step.
 
 
 @kernel
 def find(board: Board, desk: Desk, i: int, is_wide: bool) -> bool:
-    """Offer the likely drafts, and in a wide search all the rest, until one is taken."""
-    trail = desk.trails[i]
-    for k in range(LIKELY if is_wide else 2):
-        if draw_likely(board, desk, i, k) and submit(board, desk, i) == NEVER:
+    """Offer drafts until one is taken. A narrow search has the last sketch and one other."""
+    trail, is_wide = desk.trails[i], is_wide and desk.drafts_left[0] > 0
+    for k in range(LIKELY):
+        is_due = is_wide or k == 0 or k == LIKELY - 1 - trail.waited % (LIKELY - 1)
+        if is_due and draw_likely(board, desk, i, k) and submit(board, desk, i) == NEVER:
             return True
     if not is_wide:
         return False
@@ -111,6 +113,7 @@ def draw_likely(board: Board, desk: Desk, i: int, k: int) -> bool:
 def submit(board: Board, desk: Desk, i: int) -> float:
     """Offer the draft, and remember it if it is taken. The answer is that of `offer`."""
     trail, terms, body = desk.trails[i], board.terms, board.bodies[i]
+    desk.drafts_left[0] -= 1
     rate, has_shore = trail.turn_rate, len(board.shore) > 0
     if math.isnan(rate):
         rate = first_turn_rate(trail.draft, body, trail.heading, terms.tick)

@@ -18,7 +18,9 @@ from scbf_safety.kernels.jit import entry_point, kernel
 from scbf_safety.kernels.records import NOBODY
 
 _REFRESH = 8  # steps between two tries to bring a way out into line with the look-ahead's plan
-_PATIENCE = 32  # steps between two wide searches, once they have failed for as long
+_RETRY = 32  # steps between two wide searches, once they have failed for as long
+_WORK = 5_000_000  # drafts times bodies in one step, which keeps a fleet of 1,000 in its period
+_STRIDE = 101  # agents by which each step starts later, so that all get their share of that work
 _FEW = 32  # bodies. Among fewer, a refused agent searches widely in every step.
 _NIMBLE = 0.5  # separations of turn radius, below which a circle is hardly in the others' way
 _NEAREST = 4  # of the likely drafts, the last so many circle at once or soon
@@ -44,15 +46,27 @@ def search(board: Board, desk: Desk, elapsed: float, steps: int, adjusts_speed: 
             trail.cause = NOBODY
             if hold.settled or (draw_likely(board, desk, i, 0) and submit(board, desk, i) == NEVER):
                 trail.waited = 0
-    again = True
-    while again:  # One that gives up its way out may unsettle another.
-        again = False
-        for i, hold in enumerate(board.holds):
-            if not hold.settled:
-                if not _find_any(board, desk, i, adjusts_speed):
-                    again |= settle(board, i)
-                if desk.trails[i].cause != NOBODY:
-                    hold.cause = desk.trails[i].cause
+    desk.drafts_left[0] = _WORK // (len(board.bodies) + 1)
+    _settle_rest(board, desk, steps, True, adjusts_speed)  # They would otherwise be refused.
+    while _settle_rest(board, desk, steps, False, adjusts_speed):
+        pass
+
+
+@kernel
+def _settle_rest(
+    board: Board, desk: Desk, steps: int, with_way_out: bool, adjusts_speed: bool
+) -> bool:
+    """One round, or one of only those `with_way_out`. True if that may have unsettled another."""
+    again, agents = False, len(board.holds)
+    for k in range(agents):
+        i = (k + _STRIDE * steps) % agents
+        hold = board.holds[i]
+        if not hold.settled and (hold.is_clear or not with_way_out):
+            if not _find_any(board, desk, i, adjusts_speed):
+                again |= settle(board, i)
+            if desk.trails[i].cause != NOBODY:
+                hold.cause = desk.trails[i].cause
+    return again
 
 
 @kernel
@@ -70,7 +84,7 @@ def _refresh(board: Board, desk: Desk, i: int) -> None:
 def _find_any(board: Board, desk: Desk, i: int, adjusts_speed: bool) -> bool:
     """The proposed command if it can be had, else the way out that is held, else any other."""
     hold, trail, waited = board.holds[i], desk.trails[i], desk.trails[i].waited
-    is_wide = waited & (waited - 1) == 0 if waited < _PATIENCE else (waited + i) % _PATIENCE == 0
+    is_wide = waited & (waited - 1) == 0 if waited < _RETRY else (waited + i) % _RETRY == 0
     is_wide |= hold.is_clear and hold.assured and waited % (1 + len(board.bodies) // _FEW) == 0
     if hold.usable:
         _aim(board, desk, i, hold.turn_rate, hold.acceleration, 1.0)
@@ -108,18 +122,17 @@ def _is_left_to_the_look_ahead(board: Board, desk: Desk, i: int) -> bool:
 def _ask_for_room(board: Board, desk: Desk, i: int) -> bool:
     """Where only another agent's way out blocks a likely draft, let that agent find another."""
     hold, trail, favours, k = board.holds[i], desk.trails[i], _FAVOURS, 0
-    while k < LIKELY and favours:
+    body = board.bodies[i]
+    while k < LIKELY and favours and desk.drafts_left[0] > 0:
         if draw_likely(board, desk, i, k):
             if submit(board, desk, i) == NEVER:
                 return True
             j = hold.cause
             if 0 <= j < len(board.holds) and board.holds[j].is_clear and board.holds[j].usable:
                 other, theirs = board.holds[j], desk.trails[j]
-                trace(
-                    desk.tubes[WISHED], trail.way, board.bodies[i], hold.pending_turn, board.terms
-                )
+                trace(desk.tubes[WISHED], trail.way, body, hold.pending_turn, board.terms)
                 _aim(board, desk, j, other.turn_rate, other.acceleration, 1.0)
-                theirs.wish_limit = max(board.bodies[i].radius, board.bodies[j].radius) + trail.room
+                theirs.wish_limit = max(body.radius, board.bodies[j].radius) + trail.room
                 favours -= 1
                 if find(board, desk, j, True):
                     continue  # with the same draft

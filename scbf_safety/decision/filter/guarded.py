@@ -64,6 +64,7 @@ class GuardStage:
         self.configure(config)
         self._trails, self._pasts = zero_table(0, TRAIL), zero_table(0, PAST)
         self._steps, self._owed, self._tubes = 0, 0.0, zero_table(2, TUBE)
+        self._drafts_left = np.zeros(1, np.int64)
         self._is_failing = False  # a run of failures is logged once
 
     def configure(self, config: FilterConfig) -> None:
@@ -94,7 +95,8 @@ class GuardStage:
         ticks = round(min(owed, _MOST_TICKS))
         self._owed = min(owed - ticks, 0.5)
         planned = (look_ahead.plans, look_ahead.states) if look_ahead else _NO_PLANS
-        self._desk, self._elapsed = Desk(self._trails, self._tubes, *planned), elapsed
+        self._desk = Desk(self._trails, self._tubes, *planned, self._drafts_left)
+        self._elapsed = elapsed
         describe(guard.holds, self._pasts, bodies, elapsed, obeyed, self._patience)
         changed, raised = guard.step(bodies, commands, drift, ticks, bool(failure), self._offer)
 

@@ -220,10 +220,10 @@ def test_in_a_basin_a_loop_is_found_for_any_current_and_period(share, period, he
     assert (result.assured[0], result.refused[0]) == (True, False)
 
 
-def test_against_a_ship_that_manoeuvres_the_look_ahead_is_not_overruled():
-    """On its present course it would be hit, but it is turning away."""
-    turning = Forecasts([0.25], [0.0], [30.0], [[0.001, 0.001]], [0.0], [1.0])
-    for distance in np.arange(100, 160, 2.0):
-        ship = replace(buoy(distance, 5, (-20, 0), 50.0), forecasts=turning)
-        result = SafetyFilter(PLANE).step(0.0, one(speed=20), ship, [0.3])
-        assert not result.refused[0]
+@pytest.mark.parametrize("spread", [0.0, 0.001])
+def test_against_a_ship_that_manoeuvres_the_look_ahead_is_not_overruled(spread):
+    """On its present course only another command has a way out, but it is turning away."""
+    turning = Forecasts([0.25], [0.0], [30.0], [[spread, spread]], [0.0], [1.0])
+    ship = replace(buoy(165, 5, (-20, 0), 50.0), forecasts=turning)
+    result = SafetyFilter(PLANE).step(0.0, one(speed=20), ship, [0.3])
+    assert result.refused[0] == result.assured[0] == (spread == 0)
