@@ -21,7 +21,7 @@ def draw_data_flow(path: Path) -> None:
     _box(axes, 7 + 11j, 13 + 11j, "Sensors", "odometry, GNSS,\nAIS, radar, lidar")
     _box(axes, 34 + 11j, 13 + 11j, "Picture", "tracks each body,\ndoubts bad input")
     _box(axes, 50.5 + 15j, 13 + 19j, "Method", "the look-ahead,\nor the paper's QP")
-    _box(axes, 66.5 + 15j, 12 + 19j, "Guard", "passes only what\nleaves a way out")
+    _box(axes, 66.5 + 15j, 12 + 19j, "Guard", "always keeps\na way out")
     _box(axes, 85.5 + 15j, 8 + 7j, "Vehicle", "")
     arrow(axes, 13.5 + 22j, 44 + 22j)
     label(axes, 19.8 + 23.4j, "cmd_vel_nominal", size=9)

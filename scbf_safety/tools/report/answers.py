@@ -70,10 +70,9 @@ def _assurance(scene: RunSetup, guard: Mapping[str, Any]) -> str:
         return "Every vehicle had a way out throughout."
     first = guard["lapses"][0]
     because = f", because of {cause_name(scene, first['causes'][0])}" if first["causes"] else ""
-    return (
-        f"A vehicle had no way out {_times(guard['lapse_count'])}: "
-        f"first {first['agent']} at {first['start']:.1f} s{because}."
-    )
+    when, count = f"{first['start']:.1f} s", guard["lapse_count"]
+    more = f" Such a lapse came {_times(count)}." if count > 1 else ""
+    return f"The guard knew no way out for {first['agent']} at {when}{because}.{more}"
 
 
 def _actions(scene: RunSetup, summary: Mapping[str, Any], history: RunHistory) -> Iterator[str]:
