@@ -29,7 +29,11 @@ It changes only where a search starts, or does work that cannot change the answe
   - "_adopt: if 0 <= hold.cause < → if 0 < hold.cause <"
   - "_adopt: hold.cause if 0 <= hold.cause → hold.cause if 1 <= hold.cause"
   - "_adopt: len(bodies) else 0 → len(bodies) else 1"
-  - "_missed: (np.zeros(len(discs), np.bool_), 0) → (np.zeros(len(discs), np.bool_), 1)"
+  - "_missed: (np.zeros(discs.shape[1], np.bool_), 0) → (np.zeros(discs.shape[1], np.bool_), 1)"
+  - "finish: 0 if not holds[i].settled and settle(board, i) → 0 if settle(board, i)"
   - "_missed: break → pass"
   - "__init__: self._zones = (zero_table(1, TERMS)[0], object()) → self._zones = (zero_table(2, TERMS)[0], object())"
   - "step: != len(bodies) + SPARE_TUBES: → != len(bodies) - SPARE_TUBES:"
+
+Every report has the same fields, so none can be cut short:
+  - "uncovered: = zip(*reports, strict=True) → = zip(*reports, strict=False)"

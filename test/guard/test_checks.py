@@ -134,6 +134,9 @@ def test_the_terms_and_the_shore_follow_the_configuration():
     basin = {"keep_in": [(-50, -50), (50, -50), (0, 50)], "zone_margin": 4}
     the_guard.configure(replace(CONFIG, uncertainty=errors, guard="watch", **basin))
     step(the_guard, lambda board: boards.append((board.terms.tolist(), len(board.shore))), drift=1j)
+    the_guard.configure(replace(CONFIG, **basin))
+    step(the_guard, lambda board: boards.append(len(board.shore)))
+    assert boards.pop() == 1
     assert boards == [
         ((0.25, 1e-8, 0j, 0, 0, 0, 0, False, True), 0),
         ((0.25, 1e-8, 1j, 1, 2, 3, 4, True, False), 1),

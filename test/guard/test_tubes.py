@@ -56,7 +56,8 @@ def test_the_reach_allows_for_the_bow_of_each_turn():
     lap = then(0.0, (4, 0.0), (64, math.tau / 16))  # which leaves it 32 m behind a straight run
     used = tube_of(way_of(*[(90, LIMIT)] * 8), boat(900j, latency=1))  # its old arcs must not count
     trace(used, lap, boat(70j), 0.0, terms_of())
-    assert used.reach == pytest.approx(16 + 2 * math.tau * 16 / 8 + CUTTING)
+    for tube in (used, tube_of(lap, boat(70j))):
+        assert tube.reach == pytest.approx(16 + 2 * math.tau * 16 / 8 + CUTTING)
 
 
 def test_a_loop_in_a_current_stays_over_the_same_ground():
