@@ -70,8 +70,9 @@ class GuardStage:
     def configure(self, config: FilterConfig) -> None:
         self._config = config
         self._guard.configure(config)
-        has_shore = config.keep_in is not None or config.keep_out  # at sea a line leads away
+        has_shore = config.keep_in is not None or bool(config.keep_out)  # at sea a line leads away
         self._patience = config.guard_patience or (DERIVED if has_shore else math.inf)
+        self._keeps_off_shore = has_shore and config.guard_mode == "enforce"
 
     def follow(self, roster: Roster, before: Roster) -> None:
         """Carry the ways out over to a changed set of ids."""
@@ -105,6 +106,8 @@ class GuardStage:
             failure = failure or failure_of("the search for ways out", raised)
         if changed and _explain(guard.holds, commands):
             failure = failure or "the method gave a command that is not within the limits"
+        if self._keeps_off_shore:
+            _call_off_alarms(guard.holds, commands)
         if changed and look_ahead:
             look_ahead.note(commands)
             refused = np.flatnonzero(guard.holds["refused"]).tolist()
@@ -126,3 +129,10 @@ def _explain(holds: Table[Hold], commands: Table[Command]) -> bool:
     status[refused] = np.maximum(status, least)[refused]
     commands["cause"][refused & usable] = holds["cause"][refused & usable]
     return not usable.all()
+
+
+def _call_off_alarms(holds: Table[Hold], commands: Table[Command]) -> None:
+    """With a way out there is a safe command, even if the look-ahead has no plan for the shore."""
+    status, is_of_shore = commands["status"], commands["cause"] < 0
+    is_false = (status == Status.NO_SAFE_COMMAND) & is_of_shore & holds["assured"]
+    status[is_false] = Status.FILTERED
