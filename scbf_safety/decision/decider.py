@@ -99,10 +99,10 @@ def _last_word(
 ) -> list[Diagnostic]:  # fmt: skip
     """The guard's check of what is about to be sent, and the fault of a step that failed."""
     if picture.settings.filter.guard_mode == "enforce":
-        filtered, oldest = set(result.ids if result else ()), now - picture.settings.source_timeout
+        filtered = set(result.ids if result else ())
         for name, twist in commands.items():
             agent = picture.agents[name]
-            is_located = agent.time >= oldest or name not in filtered
+            is_located = agent.is_located(now) or name not in filtered
             check_command(name, twist, agent.limits.turn_rate, is_located)
     elif result and picture.ledger.missed:
         result._withdraw(tuple(picture.ledger.missed))

@@ -48,10 +48,10 @@ class Snapshot:
             wanted = nominals.get(agent.id)
             if agent.nominal_time < oldest:
                 wanted = self._without_planner(agent, wanted)
-            located = agent.time >= oldest
+            located = agent.is_located(now)
             if not located or agent.twists.overruled:
                 self._check_odometry(agent, "no commands are sent to it")
-            if agent.steering.departs:
+            if agent.steering.departs and not agent.steering.awaits_witness:
                 self.diagnostics += complaints.of_steering(agent)
             if wanted is not None and not (enabled and any(wanted)):
                 self.unfiltered[agent.id] = agent.within_turn_limit(wanted)
@@ -104,7 +104,7 @@ class Snapshot:
         picture, now, rows = self._picture, self._now, ObstacleRows()
         for peer in picture.peers.values():
             plan = picture.plan_of(peer.id, self._oldest)
-            if peer.time >= self._oldest and plan is not None:
+            if peer.is_located(now) and plan is not None:
                 rows.plans[peer.id] = plan
         steered: dict[Vehicle, bool] = dict.fromkeys(self._bystanders, False)
         steered |= {agent: True for agent, _ in others}
@@ -161,10 +161,11 @@ class Snapshot:
         return loiter
 
     def _check_odometry(self, vehicle: Vehicle, outcome: str) -> None:
-        if vehicle.time >= self._oldest:
+        awaited = self._now - self._picture.started <= vehicle.scales.source_timeout
+        if vehicle.is_located(self._now):
             if vehicle.twists.overruled:
                 self.diagnostics.append(complaints.of_twist(vehicle))
-        elif vehicle.motion is not None or self._picture.started < self._oldest:
+        elif vehicle.motion is not None or not awaited:
             self.diagnostics.append(complaints.of_silent_odometry(vehicle, self._now, outcome))
 
 

@@ -207,10 +207,10 @@ class Fleet:
             return self._decider.decide(picture, nominals, now, self.enabled, ready, failure)
 
     def _waiting(self, now: float, silences: list[Diagnostic]) -> list[Diagnostic]:
-        """The fault of a recovery that is not over. All odometry comes within `source_timeout`."""
+        """The fault of a recovery that is not over."""
         silent = {each.name.removesuffix(": silent") for each in silences}
         awaited = {*self._obstacles.warming_up(now), *(set(self._sensors.warming_up()) - silent)}
-        if not awaited and now - self.picture.started >= self.settings.source_timeout:
+        if not awaited and now - self.picture.started >= self.picture.longest_timeout:
             message = "the filter has started afresh; a body is unknown until its next report"
             self._incidents.note(now, Level.WARN, "internal: recovered", message)
             return []

@@ -1,9 +1,9 @@
 """The way from any frame into the common one: by `origin`, by a vehicle's own pose, or by tf."""
 
 import math
-import re
 
-from scbf_safety.inputs.tf.lookup import look_up, mount_of
+from scbf_safety.inputs.tf.hull import HullFrame
+from scbf_safety.inputs.tf.lookup import FIXED_TO_THE_WORLD, look_up, mount_of
 from scbf_safety.inputs.tf.tree import NoTransformError, Transforms
 from scbf_safety.model.diagnostics import Level, UnusableError
 from scbf_safety.model.transform import IDENTITY, Transform
@@ -12,7 +12,6 @@ from scbf_safety.world.picture import Picture
 from scbf_safety.world.tracking.source_track import Anchor
 from scbf_safety.world.vehicle import Vehicle
 
-_FIXED_TO_THE_WORLD = re.compile(r"(^|[/_])(earth|utm|world|map|odom)($|_)")  # after REP 105
 _FARTHEST = 1e8  # m: no two frames on Earth are so far apart
 
 
@@ -37,10 +36,13 @@ class Frames:
         self.common = self.settled or named_frame(picture.settings)
         self.own = dict.fromkeys(picture.vehicles.values(), "")  # the frames of their odometry
         self._bodies = dict(self.own)  # and those whose pose it gives
+        sensors = picture.settings.sensors
+        located = picture.vehicles.values() if sensors.fix_topic else ()
+        self.hulls = {x: HullFrame(x.id, sensors.base_frame, transforms) for x in located}
         self._placements: dict[str, tuple[float, Transform]] = {}
 
     def of_odometry(
-        self, vehicle: Vehicle, frame: str, body: str, stamp: float
+        self, vehicle: Vehicle, frame: str, body: str, stamp: float, time: float
     ) -> Transform | None:
         """The place of the frame of a vehicle's report. None if it has a configured `origin`."""
         self.own[vehicle] = frame = frame.lstrip("/")
@@ -55,7 +57,7 @@ class Frames:
         if frame == self.common or not frame:
             return IDENTITY
         remedy = f"set overrides.{vehicle.id}.origin, or publish in {self.common}"
-        return self._of_fixed(frame, stamp, remedy)
+        return self._of_fixed(frame, (stamp, time), remedy)
 
     def of(
         self, frame: str, stamp: float, time: float, of_track: bool = True
@@ -75,10 +77,10 @@ class Frames:
         if len(owners) == 1 and owners[0].id in self._origins:
             return self.of_own(owners[0]), frame
         remedy = f"publish in {self.common}"
-        if owners or _FIXED_TO_THE_WORLD.search(frame):
-            return self._of_fixed(frame, stamp, remedy), frame
+        if owners or FIXED_TO_THE_WORLD.search(frame):
+            return self._of_fixed(frame, (stamp, time), remedy), frame
         if len(mounts := self._mounts(frame)) != 1:
-            return self._look_up(self.common, frame, stamp, remedy), ""
+            return self._look_up(self.common, frame, (stamp, time), remedy)[0], ""
         vehicle, mount = mounts[0]
         return vehicle.smooth_frame @ vehicle.state_at(time)[0] @ mount, vehicle
 
@@ -104,27 +106,27 @@ class Frames:
             remedy = f"publish in {self.common}"  # it is fixed to the world, and has no mount
         elif given := self._picture.settings.sensors.lidar_mount:
             return pose @ Transform.level(*given)
-        body = self._body(vehicle)
-        mount = self._mount(vehicle, frame or body)
-        return pose @ (mount or self._look_up(body, frame, stamp, remedy))
+        body = self._body(vehicle, frame)
+        mount = mount_of(self._transforms, frame or body, body, vehicle.id)
+        return pose @ (mount or self._look_up(body, frame, (stamp, time), remedy)[0])
 
-    def _body(self, vehicle: Vehicle) -> str:
+    def _body(self, vehicle: Vehicle, sensor: str = "") -> str:
+        """The frame whose pose the picture has. `sensor` is one that is known to be aboard."""
+        if hull := self.hulls.get(vehicle):
+            return hull.frame_for(sensor)
         return self._bodies[vehicle].lstrip("/") or "base_link"
 
     def _mounts(self, frame: str) -> list[tuple[Vehicle, Transform]]:
-        if frame in self.own.values() or _FIXED_TO_THE_WORLD.search(frame):
+        if frame in self.own.values() or FIXED_TO_THE_WORLD.search(frame):
             return []
-        return [(each, mount) for each in self.own if (mount := self._mount(each, frame))]
+        mounts = ((x, mount_of(self._transforms, frame, self._body(x), x.id)) for x in self.own)
+        return [(each, mount) for each, mount in mounts if mount]
 
-    def _mount(self, vehicle: Vehicle, frame: str) -> Transform | None:
-        return mount_of(self._transforms, frame, self._body(vehicle), vehicle.id)
-
-    def _of_fixed(self, frame: str, stamp: float, remedy: str) -> Transform:
+    def _of_fixed(self, frame: str, when: tuple[float, float], remedy: str) -> Transform:
         """A report older than the last correction gets that too, as all before it did."""
         then, before = self._placements.get(frame, (-math.inf, None))
-        stamp = max(stamp, then) if stamp else stamp
         try:
-            placement = self._look_up(self.common, frame, stamp, remedy, fixed=True)
+            placement, stamp = self._look_up(self.common, frame, when, remedy, then)
             if not math.hypot(*placement) < _FARTHEST:  # it would carry off all that is known
                 cause = f"the transform from {frame} to {self.common} leads off the Earth"
                 raise UnusableError("not finite", cause, Level.ERROR)
@@ -139,11 +141,12 @@ class Frames:
         return placement
 
     def _look_up(
-        self, target: str, frame: str, stamp: float, remedy: str, fixed: bool = False
-    ) -> Transform:
+        self, target: str, frame: str, when: tuple[float, float], remedy: str,
+        earliest: float | None = None,
+    ) -> tuple[Transform, float]:  # fmt: skip
         timeout = self._picture.settings.source_timeout
         try:
-            return look_up(self._transforms, target, frame, stamp, timeout, fixed)
+            return look_up(self._transforms, target, frame, when, timeout, earliest)
         except NoTransformError as error:
             own = "the fleet" if target == self.common else "its vehicle"
             cause = f"it is in frame {frame}, but {own} is in frame {target}, and {error}; {remedy}"

@@ -39,7 +39,7 @@ class OdometryInput:
     ) -> None:
         """Hand on a report that is east-north-up and was made at `time`, or raise."""
         check_odometry(report)
-        placement = self._frames.of_odometry(vehicle, report.frame, body, report.stamp)
+        placement = self._frames.of_odometry(vehicle, report.frame, body, report.stamp, time)
         if (vehicle.origin or placement is not IDENTITY) and placement:
             vehicle.place(placement)
             if vehicle.tilt != IDENTITY:

@@ -4,10 +4,12 @@ import math
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
-from scbf_safety.inputs.gnss.navigator import Fix
+from scbf_safety.inputs.gnss.compass import Orientation
+from scbf_safety.inputs.gnss.fix import Fix
 from scbf_safety.inputs.lidar.returns import Returns, read_cloud, read_scan
 from scbf_safety.inputs.messages import read_stamp
 from scbf_safety.inputs.tf.tree import TransformTree
+from scbf_safety.model.diagnostics import UnusableError
 from scbf_safety.model.reports import position_error_of
 from scbf_safety.model.transform import Transform
 from scbf_safety.settings.config import Settings
@@ -17,7 +19,11 @@ TF_TOPIC, TF_STATIC_TOPIC = "/tf", "/tf_static"
 # By parameter, the types that its topics may have.
 TYPES = {
     "fix_topic": (FIX,),
-    "heading_topic": ("sensor_msgs/msg/Imu", "std_msgs/msg/Float64"),
+    "heading_topic": (
+        "sensor_msgs/msg/Imu",
+        "geometry_msgs/msg/QuaternionStamped",
+        "std_msgs/msg/Float64",
+    ),
     "velocity_topic": (
         "geometry_msgs/msg/TwistStamped",
         "geometry_msgs/msg/TwistWithCovarianceStamped",
@@ -25,6 +31,8 @@ TYPES = {
     "lidar_topics": ("sensor_msgs/msg/LaserScan", "sensor_msgs/msg/PointCloud2"),
 }
 _NO_FIX = -1  # of NavSatStatus. Its -2, "not set", is what a driver that is older than that sends.
+# rad², that of a heading drawn at random. It cannot be less: MAVROS gives a sound one 1 rad².
+_GUESS = math.pi**2 / 3
 
 
 class Sensor(NamedTuple):
@@ -78,13 +86,19 @@ def stamp_in(message: Any) -> float | None:
     return read_stamp(message.header.stamp) if hasattr(message, "header") else None
 
 
-def read_orientation(message: Any) -> tuple[float, ...]:
-    """The quaternion in an Imu, or of a Float64 in degrees from north. Zeros if there is none."""
-    if not hasattr(message, "orientation"):
+def read_orientation(message: Any) -> Orientation:
+    """From an Imu, a QuaternionStamped, or a Float64 in degrees from north."""
+    if not hasattr(message, "header"):
         yaw = math.radians(90 - message.data) if abs(message.data) <= 360 else math.nan
-        return Transform.level(0.0, 0.0, 0.0, yaw)[3:]
-    q, has_none = message.orientation, message.orientation_covariance[0] == -1
-    return (0.0,) * 4 if has_none else (q.x, q.y, q.z, q.w)
+        return Orientation(Transform.level(0.0, 0.0, 0.0, yaw)[3:])
+    if hasattr(message, "quaternion"):
+        q, (roll, pitch, yaw) = message.quaternion, (0.0, 0.0, 0.0)
+    else:
+        q, (roll, pitch, yaw) = message.orientation, message.orientation_covariance[::4]
+    if roll == -1 or yaw == -1 or yaw > _GUESS:
+        raise UnusableError("no heading", "its covariance marks the heading as not valid")
+    has_tilt = not (roll > _GUESS or pitch > _GUESS)
+    return Orientation((q.x, q.y, q.z, q.w), message.header.frame_id, has_tilt)
 
 
 def read_velocity(message: Any) -> tuple[float, float, float]:

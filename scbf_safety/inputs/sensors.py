@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 from scbf_safety.errors import InputError
 from scbf_safety.inputs import sensor_messages as messages
-from scbf_safety.inputs.frames import Frames, named_frame
-from scbf_safety.inputs.gnss.navigator import Fix, Navigator
+from scbf_safety.inputs.frames import Frames
 from scbf_safety.inputs.gnss.origin import GeoOrigin
+from scbf_safety.inputs.gnss.receivers import Receivers
 from scbf_safety.inputs.lidar.returns import Returns
 from scbf_safety.inputs.odometry import OdometryInput
 from scbf_safety.inputs.sensor_messages import Sensor, sensors_of
@@ -24,7 +24,6 @@ from scbf_safety.world.picture import Picture
 if TYPE_CHECKING:
     from scbf_safety.inputs.lidar.lidar import Lidar
 
-_FAR = 500e3  # m from `geo_origin`, where lengths are a thousandth too long
 _FASTEST_SWEEPS = 0.04  # s between those that are used: more tell nothing new
 _SWEEPS_TO_SEE = 5  # a body is believed once up to four earlier sweeps have shown it
 _WITHOUT = {
@@ -41,16 +40,18 @@ class SensorInput:
         self, picture: Picture, sources: Sources, frames: Frames, odometry: OdometryInput,
         geo_origin: GeoOrigin, used: Counter[str],
     ) -> None:  # fmt: skip
-        self._picture, self._frames, self._odometry = picture, frames, odometry
-        self._geo_origin, self._used, self._used_before = geo_origin, used, used.copy()
+        self._picture, self._frames = picture, frames
+        self._used, self._used_before = used, used.copy()
         self._sensors = {each.topic: each for each in sensors_of(picture.settings)}
-        self._sources, self._navigators = {}, {}
+        self._sources = {each: sources.named(each.topic) for each in self._sensors.values()}
+        self._receivers = {
+            vehicle.id: Receivers(picture, vehicle, hull, odometry, geo_origin)
+            for vehicle, hull in frames.hulls.items()
+        }
         self._lidars: dict[Sensor, Lidar] = {}
         for sensor in self._sensors.values():
-            self._sources[sensor] = sources.named(sensor.topic)
             if sensor.parameter == "fix_topic":
                 self._sources[sensor] = odometry.sources[sensor.vehicle]
-                self._navigators[sensor.vehicle] = Navigator(sensor.vehicle, picture.settings)
             elif sensor.parameter == "lidar_topics":
                 from scbf_safety.inputs.lidar import lidar  # it loads SciPy's spatial trees
 
@@ -59,8 +60,8 @@ class SensorInput:
 
     def reconfigure(self) -> None:
         """Take the picture's new margins and timeouts."""
-        for navigator in self._navigators.values():
-            navigator.settings = self._picture.settings
+        for receivers in self._receivers.values():
+            receivers.reconfigure()
         for lidar in self._lidars.values():
             lidar.settings = self._picture.settings
 
@@ -73,12 +74,9 @@ class SensorInput:
         stamp = next(x for x in (stamp, messages.stamp_in(message), now) if x is not None)
         try:
             time = source.time_of(now, stamp)
-            if sensor.parameter == "fix_topic":
-                self._fix(sensor, now, time, messages.read_fix(message)._replace(stamp=stamp))
-            elif sensor.parameter == "heading_topic":
-                self._navigators[sensor.vehicle].heading(time, messages.read_orientation(message))
-            elif sensor.parameter == "velocity_topic":
-                self._navigators[sensor.vehicle].velocity(time, messages.read_velocity(message))
+            if sensor not in self._lidars:
+                receivers = self._receivers[sensor.vehicle]
+                receivers.take(sensor.parameter, source, now, (stamp, time), message)
             elif time - source.time < _FASTEST_SWEEPS:
                 return
             else:
@@ -94,7 +92,7 @@ class SensorInput:
         for sensor, source in self._sources.items():
             is_heard = source.time > -math.inf
             silent = now - (source.time if is_heard else self._picture.started + STARTING)
-            if sensor.parameter in _WITHOUT and silent > self._picture.settings.source_timeout:
+            if sensor.parameter in _WITHOUT and silent > self._timeout(sensor):
                 level, outcome = _WITHOUT[sensor.parameter]
                 since = f"for {silent:.1f} s" if is_heard else "yet"
                 message = f"{source.topic}: nothing usable {since}; {outcome}"
@@ -106,25 +104,17 @@ class SensorInput:
             if self._used[topic] - self._used_before[topic] < _SWEEPS_TO_SEE:
                 yield topic
 
-    def _fix(self, sensor: Sensor, now: float, time: float, fix: Fix) -> None:
-        fix.check()
-        picture, name = self._picture, sensor.vehicle
-        if self._geo_origin.origin is None:  # tracks so far are about an earlier run's origin
-            picture.clear_tracks()
-        frame = named_frame(picture.settings)
-        if report := self._navigators[name].odometry(time, fix, self._geo_origin, frame):
-            if (distance := math.hypot(*report.pose[:2])) > _FAR:
-                message = (
-                    f"{name} is {distance / 1e3:,.0f} km from geo_origin, which distorts "
-                    "distances; give the latitude first"
-                )
-                self._sources[sensor].warn(now, "far", message)
-            self._odometry.locate(picture.vehicles[name], now, time, report, fix.frame)
+    def _timeout(self, sensor: Sensor) -> float:
+        if sensor in self._lidars:
+            return self._picture.settings.source_timeout
+        return self._receivers[sensor.vehicle].navigator.timeout(sensor.parameter)
 
     def _sweep(self, sensor: Sensor, now: float, time: float, returns: Returns) -> None:
         picture, lidar = self._picture, self._lidars[sensor]
         vehicle = picture.vehicles[sensor.vehicle]
         state, place = vehicle.state_at(time), vehicle.smooth_frame
+        if receivers := self._receivers.get(vehicle.id):
+            state = receivers.oriented(time, state)
         mount = self._frames.of_lidar(vehicle, returns.frame, returns.stamp, time, state[0])
         hulls = []
         for other in (each for each in picture.vehicles.values() if each is not vehicle):

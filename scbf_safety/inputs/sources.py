@@ -85,9 +85,9 @@ class Source:
         """Name a fault of a message that is kept."""
         self._shared.incidents.note(now, Level.WARN, f"{self.topic}: {kind}", message)
 
-    def awaits_tf(self, now: float, error: UnusableError) -> bool:
-        """Whether an error may only mean that tf, or the vehicle's odometry, has not yet begun."""
-        if error.kind not in ("frame", "no pose"):
+    def awaits_tf(self, now: float, error: UnusableError | None = None) -> bool:
+        """Whether a fault may only mean that tf, or the vehicle's odometry, has not yet begun."""
+        if error and error.kind not in ("frame", "no pose"):
             return False
         self._first_refused = min(self._first_refused, now)
         return now - self._first_refused < self._shared.tf_patience

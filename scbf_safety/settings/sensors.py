@@ -51,7 +51,8 @@ class SensorConfig:
 
     fix_topic: Annotated[str, Parameter("`NavSatFix` of each vehicle, in place of odometry")] = ""
     heading_topic: Annotated[
-        str, Parameter("With a fix: `Imu`, or `Float64` in degrees from true north")
+        str,
+        Parameter("With a fix: `Imu`, `QuaternionStamped`, or `Float64` in true degrees"),
     ] = ""
     velocity_topic: Annotated[
         str, Parameter("With a fix: a stamped twist, east and north over ground")
@@ -91,6 +92,10 @@ class SensorConfig:
             "Odometry and commands are east-north-up, or north-east-down", choices=("enu", "ned")
         ),
     ] = "enu"
+    base_frame: Annotated[
+        str,
+        Parameter("With a fix: the hull's frame in tf; `base_link` if left out"),
+    ] = ""
 
     def __post_init__(self) -> None:
         validate(self)
@@ -107,7 +112,7 @@ class SensorConfig:
             object.__setattr__(self, "lidar_mount", (*mount, 0.0)[:4])
             if len(self.lidar_topics) > 1:
                 raise ConfigError("lidar_mount places one lidar; give several their places in tf")
-        for name in ("heading_topic", "velocity_topic"):
+        for name in ("heading_topic", "velocity_topic", "base_frame"):
             if getattr(self, name) and not self.fix_topic:
                 raise ConfigError(f"{name} needs fix_topic: odometry has its own")
         if self.lidar_topics and self.fix_topic and not self.heading_topic:

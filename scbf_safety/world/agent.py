@@ -25,8 +25,8 @@ class Agent(Vehicle):
     """
 
     __slots__ = (
-        "_seen", "_set_point", "_set_since", "_speed_sent", "_without_way", "manoeuvres", "nominal",
-        "nominal_time", "nominal_topic", "route", "steering",
+        "_last_sent", "_seen", "_set_point", "_set_since", "_speed_sent", "_without_way",
+        "manoeuvres", "nominal", "nominal_time", "nominal_topic", "route", "steering",
     )  # fmt: skip
 
     def __init__(
@@ -41,13 +41,24 @@ class Agent(Vehicle):
         self.nominal_time = -math.inf
         self._set_point, self._set_since = math.nan, 0.0
         self._speed_sent, self._without_way = self.limits.min_speed, -math.inf
+        self._last_sent = -math.inf
         self._seen: Motion | None = None
 
     def update(self, now: float, time: float, report: Odometry) -> Motion:
         motion = super().update(now, time, report)
-        if window := self.steering.turning.observe(time, motion[2]):
+        if window := self.steering.turning.observe(time, motion[2], self.scales.source_timeout):
             self.steering.take(window, self._can_steer(time, motion))
         return motion
+
+    def reorient(self) -> None:
+        super().reorient()
+        self.steering = SteeringWatch(self.id, self._settings)
+
+    def speed_ordered(self, now: float) -> float:
+        oldest = now - self._settings.source_timeout
+        if self._last_sent >= oldest:
+            return self._speed_sent
+        return math.nan if self.nominal_time >= oldest else 0.0  # as in a replay, or else idle
 
     def _can_steer(self, time: float, motion: Motion) -> bool:
         """A rudder needs way on, ahead and under the vehicle's own power."""
@@ -79,7 +90,7 @@ class Agent(Vehicle):
         if abs(turn_rate) > self.limits.turn_rate:  # only a recorded command can be
             turn_rate = self.within_turn_limit(twist)[TURN_RATE]
         steering.turning.sent(now, turn_rate, avoiding)
-        self._speed_sent = twist[SPEED]
+        self._speed_sent, self._last_sent = twist[SPEED], now
         if steering.follows:
             self.turns_sent.append((now, turn_rate * steering.response.gain))
         else:

@@ -54,6 +54,11 @@ class Picture:
         if old != new:
             self._drift_estimate = DriftEstimate(complex(*settings.filter.drift))
 
+    @property
+    def longest_timeout(self) -> float:
+        """The time within which every vehicle is heard, or else is lost, s."""
+        return max(each.scales.source_timeout for each in self.vehicles.values())
+
     def add_odometry(self, vehicle: Vehicle, now: float, time: float, report: Odometry) -> None:
         """Take a report in the vehicle's own frame, or raise `UnusableError`."""
         jumps = vehicle.history.jumps

@@ -26,22 +26,30 @@ _REFUTED = 0.1  # rad by which a vehicle outdoes what was learnt of it, which is
 # Time scales for which a verdict holds while no turn puts it to the test:
 _SUSPICION = 8.0  # that it does not follow: long enough to see an encounter out
 _KNOWLEDGE = 30.0  # how it answers, which changes more seldom than who steers
+_WITNESS = 2.0  # turns in which a course shows whether it is the heading that turns the wrong way
 _DECLARED = LearntResponse()
 
 
 class SteeringWatch:
-    """Whether a vehicle `follows` its commands, and the `response` with which to plan for it."""
+    """Whether a vehicle `follows` its commands, and the `response` with which to plan for it.
+
+    Attributes:
+        is_heading_proven: False while its heading may yet turn out to count clockwise.
+    """
 
     __slots__ = (
-        "_agent", "_fit", "_limit", "_obedience", "_outdone", "_time_scale",
-        "_untested", "follows", "response", "turning",
+        "_accused", "_agent", "_fit", "_limit", "_obedience", "_outdone", "_time_scale",
+        "_untested", "_way", "follows", "is_heading_proven", "response", "turning",
     )  # fmt: skip
     response: LearntResponse
+    _untested: float
+    _accused: float
+    _way: float
 
     def __init__(self, agent: str, settings: Settings) -> None:
         self._agent, self._limit = agent, settings.filter.limits_of(agent).turn_rate
         self.turning = TurnRecord(self._limit, settings.source_timeout)
-        self._obedience = Obedience()
+        self._obedience, self.is_heading_proven = Obedience(), True
         self._fit = ResponseFit(0.0, 0.0)
         self._start_afresh()
         self.reconfigure(settings)
@@ -59,6 +67,11 @@ class SteeringWatch:
     def departs(self) -> bool:
         """Whether there may be something to say of it."""
         return not self.follows or self.response is not _DECLARED
+
+    @property
+    def awaits_witness(self) -> bool:
+        """Whether it seems to turn the wrong way, but the fault may be that of its heading."""
+        return not self.is_heading_proven and self._way < 0 and self._accused < _WITNESS
 
     @property
     def mirrored(self) -> bool:
@@ -86,6 +99,10 @@ class SteeringWatch:
         window = Window(window.duration, window.command - obedience.trim, *window[2:])
         self._fit.expect(window.duration, window.command)
         self._untested += window.duration / self._time_scale
+        if self.follows:
+            self._way *= math.exp(-window.duration / LATELY)
+        self._way += window.command * window.turning * window.duration
+        self._accused = 0.0 if self.follows else self._accused + window.duration
         if can_steer:
             self._judge(window)
         else:
@@ -96,7 +113,8 @@ class SteeringWatch:
 
     def _start_afresh(self) -> None:
         self.follows, self.response = True, _DECLARED
-        self._outdone = self._untested = 0.0
+        self._outdone = self._untested = self._accused = 0.0
+        self._way = 0.0  # positive if it has lately turned the way that it was told
         self._fit.forget()
         self._obedience.acquit()
 

@@ -11,6 +11,7 @@ from scbf_safety.world.response import WINDOW
 
 GENTLEST = 0.03  # any command below this is lost in the autopilot
 _IDLE_WINDOW = 6 * WINDOW  # while a vehicle goes straight as it is told, there is little to learn
+_KEPT = 4.0  # lifetimes: a window may end with a late heading from a slow receiver
 
 
 class Window(NamedTuple):
@@ -26,7 +27,7 @@ class TurnRecord:
     """The record of one vehicle.
 
     Attributes:
-        lifetime: the time for which a command or a heading holds, s.
+        lifetime: the time for which a command holds, s.
         ordered: the angle that has been commanded lately. Windows are longer while there is none.
     """
 
@@ -41,13 +42,16 @@ class TurnRecord:
         """Note a command that has left for the vehicle."""
         sent = self._sent
         sent.append((now, turn_rate / self._limit, avoiding))
-        oldest = now - 2 * self.lifetime - _IDLE_WINDOW / self._limit
+        oldest = now - _KEPT * self.lifetime - _IDLE_WINDOW / self._limit
         while sent[0][0] < oldest:
             sent.popleft()
 
-    def observe(self, time: float, heading: float) -> Window | None:
-        """Take a heading. Returns the window that it ends, if commands covered all of that."""
-        if time - self._last <= self.lifetime:
+    def observe(self, time: float, heading: float, timeout: float) -> Window | None:
+        """Take a heading that holds for `timeout`. Returns the window that it ends, if any.
+
+        Commands must have covered all of that.
+        """
+        if time - self._last <= timeout:
             self._turned += math.remainder(heading - self._heading, math.tau)
         else:
             self._start, self._turned = time, 0.0

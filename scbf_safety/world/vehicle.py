@@ -28,7 +28,7 @@ class Vehicle:
     """
 
     __slots__ = (
-        "_drift", "_incidents", "_period", "_settings", "alternative_id", "arrival",
+        "_drift", "_incidents", "_patience", "_period", "_settings", "alternative_id", "arrival",
         "first_located", "fixes", "height", "history", "id", "limits", "motion", "origin", "scales",
         "separation", "slowest", "tilt", "time", "topic", "turns_sent", "twists",
     )  # fmt: skip
@@ -41,7 +41,7 @@ class Vehicle:
         self.first_located = math.inf
         self.turns_sent: deque[tuple[float, float]] = deque(maxlen=_REMEMBERED_COMMANDS)
         self.origin, self.tilt = settings.fleet.origins.get(name), IDENTITY
-        self._incidents = incidents
+        self._incidents, self._patience = incidents, 0.0
         self.reconfigure(settings)
         self.fixes, self.height, self.history = Fixes(), Height(), History()
         self.twists = Twists(self.scales, settings.fleet.twist_frame == "body")
@@ -53,6 +53,20 @@ class Vehicle:
         self.limits = settings.filter.limits_of(self.id)
         self.scales = Scales(settings, self.id)
         self.separation, self.slowest = self.scales.separation, self.scales.slowest
+        self.be_patient(self._patience)
+
+    def be_patient(self, timeout: float) -> None:
+        """Let its position hold for this long, if `source_timeout` is less: its source is slow."""
+        self._patience = timeout
+        self.scales.source_timeout = max(timeout, self._settings.source_timeout)
+
+    def reorient(self) -> None:
+        """Its heading has another source from here on, so forget what was judged by the last."""
+        self.twists = Twists(self.scales, self._settings.fleet.twist_frame == "body")
+
+    def speed_ordered(self, now: float) -> float:
+        """The speed that it is being sent. NaN where that is not known."""
+        return math.nan
 
     def update(self, now: float, time: float, report: Odometry) -> Motion:
         """Take a report that was made at `time`. Both it and the result are in its own frame."""
@@ -160,7 +174,7 @@ class Vehicle:
         where the vehicle was lost, had it stopped there, to where it would be, had it gone on.
         Unless the filter has it `steered`, the commands that were sent say nothing about it.
         """
-        lost = self.time + self._settings.source_timeout
+        lost = self.time + self.scales.source_timeout
         position, velocity, _, _ = (self.at if steered else self.measured_at)(min(now, lost), drift)
         speed = abs(velocity)
         doubt = self.scales.growth(speed, max(now - self.time, 0.0))

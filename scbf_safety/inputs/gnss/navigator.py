@@ -2,129 +2,137 @@
 
 import cmath
 import math
-from typing import NamedTuple
+from collections import defaultdict
 
-from scbf_safety.files.projection import on_earth
+from scbf_safety.inputs.gnss.cadence import Cadence
+from scbf_safety.inputs.gnss.compass import Compass, Direction, Orientation
+from scbf_safety.inputs.gnss.fix import Fix
+from scbf_safety.inputs.gnss.heading_check import HeadingCheck
 from scbf_safety.inputs.gnss.origin import GeoOrigin
 from scbf_safety.inputs.gnss.wake import Wake
 from scbf_safety.model.checks import LARGEST, not_finite
-from scbf_safety.model.diagnostics import Level, UnusableError
+from scbf_safety.model.diagnostics import UnusableError
 from scbf_safety.model.reports import SAME_INSTANT, Odometry
-from scbf_safety.model.transform import Transform, Vector
+from scbf_safety.model.transform import IDENTITY, Transform, Vector
 from scbf_safety.settings.config import Settings
 
 _WORST_ALTITUDE = 0.25  # vertical separations: two such errors seldom add up to a whole one
-_SMOOTHING = 0.3  # rad at the turn limit, over which a rate from differences is averaged
-
-
-class Fix(NamedTuple):
-    """A sensor_msgs/NavSatFix. Errors are one standard deviation, m, and zero if unknown."""
-
-    stamp: float
-    frame: str
-    latitude: float
-    longitude: float
-    altitude: float = math.nan
-    error: float = 0.0
-    fixed: bool = True
-    altitude_error: float = 0.0
-
-    def check(self) -> None:
-        """Raise unless it is a position. Receivers without a fix send their last one, or zeros."""
-        place = self.latitude, self.longitude
-        if not self.fixed or place == (0, 0):
-            raise UnusableError("no fix", "the receiver has no fix", Level.ERROR)
-        if not on_earth(*place):
-            raise UnusableError("not finite", "its latitude and longitude are not on Earth")
-
-
-class _Direction:
-    """A direction that is told now and then, and the rate at which it turns."""
-
-    def __init__(self, memory: float) -> None:
-        self.time, self.angle, self.rate = -math.inf, 0.0, 0.0
-        self._memory = memory
-
-    def tell(self, time: float, angle: float, timeout: float) -> None:
-        interval = time - self.time
-        if abs(interval) < SAME_INSTANT:
-            return
-        if 0 < interval <= timeout:
-            rate = math.remainder(angle - self.angle, math.tau) / interval
-            self.rate -= math.expm1(-interval / self._memory) * (rate - self.rate)
-        else:
-            self.rate = 0.0
-        self.time, self.angle = time, angle
-
-    def at(self, time: float) -> float:
-        return self.angle + self.rate * (time - self.time)
 
 
 class Navigator:
-    """Headings and velocities are true east-north-up. Each counts for `source_timeout`."""
+    """Gives the motion of the hull, from that of its antenna.
+
+    Attributes:
+        cadences: those of the three topics, by parameter.
+        yaw_step: by how much the last odometry's yaw leapt as its source changed, rad.
+    """
 
     def __init__(self, name: str, settings: Settings) -> None:
-        self.settings = settings
+        self.settings, self._name = settings, name
         self._limits = limits = settings.filter.limits_of(name)
+        self.cadences: defaultdict[str, Cadence] = defaultdict(Cadence)
+        self.compass, self._course = Compass(limits.turn_rate), Direction(limits.turn_rate)
+        self.check = HeadingCheck(limits, settings.filter.separation_of(name))
         self._wake = Wake(limits)
-        self._heading = _Direction(_SMOOTHING / limits.turn_rate)
-        self._course = _Direction(_SMOOTHING / limits.turn_rate)
-        self._tilt = Transform()
         self._velocity, self._velocity_time = (0.0, 0.0, 0.0), -math.inf
-        self._last_yaw, self._last_time = 0.0, -math.inf
+        self._yaw, self._last_time, self.yaw_step = math.nan, -math.inf, 0.0
         self._altitude, self._climb = math.nan, 0.0
+        self._north = IDENTITY  # from true directions to those of the plane
+        self._basis: tuple[Transform, Vector] | None = None
+        self._lever = 0j
 
-    def heading(self, time: float, orientation: tuple[float, ...]) -> None:
-        """Take the hull's quaternion."""
-        if (attitude := Transform.checked((0.0, 0.0, 0.0, *orientation))) is None:
-            raise UnusableError("no heading", "it holds no heading")
-        self._heading.tell(time, attitude.yaw, self.settings.source_timeout)
-        self._tilt = Transform.level(0.0, 0.0, 0.0, -attitude.yaw) @ attitude
+    def timeout(self, parameter: str) -> float:
+        """How long a message on one of its topics holds, s."""
+        return self.cadences[parameter].timeout(self.settings)
+
+    def heading(self, time: float, told: Orientation, mount: Transform = IDENTITY) -> None:
+        """Take the orientation of a sensor. Raises while the course contradicts it."""
+        self.cadences["heading_topic"].tick(time)
+        if mount != self.compass.mount:
+            self.check = HeadingCheck(self._limits, self.settings.filter.separation_of(self._name))
+        self.compass.tell(time, told, mount, self.timeout("heading_topic"))
+        if fault := self.check.fault:
+            raise UnusableError("wrong heading", fault)
 
     def velocity(self, time: float, velocity: Vector) -> None:
-        """Take the velocity over ground."""
+        """Take the antenna's velocity over ground, true east-north-up."""
         east, north, up = velocity
         if not abs(east) + abs(north) < LARGEST:
             raise not_finite("velocity")
+        self.cadences["velocity_topic"].tick(time)
         self._velocity, self._velocity_time = (east, north, up if abs(up) < LARGEST else 0.0), time
         if math.hypot(east, north) >= self._limits.min_speed / 4:
-            self._course.tell(time, math.atan2(north, east), self.settings.source_timeout)
+            self._course.tell(time, math.atan2(north, east), self.timeout("velocity_topic"))
 
-    def odometry(self, time: float, fix: Fix, geo_origin: GeoOrigin, frame: str) -> Odometry | None:
-        """None for a fix that was heard before, and for a first one with no velocity beside it."""
+    def attitude(self, time: float) -> Transform | None:
+        """The hull's, in the plane. None where the course has to stand in."""
+        return None if self.check.fault else self._told_attitude(time)
+
+    def odometry(
+        self, time: float, fix: Fix, geo_origin: GeoOrigin, frame: str,
+        antenna: Vector = (0.0, 0.0, 0.0), ordered: float = 0.0,
+    ) -> Odometry | None:  # fmt: skip
+        """None for a fix that was heard before, and for a first one with no velocity beside it.
+
+        `antenna` is a place on the hull, and `ordered` a speed, as `HeadingCheck` takes it.
+        """
         interval, self._last_time = time - self._last_time, time
         if abs(interval) < SAME_INSTANT:
             return None
-        timeout = self.settings.source_timeout
-        position, turn = geo_origin.place(fix.latitude, fix.longitude)
-        oriented = abs(time - self._heading.time) <= timeout
-        yaw = self._heading.at(time) + cmath.phase(turn) if oriented else math.nan
-        motion = self._wake.add(time, position, yaw)
+        self.cadences["fix_topic"].tick(time)
+        place, turn = geo_origin.place(fix.latitude, fix.longitude)
+        self._north = Transform.level(0.0, 0.0, 0.0, cmath.phase(turn))
+        self._check_heading(time, interval, place, antenna, ordered)
+        attitude = self.attitude(time)
+        lever = complex(*attitude.rotate(antenna)[:2]) if attitude else 0j
+        basis = (self.compass.mount, antenna) if attitude else None
+        if has_changed := basis != self._basis:
+            self._wake.shift(self._lever - lever)
+        self._basis, self._lever = basis, lever
+        motion = self._wake.add(time, place - lever, attitude.yaw if attitude else math.nan)
         self._follow_altitude(fix, interval)
         climb = self._climb
-        if abs(time - self._velocity_time) <= timeout:
+        if abs(time - self._velocity_time) <= self.timeout("velocity_topic"):
             east, north, up = self._velocity
             rate = self._course.rate if self._course.time == self._velocity_time else 0.0
             swing = cmath.rect(1.0, rate * (time - self._velocity_time))
-            motion, climb = (complex(east, north) * turn * swing, rate), up or climb
+            around = 1j * self.compass.heading.rate * lever  # the antenna swings about the hull
+            motion, climb = (complex(east, north) * turn * swing - around, rate), up or climb
         if motion is None:
             return None
-        velocity, turn_rate = motion
-        if oriented:
-            turn_rate = self._heading.rate
+        (velocity, turn_rate), before = motion, self._yaw
+        if attitude:
+            self._yaw, turn_rate = attitude.yaw, self.compass.heading.rate
         elif abs(velocity) >= self._limits.min_speed / 4:
-            yaw = cmath.phase(velocity)
+            self._yaw = cmath.phase(velocity)
         else:  # at rest the course is noise
-            yaw, turn_rate = self._last_yaw, 0.0
-        self._last_yaw = yaw
-        pose = Transform.level(position.real, position.imag, 0.0, yaw)
-        pose = pose @ self._tilt if oriented else pose
+            turn_rate = 0.0
+        self.yaw_step = abs(math.remainder(self._yaw - before, math.tau)) if has_changed else 0.0
+        if math.isnan(self._yaw):  # nobody knows yet on which side of the hull the antenna is
+            attitude, antenna = IDENTITY, (0.0, 0.0, antenna[2])
+        attitude = attitude or Transform.level(0.0, 0.0, 0.0, self._yaw)
         linear, angular = (velocity.real, velocity.imag, climb), (0.0, 0.0, turn_rate)
         if self.settings.fleet.twist_frame == "body":
-            into_body = pose.inverse()
+            into_body = attitude.inverse()
             linear, angular = into_body.rotate(linear), into_body.rotate(angular)
-        pose = pose._replace(z=self._altitude)
+        x, y, z = attitude.rotate(antenna)
+        pose = Transform(place.real - x, place.imag - y, self._altitude - z, *attitude[3:])
         return Odometry(fix.stamp, frame, pose, (*linear, *angular), fix.error)
+
+    def _told_attitude(self, time: float) -> Transform | None:
+        attitude = self.compass.at(time, self.timeout("heading_topic"))
+        return attitude and self._north @ attitude
+
+    def _check_heading(
+        self, time: float, interval: float, place: complex, antenna: Vector, ordered: float
+    ) -> None:
+        told = self._told_attitude(time)
+        if not (told and 0 < interval <= self.timeout("fix_topic")):
+            self.check.interrupt()
+        if told:
+            drifted = complex(*self.settings.filter.drift) * time
+            position = place - complex(*told.rotate(antenna)[:2]) - drifted
+            self.check.add(time, position, told.yaw, self._wake.noise, ordered)
 
     def _follow_altitude(self, fix: Fix, interval: float) -> None:
         """Zero is what a driver leaves, and a poor altitude could hide a conflict."""

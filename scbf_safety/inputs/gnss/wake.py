@@ -35,6 +35,16 @@ class Wake:
         self._jumps = 0j  # their sum, which the rows leave out
         self._surprise = 0j
 
+    @property
+    def noise(self) -> float:
+        """The standard deviation of each coordinate, from one position to the next, m."""
+        return math.sqrt(self._variance)
+
+    def shift(self, way: complex) -> None:
+        """Positions are of another point of the hull from here on, and headings of another kind."""
+        self._jumps += way
+        self._rows = deque(((*row[:2], math.nan) for row in self._rows), maxlen=_MOST_POSITIONS)
+
     def add(self, time: float, position: complex, heading: float) -> tuple[complex, float] | None:
         """Velocity and turn rate, or None while there is one position. A heading may be NaN."""
         rows, longest = self._rows, _LONGEST_TURN / self._limits.turn_rate

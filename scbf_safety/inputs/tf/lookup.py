@@ -1,32 +1,44 @@
 """What is asked of tf, and the words for what it cannot answer."""
 
 import math
+import re
 
 from scbf_safety.inputs.tf.tree import NoTransformError, Transforms
 from scbf_safety.model.diagnostics import Level, UnusableError
 from scbf_safety.model.transform import Transform
 
+FIXED_TO_THE_WORLD = re.compile(r"(^|[/_])(earth|utm|world|map|odom)($|_)")  # after REP 105
+
 
 def look_up(
-    transforms: Transforms, target: str, frame: str, stamp: float, timeout: float, fixed: bool
-) -> Transform:
-    """The place of `frame` in `target` at a stamp. Raises `NoTransformError` or `UnusableError`.
+    transforms: Transforms, target: str, frame: str, when: tuple[float, float], timeout: float,
+    earliest: float | None = None,
+) -> tuple[Transform, float]:  # fmt: skip
+    """The place of `frame` in `target`, and the time on tf's clock for which it was asked.
 
-    tf often comes a moment after the data, and then its newest stands. For a `fixed` frame it also
-    stands for a stamp from before tf's memory, as an AIS report may have.
+    `when` is a message's stamp and its time on our clock. They differ for a sensor on another
+    clock, and tf may be on either. Raises `NoTransformError` or `UnusableError`.
+
+    tf often comes a moment after the data, and then its newest stands. A frame that is fixed to
+    the world is asked no earlier than `earliest`, and the newest also stands for a stamp from
+    before tf's memory, as an AIS report may have.
     """
     newest, time = transforms.latest(target, frame)
-    if time == math.inf or not stamp or 0 <= stamp - time <= timeout:
-        return newest
+    stamp = min(when, key=lambda each: abs(each - time))
+    if time == math.inf or not when[0]:
+        return newest, -math.inf
+    stamp = stamp if earliest is None else max(stamp, earliest)
+    if 0 <= stamp - time <= timeout:
+        return newest, stamp
     if stamp > time:
         cause = f"the transform from {frame} to {target} is {stamp - time:.1f} s stale"
         raise UnusableError("stale transform", cause, Level.ERROR)
     try:
-        return transforms.at(target, frame, stamp)
+        return transforms.at(target, frame, stamp), stamp
     except NoTransformError:
-        if fixed:
-            return newest
-        raise
+        if earliest is None:
+            raise
+        return newest, stamp
 
 
 def mount_of(transforms: Transforms, frame: str, body: str, vehicle: str) -> Transform | None:

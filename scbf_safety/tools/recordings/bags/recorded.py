@@ -37,7 +37,7 @@ def recorded_frame(fleet: Fleet, step: Step, start: float) -> Frame:
     """Every body with a current position, and what the step made of each agent's command."""
     picture, now = fleet.picture, step.time
     oldest = now - fleet.settings.source_timeout
-    located = [agent for agent in picture.agents.values() if agent.time >= oldest]
+    located = [agent for agent in picture.agents.values() if agent.is_located(now)]
     numbers = []
     for agent in located:
         position, velocity, heading, _ = agent.measured_at(now, step.drift)
@@ -50,7 +50,7 @@ def recorded_frame(fleet: Fleet, step: Step, start: float) -> Frame:
 
     rows = ObstacleRows()
     for peer in picture.peers.values():
-        if peer.time >= oldest:
+        if peer.is_located(now):
             position, velocity, _, _ = peer.measured_at(now, step.drift)
             rows.add(peer.id, position, velocity, 0j, peer.separation)
             rows.place_at(peer.height.at(now), peer.height.climb)

@@ -75,9 +75,9 @@ class Replay:
     def _step_times(self, tick: Callable[[], object]) -> Iterator[float]:
         """Deliver the messages, and pause whenever the node would step."""
         period = self.settings.filter.period
-        patience = self.settings.source_timeout + period
         due, last, stepped = math.inf, -math.inf, -math.inf
         for channel, now, message in self._feed.messages(tick):
+            patience = self._fleet.picture.longest_timeout + period if due < now else 0.0
             # Once everything has timed out, further steps in a gap would all be the same.
             while due < now - _SAME_INSTANT and due <= last + patience:
                 yield (stepped := due)

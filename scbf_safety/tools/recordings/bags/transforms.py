@@ -8,10 +8,11 @@ from typing import Any, NamedTuple
 from scbf_safety.errors import InputError
 from scbf_safety.inputs.frames import named_frame
 from scbf_safety.inputs.sensor_messages import TF_STATIC_TOPIC, TF_TOPIC, add_transforms
+from scbf_safety.inputs.tf.hull import hull_names
 from scbf_safety.inputs.tf.tree import NoTransformError, TransformTree
 from scbf_safety.settings.config import Settings
 from scbf_safety.tools.recordings.bags.discovery import named, of_kind
-from scbf_safety.tools.recordings.bags.message_types import LOST, ODOMETRY, PATH, TF_TYPES
+from scbf_safety.tools.recordings.bags.message_types import COMPASS, LOST, ODOMETRY, PATH, TF_TYPES
 from scbf_safety.tools.recordings.bags.reader import Bag
 from scbf_safety.tools.recordings.bags.scanning import Channel
 from scbf_safety.tools.recordings.bags.topics import Topics
@@ -46,11 +47,13 @@ def transforms_needed(bag: Bag, topics: Topics, settings: Settings) -> list[Chan
 
 
 def _strays(bag: Bag, topics: Topics, settings: Settings) -> Iterator[_Stray]:
-    common = named_frame(settings)
+    common, by_fix = named_frame(settings), bool(settings.sensors.fix_topic)
     aboard = {name: {"base_link", f"{name}/base_link"} for name in topics.odometry}
     for name, channel in topics.odometry.items():
         for frame, message in itertools.islice(_frames(bag, channel, settings), 1):
-            if channel.kind != ODOMETRY:  # a fix gives the pose of its antenna
+            if channel.kind != ODOMETRY:
+                aboard[name] |= set(hull_names(name, settings.sensors.base_frame, frame))
+                yield _Stray(frame, aboard[name] - {frame}, "")  # its antenna may be off centre
                 aboard[name].add(frame)
                 continue
             body = message.child_frame_id.lstrip("/")
@@ -74,12 +77,17 @@ def _strays(bag: Bag, topics: Topics, settings: Settings) -> Iterator[_Stray]:
             if frame != common:
                 yield _Stray(frame, {common, *known}, "")
     for sensor, channel in topics.sensors.items():
-        if sensor.parameter == "lidar_topics" and not settings.sensors.lidar_mount:
+        if sensor.parameter == "heading_topic" and channel.kind != COMPASS:
+            for frame, _ in itertools.islice(_frames(bag, channel, settings), 1):
+                yield _Stray(frame, aboard[sensor.vehicle] - {frame}, "")
+        elif sensor.parameter == "lidar_topics" and not settings.sensors.lidar_mount:
             for frame, _ in itertools.islice(_frames(bag, channel, settings), 1):
                 if frame not in ("", common, *aboard[sensor.vehicle]):
                     cause = f"its frame {frame} has no place on {sensor.vehicle}; set lidar_mount"
                     complaint = f"cannot use {channel.topic}: {cause}"
-                    yield _Stray(frame, aboard[sensor.vehicle], complaint)
+                    hulls = hull_names(sensor.vehicle, settings.sensors.base_frame, frame)
+                    anchors = aboard[sensor.vehicle].union(hulls if by_fix else ())
+                    yield _Stray(frame, anchors, complaint)
 
 
 def _refusal(channel: Channel, frame: str, common: str, remedy: str) -> str:
