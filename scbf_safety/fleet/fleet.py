@@ -164,6 +164,11 @@ class Fleet:
         return self._incidents.dropped
 
     @property
+    def left_out(self) -> Mapping[str, Mapping[str, int]]:
+        """How many of a lidar's returns, discs and sweeps were not used, by topic and by reason."""
+        return self._incidents.left_out
+
+    @property
     def geo_origin(self) -> tuple[float, float] | None:
         """The latitude and longitude of x = 0, y = 0: the configured ones, or the first fix."""
         return self._geo_origin.origin

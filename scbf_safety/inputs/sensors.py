@@ -78,6 +78,7 @@ class SensorInput:
                 receivers = self._receivers[sensor.vehicle]
                 receivers.take(sensor.parameter, source, now, (stamp, time), message)
             elif time - source.time < _FASTEST_SWEEPS:
+                source.leave_out({f"sweeps past {1 / _FASTEST_SWEEPS:.0f} Hz": 1})
                 return
             else:
                 self._sweep(sensor, now, time, messages.read_returns(message)._replace(stamp=stamp))
@@ -124,6 +125,14 @@ class SensorInput:
         tracks, ended = lidar.tracks(time, returns, mount, state, hulls)
         if place != IDENTITY:
             tracks = [moved_track(track, place) for track in tracks]
-        topic = self._sources[sensor].topic
+        source = self._sources[sensor]
+        source.leave_out(lidar.left_out)
+        for kind, fault in lidar.faults.items():
+            source.warn(now, kind, f"{source.topic} {fault}")
+        hull = None if picture.settings.sensors.lidar_mount else self._frames.hulls.get(vehicle)
+        if hull and hull.is_antenna(returns.frame):
+            cause = f"tf joins {returns.frame} to no base_link, so it is placed from the antenna"
+            source.warn(now, "mount", f"{cause}, and heights count from there; set base_frame")
+        topic = source.topic
         picture.end_tracks(topic, ended)
         picture.add_tracks(topic, Batch(now, tracks, {time: time}, vehicle), outlines=True)

@@ -1,7 +1,8 @@
 """Each topic is a source with its own stamps, its own faults and its own liveness."""
 
 import math
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Mapping
 
 from scbf_safety.model.checks import check_order
 from scbf_safety.model.diagnostics import Incidents, Level, UnusableError
@@ -80,6 +81,11 @@ class Source:
         """Count and name a message that cannot be used."""
         if not self.awaits_tf(now, error):
             self._shared.incidents.drop(now, self.topic, error)
+
+    def leave_out(self, counts: Mapping[str, int]) -> None:
+        """Count, by the reason, what a sound source gives and the filter has no use for."""
+        total = self._shared.incidents.left_out.setdefault(self.topic, Counter())
+        total.update({reason: count for reason, count in counts.items() if count})
 
     def warn(self, now: float, kind: str, message: str) -> None:
         """Name a fault of a message that is kept."""

@@ -1,5 +1,6 @@
 """What is wrong, in words that an operator can act on."""
 
+from collections import Counter
 from dataclasses import dataclass
 from enum import IntEnum
 from typing import NamedTuple
@@ -42,6 +43,7 @@ class Incidents:
 
     def __init__(self) -> None:
         self.dropped: dict[str, int] = {}
+        self.left_out: dict[str, Counter[str]] = {}  # parts of messages, by topic and by reason
         self._recent: dict[str, _Incident] = {}
 
     def drop(self, now: float, topic: str, error: UnusableError) -> None:

@@ -1,12 +1,17 @@
 """Discs that cover the outlines. Each keeps its id, and moves only with its body."""
 
+import math
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import cKDTree
 
-from scbf_safety.inputs.lidar.outline import Points
+from scbf_safety.inputs.lidar.outline import Numbers, Points
 
 MAX_DISCS = 200  # the nearest; a step's cost grows with them
+_SAME_HEIGHT = 0.1  # m by which the lidar's plane may shift, and still meet what it met
+_LONGEST_WAVE = 10.0  # s
 
 _DISC = np.dtype(
     [
@@ -16,6 +21,9 @@ _DISC = np.dtype(
         ("spread", float),  # to the farthest point that it covers
         ("born", float),
         ("seen", float),
+        ("missed", float),  # the time since then in which it should have been seen
+        ("lowest", float),  # the heights at which the lidar's plane has passed it while it was seen
+        ("highest", float),
     ]
 )
 
@@ -23,53 +31,75 @@ _DISC = np.dtype(
 class Discs:
     """Every point is within `reach` of a disc's centre.
 
-    A disc that is out of view is kept for as long as it had been in view, up to `memory`:
-    a pair of times, for one at rest and for one that moves.
+    A disc that is missed is kept for as long as it had been seen, up to `memory`: a pair of times,
+    for one at rest and for one that moves. While waves tilt the lidar away, it is not missed.
+
+    Attributes:
+        cut: how many discs the limit left out of the last sweep, and the range of the nearest.
     """
 
     def __init__(self, memory: tuple[float, float]) -> None:
         self.table: NDArray = np.empty(0, _DISC)
         self._memory = memory
         self._time, self._count = 0.0, 0
+        self.cut = 0, math.inf
 
     def update(
-        self, time: float, eye: complex, points: Points, velocity: Points, reach: float
-    ) -> list[int]:
-        """Take the points of one sweep. Returns the numbers of the discs that have ended."""
+        self, time: float, eye: complex, points: Points, velocity: Points, reach: float,
+        plane: Callable[[Points], Numbers],
+    ) -> list[int]:  # fmt: skip
+        """Take the points of one sweep. Returns the numbers of the discs that have ended.
+
+        A `velocity` that is NaN changes none. `plane` gives the height of the lidar's at a place.
+        """
         table, known = self.table, self.table["number"].copy()
         table["position"] += table["velocity"] * (time - self._time)
+        height = plane(table["position"])
+        off = np.maximum(table["lowest"] - height, height - table["highest"])
+        table["missed"] += (time - self._time) * (off <= _SAME_HEIGHT)
         self._time = time
         table = table[
             self._is_kept(table, time) | (_nearest(points, table["position"])[0] <= reach)
         ]
         distance, _ = _nearest(table["position"], points)
-        table = np.concatenate([table, self._new(time, eye, points[distance > reach], reach)])
+        new, uncovered = self._new(time, eye, points[distance > reach], reach)
+        table = np.concatenate([table, new])
 
         distance, owner = _nearest(table["position"], points)
         covered = distance <= reach
         distance, owner, velocity = distance[covered], owner[covered], velocity[covered]
-        counts = np.bincount(owner, minlength=len(table))
-        seen = counts > 0
+        seen, timed = np.bincount(owner, minlength=len(table)) > 0, ~np.isnan(velocity)
+        counts, velocity = np.bincount(owner, timed, len(table)), np.where(timed, velocity, 0)
         sums = (np.bincount(owner, part, len(table)) for part in (velocity.real, velocity.imag))
         was_moving = table["velocity"] != 0
-        table["velocity"][seen] = (next(sums) + 1j * next(sums))[seen] / counts[seen]
+        np.divide(next(sums) + 1j * next(sums), counts, out=table["velocity"], where=counts > 0)
         table["born"][was_moving != (table["velocity"] != 0)] = time  # it has no record as that
-        table["seen"][seen] = time
+        table["seen"][seen], table["missed"][seen] = time, 0.0
+        height = np.where(seen, plane(table["position"]), np.nan)
+        table["lowest"] = np.fmin(table["lowest"], height)
+        table["highest"] = np.fmax(table["highest"], height)
         # What is at rest stays covered when less of it is in view.
         table["spread"][seen & (table["velocity"] != 0)] = 0.0
         np.maximum.at(table["spread"], owner, distance)
 
         table = table[self._is_kept(table, time)]
         # One that moves may be upon us sooner than a nearer one at rest.
-        urgency = abs(table["position"] - eye) / np.where(table["velocity"] == 0, 1, 4)
-        self.table = table[np.sort(np.argsort(urgency)[:MAX_DISCS])]
+        ranges = abs(table["position"] - eye)
+        order = np.argsort(ranges / np.where(table["velocity"] == 0, 1, 4))
+        self.table = table[np.sort(order[:MAX_DISCS])]
+        beyond = np.r_[ranges[order[MAX_DISCS:]], abs(uncovered[:1] - eye)]
+        self.cut = len(beyond), float(beyond.min(initial=math.inf))
         return np.setdiff1d(known, self.table["number"]).tolist()
 
     def _is_kept(self, table: NDArray, time: float) -> NDArray[np.bool_]:
         memory = np.where(table["velocity"] == 0, *self._memory)
-        return time - table["seen"] <= np.minimum(table["seen"] - table["born"], memory)
+        is_recent = time - table["seen"] <= np.maximum(memory, _LONGEST_WAVE)
+        return is_recent & (table["missed"] <= np.minimum(table["seen"] - table["born"], memory))
 
-    def _new(self, time: float, eye: complex, points: Points, reach: float) -> NDArray:
+    def _new(
+        self, time: float, eye: complex, points: Points, reach: float
+    ) -> tuple[NDArray, Points]:
+        """Discs over the points, and the points that are left at the limit."""
         centres: list[complex] = []
         points = points[np.argsort(abs(points - eye))]
         while len(points) and len(centres) < MAX_DISCS:
@@ -80,8 +110,9 @@ class Discs:
         new = np.zeros(len(centres), _DISC)
         new["number"], new["position"] = self._count + 1 + np.arange(len(new)), centres
         new["born"] = new["seen"] = time
+        new["lowest"] = new["highest"] = np.nan
         self._count += len(new)
-        return new
+        return new, points
 
 
 def _nearest(among: Points, points: Points) -> tuple[np.ndarray, np.ndarray]:

@@ -1,16 +1,22 @@
 """One lidar: from a sweep and the vehicle's pose to tracks in the frame of that pose."""
 
+import cmath
 import math
+from collections import Counter
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
 
-from scbf_safety.inputs.lidar.discs import Discs
+from scbf_safety.inputs.lidar.discs import MAX_DISCS, Discs
+from scbf_safety.inputs.lidar.free_space import FreeSpace
 from scbf_safety.inputs.lidar.motion import Doubt, MotionFinder
 from scbf_safety.inputs.lidar.nearest import SECTOR, nearest_returns
-from scbf_safety.inputs.lidar.outline import Points, outline_of
-from scbf_safety.inputs.lidar.returns import MAX_RANGE, Returns
+from scbf_safety.inputs.lidar.outline import Numbers, Points, outline_of
+from scbf_safety.inputs.lidar.registration import dot
+from scbf_safety.inputs.lidar.returns import Returns
+from scbf_safety.inputs.lidar.scatter import Scatter
+from scbf_safety.inputs.lidar.sieve import Sieve
 from scbf_safety.model.reports import Track
 from scbf_safety.model.transform import Transform
 from scbf_safety.settings.config import Settings
@@ -19,13 +25,19 @@ from scbf_safety.world.motion import Motion
 # As shares of the separation:
 _STEP = 1 / 32  # between the points of an outline
 _REACH = 1 / 4  # of a disc, which is also the most room that covering wastes
+_SURE_RANGE = 3.0  # a lidar that saw less far would be of no use
 _FINEST_STEP = 0.1  # m, a few times a lidar's noise
+_SIGMAS = 3.0  # times the scatter that is measured, where that is more
 _SPANS = (0.5, 2.0)  # s: motion shows over the first, and manoeuvres blur it past the second
 _FASTEST = 15.0  # m/s, or three times our own top speed
 
 
 class Lidar:
-    """Its tracks are called `name` and a number."""
+    """Its tracks are called `name` and a number.
+
+    Attributes:
+        left_out, faults: those of the last sweep, as in `Sieve`.
+    """
 
     def __init__(self, name: str, agent: str, settings: Settings) -> None:
         self.settings = settings
@@ -35,6 +47,9 @@ class Lidar:
         self._finder = MotionFinder(span, max(_FASTEST, 3 * limits.max_speed))
         # A quay that falls astern of a forward lidar is remembered for one full turn.
         self._discs = Discs((math.tau / limits.turn_rate, 2 * span))
+        self._sieve, self._scatter = Sieve(), Scatter()
+        self.left_out: Counter[str] = Counter()
+        self.faults: dict[str, str] = {}
 
     def hull_radius(self, vehicle: str) -> float:
         """A separation holds two hulls' reach, so one hull lies within half of it."""
@@ -54,49 +69,69 @@ class Lidar:
         centres and radii. All are in the same frame as the vehicle's pose and motion.
         """
         separation = self.settings.filter.separation_of(self._agent)
-        step = max(_STEP * separation, _FINEST_STEP)
-        reach = max(_REACH * separation, 2 * step)
         pose, own_radius = vehicle[0], self.hull_radius(self._agent)
         # A cloud that comes in a world frame was still seen from aboard.
         aboard = abs(sensor.position - pose.position) <= own_radius
         eye = sensor.position if aboard else pose.position
-        seen = self._nearest(returns, sensor, vehicle, eye)
+        seen = self._nearest(time, returns, sensor, vehicle, eye)
+        self.left_out, self.faults = self._sieve.left_out, self._sieve.faults
         points = velocity = np.empty(0, complex)
         if len(seen):
-            beam, errors = max(returns.spacing, SECTOR), self.settings.filter.uncertainty
-            outline = outline_of(seen, eye, beam, step, reach)
-            doubt = Doubt(step + 2 * errors.position_error, beam + 2 * errors.heading_error)
-            believed, velocity = self._finder.add(time, eye, outline, doubt)
-            for centre, radius in fleet:  # the filter has their odometry, and their plans
-                if abs(centre - eye) <= abs(seen).max() + radius:
-                    beyond = outline.total(abs(outline.points - centre) > radius) > 0
-                    believed &= beyond[outline.body]
-            points, velocity = outline.points[believed], velocity[believed]
-        ended = self._discs.update(time, eye, points, velocity, reach)
+            points, velocity = self._believed(time, seen, eye, returns, sensor, fleet)
+        plane = partial(_height, sensor if aboard and returns.is_flat else pose, eye)
+        ended = self._discs.update(time, eye, points, velocity, self._sizes()[1], plane)
+        count, nearest = self._discs.cut
+        if count:
+            self.left_out[f"discs past the limit of {MAX_DISCS}"] = count
+            self.faults["discs"] = (
+                f"sees more than {MAX_DISCS} discs can cover; bodies from {nearest:.0f} m off "
+                "are left out until they come nearer"
+            )
+        rows = self._discs.table[["number", "position", "velocity", "spread"]].tolist()
         tracks = [
             Track(f"{self._name}_{number}", time, position, velocity, 0j, separation + spread)
-            for number, position, velocity, spread, _, _ in self._discs.table.tolist()
+            for number, position, velocity, spread in rows
         ]
         return tracks, [f"{self._name}_{number}" for number in ended]
 
+    def _sizes(self) -> tuple[float, float]:
+        """The step between the points of an outline, and the reach of a disc."""
+        separation = self.settings.filter.separation_of(self._agent)
+        step = max(_STEP * separation, _FINEST_STEP)
+        return step, max(_REACH * separation, 2 * step)
+
+    def _believed(
+        self, time: float, seen: Points, eye: complex, returns: Returns, sensor: Transform,
+        fleet: Sequence[tuple[complex, float]],
+    ) -> tuple[Points, Points]:  # fmt: skip
+        """The points of the outlines that are bodies, and their velocities."""
+        config, scatter, sweeps = self.settings.filter, self._scatter, self._finder.sweeps
+        beam, (step, reach) = max(returns.spacing, SECTOR), self._sizes()
+        scatter.measure(seen, eye, sweeps[-1] if sweeps else None, beam, reach)
+        step, turn = min(max(step, _SIGMAS * scatter.noise), 2 * reach), scatter.turn
+        outline = outline_of(seen * turn, scatter.eye, beam, step, max(reach, 2 * step))
+        middle, width = returns.view or (0.0, math.tau)
+        x, y, _ = sensor.rotate((math.cos(middle), math.sin(middle), 0.0))
+        view, errors = (cmath.phase(complex(x, y) * turn), width), config.uncertainty
+        sure_range = _SURE_RANGE * config.separation_of(self._agent)
+        free = FreeSpace(seen * turn, scatter.eye, view, sure_range)
+        doubt = Doubt(step + 2 * errors.position_error, beam + 2 * errors.heading_error)
+        believed, velocity = self._finder.add(time, free, outline, doubt)
+        points = eye + (outline.points - scatter.eye) / turn
+        self.left_out["stray returns"] = int(outline.returns[outline.total(believed) == 0].sum())
+        for centre, radius in fleet:  # the filter has their odometry, and their plans
+            if abs(centre - eye) <= abs(seen).max() + radius:
+                believed &= (outline.total(abs(points - centre) > radius) > 0)[outline.body]
+        return points[believed], velocity[believed] * turn.conjugate()
+
     def _nearest(
-        self, returns: Returns, sensor: Transform, vehicle: tuple[Transform, Motion], eye: complex
-    ) -> Points:
+        self, time: float, returns: Returns, sensor: Transform, vehicle: tuple[Transform, Motion],
+        eye: complex,
+    ) -> Points:  # fmt: skip
         """The nearest return on each bearing that is neither hull, water nor overhead."""
         pose, (_, velocity, _, turn_rate) = vehicle
-        lowest, highest = self.settings.sensors.lidar_heights
-        is_flat = not (abs(returns.points[2]) > 0).any()
-        if is_flat:  # a scan has no height to choose from, but a rolling boat dips it in the sea
-            is_raised = eye == sensor.position and sensor.z - pose.z > lowest  # and so aboard
-            lowest, highest = lowest if is_raised else -math.inf, math.inf
-        shift = np.array([[sensor.x - pose.x], [sensor.y - pose.y], [sensor.z - pose.z]])
-        with np.errstate(over="ignore", invalid="ignore"):
-            points = _rotated(returns.points, sensor) + shift.astype(np.float32)
-            x, y, z = points
-            squares = x * x + y * y
-            kept = (squares > self.hull_radius(self._agent) ** 2) & (squares < MAX_RANGE**2)
-            kept &= (z >= lowest) & (z <= highest)
-            kept &= returns.points.any(axis=0)  # some drivers give zeros for no return
+        heights, own_radius = self.settings.sensors.lidar_heights, self.hull_radius(self._agent)
+        points, kept = self._sieve.sift(time, returns, sensor, pose, heights, own_radius)
         points = points.compress(kept, axis=1)
         if returns.delays is not None:  # the vehicle has moved on while the beam went round
             delays = returns.delays[kept]
@@ -104,10 +139,10 @@ class Lidar:
             points[0], points[1] = (flat + velocity * delays).real, (flat + velocity * delays).imag
         points[0] -= (eye - pose.position).real
         points[1] -= (eye - pose.position).imag
-        return nearest_returns(points, in_company=not is_flat)
+        return nearest_returns(points, in_company=not returns.is_flat)
 
 
-def _rotated(points: NDArray[np.float32], by: Transform) -> NDArray[np.float32]:
-    """Row by row, as a matrix product would start threads that compete with the filter."""
-    x, y, z = points
-    return np.array([a * x + b * y + c * z for a, b, c in by.matrix.T.astype(np.float32)])
+def _height(frame: Transform, eye: complex, places: Points) -> Numbers:
+    """How far a frame's plane through `eye` has risen at each place."""
+    x, y, z = frame.rotate((0.0, 0.0, 1.0))
+    return -dot(places - eye, complex(x, y)) * math.copysign(1.0, z)

@@ -45,6 +45,14 @@ class Outline(NamedTuple):
         """The mean over each body's points."""
         return self.total(values) / np.bincount(self.body, minlength=len(self.returns))
 
+    def only(self, bodies: NDArray[np.bool_]) -> "Outline":
+        """With these bodies alone."""
+        kept, numbers = bodies[self.body], np.cumsum(bodies) - 1
+        return Outline(
+            self.points[kept], self.normals[kept], numbers[self.body[kept]], self.returns[bodies],
+            self.middle[bodies], self.chord[bodies], self.whole[bodies],
+        )  # fmt: skip
+
     def thinned(self, most: int) -> "Outline":
         """With no more than `most` points of any body, evenly spread along it."""
         strides = -(-np.bincount(self.body) // most)
@@ -75,7 +83,7 @@ def outline_of(returns: Points, eye: complex, beam: float, step: float, gap: flo
     hidden |= adjacent[first - 1] & (ranges[first - 1] < ranges[first])
     points, body = _evenly(returns[order] + eye, np.repeat(np.arange(len(last)), counts), step)
     middle, chord = eye + (returns[last] + returns[first]) / 2, returns[last] - returns[first]
-    return Outline(points, _normals(points, body), body, counts, middle, chord, ~hidden)
+    return Outline(points, _normals(points, body, step), body, counts, middle, chord, ~hidden)
 
 
 def _adjacent(returns: Points, beam: float) -> NDArray[np.bool_]:
@@ -118,8 +126,12 @@ def _evenly(points: Points, body: NDArray[np.intp], step: float) -> tuple[Points
     return points[source] + share * strides[source], body[source]
 
 
-def _normals(points: Points, body: NDArray[np.intp]) -> Points:
+def _normals(points: Points, body: NDArray[np.intp], step: float) -> Points:
+    """Across a chord of four steps. On a rough surface the points zigzag, so that takes more."""
     index = np.arange(len(points))
     first, last = np.searchsorted(body, body), np.searchsorted(body, body, "right") - 1
-    chords = points[np.minimum(index + 2, last)] - points[np.maximum(index - 2, first)]
+    near, far = (
+        points[np.minimum(index + k, last)] - points[np.maximum(index - k, first)] for k in (2, 8)
+    )
+    chords = np.where(abs(near) < 2 * step, far, near)
     return 1j * chords / np.maximum(abs(chords), 1e-9)

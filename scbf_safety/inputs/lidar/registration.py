@@ -59,7 +59,7 @@ def register(
     same = before.body[index[closest]]
     length, moved = abs(outline.chord), outline.middle - before.middle[same]
     along = np.where(length > 0, outline.chord / np.maximum(length, 1e-9), 1)
-    slid, pace = _dot(along, moved), _dot(along, eye - earlier.eye)
+    slid, pace = dot(along, moved), dot(along, eye - earlier.eye)
     longer = np.maximum(length, abs(before.chord[same]))
     alike = near[closest] & outline.whole & before.whole[same]
     alike &= 2 * longer - length - abs(before.chord[same]) <= np.maximum(reach, abs(slid) / 2)
@@ -89,14 +89,15 @@ def _least_squares(
     displacement, rank = np.zeros(len(best), complex), np.zeros(len(best), np.intp)
     needed = np.maximum(_FEWEST_ROWS, _LEAST_SHARE * np.bincount(body, weight))
     for axis in (best, 1j * best):  # the eigenvectors of the normal equations
-        cosine = _dot(normal, axis[body])
+        cosine = dot(normal, axis[body])
         facing = weight * (abs(cosine) > _FACING)
         shows = np.bincount(body, facing) >= needed
-        pull = np.bincount(body, facing * cosine * _dot(normal, shift - displacement[body]))
+        pull = np.bincount(body, facing * cosine * dot(normal, shift - displacement[body]))
         displacement += shows * axis * pull / (np.bincount(body, facing * cosine**2) + 1e-9)
         rank += shows
     return displacement, rank
 
 
-def _dot(a: np.ndarray, b: np.ndarray | complex) -> Numbers:
+def dot(a: np.ndarray, b: np.ndarray | complex) -> Numbers:
+    """The scalar product of vectors that are x + iy."""
     return a.real * b.real + a.imag * b.imag

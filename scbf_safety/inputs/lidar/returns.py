@@ -12,6 +12,7 @@ from scbf_safety.model.diagnostics import UnusableError
 MAX_RETURNS = 2_000_000  # several times what the largest lidars give in one turn
 MAX_RANGE = 10_000.0  # m: a coordinate beyond it is garbage
 _LONGEST_SWEEP = 1.0  # s
+_TIES = 3, 0.01  # the number, or the share, of beams that may measure the very same range
 _FLOATS = {7: "f4", 8: "f8"}  # by the datatypes of sensor_msgs/PointField
 
 
@@ -22,6 +23,8 @@ class Returns(NamedTuple):
         points: (3, n) x, y and z, m. In a cloud, some may be NaN.
         spacing: the angle between the beams of a scan, rad. Zero for a cloud.
         delays: (n,) after the stamp, s, where they are known.
+        view: the angle of a scan's middle beam, and that between its first and last, rad.
+        out_of_limits: how many of a scan's readings its own limits rule out.
     """
 
     stamp: float
@@ -29,6 +32,13 @@ class Returns(NamedTuple):
     points: NDArray[np.float32]
     spacing: float = 0.0
     delays: NDArray[np.float64] | None = None
+    view: tuple[float, float] | None = None
+    out_of_limits: int = 0
+
+    @property
+    def is_flat(self) -> bool:
+        """Whether it is a scan, or a cloud that was made of one."""
+        return not (abs(self.points[2]) > 0).any()
 
 
 def read_scan(message: Any) -> Returns:
@@ -41,18 +51,27 @@ def read_scan(message: Any) -> Returns:
         raise _misshapen("its angles are not radians within one turn")
     if count > 1 and not spacing:
         raise _misshapen("its angle_increment is zero")
-    if not 0 <= message.range_min < message.range_max:
-        raise _misshapen("its range_max is not above its range_min")
-    # Many drivers and simulators give zero, or `range_max` itself, for a beam that hit nothing.
-    farthest = min(message.range_max, MAX_RANGE) * (1 - 1e-6)
     with np.errstate(invalid="ignore"):
-        beams = np.flatnonzero((ranges > 0) & (ranges >= message.range_min) & (ranges < farthest))
+        beams = np.flatnonzero((ranges > 0) & (ranges < np.inf))  # many give zero for no return
+    nearest, farthest = message.range_min, min(message.range_max, MAX_RANGE)
+    if len(beams) and not (0 <= nearest <= farthest and farthest > 0):
+        raise _misshapen("its range_max is not above its range_min")
+    readings = ranges[beams]
+    within = (readings >= nearest) & (readings <= farthest * (1 + 1e-6))
+    out_of_limits = len(np.unique(readings[~within]))  # a few values are codes for no return
+    # Some drivers give `range_max` for no return, and others set it to their farthest return.
+    at_limit = readings >= farthest * (1 - 1e-6)
+    if np.count_nonzero(at_limit & within) > max(_TIES[0], _TIES[1] * count):
+        within &= ~at_limit
+    beams = beams[within]
     angles, hits = first + spacing * beams, ranges[beams]
     points = np.array([hits * np.cos(angles), hits * np.sin(angles), 0 * hits], dtype=np.float32)
     timed = 0 < abs(message.time_increment) * count <= _LONGEST_SWEEP
     delays = beams * message.time_increment if timed else None
-    header = message.header
-    return Returns(read_stamp(header.stamp), header.frame_id, points, abs(spacing), delays)
+    stamp, frame = read_stamp(message.header.stamp), message.header.frame_id
+    view = first + spacing * (count - 1) / 2, abs(spacing) * count
+    ruled_out = out_of_limits if out_of_limits > _TIES[0] else 0
+    return Returns(stamp, frame, points, abs(spacing), delays, view, ruled_out)
 
 
 def read_cloud(message: Any) -> Returns:

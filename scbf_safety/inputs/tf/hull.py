@@ -43,9 +43,9 @@ class HullFrame:
             return self._antenna
         return names[0] if self._base_frame else _USUAL_NAMES[0]
 
-    def is_placed_by_antenna(self, sensor: str) -> bool:
-        """Whether that last resort is taken for a sensor."""
-        return not self.name and self.frame_for(sensor) == self._antenna and sensor != "base_link"
+    def is_antenna(self, sensor: str) -> bool:
+        """Whether the antenna has to stand in for the hull, to place a sensor."""
+        return bool(self._antenna) and self.frame_for(sensor.lstrip("/")) == self._antenna
 
     def antenna(self, now: float, frame: str) -> Transform:
         """As `mount`, for the frame of a fix."""

@@ -164,6 +164,8 @@ class FilterNode(RecoveringNode, LifecycleNode):
     def _counters(self) -> dict[str, str]:
         dropped = {f"dropped on {topic}": str(n) for topic, n in self._fleet.dropped.items()}
         used = {f"used on {topic}": str(n) for topic, n in self._fleet.used.items()}
+        for topic, counts in self._fleet.left_out.items():
+            dropped |= {f"left out on {topic}: {reason}": str(n) for reason, n in counts.items()}
         step = self._last
         seen = {
             "obstacles": str(len(step.obstacles.ids) if step else 0),

@@ -70,7 +70,8 @@ class Replay:
             }
             for name, channel in self.topics.odometry.items()
         }
-        return {"topics": chosen, "dropped": dict(self._fleet.dropped)}
+        left_out = {topic: dict(counts) for topic, counts in self._fleet.left_out.items()}
+        return {"topics": chosen, "dropped": dict(self._fleet.dropped), "left_out": left_out}
 
     def _step_times(self, tick: Callable[[], object]) -> Iterator[float]:
         """Deliver the messages, and pause whenever the node would step."""

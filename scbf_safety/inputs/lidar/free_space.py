@@ -1,0 +1,60 @@
+"""The water that one sweep has shown to be empty.
+
+A wall seems to move in many ways: more of it comes into view, shadows pass over it, and its
+farthest returns keep pace with us. But it never enters empty water, and never leaves any behind.
+"""
+
+import math
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from scbf_safety.inputs.lidar.nearest import BEARINGS, SECTOR
+from scbf_safety.inputs.lidar.outline import Numbers, Points
+
+_LEVELS = 7  # windows of up to 2⁶ sectors, two of which span the widest that is asked for
+
+
+class FreeSpace:
+    """From the nearest `returns` around `eye`. `view` is a bearing, and the angle about it.
+
+    A beam without a return has passed through empty water as far as `sure_range`.
+    """
+
+    def __init__(
+        self, returns: Points, eye: complex, view: tuple[float, float], sure_range: float
+    ) -> None:
+        self._returns, self.eye, self._view, self._sure_range = returns, eye, view, sure_range
+
+    def holds(
+        self, points: Points, seen_from: complex, margin: float, angle: float
+    ) -> NDArray[np.bool_]:
+        """Whether beams have passed through all within `margin` and `angle` of each point.
+
+        A point that answered from afar when it was `seen_from` elsewhere would have done so here.
+        """
+        ways = points - self.eye
+        sure_range = np.maximum(abs(points - seen_from), self._sure_range)
+        ranges = abs(ways)
+        half = np.ceil((margin / np.maximum(ranges, margin) + angle) / SECTOR).astype(np.intp)
+        half = np.minimum(half, 2 ** (_LEVELS - 1) - 1)
+        level, middle = np.log2(2 * half + 1).astype(np.intp), _sectors(ways)
+        first, second = (middle - half) % BEARINGS, (middle + half + 1 - 2**level) % BEARINGS
+        nearest = np.minimum(self._nearest[level, first], self._nearest[level, second])
+        return np.where(nearest < np.inf, ranges + margin < nearest, ranges <= sure_range)
+
+    @cached_property
+    def _nearest(self) -> Numbers:
+        """Row k has the least range in the 2ᵏ sectors from each one on. Out of view, it is zero."""
+        table, (middle, width) = np.empty((_LEVELS, BEARINGS)), self._view
+        aside = ((np.arange(BEARINGS) + 0.5) * SECTOR - middle + math.pi) % math.tau - math.pi
+        table[0] = np.where(abs(aside) <= width / 2 + SECTOR, np.inf, 0.0)
+        np.minimum.at(table[0], _sectors(self._returns), abs(self._returns))
+        for level in range(1, _LEVELS):
+            table[level] = np.minimum(table[level - 1], np.roll(table[level - 1], -(2**level // 2)))
+        return table
+
+
+def _sectors(ways: Points) -> NDArray[np.intp]:
+    return np.floor(np.angle(ways) / SECTOR).astype(np.intp) % BEARINGS

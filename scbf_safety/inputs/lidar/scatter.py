@@ -1,0 +1,109 @@
+"""How much a world at rest seems to move, as measured in the sweeps themselves.
+
+Its returns scatter in range, as reeds do. And all of it seems to turn and slide together, as the
+vehicle's heading and position wander. That is undone by the shift d and the small turn θ about the
+lidar which put the returns q back on the last outline p, with normals n:
+
+    minimise  Σ ρ(n · (q + d + iθ q − p)),    where ρ forgives what is far off
+"""
+
+import cmath
+import math
+
+import numpy as np
+
+from scbf_safety.inputs.lidar.evidence import Sweep
+from scbf_safety.inputs.lidar.outline import Points
+from scbf_safety.inputs.lidar.registration import dot
+
+_FEWEST = 20  # returns, from which anything is measured
+_ROUGH = 0.8  # the quantile that is taken, so that one rough bank of two counts
+_QUANTILE_OF_BEND = 1.28 * math.sqrt(6)  # that of a second difference, in standard deviations
+_MOST_FITTED = 120  # returns
+_FILLED = math.radians(45)  # of the view: what fills less may be a ship that turns
+_SPANNED = math.radians(120)  # and what spans less may be one that comes nearer
+_LEARNING = 0.5  # of each sweep's scatter, so that a bank of reeds counts within a few
+_FACING = 0.3  # the least cosine between a normal and a direction that it tells of
+_ROUNDS = 3
+_FORGIVEN = 3.0  # times the median misfit: a return that far off has half the weight
+_FINEST = 0.01  # m, the least misfit that is expected
+_DAMPING = 0.02  # of the returns' weight: along a straight wall, nothing shows and nothing is done
+
+
+class Scatter:
+    """Keeps the *steady frame*, which follows the world wherever the odometry wanders.
+
+    Attributes:
+        noise: the standard deviation of the ranges on a surface, m.
+        eye, turn: the lidar's place in that frame, and the turn from the odometry's frame into it.
+    """
+
+    def __init__(self) -> None:
+        self.noise, self.eye, self.turn = 0.0, 0j, 1 + 0j
+        self._reported = 0j
+
+    def measure(
+        self, returns: Points, eye: complex, last: Sweep | None, beam: float, gap: float
+    ) -> None:
+        """Take `returns` around `eye`, in the odometry's frame. Within `gap` they are one body."""
+        self.noise += (_range_scatter(returns, beam, 2 * gap) - self.noise) * _LEARNING
+        self.eye += self.turn * (eye - self._reported)
+        self._reported = eye
+        if last:
+            shift, angle = _own_error(returns * self.turn, self.eye, last, beam)
+            self.eye, self.turn = self.eye + shift, self.turn * cmath.rect(1.0, angle)
+
+
+def _range_scatter(returns: Points, beam: float, largest: float) -> float:
+    """From how each return stands off its two neighbours. A step over `largest` is an edge."""
+    before, here, after = returns[:-2], returns[1:-1], returns[2:]
+    chords = after - before
+    on_one = (abs(chords) < 2 * largest) & (abs(np.angle(after / before)) < 3.5 * beam)
+    if np.count_nonzero(on_one) < _FEWEST:
+        return 0.0
+    # The range at which each beam meets the line through its neighbours' returns.
+    crossing = (before.conj() * after).imag / ((here.conj() * chords).imag + 1e-12) * abs(here)
+    bends = 2 * abs(crossing - abs(here))[on_one]
+    rank = int(_ROUGH * len(bends))
+    return float(np.partition(bends, rank)[rank]) / _QUANTILE_OF_BEND
+
+
+def _own_error(returns: Points, eye: complex, sweep: Sweep, beam: float) -> tuple[complex, float]:
+    """d and θ, from `returns` around `eye`. What is known to move is no guide."""
+    last, moving = sweep.seen, sweep.moving
+    stride = len(returns) // _MOST_FITTED + 1
+    ways, shift, angle = returns[::stride], 0j, 0.0
+    if len(ways) < _FEWEST:
+        return shift, angle
+    lever = float(abs(ways).mean())
+    for _ in range(_ROUNDS):
+        turned = ways * cmath.rect(1.0, angle)
+        distance, index = last.nearest(eye + shift + turned)
+        normals = last.outline.normals[index]
+        used = (normals != 0) & ~moving[index]
+        if (count := np.count_nonzero(used)) < _FEWEST or count * beam * stride < _FILLED:
+            return 0j, 0.0
+        turned, normals, distance = turned[used], normals[used], distance[used]
+        misfit = dot(normals, last.outline.points[index[used]] - eye - shift - turned)
+        scale = _FORGIVEN * max(float(np.median(abs(misfit))), _FINEST)
+        weights = 1 / (1 + (misfit / scale) ** 2) * (distance <= 4 * np.median(distance) + scale)
+        rows = np.array([normals.real, normals.imag, dot(normals, 1j * turned) / lever])
+        weighted = rows * weights
+        normal = weighted @ rows.T + _DAMPING * weights.sum() * np.eye(3)
+        east, north, swing = np.linalg.solve(normal, weighted @ misfit)
+        shift, angle = shift + complex(east, north), angle + swing / lever
+        if math.hypot(east, north, swing) < _FINEST:
+            break
+    # Along a canal, a boat may be all that shows a shift, and then the shift is the boat's.
+    best = cmath.rect(1.0, cmath.phase((weights * normals**2).sum()) / 2)
+    facing = ((axis, abs(dot(normals, axis)) * weights > _FACING) for axis in (best, 1j * best))
+    axes = [axis for axis, rows in facing if _surround(turned[rows], beam * stride)]
+    return sum((axis * (shift / axis).real for axis in axes), 0j), float(angle)
+
+
+def _surround(ways: Points, each: float) -> bool:
+    """Whether returns, which stand for an angle `each`, are too widely spread for one ship."""
+    if len(ways) * each < _FILLED:
+        return False
+    gaps = np.angle(np.roll(ways, -1) / ways) % math.tau
+    return bool(math.tau - gaps.max() >= _SPANNED)

@@ -1,0 +1,90 @@
+"""Which returns may be of a body, and an account of the others."""
+
+import math
+from collections import Counter
+
+import numpy as np
+from numpy.typing import NDArray
+
+from scbf_safety.inputs.lidar.returns import MAX_RANGE, Returns
+from scbf_safety.inputs.lidar.tilt import SteadyTilt
+from scbf_safety.model.transform import Transform
+
+_DEEP = 1.0  # m below `lidar_heights`: the sea is not so far down, or boats would be hidden too
+_BLIND = 3.0  # s without a usable return, which is longer than the trough of a wave
+
+
+class Sieve:
+    """One lidar's. Each attribute is of the last sweep.
+
+    Attributes:
+        left_out: the number of returns, by the reason.
+        faults: what hides bodies from the lidar, in words, by its kind.
+    """
+
+    def __init__(self) -> None:
+        self.left_out: Counter[str] = Counter()
+        self.faults: dict[str, str] = {}
+        self._tilt, self._blind_since = SteadyTilt(), math.inf
+
+    def sift(
+        self, time: float, returns: Returns, sensor: Transform, pose: Transform,
+        heights: tuple[float, ...], hull_radius: float,
+    ) -> tuple[NDArray[np.float32], NDArray[np.bool_]]:  # fmt: skip
+        """(3, n) level points around the vehicle, and which are neither hull, sea nor overhead."""
+        (lowest, highest), is_flat = heights, returns.is_flat
+        if is_flat:  # a scan has no height to choose from, but a rolling boat dips it in the sea
+            is_aboard = abs(sensor.position - pose.position) <= hull_radius
+            is_raised = is_aboard and sensor.z - pose.z > lowest
+            lowest, highest = lowest if is_raised else -math.inf, math.inf
+        self._tilt.follow(time, sensor if is_flat else pose, pose.yaw)
+        shift = np.array([[sensor.x - pose.x], [sensor.y - pose.y], [sensor.z - pose.z]])
+        with np.errstate(over="ignore", invalid="ignore"):
+            points = _rotated(returns.points, sensor) + shift.astype(np.float32)
+            x, y, z = points
+            squares = x * x + y * y
+            real = (squares < MAX_RANGE**2) & (abs(z) < MAX_RANGE)
+            real &= returns.points.any(axis=0)  # some drivers give zeros for no return
+            outside = real & (squares > hull_radius**2)
+            z[~outside] = np.nan
+            first, *other = self._tilt.readings(points, pose.position, lowest)
+            kept = (first >= lowest) & (first <= highest)
+            for each in other:
+                kept |= (each >= lowest) & (each <= highest)
+            own, rest = _count(real) - _count(outside), z[outside ^ kept]
+        above = _count(rest > highest)
+        self.left_out = Counter(
+            {
+                "returns within hull_radius": own,
+                "returns below lidar_heights": len(rest) - above,
+                "returns above lidar_heights": above,
+                "returns outside the scan's own limits": returns.out_of_limits,
+            }
+        )
+        # The sea, and a deck that is in view, are all that a sound lidar may see for long.
+        is_covered = returns.view is not None and own * returns.spacing > returns.view[1] / 2
+        odd = above + _count(rest < lowest - _DEEP) + returns.out_of_limits + own * is_covered
+        self._name_faults(time, is_flat, not kept.any() and 2 * odd > self.left_out.total())
+        return points, kept
+
+    def _name_faults(self, time: float, is_flat: bool, is_blind: bool) -> None:
+        self.faults = {}
+        self._blind_since = min(self._blind_since, time) if is_blind else math.inf
+        if time - self._blind_since >= _BLIND:
+            ((reason, _),) = self.left_out.most_common(1)
+            self.faults["blind"] = f"has nothing but {reason}; check that, and its mount"
+        elif is_flat and self._tilt.is_believed and self.left_out["returns below lidar_heights"]:
+            self.faults["tilt"] = (
+                f"dips by {math.degrees(abs(self._tilt.steady)):.1f}°, so its returns below "
+                "lidar_heights are taken for the sea; check its mount and the vehicle's attitude"
+            )
+
+
+def _count(mask: NDArray[np.bool_]) -> int:
+    return int(np.count_nonzero(mask))
+
+
+def _rotated(points: NDArray[np.float32], by: Transform) -> NDArray[np.float32]:
+    """Row by row, as a matrix product would start threads that compete with the filter."""
+    x, y, z = points
+    return np.array([a * x + b * y + c * z for a, b, c in by.matrix.T.astype(np.float32)])

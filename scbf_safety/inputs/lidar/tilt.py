@@ -1,0 +1,92 @@
+"""Whether to believe a steady tilt, when returns are sorted by their height.
+
+An attitude that is a degree off puts a return at 30 m half a metre too low, where it would pass for
+the sea. So a small tilt that lasts is doubted until the low returns decide: the sea is level under
+the true attitude, and a body comes nearer as we sail toward it.
+"""
+
+import cmath
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from scbf_safety.model.transform import Transform
+
+Heights = NDArray[np.float32]
+
+_LARGEST_ERROR = math.radians(2.5)  # of a mount by eye. Water seldom answers so flat a beam.
+_NEGLIGIBLE = math.radians(0.05)  # 5 cm at 60 m
+_MEMORY = 30.0  # s, several waves
+_SWELL = 3.5  # s: the mean of a swing is off by this times its spread, over the time watched
+_WIDE = 0.15  # of the circle: the sea lies on more bearings than a body that keeps pace with us
+_TELLING = 0.05  # m by which the two readings must differ, a few times a lidar's noise
+_CLEARLY = 0.8  # of the other reading's misfit
+_MOST_JUDGED = 500  # returns
+
+
+class SteadyTilt:
+    """A slope is the rise per metre, as a vector in the level plane.
+
+    Attributes:
+        steady: the part of the slope that has lasted, in the body frame.
+        is_real: what the low returns have shown of it, and None while they have shown nothing.
+    """
+
+    def __init__(self) -> None:
+        self.steady = self._mean = 0j
+        self.is_real: bool | None = None
+        self._start = self._time = math.nan
+        self._variance, self._slope = 0.0, 0j
+        self._place, self._level = 0j, math.nan
+
+    def follow(self, time: float, plane: Transform, yaw: float) -> None:
+        """Take a frame whose x and y axes are meant to be level, on a hull with this heading."""
+        x, y, z = plane.rotate((0.0, 0.0, 1.0))
+        forward = cmath.rect(1.0, yaw)
+        slope = -complex(x, y) * math.copysign(1.0, z) / forward
+        if not 0 < (interval := time - self._time) < _MEMORY:
+            self._start, self._mean, self._variance, interval = time, slope, 0.0, 1.0
+        watched = min(time - self._start + interval, _MEMORY)
+        self._mean += (slope - self._mean) * interval / watched
+        self._variance += (abs(slope - self._mean) ** 2 - self._variance) * interval / watched
+        size = abs(self._mean) - _SWELL * math.sqrt(self._variance) / watched
+        self.steady = cmath.rect(size, cmath.phase(self._mean)) if size > _NEGLIGIBLE else 0j
+        self._time, self._slope = time, self.steady * forward
+
+    @property
+    def is_believed(self) -> bool:
+        """Whether it is taken as it is reported."""
+        return abs(self.steady) > _LARGEST_ERROR or bool(self.is_real)
+
+    def readings(self, points: Heights, place: complex, lowest: float) -> list[Heights]:
+        """The heights that (3, n) level points around `place` may have: one reading, or two."""
+        x, y, reported = points
+        if not 0 < abs(self.steady) <= _LARGEST_ERROR:
+            self.is_real, self._level = None, math.nan
+            return [reported]
+        levelled = reported - np.float32(self._slope.real) * x - np.float32(self._slope.imag) * y
+        low = np.flatnonzero(np.minimum(reported, levelled) < lowest)
+        low = low[:: len(low) // _MOST_JUDGED + 1]
+        self._judge(points[:, low], levelled[low], place)
+        if self.is_real is None:
+            return [reported, levelled]
+        return [reported if self.is_real else levelled]
+
+    def _judge(self, low: Heights, levelled: Heights, place: complex) -> None:
+        x, y, reported = low
+        if len(np.unique(np.round(np.degrees(np.arctan2(y, x)) / 4))) < _WIDE * 360 / 4:
+            self.is_real, self._level = None, math.nan
+            return
+        level = float(np.median(reported))
+        if math.isnan(self._level):
+            self._place, self._level = place, level
+        # Were the tilt false, the heights would spread over the sweep, and rise along our way.
+        spread = reported - levelled
+        spread -= np.median(spread) + ((place - self._place) * self._slope.conjugate()).real
+        if abs(spread).mean() >= _TELLING:
+            if_real = abs(reported - self._level).mean()
+            if_false = abs(reported - self._level - spread).mean()
+            is_clear = min(if_real, if_false) < _CLEARLY * max(if_real, if_false)
+            self.is_real = bool(if_real < if_false) if is_clear else None
+            self._place, self._level = place, level
