@@ -12,6 +12,7 @@ from scbf_safety.model.config import FilterConfig
 from scbf_safety.paper.theorem import best_theta, theorem_margin
 from scbf_safety.settings.building import read_settings
 from scbf_safety.settings.config import Settings
+from scbf_safety.settings.sensors import nmea_source
 from scbf_safety.tools.recordings.scenarios import load_scenario, read_document
 from scbf_safety.tools.recordings.traffic import is_situation
 
@@ -47,7 +48,7 @@ def run(args: argparse.Namespace) -> int:
     if config.keep_in is not None or config.keep_out:
         rows.append(("Zones", f"{int(config.keep_in is not None)} in, {len(config.keep_out)} out"))
     show_table(rows)
-    for note in notes:
+    for note in (*notes, *_source_notes(settings)):
         show(note)
     for agent in (None, *config.overrides):
         show(f"{agent}:" if agent else "Other agents:" if config.overrides else "Every agent:")
@@ -64,6 +65,16 @@ def _settings(source: str) -> tuple[Settings, tuple[str, ...]]:
         return scenario.settings, scenario.notes
     settings = read_settings(Path(source))
     return settings, settings.notes
+
+
+def _source_notes(settings: Settings) -> list[str]:
+    sources = map(nmea_source, settings.sensors.nmea_sources)
+    return [
+        f"{source} gives AIS and fixes only: gpsd passes on no radar sentences (TTM, TLL). "
+        "Give a radar its own entry in nmea_sources."
+        for source in sources
+        if source.kind == "gpsd"
+    ]
 
 
 def _derived(

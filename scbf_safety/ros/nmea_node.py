@@ -5,7 +5,6 @@ It is a process of its own, so that no source and no flood can hold up a step of
 
 import cmath
 import time
-from collections import Counter
 from contextlib import ExitStack
 from pathlib import Path
 
@@ -15,10 +14,10 @@ from sensor_msgs.msg import NavSatFix
 from scbf_safety.errors import ConfigError
 from scbf_safety.files.projection import on_earth
 from scbf_safety.inputs.frames import named_frame
-from scbf_safety.inputs.nmea.radar import OwnShip
-from scbf_safety.inputs.nmea.receiver import Receiver
-from scbf_safety.inputs.nmea.stream import Stream
-from scbf_safety.model.diagnostics import Diagnostic, Incidents, Level, UnusableError
+from scbf_safety.inputs.nmea.own_ship import OwnShip
+from scbf_safety.inputs.nmea.sources import NmeaSources
+from scbf_safety.model.diagnostics import Diagnostic, Level
+from scbf_safety.model.reports import Track
 from scbf_safety.model.transform import Transform
 from scbf_safety.msg import LostTracks, ObstacleTrackArray
 from scbf_safety.names import (
@@ -38,10 +37,8 @@ from scbf_safety.ros.shared.recovery import RecoveringNode
 from scbf_safety.ros.shared.topics import own_ship_topic
 from scbf_safety.ros.shared.wire import unpack_odometry
 from scbf_safety.ros.spin import steady_timer
-from scbf_safety.settings.sensors import nmea_source
 
 _POLL = 0.05  # s
-_PATIENCE = 10.0  # s without a sentence, unless `feed_timeout` is set: a ship's slowest reports
 _SIGNS_OF_LIFE = 3  # for each time that the filter waits for one
 
 
@@ -62,29 +59,22 @@ class NmeaNode(RecoveringNode):
         super().destroy_node()
 
     def start_afresh(self) -> None:
-        self._receiver = Receiver(self._settings)
+        self._sources.start_afresh()
         if self._origin:
-            self._receiver.set_origin(self._origin)
+            self._sources.receiver.set_origin(self._origin)
 
     def report(self) -> None:
         self._health.report(self.exceptions() + self._faults(time.monotonic()))
 
     def _start(self, config: Path | None) -> None:
         served = NODE_NAME.join(self.get_fully_qualified_name().rsplit(NMEA_NODE_NAME, 1))
-        self._settings = settings = FilterParameters(self, config, section=served).settings()
+        settings = FilterParameters(self, config, section=served).settings()
         if not settings.sensors.nmea_sources:
             raise ConfigError("nmea_sources must be set, such as to [gpsd] or [udp://:10110]")
         timeout, self._started = settings.fleet.feed_timeout, time.monotonic()
-        self._patience = timeout or _PATIENCE
         self._heartbeat = (timeout or settings.source_timeout) / _SIGNS_OF_LIFE
-        self._incidents, self._sentences = Incidents(), Counter[str]()
-        self._streams = [
-            Stream(nmea_source(each), self._patience, self._incidents, self._started)
-            for each in settings.sensors.nmea_sources
-        ]
-        for stream in self._streams:
-            self._lifetime.callback(stream.close)
-        self._receiver, self._frame = Receiver(settings), named_frame(settings)
+        self._sources = NmeaSources(settings, self._started, self._lifetime)
+        self._frame = named_frame(settings)
         self._node_clock = NodeClock(self.get_clock())
         self._published = self._started
         self._origin = settings.fleet.geo_origin
@@ -96,12 +86,13 @@ class NmeaNode(RecoveringNode):
         if topic := own_ship_topic(settings):
             self.create_subscription(Odometry, topic, self._on_own_ship, qos.LIVE.state, raw=True)
         steady_timer(self, _POLL, self._poll)
-        self.get_logger().info(f"{NMEA_READY}{', '.join(each.name for each in self._streams)}")
+        names = ", ".join(each.name for each in self._sources.streams)
+        self.get_logger().info(f"{NMEA_READY}{names}")
 
     def _on_origin(self, fix: NavSatFix) -> None:
         if on_earth(fix.latitude, fix.longitude):
             self._origin = fix.latitude, fix.longitude
-            self._receiver.set_origin(self._origin)
+            self._sources.receiver.set_origin(self._origin)
 
     def _on_own_ship(self, data: bytes) -> None:
         report, now = unpack_odometry(data)[0], self._node_clock.now()
@@ -111,41 +102,34 @@ class NmeaNode(RecoveringNode):
             ship.heading, ship.oriented = cmath.rect(1.0, pose.yaw), time
             ship.velocity = complex(*pose.rotate(report.twist[:3])[:2])
         if cmath.isfinite(ship.position + ship.velocity + time):
-            self._receiver.ship = ship
+            self._sources.receiver.ship = ship
 
     def _poll(self) -> None:
         steady, now = time.monotonic(), self._node_clock.now()
-        for number, stream in enumerate(self._streams):
-            for sentence in stream.poll(steady):
-                self._sentences[stream.name] += 1
-                try:
-                    self._receiver.hear(number, now, sentence)
-                except UnusableError as error:
-                    self._incidents.drop(steady, stream.name, error)
+        batches = self._sources.poll(steady, now, _POLL)
         # With every source dead, a message would tell the filter that all is well.
-        if now and self._origin and any(each.is_alive(steady) for each in self._streams):
-            self._publish(steady, now)
+        if now and self._origin and self._sources.is_alive(steady):
+            self._publish(steady, now, batches)
+        for remark in self._sources.remarks():
+            self.get_logger().info(remark)
         self.report()
 
-    def _publish(self, steady: float, now: float) -> None:
-        batches, stamp_of = self._receiver.batches(now, _POLL), self._node_clock.stamp_of
+    def _publish(self, steady: float, now: float, batches: list[list[Track]]) -> None:
+        stamp_of = self._node_clock.stamp_of
         is_well = not self.exceptions()  # or a sign of life would hide that it may be blind
         for batch in batches or [[]] * (is_well and steady - self._published >= self._heartbeat):
             tracks = [track._replace(stamp=stamp_of(track.stamp)) for track in batch]
             self._tracks.publish(tracks_message(stamp_of(now), self._frame, tracks))
             self._published = steady
-        if ids := self._receiver.lost():
+        if ids := self._sources.receiver.lost():
             self._lost.publish(LostTracks(header=header(stamp_of(now), self._frame), ids=ids))
 
     def _faults(self, steady: float) -> list[Diagnostic]:
-        faults = [fault for each in self._streams if (fault := each.fault(steady))]
-        if not self._origin and steady - self._started > self._patience:
+        faults = self._sources.faults(steady)
+        if not self._origin and steady - self._started > self._sources.patience:
             message = "no tracks can be placed until the filter has a fix, or geo_origin is set"
             faults.append(Diagnostic(Level.ERROR, f"{GEO_ORIGIN_TOPIC}: missing", message))
-        return faults + self._incidents.current(steady)
+        return faults
 
     def _counters(self) -> dict[str, str]:
-        counts = {"vessels": len(self._receiver.vessels.heard)}
-        counts |= {f"sentences from {name}": n for name, n in self._sentences.items()}
-        counts |= {f"dropped on {name}": n for name, n in self._incidents.dropped.items()}
-        return {name: str(count) for name, count in counts.items()}
+        return {name: str(count) for name, count in self._sources.counters().items()}

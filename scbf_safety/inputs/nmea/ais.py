@@ -2,83 +2,84 @@
 
 import math
 import re
-from collections.abc import Iterator
-from functools import reduce
-from operator import xor
 from typing import Any, NamedTuple
 
 import pyais
 from pyais.exceptions import AISBaseException
 
 from scbf_safety.inputs.nmea.report import LONG_RANGE, AisReport, Skip, long_range, position_report
+from scbf_safety.inputs.nmea.sentence import Sentence
 
-SENTENCE = re.compile(
-    r"[!$](?P<body>..VD[MO],(?P<parts>\d),(?P<part>\d),(?P<group>\d*,\w?),"
-    r"(?P<payload>[0-W`-w]*),\d)\*(?P<checksum>[0-9A-Fa-f]{2})"
-)
-# By a payload's first character, the fewest characters that hold a position and a course.
-_POSITION_TYPES = {"1": 23, "2": 23, "3": 23, "B": 23, "C": 23, "K": 16}
-_STATIC_TYPES = ("5", "H")
+_PAYLOAD = re.compile(r"[0-W`-w]*")
+_PART = re.compile(r"0*[1-9]|")
+# Characters of a payload by its first. A checksum has 8 bits, so the length is checked as well.
+# Some transponders leave out the spare bits at the end, and some receivers add a few bytes.
+_LENGTHS = dict.fromkeys("123BH", range(27, 36)) | {
+    "5": range(70, 80),
+    "C": range(52, 60),
+    "K": range(16, 30),
+}
+_STATIONS = ("4", "9", "E")  # a base station, a rescue aircraft, a sea mark
+_MOST_UNFINISHED = 200  # messages: ten sequence numbers on two channels, for ten receivers
 
 
 class Whole(NamedTuple):
-    """The sentences of one message, and the time of the first that has one."""
+    """One message at six bits a character, and the time of its first sentence that has one."""
 
     time: float | None
-    parts: list[re.Match[str]]
-
-    @property
-    def payload(self) -> str:
-        """Six bits a character."""
-        return "".join(part["payload"] for part in self.parts)
-
-
-def has_checksum(sentence: re.Match[str]) -> bool:
-    """Whether a sentence's `body` gives its `checksum`."""
-    return reduce(xor, sentence["body"].encode(), 0) == int(sentence["checksum"], 16)
+    payload: str
 
 
 class Assembler:
-    """Joins the sentences of one stream into messages."""
+    """Joins the `VDM` and `VDO` sentences of one stream into messages."""
 
     def __init__(self) -> None:
-        self.unfinished: dict[str, Whole] = {}
+        self.unfinished: dict[tuple[str, ...], tuple[int, Whole]] = {}
 
-    def add(self, sentence: re.Match[str], time: float | None) -> Iterator[Whole | Skip]:
+    def add(self, sentence: Sentence, time: float | None) -> list[Whole | Skip]:
         """The message that a sentence completes, and a reason for each that it spoils."""
-        if not has_checksum(sentence):
-            yield Skip.BAD_CHECKSUM
-            return
-        key = sentence["parts"] + sentence["group"][-4:]
-        first_time, parts = self.unfinished.pop(key, Whole(None, []))
-        if int(sentence["part"]) != len(parts) + 1:
-            yield Skip.INCOMPLETE
-            first_time, parts = None, []
-            if sentence["part"] != "1":
-                return
-        message = Whole(first_time or time, [*parts, sentence])
-        if sentence["part"] == sentence["parts"]:
-            yield message
-        else:
-            self.unfinished[key] = message
+        count, number, sequence, channel, payload = sentence.fields[:5]
+        if not (_PART.fullmatch(count) and _PART.fullmatch(number) and _PAYLOAD.fullmatch(payload)):
+            return [Skip.MALFORMED]
+        parts, part = int(count or 1), int(number or 1)
+        if parts == part == 1:
+            return [Whole(time, payload)]
+        key = sentence.talker, sentence.kind, count, sequence, channel
+        held, start = self.unfinished.pop(key, (0, Whole(None, "")))
+        spoiled: list[Whole | Skip] = []
+        if part != held + 1:
+            spoiled, start = [Skip.INCOMPLETE], Whole(None, "")
+            if part != 1:
+                return spoiled
+        message = Whole(start.time or time, start.payload + payload)
+        if part == parts:
+            return [*spoiled, message]
+        self.unfinished[key] = part, message
+        if len(self.unfinished) > _MOST_UNFINISHED:
+            del self.unfinished[next(iter(self.unfinished))]
+            spoiled.append(Skip.INCOMPLETE)
+        return spoiled
 
 
-def decode(whole: Whole) -> Any:
+def decode(payload: str) -> Any:
     """pyais's message if it tells of a vessel's position, name or size; otherwise a `Skip`."""
-    payload = whole.payload
     kind = payload[:1]
-    if kind not in _POSITION_TYPES and kind not in _STATIC_TYPES:
-        return Skip.NOT_A_VESSEL if kind in ("4", "9", "E") else Skip.OTHER_MESSAGE
-    if len(payload) < _POSITION_TYPES.get(kind, 0):
-        return Skip.MALFORMED
+    if kind not in _LENGTHS:
+        return Skip.NOT_A_VESSEL if kind in _STATIONS else Skip.OTHER_MESSAGE
+    return unpacked(payload) if len(payload) in _LENGTHS[kind] else Skip.MALFORMED
+
+
+def unpacked(payload: str) -> Any:
+    """pyais's message of any type, or `Skip.MALFORMED`."""
     try:
-        return pyais.decode(*(f"!{part[0][1:]}" for part in whole.parts))
+        # Devices often miscount the fill bits, and nothing that is read lies in the last five.
+        return pyais.decode(f"!AIVDM,1,1,,A,{payload},0*00")
     except (AISBaseException, ValueError):
         return Skip.MALFORMED
 
 
 def report_of(message: Any, time: float | None) -> AisReport | Skip:
-    """The position report in a decoded message."""
+    """The position report in a decoded message. Only vessels send these, whatever their MMSI."""
     if not hasattr(message, "lat"):
         return Skip.OTHER_MESSAGE
     position, heading = (message.lat, message.lon), getattr(message, "heading", math.nan)

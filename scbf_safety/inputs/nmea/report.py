@@ -17,7 +17,7 @@ _LONG_RANGE_DEFERS = 360.0  # s after a fine report: two intervals of a ship at 
 
 
 class Skip(Enum):
-    """Why a row or message was left out. The values are keys of `scbf tracks --json`."""
+    """Why a row or message was left out. A file's reasons are keys of `scbf tracks --json`."""
 
     MALFORMED = "malformed"
     BAD_CHECKSUM = "bad_checksum"
@@ -28,6 +28,14 @@ class Skip(Enum):
     NO_TIME = "no_time"
     NO_POSITION = "no_position"
     DUPLICATE = "duplicate"
+    UNREAD_TARGETS = "unread_targets"
+    # Only a live source gives these.
+    OTHER_SENTENCE = "other_sentence"
+    NO_FIX = "no_fix"
+    NO_ORIGIN = "no_origin"
+    OUT_OF_RANGE = "out_of_range"
+    OWN_ECHO = "own_echo"
+    CROWDED_OUT = "crowded_out"
 
 
 class AisReport(NamedTuple):
@@ -57,10 +65,6 @@ def position_report(
     heading: float,
 ) -> AisReport | Skip:
     """A report, with AIS's codes for "unknown" taken out. The heading stands in for no course."""
-    if vessel in ("", "0"):
-        return Skip.NO_ID
-    if _is_station(vessel):
-        return Skip.NOT_A_VESSEL
     if time is None:
         return Skip.NO_TIME
     if not on_earth(*position) or position == (0, 0):  # a receiver without a fix sends zeros
@@ -93,10 +97,3 @@ def velocity_of(speed: float, course: float) -> complex | None:
     if math.isnan(speed + course):
         return 0j if speed <= AT_REST else None
     return speed * from_north(course)
-
-
-def _is_station(vessel: str) -> bool:
-    """Whether an MMSI is a coast station's (00…), an aircraft's (111…) or a sea mark's (99…)."""
-    if not vessel.isdecimal() or not 7 <= len(vessel) <= 9:
-        return False
-    return vessel.zfill(9).startswith(("002", "003", "004", "005", "006", "007", "111", "99"))

@@ -2,10 +2,11 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack
+from functools import partial
 
-from scbf_safety.inputs.nmea.ais import has_checksum
+from scbf_safety.inputs.nmea.sentence import AIS, OWN_SHIP, RADAR, SENTENCE, has_checksum, kind_of
 from scbf_safety.inputs.nmea.transports import Transport, open_transport
 from scbf_safety.model.diagnostics import Diagnostic, Incidents, Level, UnusableError
 from scbf_safety.settings.sensors import NmeaSource
@@ -15,7 +16,8 @@ MAX_RATE = 2000  # lines a second. AIS's two radio channels together carry 75.
 RETRY = 1.0  # s between attempts to open a source
 _READS_PER_POLL, _BYTES_PER_POLL = 500, 2**17
 
-_SENTENCE = re.compile(r"[!$](?P<body>[ \"#%-)+-~]{5,})\*(?P<checksum>[0-9A-Fa-f]{2})")
+_READ = frozenset(AIS + RADAR + OWN_SHIP)
+_GPSD_ITSELF = re.compile(r'\{"class":"(VERSION|DEVICES?|WATCH|PPS|TOFF)"')
 _COMPLETE = re.compile(r"[!$][^!$\\]*\*[0-9A-Fa-f]{2}\Z")
 _LINE_END = re.compile(r"[\r\n]+")
 
@@ -35,19 +37,29 @@ class Lines:
         return [line[: MAX_LINE + 1] for line in lines if line]
 
 
-def sentences_in(line: str) -> list[str]:
-    """The sentences of a line whose checksums hold, or an `UnusableError`."""
-    if line.startswith('{"class"'):  # gpsd speaks of itself
-        return []
+def sentences_in(line: str, refuse: Callable[[UnusableError], None] | None = None) -> list[str]:
+    """The sentences of a line. What is damaged goes to `refuse`, or else is raised.
+
+    Only the kinds that are read need a checksum: many a sound instrument sends none.
+    """
+    sentences, causes = [], []
     if len(line) > MAX_LINE:
-        raise UnusableError("garbage", f"a line is longer than {MAX_LINE} characters")
-    found = list(_SENTENCE.finditer(line))
-    if not found:
-        cause = "a line is no NMEA sentence with a checksum; check the port and the baud rate"
-        raise UnusableError("garbage", cause)
-    if not (whole := [each[0] for each in found if has_checksum(each)]):
-        raise UnusableError("garbage", "a sentence has the wrong checksum")
-    return whole
+        causes.append(f"a line is longer than {MAX_LINE} characters")
+    else:
+        for found in SENTENCE.finditer(line):
+            if has_checksum(found) or (kind := kind_of(found["address"])) not in _READ:
+                sentences.append(found[0])
+            elif found["checksum"]:
+                causes.append(f"a {kind} has the wrong checksum; check the cable and the baud rate")
+            else:
+                causes.append(f"a {kind} is cut short, or is sent without a checksum")
+    if not sentences and not causes and line.strip() and not _GPSD_ITSELF.match(line):
+        causes.append("a line is no NMEA sentence; check the port and the baud rate")
+    for cause in causes:
+        if refuse is None:
+            raise UnusableError("garbage", cause)
+        refuse(UnusableError("garbage", cause))
+    return sentences
 
 
 class Stream:
@@ -76,17 +88,14 @@ class Stream:
         self._allowance = min(self._allowance + MAX_RATE * (now - self._polled), MAX_RATE)
         self._polled = now
         lines = list(self._read(now))
-        if len(lines) > self._allowance:
-            lines = lines[: int(self._allowance)]
+        refuse = partial(self._incidents.drop, now, self.name)
+        if excess := len(lines[int(self._allowance) :]):
+            del lines[-excess:]
+            self._incidents.dropped[self.name] = self._incidents.dropped.get(self.name, 0) + excess
             message = f"{self.name} sends over {MAX_RATE:,} lines a second; the rest is dropped"
             self._incidents.note(now, Level.ERROR, f"{self.name}: flood", message)
         self._allowance -= len(lines)
-        sentences = []
-        for line in lines:
-            try:
-                sentences += sentences_in(line)
-            except UnusableError as error:
-                self._incidents.drop(now, self.name, error)
+        sentences = [each for line in lines for each in sentences_in(line, refuse)]
         if sentences:
             self._heard, self._failure = now, ""
         return sentences

@@ -1,25 +1,19 @@
 """The vessels heard over AIS: each one's last report and its size, as a track."""
 
 import math
+from collections import deque
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any, NamedTuple
 
 from scbf_safety.files.projection import LocalPlane
-from scbf_safety.inputs.nmea.ais import Whole, decode, report_of
 from scbf_safety.inputs.nmea.report import AisReport, Skip, defers, from_north, velocity_of
-from scbf_safety.model.diagnostics import UnusableError
 from scbf_safety.model.reports import Track
 from scbf_safety.settings.config import Settings
 
 MAX_VESSELS = 5_000  # the one that has been silent for longest makes room
-# Characters of a payload by its first. A checksum has 8 bits, so the length is checked as well.
-_LENGTHS = dict.fromkeys("123B", range(27, 30)) | {
-    "5": range(70, 73),
-    "C": range(52, 54),
-    "H": range(27, 30),
-    "K": (16, 28),
-}
-_LARGEST_MMSI = 999_999_999
+_MOST_PER_BATCH = 100  # tracks, so that a burst does not hold up a step of the filter
 
 
 class Hull(NamedTuple):
@@ -66,44 +60,69 @@ class Vessel:
 
 
 class Vessels:
-    """`heard` holds the others by MMSI. Whoever sends `VDO` is ourselves, and never among them."""
+    """`heard` holds them by MMSI. Each is told when it has news, and again every `repeat` s."""
 
-    def __init__(self) -> None:
+    def __init__(self, repeat: float) -> None:
         self.heard: dict[str, Vessel] = {}
-        self._own = ""
+        self._repeat = repeat
+        self._due: dict[str, int | None] = {}  # with the source of a report that is new
+        self._round: deque[str] = deque()
+        self._repeats = self._repeat_rate = 0.0
 
-    def hear(self, whole: Whole, now: float) -> tuple[Vessel, bool] | None:
-        """The vessel that a message has news of, and whether it is our own."""
-        payload = whole.payload
-        if payload[:1] not in _LENGTHS:
-            return None
-        message = decode(whole) if len(payload) in _LENGTHS[payload[0]] else Skip.MALFORMED
-        if isinstance(message, Skip) or message.mmsi > _LARGEST_MMSI:
-            raise UnusableError("garbage", "an AIS message is malformed")
-        name = str(message.mmsi)
-        if whole.parts[0]["body"][2:5] == "VDO":
-            self._own, own = name, Vessel()
-            self.heard.pop(name, None)
-            return (own, True) if _update(own, message, now) else None
-        if name == self._own:  # a second receiver, or a repeater
-            return None
+    def hear(self, source: int, message: Any, report: AisReport | Skip) -> list[Skip]:
+        """Take a decoded message and the report in it. Gives a reason for all that is dropped."""
+        name, dropped = str(message.mmsi), []
         vessel = self.heard[name] = self.heard.pop(name, Vessel())
         if len(self.heard) > MAX_VESSELS:
-            del self.heard[next(iter(self.heard))]
-        return (vessel, False) if _update(vessel, message, now) else None
+            self.forget(next(iter(self.heard)))
+            dropped.append(Skip.CROWDED_OUT)
+        if (hull := _hull_of(message)) and hull != vessel.hull:
+            vessel.hull = hull
+            self._due.setdefault(name, None)
+        before = vessel.report
+        if isinstance(report, Skip):
+            dropped += [report] * (report is Skip.NO_POSITION)
+        elif before and defers(report.error, before.error, report.time - before.time):
+            dropped.append(Skip.DUPLICATE)
+        else:
+            vessel.report, vessel.heading = report, heading_of(message)
+            self._due[name] = source
+        return dropped
+
+    def forget(self, name: str) -> bool:
+        """True if the vessel had a position."""
+        self._due.pop(name, None)
+        return self.heard.pop(name, Vessel()).report is not None
+
+    def tell_all(self) -> None:
+        """Make every vessel due."""
+        self._due = dict.fromkeys(self.heard)
+
+    def due(self, elapsed: float) -> Iterator[tuple[Vessel, int | None]]:
+        """The next batch, each with the source of its report unless that was told before."""
+        if not self._round:
+            self._round.extend(self.heard)
+            self._repeat_rate = len(self._round) / self._repeat
+        self._repeats = min(self._repeats + self._repeat_rate * elapsed, _MOST_PER_BATCH / 2)
+        while self._round and self._repeats >= 1 and len(self._due) < _MOST_PER_BATCH:
+            if (name := self._round.popleft()) in self.heard:
+                self._due.setdefault(name, None)
+            self._repeats -= 1
+        for name in list(islice(self._due, _MOST_PER_BATCH)):
+            yield self.heard[name], self._due.pop(name)
 
 
-def _update(vessel: Vessel, message: Any, time: float) -> bool:
-    """True if the vessel has a position, and it or the hull has changed."""
-    hull = Hull(*(getattr(message, f"to_{side}", 0) or 0 for side in Hull._fields))
-    if resized := any(hull) and hull != vessel.hull:
-        vessel.hull = hull
-    report, before = report_of(message, time), vessel.report
-    if isinstance(report, Skip):
-        return resized and before is not None
-    if before and defers(report.error, before.error, report.time - before.time):
-        return False
+def heading_of(message: Any) -> float:
+    """Degrees from north, or NaN."""
     heading = getattr(message, "heading", math.nan)
-    vessel.heading = heading if 0 <= heading < 360 else math.nan
-    vessel.report = report
-    return True
+    return heading if 0 <= heading < 360 else math.nan
+
+
+def _hull_of(message: Any) -> Hull | None:
+    if not hasattr(message, "to_bow"):
+        return None
+    hull = Hull(*(getattr(message, f"to_{side}") or 0 for side in Hull._fields))
+    if not hull.bow and not hull.port:
+        # ITU-R M.1371 means by this a length and a beam, with the antenna anywhere aboard.
+        hull = hull._replace(bow=hull.stern, port=hull.starboard)
+    return hull if any(hull) else None

@@ -36,6 +36,7 @@ class Clock:
         dated = [k for k in candidates if any(is_date(self._stamp(row, k)) for row in sample)]
         self._column = (dated or candidates)[0]
         self._unit = columns.unit("time", self._column)
+        self._age = None if columns.dates_position(self._column) else columns.index.get("age")
         is_danish = "kind" in columns.index
         # Under any other name, a number like 44012.5 may as well be seconds.
         named_date = is_danish or "date" in columns.names[self._column]
@@ -49,7 +50,14 @@ class Clock:
         self._dates = TimeReader(path, date_order, stamps, usual_order, table().row_name)
 
     def read(self, cells: list[str], row: int) -> float | None:
-        """Unix time, or None if the row has none."""
+        """Unix time of the row's position, or None if it has none."""
+        time = self._written(cells, row)
+        if time is None or self._age is None:
+            return time
+        age = number(cell_at(cells, self._age))
+        return round(time - age, 3) if 0 <= age < _LONGEST_COUNT else time
+
+    def _written(self, cells: list[str], row: int) -> float | None:
         stamp = self._stamp(cells, self._column)
         if self.from_start:
             seconds = number(stamp) * in_si("time", self._unit or "s")

@@ -19,6 +19,7 @@ _NAMES = {
     "time": "basedatetime datetime timestamp positiontimestamp dtpos msgtime tstamp "
     "unixtime epoch time ts t date timestampexternal now",
     "date": "date",
+    "age": "seenpos",  # readsb repeats a position, and says how many seconds old it is
     "latitude": "latitude lat",
     "longitude": "longitude lon long lng",
     "position": "position",  # both in one cell, the latitude first
@@ -116,6 +117,10 @@ class Columns:
     def missing(self) -> list[str]:
         """The quantities that are required or mapped, and have no column."""
         return [q for q in dict.fromkeys((*REQUIRED, *self.mapped)) if q not in self.index]
+
+    def dates_position(self, column: int) -> bool:
+        """Whether a column of times is the position's own, to which no age applies."""
+        return column in self._matches("time", _AIRCRAFT_NAMES["time"])
 
     def candidates(self, quantity: str) -> list[int]:
         """The columns that may hold a quantity, the likeliest first."""

@@ -1,13 +1,16 @@
 """Which reader a file of tracks gets, by its content."""
 
+from collections import deque
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import partial
 from itertools import islice
 from pathlib import Path
 
 from scbf_safety.errors import InputError
 from scbf_safety.files.names import listed
-from scbf_safety.files.text import read_lines
-from scbf_safety.inputs.nmea.ais import SENTENCE
+from scbf_safety.files.text import MAX_LINE_CHARACTERS, read_lines
+from scbf_safety.inputs.nmea.sentence import AIS, SENTENCE, has_checksum, kind_of
 from scbf_safety.tools.files.records import holds_records
 from scbf_safety.tools.files.tables import MAX_COLUMNS, MAX_TITLE_LINES, TextTable, find_table
 from scbf_safety.tools.recordings.ais.columns import REQUIRED, Columns, Mapped
@@ -16,6 +19,7 @@ from scbf_safety.tools.recordings.ais.nmea import NmeaReader
 from scbf_safety.tools.recordings.ais.table import TableReader
 
 _MOST_NAMED = 40  # columns in a message
+_LONGEST_PREAMBLE = 100_000  # lines before the first sentence, so that a large table fails soon
 
 
 def reader_of(
@@ -24,22 +28,56 @@ def reader_of(
     """The reader, or an `InputError` that lists the columns that the file does have."""
     if path.exists() and not path.is_file():
         raise InputError(f"{path} is not a regular file")  # a pipe cannot be read twice
+    try:
+        table, columns = _table_in(path, mapped)
+    except InputError:
+        if lines := _nmea_lines(path):
+            return NmeaReader(path, lines, date_order, names)
+        raise
+    return TableReader(path, table, columns, date_order, names)
+
+
+def _table_in(path: Path, mapped: Mapped) -> tuple[Callable[[], TextTable], Columns]:
     is_json = holds_records(path)
     keys = json_table(path, mapped).header if is_json else []
     if keys and not (columns := Columns(keys, mapped)).missing:
-        return TableReader(path, partial(json_table, path, mapped), columns, date_order, names)
+        return partial(json_table, path, mapped), columns
     try:
         if table := _delimited(path, mapped):
-            again = partial(_under, table.header, path)
-            return TableReader(path, again, Columns(table.header, mapped), date_order, names)
-        if any(map(SENTENCE.search, islice(read_lines(path), 10 * MAX_TITLE_LINES))):
-            return NmeaReader(path, date_order, names)
+            return partial(_under, table.header, path), Columns(table.header, mapped)
     except InputError:
-        if not is_json:  # JSON may well have a line that is too long for these two
+        if not is_json:  # JSON may well have a line that is too long for a table
             raise
     if is_json and not keys:
         raise InputError(f"{path} looks like JSON, but holds no record that is well-formed")
     raise _refusal(path, Columns(keys or _likely_header(path, mapped), mapped))
+
+
+def _nmea_lines(path: Path) -> Callable[[], Iterator[str]] | None:
+    """What reads the file's lines, if it is a log of NMEA."""
+    lines, is_log = read_lines(path), False
+    try:
+        if not (is_log := _holds_sentences(lines)):
+            return None
+        deque(lines, maxlen=0)
+    except InputError:
+        # With a serial line's noise, or the zeros of a power cut, a log is no longer text.
+        with suppress(OSError):
+            if _holds_sentences(_raw_lines(path)):
+                return partial(_raw_lines, path)
+        if not is_log:
+            return None
+    return partial(read_lines, path)
+
+
+def _holds_sentences(lines: Iterator[str]) -> bool:
+    found = (each for line in islice(lines, _LONGEST_PREAMBLE) for each in SENTENCE.finditer(line))
+    return any(has_checksum(each) or kind_of(each["address"]) in AIS for each in found)
+
+
+def _raw_lines(path: Path) -> Iterator[str]:
+    with path.open(encoding="latin-1") as file:
+        yield from iter(partial(file.readline, MAX_LINE_CHARACTERS), "")
 
 
 def _delimited(path: Path, mapped: Mapped) -> TextTable | None:

@@ -12,7 +12,8 @@ from scbf_safety.tools.files.tables import MAX_COLUMNS, TextTable
 from scbf_safety.tools.recordings.ais.columns import Columns, Mapped
 
 HEADER_RECORDS = 2_000  # the columns are the keys that occur in so many
-_MOTION = {"latitude", "longitude", "position", "speed", "course", "heading", "height", "climb"}
+_PLACE = {"latitude", "longitude", "position", "height", "age"}
+_MOTION = _PLACE | {"speed", "course", "heading", "climb"}
 
 
 def json_table(path: Path, mapped: Mapped) -> TextTable:

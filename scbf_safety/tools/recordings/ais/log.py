@@ -71,13 +71,15 @@ class AisLog:
             raise InputError(
                 f"{self.path} holds no position report with a date and time"
                 + (f" (skipped: {reasons})" if reasons else "")
-                + (self._reader.first_row() if isinstance(self._reader, TableReader) else "")
+                + self._reader.hint()
             )
         if isinstance(self._reader, TableReader):
             counted = [
                 f"{self.path.name} has no dates; its times are read as a count from a start."
             ]
             self.notes = [*counted * self.from_start, *self._reader.notes, *speeds.warnings()]
+        else:
+            self.notes = self._reader.notes
 
     def _items(self) -> Iterator[AisReport | Skip]:
         unreadable = 0

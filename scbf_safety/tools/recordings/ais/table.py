@@ -27,7 +27,10 @@ SAMPLE_ROWS = 1_000  # these settle what a column holds
 # NOAA read AIS's unsigned tenths as signed numbers: 12 bits of course, 10 of speed.
 _COURSE_WRAP, _SPEED_WRAP = 409.6, 102.4
 _ROUNDED_AWAY = re.compile(r"\d([.,]\d{1,5})?E\+\d+")  # a spreadsheet's 2.19E+08
-_NOT_A_VESSEL = re.compile("base|aton|aidstonavigation|airborne|aircraft")
+_NOT_A_VESSEL = re.compile("base|aton|aidstonavigation|airborne|aircraft|^(4|9|21)$")
+_POSITION_REPORT = re.compile("class[ab]|position|longrange|^(1|2|3|18|19|27)$")
+# Where no column tells the type of message: a coast station's MMSI, an aircraft's, a sea mark's.
+_STATION = re.compile(r"00[2-7]\d{6}|111\d{6}|99\d{7}")
 
 
 class TableReader:
@@ -75,7 +78,7 @@ class TableReader:
                 )
             yield self._report(values, self.clock.read(cells, row))
 
-    def first_row(self) -> str:
+    def hint(self) -> str:
         """For a message, where no row could be used."""
         found = [
             f"{quantity} {reprlib.repr(cell_at(cells, self._index[quantity]))}"
@@ -110,7 +113,8 @@ class TableReader:
 
     def _report(self, row: dict[str, str], time: float | None) -> AisReport | Skip:
         message = folded(row.get("message", ""))
-        if (kind := folded(row.get("kind", "")) + message) and _NOT_A_VESSEL.search(kind):
+        types = [each for each in (folded(row.get("kind", "")), message) if each]
+        if any(map(_NOT_A_VESSEL.search, types)):
             return Skip.NOT_A_VESSEL
         body = self._id(row["id"])
         if name := " ".join(row.get("name", "").rstrip("@").split()):  # AIS pads with @
@@ -127,6 +131,11 @@ class TableReader:
             motion = speed if speed >= 0 else math.nan, course
             vertical = self._measure(row, "height"), self._measure(row, "climb")
             return _aircraft_report(body, time, position, *motion, *vertical)
+        is_vessel = any(map(_POSITION_REPORT.search, types))
+        if not body or (body == "0" and not is_vessel):
+            return Skip.NO_ID
+        if not is_vessel and _STATION.fullmatch(body.zfill(9)):
+            return Skip.NOT_A_VESSEL
         knots = round(speed / KNOT, 9) + _SPEED_WRAP * (speed < 0 and self._is_noaa)
         course += self._course_wrap if course < 0 else 0
         report = position_report(body, time, position, knots, course, heading)

@@ -82,7 +82,7 @@ def test_what_is_skipped_is_counted_by_reason(read):
         good.replace("55.5", "91"),
         good.replace("55.5,4", "0,0"),
         good.replace("Class A", "Base Station"),
-        good.replace("219000001", "002190064"),
+        good.replace("Class A,219000001", "Undefined,002190064"),
         good.replace("219000001", ""),
         good.replace("15/06/2024", "soon"),
         good.replace("15/06/2024 ", ""),
