@@ -134,6 +134,8 @@ class Receiver:
         if isinstance(found, Skip):
             tally.drop(found)
         elif found:
+            if found.id in targets:
+                tally.drop(Skip.DUPLICATE)
             targets[found.id], tally.has_radar = found, True
         else:
             tally.use()

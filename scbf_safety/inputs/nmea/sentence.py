@@ -14,9 +14,9 @@ AIS = ("VDM", "VDO")
 RADAR = ("TTM", "TLL")
 OWN_SHIP = ("RMC", "GGA", "GLL", "HDT", "THS")
 
-# Some instruments leave out the checksum's leading zero, or pad it with a space.
+# A talker may be `--`. Some instruments leave out the checksum's leading zero, or write a space.
 SENTENCE = re.compile(
-    r"[!$](?P<body>(?P<address>[A-Za-z0-9]{4,10}),[^!$*\x00-\x1f]*)"
+    r"[!$](?P<body>(?P<address>[-A-Za-z0-9]{4,10}),[^!$*\x00-\x1f]*)"
     r"(?:\* ?(?P<checksum>[0-9A-Fa-f]{1,2}))?"
 )
 _MISSING = [""] * 15  # as many as the longest sentence that is read has fields

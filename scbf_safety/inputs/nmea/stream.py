@@ -50,9 +50,9 @@ def sentences_in(line: str, refuse: Callable[[UnusableError], None] | None = Non
             if has_checksum(found) or (kind := kind_of(found["address"])) not in _READ:
                 sentences.append(found[0])
             elif found["checksum"]:
-                causes.append(f"a {kind} has the wrong checksum; check the cable and the baud rate")
+                causes.append(f"{kind} with a wrong checksum; check the cable and the baud rate")
             else:
-                causes.append(f"a {kind} is cut short, or is sent without a checksum")
+                causes.append(f"{kind} that is cut short, or is sent without a checksum")
     if not sentences and not causes and line.strip() and not _GPSD_ITSELF.match(line):
         causes.append("a line is no NMEA sentence; check the port and the baud rate")
     for cause in causes:

@@ -86,6 +86,7 @@ class Vessels:
             dropped.append(Skip.DUPLICATE)
         else:
             vessel.report, vessel.heading = report, heading_of(message)
+            dropped += [Skip.DUPLICATE] * (self._due.get(name) is not None)
             self._due[name] = source
         return dropped
 

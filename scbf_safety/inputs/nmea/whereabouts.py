@@ -47,16 +47,16 @@ class Whereabouts:
         """Whether the report in a `VDO` is ours. If it is, it places us."""
         place, miss = (report.latitude, report.longitude), None
         if plane and (own := located(now, (self.ship, *self.in_stream.values()))):
-            miss = abs(plane.place(*place)[0] - own.position_at(now))
+            miss = max(abs(plane.place(*place)[0] - own.position_at(now)) - report.error, 0.0)
         speed = 0.0 if math.isnan(report.speed) else report.speed
         is_ours = self.transponder.claim(report.vessel, miss, speed)
-        if is_ours and plane:
+        if is_ours and plane and not report.error:
             velocity = velocity_of(report.speed, report.course)
             self.transponder.ship.locate(now, place, plane, velocity)
             self.transponder.ship.orient(now, heading, plane)
         self.doubt = ""
         if not self.transponder.mmsi:
-            why = "is one of several" if miss is None else f"lies {miss:,.0f} m from our position"
+            why = "cannot be checked" if miss is None else f"lies {miss:,.0f} m from our position"
             self.doubt = (
                 f"the VDO of {report.vessel} {why}, so it is taken for another vessel; "
                 "if it is ours, check geo_origin and our own position"

@@ -6,18 +6,14 @@ from functools import cached_property
 from itertools import count
 from pathlib import Path
 
-from scbf_safety.inputs.nmea.ais import Assembler, Whole, decode, report_of, unpacked
+from scbf_safety.inputs.nmea.ais import Assembler, Whole, decode, report_of
 from scbf_safety.inputs.nmea.report import AisReport, Skip
 from scbf_safety.inputs.nmea.sentence import AIS, SENTENCE, Sentence, has_checksum, parse
 from scbf_safety.tools.recordings.ais.nmea_notes import NmeaNotes
-from scbf_safety.tools.recordings.ais.readings import TIME_FIELD, Readings, midnight_of
+from scbf_safety.tools.recordings.ais.readings import Readings
 from scbf_safety.tools.recordings.ais.ship_time import UNDATED, ShipTime
-from scbf_safety.tools.recordings.ais.stamps import PUNCTUATION, Stamps, gatehouse_time, tag_time
-from scbf_safety.tools.recordings.ais.timelines import ClockSurvey
-
-_TELLS_TIME = re.compile(rf"({'|'.join(TIME_FIELD)}),", re.IGNORECASE)
-_BASE_STATION = re.compile(r"VDM,1,1,\d*,\w?,(4[0-W`-w]{27}),")
-_WITNESSES = 1_000  # base stations' messages and tag blocks that are asked for the date
+from scbf_safety.tools.recordings.ais.stamps import PUNCTUATION, Stamps, gatehouse_time
+from scbf_safety.tools.recordings.ais.survey import ClockSurvey, survey_of
 
 
 class NmeaReader:
@@ -50,11 +46,13 @@ class NmeaReader:
                 if sentence.kind == "PGHP":
                     announced = gatehouse_time(sentence)
                 elif sentence.kind not in AIS:
-                    if _tells_time(sentence, found) and (reading := readings.of(sentence)):
+                    if reading := readings.of(sentence, found):
                         yield from clock.read(next(numbers), reading)
                     yield notes.passed_over(sentence)
                 else:
                     time, announced = self._stamps.of(found, line_number) or announced, None
+                    if time and clock.is_foreign(time) and self._stamps.are_rare:
+                        time = None  # a stray stamp must not stretch the log over years
                     for report in self._reports(found, sentence, time, assembler):
                         if isinstance(report, Skip):
                             yield report
@@ -90,26 +88,4 @@ class NmeaReader:
 
     @cached_property
     def _survey(self) -> ClockSurvey:
-        survey, readings, numbers, asked = ClockSurvey(), Readings(), count(), 0
-        for line in self._lines():
-            if _TELLS_TIME.search(line):
-                for found in SENTENCE.finditer(line):
-                    sentence = parse(found[0])
-                    if _tells_time(sentence, found) and (reading := readings.of(sentence)):
-                        survey.add(next(numbers), reading)
-            if asked < _WITNESSES and (time := tag_time(line) or _station_date(line)):
-                survey.witness(time)
-                asked += 1
-        survey.conclude()
-        return survey
-
-
-def _tells_time(sentence: Sentence, found: re.Match[str]) -> bool:
-    """A checksum may be missing, as a wrong time does not fit among the others."""
-    return sentence.kind in TIME_FIELD and (not found["checksum"] or has_checksum(found))
-
-
-def _station_date(line: str) -> float | None:
-    if not (found := _BASE_STATION.search(line)) or isinstance(told := unpacked(found[1]), Skip):
-        return None
-    return midnight_of(told.day, told.month, told.year) if told.year else None
+        return survey_of(self._lines())

@@ -4,7 +4,7 @@ import re
 from datetime import datetime, timezone
 from typing import NamedTuple
 
-from scbf_safety.inputs.nmea.sentence import Sentence, decimal, has_fix
+from scbf_safety.inputs.nmea.sentence import Sentence, decimal, has_checksum, has_fix
 
 DAY = 86_400.0  # s
 TIME_FIELD = {"RMC": 0, "ZDA": 0, "GGA": 0, "GNS": 0, "GLL": 4}
@@ -31,9 +31,11 @@ class Readings:
     def __init__(self) -> None:
         self._void: set[str] = set()  # talkers; a ZDA has no status of its own
 
-    def of(self, sentence: Sentence) -> Reading | None:
-        """What a sentence of a kind in `TIME_FIELD` tells."""
+    def of(self, sentence: Sentence, found: re.Match[str]) -> Reading | None:
+        """What a sentence tells. It may lack a checksum, as a wrong time fits no timeline."""
         talker, kind, fields = sentence
+        if kind not in TIME_FIELD or (found["checksum"] and not has_checksum(found)):
+            return None
         if kind == "RMC":
             (self._void.discard if has_fix(sentence) else self._void.add)(talker)
         hour, minute, second = _three_numbers(fields[TIME_FIELD[kind]])

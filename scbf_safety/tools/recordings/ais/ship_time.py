@@ -6,18 +6,14 @@ from collections.abc import Iterator
 
 from scbf_safety.files.names import listed
 from scbf_safety.inputs.nmea.report import AisReport, Skip
-from scbf_safety.tools.recordings.ais.readings import Reading
-from scbf_safety.tools.recordings.ais.timelines import (
-    AGREE,
-    LONGEST_STEP,
-    ROLL_OVER,
-    ClockSurvey,
-    Timelines,
-)
+from scbf_safety.tools.recordings.ais.readings import DAY, Reading
+from scbf_safety.tools.recordings.ais.survey import ROLL_OVER, ClockSurvey
+from scbf_safety.tools.recordings.ais.timelines import AGREE, LONGEST_STEP, Timelines
 
 UNDATED = 0.0  # the time of a report until it is dated
 _MOST_HELD = 10_000  # reports: more than AIS's two channels carry in `LONGEST_STEP`
-_LONGEST_SILENCE = 3 * 3600.0  # s after which a time of day alone may be of another day
+# s that a time of day alone may lie beyond the dates. A receiver that restarts counts from 00:00.
+_LONGEST_SILENCE = 600.0
 
 
 class ShipTime:
@@ -62,11 +58,20 @@ class ShipTime:
             yield Skip.NO_TIME if self._has_stopped else report
         self._has_stopped = not ran
 
+    def is_foreign(self, time: float) -> bool:
+        """Whether a time is too far from the boat's to be that of a report which was delayed."""
+        if self.now is None and self._firsts:
+            return abs(time - self._survey.believed[0].start - self._lags[self._firsts[0]]) > DAY
+        return self.now is not None and abs(time - self.now) > DAY
+
     def notes(self) -> Iterator[str]:
         """How the log was dated."""
         believed = self._survey.believed
         addresses = listed(sorted({line.address for line in believed}), 3)
-        yield f"Reports without a time of their own are dated by the last {addresses} before them."
+        yield (
+            f"Reports are dated by the last {addresses} before them. Those before the first, or "
+            "while that clock stood still, have no time and are skipped."
+        )
         if others := self._survey.disagreeing():
             yield f"The time in {listed(others, 3)} disagrees with that, and is not used."
         if any(self._lags.values()):
@@ -84,7 +89,8 @@ class ShipTime:
                 return told + self._lags[first]
         # Any other clock that agrees with the believed one fills in between its readings.
         line = self._survey.believed[max(bisect_right(self._firsts, number) - 1, 0)]
-        if not self._survey.agrees(reading.address, line.address):
+        is_rival = reading.address == line.address
+        if is_rival or not self._survey.agrees(reading.address, line.address):
             return None
         if self.now is None:
             start = line.start + self._lags[line.first]

@@ -2,12 +2,15 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator
+from functools import cached_property
+from itertools import islice
 from pathlib import Path
 
-from scbf_safety.inputs.nmea.sentence import SENTENCE, Sentence
+from scbf_safety.inputs.nmea.sentence import AIS, SENTENCE, Sentence, kind_of
 from scbf_safety.tools.recordings.ais.times import TimeReader, parse_time
 
 PUNCTUATION = " \t,;:|-[]\"'"
+_SAMPLE = 1_000  # sentences, which show a logger's habit
 _TAG_TIME = re.compile(r"[\\,]c:([\d.]+)[,*]")
 _END_OF_PREFIX = re.compile(r"[\\$!]")
 _END_OF_CELL = re.compile(r"[,;|\t\]]")
@@ -34,6 +37,21 @@ class Stamps:
                     return time
         trailing = line[found.end() :].split(",")[-1].strip()
         return parse_time(trailing) if trailing and "*" not in trailing else None
+
+    @cached_property
+    def are_rare(self) -> bool:
+        """Whether most of the file's first AIS sentences have none."""
+        stamped = [
+            bool(self.of(found, line_number)) or kind == "PGHP"
+            for line_number, found, kind in islice(self._stampable(), _SAMPLE)
+        ]
+        return sum(stamped) < len(stamped) / 3  # with a $PGHP before each, half have one
+
+    def _stampable(self) -> Iterator[tuple[int, re.Match[str], str]]:
+        for line_number, line in enumerate(self._lines(), 1):
+            for found in SENTENCE.finditer(line):
+                if (kind := kind_of(found["address"])) in (*AIS, "PGHP"):
+                    yield line_number, found, kind
 
     def _prefixes(self) -> Iterator[str]:
         return map(_prefix, filter(SENTENCE.search, self._lines()))

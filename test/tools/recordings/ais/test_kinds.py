@@ -208,3 +208,27 @@ def test_a_file_past_a_limit_is_refused_there(read, monkeypatch, limit, rest):
     monkeypatch.setattr(f"scbf_safety.{limit}", 50)
     with pytest.raises(InputError, match="the limit of 50 "):
         read("mmsi,time,lat,lon", rest)
+
+
+@pytest.mark.parametrize("kind", ["Class A", "PositionReport", "18"])
+def test_the_type_of_a_message_decides_what_is_a_vessel(read, kind):
+    rows = [f"{mmsi},{NOON},55,4,{kind}" for mmsi in (0, 2190001, 992190001)]
+    reports, log = read("mmsi,time,lat,lon,msg_type", *rows, f"219000001,{NOON},55,4,21")
+    assert (len(reports), log.skipped) == (3, {"not_a_vessel": 1})
+
+
+def test_a_position_that_readsb_repeats_keeps_its_own_time(read):
+    def snapshot(t):
+        aircraft = {"hex": "4b1234", "lat": 47 + t // 5 / 100, "lon": 8, "seen_pos": t % 5 + 0.3}
+        return json.dumps({"now": NOON + t, "aircraft": [aircraft]})
+
+    reports, log = read(*map(snapshot, range(10)))
+    assert [each.time for each in reports] == [NOON - 0.3, NOON + 4.7]
+    assert log.skipped == {"duplicate": 8}
+
+
+def test_an_age_is_not_taken_off_a_positions_own_time(read):
+    (report,), _ = read(
+        "hex,now,lastposupdate,seen_pos,lat,lon", f"4b1234,{NOON + 9},{NOON},9,47,8"
+    )
+    assert report.time == NOON

@@ -1,0 +1,27 @@
+"""What the NMEA node leaves out reaches the diagnostics."""
+
+import socket
+
+from examples.boat.gpsd import free_port
+from scbf_safety.msg import ObstacleTrackArray
+from scbf_safety.ros.nmea_node import NmeaNode
+from test.inputs.nmea import sentences
+from test.ros.harness import level
+
+
+def test_a_source_of_nothing_usable_is_named_and_gives_no_sign_of_life(probe, config_file):
+    port = free_port(socket.SOCK_DGRAM)
+    source, lines = f"udp://127.0.0.1:{port}", [sentences.sentence("RATTD,01,01,,0,0", "!")]
+    probe.host(NmeaNode(config_file(nmea_sources=[source], geo_origin=[56, 12], feed_timeout=1.0)))
+    faults, heard = probe.faults(), probe.hear("obstacles", ObstacleTrackArray)
+    with socket.socket(type=socket.SOCK_DGRAM) as sender:
+        address = "127.0.0.1", port
+        timer = probe.create_timer(0.1, lambda: sender.sendto(lines[0].encode(), address))
+        for name in ("TTD", "nothing usable"):
+            probe.until(lambda name=name: level(faults.get(f"{source}: {name}")) == 1)
+        assert not heard
+        counters = {each.key: each.value for each in faults["status"].values}
+        assert int(counters[f"left out on {source}: targets in a form that is not read"]) > 0
+        lines[:] = sentences.tll(500)
+        probe.until(lambda: heard and level(faults[f"{source}: nothing usable"]) == 0)
+        timer.cancel()
