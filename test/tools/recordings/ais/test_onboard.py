@@ -91,12 +91,14 @@ def test_each_report_gets_the_true_time(read, clocks, start):
     suppress_health_check=[HealthCheck.function_scoped_fixture],
 )
 @given(st.integers(-400 * DAY, 400 * DAY), st.booleans(), st.integers(1, 4))
-def test_a_second_clock_changes_no_time_whatever_it_says(read, error, is_first, every):
+def test_a_second_clock_costs_at_most_one_interval_of_the_first(read, error, is_first, every):
+    """One that is a few seconds ahead looks just like one that is sent later."""
+
     def clocks(time, k):
         return [rmc(time), *[zda(time + error, "II")] * (k % every == 0)][:: -1 if is_first else 1]
 
     times, _ = read(voyage(clocks))
-    assert times == pytest.approx(every_5_s(), abs=2, rel=0)
+    assert times == pytest.approx(every_5_s(), abs=min(abs(error), 7) * (abs(error) < 60), rel=0)
 
 
 def test_a_clock_that_disagrees_is_named(read):
@@ -113,7 +115,7 @@ def test_a_roll_over_is_mended_by_a_base_station_and_otherwise_named(read):
 
 
 def test_no_time_is_invented_before_the_first_date_or_while_the_clock_is_silent(read):
-    lines = [zda(NOON - 9 * DAY + k) for k in range(2)]
+    lines = [zda(NEW_YEAR + k) for k in range(2)]
     lines = [rmc(0, status="V"), *lines, ship(0), rmc(NOON), ship(1), ship(2), ship(3)]
     times, log = read([*lines, rmc(NOON + 900), ship(4)])
     assert (times, log.skipped["no_time"]) == ([NOON, NOON + 900], 3)
