@@ -15,7 +15,7 @@ from launch.actions import (
 from launch.event_handlers import OnProcessIO
 from launch.events.process import ProcessIO
 
-from scbf_safety.names import READY
+from scbf_safety.names import NODE_NAME, READY
 from scbf_safety.ros.launching import (
     RestartingNode,
     describe,
@@ -33,6 +33,7 @@ def generate_launch_description() -> LaunchDescription:
         [
             DeclareLaunchArgument("bag", description="A ROS 2 bag"),
             DeclareLaunchArgument("params_file", description="Plain YAML, or a ROS parameter file"),
+            DeclareLaunchArgument("namespace", default_value="", description="As when recorded"),
             DeclareLaunchArgument("rate", default_value="1", description="Playback speed"),
             switch("loop", "Play the bag again and again"),
             switch("rviz", "Show the filter's markers"),
@@ -44,8 +45,10 @@ def generate_launch_description() -> LaunchDescription:
 def _start(context: LaunchContext) -> list:
     given = context.launch_configurations
     bag, config = (Path(given[name]).expanduser() for name in ("bag", "params_file"))
-    fleet = describe(config)
-    command = play_topics(bag, fleet["inputs"], float(given["rate"]), is_on(context, "loop"))
+    namespace = given["namespace"].strip("/")
+    fleet = describe(config, node=f"/{namespace}/{NODE_NAME}" if namespace else "")
+    rate, loop = float(given["rate"]), is_on(context, "loop")
+    command = play_topics(bag, fleet["inputs"], rate, loop, namespace)
     waiting = [ExecuteProcess(cmd=command, output="screen", on_exit=end_launch)]
 
     def play_once_ready(event: ProcessIO) -> ExecuteProcess | None:
@@ -53,7 +56,8 @@ def _start(context: LaunchContext) -> list:
         return waiting.pop() if waiting and READY.encode() in event.text else None
 
     parameters = {"use_sim_time": True, "autostart": True}
-    safety = RestartingNode("safety_filter", parameters, arguments=["--config", str(config)])
+    arguments = ["--config", str(config)]
+    safety = RestartingNode(NODE_NAME, parameters, namespace=namespace, arguments=arguments)
     on_log = OnProcessIO(target_action=safety, on_stdout=play_once_ready, on_stderr=play_once_ready)
-    view = [rviz(fleet["frame"] or "map")] if is_on(context, "rviz") else []
+    view = [rviz(fleet["frame"] or "map", namespace)] if is_on(context, "rviz") else []
     return [isolate(), RegisterEventHandler(on_log), safety, *view]

@@ -154,10 +154,13 @@ def end_launch(event: ProcessExited, context: Any) -> Shutdown | None:
     return Shutdown(reason=f"{event.process_name} has finished")
 
 
-def rviz(frame: str) -> Node:
-    """RViz on the filter's markers."""
+def rviz(frame: str, namespace: str = "") -> Node:
+    """RViz on the markers of a filter in `namespace`."""
     layout = str(Path(get_package_share_directory(PACKAGE), "config", "safety_filter.rviz"))
-    return Node(package="rviz2", executable="rviz2", arguments=["-d", layout, "-f", frame])
+    markers = f"{NODE_NAME}/markers"
+    remappings = [(f"/{markers}", f"/{namespace}/{markers}")] if namespace else []
+    arguments = ["-d", layout, "-f", frame]
+    return Node(package="rviz2", executable="rviz2", arguments=arguments, remappings=remappings)
 
 
 def isolate() -> LogInfo:

@@ -2,6 +2,8 @@
 
 import ctypes
 import json
+import posixpath
+import re
 import signal
 import subprocess
 import sys
@@ -48,7 +50,22 @@ def sensor_topics(settings: "Settings") -> list[str]:
     from scbf_safety.inputs.sensor_messages import TF_STATIC_TOPIC, TF_TOPIC, sensors_of
 
     routes = (settings.fleet.topic(settings.fleet.route_topic, a) for a in settings.fleet.commanded)
-    return [TF_TOPIC, TF_STATIC_TOPIC, *routes, *(each.topic for each in sensors_of(settings))]
+    trees = tf_namespaces(partial(getattr, settings.fleet))
+    tf = (tree + topic.lstrip("/") for tree in trees for topic in (TF_TOPIC, TF_STATIC_TOPIC))
+    return [*tf, *routes, *(each.topic for each in sensors_of(settings))]
+
+
+def tf_namespaces(parameter: Callable[[str], Any]) -> list[str]:
+    """Where a filter hears tf: under its only agent, in its own namespace, and globally.
+
+    `parameter` gives a setting by its name. Several agents' trees are left out, since each may
+    have a `base_link`.
+    """
+    agents = parameter("agents") or ()
+    for template in map(parameter, ("cmd_vel_out_topic", "odom_topic")):
+        if len(agents) == 1 and (own := re.match(r".*\{agent\}[^/]*/", template)):
+            return [own[0].replace("{agent}", agents[0]), "", "/"]
+    return ["", "/"]
 
 
 def player_command(bag: Path, fleet: "FleetConfig", rate: float, loop: bool) -> list[str]:
@@ -56,10 +73,12 @@ def player_command(bag: Path, fleet: "FleetConfig", rate: float, loop: bool) -> 
     return play_topics(bag, heard_topics(fleet), rate, loop)
 
 
-def play_topics(bag: Path, topics: Sequence[str], rate: float, loop: bool) -> list[str]:
-    """`ros2 bag play` for some topics, with a clock."""
+def play_topics(
+    bag: Path, topics: Sequence[str], rate: float, loop: bool, namespace: str = ""
+) -> list[str]:
+    """`ros2 bag play` for some topics of a node in `namespace`, with a clock."""
     options = ["--clock", "100", "--rate", str(rate), *(["--loop"] if loop else [])]
-    names = ["/" + topic.lstrip("/") for topic in topics]
+    names = dict.fromkeys(posixpath.join("/", namespace, topic) for topic in topics)
     return ["ros2", "bag", "play", str(bag), *options, "--delay", "1", "--topics", *names]
 
 

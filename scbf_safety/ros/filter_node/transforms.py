@@ -1,25 +1,45 @@
-"""/tf and /tf_static, through `tf2_ros`."""
+"""tf and tf_static, the vehicle's own and the global ones, through `tf2_ros`."""
 
 import math
 from contextlib import ExitStack
+from functools import partial
 from typing import Any
 
 from rclpy.node import Node
 from rclpy.time import Time
 
 from scbf_safety.inputs.messages import read_stamp
-from scbf_safety.inputs.sensor_messages import read_transform
+from scbf_safety.inputs.sensor_messages import TF_STATIC_TOPIC, TF_TOPIC, read_transform
 from scbf_safety.inputs.tf.tree import NoTransformError
 from scbf_safety.model.transform import Transform
 from scbf_safety.model.units import NANOSECONDS
+from scbf_safety.ros.processes import tf_namespaces
+from scbf_safety.ros.shared import qos
 from scbf_safety.ros.shared.clock import NodeClock
+from scbf_safety.ros.shared.topics import remapped
 
 try:
     import tf2_ros
+    from tf2_msgs.msg import TFMessage
 except ImportError:  # the ROS wheels have none
     tf2_ros = None
 
 _POSTDATED = 5.0  # s by which a transform may be stamped ahead; localisers use up to a second
+
+
+def ranked_topics(node: Node, topic: str) -> dict[str, int]:
+    """The names under which a filter hears /tf or /tf_static. The lowest rank counts most.
+
+    No two lead to the same topic. The global one is last, unless the user chose it by a remap.
+    """
+    trees = tf_namespaces(lambda name: node.get_parameter(name).value)
+    ranks = {tree + topic.lstrip("/"): rank for rank, tree in enumerate(trees)}
+    if remapped(node, topic) != topic:
+        ranks[topic] = -1
+    best: dict[str, str] = {}
+    for name in sorted(ranks, key=ranks.__getitem__):
+        best.setdefault(node.resolve_topic_name(name), name)
+    return {name: ranks[name] for name in best.values()}
 
 
 class Tf2:
@@ -27,11 +47,15 @@ class Tf2:
 
     It listens from the first question on. A busy /tf costs more than the filter does, and a fleet
     that keeps to one frame never asks.
+
+    A child frame belongs to the best-ranked topic that has ever named it: the same name on another
+    may be another robot's.
     """
 
     def __init__(self, node: Node, clock: NodeClock, lifetime: ExitStack) -> None:
         self._node, self._node_clock, self._lifetime = node, clock, lifetime
         self._buffer: Any = None
+        self._ranks: dict[str, int] = {}  # by child frame
 
     def latest(self, target: str, source: str) -> tuple[Transform, float]:
         found, now = self._look_up(target, source, Time()), self._node_clock.now()
@@ -56,12 +80,31 @@ class Tf2:
         if tf2_ros is None:
             raise NoTransformError("tf2_ros is not installed")
         if self._buffer is None:
-            self._buffer = tf2_ros.Buffer()
-            listener = tf2_ros.TransformListener(self._buffer, self._node)
-            self._lifetime.callback(listener.unregister)
+            self._listen()
         try:
             return self._buffer.lookup_transform_core(target, source, time)
         except (tf2_ros.LookupException, tf2_ros.ConnectivityException):
             raise NoTransformError(f"tf does not join {source} to {target}") from None
         except (tf2_ros.TransformException, ValueError) as error:
             raise NoTransformError(f"tf answers: {str(error).strip(' .')}") from None
+
+    def _listen(self) -> None:
+        """tf2_ros's own listener knows only the global topics."""
+        node, self._buffer = self._node, tf2_ros.Buffer()
+        for topic, profile in ((TF_STATIC_TOPIC, qos.TF_STATIC), (TF_TOPIC, qos.TF)):
+            for name, rank in ranked_topics(node, topic).items():
+                take = partial(self._take, name, rank, topic == TF_STATIC_TOPIC)
+                subscription = node.create_subscription(TFMessage, name, take, profile)
+                self._lifetime.callback(node.destroy_subscription, subscription)
+
+    def _take(self, topic: str, rank: int, static: bool, message: Any) -> None:
+        for link in message.transforms:
+            child = link.child_frame_id.lstrip("/")
+            if rank > (before := self._ranks.get(child, rank)):
+                continue
+            self._ranks[child] = rank
+            # tf2 drops one frame's past only when its link turns static, or back.
+            if static or rank < before:
+                self._buffer.set_transform_static(link, topic)
+            if not static:
+                self._buffer.set_transform(link, topic)

@@ -25,6 +25,10 @@ LIVE = Qos(_best_effort(5), _best_effort(1), _best_effort(2000), QoSProfile(dept
 # A lidar's newest sweep, by whether its publisher is reliable.
 SWEEPS = {False: _best_effort(1), True: QoSProfile(depth=1)}
 
+# As tf2_ros listens. Each publisher of static links latches one message, and all come at once.
+TF = QoSProfile(depth=100)
+TF_STATIC = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+
 # One lost message would halt a lockstep run. Latching lets its nodes start in any order.
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 LOCKSTEP = Qos(LATCHED, LATCHED, LATCHED, LATCHED)
