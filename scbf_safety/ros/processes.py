@@ -61,7 +61,7 @@ def tf_namespaces(parameter: Callable[[str], Any]) -> list[str]:
     `parameter` gives a setting by its name. Several agents' trees are left out, since each may
     have a `base_link`.
     """
-    agents = parameter("agents") or ()
+    agents = parameter("agents") or []
     for template in map(parameter, ("cmd_vel_out_topic", "odom_topic")):
         if len(agents) == 1 and (own := re.match(r".*\{agent\}[^/]*/", template)):
             return [own[0].replace("{agent}", agents[0]), "", "/"]
