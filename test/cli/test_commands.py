@@ -114,7 +114,7 @@ def test_tracks_describes_a_file_once_its_dates_are_settled(scbf):
         ("noaa*/*.csv", 295, 8687, "2020-06-30T00:00:00Z"),
         ("dma*/*.csv", 1, 730, "2022-10-15T11:16:01Z"),
         ("collision*/*.csv", 2, 77, "2021-12-13T01:50:58Z"),
-        ("nmea*/*.txt", 1387, 2934, "2010-06-11T11:46:10Z"),
+        ("nmea*/*.txt", 1390, 2962, "2010-06-11T11:46:10Z"),
     ],
 )
 def test_tracks_reads_real_logs(scbf, pattern, vessels, reports, start):

@@ -73,7 +73,7 @@ class Stream:
         self._lifetime = ExitStack()
         self._transport: Transport | None = None
         self._lines = Lines()
-        self._failure = ""
+        self._failure, self._is_fresh = "", False
         self._started = self._polled = now
         self._opened = self._heard = -math.inf
         self._allowance = float(MAX_RATE)
@@ -91,11 +91,15 @@ class Stream:
         refuse = partial(self._incidents.drop, now, self.name)
         if excess := len(lines[int(self._allowance) :]):
             del lines[-excess:]
-            self._incidents.dropped[self.name] = self._incidents.dropped.get(self.name, 0) + excess
+            self._count(excess)
             message = f"{self.name} sends over {MAX_RATE:,} lines a second; the rest is dropped"
             self._incidents.note(now, Level.ERROR, f"{self.name}: flood", message)
         self._allowance -= len(lines)
-        sentences = [each for line in lines for each in sentences_in(line, refuse)]
+        sentences = []
+        if lines and self._is_fresh:  # a source may be opened in the middle of a line
+            self._is_fresh = False
+            sentences = sentences_in(lines.pop(0), lambda _error: self._count(1))
+        sentences += [each for line in lines for each in sentences_in(line, refuse)]
         if sentences:
             self._heard, self._failure = now, ""
         return sentences
@@ -114,6 +118,9 @@ class Stream:
             return Diagnostic(Level.WARN, f"{self.name}: silent", message)
         return None
 
+    def _count(self, lines: int) -> None:
+        self._incidents.dropped[self.name] = self._incidents.dropped.get(self.name, 0) + lines
+
     def _read(self, now: float) -> Iterator[str]:
         # A server that loses power closes nothing, so silence is a reason to connect anew.
         if self._source.kind != "udp" and now - max(self._heard, self._opened) > self._patience:
@@ -124,6 +131,7 @@ class Stream:
                     return
                 self._opened = now
                 self._transport = open_transport(self._source, self._lifetime)
+                self._is_fresh = self._source.kind != "udp"
             elif now - self._opened > RETRY:  # it has held, so what is left to report is silence
                 self._failure = ""
             size = 0

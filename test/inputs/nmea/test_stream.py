@@ -103,6 +103,15 @@ def test_garbage_is_named_and_costs_no_sentence(ends):
     assert "baud rate" in listener.said
 
 
+@pytest.mark.parametrize("kind", [Tcp, Serial])
+def test_a_start_in_the_middle_of_a_line_is_counted_without_a_warning(kind, tmp_path):
+    other = kind(tmp_path)
+    with closing(Listener(other.source)) as listener, ExitStack() as stack:
+        other.start(listener, stack)(f"{REPORT[20:]}\r\n{REPORT}\r\n".encode())
+        listener.until(lambda: listener.heard)
+        assert (listener.said, listener.incidents.dropped) == ("", {listener.stream.name: 1})
+
+
 def test_silence_is_reported(ends):
     other, listener, stack = ends
     other.start(listener, stack)(f"{REPORT}\r\n".encode())
@@ -136,6 +145,7 @@ def test_a_flood_is_cut_and_named(tmp_path):
             listener.poll()
         listener.until(lambda: "lines a second" in listener.said)
         assert len(listener.heard) == MAX_RATE
+        listener.until(lambda: listener.incidents.dropped[listener.stream.name] == MAX_RATE // 2)
 
 
 def test_a_line_without_an_end_takes_no_memory():
