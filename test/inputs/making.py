@@ -22,17 +22,28 @@ def quaternion(yaw):
     return make["Quaternion"](0.0, 0.0, math.sin(yaw / 2), math.cos(yaw / 2))
 
 
-def fix(stamp, place, status=0, error=0.0, altitude=0.0):
+def fix(stamp, place, status=0, error=0.0, altitude=0.0, frame="gps"):
     covariance, kind = np.eye(3).ravel() * error**2, 2 if error else 0
     state = make["NavSatStatus"](status, 1)
     return make["NavSatFix"](
-        header(stamp, "gps"), state, *degrees(place), altitude, covariance, kind
+        header(stamp, frame), state, *degrees(place), altitude, covariance, kind
     )
 
 
 def imu(stamp, yaw):
     rest = (np.zeros(9), vector(0j), np.zeros(9), vector(0j), np.zeros(9))
     return make["Imu"](header(stamp), quaternion(yaw), *rest)
+
+
+def attitude(stamp, rotation, frame, variances=(0.0, 0.0, 0.0)):
+    """An Imu, from a quaternion's four numbers."""
+    rest = (vector(0j), np.zeros(9), vector(0j), np.zeros(9))
+    orientation = make["Quaternion"](*map(float, rotation))
+    return make["Imu"](header(stamp, frame), orientation, np.diag(variances).ravel(), *rest)
+
+
+def bare_heading(stamp, yaw, frame=""):
+    return make["QuaternionStamped"](header(stamp, frame), quaternion(yaw))
 
 
 def compass(yaw):

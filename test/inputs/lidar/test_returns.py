@@ -34,9 +34,20 @@ def test_an_empty_cloud_is_open_water():
 
 
 def test_a_beam_that_hit_nothing_is_no_return():
-    ranges = [math.nan, math.inf, -math.inf, 0.0, 0.05, 60.0, 61.0, 7.0]
-    points = read_scan(making.scan(1.0, ranges, first=-0.7, spacing=0.1)).points
+    ranges = [math.nan, math.inf, -math.inf, 0.0, 0.05, 61.0, *[60.0] * 4, 7.0]
+    points = read_scan(making.scan(1.0, ranges, first=-1.0, spacing=0.1)).points
     assert points.ravel() == pytest.approx([7, 0, 0], abs=1e-5)
+
+
+@pytest.mark.parametrize("nearest", [0.1, 44.0], ids=["range_max", "both limits"])
+def test_a_return_at_the_limit_counts_where_the_limit_was_set_to_it(nearest):
+    scan = making.scan(1.0, [44.0] + [math.inf] * 359, first=0.0, farthest=44.0)
+    points = read_scan(dataclasses.replace(scan, range_min=nearest)).points
+    assert points.ravel() == pytest.approx([44, 0, 0])
+
+
+def test_such_a_driver_has_no_limit_to_give_on_open_water():
+    assert not read_scan(making.scan(1.0, [math.inf] * 360, farthest=0.0)).points.size
 
 
 def test_a_cloud_past_the_limit_is_refused_at_once():

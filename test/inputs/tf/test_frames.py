@@ -138,3 +138,18 @@ def test_nor_does_a_tracker_that_is_bolted_to_a_vehicle():
     under_way(rig, 1, 1.1, link=None)
     rig.tracks(1.0, "base_link", [Track("buoy", 1.0, 21 + 0j, 0j)])
     assert obstacle(rig.decide(1.0), "buoy")[0] == pytest.approx(123 + 50j)
+
+
+@pytest.mark.parametrize("lead", [37.0, -4000.0], ids=["ahead", "since its boot"])
+@pytest.mark.parametrize("tf_too", [False, True], ids=["tf on our clock", "tf on the sensor's"])
+def test_a_sensor_on_another_clock_goes_through_tf(lead, tf_too):
+    rig = Rig(frame="map")
+    for now in ticks(5000, 5003):
+        rig.tf(now + lead * tf_too, ODOM, ("map", "radar", 40j, now - 5000))
+        report = planar_odometry(now + lead, 2 * (now - 5000) + 0j, 0.0, 2.0, frame="odom")
+        rig.odometry("robot", now, report, "base_link")
+        rig.tracks(now, "radar", [Track("buoy", now + lead, cmath.rect(50, 5000 - now), 0j)])
+        step = rig.decide(now)
+    assert agent(step, "robot") == pytest.approx((100 + 55.8j, QUARTER, 2))
+    assert obstacle(step, "buoy")[0] == pytest.approx(50 + 40j)
+    assert faults(step).keys() == {"odom: clock", "obstacles: clock"}

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
+from types import SimpleNamespace
 from typing import Any
 
 from scbf_safety.fleet.fleet import Fleet
@@ -45,7 +46,7 @@ class Feed:
         self._routes = {channel: name for name, channel in topics.routes.items()}
         for channel, name in self._routes.items():
             names[settings.fleet.topic(settings.fleet.route_topic, name)] = channel.topic
-        self._tree = TransformTree()
+        self._tree, self._depths = TransformTree(), dict[str, int]()
         self.fleet = Fleet(
             settings,
             topics.names,
@@ -74,12 +75,14 @@ class Feed:
         transforms = self._topics.transforms
         static = [each for each in transforms if f"/{each.topic}".endswith(TF_STATIC_TOPIC)]
         # They were latched long before a recorder hears them, so each one's first holds at once.
-        for _, _, message in reversed([*self._bag.messages(static)] if static else []):
-            add_transforms(self._tree, message, static=True)
+        for channel, _, message in reversed([*self._bag.messages(static)] if static else []):
+            self._add_transforms(channel, message, True, float)
         for channel, received, message in self._bag.messages(self._topics.channels):
             now = self.timeline.arrival(received)
             if channel in transforms:
-                add_transforms(self._tree, message, channel in static, partial(self._restamp, now))
+                self._add_transforms(
+                    channel, message, channel in static, partial(self._restamp, now)
+                )
             else:
                 yield channel, now, message
             tick()
@@ -117,6 +120,15 @@ class Feed:
             else:
                 fleet.obstacle_odometry(message.child_frame_id, now, report)
         return False
+
+    def _add_transforms(
+        self, channel: Channel, message: Any, static: bool, restamp: Callable[[float], float]
+    ) -> None:
+        """A child frame belongs to the innermost namespace that has named it, as in the node."""
+        depth, depths = channel.topic.strip("/").count("/"), self._depths
+        links = [x for x in message.transforms if depth >= depths.get(x.child_frame_id, 0)]
+        depths.update((each.child_frame_id, depth) for each in links)
+        add_transforms(self._tree, SimpleNamespace(transforms=links), static, restamp)
 
     def _shift(self, channel: Channel, now: float, message: Any) -> float:
         if (shift := self._shifts.get(channel, 0.0)) is None:

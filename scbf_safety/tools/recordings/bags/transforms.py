@@ -34,8 +34,7 @@ def transforms_needed(bag: Bag, topics: Topics, settings: Settings) -> list[Chan
     The node would carry on without the refused bodies; a verdict without them is worthless.
     """
     strays = list(_strays(bag, topics, settings))
-    found = (named(of_kind(bag, *TF_TYPES), t.lstrip("/")) for t in (TF_STATIC_TOPIC, TF_TOPIC))
-    channels = [channel for channel in found if channel] if strays else []
+    channels = list(_tf_channels(bag, topics)) if strays else []
     tree = TransformTree()
     for _, _, message in itertools.chain(*(bag.messages([each]) for each in channels)):
         add_transforms(tree, message, static=True)
@@ -44,6 +43,16 @@ def transforms_needed(bag: Bag, topics: Topics, settings: Settings) -> list[Chan
     if complaint := next((each.complaint for each in strays if each.complaint), ""):
         raise InputError(f"{complaint}, or record the tf that joins them")
     return channels
+
+
+def _tf_channels(bag: Bag, topics: Topics) -> Iterator[Channel]:
+    """As the node does, a lone agent hears those of each namespace that it lies in."""
+    held, (agent, *others) = of_kind(bag, *TF_TYPES), topics.agents
+    path = f"/{topics.odometry[agent].topic.lstrip('/')}".split("/")
+    spaces = [] if others else ["/".join(path[:depth]) for depth in range(2, len(path))]
+    for topic in (TF_STATIC_TOPIC, TF_TOPIC):
+        found = [named(held, name) for name in (topic.lstrip("/"), *(x + topic for x in spaces))]
+        yield from dict.fromkeys(filter(None, found))
 
 
 def _strays(bag: Bag, topics: Topics, settings: Settings) -> Iterator[_Stray]:

@@ -170,3 +170,38 @@ def test_the_walls_and_pillars_in_a_turtlebots_scans_stand_still(shared_data):
         frames = [frame for *_, frame in Replay(bag, settings).run()]
     assert len(frames[-1].obstacles.ids) > 30
     assert max(abs(each.obstacles.velocity).max(initial=0) for each in frames) < 0.02
+
+
+@pytest.mark.parametrize("topic", ["/tf_static", "/boat/tf_static"])
+def test_the_antenna_and_the_heading_are_placed_by_the_vehicles_own_tf(replay, topic):
+    """The antenna is 2 m to port, and the heading's sensor looks astern. /tf may be another's."""
+    links = ("base_link", "gps", 2j, 0.0), ("base_link", "compass", 0j, math.pi)
+    rows = [(EPOCH, "/tf_static", packed(making.transforms(0, ("base_link", "gps", -5j, 0.0))))]
+    rows = [*rows * (topic != "/tf_static"), (EPOCH, topic, packed(making.transforms(0, *links)))]
+    rows += [*fixes("/boat/fix", 2j, 0.5)]
+    rows += [(EPOCH + 1, "/obstacle_odom", odometry(EPOCH + 1, 1 + 20j, speed=0.0, child="buoy"))]
+    for t in TIMES:
+        heading = making.bare_heading(EPOCH + t, math.pi, "compass")
+        rows.append((EPOCH + t - 0.01, "/boat/heading", packed(heading)))
+    settings = {"fix_topic": "fix", "heading_topic": "heading", "geo_origin": list(ORIGIN)}
+    _, summary = replay(sorted(rows, key=lambda row: row[0]), **settings)
+    assert summary["closest"]["distance"] == pytest.approx(20, abs=0.02)
+    assert not summary["doubts"]
+
+
+def test_a_healthy_recording_at_one_hertz_raises_no_doubt(replay):
+    rng, rows = np.random.default_rng(3), []
+    for t in (t + rng.uniform(-0.02, 0.02) for t in range(60) if t != 30):
+        arrival = EPOCH + t + rng.uniform(0.1, 0.3)
+        rows.append((arrival, "/fix", packed(making.fix(EPOCH + t, 0.5 * t + 0j))))
+        rows.append((arrival + 0.05, "/compass", packed(making.compass(0.0))))
+    _, summary = replay(rows, fix_topic="fix", heading_topic="compass")
+    assert not summary["doubts"]
+
+
+def test_the_summary_counts_what_a_lidar_left_out(replay):
+    rows = [(EPOCH + t, "/odom", odometry(EPOCH + t, 0.5 * t + 0j)) for t in TIMES]
+    mast = [0.2] * 5 + [math.inf] * 355
+    rows += [(EPOCH + t, "/scan", packed(making.scan(EPOCH + t, mast))) for t in TIMES]
+    _, summary = replay(rows, lidar_topics=["scan"])
+    assert summary["left_out"] == {"/scan": {"returns within hull_radius": 5 * len(TIMES)}}
