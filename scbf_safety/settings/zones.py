@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from scbf_safety.errors import ConfigError
-from scbf_safety.files.zones.drawing import Role
-from scbf_safety.model.zones import Vertices, checked_polygon
+from scbf_safety.files.zones.drawing import Role, Zones
+from scbf_safety.model.zones import MAX_VERTICES, Vertices, checked_polygon
 
 
 def zones_from(
@@ -45,7 +45,18 @@ def zones_from(
             (water if role == "keep_in" else land).append(_written(name, value))
     if len(water) > 1:
         notes.append(f"Vehicles are kept where all {len(water)} zones to stay inside overlap.")
-    return _overlap(water), land, tuple(dict.fromkeys(notes))
+        water = [_overlap(water)]
+    has_files = any(isinstance(value, str) for value in entries.values())
+    if has_files and sum(map(len, water + land)) > MAX_VERTICES:
+        from scbf_safety.files.zones.simplifying import within_limit
+
+        together = Zones([*map(np.array, water)], [*map(np.array, land)])
+        simple = within_limit(together, "All zones together")
+        water, land = (
+            [checked_polygon("a zone", x) for x in each] for each in (simple.water, simple.land)
+        )
+        notes += simple.notes
+    return water[0] if water else None, land, tuple(dict.fromkeys(notes))
 
 
 def _is_list(value: Any) -> bool:
@@ -71,13 +82,11 @@ def _written(name: str, value: Any) -> Vertices:
     return checked_polygon(name, value)
 
 
-def _overlap(water: list[Vertices]) -> Vertices | None:
+def _overlap(water: list[Vertices]) -> Vertices:
     """Inside all is the cautious reading of several inclusion fences."""
-    if len(water) < 2:
-        return water[0] if water else None
     import shapely
 
     common = shapely.intersection_all([shapely.Polygon(each) for each in water])
     if common.geom_type != "Polygon" or common.is_empty:
         raise ConfigError(f"the {len(water)} zones to stay inside must overlap in one piece")
-    return checked_polygon("keep_in", common.exterior.coords[:-1])
+    return tuple(common.exterior.coords[:-1])

@@ -1,1 +1,1 @@
-"""Zones from the files that operators have: GeoJSON, KML and QGroundControl's plans."""
+"""Zones from the files that operators have: GeoJSON, KML, and the fences of ground stations."""

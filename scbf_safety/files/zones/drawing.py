@@ -1,4 +1,4 @@
-"""What a file of zones holds, in the file's own coordinates."""
+"""What a file of zones holds, in the file's own coordinates, and the zones that it becomes."""
 
 from collections import defaultdict
 from dataclasses import dataclass, field
@@ -10,10 +10,11 @@ from numpy.typing import NDArray
 
 from scbf_safety.errors import InputError
 from scbf_safety.files.names import listed
-from scbf_safety.model.zones import MAX_VERTICES
 
 Points = NDArray[np.float64]  # (n, 2); in degrees, the longitude is first
 Role = Literal["keep_in", "keep_out"]
+# Of one file, so that simplifying it takes seconds.
+_MOST_VERTICES, _MOST_RINGS = 1_000_000, 50_000
 _LARGEST = 1e9  # of a coordinate or a radius; squares of larger ones lose the metres
 
 
@@ -21,7 +22,8 @@ _LARGEST = 1e9  # of a coordinate or a radius; squares of larger ones lose the m
 class Shape:
     """A polygon's outline and holes, a line, or a circle's centre. `radius` is in metres.
 
-    `role` is what the file itself says of the shape, as a fence does.
+    `role` is what the file itself says of the shape, as a fence does. Edges are straight in the
+    file's coordinates, unless they are `geodesic`.
     """
 
     name: str
@@ -29,6 +31,21 @@ class Shape:
     rings: list[Points]
     radius: float = 0.0
     role: Role | None = None
+    geodesic: bool = False
+
+
+@dataclass
+class Zones:
+    """A vehicle must be inside every polygon of `water`, and outside every one of `land`."""
+
+    water: list[Points] = field(default_factory=list)
+    land: list[Points] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def vertices(self) -> int:
+        """Of all polygons together."""
+        return sum(map(len, (*self.water, *self.land)))
 
 
 @dataclass
@@ -46,18 +63,23 @@ class Drawing:
     shapes: list[Shape] = field(default_factory=list)
     _left_out: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
     _vertices: int = 0
+    _rings: int = 0
 
-    def polygon(self, name: str, rings: Any, role: Role | None = None) -> None:
+    def polygon(
+        self, name: str, rings: Any, role: Role | None = None, geodesic: bool = False
+    ) -> None:
         """Add an outline and its holes."""
         if not isinstance(rings, list) or not rings:
             raise InputError(f"{self.place_of(name)} has no coordinates")
+        self._check_size(len(rings))
         closed = [self._points(name, ring, 3, "rings of three or more") for ring in rings]
         opened = [ring[:-1] if (ring[0] == ring[-1]).all() else ring for ring in closed]
-        self._add(Shape(name, "polygon", opened, role=role))
+        self._add(Shape(name, "polygon", opened, role=role, geodesic=geodesic))
 
-    def line(self, name: str, positions: Any) -> None:
+    def line(self, name: str, positions: Any, geodesic: bool = False) -> None:
         """Add a line, closed or not."""
-        self._add(Shape(name, "line", [self._points(name, positions, 2, "two or more")]))
+        points = self._points(name, positions, 2, "two or more")
+        self._add(Shape(name, "line", [points], geodesic=geodesic))
 
     def circle(self, name: str, centre: Any, radius: float, role: Role | None = None) -> None:
         """Add a circle."""
@@ -84,11 +106,18 @@ class Drawing:
         self.shapes.append(shape)
         # Lines share their ends, with each other or with themselves.
         self._vertices += sum(map(len, shape.rings)) - (shape.kind == "line")
-        if self._vertices > MAX_VERTICES:
-            raise InputError(
-                f"{self.path} has more than the limit of {MAX_VERTICES:,} vertices; "
-                "clip it to your area, or simplify it"
-            )
+        self._rings += len(shape.rings)
+        self._check_size()
+
+    def _check_size(self, more_rings: int = 0) -> None:
+        for count, most, what in (
+            (self._vertices, _MOST_VERTICES, "vertices"),
+            (self._rings + more_rings, _MOST_RINGS, "outlines, holes and lines"),
+        ):
+            if count > most:
+                raise InputError(
+                    f"{self.path} has more than the limit of {most:,} {what}; clip it to your area"
+                )
 
     def _points(self, name: str, positions: Any, least: int, wanted: str) -> Points:
         try:

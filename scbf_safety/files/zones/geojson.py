@@ -63,7 +63,7 @@ def _radius(feature: Any, geometry: Any) -> Any:
 def _kind(drawing: Drawing, node: Any) -> str:
     if not isinstance(kind := lookup(node, "type"), str):
         raise InputError(
-            f"{drawing.path} is not GeoJSON, KML or a QGroundControl plan: "
+            f"{drawing.path} is not GeoJSON, KML, a QGroundControl plan or a QGC WPL fence: "
             "an object with a type is expected"
         )
     return folded(kind)

@@ -31,13 +31,14 @@ def read_kml(drawing: Drawing, text: str) -> None:
         name = (feature.findtext("name") or "").strip() or f"placemark {count}"
         geometries = list(_geometries(feature))
         for each in geometries:
+            geodesic = _is_geodesic(each)
             if each.tag == "polygon":
                 outer, inner = (_rings(each, side) for side in ("outer", "inner"))
-                drawing.polygon(name, outer and outer + inner)
+                drawing.polygon(name, outer and outer + inner, geodesic=geodesic)
             elif each.tag == "linearring":
-                drawing.polygon(name, [_positions(each.findtext("coordinates"))])
+                drawing.polygon(name, [_positions(each.findtext("coordinates"))], geodesic=geodesic)
             elif each.tag == "linestring":
-                drawing.line(name, _positions(each.findtext("coordinates")))
+                drawing.line(name, _positions(each.findtext("coordinates")), geodesic)
             else:
                 drawing.leave_out(name, _NO_ZONES[each.tag])
         if not geometries:
@@ -50,6 +51,15 @@ def _geometries(element: Element) -> Iterator[Element]:
     else:
         for child in element:
             yield from _geometries(child)
+
+
+def _is_geodesic(geometry: Element) -> bool:
+    """By OGC 07-147r2, 6.3, an edge is straight in degrees unless aloft or tessellated."""
+    mode, draped = (
+        geometry.findtext(tag, "").strip().casefold() for tag in ("altitudemode", "tessellate")
+    )
+    is_aloft = mode.startswith(("absolute", "relative"))
+    return is_aloft or (geometry.tag != "polygon" and draped in ("1", "true"))
 
 
 def _rings(polygon: Element, side: str) -> list[list[list[str]]]:

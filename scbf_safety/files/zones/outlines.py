@@ -12,6 +12,7 @@ from scbf_safety.files.zones.drawing import Points
 
 WALL = 1.0  # m: the width given to land that is drawn without any
 _CIRCLE_SIDES = 48  # a polygon then differs from its circle by 0.2% of the radius
+_MOST_CUTS = 16  # at once, as each also splits all lakes in line; with more, land is halved first
 _SLIVER = 1e-3  # of a ring's area; a smaller pool that it cuts off is a slip of the pen
 
 
@@ -38,11 +39,12 @@ def flaw(ring: Points) -> tuple[float, float] | None:
     return float(x), float(y)
 
 
-def crosses_more_than(ring: Points, most: int) -> bool:
-    """Found edge by edge, as a scribble has millions of crossings."""
-    edges = shapely.linestrings(np.stack([ring, np.roll(ring, -1, axis=0)], axis=1))
-    tree = shapely.STRtree(edges)
-    counts = (len(tree.query(edge, predicate="crosses")) for edge in edges)
+def crosses_more_than(ring: Points, most: int, every: int = 1) -> bool:
+    """Among `every` so many edges. Found in growing samples, as a scribble has millions."""
+    edges = shapely.linestrings(np.stack([ring, np.roll(ring, -1, axis=0)], axis=1)[::every])
+    tree, shuffled = shapely.STRtree(edges), np.random.default_rng(0).permutation(edges)
+    samples = np.split(shuffled, 2 ** np.arange(len(edges).bit_length() - 1))
+    counts = (tree.query(sample, predicate="crosses").shape[1] for sample in samples)
     return any(total > 2 * most for total in accumulate(counts))  # each is met from both edges
 
 
@@ -92,15 +94,21 @@ def without_holes(area: Any) -> Iterator[Points]:
             yield vertices_of(land.exterior)
             continue
         _, south, _, north = land.bounds
-        eastings = {shapely.Polygon(hole).representative_point().x for hole in land.interiors}
+        holes = shapely.polygons(shapely.get_rings(land)[1:])
+        eastings = np.unique(shapely.get_x(shapely.point_on_surface(holes)))
+        if len(eastings) > _MOST_CUTS:
+            eastings = eastings[[len(eastings) // 2]]
         cuts = shapely.MultiLineString([[(x, south - 1), (x, north + 1)] for x in eastings])
         shapely.prepare(land)
         for piece in shapely.get_parts(shapely.polygonize([land.boundary.union(cuts)])):
             if land.contains(piece.representative_point()):
-                yield vertices_of(piece.exterior)
+                yield from without_holes(piece)
 
 
 def _turns(ring: Points, point: Any) -> int:
-    """The winding number."""
-    spokes = ring @ (1, 1j) - complex(point.x, point.y)
-    return round(np.angle(np.roll(spokes, -1) * spokes.conj()).sum() / (2 * math.pi))
+    """The winding number, from the edges that cross the parallel to the east of the point."""
+    above = ring[:, 1] > point.y
+    first = np.flatnonzero(above != np.roll(above, -1))
+    start, end = ((ring[k % len(ring)] - (point.x, point.y)) @ (1, 1j) for k in (first, first + 1))
+    northward = np.where(above[first], -1, 1)
+    return int(northward[northward * (start.conj() * end).imag > 0].sum())

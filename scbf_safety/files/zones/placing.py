@@ -7,7 +7,8 @@ import numpy as np
 
 from scbf_safety.errors import InputError
 from scbf_safety.files.projection import LocalPlane
-from scbf_safety.files.zones.drawing import Drawing, Points
+from scbf_safety.files.zones.drawing import Drawing, Points, Shape
+from scbf_safety.files.zones.edges import traced
 
 FAR = 50_000.0  # m; a zone this far from every vehicle is more likely misplaced than meant
 FAR_WARNING = "Warning: the zones"
@@ -16,12 +17,16 @@ _DEGREES_EXTENT = 2.0
 
 
 class Placing:
-    """Coordinates are degrees with a `geo_origin`, and metres without."""
+    """Coordinates are degrees with a `geo_origin`, and metres without.
+
+    `wrapped` names the shapes that were placed across the 180th meridian.
+    """
 
     def __init__(self, drawing: Drawing, geo_origin: tuple[float, float] | None) -> None:
         self._drawing, self._origin = drawing, geo_origin
         self._plane = None if geo_origin is None else LocalPlane(*geo_origin)
         self._to_degrees: Callable[..., Any] | None = None
+        self.wrapped: list[str] = []
         points = np.concatenate([ring for shape in drawing.shapes for ring in shape.rings])
         if self._plane is None:
             small = np.ptp(points, axis=0).max() < _DEGREES_EXTENT
@@ -38,6 +43,14 @@ class Placing:
         if self._plane is None:
             return points
         return self._plane.to_plane(*self._degrees(points).T[::-1])
+
+    def rings_of(self, shape: Shape) -> list[Points]:
+        """In metres, with the vertices that keep each edge as straight as the file means it."""
+        if self._plane is None or shape.geodesic or shape.kind == "circle":
+            return list(map(self.metres, shape.rings))
+        if shape.kind == "line":
+            return [self._traced(shape.name, shape.rings[0])]
+        return [self._traced(shape.name, np.vstack([ring, ring[:1]]))[:-1] for ring in shape.rings]
 
     def words(self, x: float, y: float) -> str:
         """A place in the plane, as the file would give it."""
@@ -59,6 +72,16 @@ class Placing:
             f"geo_origin (latitude {self._origin[0]:g}, longitude {self._origin[1]:g}), around "
             f"latitude {points[0, 1]:g}, longitude {points[0, 0]:g}. {cause}"
         ]
+
+    def _traced(self, name: str, line: Points) -> Points:
+        if self._to_degrees is None and (abs(np.diff(line[:, 0])) > 180).any():
+            # RFC 7946 would go the long way, but an uncut zone on the 180th meridian is likelier.
+            line = np.column_stack([np.unwrap(line[:, 0], period=360), line[:, 1]])
+            if not np.ptp(line[:, 0]):
+                place = self._drawing.place_of(name)
+                raise InputError(f"{place} goes around the whole Earth; clip it to your area")
+            self.wrapped.append(name)
+        return traced(line, self.metres)
 
     def _degrees(self, points: Points) -> Points:
         if self._to_degrees is None:

@@ -1,6 +1,5 @@
 """A file's zones as simple polygons in metres, with a note on all that was changed or left out."""
 
-from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -12,30 +11,26 @@ from scbf_safety.files.documents import MAX_JSON_CHARACTERS, parse_json
 from scbf_safety.files.names import listed
 from scbf_safety.files.text import read_text
 from scbf_safety.files.zones import outlines
-from scbf_safety.files.zones.drawing import Drawing, Points, Role, Shape
+from scbf_safety.files.zones.drawing import Drawing, Points, Role, Shape, Zones
 from scbf_safety.files.zones.geojson import read_geojson
 from scbf_safety.files.zones.kml import read_kml
 from scbf_safety.files.zones.placing import Placing
 from scbf_safety.files.zones.plan import is_plan, read_plan
+from scbf_safety.files.zones.simplifying import within_limit
+from scbf_safety.files.zones.sorting import join_lines, single_out_water
+from scbf_safety.files.zones.wpl import is_wpl, read_wpl
+from scbf_safety.model.zones import MAX_VERTICES
 
 MAX_CROSSINGS = 1_000  # of a ring with itself; more is a scribble, or vertices out of order
-
-
-@dataclass
-class Zones:
-    """A vehicle must be inside every polygon of `water`, and outside every one of `land`."""
-
-    water: list[Points] = field(default_factory=list)
-    land: list[Points] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
+_SAMPLED_EDGES = 5_000  # of a scribble, which cross each other far more often than that
 
 
 def read_zones(path: Path, role: Role, geo_origin: tuple[float, float] | None) -> Zones:
     """`role` holds for the shapes of which the file does not say otherwise."""
     drawing = _drawing_in(path)
-    _join_lines(drawing, role)
+    join_lines(drawing, role)
     if role == "keep_in":
-        _single_out_water(drawing)
+        single_out_water(drawing)
     if not drawing.shapes:
         raise InputError(" ".join([f"{path} holds no polygon.", *drawing.omissions()]).rstrip("."))
     placing = Placing(drawing, geo_origin)
@@ -48,7 +43,8 @@ def read_zones(path: Path, role: Role, geo_origin: tuple[float, float] | None) -
         else:
             _add_water(zones, area, drawing.place_of(shape.name))
             zones.land += (piece for hole in holes for piece in outlines.without_holes(hole))
-    zones.notes += _changes(drawing, role, repairs)
+    zones.notes += _changes(drawing, role, repairs, placing)
+    zones = within_limit(zones, f"The zones in {path.name}")
     polygons = [shapely.Polygon(each) for each in (*zones.water, *zones.land)]
     nearest = min(shapely.distance(polygons, shapely.Point(0, 0)), default=0.0)
     zones.notes += placing.warning_if_far(nearest)
@@ -59,6 +55,8 @@ def _drawing_in(path: Path) -> Drawing:
     drawing, text = Drawing(path), read_text(path, MAX_JSON_CHARACTERS)
     if text.lstrip().startswith("<"):
         read_kml(drawing, text)
+    elif is_wpl(text):
+        read_wpl(drawing, text)
     elif is_plan(document := parse_json(path, text, sequence=True)):
         read_plan(drawing, document)
     else:
@@ -66,72 +64,36 @@ def _drawing_in(path: Path) -> Drawing:
     return drawing
 
 
-def _join_lines(drawing: Drawing, role: Role) -> None:
-    """A closed line is a polygon, even in pieces, as OpenStreetMap's coastlines come."""
-    shapes, pieces = [], []
-    for shape in drawing.shapes:
-        points = shape.rings[0]
-        if shape.kind != "line":
-            shapes.append(shape)
-        elif (points[0] == points[-1]).all():
-            shapes.append(replace(shape, kind="polygon", rings=[points[:-1]]))
-        else:
-            pieces.append(shape)
-    names = {tuple(each.rings[0][end]): each.name for end in (-1, 0) for each in pieces}
-    joined = shapely.line_merge(shapely.MultiLineString([each.rings[0] for each in pieces]))
-    for line in shapely.get_parts(joined):
-        points = shapely.get_coordinates(line)
-        name = names[tuple(points[0])]
-        if line.is_closed:
-            shapes.append(Shape(name, "polygon", [points[:-1]]))
-        elif role == "keep_out":
-            shapes.append(Shape(name, "line", [points]))
-        else:  # beside a fence, it is most often the route
-            drawing.leave_out(name, "an open line, which encloses nothing")
-    drawing.shapes = shapes
-
-
-def _single_out_water(drawing: Drawing) -> None:
-    """Only a fence says which of several shapes are water."""
-    polygons = [shape for shape in drawing.shapes if shape.kind == "polygon"]
-    if any(shape.role for shape in drawing.shapes):
-        return
-    if len(candidates := polygons or drawing.shapes) > 1:
-        raise InputError(
-            f"keep_in must be one polygon, but {drawing.path} holds {len(candidates)}: "
-            + listed(shape.name for shape in candidates)
-        )
-    for shape in drawing.shapes:
-        if shape not in candidates:
-            drawing.leave_out(shape.name, "a circle beside the polygon to stay inside")
-    drawing.shapes = candidates
-
-
 def _filled(
     shape: Shape, is_land: bool, placing: Placing, repairs: list[str]
 ) -> tuple[Any, list[Any]]:
     """The areas within a shape's outline and within its holes."""
-    outline, *holes = map(placing.metres, shape.rings)
+    outline, *holes = placing.rings_of(shape)
     if shape.kind == "circle":
         return shapely.Polygon(outlines.circle(outline[0], shape.radius, is_land)), []
     if shape.kind == "line":
         return outlines.wall(shapely.LineString(outline)), []
 
-    def within(ring: Points, with_land: bool) -> Any:
-        if (place := outlines.flaw(ring)) is None:
-            return shapely.Polygon(ring)
-        where = f"{shape.name} (near {placing.words(*place)})"
-        if outlines.crosses_more_than(ring, MAX_CROSSINGS):
+    def refuse_scribble(ring: Points, where: str, every: int = 1) -> None:
+        if outlines.crosses_more_than(ring, MAX_CROSSINGS, every):
             raise InputError(
                 f"{where} crosses itself more than the limit of {MAX_CROSSINGS:,} times"
             )
+
+    def within(ring: Points, with_land: bool) -> Any:
+        if len(ring) > MAX_VERTICES:  # GEOS takes a minute to find a flaw in a scribble so large
+            refuse_scribble(ring, shape.name, len(ring) // _SAMPLED_EDGES)
+        if (place := outlines.flaw(ring)) is None:
+            return shapely.Polygon(ring)
+        where = f"{shape.name} (near {placing.words(*place)})"
+        refuse_scribble(ring, where)
         repairs.append(where)
         return outlines.repaired(ring, with_land)
 
     return within(outline, is_land), [within(hole, not is_land) for hole in holes]
 
 
-def _changes(drawing: Drawing, role: Role, repairs: list[str]) -> list[str]:
+def _changes(drawing: Drawing, role: Role, repairs: list[str], placing: Placing) -> list[str]:
     """A sentence for each way in which the zones differ from what the user may expect."""
     lines = [shape.name for shape in drawing.shapes if shape.kind == "line"]
     others = [shape.name for shape in drawing.shapes if shape.role not in (None, role)]
@@ -139,6 +101,7 @@ def _changes(drawing: Drawing, role: Role, repairs: list[str]) -> list[str]:
     changes = {
         "outlines that touch or cross themselves were repaired toward more land": repairs,
         f"open lines became walls {outlines.WALL:g} m wide, with water on both sides": lines,
+        "edges that span over 180° of longitude were taken the short way": placing.wrapped,
         f"the fence's zones to {side} apply too": others,
     }
     name = drawing.path.name

@@ -133,7 +133,9 @@ def star(count, step):
         (feature("Point", [0, 0]), {}, "holds no polygon.*a point without a radius"),
         ([1], {}, "is not GeoJSON"),
         ([polygon(BASIN), polygon(ISLAND)], {"role": "keep_in"}, "must be one polygon"),
-        (polygon(star(20_001, 1)), {}, "limit of 20,000 vertices"),
+        (polygon([[0, 0], [1, 0]] * 500_001), {}, "limit of 1,000,000 vertices"),
+        (polygon(*[ISLAND] * 50_001), {}, "limit of 50,000 outlines"),
+        (polygon(star(30_001, 15_000)), {}, "quay crosses itself more than the limit"),
         (polygon(star(2001, 1000)), {}, "crosses itself more than the limit of 1,000"),
     ],
 )
