@@ -4,6 +4,7 @@ import math
 from array import array
 from collections import Counter
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -70,11 +71,15 @@ def read_logs(
             notes.append(f"{name} fell on its side, so {tumbling.sum():,} reports are left out.")
         commands = np.reshape(reader.rows[sent] if sent else (), (-1, 2))
         log = _log(name, reports[~tumbling, :-1], commands)
+        if channel.kind == FIX:
+            heard = reader.heard[name]  # where a heading's sensor fails, the course stands in
+            own_heading = "heading_topic" in heard and not log.heading_is_course
+            log = replace(log, own_heading=own_heading, own_velocity="velocity_topic" in heard)
         if len(log.time) < FEWEST_REPORTS:
             notes.append(f"{channel.topic} has only {len(log.time)} usable reports.")
         else:
             logs.append(log)
-            notes.append(_sources(name, channel, sent, settings))
+            notes.append(_sources(log, channel, sent))
     if not logs:
         causes = " ".join(notes[:3])
         raise InputError(f"{bag.path} has no vehicle with {FEWEST_REPORTS} reports. {causes}")
@@ -82,7 +87,10 @@ def read_logs(
 
 
 class _Reader:
-    """Gathers `rows` by channel: reports as the filter gets them, and the turns `sent`."""
+    """Gathers `rows` by channel: reports as the filter gets them, and the turns `sent`.
+
+    `heard` holds the parameters that name each vehicle's sensors of heading and velocity.
+    """
 
     def __init__(self, bag: Bag, topics: Topics, settings: Settings) -> None:
         by_turn_rate = settings.sensors.steering == "turn_rate"
@@ -101,6 +109,7 @@ class _Reader:
         self._shifts = {each: self.timeline.shift_of(each, _LONGEST_DELAY) for each in stamped}
         self._navigators = {name: Navigator(name, settings) for name in topics.agents}
         self._geo_origin, self._ned = GeoOrigin(settings), settings.sensors.axes == "ned"
+        self.heard: dict[str, set[str]] = {name: set() for name in topics.agents}
         self._body_twist = settings.fleet.twist_frame == "body"
 
     def take(self, channel: Channel, received: float, message: Any) -> None:
@@ -126,6 +135,7 @@ class _Reader:
             navigator.heading(time, read_orientation(message))
         else:
             navigator.velocity(time, read_velocity(message))
+        self.heard[sensor.vehicle].add(sensor.parameter)
 
     def _report(self, channel: Channel, time: float, message: Any) -> Odometry | None:
         if channel.kind != FIX:
@@ -162,11 +172,11 @@ def _log(name: str, reports: Floats, commands: Floats) -> VehicleLog:
     )
 
 
-def _sources(name: str, state: Channel, commands: Channel | None, settings: Settings) -> str:
-    text = f"{name}: {'fixes' if state.kind == FIX else 'odometry'} from {state.topic}"
+def _sources(log: VehicleLog, state: Channel, commands: Channel | None) -> str:
+    text = f"{log.name}: {'fixes' if state.kind == FIX else 'odometry'} from {state.topic}"
     if commands:
         text += f", commands from {commands.topic}"
         text += ", although a filter may have changed them" * commands.topic.endswith("_nominal")
-    if state.kind == FIX and not settings.sensors.heading_topic:
-        text += ". Without heading_topic the course stands in, which answers later"
+    if not log.own_heading:
+        text += ". Without a heading the course stands in, which answers later"
     return f"{text}."

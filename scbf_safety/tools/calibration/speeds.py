@@ -4,18 +4,17 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.ndimage import find_objects, label, median_filter, uniform_filter1d
 
 from scbf_safety.tools.calibration.estimate import Finding
-from scbf_safety.tools.calibration.logs import Floats, Mask, VehicleLog
+from scbf_safety.tools.calibration.logs import Floats, Mask, Vectors, VehicleLog
 from scbf_safety.tools.calibration.noise import scatter
+from scbf_safety.tools.calibration.track import CHORDS, Track, track_of
+from scbf_safety.tools.calibration.wander import SURE
 
 _AT_REST = 0.01  # m/s; a simulated robot that stands still creeps by less
 _STEERAGE = 0.2  # of the cruising speed: anything slower is lying still or drifting
 _CRUISING = 0.9  # of a leg's usual speed, below which it is still getting under way
-_CHORD = 100.0  # times the positions' noise: a way whose length is known to about 1%
-_CHORDS = 10  # that the log must have room for
 _AGREES = 0.25  # of the speed, between the twist and the positions; as much as a tide explains
 _SMOOTH = 0.003  # of the speed: the noise that averaging may leave
 _WILD = 5  # reports in the median that removes single wild ones
@@ -34,34 +33,41 @@ class Speeds(NamedTuple):
 
 def measure_speeds(log: VehicleLog, position_noise: float, drift: complex | None) -> Speeds:
     """Speeds through water that moves with `drift`, which is fitted if it is None."""
-    shown, reach = _from_positions(log, position_noise)
-    cruise = float(np.quantile(abs(shown), 0.9))
-    moving = abs(shown) > max(_STEERAGE * cruise, _AT_REST)
-    velocity, notes = log.velocity, []
-    if moving.any() and np.median(abs(velocity - shown)[moving]) > _AGREES * cruise:
-        velocity = shown
+    track, notes = track_of(log, position_noise), []
+    # Positions that are lost in their wander cannot contradict a twist, unless it is left empty.
+    judge = track.velocity if track.is_clear or not log.velocity.any() else log.velocity
+    cruise = float(np.quantile(abs(judge), 0.9))
+    moving = abs(judge) > max(_STEERAGE * cruise, _AT_REST)
+    is_stated = log.own_velocity
+    if (
+        is_stated
+        and moving.any()
+        and np.median(abs(log.velocity - judge)[moving]) > _AGREES * cruise
+    ):
+        is_stated = False
         notes.append(f"The twist of {log.name} does not fit its positions, which give the speeds.")
-    else:
-        reach = 1
+    velocity, reach, wander, is_clear = Track(log.velocity, 1, 0.0, True) if is_stated else track
     moving &= abs(velocity) > _STEERAGE * cruise  # noise alone moves the positions
     drift = _current(log, velocity, moving) if drift is None else drift
 
     speed = abs(velocity - drift)
     noise = scatter(log, speed) / (_SMOOTH * max(cruise, _AT_REST))
-    width = min(max(math.ceil(noise**2), reach), len(speed) // _CHORDS)
+    width = min(max(math.ceil(noise**2), reach), len(speed) // CHORDS)
     speed = uniform_filter1d(median_filter(speed, _WILD, mode="mirror"), width, mode="mirror")
     under_way = _without_starts_and_stops(speed, moving & (speed > _STEERAGE * cruise))
     steps = 2 * width
     first = log.spans(steps, under_way)
-    if not len(first):
-        never = Finding(None, "it was never under way")
+    if not len(first) or not is_clear:
+        cause = "it was never under way" if is_clear else "the positions wander too much"
+        never = Finding(None, cause)
         names = ("limits.min_speed", "limits.max_speed", "limits.acceleration")
         return Speeds(speed, np.zeros_like(under_way), dict.fromkeys(names, never), notes)
 
     low, high = float(speed[under_way].min()), float(speed[under_way].max())
-    change = abs(speed[first + steps] - speed[first]) / (log.time[first + steps] - log.time[first])
-    acceleration = Finding(float(change.max()), "the fastest change under way", bound=True)
-    if high - low < _STEADY * high:
+    change = abs(speed[first + steps] - speed[first]) - SURE * wander
+    fastest = float((change / (log.time[first + steps] - log.time[first])).max())
+    acceleration = Finding(fastest, "the fastest change under way", bound=True)
+    if high - low < _STEADY * high or fastest <= 0:
         acceleration = Finding(0.0, "the speed was steady; the limit may be higher", bound=True)
     estimates = {
         "limits.min_speed": Finding(low, "the slowest under way", bound=True),
@@ -71,27 +77,7 @@ def measure_speeds(log: VehicleLog, position_noise: float, drift: complex | None
     return Speeds(speed, under_way, estimates, notes)
 
 
-def _from_positions(log: VehicleLog, noise: float) -> tuple[NDArray[np.complex128], int]:
-    """The velocity along chords that outrun the noise, and how many reports each spans."""
-    count, half = len(log.time), 1
-    while 4 * half * _CHORDS <= count:
-        lengths = abs(log.position[2 * half :] - log.position[: -2 * half])
-        if np.quantile(lengths, 0.9) >= _CHORD * noise:
-            break
-        half *= 2
-    start = np.clip(np.arange(count) - half, 0, count - 1 - 2 * half)
-    end = start + 2 * half
-    chord = (log.position[end] - log.position[start]) / (log.time[end] - log.time[start])
-    turned = np.clip(log.heading[end] - log.heading[start], -math.pi, math.pi)
-    velocity = chord / np.sinc(turned / math.tau)  # an arc is longer than its chord
-    # A jump of the position is in as many chords as each is long.
-    wide = 4 * half + 1
-    east, north = (median_filter(x, wide, mode="mirror") for x in (velocity.real, velocity.imag))
-    steady = east + 1j * north
-    return np.where(abs(velocity - steady) > abs(steady) / 2, steady, velocity), 2 * half
-
-
-def _current(log: VehicleLog, velocity: NDArray[np.complex128], moving: Mask) -> complex:
+def _current(log: VehicleLog, velocity: Vectors, moving: Mask) -> complex:
     """Across its heading a vehicle moves with the current alone, and with its slip in a turn."""
     left = 1j * np.exp(1j * log.heading)
     turning = np.gradient(log.heading, log.time)

@@ -1,18 +1,25 @@
 """The turn limit, latency and turn lag that a log shows, or the reason why it shows none."""
 
 import math
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
+from scipy.integrate import cumulative_trapezoid
 from scipy.ndimage import find_objects, label
 
 from scbf_safety.tools.calibration.estimate import Finding
+from scbf_safety.tools.calibration.held_rates import (
+    PARTS,
+    held_rates,
+    turns_of_heading,
+    turns_of_track,
+)
 from scbf_safety.tools.calibration.logs import Mask, VehicleLog
 from scbf_safety.tools.calibration.response import FittedResponse, fit_response
 
 _TURN = 0.5  # rad over which a rate has to be held; less may be a wave or an overshoot
 _WIDEST_TURN = math.tau  # noise that calls for more can itself wind the heading round
-_PARTS = 4  # of such a turn, each of which must reach the rate, so that no jump passes for one
 _SIGNAL = 20.0  # times the heading's noise: the turn within a window, or a part, that is measured
 _WINDOW = 0.05  # rad at the fastest rate: the shortest window, which still resolves a lag
 _FOLLOWS = 0.6  # the share of the turning that commands must explain
@@ -33,20 +40,22 @@ class Turning(NamedTuple):
     port: float
     starboard: float
     ceiling: float
-    angle: float  # through which a rate had to be held, rad; noise widens it
+    doubt: str  # why it shows no rate, if it does not
     steps: int  # reports over which a turn rate is measured
     response: FittedResponse | None
     estimates: dict[str, Finding]
     notes: list[str]
 
 
-def measure_turning(log: VehicleLog, heading_noise: float, under_way: Mask) -> Turning:
+def measure_turning(
+    log: VehicleLog, heading_noise: float, under_way: Mask, drift: complex
+) -> Turning:
     """From the stretches under way: a rudder does nothing at rest, and a wheel does too much."""
-    angle, notes = max(_TURN, _PARTS * _SIGNAL * heading_noise / 2), []
-    held = [_held_rate(log, side, angle, under_way) for side in (1, -1)]
+    angle, notes = max(_TURN, PARTS * _SIGNAL * heading_noise / 2), []
+    held = _as_stated(log, angle, under_way)
     usable, everywhere = under_way, np.ones_like(under_way)
     fastest = max(held)
-    if not fastest and (fastest := max(_held_rate(log, x, angle, everywhere) for x in (1, -1))):
+    if not fastest and log.own_heading and (fastest := max(_as_stated(log, angle, everywhere))):
         usable = everywhere
         notes.append(f"{log.name} turned only on the spot, at up to {fastest:.2g} rad/s.")
     scale = fastest or float(abs(log.command).max(initial=0.0)) or math.inf
@@ -54,7 +63,18 @@ def measure_turning(log: VehicleLog, heading_noise: float, under_way: Mask) -> T
     steps = int(np.clip(round(window / log.interval), 1, len(log.time) // 10))
 
     response = fit_response(log, steps, usable)
-    ceiling = math.inf
+    stated, ceiling = max(held), math.inf
+    if not log.own_heading:
+        held = _beyond_wander(log, under_way, drift)
+    elif response is None or not response.explained > _FOLLOWS:  # or the commands bear it out
+        held = list(map(min, held, _beyond_wander(log, under_way, drift)))
+    doubt = f"no turn of {math.degrees(angle):.0f}° was held under way"
+    if stated or not log.own_heading:
+        doubt = (
+            f"no turn stands out from the wander of the {'heading' if log.own_heading else 'fixes'}"
+        )
+    if log.own_heading and angle > _WIDEST_TURN:
+        doubt = "the heading is too noisy"
     if not len(log.command):
         delays = _unknown("the bag has no turn commands")
     elif response is None:
@@ -72,7 +92,7 @@ def measure_turning(log: VehicleLog, heading_noise: float, under_way: Mask) -> T
             held[k] = max(min(held[k], fitted, settled), 0.0)
             if held[k] and min(fitted / _FULL_GAIN, settled / _FULL_RATE) < asked:
                 ceiling = min(ceiling, held[k])
-    return Turning(held[0], held[1], ceiling, angle, steps, response, delays, notes)
+    return Turning(held[0], held[1], ceiling, doubt, steps, response, delays, notes)
 
 
 def turn_limit(alike: list[Turning]) -> Finding:
@@ -80,9 +100,7 @@ def turn_limit(alike: list[Turning]) -> Finding:
     port, starboard = max(x.port for x in alike), max(x.starboard for x in alike)
     ceiling = min(x.ceiling for x in alike)
     if not port and not starboard:
-        if (angle := min(x.angle for x in alike)) > _WIDEST_TURN:
-            return Finding(None, "the heading is too noisy")
-        return Finding(None, f"no turn of {math.degrees(angle):.0f}° was held under way")
+        return Finding(None, alike[0].doubt)
     rate = min(ceiling, *filter(None, (port, starboard)))
     ways = "both ways" if port and starboard else f"to {'port' if port else 'starboard'} only"
     if ceiling < math.inf:
@@ -90,17 +108,21 @@ def turn_limit(alike: list[Turning]) -> Finding:
     return Finding(rate, f"held {ways}; the limit may be higher", bound=True)
 
 
-def _held_rate(log: VehicleLog, side: int, angle: float, usable: Mask) -> float:
-    best, part = 0.0, 1
-    while _PARTS * part < len(log.time) and angle <= _WIDEST_TURN:
-        marks = log.spans(_PARTS * part, usable) + part * np.arange(_PARTS + 1)[:, None]
-        marks = marks[:, side * (log.heading[marks[-1]] - log.heading[marks[0]]) >= angle]
-        turned = side * np.diff(log.heading[marks], axis=0)
-        rates = (turned / np.diff(log.time[marks], axis=0)).min(axis=0)
-        steady = turned.min(axis=0) >= turned.sum(axis=0) / (2 * _PARTS)
-        best = max(best, float(rates[steady].max(initial=0.0)))
-        part = math.ceil(1.2 * part)
-    return best
+def _as_stated(log: VehicleLog, angle: float, usable: Mask) -> list[float]:
+    if angle > _WIDEST_TURN:
+        return [0.0, 0.0]
+    return held_rates(turns_of_heading(log, usable, as_stated=True), angle)
+
+
+def _beyond_wander(log: VehicleLog, usable: Mask, drift: complex) -> list[float]:
+    """The most that the track or the heading shows, each measured against its own wander."""
+    tracks = [log.position]
+    if log.own_velocity and not log.own_heading:  # a receiver's Doppler is steadier than its fixes
+        tracks.append(cumulative_trapezoid(log.velocity, log.time, initial=0))
+    witnesses = [turns_of_track(log, each - drift * log.time) for each in tracks]
+    if log.own_heading:
+        witnesses.append(turns_of_heading(log, usable))
+    return held_rates(chain(*witnesses), _TURN)
 
 
 def _settled_rate(response: FittedResponse, side: int, angle: float) -> float:
