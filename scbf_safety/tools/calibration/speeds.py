@@ -4,67 +4,61 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import find_objects, label, median_filter, uniform_filter1d
+from scipy.ndimage import find_objects, label, median_filter, minimum_filter1d, uniform_filter1d
 
 from scbf_safety.tools.calibration.estimate import Finding
 from scbf_safety.tools.calibration.logs import Floats, Mask, Vectors, VehicleLog
-from scbf_safety.tools.calibration.noise import scatter
-from scbf_safety.tools.calibration.track import CHORDS, Track, track_of
-from scbf_safety.tools.calibration.wander import SURE
+from scbf_safety.tools.calibration.track import cruising_speed
+from scbf_safety.tools.calibration.twist import AT_REST, STEERAGE, best_velocity, smoothing
+from scbf_safety.tools.calibration.wander import SURE, usual_wander
 
-_AT_REST = 0.01  # m/s; a simulated robot that stands still creeps by less
-_STEERAGE = 0.2  # of the cruising speed: anything slower is lying still or drifting
+_ADRIFT = 2.0  # times the wander: a speed that positions at rest seldom seem to have
+_MOST_SLIP = math.radians(45)  # between hull and track, ahead or astern; more than any leeway
 _CRUISING = 0.9  # of a leg's usual speed, below which it is still getting under way
-_AGREES = 0.25  # of the speed, between the twist and the positions; as much as a tide explains
-_SMOOTH = 0.003  # of the speed: the noise that averaging may leave
 _WILD = 5  # reports in the median that removes single wild ones
 _STEADY = 0.03  # of the speed: a range that is only noise
 _VARIED_HEADINGS = 0.05  # the least singular value, over the largest, that shows a current
 
 
 class Speeds(NamedTuple):
-    """The smoothed `speed` at each report, where the vehicle was `under_way`, and what follows."""
+    """The smoothed `speed` at each report, where the vehicle was `under_way`, and what follows.
+
+    Where it was `steered`, it also went the way that it pointed, and did not spin or tumble.
+    """
 
     speed: Floats
     under_way: Mask
+    steered: Mask
     estimates: dict[str, Finding]
     notes: list[str]
 
 
 def measure_speeds(log: VehicleLog, position_noise: float, drift: complex | None) -> Speeds:
     """Speeds through water that moves with `drift`, which is fitted if it is None."""
-    track, notes = track_of(log, position_noise), []
-    # Positions that are lost in their wander cannot contradict a twist, unless it is left empty.
-    judge = track.velocity if track.is_clear or not log.velocity.any() else log.velocity
-    cruise = float(np.quantile(abs(judge), 0.9))
-    moving = abs(judge) > max(_STEERAGE * cruise, _AT_REST)
-    is_stated = log.own_velocity
-    if (
-        is_stated
-        and moving.any()
-        and np.median(abs(log.velocity - judge)[moving]) > _AGREES * cruise
-    ):
-        is_stated = False
-        notes.append(f"The twist of {log.name} does not fit its positions, which give the speeds.")
-    velocity, reach, wander, is_clear = Track(log.velocity, 1, 0.0, True) if is_stated else track
-    moving &= abs(velocity) > _STEERAGE * cruise  # noise alone moves the positions
+    track, notes = best_velocity(log, position_noise)
+    velocity, reach, wander, is_clear = track
+    cruise = cruising_speed(velocity)
+    moving = abs(velocity) > max(STEERAGE * cruise, AT_REST, _ADRIFT * wander)
     drift = _current(log, velocity, moving) if drift is None else drift
 
     speed = abs(velocity - drift)
-    noise = scatter(log, speed) / (_SMOOTH * max(cruise, _AT_REST))
-    width = min(max(math.ceil(noise**2), reach), len(speed) // CHORDS)
+    width = smoothing(log, speed, reach)
     speed = uniform_filter1d(median_filter(speed, _WILD, mode="mirror"), width, mode="mirror")
-    under_way = _without_starts_and_stops(speed, moving & (speed > _STEERAGE * cruise))
+    under_way = _without_starts_and_stops(speed, moving & (speed > STEERAGE * cruise))
     steps = 2 * width
     first = log.spans(steps, under_way)
+    under_way &= bool(len(first))
+    slip = np.angle(velocity - drift) - log.heading
+    steered = under_way & minimum_filter1d(abs(np.sin(slip)) < math.sin(_MOST_SLIP), 2 * reach)
     if not len(first) or not is_clear:
         cause = "it was never under way" if is_clear else "the positions wander too much"
         never = Finding(None, cause)
         names = ("limits.min_speed", "limits.max_speed", "limits.acceleration")
-        return Speeds(speed, np.zeros_like(under_way), dict.fromkeys(names, never), notes)
+        return Speeds(speed, under_way, steered, dict.fromkeys(names, never), notes)
 
     low, high = float(speed[under_way].min()), float(speed[under_way].max())
-    change = abs(speed[first + steps] - speed[first]) - SURE * wander
+    change = abs(speed[first + steps] - speed[first])
+    change -= SURE * min(wander, usual_wander(change))
     fastest = float((change / (log.time[first + steps] - log.time[first])).max())
     acceleration = Finding(fastest, "the fastest change under way", bound=True)
     if high - low < _STEADY * high or fastest <= 0:
@@ -74,7 +68,7 @@ def measure_speeds(log: VehicleLog, position_noise: float, drift: complex | None
         "limits.max_speed": Finding(high, "the fastest", bound=True),
         "limits.acceleration": acceleration,
     }
-    return Speeds(speed, under_way, estimates, notes)
+    return Speeds(speed, under_way, steered, estimates, notes)
 
 
 def _current(log: VehicleLog, velocity: Vectors, moving: Mask) -> complex:

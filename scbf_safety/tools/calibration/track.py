@@ -1,13 +1,14 @@
 """The velocity that a vehicle's positions show, over chords that outrun noise and wander."""
 
 import math
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
 from scipy.ndimage import median_filter
 
-from scbf_safety.tools.calibration.logs import Vectors, VehicleLog
-from scbf_safety.tools.calibration.wander import usual_wander
+from scbf_safety.tools.calibration.logs import Floats, Vectors, VehicleLog
+from scbf_safety.tools.calibration.wander import least_wander, usual_wander
 
 CHORDS = 10  # that the log must have room for
 _CHORD = 100.0  # times the positions' noise: a way whose length is known to about 1%
@@ -30,17 +31,19 @@ class Track(NamedTuple):
 
 
 def track_of(log: VehicleLog, noise: float) -> Track:
-    """Along the shortest chords that will do."""
-    half = 1
-    while True:
+    """Along the shortest chords that will do, or else those that wander least."""
+    tried: list[Track] = []
+    for half in (2**k for k in count()):
         track = _along_chords(log, half)
         lengths = abs(log.position[2 * half :] - log.position[: -2 * half])
-        is_long = np.quantile(lengths, 0.9) >= _CHORD * noise
-        if (is_long and track.is_clear) or 4 * half * CHORDS > len(log.time):
-            break
-        half *= 2
+        is_last = 4 * half * CHORDS > len(log.time)
+        if is_last or np.quantile(lengths, 0.9) >= _CHORD * noise:
+            tried.append(track)
+            if is_last or track.is_clear:
+                break
+    track = track if track.is_clear else min(tried, key=lambda each: each.wander)
     # A jump of the position is in as many chords as each is long.
-    velocity, wide = track.velocity, 4 * half + 1
+    velocity, wide = track.velocity, 2 * track.reach + 1
     east, north = (median_filter(x, wide, mode="mirror") for x in (velocity.real, velocity.imag))
     steady = east + 1j * north
     is_jump = abs(velocity - steady) > abs(steady) / 2
@@ -48,8 +51,8 @@ def track_of(log: VehicleLog, noise: float) -> Track:
 
 
 def _along_chords(log: VehicleLog, half: int) -> Track:
-    count, place = len(log.time), log.position
-    start = np.clip(np.arange(count) - half, 0, count - 1 - 2 * half)
+    reports, place = len(log.time), log.position
+    start = np.clip(np.arange(reports) - half, 0, reports - 1 - 2 * half)
     middle, end = start + half, start + 2 * half
     chord = (place[end] - place[start]) / (log.time[end] - log.time[start])
     turned = log.heading[end] - log.heading[start]
@@ -57,14 +60,23 @@ def _along_chords(log: VehicleLog, half: int) -> Track:
         turned = 2 * np.angle((place[end] - place[middle]) * (place[middle] - place[start]).conj())
     # An arc is longer than its chord.
     velocity = chord / np.sinc(turned.clip(-math.pi, math.pi) / math.tau)
+    return judged(log, velocity, 2 * half)
 
-    lag = min(max(2 * half, round(_HELD / log.interval)), count // 2)
+
+def cruising_speed(velocity: Floats | Vectors) -> float:
+    """The speed under way, even of a vehicle that mostly lies still."""
+    return float(np.quantile(abs(velocity), 0.9))
+
+
+def judged(log: VehicleLog, velocity: Vectors, reach: int) -> Track:
+    """A velocity that is a mean over `reach` reports, with its wander."""
+    lag = min(max(reach, round(_HELD / log.interval)), len(velocity) // 2)
     before, after = velocity[:-lag], velocity[lag:]
-    cruise = float(np.quantile(abs(velocity), 0.9))
-    moving = abs(before) >= _MOVING * cruise
+    cruise = cruising_speed(velocity)
+    moving = np.minimum(abs(before), abs(after)) > _MOVING * cruise
     if not moving.any():
-        return Track(velocity, 2 * half, 0.0, True)
-    along, across = abs(after) - abs(before), np.angle(after * before.conj()) * abs(before)
-    # Wander is in both, and a vehicle seldom keeps changing both its speed and its course.
-    wander = min(usual_wander(along[moving]), usual_wander(across[moving]))
-    return Track(velocity, 2 * half, wander, wander <= _STEADY * cruise)
+        return Track(velocity, reach, 0.0, True)
+    # A vehicle that keeps changing its speed still has quiet moments, and wander has none.
+    along, whole = (abs(after) - abs(before))[moving], (after - before)[moving]
+    wander = min(usual_wander(along), least_wander(whole))
+    return Track(velocity, reach, wander, wander <= _STEADY * cruise)

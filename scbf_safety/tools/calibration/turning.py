@@ -8,6 +8,7 @@ import numpy as np
 from scipy.integrate import cumulative_trapezoid
 from scipy.ndimage import find_objects, label
 
+from scbf_safety.tools.calibration.delays import delays_of, unknown_delays
 from scbf_safety.tools.calibration.estimate import Finding
 from scbf_safety.tools.calibration.held_rates import (
     PARTS,
@@ -17,6 +18,7 @@ from scbf_safety.tools.calibration.held_rates import (
 )
 from scbf_safety.tools.calibration.logs import Mask, VehicleLog
 from scbf_safety.tools.calibration.response import FittedResponse, fit_response
+from scbf_safety.tools.calibration.speeds import Speeds
 
 _TURN = 0.5  # rad over which a rate has to be held; less may be a wave or an overshoot
 _WIDEST_TURN = math.tau  # noise that calls for more can itself wind the heading round
@@ -27,8 +29,6 @@ _FOLLOWS = 0.6  # the share of the turning that commands must explain
 _FULL_GAIN, _FULL_RATE = 0.95, 0.9
 _ODD_GAIN = 0.25  # from 1: a bridge with another scale
 _STEADY = 0.97  # of the hardest command: one that stays there
-_FINEST = 0.01  # s, to which a delay is printed
-_KNOWN = 0.25  # of the whole delay: a standard error that still leaves a figure
 
 
 class Turning(NamedTuple):
@@ -48,41 +48,39 @@ class Turning(NamedTuple):
 
 
 def measure_turning(
-    log: VehicleLog, heading_noise: float, under_way: Mask, drift: complex
+    log: VehicleLog, heading_noise: float, speeds: Speeds, drift: complex
 ) -> Turning:
     """From the stretches under way: a rudder does nothing at rest, and a wheel does too much."""
-    angle, notes = max(_TURN, PARTS * _SIGNAL * heading_noise / 2), []
-    held = _as_stated(log, angle, under_way)
-    usable, everywhere = under_way, np.ones_like(under_way)
-    fastest = max(held)
-    if not fastest and log.own_heading and (fastest := max(_as_stated(log, angle, everywhere))):
-        usable = everywhere
-        notes.append(f"{log.name} turned only on the spot, at up to {fastest:.2g} rad/s.")
+    notes, usable = [], speeds.under_way
+    if log.own_heading:
+        angle = max(_TURN, PARTS * _SIGNAL * heading_noise / 2)
+        held, everywhere = _as_stated(log, angle, usable), np.ones_like(usable)
+        fastest = max(held)
+        if not fastest and (fastest := max(_as_stated(log, angle, everywhere))):
+            usable = everywhere
+            notes.append(f"{log.name} turned only on the spot, at up to {fastest:.2g} rad/s.")
+        doubt = _doubt_of_heading(angle, max(held))
+    else:
+        angle, held = _TURN, _beyond_wander(log, speeds.steered, drift)
+        fastest, doubt = max(held), "no turn stands out from the wander of the fixes"
     scale = fastest or float(abs(log.command).max(initial=0.0)) or math.inf
     window = max(_WINDOW, _SIGNAL * heading_noise) / scale
     steps = int(np.clip(round(window / log.interval), 1, len(log.time) // 10))
 
-    response = fit_response(log, steps, usable)
-    stated, ceiling = max(held), math.inf
-    if not log.own_heading:
-        held = _beyond_wander(log, under_way, drift)
-    elif response is None or not response.explained > _FOLLOWS:  # or the commands bear it out
-        held = list(map(min, held, _beyond_wander(log, under_way, drift)))
-    doubt = f"no turn of {math.degrees(angle):.0f}° was held under way"
-    if stated or not log.own_heading:
-        doubt = (
-            f"no turn stands out from the wander of the {'heading' if log.own_heading else 'fixes'}"
-        )
-    if log.own_heading and angle > _WIDEST_TURN:
-        doubt = "the heading is too noisy"
+    response, ceiling = fit_response(log, steps, usable), math.inf
+    # Commands that explain the turns bear them out, and the fit takes the wander off.
+    if log.own_heading and not (response and response.explained > _FOLLOWS):
+        held = list(map(min, held, _beyond_wander(log, speeds.steered, drift)))
     if not len(log.command):
-        delays = _unknown("the bag has no turn commands")
+        delays = unknown_delays("the bag has no turn commands")
     elif response is None:
-        delays = _unknown("the turn command hardly changed under way")
+        delays = unknown_delays("the turn command hardly changed under way")
     elif not response.explained > _FOLLOWS:
-        delays = _unknown(f"commands explain only {max(0, response.explained):.0%} of the turns")
+        delays = unknown_delays(
+            f"commands explain only {max(0, response.explained):.0%} of the turns"
+        )
     else:
-        delays, model = _delays(response, log.interval), response.model
+        delays, model = delays_of(response, log.interval), response.model
         notes += _on_gain(log.name, model.gain)
         gain = abs(model.gain)
         sides = ((1, model.port), (-1, model.starboard))
@@ -114,6 +112,14 @@ def _as_stated(log: VehicleLog, angle: float, usable: Mask) -> list[float]:
     return held_rates(turns_of_heading(log, usable, as_stated=True), angle)
 
 
+def _doubt_of_heading(angle: float, stated_rate: float) -> str:
+    if angle > _WIDEST_TURN:
+        return "the heading is too noisy"
+    if stated_rate:
+        return "no turn stands out from the wander of the heading"
+    return f"no turn of {math.degrees(angle):.0f}° was held under way"
+
+
 def _beyond_wander(log: VehicleLog, usable: Mask, drift: complex) -> list[float]:
     """The most that the track or the heading shows, each measured against its own wander."""
     tracks = [log.position]
@@ -134,25 +140,6 @@ def _settled_rate(response: FittedResponse, side: int, angle: float) -> float:
         if to_come[0] >= 2 * angle:
             rates.append(np.median(measured[to_come <= 2 * angle]))
     return float(min(rates, default=math.inf))
-
-
-def _unknown(reason: str) -> dict[str, Finding]:
-    return dict.fromkeys(("uncertainty.latency", "uncertainty.turn_lag"), Finding(None, reason))
-
-
-def _delays(response: FittedResponse, interval: float) -> dict[str, Finding]:
-    latency, lag = response.model.latency, response.model.lag
-    tolerance = max(_KNOWN * (latency + lag), interval / 2)
-    if response.delay_error > tolerance:
-        return _unknown("the turns were too few or too gentle to time")
-    error = max(response.delay_error, _FINEST)
-    basis = f"fitted, ±{error:.2f} s; explains {response.explained:.0%} of the turns"
-    if min(response.split_error, lag) > tolerance:  # a pure delay is the worse of the two
-        latency, lag, basis = latency + lag, 0.0, "the fit cannot tell lag from latency"
-    return {
-        "uncertainty.latency": Finding(round(latency, 2), basis),
-        "uncertainty.turn_lag": Finding(round(lag, 2), basis),
-    }
 
 
 def _on_gain(name: str, gain: float) -> list[str]:

@@ -29,7 +29,7 @@ def calibrate(log: VehicleLog, drift: complex | None = 0j) -> Calibration:
     """Speeds are through water that moves with `drift`, which is fitted if it is None."""
     position_noise, heading_noise = scatter(log, log.position), scatter(log, log.heading)
     speeds = measure_speeds(log, position_noise, drift)
-    turning = measure_turning(log, heading_noise, speeds.under_way, drift or 0j)
+    turning = measure_turning(log, heading_noise, speeds, drift or 0j)
     estimates = {
         **speeds.estimates,
         **turning.estimates,

@@ -10,10 +10,11 @@ import math
 import numpy as np
 from scipy.ndimage import median_filter
 
-from scbf_safety.tools.calibration.logs import Floats
+from scbf_safety.tools.calibration.logs import Floats, Vectors
 
 SURE = 4.0  # standard deviations, which chance seldom reaches in the thousand windows of a log
 _NORMAL_MEDIAN = 0.6745  # of the size of a normal error, in standard deviations
+_QUIET = 0.1  # the share of a log in which even a busy vehicle goes straight and steadily
 _NEARBY = 12  # steps about a report, as wander is worse in places, such as under trees
 _SAMPLES = 4  # in one step; more would tell nothing new
 
@@ -23,8 +24,13 @@ def usual_wander(changes: Floats) -> float:
     return float(np.median(abs(changes))) / _NORMAL_MEDIAN
 
 
+def least_wander(changes: Vectors) -> float:
+    """That of each coordinate of changes, of which only a few should be zero."""
+    return float(np.quantile(abs(changes), _QUIET)) / math.sqrt(-2 * math.log(1 - _QUIET))
+
+
 def wander(changes: Floats, step: int) -> Floats:
-    """The same at each of them, or that nearby if it is larger. `step` in a row are much alike."""
+    """At each change, the usual one or that nearby if larger. `step` in a row are much alike."""
     stride = math.ceil(step / _SAMPLES)
     nearby = median_filter(abs(changes[::stride]), _NEARBY * _SAMPLES + 1, mode="mirror")
     at_each = np.repeat(nearby, stride)[: len(changes)] / _NORMAL_MEDIAN
