@@ -4,12 +4,14 @@ import math
 from pathlib import Path
 
 import pytest
+import yaml
 from scipy.spatial.transform import Rotation
 
 from scbf_safety.cli.main import main
 from scbf_safety.settings.building import read_settings
 from test.inputs import making
 from test.tools.calibration.test_vehicle import sail
+from test.tools.calibration.test_wander import RATE, trial, wander
 from test.tools.recordings.bags.making import EPOCH, head_on, odometry, twist, write_bag
 from test.tools.recordings.bags.test_sensors import packed
 
@@ -97,6 +99,27 @@ def test_fixes_and_north_east_down_are_read_as_the_node_reads_them(config):
     assert (found.limits.turn_rate, found.limits.max_speed) == pytest.approx((0.3, 2), rel=0.03)
     delays = found.uncertainty.latency, found.uncertainty.turn_lag
     assert delays == pytest.approx((0.6, 1.0), abs=0.1)
+
+
+@pytest.mark.parametrize("compass_lasts", [0, 20])
+def test_the_course_of_wandering_fixes_is_not_taken_for_a_heading(capsys, compass_lasts):
+    log = trial()
+
+    def messages():
+        places = log.position + wander(log, 0.3, 1)
+        for time, place, yaw in zip(log.time + EPOCH, places, log.heading, strict=True):
+            if time < EPOCH + compass_lasts:
+                yield time, "/compass", packed(making.compass(yaw))
+            yield time, "/fix", packed(making.fix(time, place))
+
+    write_bag(Path("bag"), messages())
+    Path("boat.yaml").write_text(
+        "fix_topic: fix\n" + "heading_topic: compass" * bool(compass_lasts)
+    )
+    assert main(["calibrate", "bag", "--config", "boat.yaml"]) == 0
+    said = capsys.readouterr().out
+    assert RATE / 2 < yaml.safe_load(said)["limits"]["turn_rate"] <= RATE
+    assert "the course stands in" in said
 
 
 def test_a_bag_that_is_too_short_is_refused(capsys):

@@ -63,7 +63,8 @@ def turns_of_heading(log: VehicleLog, usable: Mask, as_stated: bool = False) -> 
         error = np.full(marks.shape[1], 0.0 if as_stated else math.inf)
         if not as_stated and len(error) >= _FEWEST_PARTS * part:
             rates = turned / seconds
-            error = SURE * wander((rates[-1] - rates[0]) * seconds.mean(axis=0), part)
+            early, late = rates.reshape(2, PARTS // 2, -1).sum(axis=1)
+            error = SURE * wander((late - early) * seconds.mean(axis=0), part)
             if log.heading_is_course:
                 error = np.maximum(error, _course_error(abs(log.velocity[marks]), part))
         yield Turns(turned, seconds, error)

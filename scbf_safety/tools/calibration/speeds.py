@@ -50,6 +50,7 @@ def measure_speeds(log: VehicleLog, position_noise: float, drift: complex | None
     under_way &= bool(len(first))
     slip = np.angle(velocity - drift) - log.heading
     steered = under_way & minimum_filter1d(abs(np.sin(slip)) < math.sin(_MOST_SLIP), 2 * reach)
+    steered &= is_clear or not log.heading_is_course
     if not len(first) or not is_clear:
         cause = "it was never under way" if is_clear else "the positions wander too much"
         never = Finding(None, cause)
@@ -61,8 +62,10 @@ def measure_speeds(log: VehicleLog, position_noise: float, drift: complex | None
     change -= SURE * min(wander, usual_wander(change))
     fastest = float((change / (log.time[first + steps] - log.time[first])).max())
     acceleration = Finding(fastest, "the fastest change under way", bound=True)
-    if high - low < _STEADY * high or fastest <= 0:
+    if high - low < _STEADY * high:
         acceleration = Finding(0.0, "the speed was steady; the limit may be higher", bound=True)
+    elif fastest <= 0:
+        acceleration = Finding(0.0, "no change of speed stands out from the wander", bound=True)
     estimates = {
         "limits.min_speed": Finding(low, "the slowest under way", bound=True),
         "limits.max_speed": Finding(high, "the fastest", bound=True),

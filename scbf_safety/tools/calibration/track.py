@@ -55,11 +55,15 @@ def _along_chords(log: VehicleLog, half: int) -> Track:
     start = np.clip(np.arange(reports) - half, 0, reports - 1 - 2 * half)
     middle, end = start + half, start + 2 * half
     chord = (place[end] - place[start]) / (log.time[end] - log.time[start])
-    turned = log.heading[end] - log.heading[start]
-    if not log.own_heading:
-        turned = 2 * np.angle((place[end] - place[middle]) * (place[middle] - place[start]).conj())
     # An arc is longer than its chord.
-    velocity = chord / np.sinc(turned.clip(-math.pi, math.pi) / math.tau)
+    if log.own_heading:
+        turned = (log.heading[end] - log.heading[start]).clip(-math.pi, math.pi)
+        velocity = chord / np.sinc(turned / math.tau)
+    else:  # each half has turned by as much as lies between them, unless the vehicle reversed
+        early, late = place[middle] - place[start], place[end] - place[middle]
+        turned = np.angle(late * early.conj()).clip(-math.pi / 2, math.pi / 2)
+        way = (abs(early) + abs(late)) / np.sinc(turned / math.tau)
+        velocity = way / (log.time[end] - log.time[start]) * np.exp(1j * np.angle(chord))
     return judged(log, velocity, 2 * half)
 
 

@@ -32,6 +32,7 @@ def least_wander(changes: Vectors) -> float:
 def wander(changes: Floats, step: int) -> Floats:
     """At each change, the usual one or that nearby if larger. `step` in a row are much alike."""
     stride = math.ceil(step / _SAMPLES)
-    nearby = median_filter(abs(changes[::stride]), _NEARBY * _SAMPLES + 1, mode="mirror")
+    sizes = abs(changes[::stride])
+    nearby = median_filter(sizes, min(_NEARBY * _SAMPLES + 1, len(sizes)), mode="mirror")
     at_each = np.repeat(nearby, stride)[: len(changes)] / _NORMAL_MEDIAN
     return np.maximum(at_each, usual_wander(changes))
