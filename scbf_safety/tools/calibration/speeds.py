@@ -39,7 +39,8 @@ def measure_speeds(log: VehicleLog, position_noise: float, drift: complex | None
     velocity, reach, wander, is_clear = track
     cruise = cruising_speed(velocity)
     moving = abs(velocity) > max(STEERAGE * cruise, AT_REST, _ADRIFT * wander)
-    drift = _current(log, velocity, moving) if drift is None else drift
+    if drift is None:  # only a heading can tell a current from the vehicle's own way
+        drift = _current(log, velocity, moving) if log.own_heading else 0j
 
     speed = abs(velocity - drift)
     width = smoothing(log, speed, reach)

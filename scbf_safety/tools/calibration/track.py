@@ -5,9 +5,10 @@ from itertools import count
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.ndimage import median_filter
 
-from scbf_safety.tools.calibration.logs import Floats, Vectors, VehicleLog
+from scbf_safety.tools.calibration.logs import Vectors, VehicleLog
 from scbf_safety.tools.calibration.wander import least_wander, usual_wander
 
 CHORDS = 10  # that the log must have room for
@@ -17,11 +18,11 @@ _HELD = 5.0  # s: a vehicle mostly holds its speed or its course for longer, and
 _MOVING = 0.5  # of the cruising speed; a receiver may hold its fix still at rest
 
 
-class Track(NamedTuple):
+class Velocities(NamedTuple):
     """The `velocity` at each report, along a chord that has a `reach` of so many reports.
 
     `wander` is the standard deviation between two speeds that are truly alike, m/s. It leaves the
-    speeds unknown unless the track `is_clear`.
+    speeds unknown unless the velocity `is_clear`.
     """
 
     velocity: Vectors
@@ -30,9 +31,9 @@ class Track(NamedTuple):
     is_clear: bool
 
 
-def track_of(log: VehicleLog, noise: float) -> Track:
+def track_of(log: VehicleLog, noise: float) -> Velocities:
     """Along the shortest chords that will do, or else those that wander least."""
-    tried: list[Track] = []
+    tried: list[Velocities] = []
     for half in (2**k for k in count()):
         track = _along_chords(log, half)
         lengths = abs(log.position[2 * half :] - log.position[: -2 * half])
@@ -50,7 +51,7 @@ def track_of(log: VehicleLog, noise: float) -> Track:
     return track._replace(velocity=np.where(is_jump, steady, velocity))
 
 
-def _along_chords(log: VehicleLog, half: int) -> Track:
+def _along_chords(log: VehicleLog, half: int) -> Velocities:
     reports, place = len(log.time), log.position
     start = np.clip(np.arange(reports) - half, 0, reports - 1 - 2 * half)
     middle, end = start + half, start + 2 * half
@@ -67,20 +68,20 @@ def _along_chords(log: VehicleLog, half: int) -> Track:
     return judged(log, velocity, 2 * half)
 
 
-def cruising_speed(velocity: Floats | Vectors) -> float:
+def cruising_speed(velocity: NDArray[np.number]) -> float:
     """The speed under way, even of a vehicle that mostly lies still."""
-    return float(np.quantile(abs(velocity), 0.9))
+    return float(np.quantile(np.abs(velocity), 0.9))
 
 
-def judged(log: VehicleLog, velocity: Vectors, reach: int) -> Track:
+def judged(log: VehicleLog, velocity: Vectors, reach: int) -> Velocities:
     """A velocity that is a mean over `reach` reports, with its wander."""
     lag = min(max(reach, round(_HELD / log.interval)), len(velocity) // 2)
     before, after = velocity[:-lag], velocity[lag:]
     cruise = cruising_speed(velocity)
     moving = np.minimum(abs(before), abs(after)) > _MOVING * cruise
     if not moving.any():
-        return Track(velocity, reach, 0.0, True)
+        return Velocities(velocity, reach, 0.0, True)
     # A vehicle that keeps changing its speed still has quiet moments, and wander has none.
     along, whole = (abs(after) - abs(before))[moving], (after - before)[moving]
     wander = min(usual_wander(along), least_wander(whole))
-    return Track(velocity, reach, wander, wander <= _STEADY * cruise)
+    return Velocities(velocity, reach, wander, wander <= _STEADY * cruise)

@@ -3,11 +3,12 @@
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.ndimage import uniform_filter1d
 
-from scbf_safety.tools.calibration.logs import Floats, VehicleLog
+from scbf_safety.tools.calibration.logs import VehicleLog
 from scbf_safety.tools.calibration.noise import scatter
-from scbf_safety.tools.calibration.track import CHORDS, Track, cruising_speed, judged, track_of
+from scbf_safety.tools.calibration.track import CHORDS, Velocities, cruising_speed, judged, track_of
 
 AT_REST = 0.01  # m/s; a simulated robot that stands still creeps by less
 STEERAGE = 0.2  # of the cruising speed: anything slower is lying still or drifting
@@ -15,7 +16,7 @@ _AGREES = 0.25  # of the speed, between the twist and the positions; as much as 
 _SMOOTH = 0.003  # of the speed: the noise that averaging may leave
 
 
-def best_velocity(log: VehicleLog, position_noise: float) -> tuple[Track, list[str]]:
+def best_velocity(log: VehicleLog, position_noise: float) -> tuple[Velocities, list[str]]:
     """The twist's if a sensor told it, or else the positions', with a note on a twist set aside."""
     track = track_of(log, position_noise)
     if not log.own_velocity:
@@ -25,13 +26,13 @@ def best_velocity(log: VehicleLog, position_noise: float) -> tuple[Track, list[s
     return stated._replace(velocity=log.velocity, reach=1), []
 
 
-def smoothing(log: VehicleLog, speed: Floats, least: int) -> int:
+def smoothing(log: VehicleLog, speed: NDArray[np.floating], least: int) -> int:
     """The reports over which a mean leaves little of a speed's noise."""
     noise = scatter(log, speed) / (_SMOOTH * max(cruising_speed(speed), AT_REST))
     return min(max(math.ceil(noise**2), least), len(speed) // CHORDS)
 
 
-def _stated(log: VehicleLog) -> Track:
+def _stated(log: VehicleLog) -> Velocities:
     """The twist without its noise. If it was worked out from fixes, it wanders as they do."""
     speed = abs(log.velocity)
     width = smoothing(log, speed, 1)
@@ -39,7 +40,7 @@ def _stated(log: VehicleLog) -> Track:
     return judged(log, uniform_filter1d(speed, width) * np.exp(1j * course), width)
 
 
-def _doubt_of(stated: Track, track: Track) -> str:
+def _doubt_of(stated: Velocities, track: Velocities) -> str:
     """Why the positions are the better witness, if they are."""
     cruise = cruising_speed(track.velocity)
     moving = abs(track.velocity) > max(STEERAGE * cruise, AT_REST)
