@@ -46,7 +46,7 @@ def sweep(time, place, attitude, is_scan):
     sea = complex(*place[:2]) + 12 * np.exp(1j * BEARINGS)
     layers = (rims, 10.6), (rims, 11.0), (sea, 9.9)
     points = np.vstack([np.c_[xy.real, xy.imag, z + 0 * xy.real] for xy, z in layers])
-    return making.cloud(time, attitude.inv().apply(points - place), "lidar")
+    return making.cloud(time, attitude.inv().apply(points - place).copy(), "lidar")
 
 
 def sail(gps, imu, lidar, is_scan=False, body="base_link", label="gps", every=1, **parameters):

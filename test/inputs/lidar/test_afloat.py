@@ -18,10 +18,8 @@ PILE, PONTOON = post(40 + 1j, 0.5), [(40 - 60j, 40 + 60j)]
 
 def sweep(now, place, attitude, height, bodies, sea, rings):
     """`bodies` are edges and their top. The `sea` may answer. One ring makes a scan."""
-    flat, rise = np.meshgrid(BEARINGS, np.radians(rings))
-    beams = np.c_[
-        (np.exp(1j * flat) * np.cos(rise)).view(float).reshape(-1, 2), np.sin(rise).ravel()
-    ]
+    flat, rise = (each.ravel() for each in np.meshgrid(BEARINGS, np.radians(rings)))
+    beams = np.c_[np.cos(flat) * np.cos(rise), np.sin(flat) * np.cos(rise), np.sin(rise)]
     (x, y, z), eye = attitude.apply(beams).T, attitude.apply([0, 0, height])
     with np.errstate(divide="ignore", invalid="ignore"):
         nearest = water = np.where(z < 0, (-0.05 - eye[2]) / z, np.inf)
@@ -37,7 +35,7 @@ def sweep(now, place, attitude, height, bodies, sea, rings):
 
 def afloat(world, height, tilt=(0, 0), error=(0, 0), swell=0.0, sea=False, rings=(0,), end=6):
     """Eastward at 2 m/s. Yields each step. Angles are pitch and roll in degrees, bow down."""
-    rig = Rig(lidar_topics=["lidar"], lidar_mount=[0, 0, height, 0])
+    rig = Rig(open_loop=True, lidar_topics=["lidar"], lidar_mount=[0, 0, height, 0])
     for now in ticks(1, 1 + end):
         true = np.array(tilt) + swell * np.sin([1.7 * now, 2.1 * now + 1])
         attitude, told = (Rotation.from_euler("YX", x, degrees=True) for x in (true, true + error))
@@ -45,7 +43,7 @@ def afloat(world, height, tilt=(0, 0), error=(0, 0), swell=0.0, sea=False, rings
         report = Odometry(now, "map", (2 * now, 0, 0, *told.as_quat()), twist)
         rig.odometry("robot", now, report, "base_link")
         rig.sense("lidar", now, sweep(now, 2 * now + 0j, attitude, height, world(now), sea, rings))
-        step = rig.decide(now, 0.0)
+        step = rig.decide(now)
         if now > 2.5:
             yield step
 

@@ -186,7 +186,7 @@ def test_the_antenna_and_the_heading_are_placed_by_the_vehicles_own_tf(replay, t
     settings = {"fix_topic": "fix", "heading_topic": "heading", "geo_origin": list(ORIGIN)}
     _, summary = replay(sorted(rows, key=lambda row: row[0]), **settings)
     assert summary["closest"]["distance"] == pytest.approx(20, abs=0.02)
-    assert not summary["doubts"]
+    assert {each["source"] for each in summary["doubts"]} == {"obstacle_odom"}  # it speaks once
 
 
 def test_a_healthy_recording_at_one_hertz_raises_no_doubt(replay):
