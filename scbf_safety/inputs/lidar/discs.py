@@ -11,6 +11,7 @@ from scbf_safety.inputs.lidar.outline import Numbers, Points
 
 MAX_DISCS = 200  # the nearest; a step's cost grows with them
 _SAME_HEIGHT = 0.1  # m by which the lidar's plane may shift, and still meet what it met
+_GRACE = 0.35  # s in which a body that is back in view is believed again
 _LONGEST_WAVE = 10.0  # s
 
 _DISC = np.dtype(
@@ -94,7 +95,8 @@ class Discs:
     def _is_kept(self, table: NDArray, time: float) -> NDArray[np.bool_]:
         memory = np.where(table["velocity"] == 0, *self._memory)
         is_recent = time - table["seen"] <= np.maximum(memory, _LONGEST_WAVE)
-        return is_recent & (table["missed"] <= np.minimum(table["seen"] - table["born"], memory))
+        credit = np.clip(table["seen"] - table["born"], _GRACE, memory)
+        return is_recent & (table["missed"] <= credit)
 
     def _new(
         self, time: float, eye: complex, points: Points, reach: float

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from scbf_safety.inputs.lidar.evidence import RECENT, Evidence, Sweep, evidence_of
 from scbf_safety.inputs.lidar.free_space import FreeSpace
+from scbf_safety.inputs.lidar.glimpses import Glimpses
 from scbf_safety.inputs.lidar.outline import Numbers, Outline, Points
 from scbf_safety.inputs.lidar.registration import Earlier
 
@@ -19,6 +20,7 @@ _SETTLED = 0.8  # of the span, over which it must have lain still
 _TIMED = 0.4  # of the span: over less, a slow body cannot be told from one at rest
 _STAYED = 0.8  # the share of a wall's points that are not new in one span
 _CROSSING = 0.02  # the share of a body's points that must have crossed empty water
+_USUAL_SPEED = 0.3  # of the fastest
 _LONG = 100  # points, or about three separations
 _MOST_FITTED = 200  # points of one body: more of a quay cost time, and tell nothing new
 
@@ -35,6 +37,7 @@ class MotionFinder:
 
     def __init__(self, span: float, fastest: float) -> None:
         self._span, self._fastest = span, fastest
+        self._glimpses = Glimpses(_USUAL_SPEED * fastest)
         self.sweeps: deque[Sweep] = deque()
 
     def add(
@@ -53,7 +56,8 @@ class MotionFinder:
 
         moving = abs(velocity) * baseline > gate
         believed = sightings >= np.where(moving, _SIGHTINGS_OF_MOVING, _SIGHTINGS)
-        believed |= (outline.returns >= _SOLID) & (glimpses >= _SIGHTINGS_OF_SOLID)
+        solid = outline.returns >= _SOLID
+        believed |= solid & (glimpses >= _SIGHTINGS_OF_SOLID)
         settled = (~moving & (baseline > self._span * _SETTLED))[body]
         moving &= fits >= _FITS_OF_MOVING
         if moving.any():
@@ -67,6 +71,9 @@ class MotionFinder:
             stayed = np.maximum(distance, sweeps[0].seen.nearest(outline.points)[0]) <= gate[body]
             settled |= sweeps[-1].settled[index] & stayed & (np.bincount(body)[body] > _LONG)
         confirmed = believed[body] & self._was_near(time, outline, gate[body])
+        back = np.zeros(len(gate), bool)
+        back[solid] = self._glimpses.add(time, free.eye, outline.middle[solid], ~believed[solid])
+        confirmed |= back[body]
         seen, moves = Earlier(outline, free.eye), moving[body] & ~settled
         sweeps.append(Sweep(time, seen, free, (velocity * believed)[body], settled, moves))
         at_rest = np.where(baseline > self._span * _TIMED, 0j, np.nan)[body]
