@@ -40,7 +40,7 @@ class FleetConfig:
     autostart: Annotated[bool, Parameter("Configure and activate the node at start")] = True
     source_timeout: Annotated[
         float | None,
-        _live("Age limit of odometry and commands; if left out, 1 s or two periods if longer", "s"),
+        _live("Age limit of inputs; if left out, 1 s or two periods, or up to 3 s for a fix", "s"),
     ] = None
     on_planner_loss: Annotated[
         str,

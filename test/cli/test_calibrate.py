@@ -1,5 +1,6 @@
 """`scbf calibrate`, as a user calls it."""
 
+import cmath
 import math
 from pathlib import Path
 
@@ -99,6 +100,27 @@ def test_fixes_and_north_east_down_are_read_as_the_node_reads_them(config):
     assert (found.limits.turn_rate, found.limits.max_speed) == pytest.approx((0.3, 2), rel=0.03)
     delays = found.uncertainty.latency, found.uncertainty.turn_lag
     assert delays == pytest.approx((0.6, 1.0), abs=0.1)
+
+
+def test_the_antenna_and_the_imu_are_placed_by_the_bags_tf():
+    """The antenna on an outrigger is faster in one turn and slower in the other."""
+    log, on_end = sail(), Rotation.from_euler("Y", math.pi / 2)
+    mounts = making.transforms(0, ("base_link", "gps", 2j, 0.0), ("base_link", "imu", 0j, 0.0))
+    mounts.transforms[1].transform.rotation = making.make["Quaternion"](*on_end.as_quat())
+
+    def messages():
+        yield EPOCH, "/tf_static", packed(mounts)
+        for time, place, yaw in zip(log.time + EPOCH, log.position, log.heading, strict=True):
+            told = (Rotation.from_euler("Z", yaw) * on_end).as_quat()
+            yield time, "/imu", packed(making.attitude(time, told, "imu"))
+            yield time, "/fix", packed(making.fix(time, place + cmath.rect(2, yaw + math.pi / 2)))
+
+    write_bag(Path("bag"), messages())
+    Path("boat.yaml").write_text("{fix_topic: fix, heading_topic: imu}")
+    assert main(["calibrate", "bag", "--config", "boat.yaml", "--separation", "9"]) == 0
+    limits = read_settings(Path("out/calibration/calibrated.yaml")).filter.limits
+    assert (limits.min_speed, limits.max_speed) == pytest.approx((2, 2), rel=0.03)
+    assert limits.turn_rate == pytest.approx(0.3, rel=0.05)
 
 
 @pytest.mark.parametrize("compass_lasts", [0, 20])

@@ -48,19 +48,24 @@ class Compass:
 
     Attributes:
         mount: that of the sensor on the hull.
-        capsized: the last attitude was one that no vehicle has, so only its heading was kept.
+        uprightness: the cosine of the last tilt.
     """
 
     def __init__(self, turn_limit: float) -> None:
-        self.heading, self.mount, self.capsized = Direction(turn_limit), IDENTITY, False
+        self.heading, self.mount, self.uprightness = Direction(turn_limit), IDENTITY, 1.0
         self._attitudes: deque[tuple[float, Transform]] = deque(maxlen=_MOST_ATTITUDES)
+
+    @property
+    def capsized(self) -> bool:
+        """Whether the last attitude was one that no vehicle has, so only its heading was kept."""
+        return self.uprightness < _CAPSIZED
 
     def tell(self, time: float, told: Orientation, mount: Transform, timeout: float) -> None:
         """Take the orientation of a sensor that has this `mount` on the hull."""
         if (sensor := Transform.checked((0.0, 0.0, 0.0, *told.quaternion))) is None:
             raise UnusableError("no heading", "it holds no heading")
         attitude = sensor @ Transform(0.0, 0.0, 0.0, *mount[3:]).inverse()
-        self.capsized = told.has_tilt and attitude.rotate((0.0, 0.0, 1.0))[2] < _CAPSIZED
+        self.uprightness = attitude.rotate((0.0, 0.0, 1.0))[2] if told.has_tilt else 1.0
         if self.capsized or not told.has_tilt:
             attitude = Transform.level(0.0, 0.0, 0.0, attitude.yaw)
         if mount != self.mount or not 0 <= time - self.heading.time <= timeout:

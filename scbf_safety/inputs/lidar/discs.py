@@ -1,16 +1,16 @@
 """Discs that cover the outlines. Each keeps its id, and moves only with its body."""
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import cKDTree
 
-from scbf_safety.inputs.lidar.outline import Numbers, Points
+from scbf_safety.inputs.lidar.free_space import SAME_HEIGHT
+from scbf_safety.inputs.lidar.outline import Points
+from scbf_safety.inputs.lidar.registration import dot
 
 MAX_DISCS = 200  # the nearest; a step's cost grows with them
-_SAME_HEIGHT = 0.1  # m by which the lidar's plane may shift, and still meet what it met
 _GRACE = 0.35  # s in which a body that is back in view is believed again
 _LONGEST_WAVE = 10.0  # s
 
@@ -47,17 +47,17 @@ class Discs:
 
     def update(
         self, time: float, eye: complex, points: Points, velocity: Points, reach: float,
-        plane: Callable[[Points], Numbers],
+        slope: complex,
     ) -> list[int]:  # fmt: skip
         """Take the points of one sweep. Returns the numbers of the discs that have ended.
 
-        A `velocity` that is NaN changes none. `plane` gives the height of the lidar's at a place.
+        A `velocity` that is NaN changes none. `slope` is that of the lidar's plane.
         """
         table, known = self.table, self.table["number"].copy()
         table["position"] += table["velocity"] * (time - self._time)
-        height = plane(table["position"])
+        height = dot(table["position"] - eye, slope)
         off = np.maximum(table["lowest"] - height, height - table["highest"])
-        table["missed"] += (time - self._time) * (off <= _SAME_HEIGHT)
+        table["missed"] += (time - self._time) * (off <= SAME_HEIGHT)
         self._time = time
         table = table[
             self._is_kept(table, time) | (_nearest(points, table["position"])[0] <= reach)
@@ -76,7 +76,7 @@ class Discs:
         np.divide(next(sums) + 1j * next(sums), counts, out=table["velocity"], where=counts > 0)
         table["born"][was_moving != (table["velocity"] != 0)] = time  # it has no record as that
         table["seen"][seen], table["missed"][seen] = time, 0.0
-        height = np.where(seen, plane(table["position"]), np.nan)
+        height = np.where(seen, dot(table["position"] - eye, slope), np.nan)
         table["lowest"] = np.fmin(table["lowest"], height)
         table["highest"] = np.fmax(table["highest"], height)
         # What is at rest stays covered when less of it is in view.

@@ -6,48 +6,67 @@ farthest returns keep pace with us. But it never enters empty water, and never l
 
 import math
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from scbf_safety.inputs.lidar.nearest import BEARINGS, SECTOR
 from scbf_safety.inputs.lidar.outline import Numbers, Points
+from scbf_safety.inputs.lidar.registration import dot
 
+SAME_HEIGHT = 0.1  # m by which the lidar's plane may shift, and still meet what it met
 _LEVELS = 7  # windows of up to 2⁶ sectors, two of which span the widest that is asked for
 
 
-class FreeSpace:
-    """From the nearest `returns` around `eye`. `view` is a bearing, and the angle about it.
+class View(NamedTuple):
+    """Where the beams of one sweep go.
 
-    A beam without a return has passed through empty water as far as `sure_range`.
+    Attributes:
+        middle, width: a bearing, and the angle about it, rad.
+        sure_range: a beam without a return has passed through empty water this far, m.
+        slope: the rise of a scan's plane per metre, as a vector. A cloud has beams at all heights.
+        depth: how far that plane may sink before it is in the sea, m.
     """
 
-    def __init__(
-        self, returns: Points, eye: complex, view: tuple[float, float], sure_range: float
-    ) -> None:
-        self._returns, self.eye, self._view, self._sure_range = returns, eye, view, sure_range
+    middle: float
+    width: float
+    sure_range: float
+    slope: complex
+    depth: float
+
+
+class FreeSpace:
+    """From the nearest `returns` around `eye`."""
+
+    def __init__(self, returns: Points, eye: complex, view: View) -> None:
+        self._returns, self.eye, self._view = returns, eye, view
 
     def holds(
-        self, points: Points, seen_from: complex, margin: float, angle: float
+        self, points: Points, other: "FreeSpace", margin: float, angle: float
     ) -> NDArray[np.bool_]:
         """Whether beams have passed through all within `margin` and `angle` of each point.
 
-        A point that answered from afar when it was `seen_from` elsewhere would have done so here.
+        The points are of an `other` sweep. They would have answered from as far off as they did
+        then, and to a beam that is no higher.
         """
-        ways = points - self.eye
-        sure_range = np.maximum(abs(points - seen_from), self._sure_range)
+        ways, view = points - self.eye, self._view
+        sure_range = np.maximum(abs(points - other.eye), view.sure_range)
+        rise, then = dot(ways, view.slope), dot(points - other.eye, other._view.slope)
+        is_aimed = (rise <= then + SAME_HEIGHT) & (rise >= -view.depth)
         ranges = abs(ways)
         half = np.ceil((margin / np.maximum(ranges, margin) + angle) / SECTOR).astype(np.intp)
         half = np.minimum(half, 2 ** (_LEVELS - 1) - 1)
         level, middle = np.log2(2 * half + 1).astype(np.intp), _sectors(ways)
         first, second = (middle - half) % BEARINGS, (middle + half + 1 - 2**level) % BEARINGS
         nearest = np.minimum(self._nearest[level, first], self._nearest[level, second])
-        return np.where(nearest < np.inf, ranges + margin < nearest, ranges <= sure_range)
+        is_passed = np.where(nearest < np.inf, ranges + margin < nearest, ranges <= sure_range)
+        return is_aimed & is_passed
 
     @cached_property
     def _nearest(self) -> Numbers:
         """Row k has the least range in the 2ᵏ sectors from each one on. Out of view, it is zero."""
-        table, (middle, width) = np.empty((_LEVELS, BEARINGS)), self._view
+        table, (middle, width, *_) = np.empty((_LEVELS, BEARINGS)), self._view
         aside = ((np.arange(BEARINGS) + 0.5) * SECTOR - middle + math.pi) % math.tau - math.pi
         table[0] = np.where(abs(aside) <= width / 2 + SECTOR, np.inf, 0.0)
         np.minimum.at(table[0], _sectors(self._returns), abs(self._returns))

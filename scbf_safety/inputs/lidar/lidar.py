@@ -4,16 +4,14 @@ import cmath
 import math
 from collections import Counter
 from collections.abc import Sequence
-from functools import partial
 
 import numpy as np
 
 from scbf_safety.inputs.lidar.discs import MAX_DISCS, Discs
-from scbf_safety.inputs.lidar.free_space import FreeSpace
+from scbf_safety.inputs.lidar.free_space import FreeSpace, View
 from scbf_safety.inputs.lidar.motion import Doubt, MotionFinder
 from scbf_safety.inputs.lidar.nearest import SECTOR, nearest_returns
-from scbf_safety.inputs.lidar.outline import Numbers, Points, outline_of
-from scbf_safety.inputs.lidar.registration import dot
+from scbf_safety.inputs.lidar.outline import Points, outline_of
 from scbf_safety.inputs.lidar.returns import Returns
 from scbf_safety.inputs.lidar.scatter import Scatter
 from scbf_safety.inputs.lidar.sieve import Sieve
@@ -77,9 +75,10 @@ class Lidar:
         self.left_out, self.faults = self._sieve.left_out, self._sieve.faults
         points = velocity = np.empty(0, complex)
         if len(seen):
-            points, velocity = self._believed(time, seen, eye, returns, sensor, fleet)
-        plane = partial(_height, sensor if aboard and returns.is_flat else pose, eye)
-        ended = self._discs.update(time, eye, points, velocity, self._sizes()[1], plane)
+            view = self._view(returns, sensor, pose)
+            points, velocity = self._believed(time, seen, eye, returns.spacing, view, fleet)
+        (_, reach), slope = self._sizes(), self._sieve.tilt.slope
+        ended = self._discs.update(time, eye, points, velocity, reach, slope)
         count, nearest = self._discs.cut
         if count:
             self.left_out[f"discs past the limit of {MAX_DISCS}"] = count
@@ -100,21 +99,26 @@ class Lidar:
         step = max(_STEP * separation, _FINEST_STEP)
         return step, max(_REACH * separation, 2 * step)
 
+    def _view(self, returns: Returns, sensor: Transform, pose: Transform) -> View:
+        middle, width = returns.view or (0.0, math.tau)
+        x, y, _ = sensor.rotate((math.cos(middle), math.sin(middle), 0.0))
+        sure_range = _SURE_RANGE * self.settings.filter.separation_of(self._agent)
+        slope = self._sieve.tilt.swing if returns.is_flat else 0j
+        depth = sensor.z - pose.z - self.settings.sensors.lidar_heights[0]
+        return View(math.atan2(y, x), width, sure_range, slope, depth if depth > 0 else math.inf)
+
     def _believed(
-        self, time: float, seen: Points, eye: complex, returns: Returns, sensor: Transform,
+        self, time: float, seen: Points, eye: complex, spacing: float, view: View,
         fleet: Sequence[tuple[complex, float]],
     ) -> tuple[Points, Points]:  # fmt: skip
         """The points of the outlines that are bodies, and their velocities."""
         config, scatter, sweeps = self.settings.filter, self._scatter, self._finder.sweeps
-        beam, (step, reach) = max(returns.spacing, SECTOR), self._sizes()
+        beam, (step, reach) = max(spacing, SECTOR), self._sizes()
         scatter.measure(seen, eye, sweeps[-1] if sweeps else None, beam, reach)
         step, turn = min(max(step, _SIGMAS * scatter.noise), 2 * reach), scatter.turn
         outline = outline_of(seen * turn, scatter.eye, beam, step, max(reach, 2 * step))
-        middle, width = returns.view or (0.0, math.tau)
-        x, y, _ = sensor.rotate((math.cos(middle), math.sin(middle), 0.0))
-        view, errors = (cmath.phase(complex(x, y) * turn), width), config.uncertainty
-        sure_range = _SURE_RANGE * config.separation_of(self._agent)
-        free = FreeSpace(seen * turn, scatter.eye, view, sure_range)
+        view = view._replace(middle=view.middle + cmath.phase(turn), slope=view.slope * turn)
+        free, errors = FreeSpace(seen * turn, scatter.eye, view), config.uncertainty
         doubt = Doubt(step + 2 * errors.position_error, beam + 2 * errors.heading_error)
         believed, velocity = self._finder.add(time, free, outline, doubt)
         points = eye + (outline.points - scatter.eye) / turn
@@ -140,9 +144,3 @@ class Lidar:
         points[0] -= (eye - pose.position).real
         points[1] -= (eye - pose.position).imag
         return nearest_returns(points, in_company=not returns.is_flat)
-
-
-def _height(frame: Transform, eye: complex, places: Points) -> Numbers:
-    """How far a frame's plane through `eye` has risen at each place."""
-    x, y, z = frame.rotate((0.0, 0.0, 1.0))
-    return -dot(places - eye, complex(x, y)) * math.copysign(1.0, z)

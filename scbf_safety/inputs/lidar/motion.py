@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from scbf_safety.inputs.lidar.bursts import Bursts
 from scbf_safety.inputs.lidar.evidence import RECENT, Evidence, Sweep, evidence_of
 from scbf_safety.inputs.lidar.free_space import FreeSpace
-from scbf_safety.inputs.lidar.glimpses import Glimpses
 from scbf_safety.inputs.lidar.outline import Numbers, Outline, Points
 from scbf_safety.inputs.lidar.registration import Earlier
 
@@ -21,6 +21,7 @@ _TIMED = 0.4  # of the span: over less, a slow body cannot be told from one at r
 _STAYED = 0.8  # the share of a wall's points that are not new in one span
 _CROSSING = 0.02  # the share of a body's points that must have crossed empty water
 _USUAL_SPEED = 0.3  # of the fastest
+_LOOKS = 4  # at sweeps of earlier bursts, of which one should have had its beam low enough
 _LONG = 100  # points, or about three separations
 _MOST_FITTED = 200  # points of one body: more of a quay cost time, and tell nothing new
 
@@ -37,7 +38,7 @@ class MotionFinder:
 
     def __init__(self, span: float, fastest: float) -> None:
         self._span, self._fastest = span, fastest
-        self._glimpses = Glimpses(_USUAL_SPEED * fastest)
+        self._bursts = Bursts(_USUAL_SPEED * fastest)
         self.sweeps: deque[Sweep] = deque()
 
     def add(
@@ -49,35 +50,35 @@ class MotionFinder:
         while sweeps and time - sweeps[0].time > self._span * (1 if len(sweeps) > RECENT else 10):
             sweeps.popleft()
         gate = doubt.fixed + doubt.angle * abs(outline.middle - free.eye)
-        thinned = outline.thinned(_MOST_FITTED)
-        velocity, baseline, fits, sightings, glimpses = self._evidence(
-            time, free, thinned, gate, doubt
-        )
+        thinned, solid = outline.thinned(_MOST_FITTED), outline.returns >= _SOLID
+        evidence = self._evidence(time, free, thinned, gate, doubt)
+        recalled, is_back = self._recall(time, free.eye, thinned, gate, evidence)
+        velocity, baseline, fits, sightings, glimpses = evidence
 
-        moving = abs(velocity) * baseline > gate
-        believed = sightings >= np.where(moving, _SIGHTINGS_OF_MOVING, _SIGHTINGS)
-        solid = outline.returns >= _SOLID
-        believed |= solid & (glimpses >= _SIGHTINGS_OF_SOLID)
-        settled = (~moving & (baseline > self._span * _SETTLED))[body]
-        moving &= fits >= _FITS_OF_MOVING
+        shifted = abs(velocity) * baseline > gate
+        believed = sightings >= np.where(shifted, _SIGHTINGS_OF_MOVING, _SIGHTINGS)
+        believed |= (solid & (glimpses >= _SIGHTINGS_OF_SOLID)) | is_back
+        settled = (~shifted & (baseline > self._span * _SETTLED))[body]
+        moving = shifted & (fits >= _FITS_OF_MOVING)
         if moving.any():
+            some = recalled[:: len(recalled) // _LOOKS + 1]
             crossed = [
                 _has_crossed(sweep, time, free, thinned, velocity, gate, doubt)[0]
-                for sweep in (sweeps[0], sweeps[len(sweeps) // 2])
+                for sweep in (sweeps[0], sweeps[len(sweeps) // 2], *some)
             ]
-            moving &= crossed[0] | crossed[1]
+            moving &= np.any(crossed, axis=0)
             # A boat beside a quay is one outline with it, and must not take it along.
             distance, index = sweeps[-1].seen.nearest(outline.points)
             stayed = np.maximum(distance, sweeps[0].seen.nearest(outline.points)[0]) <= gate[body]
             settled |= sweeps[-1].settled[index] & stayed & (np.bincount(body)[body] > _LONG)
-        confirmed = believed[body] & self._was_near(time, outline, gate[body])
-        back = np.zeros(len(gate), bool)
-        back[solid] = self._glimpses.add(time, free.eye, outline.middle[solid], ~believed[solid])
-        confirmed |= back[body]
+        confirmed = believed[body] & (is_back[body] | self._was_near(time, outline, gate[body]))
         seen, moves = Earlier(outline, free.eye), moving[body] & ~settled
         sweeps.append(Sweep(time, seen, free, (velocity * believed)[body], settled, moves))
-        at_rest = np.where(baseline > self._span * _TIMED, 0j, np.nan)[body]
-        return confirmed, np.where(moves, velocity[body], np.where(settled, 0j, at_rest))
+        self._bursts.add(sweeps[-1], outline.middle[solid])
+        at_rest = np.where(
+            (~shifted & (baseline > self._span * _TIMED))[body] | settled, 0j, np.nan
+        )
+        return confirmed, np.where(moves, velocity[body], at_rest)
 
     def _evidence(
         self, time: float, free: FreeSpace, outline: Outline, gate: Numbers, doubt: Doubt
@@ -88,14 +89,28 @@ class MotionFinder:
         if span > self._span * _SETTLED and len(sweeps) > RECENT:
             crossed, stayed = _has_crossed(sweeps[0], time, free, outline, at_rest, gate, doubt)
             unclear = crossed | (stayed < _STAYED) | (outline.returns < _SOLID)
-        counts = np.full((3, len(gate)), RECENT)
-        evidence = Evidence(at_rest, np.full(len(gate), span), *counts)
+        evidence = Evidence(at_rest, np.full(len(gate), span), *np.full((3, len(gate)), RECENT))
         if unclear.any():
             some = outline.only(unclear)
             found = evidence_of(sweeps, time, free.eye, some, gate[unclear], self._fastest)
             for column, part in zip(evidence, found, strict=True):
                 column[unclear] = part
         return evidence
+
+    def _recall(
+        self, time: float, eye: complex, outline: Outline, gate: Numbers, evidence: Evidence
+    ) -> tuple[list[Sweep], NDArray[np.bool_]]:
+        """Add to the `evidence` on new bodies from earlier bursts. Gives those, and who is back."""
+        new = (evidence.baseline <= self._span * _TIMED) | (evidence.sightings < _SIGHTINGS)
+        new &= outline.returns >= _SOLID
+        recalled = self._bursts.recall(time, outline.middle[new]) if new.any() else []
+        is_back = np.zeros(len(gate), bool)
+        if recalled:
+            found = evidence_of(recalled, time, eye, outline.only(new), gate[new], self._fastest)
+            is_back[new] = better = found.sightings > evidence.sightings[new]
+            for column, part in zip(evidence, found, strict=True):
+                column[is_back] = part[better]
+        return recalled, is_back
 
     def _was_near(self, time: float, outline: Outline, gate: Numbers) -> NDArray[np.bool_]:
         """Drops that fall in line with a quay join its outline, but only for one sweep."""
@@ -119,7 +134,7 @@ def _has_crossed(
     points, body, before = outline.points, outline.body, sweep.seen.outline
     distance, index = sweep.seen.nearest(points - velocity[body] * (time - sweep.time))
     matched, sizes = distance <= gate[body], np.bincount(body)
-    entered = outline.mean(sweep.free.holds(points, free.eye, *doubt))
-    left = before.mean(free.holds(before.points, sweep.free.eye, *doubt))
+    entered = outline.mean(sweep.free.holds(points, free, *doubt))
+    left = before.mean(free.holds(before.points, sweep.free, *doubt))
     behind = outline.total(left[before.body[index]] * matched) / sizes
     return np.maximum(entered, behind) > _CROSSING, outline.mean(matched)

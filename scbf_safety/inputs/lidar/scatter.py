@@ -24,6 +24,8 @@ _FILLED = math.radians(45)  # of the view: what fills less may be a ship that tu
 _SPANNED = math.radians(120)  # and what spans less may be one that comes nearer
 _LEARNING = 0.5  # of each sweep's scatter, so that a bank of reeds counts within a few
 _FACING = 0.3  # the least cosine between a normal and a direction that it tells of
+_SWING = 0.05  # rad by which a heading may err from one sweep to the next
+_FITTING = 0.7  # the share of the returns that must then lie on the outline
 _ROUNDS = 3
 _FORGIVEN = 3.0  # times the median misfit: a return that far off has half the weight
 _FINEST = 0.01  # m, the least misfit that is expected
@@ -50,7 +52,7 @@ class Scatter:
         self.eye += self.turn * (eye - self._reported)
         self._reported = eye
         if last:
-            shift, angle = _own_error(returns * self.turn, self.eye, last, beam)
+            shift, angle = _own_error(returns * self.turn, self.eye, last, beam, gap, self.noise)
             self.eye, self.turn = self.eye + shift, self.turn * cmath.rect(1.0, angle)
 
 
@@ -68,7 +70,9 @@ def _range_scatter(returns: Points, beam: float, largest: float) -> float:
     return float(np.partition(bends, rank)[rank]) / _QUANTILE_OF_BEND
 
 
-def _own_error(returns: Points, eye: complex, sweep: Sweep, beam: float) -> tuple[complex, float]:
+def _own_error(
+    returns: Points, eye: complex, sweep: Sweep, beam: float, gap: float, noise: float
+) -> tuple[complex, float]:
     """d and θ, from `returns` around `eye`. What is known to move is no guide."""
     last, moving = sweep.seen, sweep.moving
     stride = len(returns) // _MOST_FITTED + 1
@@ -80,7 +84,7 @@ def _own_error(returns: Points, eye: complex, sweep: Sweep, beam: float) -> tupl
         turned = ways * cmath.rect(1.0, angle)
         distance, index = last.nearest(eye + shift + turned)
         normals = last.outline.normals[index]
-        used = (normals != 0) & ~moving[index]
+        used = (normals != 0) & ~moving[index] & (distance <= gap + _SWING * abs(ways))
         if (count := np.count_nonzero(used)) < _FEWEST or count * beam * stride < _FILLED:
             return 0j, 0.0
         turned, normals, distance = turned[used], normals[used], distance[used]
@@ -94,6 +98,9 @@ def _own_error(returns: Points, eye: complex, sweep: Sweep, beam: float) -> tupl
         shift, angle = shift + complex(east, north), angle + swing / lever
         if math.hypot(east, north, swing) < _FINEST:
             break
+    left = misfit - np.array([east, north, swing]) @ rows
+    if np.mean(abs(left) <= _FORGIVEN * (noise + _FINEST) + beam * abs(turned) / 4) < _FITTING:
+        return 0j, 0.0  # the two sweeps show different things, as they do in waves
     # Along a canal, a boat may be all that shows a shift, and then the shift is the boat's.
     best = cmath.rect(1.0, cmath.phase((weights * normals**2).sum()) / 2)
     facing = ((axis, abs(dot(normals, axis)) * weights > _FACING) for axis in (best, 1j * best))

@@ -19,13 +19,14 @@ class Sieve:
 
     Attributes:
         left_out: the number of returns, by the reason.
+        tilt: that of a scan's plane, or of the hull under a cloud.
         faults: what hides bodies from the lidar, in words, by its kind.
     """
 
     def __init__(self) -> None:
         self.left_out: Counter[str] = Counter()
         self.faults: dict[str, str] = {}
-        self._tilt, self._blind_since = SteadyTilt(), math.inf
+        self.tilt, self._blind_since = SteadyTilt(), math.inf
 
     def sift(
         self, time: float, returns: Returns, sensor: Transform, pose: Transform,
@@ -33,11 +34,11 @@ class Sieve:
     ) -> tuple[NDArray[np.float32], NDArray[np.bool_]]:  # fmt: skip
         """(3, n) level points around the vehicle, and which are neither hull, sea nor overhead."""
         (lowest, highest), is_flat = heights, returns.is_flat
+        is_aboard = abs(sensor.position - pose.position) <= hull_radius
         if is_flat:  # a scan has no height to choose from, but a rolling boat dips it in the sea
-            is_aboard = abs(sensor.position - pose.position) <= hull_radius
             is_raised = is_aboard and sensor.z - pose.z > lowest
             lowest, highest = lowest if is_raised else -math.inf, math.inf
-        self._tilt.follow(time, sensor if is_flat else pose, pose.yaw)
+        self.tilt.follow(time, sensor if is_flat and is_aboard else pose, pose.yaw)
         shift = np.array([[sensor.x - pose.x], [sensor.y - pose.y], [sensor.z - pose.z]])
         with np.errstate(over="ignore", invalid="ignore"):
             points = _rotated(returns.points, sensor) + shift.astype(np.float32)
@@ -47,7 +48,7 @@ class Sieve:
             real &= returns.points.any(axis=0)  # some drivers give zeros for no return
             outside = real & (squares > hull_radius**2)
             z[~outside] = np.nan
-            first, *other = self._tilt.readings(points, pose.position, lowest)
+            first, *other = self.tilt.readings(points, pose.position, lowest)
             kept = (first >= lowest) & (first <= highest)
             for each in other:
                 kept |= (each >= lowest) & (each <= highest)
@@ -73,9 +74,9 @@ class Sieve:
         if time - self._blind_since >= _BLIND:
             ((reason, _),) = self.left_out.most_common(1)
             self.faults["blind"] = f"has nothing but {reason}; check that, and its mount"
-        elif is_flat and self._tilt.is_believed and self.left_out["returns below lidar_heights"]:
+        elif is_flat and self.tilt.is_believed and self.left_out["returns below lidar_heights"]:
             self.faults["tilt"] = (
-                f"dips by {math.degrees(abs(self._tilt.steady)):.1f}°, so its returns below "
+                f"dips by {math.degrees(abs(self.tilt.steady)):.1f}°, so its returns below "
                 "lidar_heights are taken for the sea; check its mount and the vehicle's attitude"
             )
 

@@ -25,10 +25,17 @@ _CLEARLY = 0.8  # of the other reading's misfit
 _MOST_JUDGED = 500  # returns
 
 
+def _slope_of(frame: Transform) -> complex:
+    """The rise per metre of a frame's x-y plane, as a level vector, if it is nearly level."""
+    x, y, z = frame.rotate((0.0, 0.0, 1.0))
+    return -complex(x, y) * math.copysign(1.0, z)
+
+
 class SteadyTilt:
-    """A slope is the rise per metre, as a vector in the level plane.
+    """One lidar's.
 
     Attributes:
+        slope: as it is reported, in the level plane.
         steady: the part of the slope that has lasted, in the body frame.
         is_real: what the low returns have shown of it, and None while they have shown nothing.
     """
@@ -37,14 +44,15 @@ class SteadyTilt:
         self.steady = self._mean = 0j
         self.is_real: bool | None = None
         self._start = self._time = math.nan
-        self._variance, self._slope = 0.0, 0j
+        self._variance = 0.0
+        self.slope = self._steady_slope = 0j
         self._place, self._level = 0j, math.nan
 
     def follow(self, time: float, plane: Transform, yaw: float) -> None:
         """Take a frame whose x and y axes are meant to be level, on a hull with this heading."""
-        x, y, z = plane.rotate((0.0, 0.0, 1.0))
         forward = cmath.rect(1.0, yaw)
-        slope = -complex(x, y) * math.copysign(1.0, z) / forward
+        self.slope = _slope_of(plane)
+        slope = self.slope / forward
         if not 0 < (interval := time - self._time) < _MEMORY:
             self._start, self._mean, self._variance, interval = time, slope, 0.0, 1.0
         watched = min(time - self._start + interval, _MEMORY)
@@ -52,12 +60,17 @@ class SteadyTilt:
         self._variance += (abs(slope - self._mean) ** 2 - self._variance) * interval / watched
         size = abs(self._mean) - _SWELL * math.sqrt(self._variance) / watched
         self.steady = cmath.rect(size, cmath.phase(self._mean)) if size > _NEGLIGIBLE else 0j
-        self._time, self._slope = time, self.steady * forward
+        self._time, self._steady_slope = time, self.steady * forward
 
     @property
     def is_believed(self) -> bool:
         """Whether it is taken as it is reported."""
         return abs(self.steady) > _LARGEST_ERROR or bool(self.is_real)
+
+    @property
+    def swing(self) -> complex:
+        """The slope in the level plane, less the steady part if that is doubted."""
+        return self.slope - (0j if self.is_believed else self._steady_slope)
 
     def readings(self, points: Heights, place: complex, lowest: float) -> list[Heights]:
         """The heights that (3, n) level points around `place` may have: one reading, or two."""
@@ -65,7 +78,11 @@ class SteadyTilt:
         if not 0 < abs(self.steady) <= _LARGEST_ERROR:
             self.is_real, self._level = None, math.nan
             return [reported]
-        levelled = reported - np.float32(self._slope.real) * x - np.float32(self._slope.imag) * y
+        levelled = (
+            reported
+            - np.float32(self._steady_slope.real) * x
+            - np.float32(self._steady_slope.imag) * y
+        )
         low = np.flatnonzero(np.minimum(reported, levelled) < lowest)
         low = low[:: len(low) // _MOST_JUDGED + 1]
         self._judge(points[:, low], levelled[low], place)
@@ -83,7 +100,7 @@ class SteadyTilt:
             self._place, self._level = place, level
         # Were the tilt false, the heights would spread over the sweep, and rise along our way.
         spread = reported - levelled
-        spread -= np.median(spread) + ((place - self._place) * self._slope.conjugate()).real
+        spread -= np.median(spread) + ((place - self._place) * self._steady_slope.conjugate()).real
         if abs(spread).mean() >= _TELLING:
             if_real = abs(reported - self._level).mean()
             if_false = abs(reported - self._level - spread).mean()

@@ -21,6 +21,7 @@ from scbf_safety.inputs.sensor_messages import (
     read_orientation,
     read_velocity,
 )
+from scbf_safety.inputs.tf.hull import HullFrame
 from scbf_safety.model.checks import LARGEST, check_odometry, not_finite
 from scbf_safety.model.diagnostics import UnusableError
 from scbf_safety.model.reports import TURN_RATE, Odometry
@@ -34,6 +35,7 @@ from scbf_safety.tools.recordings.bags.scanning import Channel
 from scbf_safety.tools.recordings.bags.sensors import add_sensors
 from scbf_safety.tools.recordings.bags.settings import settings_as_recorded
 from scbf_safety.tools.recordings.bags.topics import Topics
+from scbf_safety.tools.recordings.bags.transforms import RecordedTf, tf_channels
 from scbf_safety.world.motion import motion_of
 
 FEWEST_REPORTS = 20
@@ -102,7 +104,10 @@ class _Reader:
             if sensor.parameter != "lidar_topics" and sensor.vehicle in topics.agents
         }
         self.rows = {channel: array("d") for channel in (*self._vehicles, *self.sent.values())}
-        self.channels = [*self.rows, *self._aids]
+        self._tf_channels = list(tf_channels(bag, topics)) if settings.sensors.fix_topic else []
+        self._tf, base_frame = RecordedTf(bag, self._tf_channels), settings.sensors.base_frame
+        self._hulls = {name: HullFrame(name, base_frame, self._tf.tree) for name in topics.agents}
+        self.channels = [*self.rows, *self._aids, *self._tf_channels]
         reference = max(self._vehicles, key=lambda channel: bag.counts[channel])
         self.timeline = BagClock(bag, reference, _LONGEST_DELAY)
         stamped = (each for each in (*self._vehicles, *self._aids) if each.kind != kinds.COMPASS)
@@ -117,7 +122,9 @@ class _Reader:
         time = self.timeline.arrival(received)
         if (shift := self._shifts.get(channel)) is not None:
             time = read_stamp(message.header.stamp) + shift
-        if channel in self._aids:
+        if channel in self._tf_channels:
+            self._tf.add(channel, message, float)
+        elif channel in self._aids:
             self._aid(self._aids[channel], time, message)
         elif channel not in self._vehicles:
             if not abs(turn_rate := read_twist(message)[TURN_RATE]) < LARGEST:
@@ -127,12 +134,14 @@ class _Reader:
             check_odometry(report)
             position, velocity, heading, _ = motion_of(report, self._body_twist)
             row = (time, position.real, position.imag, heading, velocity.real, velocity.imag)
-            self.rows[channel].extend((*row, _uprightness(*report.pose[3:])))
+            told = abs(self._navigators[self._vehicles[channel]].compass.uprightness)
+            self.rows[channel].extend((*row, min(told, _uprightness(*report.pose[3:]))))
 
     def _aid(self, sensor: Sensor, time: float, message: Any) -> None:
         navigator = self._navigators[sensor.vehicle]
         if sensor.parameter == "heading_topic":
-            navigator.heading(time, read_orientation(message))
+            told = read_orientation(message)
+            navigator.heading(time, told, self._hulls[sensor.vehicle].mount(time, told.frame))
         else:
             navigator.velocity(time, read_velocity(message))
         self.heard[sensor.vehicle].add(sensor.parameter)
@@ -143,7 +152,9 @@ class _Reader:
             return enu_odometry(report, not self._body_twist) if self._ned else report
         fix = read_fix(message)
         fix.check()
-        return self._navigators[self._vehicles[channel]].odometry(time, fix, self._geo_origin, "")
+        name = self._vehicles[channel]
+        antenna = self._hulls[name].antenna(time, fix.frame)[:3]
+        return self._navigators[name].odometry(time, fix, self._geo_origin, "", antenna)
 
 
 def _uprightness(x: float, y: float, z: float, w: float) -> float:

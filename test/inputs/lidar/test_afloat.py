@@ -87,8 +87,18 @@ def test_waves_do_not_erase_a_boat(quay, velocity):
         return 30 + 12j + velocity * (time - 6)
 
     steps = afloat(lambda t: [(hull(centre(t), -2, 5, 2), 1.5), *quay], 0.8, swell=4, end=9)
-    misses = [miss(step, centre(step.time)) for step in steps if step.time > 4.5]
-    assert max(misses) < 4
+    for step in steps:
+        assert step.time < 4.5 or miss(step, centre(step.time)) < 4
+        if step.time > 6:
+            assert min(abs(step.obstacles.velocity @ (1, 1j) - velocity)) < 0.5
+            assert velocity or not step.obstacles.velocity.any()
+
+
+def test_nor_do_they_set_a_row_of_moored_boats_moving():
+    row = [x for k in range(10) for x in hull(7 * k + 16j, 1.5)]
+    for step in afloat(lambda _: [(row, 1.5), ([(-99 - 30j, 99 - 30j)], 2.0)], 0.8, swell=4, end=9):
+        assert not step.obstacles.velocity.any()
+    assert len(step.obstacles.ids) > 20
 
 
 def test_but_one_that_has_gone_is_forgotten():

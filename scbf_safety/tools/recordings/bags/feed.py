@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
-from types import SimpleNamespace
 from typing import Any
 
 from scbf_safety.fleet.fleet import Fleet
@@ -15,19 +14,17 @@ from scbf_safety.inputs.messages import (
     read_twist,
 )
 from scbf_safety.inputs.sensor_messages import (
-    TF_STATIC_TOPIC,
     Sensor,
-    add_transforms,
     sensors_of,
     stamp_in,
 )
-from scbf_safety.inputs.tf.tree import TransformTree
 from scbf_safety.settings.config import Settings
 from scbf_safety.tools.recordings.bags import message_types as kinds
 from scbf_safety.tools.recordings.bags.clocks import BagClock
 from scbf_safety.tools.recordings.bags.reader import Bag
 from scbf_safety.tools.recordings.bags.scanning import Channel
 from scbf_safety.tools.recordings.bags.topics import Topics
+from scbf_safety.tools.recordings.bags.transforms import RecordedTf
 
 
 class Feed:
@@ -46,12 +43,12 @@ class Feed:
         self._routes = {channel: name for name, channel in topics.routes.items()}
         for channel, name in self._routes.items():
             names[settings.fleet.topic(settings.fleet.route_topic, name)] = channel.topic
-        self._tree, self._depths = TransformTree(), dict[str, int]()
+        self._tf = RecordedTf(bag, topics.transforms)
         self.fleet = Fleet(
             settings,
             topics.names,
             open_loop=True,
-            transforms=self._tree,
+            transforms=self._tf.tree,
             name_of=lambda topic: names.get(topic, topic),
         )
 
@@ -72,17 +69,10 @@ class Feed:
 
     def messages(self, tick: Callable[[], object]) -> Iterator[tuple[Channel, float, Any]]:
         """What is to be delivered, and when. Transforms make no step, and are taken on the way."""
-        transforms = self._topics.transforms
-        static = [each for each in transforms if f"/{each.topic}".endswith(TF_STATIC_TOPIC)]
-        # They were latched long before a recorder hears them, so each one's first holds at once.
-        for channel, _, message in reversed([*self._bag.messages(static)] if static else []):
-            self._add_transforms(channel, message, True, float)
         for channel, received, message in self._bag.messages(self._topics.channels):
             now = self.timeline.arrival(received)
-            if channel in transforms:
-                self._add_transforms(
-                    channel, message, channel in static, partial(self._restamp, now)
-                )
+            if channel in self._topics.transforms:
+                self._tf.add(channel, message, partial(self._restamp, now))
             else:
                 yield channel, now, message
             tick()
@@ -120,15 +110,6 @@ class Feed:
             else:
                 fleet.obstacle_odometry(message.child_frame_id, now, report)
         return False
-
-    def _add_transforms(
-        self, channel: Channel, message: Any, static: bool, restamp: Callable[[float], float]
-    ) -> None:
-        """A child frame belongs to the innermost namespace that has named it, as in the node."""
-        depth, depths = channel.topic.strip("/").count("/"), self._depths
-        links = [x for x in message.transforms if depth >= depths.get(x.child_frame_id, 0)]
-        depths.update((each.child_frame_id, depth) for each in links)
-        add_transforms(self._tree, SimpleNamespace(transforms=links), static, restamp)
 
     def _shift(self, channel: Channel, now: float, message: Any) -> float:
         if (shift := self._shifts.get(channel, 0.0)) is None:

@@ -1,8 +1,9 @@
 """Whether a bag's bodies can all be brought into one frame, and if that takes its tf."""
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
+from types import SimpleNamespace
 from typing import Any, NamedTuple
 
 from scbf_safety.errors import InputError
@@ -28,13 +29,32 @@ class _Stray(NamedTuple):
     complaint: str
 
 
+class RecordedTf:
+    """A bag's transforms, in a `tree`. As in the node, the innermost namespace owns a frame."""
+
+    def __init__(self, bag: Bag, channels: list[Channel]) -> None:
+        self.tree, self._depths = TransformTree(), dict[str, int]()
+        self._static = [each for each in channels if f"/{each.topic}".endswith(TF_STATIC_TOPIC)]
+        # They were latched long before a recorder hears them, so each one's first holds at once.
+        for channel, _, message in reversed([*bag.messages(self._static)] if self._static else []):
+            self.add(channel, message, float)
+
+    def add(self, channel: Channel, message: Any, restamp: Callable[[float], float]) -> None:
+        """Take a message. `restamp` puts a stamp on the timeline."""
+        depth, depths = channel.topic.strip("/").count("/"), self._depths
+        links = [x for x in message.transforms if depth >= depths.get(x.child_frame_id, 0)]
+        depths.update((each.child_frame_id, depth) for each in links)
+        own = SimpleNamespace(transforms=links)
+        add_transforms(self.tree, own, channel in self._static, restamp)
+
+
 def transforms_needed(bag: Bag, topics: Topics, settings: Settings) -> list[Channel]:
     """/tf and /tf_static if some input is in another frame, or an `InputError` if they won't do.
 
     The node would carry on without the refused bodies; a verdict without them is worthless.
     """
     strays = list(_strays(bag, topics, settings))
-    channels = list(_tf_channels(bag, topics)) if strays else []
+    channels = list(tf_channels(bag, topics)) if strays else []
     tree = TransformTree()
     for _, _, message in itertools.chain(*(bag.messages([each]) for each in channels)):
         add_transforms(tree, message, static=True)
@@ -45,7 +65,7 @@ def transforms_needed(bag: Bag, topics: Topics, settings: Settings) -> list[Chan
     return channels
 
 
-def _tf_channels(bag: Bag, topics: Topics) -> Iterator[Channel]:
+def tf_channels(bag: Bag, topics: Topics) -> Iterator[Channel]:
     """As the node does, a lone agent hears those of each namespace that it lies in."""
     held, (agent, *others) = of_kind(bag, *TF_TYPES), topics.agents
     path = f"/{topics.odometry[agent].topic.lstrip('/')}".split("/")
