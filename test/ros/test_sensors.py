@@ -2,11 +2,13 @@
 
 import importlib.util
 import math
+import math
 import socket
 
 import numpy as np
 import pytest
-from geometry_msgs.msg import (
+from nav_msgs.msg import Odometry
+from geometry_msgs.msg import Quaternion, QuaternionStamped, (
     Point,
     Pose,
     PoseStamped,
@@ -89,7 +91,19 @@ def test_a_sensor_of_the_wrong_type_is_named(probe, start_filter):
     start_filter(agents=None, **GNSS)
     probe.send("heading", Vector3())
     faults = probe.faults()
-    assert "Imu or std_msgs" in probe.until(lambda: faults.get("/heading: type")).message
+    message = probe.until(lambda: faults.get("/heading: type")).message
+    assert "Imu or geometry_msgs/msg/QuaternionStamped or std_msgs" in message
+
+
+def test_a_bare_quaternion_is_a_heading(probe, start_filter):
+    start_filter(agents=None, **GNSS | {"heading_topic": "yaw", "nmea_sources": ["udp://:1"]})
+    Receiver(probe)
+    told = Quaternion(z=math.sin(0.1), w=math.cos(0.1))
+    probe.create_timer(
+        0.05, lambda: probe.send("yaw", QuaternionStamped(header=header(probe), quaternion=told))
+    )
+    own = probe.hear("own_ship", Odometry)
+    assert probe.until(lambda: own and abs(own[-1].pose.pose.orientation.z - told.z) < 1e-3)
 
 
 @pytest.mark.parametrize("kind", ["AIS", "radar"])

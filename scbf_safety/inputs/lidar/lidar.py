@@ -13,7 +13,7 @@ from scbf_safety.inputs.lidar.motion import Doubt, MotionFinder
 from scbf_safety.inputs.lidar.nearest import SECTOR, nearest_returns
 from scbf_safety.inputs.lidar.outline import Points, outline_of
 from scbf_safety.inputs.lidar.returns import Returns
-from scbf_safety.inputs.lidar.scatter import Scatter
+from scbf_safety.inputs.lidar.scatter import SweepScatter
 from scbf_safety.inputs.lidar.sieve import Sieve
 from scbf_safety.model.reports import Track
 from scbf_safety.model.transform import Transform
@@ -45,7 +45,7 @@ class Lidar:
         self._finder = MotionFinder(span, max(_FASTEST, 3 * limits.max_speed))
         # A quay that falls astern of a forward lidar is remembered for one full turn.
         self._discs = Discs((math.tau / limits.turn_rate, 2 * span))
-        self._sieve, self._scatter = Sieve(), Scatter()
+        self._sieve, self._scatter = Sieve(), SweepScatter()
         self.left_out: Counter[str] = Counter()
         self.faults: dict[str, str] = {}
 

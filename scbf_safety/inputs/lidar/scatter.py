@@ -32,7 +32,7 @@ _FINEST = 0.01  # m, the least misfit that is expected
 _DAMPING = 0.02  # of the returns' weight: along a straight wall, nothing shows and nothing is done
 
 
-class Scatter:
+class SweepScatter:
     """Keeps the *steady frame*, which follows the world wherever the odometry wanders.
 
     Attributes:

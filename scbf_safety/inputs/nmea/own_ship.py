@@ -1,4 +1,4 @@
-"""Where we are ourselves, and which transponder is ours."""
+"""Where we are ourselves."""
 
 import math
 from collections.abc import Iterable
@@ -11,10 +11,6 @@ from scbf_safety.model.units import KNOT
 
 OWN_SHIP_LASTS = 3.0  # s: receivers and compasses send at least once a second
 _LATITUDE_FIELD = {"RMC": 2, "GGA": 1, "GLL": 0}
-# Two antennas on one vessel lie within its separation, kept between these bounds, m: what two
-# poor fixes may differ by, and the length of the longest ships.
-_ABOARD = (50.0, 400.0)
-_CLEARLY_NEARER = 10.0  # m, the scatter of a fix
 
 
 @dataclass
@@ -60,46 +56,6 @@ class OwnShip:
     def position_at(self, now: float) -> complex:
         """Reckoned from the last fix."""
         return self.position + self.velocity * (now - self.located)
-
-
-class Transponder:
-    """A shared feed passes on the `VDO` of others, so only the one that is where we are is ours.
-
-    Attributes:
-        mmsi: ours, or empty.
-        ship: what it last said.
-    """
-
-    def __init__(self, separation: float) -> None:
-        self.mmsi, self.ship = "", OwnShip()
-        self._reach = min(max(separation, _ABOARD[0]), _ABOARD[1])
-        self._miss = math.inf  # m between it and us, when they were last compared
-        self._first = ""  # the first that sent a VDO
-        self._is_alone = True
-
-    def claim(self, mmsi: str, miss: float | None, speed: float) -> bool:
-        """Whether a `VDO` is ours. It lies `miss` metres from us, if anything else places us."""
-        self._first = self._first or mmsi
-        self._is_alone &= mmsi == self._first
-        if miss is None:
-            # Unchecked, a sender is believed only while there is no other.
-            is_ours = mmsi == self.mmsi and self._miss < math.inf
-            is_ours |= self._is_alone and self._miss == math.inf
-            if self._miss == math.inf and not is_ours:
-                self._disown()
-        else:
-            is_nearest = mmsi == self.mmsi or not self.mmsi or miss < self._miss - _CLEARLY_NEARER
-            is_ours = is_nearest and miss <= self._reach + speed * OWN_SHIP_LASTS
-            if is_ours or self.mmsi in (mmsi, ""):
-                self._miss = miss
-        if is_ours:
-            self.mmsi = mmsi
-        elif mmsi == self.mmsi:
-            self._disown()
-        return is_ours
-
-    def _disown(self) -> None:
-        self.mmsi, self.ship = "", OwnShip()
 
 
 def located(now: float, ships: Iterable[OwnShip]) -> OwnShip | None:

@@ -16,6 +16,7 @@ _TTM_LASTS = 10.0  # s, some turns of the antenna, in which a TLL adds nothing t
 _DROPPED = 30.0  # s in which a radar has listed others and not this target: some never say so
 _MOST_LOSSES = 10_000  # targets whose losses are remembered: all the numbers of four digits
 _NOT_IN_A_NAME = re.compile(r"\W", re.ASCII)
+UNNAMED = "mark"
 _LONGEST_NAME = 20  # characters, as in AIS
 
 
@@ -43,7 +44,9 @@ class Radar:
         self._heard[target] = now
         while now - self._heard[silent := next(iter(self._heard))] > _DROPPED:
             self._give_up(silent)
-        if not values[0].strip("0.") and (is_ttm or not values[2].strip("0.")):
+        # A near target's range may be rounded to zero, but it has a bearing or a speed.
+        told = (values[0], values[1], values[3]) if is_ttm else (values[0], values[2])
+        if not values[0] or not "".join(told).strip("0."):
             return Skip.NO_POSITION  # a free slot in its list, or a target not yet acquired
         velocity = None
         if is_ttm:
@@ -73,7 +76,7 @@ def _target(number: str, name: str) -> str:
     """What tells a target from the others. One that is marked by hand may have no number."""
     if (value := decimal(number)).is_integer():
         return str(int(value))
-    return _NOT_IN_A_NAME.sub("_", number or name)[:_LONGEST_NAME] or "mark"
+    return _NOT_IN_A_NAME.sub("_", number or name)[:_LONGEST_NAME] or UNNAMED
 
 
 def _from_own_ship(

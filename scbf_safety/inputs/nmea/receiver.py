@@ -6,7 +6,7 @@ from typing import Any
 from scbf_safety.files.projection import LocalPlane
 from scbf_safety.inputs.nmea.ais import Assembler, decode, report_of
 from scbf_safety.inputs.nmea.own_ship import OwnShip
-from scbf_safety.inputs.nmea.radar import Radar
+from scbf_safety.inputs.nmea.radar import UNNAMED, Radar
 from scbf_safety.inputs.nmea.report import AisReport, Skip
 from scbf_safety.inputs.nmea.sentence import AIS, OWN_SHIP, RADAR, Sentence, parse
 from scbf_safety.inputs.nmea.tally import Tally
@@ -18,6 +18,7 @@ from scbf_safety.model.reports import Track
 from scbf_safety.settings.config import Settings
 
 REPEAT = 5.0  # s in which every vessel is told again, for a filter that has just started
+_SENSORS = ("AI", "AB", "RA")  # the talkers of AIS stations and radars
 _LAST_USE = 0.9  # of `track_timeout`: an older report might be past it on arrival
 
 
@@ -71,6 +72,8 @@ class Receiver:
             tally.drop(Skip.UNREAD_TARGETS)
         elif sentence.kind not in RADAR + OWN_SHIP:
             tally.drop(Skip.OTHER_SENTENCE)
+            if sentence.talker in _SENSORS and not tally.unread:  # it runs, and has no targets
+                tally.use()
         elif self._plane is None:
             tally.drop(Skip.NO_ORIGIN)
         elif sentence.kind in RADAR:
@@ -112,14 +115,19 @@ class Receiver:
 
     def _hear_vessel(self, source: int, now: float, message: Any, is_vdo: bool) -> None:
         tally, name, report = self.tallies[source], str(message.mmsi), report_of(message, now)
-        if is_vdo and isinstance(report, AisReport):
-            if self.own.claim(now, report, heading_of(message), self._plane):
-                if self.vessels.forget(name):  # it was heard as another vessel first
-                    self._lost.append(name)
+        transponders = self.own.transponders
+        if is_vdo:
+            transponders.note(now, name)
+        is_ours = was_ours = transponders.is_ours(name)
+        if isinstance(report, AisReport) and name in transponders:
+            is_ours = self.own.claim(now, report, heading_of(message), self._plane, is_vdo)
+            if is_ours and not was_ours and self.vessels.forget(name):
+                self._lost.append(name)  # it was heard as another vessel first
+        if is_ours:
+            if is_vdo:
                 tally.use()
-                return
-        elif name == self.own.transponder.mmsi and not is_vdo:  # a second receiver, or a repeater
-            tally.drop(Skip.OWN_ECHO)
+            else:  # through a second receiver, or a repeater
+                tally.drop(Skip.OWN_ECHO)
             return
         for reason in self.vessels.hear(source, message, report):
             tally.drop(reason)
@@ -134,9 +142,11 @@ class Receiver:
         if isinstance(found, Skip):
             tally.drop(found)
         elif found:
-            if found.id in targets:
+            # Marks that have neither number nor name are told apart by the tracker.
+            key = f"{found.id} {found.position}" if found.id.endswith(UNNAMED) else found.id
+            if key in targets:
                 tally.drop(Skip.DUPLICATE)
-            targets[found.id], tally.has_radar = found, True
+            targets[key], tally.has_radar = found, True
         else:
             tally.use()
         while radar.lost:

@@ -80,8 +80,8 @@ class NmeaSources:
     def counters(self) -> dict[str, int]:
         """By name, for the diagnostics."""
         counts = {"vessels": len(self.receiver.vessels.heard)}
-        if mmsi := self.receiver.own.transponder.mmsi:
-            counts["own MMSI"] = int(mmsi)
+        for number, mmsi in enumerate(sorted(self.receiver.own.transponders.ours), 1):
+            counts["own MMSI" + f" {number}" * (number > 1)] = int(mmsi)
         counts |= {f"sentences from {name}": n for name, n in self._sentences.items()}
         counts |= {f"dropped on {name}": n for name, n in self._incidents.dropped.items()}
         for stream, tally in self._tallies.items():

@@ -17,7 +17,7 @@ _REASONS = {
     Skip.OUT_OF_RANGE: ("targets beyond 100 km", False),
     Skip.NOT_A_VESSEL: ("sea marks, base stations and aircraft", True),
     Skip.OTHER_MESSAGE: ("AIS messages about other things", True),
-    Skip.DUPLICATE: ("reports that a newer or finer one replaces", False),
+    Skip.DUPLICATE: ("reports that a newer or finer one replaces", True),
     Skip.OWN_ECHO: ("echoes of our own transponder", True),
     Skip.NO_ORIGIN: ("sentences before the origin is known", True),
     Skip.CROWDED_OUT: ("vessels that made room for others", True),

@@ -86,8 +86,10 @@ class Vessels:
             dropped.append(Skip.DUPLICATE)
         else:
             vessel.report, vessel.heading = report, heading_of(message)
-            dropped += [Skip.DUPLICATE] * (self._due.get(name) is not None)
-            self._due[name] = source
+            if self._due.get(name) is None:
+                self._due[name] = source
+            else:  # both sources work, and the later one is credited by this reason
+                dropped.append(Skip.DUPLICATE)
         return dropped
 
     def forget(self, name: str) -> bool:

@@ -4,8 +4,9 @@ import math
 from collections import defaultdict
 
 from scbf_safety.files.projection import LocalPlane
-from scbf_safety.inputs.nmea.own_ship import OwnShip, Transponder, located
+from scbf_safety.inputs.nmea.own_ship import OwnShip, located
 from scbf_safety.inputs.nmea.report import AisReport, velocity_of
+from scbf_safety.inputs.nmea.transponders import Transponders
 
 MAX_RANGE = 100e3  # m from our own ship: past the horizon of radio and radar, and of no concern
 
@@ -16,46 +17,53 @@ class Whereabouts:
     Attributes:
         ship: our own as the filter sees it.
         in_stream: by source, what its sentences say.
+        by_vdo: what our transponder says.
         doubt: why the last `VDO` is not ours, if none is.
     """
 
     def __init__(self, separation: float) -> None:
-        self.ship = OwnShip()
+        self.ship, self.by_vdo = OwnShip(), OwnShip()
         self.in_stream: dict[int, OwnShip] = defaultdict(OwnShip)
-        self.transponder = Transponder(separation)
+        self._separation, self.transponders = separation, Transponders(separation)
         self.doubt = ""
 
     def forget_positions(self) -> None:
         """For another plane."""
-        self.ship, self.transponder.ship = OwnShip(), OwnShip()
+        self.ship, self.by_vdo = OwnShip(), OwnShip()
+        self.transponders = Transponders(self._separation)
         self.in_stream.clear()
 
     def of_radar(self, source: int) -> list[OwnShip]:
         """Where a radar may stand, the likeliest first: it need not be on the filter's vehicle."""
-        return [self.in_stream[source], *self.in_stream.values(), self.transponder.ship, self.ship]
+        return [self.in_stream[source], *self.in_stream.values(), self.by_vdo, self.ship]
 
     def centres(self) -> list[complex]:
         """A target counts if it is near any of these, so one wrong position hides nothing."""
-        ships = (self.ship, self.transponder.ship, *self.in_stream.values())
+        ships = (self.ship, self.by_vdo, *self.in_stream.values())
         known = [ship.position for ship in ships if ship.located > -math.inf]
         # Without word from the filter, its vehicles may still be about the origin.
         return known if self.ship.located > -math.inf else [*known, 0j]
 
     def claim(
-        self, now: float, report: AisReport, heading: float, plane: LocalPlane | None
+        self, now: float, report: AisReport, heading: float, plane: LocalPlane | None, is_vdo: bool
     ) -> bool:
-        """Whether the report in a `VDO` is ours. If it is, it places us."""
+        """Whether the report of a vessel that has sent a `VDO` is ours. Such a `VDO` places us."""
         place, miss = (report.latitude, report.longitude), None
-        if plane and (own := located(now, (self.ship, *self.in_stream.values()))):
-            miss = max(abs(plane.place(*place)[0] - own.position_at(now)) - report.error, 0.0)
+        # Without the filter's word, each source may be aboard another vehicle of the fleet.
+        ships = [self.ship] if located(now, [self.ship]) else self.in_stream.values()
+        if plane and (ours := [each.position_at(now) for each in ships if located(now, [each])]):
+            position = plane.place(*place)[0]
+            miss = max(min(abs(position - each) for each in ours) - report.error, 0.0)
         speed = 0.0 if math.isnan(report.speed) else report.speed
-        is_ours = self.transponder.claim(report.vessel, miss, speed)
+        is_ours = self.transponders.claim(now, report.vessel, miss, speed)
+        if not is_vdo:
+            return is_ours
         if is_ours and plane and not report.error:
-            velocity = velocity_of(report.speed, report.course)
-            self.transponder.ship.locate(now, place, plane, velocity)
-            self.transponder.ship.orient(now, heading, plane)
+            self.by_vdo.locate(now, place, plane, velocity_of(report.speed, report.course))
+            self.by_vdo.orient(now, heading, plane)
         self.doubt = ""
-        if not self.transponder.mmsi:
+        if not is_ours and (miss is None or not self.transponders.ours):
+            self.by_vdo = self.by_vdo if self.transponders.ours else OwnShip()
             why = "cannot be checked" if miss is None else f"lies {miss:,.0f} m from our position"
             self.doubt = (
                 f"the VDO of {report.vessel} {why}, so it is taken for another vessel; "

@@ -140,3 +140,14 @@ def test_a_tenders_mother_ship_is_not_its_size():
     payload = "".join(chr(six + 48 + 8 * (six > 39)) for six in sixes)
     (track,) = tracks_of([sentence(f"AIVDM,1,1,,A,{payload},0", "!")], tender)
     assert track.safety_radius == 0
+
+
+def test_a_target_whose_range_is_rounded_to_zero_is_named_and_a_free_slot_is_not():
+    with pytest.raises(UnusableError, match="wrong range"):
+        tracks_of(rmc(0j), [sentence("RATTM,1,0.0,45.0,T,5.0,270.0,T,,,N,,T")])
+    assert not tracks_of(rmc(0j), [sentence("RATTM,1,0.0,0.0,T,0.0,0.0,T,,,N,,Q")])
+
+
+def test_marks_without_number_or_name_are_all_told():
+    marks = [sentence(f"RATLL,,{place_fields(place)},,120000,T") for place in (500, 500j)]
+    assert [each.position for each in tracks_of(marks)] == pytest.approx([500, 500j], abs=0.5)

@@ -5,7 +5,7 @@ import pytest
 from scbf_safety.inputs.nmea.own_ship import OwnShip
 from scbf_safety.inputs.nmea.receiver import Receiver
 from test.fleet.sea import settings_with
-from test.inputs.nmea.sentences import ORIGIN, position, rmc, ttm
+from test.inputs.nmea.sentences import ORIGIN, ais, position, rmc, ttm
 
 OURS, THEIRS, SHIP = 219000001, 219000002, 219000003
 
@@ -66,3 +66,50 @@ def test_of_two_that_cannot_be_checked_both_are_tracks_until_a_fix_tells(receive
 def test_ours_stays_ours_without_a_fix_and_in_a_long_range_report(receiver):
     assert not hear(receiver, rmc(90 + 90j), vdo(OURS, 90 + 90j), vdo(OURS, 90 + 90j, type=27))
     assert [*hear(receiver, vdo(THEIRS, 700), vdo(OURS, 300), now=200.0)] == [str(THEIRS)]
+
+
+def over_time(receiver, seconds, messages):
+    """The ids that are told in each second."""
+    return [set(hear(receiver, *messages(t), now=100.0 + t)) for t in range(seconds)]
+
+
+def test_two_units_aboard_are_both_ours(receiver):
+    assert not any(over_time(receiver, 20, lambda _: (rmc(0j), vdo(0, 4j), vdo(OURS, 0j))))
+
+
+def test_each_boat_of_a_fleet_has_its_own_on_its_own_source(receiver):
+    for _ in range(3):
+        assert not hear(receiver, rmc(0j), vdo(OURS, 0j))
+        assert not hear(receiver, rmc(300), vdo(THEIRS, 300), source=1)
+
+
+@pytest.mark.parametrize("stray", [vdo(THEIRS, 5000), rmc(90j)], ids=["a stranger", "a wrong fix"])
+def test_one_stray_sentence_does_not_disown_a_vdo_that_is_all_we_have(receiver, stray):
+    told = over_time(receiver, 30, lambda t: [stray] * (t == 5) + [vdo(OURS, t + 0j)])
+    assert str(OURS) not in set().union(*told[10:])
+    assert receiver.own.transponders.ours == [str(OURS)]
+
+
+def test_one_jump_of_the_fix_is_forgiven(receiver):
+    assert not any(over_time(receiver, 9, lambda t: (rmc(80j * (t == 5)), vdo(OURS, 0j))))
+
+
+def test_a_vessel_that_was_taken_for_us_is_tracked_once_its_vdm_shows_it_elsewhere(receiver):
+    assert not hear(receiver, vdo(THEIRS, 2000))
+    assert hear(receiver, rmc(0j), position(THEIRS, 1990), now=102.0)
+
+
+def test_a_stranger_stays_one_as_it_passes_close_by(receiver):
+    told = over_time(receiver, 40, lambda t: (rmc(0j), vdo(THEIRS, 10 * t - 300 + 20j)))
+    assert all(told)
+
+
+def test_a_distant_ship_with_our_mmsi_is_no_echo(receiver):
+    told = over_time(receiver, 9, lambda _: (rmc(0j), vdo(0, 0j), vdo(0, 0j), position(0, 3000)))
+    assert all(told)
+    assert not receiver.lost()
+
+
+def test_an_echo_is_known_by_a_vdo_that_has_no_position(receiver):
+    unplaced = ais(type=1, mmsi=OURS, lat=91, lon=181)[0].replace("VDM", "VDO")
+    assert not hear(receiver, rmc(0j), [unplaced], position(OURS, 0j))

@@ -197,3 +197,12 @@ def test_a_target_that_the_radar_has_long_left_out_is_lost(receiver):
     assert receiver.lost() == []
     hear(receiver, tll(900, number=2), now=131.0)
     assert receiver.lost() == [dropped.id]
+
+
+def test_two_sources_that_hear_one_ship_both_work(receiver):
+    for source in (0, 1):
+        receiver.hear(source, 100.0, *position(SHIP, 500))
+    receiver.batches(100.0, 0.0)
+    for tally in receiver.tallies.values():
+        tally.review(1.0)
+    assert [tally.yields(1.0, 10.0) for tally in receiver.tallies.values()] == [True, True]

@@ -98,7 +98,18 @@ def test_a_source_of_nothing_usable_is_a_fault_and_no_sign_of_life(bench, reason
     assert bench.sources.is_alive(bench.now)
 
 
-@pytest.mark.parametrize("lines", [*HARMLESS.values(), rmc(0j), position(SHIP, 0j, own=True)])
+IDLE = [sentence("AITXT,01,01,91,FREQ,2087,2088")], [sentence("RAOSD,90.0,A,90.0,P,5.0,P,,,N")]
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        *HARMLESS.values(),
+        *IDLE,
+        rmc(0j),
+        position(SHIP, 0j, own=True),
+    ],
+)
 def test_a_receiver_in_empty_water_is_no_fault(bench, lines):
     bench.play(lines, 15)
     assert (bench.faults, bench.sources.is_alive(bench.now)) == ({}, True)

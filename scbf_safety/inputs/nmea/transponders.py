@@ -1,0 +1,80 @@
+"""A shared feed passes on the `VDO` of others, so only those from where we are count as ours."""
+
+import math
+from dataclasses import dataclass
+
+from scbf_safety.inputs.nmea.own_ship import OWN_SHIP_LASTS
+
+# Two antennas on one vessel lie within its separation, kept between these bounds, m: what two
+# poor fixes may differ by, and the length of the longest ships.
+_ABOARD = (50.0, 400.0)
+_CLEARLY_NEARER = 10.0  # m, the scatter of a fix
+_FAR = 1000.0  # m: no error of a fix, so it is another vessel even if it has our MMSI
+_MOST_TRUST = 3  # reports from our position, each of which forgives one from elsewhere
+_STRANGER = 10.0  # s for which it was only ever elsewhere: it stays another vessel as it passes
+_BUSIER = 3  # times as many reports: our own transponder is heard far more often than any other
+_FORGOTTEN = 400.0  # s, two intervals of a vessel at anchor
+_MOST_SENDERS = 5_000
+
+
+@dataclass
+class _Sender:
+    heard: float
+    reports: int = 0
+    trust: int = 0
+    miss: float = math.inf  # m from us, when it last lay with us
+    elsewhere_since: float = math.inf
+    is_stranger: bool = False
+    is_ours: bool = False
+
+
+class Transponders:
+    """All that have sent a `VDO`. Several may be ours, on one vessel or in a fleet."""
+
+    def __init__(self, separation: float) -> None:
+        self._reach = min(max(separation, _ABOARD[0]), _ABOARD[1])
+        self._senders: dict[str, _Sender] = {}  # the longest silent first
+
+    @property
+    def ours(self) -> list[str]:
+        """Their MMSIs."""
+        return [mmsi for mmsi, each in self._senders.items() if each.is_ours]
+
+    def __contains__(self, mmsi: str) -> bool:
+        return mmsi in self._senders
+
+    def is_ours(self, mmsi: str) -> bool:
+        """As of its last report."""
+        return mmsi in self._senders and self._senders[mmsi].is_ours
+
+    def note(self, now: float, mmsi: str) -> None:
+        """Take any `VDO`, even one without a position."""
+        senders = self._senders
+        senders[mmsi] = senders.pop(mmsi, _Sender(now))
+        senders[mmsi].heard = now
+        while len(senders) > _MOST_SENDERS or now - next(iter(senders.values())).heard > _FORGOTTEN:
+            del senders[next(iter(senders))]
+
+    def claim(self, now: float, mmsi: str, miss: float | None, speed: float) -> bool:
+        """Whether a report is ours. It lies `miss` metres from us, if anything else places us."""
+        self.note(now, mmsi)
+        senders, sender = self._senders, self._senders[mmsi]
+        sender.reports += 1
+        if sender.is_stranger:
+            return False
+        if miss is None:
+            others = [each for each in senders.values() if each is not sender]
+            rivals = (x.trust or _BUSIER * x.reports > sender.reports for x in others)
+            sender.is_ours = bool(sender.trust) or not any(rivals)
+            return sender.is_ours
+        misses = (each.miss for each in senders.values() if each.trust and each is not sender)
+        nearest = min(misses, default=miss)
+        if miss <= min(self._reach + speed * OWN_SHIP_LASTS, nearest + _CLEARLY_NEARER):
+            sender.trust, sender.miss = min(sender.trust + 1, _MOST_TRUST), miss
+        else:
+            sender.trust = max(sender.trust - 1, 0)
+            sender.elsewhere_since = min(sender.elsewhere_since, now)
+            is_new = sender.miss == math.inf
+            sender.is_stranger = is_new and now - sender.elsewhere_since >= _STRANGER
+        sender.is_ours = bool(sender.trust)
+        return sender.is_ours and miss <= _FAR
