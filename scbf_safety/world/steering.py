@@ -69,9 +69,14 @@ class SteeringWatch:
         return not self.follows or self.response is not _DECLARED
 
     @property
+    def turns_wrong_way(self) -> bool:
+        """Whether its heading has gone against its commands."""
+        return not self.follows and self._way < 0
+
+    @property
     def awaits_witness(self) -> bool:
-        """Whether it seems to turn the wrong way, but the fault may be that of its heading."""
-        return not self.is_heading_proven and self._way < 0 and self._accused < _WITNESS
+        """Whether the course has yet to show if that is the fault of its heading."""
+        return self.turns_wrong_way and not self.is_heading_proven and self._accused < _WITNESS
 
     @property
     def mirrored(self) -> bool:

@@ -127,6 +127,25 @@ def test_a_hull_that_cannot_be_found_is_named():
     assert "set base_frame" in faults(on_deck(MAST, body="keel"))["lidar: mount"]
 
 
+def test_the_velocity_of_an_antenna_on_a_rolling_mast_is_not_the_hulls():
+    rig = Rig(**GNSS, velocity_topic="velocity")
+    rig.tree.add("base_link", "gps", math.inf, (*MAST[0], 0, 0, 0, 1))
+
+    def antenna(time):
+        place, attitude = hull_at(time, 0.14)
+        return complex(*(place + attitude.apply(MAST[0]))[:2])
+
+    for now in ticks(1, 12):
+        attitude = hull_at(now, 0.14)[1]
+        rig.sense("imu", now, making.attitude(now, attitude.as_quat(), "base_link"))
+        over_ground = (antenna(now + 1e-3) - antenna(now)) / 1e-3
+        rig.sense("velocity", now, making.velocity(now, over_ground))
+        rig.sense("fix", now, making.fix(now, antenna(now)))
+        if now > 4:
+            velocity = rig.picture.vehicles["robot"].motion[1]
+            assert velocity == pytest.approx(cmath.rect(2, attitude.as_euler("ZYX")[0]), abs=0.2)
+
+
 def test_between_slow_fixes_a_sweep_is_turned_by_the_heading_of_its_moment():
     assert_true(on_deck(MAST, every=10), within=0.15)
 

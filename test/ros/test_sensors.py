@@ -2,22 +2,22 @@
 
 import importlib.util
 import math
-import math
 import socket
 
 import numpy as np
 import pytest
-from nav_msgs.msg import Odometry
-from geometry_msgs.msg import Quaternion, QuaternionStamped, (
+from geometry_msgs.msg import (
     Point,
     Pose,
     PoseStamped,
+    Quaternion,
+    QuaternionStamped,
     TransformStamped,
     Twist,
     TwistStamped,
     Vector3,
 )
-from nav_msgs.msg import Path
+from nav_msgs.msg import Odometry, Path
 from rclpy.parameter import Parameter
 from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import LaserScan, NavSatFix, PointCloud2, PointField

@@ -20,7 +20,8 @@ _CREDIT = 3.0  # verdicts' worth of agreement that is banked, against a pilot wh
 _MEMORY = 30  # legs, over which the sense of turning is judged
 _TURNED = 0.5  # rad² of misfit that a turn must show: three legs after a turn of 12°
 _SURE = 20.0  # times the misfit of one leg, in the sense that fits better
-_ASTRAY = math.radians(25)  # a heading that is nearer than this has not turned the wrong way
+_MIRRORS = math.radians(20)  # by which a leg may miss the course that a clockwise heading implies
+_ASTRAY = math.radians(55)  # a hull that meets a current also turns against its course, but less
 
 
 class HeadingCheck:
@@ -28,13 +29,16 @@ class HeadingCheck:
 
     Attributes:
         sense: 1 once it has turned with the course, -1 if against it, and until then 0.
+        is_suspect: set it while the heading turns against the commands too, which no current does.
     """
 
     def __init__(self, limits: Limits, separation: float) -> None:
-        self.sense, self._offset = 0, 0.0  # the angle by which it has been found off
+        self.sense, self.is_suspect = 0, False
+        self._offset = 0.0  # the angle by which it has been found off
         self._limits, self._leg = limits, _LEG * separation
         self._against = self._legs = 0.0  # verdicts' worth of contradiction; legs remembered
         self._same = self._mirrored = 0j
+        self._in_a_row = 0  # legs that speak for a change of `sense`, to -1 or from it
         self._start, self._origin, self._time = math.nan, 0j, math.nan
         self._heading = self._steered = 0j
 
@@ -86,18 +90,26 @@ class HeadingCheck:
         elif error < _AGREES:
             self._against = max(self._against - share, -_CREDIT)
             self._offset = self._offset if self._against > 0 else 0.0
-        self._judge_sense(course, heading, error > _ASTRAY)
+        self._judge_sense(course, heading)
 
-    def _judge_sense(self, course: float, heading: float, is_astray: bool) -> None:
+    def _judge_sense(self, course: float, heading: float) -> None:
+        """Angles are doubled, so that a leg astern counts as one ahead."""
+        same, mirrored = (cmath.rect(1.0, 2 * (course + x)) for x in (-heading, heading))
+        is_astray = self.is_suspect or abs(cmath.phase(same)) / 2 > _ASTRAY
+        is_mirrored = abs(cmath.phase(mirrored * self._mirrored.conjugate())) / 2 < _MIRRORS
+        self._in_a_row = self._in_a_row + 1 if is_mirrored == (self.sense == 0) else 0
         fading = 1 - 1 / _MEMORY
         self._legs = fading * self._legs + 1
-        self._same = fading * self._same + cmath.rect(1.0, course - heading)
-        self._mirrored = fading * self._mirrored + cmath.rect(1.0, course + heading)
+        self._same, self._mirrored = fading * self._same + same, fading * self._mirrored + mirrored
         # Each is about the sum of the squared angles that its sense leaves unexplained.
-        same, mirrored = (2 * (self._legs - abs(x)) for x in (self._same, self._mirrored))
-        is_clear = abs(same - mirrored) > _TURNED + _SURE * min(same, mirrored) / self._legs
-        if is_clear and self._legs > _FEWEST_LEGS:
-            if same < mirrored:
-                self.sense = 1
-            elif is_astray and self.sense == 0:  # a convention does not change under way
-                self.sense = -1
+        off_same, off_mirrored = ((self._legs - abs(x)) / 2 for x in (self._same, self._mirrored))
+        noise = _SURE * min(off_same, off_mirrored) / self._legs
+        lead = off_same - off_mirrored if self._legs > _FEWEST_LEGS else 0.0
+        is_lasting = self._in_a_row >= _FEWEST_LEGS
+        if -lead > _TURNED + noise:
+            self.sense = 1  # for good: a convention does not change under way
+        elif self.sense < 0 and is_lasting:  # it was a current that set the course
+            self.sense = self._in_a_row = 0
+            self._legs, self._same, self._mirrored = 1.0, same, mirrored
+        elif self.sense == 0 and lead > _TURNED + noise and is_astray and is_lasting:
+            self.sense, self._in_a_row = -1, 0

@@ -17,6 +17,7 @@ from scbf_safety.model.transform import IDENTITY, Transform, Vector
 from scbf_safety.settings.config import Settings
 
 _WORST_ALTITUDE = 0.25  # vertical separations: two such errors seldom add up to a whole one
+_MOMENT = 0.1  # s: short beside a roll, and long beside an IMU's noise
 
 
 class Navigator:
@@ -96,8 +97,8 @@ class Navigator:
             east, north, up = self._velocity
             rate = self._course.rate if self._course.time == self._velocity_time else 0.0
             swing = cmath.rect(1.0, rate * (time - self._velocity_time))
-            around = 1j * self.compass.heading.rate * lever  # the antenna swings about the hull
-            motion, climb = (complex(east, north) * turn * swing - around, rate), up or climb
+            around = self._swing_of(antenna) if attitude else 0j
+            motion, climb = ((complex(east, north) * turn - around) * swing, rate), up or climb
         if motion is None:
             return None
         (velocity, turn_rate), before = motion, self._yaw
@@ -118,6 +119,16 @@ class Navigator:
         x, y, z = attitude.rotate(antenna)
         pose = Transform(place.real - x, place.imag - y, self._altitude - z, *attitude[3:])
         return Odometry(fix.stamp, frame, pose, (*linear, *angular), fix.error)
+
+    def _swing_of(self, antenna: Vector) -> complex:
+        """Its velocity about the hull when the velocity was measured, by turning and by rolling."""
+        before, after = (self._told_attitude(self._velocity_time - x) for x in (_MOMENT, 0.0))
+        if not (before and after):
+            return 0j
+        mast = (0.0, 0.0, antenna[2])
+        swayed = complex(*after.rotate(mast)[:2]) - complex(*before.rotate(mast)[:2])
+        lever = complex(*after.rotate((*antenna[:2], 0.0))[:2])
+        return 1j * self.compass.heading.rate * lever + swayed / _MOMENT
 
     def _told_attitude(self, time: float) -> Transform | None:
         attitude = self.compass.at(time, self.timeout("heading_topic"))

@@ -89,4 +89,5 @@ class Receivers:
         if isinstance(vehicle, Agent):
             is_proven = navigator.check.sense > 0 or navigator.attitude(time) is None
             vehicle.steering.is_heading_proven = is_proven
+            navigator.check.is_suspect = vehicle.steering.turns_wrong_way
         self._odometry.locate(vehicle, now, time, report, "")

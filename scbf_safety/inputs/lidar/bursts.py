@@ -3,6 +3,7 @@
 from collections import deque
 
 import numpy as np
+from numpy.typing import NDArray
 
 from scbf_safety.inputs.lidar.evidence import Sweep
 from scbf_safety.inputs.lidar.outline import Points
@@ -21,20 +22,22 @@ class Bursts:
         self._sweeps: deque[tuple[Sweep, Points]] = deque()
 
     def add(self, sweep: Sweep, middles: Points) -> None:
-        """Take a sweep, with the middles of its solid bodies."""
+        """Take a sweep, with the middles of its solid bodies that stand clear of the sea."""
         nearest = np.argsort(abs(middles - sweep.free.eye))[:_MOST_BODIES]
         self._sweeps.append((sweep, middles[nearest]))
         while sweep.time - self._sweeps[0][0].time > _REMEMBERED:
             self._sweeps.popleft()
 
-    def recall(self, time: float, middles: Points) -> list[Sweep]:
-        """The sweeps that may have had most of these bodies. None unless they come in bursts."""
-        counts = []
+    def recall(self, time: float, middles: Points) -> tuple[list[Sweep], NDArray[np.bool_]]:
+        """The sweeps that may have had most of these bodies, if they come in bursts, and which."""
+        counts, known = [], np.zeros(len(middles), bool)
         for sweep, solid in self._sweeps:
             reach = _WANDER + self._speed * (time - sweep.time)
             near = (abs(middles[:, None] - solid) <= reach).any(axis=1)
-            counts.append(np.count_nonzero(near) * (time - sweep.time <= _REMEMBERED))
+            near &= time - sweep.time <= _REMEMBERED
+            counts.append(np.count_nonzero(near))
+            known |= near
         half = max(counts, default=0) / 2
         found = [x for (x, _), count in zip(self._sweeps, counts, strict=True) if count > half]
         gaps = np.diff([*(each.time for each in found), time])
-        return found if (gaps > _APART).any() else []
+        return found if (gaps > _APART).any() else [], known

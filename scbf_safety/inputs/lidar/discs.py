@@ -11,6 +11,7 @@ from scbf_safety.inputs.lidar.outline import Points
 from scbf_safety.inputs.lidar.registration import dot
 
 MAX_DISCS = 200  # the nearest; a step's cost grows with them
+_GAIN = 0.3  # of each new velocity: the last of a burst is the worst, and has to last the longest
 _GRACE = 0.35  # s in which a body that is back in view is believed again
 _LONGEST_WAVE = 10.0  # s
 
@@ -25,6 +26,7 @@ _DISC = np.dtype(
         ("missed", float),  # the time since then in which it should have been seen
         ("lowest", float),  # the heights at which the lidar's plane has passed it while it was seen
         ("highest", float),
+        ("is_tall", bool),  # or else it may be the sea, which is not worth waiting for
     ]
 )
 
@@ -47,17 +49,18 @@ class Discs:
 
     def update(
         self, time: float, eye: complex, points: Points, velocity: Points, reach: float,
-        slope: complex,
+        slope: complex, tall: Points,
     ) -> list[int]:  # fmt: skip
         """Take the points of one sweep. Returns the numbers of the discs that have ended.
 
-        A `velocity` that is NaN changes none. `slope` is that of the lidar's plane.
+        A `velocity` that is NaN changes none. `slope` is that of the lidar's plane, and `tall`
+        are the returns that stand clear of the sea.
         """
         table, known = self.table, self.table["number"].copy()
         table["position"] += table["velocity"] * (time - self._time)
         height = dot(table["position"] - eye, slope)
         off = np.maximum(table["lowest"] - height, height - table["highest"])
-        table["missed"] += (time - self._time) * (off <= SAME_HEIGHT)
+        table["missed"] += (time - self._time) * ((off <= SAME_HEIGHT) | ~table["is_tall"])
         self._time = time
         table = table[
             self._is_kept(table, time) | (_nearest(points, table["position"])[0] <= reach)
@@ -73,12 +76,16 @@ class Discs:
         counts, velocity = np.bincount(owner, timed, len(table)), np.where(timed, velocity, 0)
         sums = (np.bincount(owner, part, len(table)) for part in (velocity.real, velocity.imag))
         was_moving = table["velocity"] != 0
-        np.divide(next(sums) + 1j * next(sums), counts, out=table["velocity"], where=counts > 0)
+        told, before = (next(sums) + 1j * next(sums)) / np.maximum(counts, 1), table["velocity"]
+        gain = np.where(was_moving & (told != 0), _GAIN, 1.0) * (counts > 0)
+        table["velocity"] = before + gain * (told - before)
         table["born"][was_moving != (table["velocity"] != 0)] = time  # it has no record as that
         table["seen"][seen], table["missed"][seen] = time, 0.0
         height = np.where(seen, dot(table["position"] - eye, slope), np.nan)
         table["lowest"] = np.fmin(table["lowest"], height)
         table["highest"] = np.fmax(table["highest"], height)
+        if (untried := seen & ~table["is_tall"]).any():
+            table["is_tall"][untried] = _nearest(tall, table["position"][untried])[0] <= 2 * reach
         # What is at rest stays covered when less of it is in view.
         table["spread"][seen & (table["velocity"] != 0)] = 0.0
         np.maximum.at(table["spread"], owner, distance)

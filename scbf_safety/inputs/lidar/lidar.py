@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from scbf_safety.inputs.lidar.discs import MAX_DISCS, Discs
 from scbf_safety.inputs.lidar.free_space import FreeSpace, View
@@ -71,14 +72,16 @@ class Lidar:
         # A cloud that comes in a world frame was still seen from aboard.
         aboard = abs(sensor.position - pose.position) <= own_radius
         eye = sensor.position if aboard else pose.position
-        seen = self._nearest(time, returns, sensor, vehicle, eye)
+        seen, heights, lone = self._nearest(time, returns, sensor, vehicle, eye)
         self.left_out, self.faults = self._sieve.left_out, self._sieve.faults
+        self.left_out["stray returns"] = lone
         points = velocity = np.empty(0, complex)
+        tall = seen[self._sieve.stand_clear(seen, heights)]
         if len(seen):
             view = self._view(returns, sensor, pose)
-            points, velocity = self._believed(time, seen, eye, returns.spacing, view, fleet)
+            points, velocity = self._believed(time, seen, tall, eye, returns.spacing, view, fleet)
         (_, reach), slope = self._sizes(), self._sieve.tilt.slope
-        ended = self._discs.update(time, eye, points, velocity, reach, slope)
+        ended = self._discs.update(time, eye, points, velocity, reach, slope, eye + tall)
         count, nearest = self._discs.cut
         if count:
             self.left_out[f"discs past the limit of {MAX_DISCS}"] = count
@@ -108,21 +111,21 @@ class Lidar:
         return View(math.atan2(y, x), width, sure_range, slope, depth if depth > 0 else math.inf)
 
     def _believed(
-        self, time: float, seen: Points, eye: complex, spacing: float, view: View,
+        self, time: float, seen: Points, tall: Points, eye: complex, spacing: float, view: View,
         fleet: Sequence[tuple[complex, float]],
     ) -> tuple[Points, Points]:  # fmt: skip
         """The points of the outlines that are bodies, and their velocities."""
         config, scatter, sweeps = self.settings.filter, self._scatter, self._finder.sweeps
         beam, (step, reach) = max(spacing, SECTOR), self._sizes()
-        scatter.measure(seen, eye, sweeps[-1] if sweeps else None, beam, reach)
+        scatter.measure(time, seen, eye, sweeps[-1] if sweeps else None, beam, reach)
         step, turn = min(max(step, _SIGMAS * scatter.noise), 2 * reach), scatter.turn
         outline = outline_of(seen * turn, scatter.eye, beam, step, max(reach, 2 * step))
         view = view._replace(middle=view.middle + cmath.phase(turn), slope=view.slope * turn)
         free, errors = FreeSpace(seen * turn, scatter.eye, view), config.uncertainty
         doubt = Doubt(step + 2 * errors.position_error, beam + 2 * errors.heading_error)
-        believed, velocity = self._finder.add(time, free, outline, doubt)
+        believed, velocity = self._finder.add(time, free, outline, doubt, scatter.eye + tall * turn)
         points = eye + (outline.points - scatter.eye) / turn
-        self.left_out["stray returns"] = int(outline.returns[outline.total(believed) == 0].sum())
+        self.left_out["stray returns"] += int(outline.returns[outline.total(believed) == 0].sum())
         for centre, radius in fleet:  # the filter has their odometry, and their plans
             if abs(centre - eye) <= abs(seen).max() + radius:
                 believed &= (outline.total(abs(points - centre) > radius) > 0)[outline.body]
@@ -131,7 +134,7 @@ class Lidar:
     def _nearest(
         self, time: float, returns: Returns, sensor: Transform, vehicle: tuple[Transform, Motion],
         eye: complex,
-    ) -> Points:  # fmt: skip
+    ) -> tuple[Points, NDArray[np.float32], int]:  # fmt: skip
         """The nearest return on each bearing that is neither hull, water nor overhead."""
         pose, (_, velocity, _, turn_rate) = vehicle
         heights, own_radius = self.settings.sensors.lidar_heights, self.hull_radius(self._agent)

@@ -22,6 +22,7 @@ _STAYED = 0.8  # the share of a wall's points that are not new in one span
 _CROSSING = 0.02  # the share of a body's points that must have crossed empty water
 _USUAL_SPEED = 0.3  # of the fastest
 _LOOKS = 4  # at sweeps of earlier bursts, of which one should have had its beam low enough
+_SAMPLED = _SOLID // 2  # every so many returns still meet each solid body
 _LONG = 100  # points, or about three separations
 _MOST_FITTED = 200  # points of one body: more of a quay cost time, and tell nothing new
 
@@ -42,16 +43,20 @@ class MotionFinder:
         self.sweeps: deque[Sweep] = deque()
 
     def add(
-        self, time: float, free: FreeSpace, outline: Outline, doubt: Doubt
+        self, time: float, free: FreeSpace, outline: Outline, doubt: Doubt, tall: Points
     ) -> tuple[NDArray[np.bool_], Points]:
-        """By point: whether it is believed, and its velocity, which is NaN while it is too new."""
+        """By point: whether it is believed, and its velocity, which is NaN while it is too new.
+
+        `tall` are the returns that stand clear of the sea.
+        """
         sweeps, body = self.sweeps, outline.body
         # A slow lidar keeps its last few sweeps for longer.
         while sweeps and time - sweeps[0].time > self._span * (1 if len(sweeps) > RECENT else 10):
             sweeps.popleft()
         gate = doubt.fixed + doubt.angle * abs(outline.middle - free.eye)
         thinned, solid = outline.thinned(_MOST_FITTED), outline.returns >= _SOLID
-        evidence = self._evidence(time, free, thinned, gate, doubt)
+        was_moving = self._was_moving(time, thinned, gate)
+        evidence = self._evidence(time, free, thinned, gate, doubt, was_moving)
         recalled, is_back = self._recall(time, free.eye, thinned, gate, evidence)
         velocity, baseline, fits, sightings, glimpses = evidence
 
@@ -66,7 +71,7 @@ class MotionFinder:
                 _has_crossed(sweep, time, free, thinned, velocity, gate, doubt)[0]
                 for sweep in (sweeps[0], sweeps[len(sweeps) // 2], *some)
             ]
-            moving &= np.any(crossed, axis=0)
+            moving &= np.any(crossed, axis=0) | was_moving
             # A boat beside a quay is one outline with it, and must not take it along.
             distance, index = sweeps[-1].seen.nearest(outline.points)
             stayed = np.maximum(distance, sweeps[0].seen.nearest(outline.points)[0]) <= gate[body]
@@ -74,21 +79,32 @@ class MotionFinder:
         confirmed = believed[body] & (is_back[body] | self._was_near(time, outline, gate[body]))
         seen, moves = Earlier(outline, free.eye), moving[body] & ~settled
         sweeps.append(Sweep(time, seen, free, (velocity * believed)[body], settled, moves))
-        self._bursts.add(sweeps[-1], outline.middle[solid])
+        _, under_tall = seen.nearest(tall[::_SAMPLED].copy())
+        is_tall = np.bincount(body[under_tall], minlength=len(gate)) > 0
+        self._bursts.add(sweeps[-1], outline.middle[solid & is_tall])
         at_rest = np.where(
             (~shifted & (baseline > self._span * _TIMED))[body] | settled, 0j, np.nan
         )
         return confirmed, np.where(moves, velocity[body], at_rest)
 
+    def _was_moving(self, time: float, outline: Outline, gate: Numbers) -> NDArray[np.bool_]:
+        """By body. A slow one crosses too little water to prove its motion in every sweep."""
+        if not (self.sweeps and (last := self.sweeps[-1]).moving.any()):
+            return np.zeros(len(gate), bool)
+        distance, index = last.seen.nearest(outline.points)
+        reach = gate[outline.body] + abs(last.velocity[index]) * (time - last.time)
+        return outline.total(last.moving[index] & (distance <= reach)) > 0
+
     def _evidence(
-        self, time: float, free: FreeSpace, outline: Outline, gate: Numbers, doubt: Doubt
-    ) -> Evidence:
+        self, time: float, free: FreeSpace, outline: Outline, gate: Numbers, doubt: Doubt,
+        was_moving: NDArray[np.bool_],
+    ) -> Evidence:  # fmt: skip
         """Most of a harbour is plainly where it was a span ago, and needs no closer look."""
         sweeps, at_rest = self.sweeps, np.zeros(len(gate), complex)
         span, unclear = time - sweeps[0].time if sweeps else 0.0, np.ones(len(gate), bool)
         if span > self._span * _SETTLED and len(sweeps) > RECENT:
             crossed, stayed = _has_crossed(sweeps[0], time, free, outline, at_rest, gate, doubt)
-            unclear = crossed | (stayed < _STAYED) | (outline.returns < _SOLID)
+            unclear = was_moving | crossed | (stayed < _STAYED) | (outline.returns < _SOLID)
         evidence = Evidence(at_rest, np.full(len(gate), span), *np.full((3, len(gate)), RECENT))
         if unclear.any():
             some = outline.only(unclear)
@@ -103,8 +119,9 @@ class MotionFinder:
         """Add to the `evidence` on new bodies from earlier bursts. Gives those, and who is back."""
         new = (evidence.baseline <= self._span * _TIMED) | (evidence.sightings < _SIGHTINGS)
         new &= outline.returns >= _SOLID
-        recalled = self._bursts.recall(time, outline.middle[new]) if new.any() else []
-        is_back = np.zeros(len(gate), bool)
+        recalled, is_back = list[Sweep](), np.zeros(len(gate), bool)
+        if new.any():
+            recalled, new[new.copy()] = self._bursts.recall(time, outline.middle[new])
         if recalled:
             found = evidence_of(recalled, time, eye, outline.only(new), gate[new], self._fastest)
             is_back[new] = better = found.sightings > evidence.sightings[new]

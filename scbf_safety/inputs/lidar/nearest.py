@@ -15,19 +15,22 @@ _COMPANY = 0.5  # m, where that is more: the voxels that clouds are thinned to a
 _RAIN, _COMPANY_IN_RAIN = 50, 3
 
 
-def nearest_returns(points: NDArray[np.float32], in_company: bool) -> NDArray[np.complex128]:
-    """x + iy, counter-clockwise, of (3, n) level points around the sensor."""
-    x, y, _ = points
+def nearest_returns(
+    points: NDArray[np.float32], in_company: bool
+) -> tuple[NDArray[np.complex128], NDArray[np.float32], int]:
+    """From (3, n) level points: x + iy counter-clockwise, their z, and how many were lone."""
+    x, y, z = points
     ranges = np.sqrt(x * x + y * y)
     sectors = ((np.arctan2(y, x) + np.float32(math.pi)) / np.float32(SECTOR)).astype(np.intp)
     sectors %= BEARINGS
     if in_company and len(ranges):
         ranges[~_in_company(points, ranges, sectors)] = np.inf
+    lone = int(np.count_nonzero(ranges == np.inf))
     nearest = np.full(BEARINGS, np.inf, ranges.dtype)
     np.minimum.at(nearest, sectors, ranges)
     chosen = np.flatnonzero((ranges == nearest[sectors]) & (ranges < np.inf))
     chosen = chosen[np.unique(sectors[chosen], return_index=True)[1]]
-    return x[chosen].astype(float) + 1j * y[chosen].astype(float)
+    return x[chosen].astype(float) + 1j * y[chosen].astype(float), z[chosen], lone
 
 
 def _in_company(

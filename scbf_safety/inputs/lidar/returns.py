@@ -12,7 +12,10 @@ from scbf_safety.model.diagnostics import UnusableError
 MAX_RETURNS = 2_000_000  # several times what the largest lidars give in one turn
 MAX_RANGE = 10_000.0  # m: a coordinate beyond it is garbage
 _LONGEST_SWEEP = 1.0  # s
-_TIES = 3, 0.01  # the number, or the share, of beams that may measure the very same range
+_FEW = 3  # beams
+# The share of the beams that may measure the very same range. A driver that gives infinity for no
+# return has little cause to give `range_max` for that too.
+_TIES, _TIES_BESIDE_INFINITY = 0.01, 0.1
 _FLOATS = {7: "f4", 8: "f8"}  # by the datatypes of sensor_msgs/PointField
 
 
@@ -61,7 +64,8 @@ def read_scan(message: Any) -> Returns:
     out_of_limits = len(np.unique(readings[~within]))  # a few values are codes for no return
     # Some drivers give `range_max` for no return, and others set it to their farthest return.
     at_limit = readings >= farthest * (1 - 1e-6)
-    if np.count_nonzero(at_limit & within) > max(_TIES[0], _TIES[1] * count):
+    share = _TIES_BESIDE_INFINITY if np.isposinf(ranges).any() else _TIES
+    if np.count_nonzero(at_limit & within) > min(max(_FEW, share * count), count / 2):
         within &= ~at_limit
     beams = beams[within]
     angles, hits = first + spacing * beams, ranges[beams]
@@ -70,7 +74,7 @@ def read_scan(message: Any) -> Returns:
     delays = beams * message.time_increment if timed else None
     stamp, frame = read_stamp(message.header.stamp), message.header.frame_id
     view = first + spacing * (count - 1) / 2, abs(spacing) * count
-    ruled_out = out_of_limits if out_of_limits > _TIES[0] else 0
+    ruled_out = out_of_limits if out_of_limits > _FEW else 0
     return Returns(stamp, frame, points, abs(spacing), delays, view, ruled_out)
 
 

@@ -22,6 +22,10 @@ _QUANTILE_OF_BEND = 1.28 * math.sqrt(6)  # that of a second difference, in stand
 _MOST_FITTED = 120  # returns
 _FILLED = math.radians(45)  # of the view: what fills less may be a ship that turns
 _SPANNED = math.radians(120)  # and what spans less may be one that comes nearer
+_ENCLOSED = math.radians(172)  # a ship's side fills less, until it is 30 times as long as it is far
+_MOST_SHIFT, _MOST_SWING = 1.5, math.radians(6)  # m and rad: a fix's wander, and a compass's
+_SLIP = 0.15  # of the way made
+_WANDER_TIME = 15.0  # s in which they come back
 _LEARNING = 0.5  # of each sweep's scatter, so that a bank of reeds counts within a few
 _FACING = 0.3  # the least cosine between a normal and a direction that it tells of
 _SWING = 0.05  # rad by which a heading may err from one sweep to the next
@@ -42,18 +46,40 @@ class SweepScatter:
 
     def __init__(self) -> None:
         self.noise, self.eye, self.turn = 0.0, 0j, 1 + 0j
-        self._reported = 0j
+        self._reported, self._shifted, self._swung = 0j, 0j, 0.0
 
     def measure(
-        self, returns: Points, eye: complex, last: Sweep | None, beam: float, gap: float
+        self,
+        time: float,
+        returns: Points,
+        eye: complex,
+        last: Sweep | None,
+        beam: float,
+        gap: float,
     ) -> None:
         """Take `returns` around `eye`, in the odometry's frame. Within `gap` they are one body."""
         self.noise += (_range_scatter(returns, beam, 2 * gap) - self.noise) * _LEARNING
-        self.eye += self.turn * (eye - self._reported)
+        sailed = self.turn * (eye - self._reported)
+        self.eye += sailed
         self._reported = eye
         if last:
-            shift, angle = _own_error(returns * self.turn, self.eye, last, beam, gap, self.noise)
+            found = _own_error(returns * self.turn, self.eye, last, beam, gap, self.noise)
+            shift, angle = self._as_wander(time - last.time, abs(sailed), *found)
             self.eye, self.turn = self.eye + shift, self.turn * cmath.rect(1.0, angle)
+
+    def _as_wander(
+        self, interval: float, sailed: float, shift: complex, angle: float, filled: float
+    ) -> tuple[complex, float]:
+        """Wander comes back. What goes on and on is the motion of a large ship, or of a convoy."""
+        fading = math.exp(-abs(interval) / _WANDER_TIME)
+        self._shifted, self._swung = fading * self._shifted, fading * self._swung
+        if filled >= _ENCLOSED:  # among walls, odometry may be by wheels, whose error does go on
+            self._swung = -angle
+            self._shifted *= max(1 - _SLIP * sailed / (abs(self._shifted) + _FINEST), 0.0)
+        if abs(self._shifted + shift) > _MOST_SHIFT or abs(self._swung + angle) > _MOST_SWING:
+            return 0j, 0.0
+        self._shifted, self._swung = self._shifted + shift, self._swung + angle
+        return shift, angle
 
 
 def _range_scatter(returns: Points, beam: float, largest: float) -> float:
@@ -72,13 +98,13 @@ def _range_scatter(returns: Points, beam: float, largest: float) -> float:
 
 def _own_error(
     returns: Points, eye: complex, sweep: Sweep, beam: float, gap: float, noise: float
-) -> tuple[complex, float]:
-    """d and θ, from `returns` around `eye`. What is known to move is no guide."""
+) -> tuple[complex, float, float]:
+    """d, θ and the angle that their guides fill. What is known to move is no guide."""
     last, moving = sweep.seen, sweep.moving
     stride = len(returns) // _MOST_FITTED + 1
     ways, shift, angle = returns[::stride], 0j, 0.0
     if len(ways) < _FEWEST:
-        return shift, angle
+        return 0j, 0.0, 0.0
     lever = float(abs(ways).mean())
     for _ in range(_ROUNDS):
         turned = ways * cmath.rect(1.0, angle)
@@ -86,7 +112,7 @@ def _own_error(
         normals = last.outline.normals[index]
         used = (normals != 0) & ~moving[index] & (distance <= gap + _SWING * abs(ways))
         if (count := np.count_nonzero(used)) < _FEWEST or count * beam * stride < _FILLED:
-            return 0j, 0.0
+            return 0j, 0.0, 0.0
         turned, normals, distance = turned[used], normals[used], distance[used]
         misfit = dot(normals, last.outline.points[index[used]] - eye - shift - turned)
         scale = _FORGIVEN * max(float(np.median(abs(misfit))), _FINEST)
@@ -100,12 +126,13 @@ def _own_error(
             break
     left = misfit - np.array([east, north, swing]) @ rows
     if np.mean(abs(left) <= _FORGIVEN * (noise + _FINEST) + beam * abs(turned) / 4) < _FITTING:
-        return 0j, 0.0  # the two sweeps show different things, as they do in waves
+        return 0j, 0.0, 0.0  # the two sweeps show different things, as they do in waves
     # Along a canal, a boat may be all that shows a shift, and then the shift is the boat's.
     best = cmath.rect(1.0, cmath.phase((weights * normals**2).sum()) / 2)
     facing = ((axis, abs(dot(normals, axis)) * weights > _FACING) for axis in (best, 1j * best))
     axes = [axis for axis, rows in facing if _surround(turned[rows], beam * stride)]
-    return sum((axis * (shift / axis).real for axis in axes), 0j), float(angle)
+    shift = sum((axis * (shift / axis).real for axis in axes), 0j)
+    return shift, float(angle), len(turned) * beam * stride
 
 
 def _surround(ways: Points, each: float) -> bool:

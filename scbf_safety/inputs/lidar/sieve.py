@@ -6,11 +6,13 @@ from collections import Counter
 import numpy as np
 from numpy.typing import NDArray
 
+from scbf_safety.inputs.lidar.outline import Points
 from scbf_safety.inputs.lidar.returns import MAX_RANGE, Returns
-from scbf_safety.inputs.lidar.tilt import SteadyTilt
+from scbf_safety.inputs.lidar.tilt import SteadyTilt, above_the_sea
 from scbf_safety.model.transform import Transform
 
 _DEEP = 1.0  # m below `lidar_heights`: the sea is not so far down, or boats would be hidden too
+_USUAL_ERROR = math.radians(1)
 _BLIND = 3.0  # s without a usable return, which is longer than the trough of a wave
 
 
@@ -27,6 +29,7 @@ class Sieve:
         self.left_out: Counter[str] = Counter()
         self.faults: dict[str, str] = {}
         self.tilt, self._blind_since = SteadyTilt(), math.inf
+        self._lowest = -math.inf
 
     def sift(
         self, time: float, returns: Returns, sensor: Transform, pose: Transform,
@@ -38,6 +41,7 @@ class Sieve:
         if is_flat:  # a scan has no height to choose from, but a rolling boat dips it in the sea
             is_raised = is_aboard and sensor.z - pose.z > lowest
             lowest, highest = lowest if is_raised else -math.inf, math.inf
+        self._lowest = lowest
         self.tilt.follow(time, sensor if is_flat and is_aboard else pose, pose.yaw)
         shift = np.array([[sensor.x - pose.x], [sensor.y - pose.y], [sensor.z - pose.z]])
         with np.errstate(over="ignore", invalid="ignore"):
@@ -48,7 +52,11 @@ class Sieve:
             real &= returns.points.any(axis=0)  # some drivers give zeros for no return
             outside = real & (squares > hull_radius**2)
             z[~outside] = np.nan
-            first, *other = self.tilt.readings(points, pose.position, lowest)
+            measured = None if is_flat else above_the_sea(points, lowest)
+            if measured is None:
+                first, *other = self.tilt.readings(points, pose.position, lowest)
+            else:
+                first, other = measured, []
             kept = (first >= lowest) & (first <= highest)
             for each in other:
                 kept |= (each >= lowest) & (each <= highest)
@@ -67,6 +75,10 @@ class Sieve:
         odd = above + _count(rest < lowest - _DEEP) + returns.out_of_limits + own * is_covered
         self._name_faults(time, is_flat, not kept.any() and 2 * odd > self.left_out.total())
         return points, kept
+
+    def stand_clear(self, places: Points, heights: NDArray[np.float32]) -> NDArray[np.bool_]:
+        """Which returns around the lidar are not the sea, even if the attitude is a little off."""
+        return heights >= self._lowest + _USUAL_ERROR * abs(places)
 
     def _name_faults(self, time: float, is_flat: bool, is_blind: bool) -> None:
         self.faults = {}

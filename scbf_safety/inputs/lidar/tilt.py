@@ -19,16 +19,36 @@ _LARGEST_ERROR = math.radians(2.5)  # of a mount by eye. Water seldom answers so
 _NEGLIGIBLE = math.radians(0.05)  # 5 cm at 60 m
 _MEMORY = 30.0  # s, several waves
 _SWELL = 3.5  # s: the mean of a swing is off by this times its spread, over the time watched
-_WIDE = 0.15  # of the circle: the sea lies on more bearings than a body that keeps pace with us
+_BEARING = math.radians(4)
+_WIDE = math.radians(55)  # the sea lies on more bearings than a body that keeps pace with us
 _TELLING = 0.05  # m by which the two readings must differ, a few times a lidar's noise
 _CLEARLY = 0.8  # of the other reading's misfit
-_MOST_JUDGED = 500  # returns
+_FEWEST, _MOST_JUDGED = 100, 500  # returns
+_BROAD = 2.0  # m over which they spread in every direction, or else they may be the foot of a wall
+_SMOOTH = 0.04  # m: the foot of two walls is rougher
 
 
 def _slope_of(frame: Transform) -> complex:
     """The rise per metre of a frame's x-y plane, as a level vector, if it is nearly level."""
     x, y, z = frame.rotate((0.0, 0.0, 1.0))
     return -complex(x, y) * math.copysign(1.0, z)
+
+
+def above_the_sea(points: Heights, lowest: float) -> Heights | None:
+    """A cloud's heights, without the slope that a smooth sea has in it. None if it shows none."""
+    x, y, z = points
+    low = np.flatnonzero(z < lowest)
+    if len(low) < _FEWEST:
+        return None
+    sea = points[:, low[:: len(low) // _MOST_JUDGED + 1]].astype(float)
+    spread = np.cov(sea)
+    if np.linalg.eigvalsh(spread[:2, :2])[0] < _BROAD**2:
+        return None
+    east, north = slope = np.linalg.solve(spread[:2, :2], spread[:2, 2])
+    is_smooth = spread[2, 2] - slope @ spread[:2, 2] < _SMOOTH**2
+    if not (is_smooth and math.hypot(east, north) <= _LARGEST_ERROR):
+        return None
+    return z - np.float32(east) * x - np.float32(north) * y
 
 
 class SteadyTilt:
@@ -44,8 +64,8 @@ class SteadyTilt:
         self.steady = self._mean = 0j
         self.is_real: bool | None = None
         self._start = self._time = math.nan
-        self._variance = 0.0
-        self.slope = self._steady_slope = 0j
+        self._variance, self._is_list = 0.0, False
+        self.slope = self._doubted = 0j
         self._place, self._level = 0j, math.nan
 
     def follow(self, time: float, plane: Transform, yaw: float) -> None:
@@ -60,50 +80,54 @@ class SteadyTilt:
         self._variance += (abs(slope - self._mean) ** 2 - self._variance) * interval / watched
         size = abs(self._mean) - _SWELL * math.sqrt(self._variance) / watched
         self.steady = cmath.rect(size, cmath.phase(self._mean)) if size > _NEGLIGIBLE else 0j
-        self._time, self._steady_slope = time, self.steady * forward
+        pitch, roll = (x * (abs(x) <= _LARGEST_ERROR) for x in (self.steady.real, self.steady.imag))
+        self._time, self._doubted = time, complex(pitch, roll) * forward
+        self._is_list = abs(roll) > abs(pitch)
 
     @property
     def is_believed(self) -> bool:
-        """Whether it is taken as it is reported."""
-        return abs(self.steady) > _LARGEST_ERROR or bool(self.is_real)
+        """Whether some of it is taken as it is reported."""
+        return abs(self.steady) - abs(self._doubted) > _NEGLIGIBLE or bool(self.is_real)
 
     @property
     def swing(self) -> complex:
-        """The slope in the level plane, less the steady part if that is doubted."""
-        return self.slope - (0j if self.is_believed else self._steady_slope)
+        """The slope in the level plane, less the steady part that is doubted."""
+        return self.slope - (0j if self.is_real else self._doubted)
 
     def readings(self, points: Heights, place: complex, lowest: float) -> list[Heights]:
         """The heights that (3, n) level points around `place` may have: one reading, or two."""
         x, y, reported = points
-        if not 0 < abs(self.steady) <= _LARGEST_ERROR:
+        if not self._doubted:
             self.is_real, self._level = None, math.nan
             return [reported]
-        levelled = (
-            reported
-            - np.float32(self._steady_slope.real) * x
-            - np.float32(self._steady_slope.imag) * y
-        )
+        east, north = np.float32(self._doubted.real), np.float32(self._doubted.imag)
+        levelled = reported - east * x - north * y
         low = np.flatnonzero(np.minimum(reported, levelled) < lowest)
         low = low[:: len(low) // _MOST_JUDGED + 1]
-        self._judge(points[:, low], levelled[low], place)
+        if len(low):
+            self._judge(points[:, low], levelled[low], place)
+        elif self.is_real:  # the sea has gone, if it ever was the sea
+            self.is_real, self._level = None, math.nan
         if self.is_real is None:
             return [reported, levelled]
         return [reported if self.is_real else levelled]
 
     def _judge(self, low: Heights, levelled: Heights, place: complex) -> None:
         x, y, reported = low
-        if len(np.unique(np.round(np.degrees(np.arctan2(y, x)) / 4))) < _WIDE * 360 / 4:
-            self.is_real, self._level = None, math.nan
-            return
-        level = float(np.median(reported))
-        if math.isnan(self._level):
+        bearings = np.unique(np.round(np.arctan2(y, x) / _BEARING))
+        is_wide, level = len(bearings) * _BEARING >= _WIDE, float(np.median(reported))
+        if math.isnan(self._level) or not is_wide:
             self._place, self._level = place, level
         # Were the tilt false, the heights would spread over the sweep, and rise along our way.
         spread = reported - levelled
-        spread -= np.median(spread) + ((place - self._place) * self._steady_slope.conjugate()).real
+        spread -= np.median(spread) + ((place - self._place) * self._doubted.conjugate()).real
         if abs(spread).mean() >= _TELLING:
             if_real = abs(reported - self._level).mean()
             if_false = abs(reported - self._level - spread).mean()
             is_clear = min(if_real, if_false) < _CLEARLY * max(if_real, if_false)
             self.is_real = bool(if_real < if_false) if is_clear else None
             self._place, self._level = place, level
+        elif self.is_real and not (is_wide and level < _TELLING):
+            self.is_real = None
+        elif self.is_real is None and self._is_list and is_wide and level < _TELLING:
+            self.is_real = True  # a line abeam at the sea's height: sailing on would never tell

@@ -82,6 +82,33 @@ def test_a_fault_of_the_steering_is_still_the_steerings(helm):
     assert not any(name.startswith("heading") for name in began)
 
 
+def steered(rig, motion, seconds):
+    """`motion(t)` gives the heading and the velocity over ground. Yields each step's faults."""
+    place = 0j
+    for now in ticks(1, seconds):
+        yaw, velocity = motion(now)
+        place += velocity / 10
+        rig.sense("heading", now, making.compass(yaw))
+        rig.sense("fix", now, making.fix(now, place))
+        yield faults(rig.decide(now)).keys() - {"robot: steering", "robot: speed"}
+
+
+def test_a_boat_that_meets_a_strong_current_keeps_its_heading():
+    def motion(time):
+        yaw = 0.85 * min(max(time - 16, 0) / 5, 1)
+        return yaw, cmath.rect(2, yaw) - 1.5j * min(max(time - 15, 0) / 3, 1)
+
+    assert not any(steered(Rig(**GNSS), motion, 50))
+
+
+def test_so_does_one_in_a_three_point_turn_whose_commands_are_unknown():
+    def motion(time):
+        yaw = 0.25 * min(max(time - 10, 0), 12.5)
+        return yaw, cmath.rect(-1.5 if 14 < time < 19 else 1.5, yaw)
+
+    assert not any(steered(Rig(open_loop=True, **GNSS), motion, 40))
+
+
 def straight(rig, start, end, speed, yaw, ordered):
     for now in ticks(start, end):
         rig.sense("heading", now, making.compass(yaw))

@@ -68,11 +68,27 @@ def test_an_attitude_that_is_a_little_off_hides_nothing(lidar, body, error, sea)
 
 @pytest.mark.parametrize("lidar", [{"height": 0.8}, CLOUD], ids=["scan", "cloud"])
 @pytest.mark.parametrize(
-    "motion", [{"tilt": (2, 0)}, {"tilt": (5, 3)}, {"swell": 4}, {"swell": 1.5}]
+    "motion", [{"tilt": (2, 0)}, {"tilt": (0, 2)}, {"tilt": (5, 3)}, {"swell": 4}, {"swell": 1.5}]
 )
 def test_nor_does_a_true_tilt_make_a_body_of_the_sea(lidar, motion):
     steps = list(afloat(lambda _: [], sea=True, end=4, **motion, **lidar))
     assert not any(step.obstacles.ids for step in steps if step.time > 3.5)
+
+
+@pytest.mark.parametrize("lidar", [{"height": 0.8}, CLOUD], ids=["scan", "cloud"])
+def test_a_sea_that_shows_for_a_moment_is_not_remembered(lidar):
+    steps = afloat(lambda _: [], error=(0.5, 0), swell=2, sea=True, end=8, **lidar)
+    assert np.mean([len(step.obstacles.ids) for step in steps]) < 10
+
+
+def test_a_true_list_does_not_vouch_for_the_pitch():
+    *_, step = afloat(lambda _: [(PILE, 0.6)], 0.3, tilt=(0, 3), error=(1, 0), end=2)
+    assert miss(step, 40 + 1j) < 1
+
+
+def test_a_near_quay_abeam_is_not_hidden_by_a_degree_of_roll():
+    for step in afloat(lambda _: [([(-99 - 10j, 99 - 10j)], 0.6)], 0.3, error=(0, 1)):
+        assert miss(step, 2 * step.time - 10j) < 2.5
 
 
 def test_a_scanner_that_dips_for_good_is_named():
@@ -133,6 +149,12 @@ def test_a_lidar_that_yields_nothing_usable_is_a_fault(message, reason):
     rig = Rig(lidar_topics=["lidar"])
     assert reason in still(rig, message)["lidar: blind"]
     assert rig.left_out == {"lidar": {reason: 4000}}
+
+
+def test_lone_points_of_a_cloud_are_counted():
+    rig = Rig(lidar_topics=["lidar"])
+    still(rig, lambda now: making.cloud(now, WALL[::20] + np.array([0, 0, 1])))
+    assert rig.left_out == {"lidar": {"stray returns": 200}}
 
 
 def test_the_sea_and_the_deck_alone_are_counted_and_are_no_fault():

@@ -46,6 +46,11 @@ def test_a_return_at_the_limit_counts_where_the_limit_was_set_to_it(nearest):
     assert points.ravel() == pytest.approx([44, 0, 0])
 
 
+def test_so_does_a_transom_whose_ranges_are_rounded_alike():
+    scan = making.scan(1.0, [20.0] * 11 + [math.inf] * 709, farthest=20.0)
+    assert read_scan(scan).points.shape == (3, 11)
+
+
 def test_such_a_driver_has_no_limit_to_give_on_open_water():
     assert not read_scan(making.scan(1.0, [math.inf] * 360, farthest=0.0)).points.size
 

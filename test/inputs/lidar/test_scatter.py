@@ -80,3 +80,23 @@ def test_a_boat_in_a_canal_still_gets_its_velocity(velocity, error):
             nearest = np.argmin(abs(step.obstacles.position @ (1, 1j) - centre(now)))
             misses.append(abs(complex(*step.obstacles.velocity[nearest]) - velocity))
     assert np.median(misses) < 0.15 + 0.9 * errors.get("sway", 0)
+
+
+GROUPS = {
+    "a long ship that is set sideways": (-1j, lambda: hull(5 + 24j, 0, 120, 10)),
+    "two barges that hem us in": (-1j, lambda: hull(22j, 0, 90, 8) + hull(-14j, 0, 90, 8)),
+    "boats in company": (2, lambda: [x for k in range(6) for x in hull(cmath.rect(14, k), 0)]),
+}
+
+
+@pytest.mark.parametrize("group", GROUPS)
+def test_what_fills_the_view_and_keeps_moving_is_not_our_own_wander(group):
+    velocity, edges = GROUPS[group][0], np.array(GROUPS[group][1]())
+    *_, (_, step) = passage(lambda time: list(edges + velocity * time))
+    nearest = np.argmin(abs(step.obstacles.position @ (1, 1j) - 10 - 12j))
+    assert complex(*step.obstacles.velocity[nearest]) == pytest.approx(velocity, abs=0.3)
+
+
+def test_a_slow_boat_keeps_its_speed():
+    for now, step in passage(lambda time: hull(30 + 0.5j * time, math.pi / 2)):
+        assert now < 2 or abs(step.obstacles.velocity @ (1, 1j) - 0.5j).min() < 0.2
