@@ -133,6 +133,5 @@ class SensorInput:
         if hull and hull.is_antenna(returns.frame):
             cause = f"tf joins {returns.frame} to no base_link, so it is placed from the antenna"
             source.warn(now, "mount", f"{cause}, and heights count from there; set base_frame")
-        topic = source.topic
-        picture.end_tracks(topic, ended)
-        picture.add_tracks(topic, Batch(now, tracks, {time: time}, vehicle), outlines=True)
+        picture.end_tracks(source.topic, ended)
+        picture.add_tracks(source.topic, Batch(now, tracks, {time: time}, vehicle), outlines=True)

@@ -1,8 +1,8 @@
 """A heading, held against the course that the fixes make good, one leg after another.
 
 A current or a sliding hull parts the two, but not by a right angle at the speed that was ordered,
-and never makes them turn opposite ways. With h and c the heading and the course of a leg as unit
-vectors, a sound heading keeps c / h steady through a turn, and one that counts clockwise keeps c h.
+and turns them opposite ways only for a moment. With h and c the heading and the course of a leg as
+unit vectors, a sound heading keeps c / h steady in a turn, and one that counts clockwise keeps c h.
 """
 
 import cmath

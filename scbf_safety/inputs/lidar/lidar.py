@@ -128,7 +128,9 @@ class Lidar:
         self.left_out["stray returns"] += int(outline.returns[outline.total(believed) == 0].sum())
         for centre, radius in fleet:  # the filter has their odometry, and their plans
             if abs(centre - eye) <= abs(seen).max() + radius:
-                believed &= (outline.total(abs(points - centre) > radius) > 0)[outline.body]
+                is_known = outline.total(abs(points - centre) > radius) == 0
+                self.left_out["returns on the fleet"] += int(outline.returns[is_known].sum())
+                believed &= ~is_known[outline.body]
         return points[believed], velocity[believed] * turn.conjugate()
 
     def _nearest(

@@ -82,10 +82,8 @@ class MotionFinder:
         _, under_tall = seen.nearest(tall[::_SAMPLED].copy())
         is_tall = np.bincount(body[under_tall], minlength=len(gate)) > 0
         self._bursts.add(sweeps[-1], outline.middle[solid & is_tall])
-        at_rest = np.where(
-            (~shifted & (baseline > self._span * _TIMED))[body] | settled, 0j, np.nan
-        )
-        return confirmed, np.where(moves, velocity[body], at_rest)
+        rests = settled | (~shifted & (baseline > self._span * _TIMED))[body]
+        return confirmed, np.where(moves, velocity[body], np.where(rests, 0j, np.nan))
 
     def _was_moving(self, time: float, outline: Outline, gate: Numbers) -> NDArray[np.bool_]:
         """By body. A slow one crosses too little water to prove its motion in every sweep."""

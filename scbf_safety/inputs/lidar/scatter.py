@@ -28,9 +28,9 @@ _SLIP = 0.15  # of the way made
 _WANDER_TIME = 15.0  # s in which they come back
 _LEARNING = 0.5  # of each sweep's scatter, so that a bank of reeds counts within a few
 _FACING = 0.3  # the least cosine between a normal and a direction that it tells of
-_SWING = 0.05  # rad by which a heading may err from one sweep to the next
+_CAPTURE = 0.05  # rad by which a heading may err from one sweep to the next
 _FITTING = 0.7  # the share of the returns that must then lie on the outline
-_ROUNDS = 3
+_ROUNDS = 3  # of matching and fitting, which is enough for an error of one sweep
 _FORGIVEN = 3.0  # times the median misfit: a return that far off has half the weight
 _FINEST = 0.01  # m, the least misfit that is expected
 _DAMPING = 0.02  # of the returns' weight: along a straight wall, nothing shows and nothing is done
@@ -110,7 +110,7 @@ def _own_error(
         turned = ways * cmath.rect(1.0, angle)
         distance, index = last.nearest(eye + shift + turned)
         normals = last.outline.normals[index]
-        used = (normals != 0) & ~moving[index] & (distance <= gap + _SWING * abs(ways))
+        used = (normals != 0) & ~moving[index] & (distance <= gap + _CAPTURE * abs(ways))
         if (count := np.count_nonzero(used)) < _FEWEST or count * beam * stride < _FILLED:
             return 0j, 0.0, 0.0
         turned, normals, distance = turned[used], normals[used], distance[used]

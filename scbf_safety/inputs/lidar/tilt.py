@@ -19,7 +19,7 @@ _LARGEST_ERROR = math.radians(2.5)  # of a mount by eye. Water seldom answers so
 _NEGLIGIBLE = math.radians(0.05)  # 5 cm at 60 m
 _MEMORY = 30.0  # s, several waves
 _SWELL = 3.5  # s: the mean of a swing is off by this times its spread, over the time watched
-_BEARING = math.radians(4)
+_BEARING = math.radians(4)  # wide enough for a sample of the returns to meet each
 _WIDE = math.radians(55)  # the sea lies on more bearings than a body that keeps pace with us
 _TELLING = 0.05  # m by which the two readings must differ, a few times a lidar's noise
 _CLEARLY = 0.8  # of the other reading's misfit
@@ -127,7 +127,7 @@ class SteadyTilt:
             is_clear = min(if_real, if_false) < _CLEARLY * max(if_real, if_false)
             self.is_real = bool(if_real < if_false) if is_clear else None
             self._place, self._level = place, level
-        elif self.is_real and not (is_wide and level < _TELLING):
+        elif self.is_real and not is_wide:
             self.is_real = None
         elif self.is_real is None and self._is_list and is_wide and level < _TELLING:
             self.is_real = True  # a line abeam at the sea's height: sailing on would never tell

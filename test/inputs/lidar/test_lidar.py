@@ -133,6 +133,7 @@ def test_a_vehicle_of_the_fleet_is_no_obstacle_until_its_odometry_is_lost():
         step = scanning(rig, now, now + 0.1, hull(30 + 10j, 0.0, length=5, beam=2))
         assert now > 3 or step.obstacles.ids == ("b",)
     assert any(name.startswith("lidar") for name in step.obstacles.ids)
+    assert rig.left_out["scan"]["returns on the fleet"]
 
 
 @pytest.mark.parametrize("lasting", [0.5, math.inf], ids=["rejected", "believed in the end"])
