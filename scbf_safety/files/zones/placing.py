@@ -14,6 +14,9 @@ FAR = 50_000.0  # m; a zone this far from every vehicle is more likely misplaced
 FAR_WARNING = "Warning: the zones"
 # A drawing this small, with every coordinate a valid degree, is taken not to be in metres.
 _DEGREES_EXTENT = 2.0
+_TALLEST = (
+    90.0  # degrees of latitude: more than any zone on the 180th meridian, and less than a map
+)
 
 
 class Placing:
@@ -50,6 +53,7 @@ class Placing:
             return list(map(self.metres, shape.rings))
         if shape.kind == "line":
             return [self._traced(shape.name, shape.rings[0])]
+        self._refuse_mask(shape)
         return [self._traced(shape.name, np.vstack([ring, ring[:1]]))[:-1] for ring in shape.rings]
 
     def words(self, x: float, y: float) -> str:
@@ -73,15 +77,32 @@ class Placing:
             f"latitude {points[0, 1]:g}, longitude {points[0, 0]:g}. {cause}"
         ]
 
+    def _refuse_mask(self, shape: Shape) -> None:
+        """An outline that seems to cross the 180th meridian, but is meant to span the map."""
+        outline, *holes = shape.rings
+        if not self._wraps(np.vstack([outline, outline[:1]])):
+            return
+        longitudes = np.unwrap(outline[:, 0], period=360)
+        west, width = longitudes.min(), np.ptp(longitudes)
+        is_stray = any(((hole[:, 0] - west) % 360 > width).all() for hole in holes)
+        if is_stray or np.ptp(outline[:, 1]) > _TALLEST:
+            raise self._around_the_earth(shape.name)
+
+    def _wraps(self, line: Points) -> bool:
+        return self._to_degrees is None and bool((abs(np.diff(line[:, 0])) > 180).any())
+
     def _traced(self, name: str, line: Points) -> Points:
-        if self._to_degrees is None and (abs(np.diff(line[:, 0])) > 180).any():
+        if self._wraps(line):
             # RFC 7946 would go the long way, but an uncut zone on the 180th meridian is likelier.
             line = np.column_stack([np.unwrap(line[:, 0], period=360), line[:, 1]])
             if not np.ptp(line[:, 0]):
-                place = self._drawing.place_of(name)
-                raise InputError(f"{place} goes around the whole Earth; clip it to your area")
+                raise self._around_the_earth(name)
             self.wrapped.append(name)
         return traced(line, self.metres)
+
+    def _around_the_earth(self, name: str) -> InputError:
+        place = self._drawing.place_of(name)
+        return InputError(f"{place} goes around the whole Earth; clip it to your area")
 
     def _degrees(self, points: Points) -> Points:
         if self._to_degrees is None:

@@ -93,6 +93,25 @@ def test_a_mask_over_the_whole_earth_is_refused(read):
         read(polygon([[-180, -90], [180, -90], [180, 90], [-180, 90]], BOX), origin=ORIGIN)
 
 
+@pytest.mark.parametrize(
+    ("east", "south", "north", "holes"),
+    [(179.9, -85, 85, [BOX]), (179.9, -85, 85, []), (170, 40, 70, [BOX]), (100, -80, 80, [BOX])],
+)
+def test_a_mask_over_most_of_the_earth_is_refused(read, east, south, north, holes):
+    outline = [[-east, south], [east, south], [east, north], [-east, north]]
+    with pytest.raises(InputError, match="goes around the whole Earth"):
+        read(polygon(outline, *holes), origin=ORIGIN)
+
+
+@pytest.mark.parametrize(("west", "east"), [(179.85, 179.95), (179.85, -179.95), (-179.99, -179.9)])
+def test_a_zone_on_the_180th_meridian_keeps_its_hole(read, west, east):
+    outline = [[179.8, -17.1], [-179.8, -17.1], [-179.8, -16.9], [179.8, -16.9]]
+    hole = [[west, -17.05], [east, -17.05], [east, -16.95], [west, -16.95]]
+    land = covered(read(polygon(outline, hole), origin=(-17, west + 0.01)).land)
+    assert not land.contains(shapely.Point(0, 0))
+    assert land.contains(shapely.Point(0, 8000))
+
+
 def test_the_added_vertices_count_toward_the_limit(read):
     def strip(south):
         return polygon([[9.7, south], [10.3, south], [10.3, south + 1e-3], [9.7, south + 1e-3]])
