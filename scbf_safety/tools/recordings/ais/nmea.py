@@ -13,7 +13,7 @@ from scbf_safety.tools.recordings.ais.nmea_notes import NmeaNotes
 from scbf_safety.tools.recordings.ais.readings import Readings
 from scbf_safety.tools.recordings.ais.ship_time import UNDATED, ShipTime
 from scbf_safety.tools.recordings.ais.stamps import PUNCTUATION, Stamps, gatehouse_time
-from scbf_safety.tools.recordings.ais.survey import ClockSurvey, survey_of
+from scbf_safety.tools.recordings.ais.survey import ClockSurvey
 
 
 class NmeaReader:
@@ -37,7 +37,7 @@ class NmeaReader:
     def __iter__(self) -> Iterator[AisReport | Skip]:
         announced = None  # the time of a $PGHP line, which holds for the next message
         assembler, readings, numbers = Assembler(), Readings(), count()
-        clock, notes = ShipTime(self._survey), NmeaNotes()
+        clock, notes = ShipTime(self._survey), NmeaNotes(self._survey)
         for line_number, line in enumerate(self._lines(), 1):
             if not (matches := list(SENTENCE.finditer(line))) and line.strip(PUNCTUATION + "\n"):
                 yield Skip.MALFORMED if re.search("VD[MO],", line) else Skip.OTHER_MESSAGE
@@ -46,11 +46,11 @@ class NmeaReader:
                 if sentence.kind == "PGHP":
                     announced = gatehouse_time(sentence)
                 elif sentence.kind not in AIS:
-                    if reading := readings.of(sentence, found):
-                        yield from clock.read(next(numbers), reading)
+                    if readings.of(sentence, found):
+                        yield from clock.read(next(numbers))
                     yield notes.passed_over(sentence)
                 else:
-                    time, announced = self._stamps.of(found, line_number) or announced, None
+                    time, announced = self._stamp(found, line_number) or announced, None
                     if time and clock.is_foreign(time) and self._stamps.are_rare:
                         time = None  # a stray stamp must not stretch the log over years
                     for report in self._reports(found, sentence, time, assembler):
@@ -67,8 +67,17 @@ class NmeaReader:
         """For a message, where no report could be used."""
         if not self._has_ais:
             return "; it is NMEA without any AIS (VDM or VDO)"
-        needs = "; AIS has no date, so it needs a logger's time, a ZDA, or an RMC with a fix"
-        return "" if self._survey.believed else needs
+        if self._survey.dating:
+            return ""
+        if voided := sorted(each for each in self._survey.voided if each.endswith("ZDA")):
+            return (
+                f"; the date in {voided[0]} is not used, because the RMC of the same receiver says "
+                "that it has no fix, and its clock may then be wrong"
+            )
+        return "; AIS has no date, so it needs a logger's time, a ZDA, or an RMC with a fix"
+
+    def _stamp(self, found: re.Match[str], line_number: int) -> float | None:
+        return None if self._survey.logger_counts else self._stamps.of(found, line_number)
 
     def _reports(
         self, found: re.Match[str], sentence: Sentence, time: float | None, assembler: Assembler
@@ -88,4 +97,4 @@ class NmeaReader:
 
     @cached_property
     def _survey(self) -> ClockSurvey:
-        return survey_of(self._lines())
+        return ClockSurvey(self._lines(), self._stamps)

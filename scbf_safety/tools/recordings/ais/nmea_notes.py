@@ -7,13 +7,15 @@ from scbf_safety.files.names import listed
 from scbf_safety.inputs.nmea.report import AisReport, Skip
 from scbf_safety.inputs.nmea.sentence import RADAR, Sentence
 from scbf_safety.tools.recordings.ais.ship_time import UNDATED, ShipTime
+from scbf_safety.tools.recordings.ais.survey import ClockSurvey
 from scbf_safety.tools.recordings.ais.timelines import LONGEST_STEP
 
 
 class NmeaNotes:
     """Gathered over one pass."""
 
-    def __init__(self) -> None:
+    def __init__(self, survey: ClockSurvey) -> None:
+        self._survey = survey
         self._unread: Counter[str] = Counter()
         self._own: set[str] = set()
         self._has_undated = False
@@ -44,6 +46,13 @@ class NmeaNotes:
                     f"Warning: some reports have a time of their own, {abs(self._offset):,.0f} s "
                     "from that of the sentences around them. It is kept."
                 )
+        if self._survey.logger_counts:
+            yield "The logger's numbers run far faster than the boat's clock, and are not used."
+        elif abs(offset := self._survey.logger_offset) > LONGEST_STEP and not self._has_undated:
+            yield (
+                f"Warning: the logger's times date the reports, but lie {abs(offset):,.0f} s from "
+                f"those in {listed(sorted(self._survey.dating), 3)}."
+            )
         if self._own:
             yield (
                 f"The log's own vessel (VDO), {listed(sorted(self._own), 3)}, counts as traffic. "

@@ -26,9 +26,13 @@ class Reading(NamedTuple):
 
 
 class Readings:
-    """Without a fix a receiver may send any date, and its time is another clock's."""
+    """Without a fix a receiver may send any date, and its time is another clock's.
+
+    `voided` names the sentences whose dates were set aside for that.
+    """
 
     def __init__(self) -> None:
+        self.voided: set[str] = set()
         self._void: set[str] = set()  # talkers; a ZDA has no status of its own
 
     def of(self, sentence: Sentence, found: re.Match[str]) -> Reading | None:
@@ -42,9 +46,12 @@ class Readings:
         if not (hour < 24 and minute < 60 and second < 61):
             return None
         midnight = None
-        if kind in ("RMC", "ZDA") and talker not in self._void:
+        if kind in ("RMC", "ZDA"):
             date = _three_numbers(fields[8]) if kind == "RMC" else map(decimal, fields[1:4])
             midnight = midnight_of(*date)
+        if midnight and talker in self._void:
+            self.voided.add(talker + kind)
+            midnight = None
         address = talker + kind + ("" if midnight else " undated")
         return Reading(address, hour * 3600 + minute * 60 + second, midnight)
 

@@ -1,115 +1,165 @@
-"""Which of the clocks in a boat's own log is believed, and where.
+"""The one clock that all those in a boat's own log add up to.
 
-Where timelines overlap in the file, as those of two talkers do, or a wrong date amid right ones,
-only the best supported one counts.
+Every timeline counts for as long as it runs, unless it disagrees with better supported ones where
+both run. One that tells only the time of day takes its date from those that it meets.
 """
 
+import math
 import re
 import time
+from array import array
 from bisect import bisect_left
-from collections import Counter
 from collections.abc import Iterable
-from itertools import count
+from itertools import count, pairwise
+from statistics import median
+
+import numpy as np
+from numpy.typing import NDArray
 
 from scbf_safety.inputs.nmea.ais import unpacked
 from scbf_safety.inputs.nmea.report import Skip
 from scbf_safety.inputs.nmea.sentence import SENTENCE, parse
-from scbf_safety.tools.recordings.ais.readings import (
-    DAY,
-    TIME_FIELD,
-    Reading,
-    Readings,
-    midnight_of,
-)
-from scbf_safety.tools.recordings.ais.stamps import tag_time
+from scbf_safety.tools.recordings.ais.readings import DAY, TIME_FIELD, Readings, midnight_of
+from scbf_safety.tools.recordings.ais.stamps import Stamps, tag_time
 from scbf_safety.tools.recordings.ais.timelines import AGREE, LONGEST_STEP, Timeline, Timelines
+
+Ticks = NDArray[np.float64]  # two rows: the readings' numbers, and their times
 
 ROLL_OVER = 1024 * 7 * DAY  # GPS counts weeks in ten bits, so an old receiver is this far behind
 _VOYAGE = 366 * DAY  # within which two dates are of one log
-_MOST_TALKERS = 32  # that are compared with each other: more than any boat has
-_WITNESSES = 1_000  # base stations' messages and tag blocks asked for the date, as each takes time
+_MOSTLY = 0.75  # of the ticks must fit; half do even if a slow clock is off by half its interval
+# s of silence over which a talker's date still holds. A receiver that restarts counts from 00:00.
+_LONGEST_SILENCE = 600.0
+_COUNTER_PACE = 5.0  # times the boat's clock; a count of tenths, read as seconds, has twice that
+_WITNESSES = 1_000  # stamps, and base stations' messages, that are read, as each takes time
 _TELLS_TIME = re.compile(rf"({'|'.join(TIME_FIELD)}),")
 _BASE_STATION = re.compile(r"VDM,1,1,\d*,\w?,(4[0-W`-w]{27}),")
 
 
 class ClockSurvey:
-    """`add` every reading, `witness` other dates, then `conclude`.
+    """A first pass over a log.
 
     Attributes:
-        believed: the timelines that count, in the file's order.
+        dating: the sentences whose dates are used.
+        voided: those whose dates are not, because their talker had no fix.
+        has_rolled_over: whether dates were moved by `ROLL_OVER`.
+        logger_offset: s by which the logger's times usually lie ahead of the boat's.
+        logger_counts: whether they run so fast that they are no times, but a count.
     """
 
-    def __init__(self) -> None:
-        self.believed: list[Timeline] = []
-        self._timelines = Timelines()
-        self._all: list[Timeline] = []
+    def __init__(self, lines: Iterable[str], stamps: Stamps) -> None:
+        self.dating: set[str] = set()
+        self.has_rolled_over = False
+        self._refused: set[str] = set()
         self._days: set[float] = set()
-        self._latest: dict[str, tuple[int, Reading]] = {}
-        self._votes: Counter[tuple[str, str]] = Counter()
+        self._stamped: dict[int, float | None] = {}
+        # The believed ticks in the file's order, between two that have no time.
+        self._numbers, self._times = array("d", [-1, math.inf]), array("d", [math.nan] * 2)
+        readings = Readings()
+        timelines = self._read(lines, readings, stamps)
+        self.voided = readings.voided
+        for line in sorted(timelines, key=lambda each: -each.support * each.is_dated):
+            self._weigh(line)
+        self.logger_offset, self.logger_counts = self._compare_logger()
 
-    def add(self, number: int, reading: Reading) -> None:
-        """Take the log's next reading."""
-        if reading.midnight is not None:
-            now = reading.midnight + reading.seconds
-            self.witness(now)
-            if (line := self._timelines.add(number, reading.address, now)).first == number:
-                self._all.append(line)
-            self._compare(reading, now)
-        if reading.address in self._latest or len(self._latest) < _MOST_TALKERS:
-            self._latest[reading.address] = number, reading
+    @property
+    def start(self) -> float | None:
+        """The first time that the log tells."""
+        return self._times[1] if self.dating else None
 
-    def witness(self, time: float) -> None:
-        """Take a Unix time that anything in the log has told."""
-        self._days.add(time // DAY * DAY)
+    @property
+    def end(self) -> float | None:
+        """The latest time that it tells."""
+        return max(self._times[1:-1], default=None)
 
-    def conclude(self) -> None:
-        """Choose the timelines."""
-        for line in sorted(self._all, key=lambda each: -each.support):
-            place = bisect_left(self.believed, line.first, key=lambda each: each.last)
-            if place == len(self.believed) or line.last < self.believed[place].first:
-                self.believed.insert(place, line)
-
-    def agrees(self, other: str, believed: str) -> bool:
-        """Whether one talker's time of day mostly lies between the readings of another."""
-        votes = self._votes[other, believed]
-        return votes > 0 if votes else other[:2] == believed[:2]
-
+    @property
     def disagreeing(self) -> list[str]:
         """The sentences whose time is not that of the believed ones."""
-        believed = {line.address for line in self.believed}
-        found = {x for (x, line), votes in self._votes.items() if votes < 0 and line in believed}
-        return sorted({address.split()[0] for address in found} - believed)
+        return sorted(self._refused - self.dating)
 
-    def lag(self, line: Timeline) -> float:
+    def time_of(self, number: int) -> float | None:
+        """The Unix time of a reading, if that is a believed tick."""
+        place = bisect_left(self._numbers, number)
+        return self._times[place] if self._numbers[place] == number else None
+
+    def _read(self, lines: Iterable[str], readings: Readings, stamps: Stamps) -> list[Timeline]:
+        timelines, numbers, asked = Timelines(), count(), 0
+        for line_number, line in enumerate(lines, 1):
+            for found in SENTENCE.finditer(line) if _TELLS_TIME.search(line.upper()) else ():
+                if reading := readings.of(parse(found[0]), found):
+                    timelines.add(number := next(numbers), reading)
+                    if reading.midnight is not None:
+                        self._days.add(reading.midnight)
+                        if len(self._stamped) < _WITNESSES:
+                            self._stamped[number] = stamps.of(found, line_number)
+            if asked < _WITNESSES and (told := tag_time(line) or _station_date(line)):
+                self._days.add(told // DAY * DAY)
+                asked += 1
+        return timelines.all
+
+    def _weigh(self, line: Timeline) -> None:
+        """Add what a timeline tells beyond the ticks believed so far, if it agrees with them."""
+        first, last = (bisect_left(self._numbers, line.numbers[k]) for k in (0, -1))
+        around = slice(first - 1, last + 1)
+        known = np.array([self._numbers[around], self._times[around]])
+        ticks = np.array([line.numbers, line.times])
+        lag = self._lag(line) if line.is_dated else self._midnight(line, ticks, known)
+        if lag is None:
+            return
+        ticks[1] += lag
+        if not (_fits(ticks, known) and _fits(known, ticks)):
+            self._refused.add(line.address.split()[0])
+            return
+        before, after, runs = _neighbours(ticks, known)
+        if line.is_dated and not runs.all():
+            self.dating.add(line.address)
+            self.has_rolled_over |= bool(lag)
+        if (is_new := ~runs | ((before < ticks[1]) & (ticks[1] <= after))).any():
+            both = np.hstack([known, ticks[:, is_new]])
+            numbers, times = (array("d", row.tobytes()) for row in both[:, np.argsort(both[0])])
+            self._numbers[around], self._times[around] = numbers, times
+
+    def _lag(self, line: Timeline) -> float:
         """What a roll-over has taken off a timeline's dates, if another of the log's shows it."""
         for lag in (2 * ROLL_OVER, ROLL_OVER):
-            true = line.start + lag
+            true = line.times[0] + lag
             if true < time.time() + DAY and any(abs(true - day) < _VOYAGE for day in self._days):
                 return lag
         return 0.0
 
-    def _compare(self, reading: Reading, now: float) -> None:
-        since, before = self._latest.get(reading.address, (-1, None))
-        earliest = before.near(now) if before else now - LONGEST_STEP
-        for address, (number, other) in self._latest.items():
-            if number > since:
-                fits = earliest - AGREE <= other.near(now) <= now + AGREE
-                self._votes[address, reading.address] += 1 if fits else -1
+    def _midnight(self, line: Timeline, ticks: Ticks, known: Ticks) -> float | None:
+        """From a tick amid the timeline, or else from one that its talker follows or leads to."""
+        before, amid, after = known[1, 0], known[:, 1:-1], known[1, -1]
+        if amid.size:
+            return DAY * round(np.median(amid[1] - np.interp(amid[0], *ticks)) / DAY)
+        if any(address[:2] == line.address[:2] for address in self.dating):
+            for ahead, side in ((before - ticks[1, 0], -1), (after - ticks[1, -1], 1)):
+                midnight = DAY * float(np.round(ahead / DAY))
+                if -AGREE <= side * (ahead - midnight) <= _LONGEST_SILENCE:
+                    return midnight
+        return None
+
+    def _compare_logger(self) -> tuple[float, bool]:
+        pairs = [
+            (t, stamp) for k, stamp in self._stamped.items() if stamp and (t := self.time_of(k))
+        ]
+        paces = [(b[1] - a[1]) / (b[0] - a[0]) for a, b in pairwise(pairs) if b[0] > a[0]]
+        offset = median([stamp - told for told, stamp in pairs] or [0.0])
+        return offset, median(paces or [1.0]) > _COUNTER_PACE
 
 
-def survey_of(lines: Iterable[str]) -> ClockSurvey:
-    """A first pass over a log."""
-    survey, readings, numbers, asked = ClockSurvey(), Readings(), count(), 0
-    for line in lines:
-        if _TELLS_TIME.search(line.upper()):
-            for found in SENTENCE.finditer(line):
-                if reading := readings.of(parse(found[0]), found):
-                    survey.add(next(numbers), reading)
-        if asked < _WITNESSES and (told := tag_time(line) or _station_date(line)):
-            survey.witness(told)
-            asked += 1
-    survey.conclude()
-    return survey
+def _neighbours(ticks: Ticks, other: Ticks) -> tuple[Ticks, Ticks, NDArray[np.bool_]]:
+    """Another clock's time before and after each tick, and whether it ran between the two."""
+    times, place = np.hstack([math.nan, other[1], math.nan]), np.searchsorted(other[0], ticks[0])
+    before, after = times[place], times[place + 1]
+    return before, after, (after - before >= -AGREE) & (after - before <= LONGEST_STEP)
+
+
+def _fits(ticks: Ticks, other: Ticks) -> bool:
+    """Whether ticks mostly lie between those of another clock, wherever that runs."""
+    before, after, runs = _neighbours(ticks, other)
+    between = (before - AGREE <= ticks[1]) & (ticks[1] <= after + AGREE)
+    return bool(between[runs].sum() >= _MOSTLY * runs.sum())
 
 
 def _station_date(line: str) -> float | None:

@@ -1,7 +1,9 @@
-"""Dates that follow on from each other, as one clock tells them."""
+"""Times that follow on from each other, as one clock tells them."""
 
+from array import array
 from collections import defaultdict
-from dataclasses import dataclass
+
+from scbf_safety.tools.recordings.ais.readings import Reading
 
 AGREE = 2.0  # s: instruments pass on a receiver's time that much later
 LONGEST_STEP = 120.0  # s between two readings of a running clock; the slowest send once a minute
@@ -9,39 +11,51 @@ _ENDED = 30  # readings of a talker in which a timeline has not gone on: ten a s
 _FIX_WEIGHT = 100  # a satellite fix outweighs a plotter's own clock, however often that is sent
 
 
-@dataclass
 class Timeline:
-    """`first` and `last` number its readings among all of the log's, and `time` is the last's."""
+    """A clock's ticks: their `times`, and their `numbers` among all of the log's readings.
 
-    address: str
-    first: int
-    last: int
-    time: float
-    start: float
-    ticks: int = 1
-    idle: int = 0
+    A reading that repeats the time is no tick, so a timeline ends where its clock freezes. Unless
+    it `is_dated`, its times count from the midnight before the first.
+    """
+
+    def __init__(self, number: int, reading: Reading) -> None:
+        self.address, self.is_dated = reading.address, reading.midnight is not None
+        self.numbers = array("d", [number])
+        self.times = array("d", [(reading.midnight or 0.0) + reading.seconds])
+        self.idle = 0
 
     @property
     def support(self) -> int:
-        """The timeline with more of this is believed."""
+        """Of two timelines that disagree, the one with more of this is believed."""
         is_fix = self.address.endswith("RMC") and self.address.startswith(("G", "BD"))
-        return self.ticks * (_FIX_WEIGHT if is_fix else 1)
+        return len(self.times) * (_FIX_WEIGHT if is_fix else 1)
+
+    def time_of(self, reading: Reading) -> float:
+        """As this timeline counts."""
+        if reading.midnight is None:
+            return reading.near(self.times[-1])
+        return reading.midnight + reading.seconds
 
 
 class Timelines:
-    """Sorts dated readings into timelines. The same readings always give the same timelines."""
+    """Sorts readings into timelines, which `all` lists in the order of their starts."""
 
     def __init__(self) -> None:
+        self.all: list[Timeline] = []
         self._running: dict[str, list[Timeline]] = defaultdict(list)
 
-    def add(self, number: int, address: str, time: float) -> Timeline:
-        """The timeline that a reading goes on with, or a new one."""
-        running = self._running[address] = [x for x in self._running[address] if x.idle < _ENDED]
+    def add(self, number: int, reading: Reading) -> None:
+        """Go on with the timeline that a reading fits, or start a new one."""
+        running = [each for each in self._running[reading.address] if each.idle < _ENDED]
+        self._running[reading.address] = running
         for each in running:
             each.idle += 1
-        fitting = (each for each in running if -AGREE <= time - each.time <= LONGEST_STEP)
-        if (line := max(fitting, key=lambda each: each.time, default=None)) is None:
-            running.append(line := Timeline(address, number, number, time, time))
-        line.ticks += time > line.time
-        line.last, line.time, line.idle = number, max(line.time, time), 0
-        return line
+        fitting = (x for x in running if -AGREE <= x.time_of(reading) - x.times[-1] <= LONGEST_STEP)
+        line = min(fitting, key=lambda x: x.time_of(reading) - x.times[-1], default=None)
+        if line is None:
+            running.append(line := Timeline(number, reading))
+            self.all.append(line)
+        elif (time := line.time_of(reading)) > line.times[-1]:
+            line.numbers.append(number)
+            line.times.append(time)
+        line.idle = 0

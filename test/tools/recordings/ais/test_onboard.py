@@ -101,6 +101,44 @@ def test_a_second_clock_costs_at_most_one_interval_of_the_first(read, error, is_
     assert times == pytest.approx(every_5_s(), abs=min(abs(error), 7) * (abs(error) < 60), rel=0)
 
 
+RELAYS = {
+    "a late receiver": lambda t, k: [zda(t, "II"), *[rmc(t)] * (k > 250)],
+    "a late receiver beside an RMC": lambda t, k: [rmc(t, "II"), *[rmc(t)] * (k > 280)],
+    "a talker that changes": lambda t, k: [*[rmc(t)] * (k < 142), *[rmc(t, "GN")] * (k > 139)],
+    "a receiver that freezes": lambda t, k: [rmc(t - 5 * max(k - 20, 0)), zda(t, "II")],
+    "and thaws": lambda t, k: [rmc(t - 5 * (k - 20) * (20 < k < 250)), zda(t, "II")],
+    "a late date": lambda t, k: [gga(t), *[zda(t)] * (k > 280)],
+    "a long loss of the fix": lambda t, k: [rmc(t, status="V" if k > 9 else "A")],
+}
+
+
+@pytest.mark.parametrize("start", [NOON, NEW_YEAR - 700], ids=["by day", "into a new year"])
+@pytest.mark.parametrize("clocks", RELAYS.values(), ids=RELAYS)
+def test_clocks_that_agree_stand_in_for_each_other(read, clocks, start):
+    times, log = read(voyage(clocks, start, 300))
+    assert times == every_5_s(start, 300)
+    assert "disagrees" not in " ".join(log.notes)
+
+
+@pytest.mark.parametrize("other", [zda, gga])
+@pytest.mark.parametrize("error", [-30, 7200])
+def test_a_clock_that_disagrees_does_not_stand_in(read, other, error):
+    clocks = voyage(lambda t, k: [other(t + error, "II"), *[rmc(t)] * (k >= 250)], steps=300)
+    times, log = read(clocks)
+    assert (times, log.skipped["no_time"]) == (every_5_s(steps=300)[250:], 250)
+    assert "disagrees" in " ".join(log.notes)
+
+
+@pytest.mark.parametrize(
+    ("pace", "first", "note"), [(1000, NOON, "not used"), (1, 1_200_000_000, "Warning: the logger")]
+)
+def test_a_loggers_count_is_no_time_and_its_odd_time_is_named(read, pace, first, note):
+    lines = voyage(CLOCKS["RMC"])
+    times, log = read([f"{1_200_000_000 + k // 2 * 5 * pace} {x}" for k, x in enumerate(lines)])
+    assert times == every_5_s(first)
+    assert note in " ".join(log.notes)
+
+
 def test_a_clock_that_disagrees_is_named(read):
     _, log = read(voyage(CLOCKS["a plotter on local time"]))
     assert "IIZDA disagrees" in " ".join(log.notes)
@@ -184,7 +222,11 @@ def test_a_plotters_extra_field_and_an_odd_mmsi_cost_no_vessel(read):
 
 @pytest.mark.parametrize(
     ("lines", "cause"),
-    [([rmc(NOON, status="V"), ship(0)], "an RMC with a fix"), ([rmc(NOON)], "without any AIS")],
+    [
+        ([rmc(NOON, status="V"), ship(0)], "an RMC with a fix"),
+        ([rmc(NOON, status="V"), zda(NOON), ship(0)], "GPZDA is not used, because .* no fix"),
+        ([rmc(NOON)], "without any AIS"),
+    ],
 )
 def test_a_log_that_cannot_be_used_says_why(read, lines, cause):
     with pytest.raises(InputError, match=cause):
