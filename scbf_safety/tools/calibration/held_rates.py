@@ -17,6 +17,8 @@ _MOVING = 0.25  # of the cruising speed; a receiver may hold its fix still at re
 _EVEN = 0.6  # of the longest chord: a shorter one holds a stop, or a reversal
 _LOST = 0.8  # rad of error, beyond which wander can wind the course right round
 _SHARPEST = 2.0  # rad between chords, which could otherwise be a turn the other way
+# The throttle can feign a current, and short turns show only two thirds of a true one.
+_SHARES_OF_CURRENT = (0.0, 1.0, 1.5)
 
 
 class Turns(NamedTuple):
@@ -42,15 +44,20 @@ def held_rates(windows: Iterator[Turns], angle: float) -> list[float]:
     return best
 
 
-def turns_of_track(log: VehicleLog, track: Vectors) -> Iterator[Turns]:
-    """Between `PARTS` chords in a row, of every length."""
+def turns_of_track(log: VehicleLog, track: Vectors, current: complex = 0j) -> Iterator[Turns]:
+    """Between `PARTS` chords in a row, of every length.
+
+    The size of a suspected `current` is in doubt, so the least turn that it allows counts.
+    """
     for part in _part_lengths(log):
         marks = _marks(log.spans((PARTS + 1) * part) + part // 2, part)
         # The mean of an arc is an arc that turns as fast, with less noise.
         places, times = (uniform_filter1d(each, part)[marks] for each in (track, log.time))
         velocity = np.diff(places, axis=0) / np.diff(times, axis=0)
-        turned = np.angle(velocity[1:] * velocity[:-1].conj())
-        error = _course_error(abs(velocity), part)
+        ways = velocity - current * np.reshape(_SHARES_OF_CURRENT, (-1, 1, 1))
+        turns = np.angle(ways[:, 1:] * ways[:, :-1].conj())
+        turned = np.take_along_axis(turns, abs(turns).argmin(axis=0)[None], axis=0)[0]
+        error = _course_error(abs(velocity - current), part)
         error[abs(turned).max(axis=0) > _SHARPEST] = math.inf
         yield Turns(turned, (times[2:] - times[:-2]) / 2, error)
 

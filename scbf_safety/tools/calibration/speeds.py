@@ -24,6 +24,7 @@ class Speeds(NamedTuple):
     """The smoothed `speed` at each report, where the vehicle was `under_way`, and what follows.
 
     Where it was `steered`, it also went the way that it pointed, and did not spin or tumble.
+    `current` is what the speed over ground suggests, or 0.
     """
 
     speed: Floats
@@ -31,12 +32,13 @@ class Speeds(NamedTuple):
     steered: Mask
     estimates: dict[str, Finding]
     notes: list[str]
+    current: complex
 
 
 def measure_speeds(log: VehicleLog, position_noise: float, drift: complex | None) -> Speeds:
     """Speeds through water that moves with `drift`, which is fitted if it is None."""
     track, notes = best_velocity(log, position_noise)
-    velocity, reach, wander, is_clear = track
+    velocity, reach, wander, is_clear, current = track
     cruise = cruising_speed(velocity)
     moving = abs(velocity) > max(STEERAGE * cruise, AT_REST, _ADRIFT * wander)
     if drift is None:  # only a heading can tell a current from the vehicle's own way
@@ -56,7 +58,7 @@ def measure_speeds(log: VehicleLog, position_noise: float, drift: complex | None
         cause = "it was never under way" if is_clear else "the positions wander too much"
         never = Finding(None, cause)
         names = ("limits.min_speed", "limits.max_speed", "limits.acceleration")
-        return Speeds(speed, under_way, steered, dict.fromkeys(names, never), notes)
+        return Speeds(speed, under_way, steered, dict.fromkeys(names, never), notes, current)
 
     low, high = float(speed[under_way].min()), float(speed[under_way].max())
     change = abs(speed[first + steps] - speed[first])
@@ -72,7 +74,7 @@ def measure_speeds(log: VehicleLog, position_noise: float, drift: complex | None
         "limits.max_speed": Finding(high, "the fastest", bound=True),
         "limits.acceleration": acceleration,
     }
-    return Speeds(speed, under_way, steered, estimates, notes)
+    return Speeds(speed, under_way, steered, estimates, notes, current)
 
 
 def _current(log: VehicleLog, velocity: Vectors, moving: Mask) -> complex:

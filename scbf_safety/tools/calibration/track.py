@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import median_filter
 
+from scbf_safety.tools.calibration.current import current_in
 from scbf_safety.tools.calibration.logs import Vectors, VehicleLog
 from scbf_safety.tools.calibration.wander import least_wander, usual_wander
 
@@ -16,19 +17,23 @@ _CHORD = 100.0  # times the positions' noise: a way whose length is known to abo
 _STEADY = 0.05  # of the cruising speed: wander that leaves the extremes true to about a tenth
 _HELD = 5.0  # s: a vehicle mostly holds its speed or its course for longer, and wander does not
 _MOVING = 0.5  # of the cruising speed; a receiver may hold its fix still at rest
+_DRIFTING = 0.2  # of the cruising speed: less than is left of it against a strong current
+_HAS_COURSE = 0.25  # of the cruising speed: wander that does not yet wind the course round
+_WIDEST = math.pi  # rad of turn within a chord, beyond which the chord no longer tells the way
 
 
 class Velocities(NamedTuple):
     """The `velocity` at each report, along a chord that has a `reach` of so many reports.
 
     `wander` is the standard deviation between two speeds that are truly alike, m/s. It leaves the
-    speeds unknown unless the velocity `is_clear`.
+    speeds unknown unless the velocity `is_clear`. A `current` explains their change in turns.
     """
 
     velocity: Vectors
     reach: int
     wander: float
     is_clear: bool
+    current: complex = 0j
 
 
 def track_of(log: VehicleLog, noise: float) -> Velocities:
@@ -37,7 +42,7 @@ def track_of(log: VehicleLog, noise: float) -> Velocities:
     for half in (2**k for k in count()):
         track = _along_chords(log, half)
         lengths = abs(log.position[2 * half :] - log.position[: -2 * half])
-        is_last = 4 * half * CHORDS > len(log.time)
+        is_last = 4 * half * CHORDS > len(log.time) or _cuts_circles(log, track)
         if is_last or np.quantile(lengths, 0.9) >= _CHORD * noise:
             tried.append(track)
             if is_last or track.is_clear:
@@ -49,6 +54,18 @@ def track_of(log: VehicleLog, noise: float) -> Velocities:
     steady = east + 1j * north
     is_jump = abs(velocity - steady) > abs(steady) / 2
     return track._replace(velocity=np.where(is_jump, steady, velocity))
+
+
+def _cuts_circles(log: VehicleLog, track: Velocities) -> bool:
+    """Whether chords twice as long would mostly span turns that are too wide."""
+    if log.own_heading and not log.heading_is_course:
+        heading = log.heading
+    elif track.wander < _HAS_COURSE * cruising_speed(track.velocity):
+        heading = np.unwrap(np.angle(track.velocity))
+    else:
+        return False
+    steps = 2 * track.reach
+    return bool(np.median(abs(heading[steps:] - heading[:-steps])) > _WIDEST)
 
 
 def _along_chords(log: VehicleLog, half: int) -> Velocities:
@@ -82,6 +99,7 @@ def judged(log: VehicleLog, velocity: Vectors, reach: int) -> Velocities:
     if not moving.any():
         return Velocities(velocity, reach, 0.0, True)
     # A vehicle that keeps changing its speed still has quiet moments, and wander has none.
-    along, whole = (abs(after) - abs(before))[moving], (after - before)[moving]
-    wander = min(usual_wander(along), least_wander(whole))
-    return Velocities(velocity, reach, wander, wander <= _STEADY * cruise)
+    current = current_in(log, velocity, abs(velocity) > _DRIFTING * cruise)
+    along = [(abs(after - each) - abs(before - each))[moving] for each in (0j, current)]
+    wander = min(*map(usual_wander, along), least_wander((after - before)[moving]))
+    return Velocities(velocity, reach, wander, wander <= _STEADY * cruise, current)

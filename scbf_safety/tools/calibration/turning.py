@@ -61,7 +61,7 @@ def measure_turning(
             notes.append(f"{log.name} turned only on the spot, at up to {fastest:.2g} rad/s.")
         doubt = _doubt_of_heading(angle, max(held))
     else:
-        angle, held = _TURN, _beyond_wander(log, speeds.steered, drift)
+        angle, held = _TURN, _beyond_wander(log, speeds, drift)
         fastest, doubt = max(held), "no turn stands out from the wander of the fixes"
     scale = fastest or float(abs(log.command).max(initial=0.0)) or math.inf
     window = max(_WINDOW, _SIGNAL * heading_noise) / scale
@@ -69,8 +69,9 @@ def measure_turning(
 
     response, ceiling = fit_response(log, steps, usable), math.inf
     # Commands that explain the turns bear them out, and the fit takes the wander off.
-    if log.own_heading and not (response and response.explained > _FOLLOWS):
-        held = list(map(min, held, _beyond_wander(log, speeds.steered, drift)))
+    is_borne_out = response and response.explained > _FOLLOWS and not _is_set(log, speeds)
+    if log.own_heading and not is_borne_out:
+        held = list(map(min, held, _beyond_wander(log, speeds, drift)))
     if not len(log.command):
         delays = unknown_delays("the bag has no turn commands")
     elif response is None:
@@ -120,14 +121,20 @@ def _doubt_of_heading(angle: float, stated_rate: float) -> str:
     return f"no turn of {math.degrees(angle):.0f}° was held under way"
 
 
-def _beyond_wander(log: VehicleLog, usable: Mask, drift: complex) -> list[float]:
+def _is_set(log: VehicleLog, speeds: Speeds) -> bool:
+    """Whether the heading is only the course, and a current bends that."""
+    return log.heading_is_course and bool(speeds.current)
+
+
+def _beyond_wander(log: VehicleLog, speeds: Speeds, drift: complex) -> list[float]:
     """The most that the track or the heading shows, each measured against its own wander."""
     tracks = [log.position]
     if log.own_velocity and not log.own_heading:  # a receiver's Doppler is steadier than its fixes
         tracks.append(cumulative_trapezoid(log.velocity, log.time, initial=0))
-    witnesses = [turns_of_track(log, each - drift * log.time) for each in tracks]
-    if log.own_heading:
-        witnesses.append(turns_of_heading(log, usable))
+    undeclared = speeds.current - drift if speeds.current else 0j
+    witnesses = [turns_of_track(log, each - drift * log.time, undeclared) for each in tracks]
+    if log.own_heading and not _is_set(log, speeds):
+        witnesses.append(turns_of_heading(log, speeds.steered))
     return held_rates(chain(*witnesses), _TURN)
 
 

@@ -102,3 +102,52 @@ def test_a_known_current_does_not_sharpen_the_turns():
     log = trial()
     found = proposed(by_fixes(log, 0.5j * log.time), drift=0.5j)
     assert found["turn_rate"].value == pytest.approx(RATE, rel=0.02)
+
+
+def steering(rates, current=0j):
+    """At 1.5 m/s through the water, for 300 s. `rates` gives the turn rate at each time."""
+    time = np.arange(0, 300, 0.2)
+    heading = np.cumsum(rates(time)) * 0.2
+    velocity = 1.5 * np.exp(1j * heading) + current
+    return VehicleLog("boat", time, np.cumsum(velocity) * 0.2, heading, velocity, time, rates(time))
+
+
+TURNS = {
+    "circles": lambda time: np.where(time < 150, RATE, -RATE),
+    "zigzag": lambda time: np.where(time % 16 < 8, RATE, -RATE),
+    "short": lambda time: RATE * (time % 40 > 30) * (time % 40 < 34) * (-1) ** (time // 40),
+}
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("has_compass", [True, False])
+def test_turning_circles_show_their_rate_though_the_fixes_wander(has_compass, seed):
+    log = steering(TURNS["circles"])
+    compass = {"heading": log.heading, "own_heading": True} if has_compass else {}
+    found = proposed(by_fixes(log, wander(log, 1, 5, seed), **compass))
+    assert (0.98 if has_compass else 0.8) * RATE <= found["turn_rate"].value <= RATE
+
+
+@pytest.mark.parametrize("current", [-0.4, 0.3, 0.5j])
+@pytest.mark.parametrize("rates", TURNS.values(), ids=TURNS)
+@pytest.mark.parametrize("as_odometry", [False, True])
+def test_an_undeclared_current_neither_sharpens_nor_hides_the_turns(as_odometry, rates, current):
+    log = steering(rates, current)
+    odometry = {"own_heading": True, "own_velocity": True}
+    odometry |= {"command_time": log.time, "command": log.command}
+    found = proposed(by_fixes(log, wander(log, 0.02, 5), **odometry if as_odometry else {}))
+    assert 0.75 * RATE <= found["turn_rate"].value <= 1.02 * RATE
+    assert found["max_speed"].value == pytest.approx(abs(log.velocity).max(), rel=0.03)
+
+
+def test_a_speed_that_changes_with_the_heading_lends_no_turn_rate():
+    log = steering(TURNS["short"])
+    velocity = (1.5 + 0.5 * np.cos(log.heading)) * np.exp(1j * log.heading)
+    log = replace(log, position=np.cumsum(velocity) * log.interval)
+    assert proposed(by_fixes(log, wander(log, 0.02, 5)))["turn_rate"].value <= RATE
+
+
+def test_fixes_that_scatter_by_more_than_a_step_are_still_averaged():
+    log = trial(0.1, (2.0,), rate=0.05)
+    found = proposed(by_fixes(log, wander(log, 1, 0.01)))
+    assert found["max_speed"].value == pytest.approx(2, rel=0.1)
