@@ -68,10 +68,13 @@ def measure_turning(
     steps = int(np.clip(round(window / log.interval), 1, len(log.time) // 10))
 
     response, ceiling = fit_response(log, steps, usable), math.inf
-    # Commands that explain the turns bear them out, and the fit takes the wander off.
-    is_borne_out = response and response.explained > _FOLLOWS and not _is_set(log, speeds)
-    if log.own_heading and not is_borne_out:
-        held = list(map(min, held, _beyond_wander(log, speeds, drift)))
+    if log.own_heading:
+        # Commands that explain the turns bear them out, but no rate beyond what they asked for.
+        is_borne_out = response and response.explained > _FOLLOWS and not _is_set(log, speeds)
+        commanded = float(abs(log.command).max()) if is_borne_out else 0.0
+        if max(held) > commanded:
+            shown = _beyond_wander(log, speeds, drift)
+            held = [min(rate, max(sure, commanded)) for rate, sure in zip(held, shown, strict=True)]
     if not len(log.command):
         delays = unknown_delays("the bag has no turn commands")
     elif response is None:

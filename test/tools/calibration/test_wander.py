@@ -104,9 +104,9 @@ def test_a_known_current_does_not_sharpen_the_turns():
     assert found["turn_rate"].value == pytest.approx(RATE, rel=0.02)
 
 
-def steering(rates, current=0j):
-    """At 1.5 m/s through the water, for 300 s. `rates` gives the turn rate at each time."""
-    time = np.arange(0, 300, 0.2)
+def steering(rates, current=0j, seconds=300):
+    """At 1.5 m/s through the water. `rates` gives the turn rate at each time."""
+    time = np.arange(0, seconds, 0.2)
     heading = np.cumsum(rates(time)) * 0.2
     velocity = 1.5 * np.exp(1j * heading) + current
     return VehicleLog("boat", time, np.cumsum(velocity) * 0.2, heading, velocity, time, rates(time))
@@ -151,3 +151,10 @@ def test_fixes_that_scatter_by_more_than_a_step_are_still_averaged():
     log = trial(0.1, (2.0,), rate=0.05)
     found = proposed(by_fixes(log, wander(log, 1, 0.01)))
     assert found["max_speed"].value == pytest.approx(2, rel=0.1)
+
+
+def test_a_compass_that_wanders_adds_nothing_to_the_commanded_rate():
+    log = steering(lambda time: np.where(time % 16 < 8, 0.1, -0.1), seconds=60)
+    for seed in range(40):
+        compass = log.heading + wander(log, 0.1, 3, seed).real
+        assert (proposed(replace(log, heading=compass))["turn_rate"].value or 0) <= 0.105
