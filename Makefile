@@ -17,10 +17,11 @@ demo: setup
 # Compiling, linting and apt wait for different things, so they run side by side.
 test:
 	$(MAKE) --no-print-directory --jobs 3 setup lint oracles
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal -m "not voyage"
 
 # What is too slow for `test`. The guard's own tests run its kernels as plain Python.
 trials: setup mutants
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal -m voyage
 	$(BIN)/coverage run --data-file=$(VENV)/.coverage --branch --source=scbf_safety/guard \
 	    --module pytest --quiet test/guard
 	$(BIN)/coverage report --data-file=$(VENV)/.coverage --show-missing --fail-under=100

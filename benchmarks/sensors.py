@@ -133,7 +133,8 @@ class Harbour(Node):
             return
 
     def _on_diagnostics(self, message: DiagnosticArray) -> None:
-        self.counters |= {each.key: int(float(each.value)) for each in message.status[0].values}
+        values = message.status[0].values
+        self.counters |= {each.key: int(each.value) for each in values if each.value.isdecimal()}
 
 
 def measure(seconds: float) -> None:

@@ -12,6 +12,8 @@ from test.inputs.nmea.sentences import ORIGIN
 from test.inputs.rig import Rig, faults, ticks
 from test.outputs.hulls import Hull
 
+pytestmark = pytest.mark.voyage
+
 GNSS = {"fix_topic": "fix", "heading_topic": "heading", "geo_origin": list(ORIGIN)}
 HULL = {"uncertainty": {"latency": 0.2, "turn_lag": 1.3}}
 WRONG = {

@@ -12,6 +12,8 @@ from test.inputs import making
 from test.inputs.lidar.scenes import cast, hull, post
 from test.inputs.rig import Rig, faults, ticks
 
+pytestmark = pytest.mark.voyage
+
 BEARINGS = np.arange(720) * math.tau / 720 - math.pi
 PILE, PONTOON = post(40 + 1j, 0.5), [(40 - 60j, 40 + 60j)]
 

@@ -10,6 +10,8 @@ from test.inputs import making
 from test.inputs.lidar.scenes import QUAY, hull, post, sweep
 from test.inputs.rig import Rig, ticks
 
+pytestmark = pytest.mark.voyage
+
 CANAL = [(-300 + 12j, 300 + 12j), (-300 - 12j, 300 - 12j)]
 MARINA = [x for k in range(-3, 11) for s in (1, -1) for x in hull(6 * k + 17j * s, s * 1.5)]
 ERRORS = {
