@@ -36,9 +36,11 @@ class Frames:
         self.common = self.settled or named_frame(picture.settings)
         self.own = dict.fromkeys(picture.vehicles.values(), "")  # the frames of their odometry
         self._bodies = dict(self.own)  # and those whose pose it gives
-        sensors = picture.settings.sensors
+        sensors, peers = picture.settings.sensors, picture.peers
         located = picture.vehicles.values() if sensors.fix_topic else ()
-        self.hulls = {x: HullFrame(x.id, sensors.base_frame, transforms) for x in located}
+        self.hulls = {
+            x: HullFrame(x.id, sensors.base_frame, transforms, x.id in peers) for x in located
+        }
         self._placements: dict[str, tuple[float, Transform]] = {}
 
     def of_odometry(

@@ -197,3 +197,14 @@ def test_a_covariance_may_mark_a_heading_as_not_valid(variances, is_valid):
     step = eastward(rig, 0j, heading=lambda now: making.attitude(now, told, "imu", variances))
     assert rig.picture.vehicles["robot"].motion[2] == pytest.approx(0.3 * is_valid, abs=1e-3)
     assert ("imu: no heading" in faults(step), bool(rig.dropped)) == (not is_valid,) * 2
+
+
+@pytest.mark.parametrize(("frame", "offset"), [("gps", 0j), ("b/gps", -3j)])
+def test_a_peer_does_not_get_our_mount_for_a_frame_of_the_same_name(frame, offset):
+    rig = Rig(agents=["a"], peers=["b"], fix_topic="{agent}/fix", geo_origin=list(ORIGIN))
+    rig.tf(0, ("base_link", "gps", 4j, 0.0), ("b/base_link", "b/gps", -3j, 0.0), static=True)
+    for now in ticks(1, 3):
+        rig.sense("a/fix", now, making.fix(now, 2 * now + 4j))
+        rig.sense("b/fix", now, making.fix(now, 2 * now + 90j + offset, frame=frame))
+    places = [rig.picture.vehicles[name].motion[0] for name in "ab"]
+    assert places == pytest.approx([5.8, 5.8 + 90j], abs=0.01)

@@ -40,7 +40,7 @@ class FreeSpace:
     """From the nearest `returns` around `eye`."""
 
     def __init__(self, returns: Points, eye: complex, view: View) -> None:
-        self._returns, self.eye, self._view = returns, eye, view
+        self._returns, self.eye, self.view = returns, eye, view
 
     def holds(
         self, points: Points, other: "FreeSpace", margin: float, angle: float
@@ -50,9 +50,9 @@ class FreeSpace:
         The points are of an `other` sweep. They would have answered from as far off as they did
         then, and to a beam that is no higher.
         """
-        ways, view = points - self.eye, self._view
+        ways, view = points - self.eye, self.view
         sure_range = np.maximum(abs(points - other.eye), view.sure_range)
-        rise, then = dot(ways, view.slope), dot(points - other.eye, other._view.slope)
+        rise, then = dot(ways, view.slope), dot(points - other.eye, other.view.slope)
         is_aimed = (rise <= then + SAME_HEIGHT) & (rise >= -view.depth)
         ranges = abs(ways)
         half = np.ceil((margin / np.maximum(ranges, margin) + angle) / SECTOR).astype(np.intp)
@@ -66,7 +66,7 @@ class FreeSpace:
     @cached_property
     def _nearest(self) -> Numbers:
         """Row k has the least range in the 2ᵏ sectors from each one on. Out of view, it is zero."""
-        table, (middle, width, *_) = np.empty((_LEVELS, BEARINGS)), self._view
+        table, (middle, width, *_) = np.empty((_LEVELS, BEARINGS)), self.view
         aside = ((np.arange(BEARINGS) + 0.5) * SECTOR - middle + math.pi) % math.tau - math.pi
         table[0] = np.where(abs(aside) <= width / 2 + SECTOR, np.inf, 0.0)
         np.minimum.at(table[0], _sectors(self._returns), abs(self._returns))

@@ -1,6 +1,7 @@
 """Which outlines are real, and how they move."""
 
 from collections import deque
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from scbf_safety.inputs.lidar.outline import Numbers, Outline, Points
 from scbf_safety.inputs.lidar.registration import Earlier
 
 _FLICKER = 2  # sweeps back in which a surface must have answered before
+_THIN = 2  # returns, of a body that a sweep may miss altogether
 _SOLID = 6  # returns that are too many for spray
 _SIGHTINGS_OF_SOLID, _SIGHTINGS, _SIGHTINGS_OF_MOVING = 2, 3, 4
 _FITS_OF_MOVING = 3
@@ -72,6 +74,7 @@ class MotionFinder:
                 for sweep in (sweeps[0], sweeps[len(sweeps) // 2], *some)
             ]
             moving &= np.any(crossed, axis=0) | was_moving
+            moving &= ~self._flickers(outline, moving & (outline.returns <= _THIN), gate)
             # A boat beside a quay is one outline with it, and must not take it along.
             distance, index = sweeps[-1].seen.nearest(outline.points)
             stayed = np.maximum(distance, sweeps[0].seen.nearest(outline.points)[0]) <= gate[body]
@@ -83,7 +86,17 @@ class MotionFinder:
         is_tall = np.bincount(body[under_tall], minlength=len(gate)) > 0
         self._bursts.add(sweeps[-1], outline.middle[solid & is_tall])
         rests = settled | (~shifted & (baseline > self._span * _TIMED))[body]
+        moves = moves & (was_moving | is_back)[body]  # clutter may fall in line for one sweep
         return confirmed, np.where(moves, velocity[body], np.where(rests, 0j, np.nan))
+
+    def _flickers(
+        self, outline: Outline, thin: NDArray[np.bool_], gate: Numbers
+    ) -> NDArray[np.bool_]:
+        """By body. A thin post slips between the beams, and is then taken for its neighbour."""
+        stood = np.zeros(len(gate), bool)
+        for sweep in islice(self.sweeps, len(self.sweeps) // 2 if thin.any() else 0):
+            stood[thin] |= sweep.seen.nearest(outline.middle[thin])[0] <= gate[thin] / 2
+        return stood
 
     def _was_moving(self, time: float, outline: Outline, gate: Numbers) -> NDArray[np.bool_]:
         """By body. A slow one crosses too little water to prove its motion in every sweep."""
@@ -91,7 +104,7 @@ class MotionFinder:
             return np.zeros(len(gate), bool)
         distance, index = last.seen.nearest(outline.points)
         reach = gate[outline.body] + abs(last.velocity[index]) * (time - last.time)
-        return outline.total(last.moving[index] & (distance <= reach)) > 0
+        return outline.mean(last.moving[index] & (distance <= reach)) > 0.5
 
     def _evidence(
         self, time: float, free: FreeSpace, outline: Outline, gate: Numbers, doubt: Doubt,

@@ -23,9 +23,11 @@ _MOST_FITTED = 120  # returns
 _FILLED = math.radians(45)  # of the view: what fills less may be a ship that turns
 _SPANNED = math.radians(120)  # and what spans less may be one that comes nearer
 _ENCLOSED = math.radians(172)  # a ship's side fills less, until it is 30 times as long as it is far
+_MOST_OF_VIEW = 0.8  # which is all that walls can fill of a narrow one
+_SLIP = 0.15  # of the way made, by which wheels may err between walls
 _MOST_SHIFT, _MOST_SWING = 1.5, math.radians(6)  # m and rad: a fix's wander, and a compass's
-_SLIP = 0.15  # of the way made
 _WANDER_TIME = 15.0  # s in which they come back
+_HOLD = 2.5  # s without any correction once they are used up, in which a motion shows
 _LEARNING = 0.5  # of each sweep's scatter, so that a bank of reeds counts within a few
 _FACING = 0.3  # the least cosine between a normal and a direction that it tells of
 _CAPTURE = 0.05  # rad by which a heading may err from one sweep to the next
@@ -47,6 +49,7 @@ class SweepScatter:
     def __init__(self) -> None:
         self.noise, self.eye, self.turn = 0.0, 0j, 1 + 0j
         self._reported, self._shifted, self._swung = 0j, 0j, 0.0
+        self._held_until = -math.inf
 
     def measure(
         self,
@@ -64,19 +67,22 @@ class SweepScatter:
         self._reported = eye
         if last:
             found = _own_error(returns * self.turn, self.eye, last, beam, gap, self.noise)
-            shift, angle = self._as_wander(time - last.time, abs(sailed), *found)
+            shift, angle = self._as_wander(time, last, abs(sailed), *found)
             self.eye, self.turn = self.eye + shift, self.turn * cmath.rect(1.0, angle)
 
     def _as_wander(
-        self, interval: float, sailed: float, shift: complex, angle: float, filled: float
+        self, time: float, last: Sweep, sailed: float, shift: complex, angle: float, filled: float
     ) -> tuple[complex, float]:
         """Wander comes back. What goes on and on is the motion of a large ship, or of a convoy."""
-        fading = math.exp(-abs(interval) / _WANDER_TIME)
+        fading = math.exp(-abs(time - last.time) / _WANDER_TIME)
         self._shifted, self._swung = fading * self._shifted, fading * self._swung
-        if filled >= _ENCLOSED:  # among walls, odometry may be by wheels, whose error does go on
+        # Among walls, odometry may be by wheels, whose error does go on.
+        if filled >= min(_ENCLOSED, _MOST_OF_VIEW * last.free.view.width):
             self._swung = -angle
             self._shifted *= max(1 - _SLIP * sailed / (abs(self._shifted) + _FINEST), 0.0)
         if abs(self._shifted + shift) > _MOST_SHIFT or abs(self._swung + angle) > _MOST_SWING:
+            self._held_until = time + _HOLD
+        if time < self._held_until:
             return 0j, 0.0
         self._shifted, self._swung = self._shifted + shift, self._swung + angle
         return shift, angle

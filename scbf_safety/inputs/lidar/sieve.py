@@ -52,11 +52,8 @@ class Sieve:
             real &= returns.points.any(axis=0)  # some drivers give zeros for no return
             outside = real & (squares > hull_radius**2)
             z[~outside] = np.nan
-            measured = None if is_flat else above_the_sea(points, lowest)
-            if measured is None:
-                first, *other = self.tilt.readings(points, pose.position, lowest)
-            else:
-                first, other = measured, []
+            readings = [] if is_flat else above_the_sea(points, lowest)
+            first, *other = readings or self.tilt.readings(points, pose.position, lowest)
             kept = (first >= lowest) & (first <= highest)
             for each in other:
                 kept |= (each >= lowest) & (each <= highest)

@@ -34,21 +34,26 @@ def _slope_of(frame: Transform) -> complex:
     return -complex(x, y) * math.copysign(1.0, z)
 
 
-def above_the_sea(points: Heights, lowest: float) -> Heights | None:
-    """A cloud's heights, without the slope that a smooth sea has in it. None if it shows none."""
+def above_the_sea(points: Heights, lowest: float) -> list[Heights]:
+    """Two readings of a cloud's heights, if it shows a smooth sea: from that, and as reported.
+
+    The slope may be that of a swell and end there, so only the sea itself has no second reading.
+    """
     x, y, z = points
     low = np.flatnonzero(z < lowest)
     if len(low) < _FEWEST:
-        return None
+        return []
     sea = points[:, low[:: len(low) // _MOST_JUDGED + 1]].astype(float)
     spread = np.cov(sea)
     if np.linalg.eigvalsh(spread[:2, :2])[0] < _BROAD**2:
-        return None
+        return []
     east, north = slope = np.linalg.solve(spread[:2, :2], spread[:2, 2])
     is_smooth = spread[2, 2] - slope @ spread[:2, 2] < _SMOOTH**2
     if not (is_smooth and math.hypot(east, north) <= _LARGEST_ERROR):
-        return None
-    return z - np.float32(east) * x - np.float32(north) * y
+        return []
+    levelled = z - np.float32(east) * x - np.float32(north) * y
+    level = np.float32(sea[2].mean() - slope @ sea[:2].mean(axis=1))
+    return [levelled, np.where(abs(levelled - level) > 3 * _SMOOTH, z, np.nan)]
 
 
 class SteadyTilt:

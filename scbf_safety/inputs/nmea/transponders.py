@@ -10,8 +10,9 @@ from scbf_safety.inputs.nmea.own_ship import OWN_SHIP_LASTS
 _ABOARD = (50.0, 400.0)
 _CLEARLY_NEARER = 10.0  # m, the scatter of a fix
 _FAR = 1000.0  # m: no error of a fix, so it is another vessel even if it has our MMSI
-_MOST_TRUST = 3  # reports from our position, each of which forgives one from elsewhere
+_MOST_TRUST = 3  # reports from our position, each of which outweighs one from elsewhere
 _STRANGER = 10.0  # s for which it was only ever elsewhere: it stays another vessel as it passes
+_ESTRANGED = 120.0  # s, the same for one that once lay with us: longer than a fix stays wrong
 _BUSIER = 3  # times as many reports: our own transponder is heard far more often than any other
 _FORGOTTEN = 400.0  # s, two intervals of a vessel at anchor
 _MOST_SENDERS = 5_000
@@ -24,6 +25,7 @@ class _Sender:
     trust: int = 0
     miss: float = math.inf  # m from us, when it last lay with us
     elsewhere_since: float = math.inf
+    elsewhere_for: float = 0.0
     is_stranger: bool = False
     is_ours: bool = False
 
@@ -64,17 +66,22 @@ class Transponders:
             return False
         if miss is None:
             others = [each for each in senders.values() if each is not sender]
-            rivals = (x.trust or _BUSIER * x.reports > sender.reports for x in others)
-            sender.is_ours = bool(sender.trust) or not any(rivals)
+            rivals = (x.trust > 0 or _BUSIER * x.reports > sender.reports for x in others)
+            is_likely = sender.trust > 0 or not any(rivals)
+            sender.is_ours = is_likely and sender.elsewhere_for < _STRANGER
             return sender.is_ours
-        misses = (each.miss for each in senders.values() if each.trust and each is not sender)
+        misses = (each.miss for each in senders.values() if each.trust > 0 and each is not sender)
         nearest = min(misses, default=miss)
-        if miss <= min(self._reach + speed * OWN_SHIP_LASTS, nearest + _CLEARLY_NEARER):
+        is_doubted = sender.trust < 0 and sender.miss == math.inf
+        reach = _CLEARLY_NEARER if is_doubted else self._reach + speed * OWN_SHIP_LASTS
+        if miss <= min(reach, nearest + _CLEARLY_NEARER):
             sender.trust, sender.miss = min(sender.trust + 1, _MOST_TRUST), miss
+            sender.elsewhere_since, sender.elsewhere_for = math.inf, 0.0
         else:
-            sender.trust = max(sender.trust - 1, 0)
+            sender.trust = max(sender.trust - 1, -_MOST_TRUST)
             sender.elsewhere_since = min(sender.elsewhere_since, now)
-            is_new = sender.miss == math.inf
-            sender.is_stranger = is_new and now - sender.elsewhere_since >= _STRANGER
-        sender.is_ours = bool(sender.trust)
+            sender.elsewhere_for = now - sender.elsewhere_since
+            patience = _STRANGER if sender.miss == math.inf else _ESTRANGED
+            sender.is_stranger = sender.elsewhere_for >= patience
+        sender.is_ours = sender.trust > 0
         return sender.is_ours and miss <= _FAR

@@ -26,7 +26,10 @@ def hull_names(vehicle: str, base_frame: str, sensor: str) -> list[str]:
 class HullFrame:
     """`name` is the hull's frame, and empty until tf has joined one of its sensors to that."""
 
-    def __init__(self, vehicle: str, base_frame: str, transforms: Transforms) -> None:
+    def __init__(
+        self, vehicle: str, base_frame: str, transforms: Transforms, is_peer: bool = False
+    ) -> None:
+        self._is_peer = is_peer
         self._vehicle, self._base_frame, self._transforms = vehicle, base_frame, transforms
         self.name = self._antenna = ""
         self._mounts: dict[str, tuple[float, Transform]] = {}
@@ -57,7 +60,9 @@ class HullFrame:
     def mount(self, now: float, frame: str) -> Transform:
         """Where a sensor is bolted on. One that tf does not place is taken to be the hull."""
         frame = frame.lstrip("/")
-        if not _is_aboard(frame):
+        # In our tree, a plain name such as `gps` is our own sensor's and not a peer's.
+        is_ours = self._is_peer and "/" not in frame and not frame.startswith(f"{self._vehicle}_")
+        if is_ours or not _is_aboard(frame):
             return IDENTITY
         asked, mount = self._mounts.get(frame, (-math.inf, IDENTITY))
         if not 0 <= now - asked < _ASK_EVERY:

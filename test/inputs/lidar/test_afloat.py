@@ -153,6 +153,15 @@ def test_a_lidar_that_yields_nothing_usable_is_a_fault(message, reason):
     assert rig.left_out == {"lidar": {reason: 4000}}
 
 
+def test_a_slope_that_ends_nearby_hides_nothing_beyond():
+    ground = (np.arange(5, 10)[:, None] * np.exp(1j * BEARINGS[::5])).ravel()
+    body = [(40, y, z) for y in np.arange(-1, 1, 0.1) for z in (0.3, 0.5)]
+    points = np.r_[np.c_[ground.real, ground.imag, 0.02 * ground.real], body]
+    rig = Rig(lidar_topics=["lidar"])
+    still(rig, lambda now: making.cloud(now, points))
+    assert miss(rig.decide(4.9), 40) < 1
+
+
 def test_lone_points_of_a_cloud_are_counted():
     rig = Rig(lidar_topics=["lidar"])
     still(rig, lambda now: making.cloud(now, WALL[::20] + np.array([0, 0, 1])))

@@ -102,3 +102,11 @@ def test_what_fills_the_view_and_keeps_moving_is_not_our_own_wander(group):
 def test_a_slow_boat_keeps_its_speed():
     for now, step in passage(lambda time: hull(30 + 0.5j * time, math.pi / 2)):
         assert now < 2 or abs(step.obstacles.velocity @ (1, 1j) - 0.5j).min() < 0.2
+
+
+def test_thin_legs_that_slip_between_the_beams_stand_still():
+    walls = [(-9 + 1.3j, 20 + 1.3j), (-9 - 1.3j, 20 - 1.3j)]
+    legs = [x for k in range(12) for x in post(4 + 0.3 * k + 1j * (-1) ** (k // 2), 0.015)]
+    limits = {"turn_rate": 1.5, "min_speed": 0.1, "max_speed": 0.6, "acceleration": 1}
+    steps = passage(lambda _: walls + legs, noise=0.01, speed=0.5, limits=limits, separation=0.4)
+    assert not any(step.obstacles.velocity.any() for _, step in steps)

@@ -113,3 +113,16 @@ def test_a_distant_ship_with_our_mmsi_is_no_echo(receiver):
 def test_an_echo_is_known_by_a_vdo_that_has_no_position(receiver):
     unplaced = ais(type=1, mmsi=OURS, lat=91, lon=181)[0].replace("VDM", "VDO")
     assert not hear(receiver, rmc(0j), [unplaced], position(OURS, 0j))
+
+
+def test_a_neighbour_that_comes_back_is_still_another_vessel_even_while_our_fix_pauses(receiver):
+    def messages(t):
+        return [rmc(0j)] * (not 60 < t < 90) + [vdo(THEIRS, 30 + 10j * min(t, 200 - t))]
+
+    assert all(over_time(receiver, 200, messages)[15:])
+
+
+def test_a_slow_reporter_that_comes_close_stays_a_track(receiver):
+    assert hear(receiver, rmc(0j), vdo(THEIRS, 140))
+    assert hear(receiver, rmc(0j), vdo(THEIRS, 45), now=130.0)
+    assert hear(receiver, rmc(0j), vdo(THEIRS, -45), now=160.0)
