@@ -11,7 +11,7 @@ from scbf_safety.model.reports import SAME_INSTANT
 from scbf_safety.model.transform import IDENTITY, Transform
 
 _SMOOTHING = 0.3  # rad at the turn limit, over which a rate from differences is averaged
-_CAPSIZED = math.cos(math.radians(75))  # beyond any heel or bank, and short of a mount on its side
+CAPSIZED = math.cos(math.radians(75))  # beyond any heel or bank, and short of a mount on its side
 _MOST_ATTITUDES = 1500  # three seconds of the fastest IMUs
 
 
@@ -58,7 +58,7 @@ class Compass:
     @property
     def capsized(self) -> bool:
         """Whether the last attitude was one that no vehicle has, so only its heading was kept."""
-        return self.uprightness < _CAPSIZED
+        return self.uprightness < CAPSIZED
 
     def tell(self, time: float, told: Orientation, mount: Transform, timeout: float) -> None:
         """Take the orientation of a sensor that has this `mount` on the hull."""

@@ -83,9 +83,10 @@ class Navigator:
         self.cadences["fix_topic"].tick(time)
         place, turn = geo_origin.place(fix.latitude, fix.longitude)
         self._north = Transform.level(0.0, 0.0, 0.0, cmath.phase(turn))
-        self._check_heading(time, interval, place, antenna, ordered)
-        attitude = self.attitude(time)
-        lever = complex(*attitude.rotate(antenna)[:2]) if attitude else 0j
+        told = self._told_attitude(time)
+        lever = complex(*told.rotate(antenna)[:2]) if told else 0j
+        self._check_heading(time, interval, place - lever, told, ordered)
+        attitude, lever = (None, 0j) if self.check.fault else (told, lever)
         basis = (self.compass.mount, antenna) if attitude else None
         if has_changed := basis != self._basis:
             self._wake.shift(self._lever - lever)
@@ -135,15 +136,13 @@ class Navigator:
         return attitude and self._north @ attitude
 
     def _check_heading(
-        self, time: float, interval: float, place: complex, antenna: Vector, ordered: float
+        self, time: float, interval: float, place: complex, told: Transform | None, ordered: float
     ) -> None:
-        told = self._told_attitude(time)
         if not (told and 0 < interval <= self.timeout("fix_topic")):
             self.check.interrupt()
         if told:
             drifted = complex(*self.settings.filter.drift) * time
-            position = place - complex(*told.rotate(antenna)[:2]) - drifted
-            self.check.add(time, position, told.yaw, self._wake.noise, ordered)
+            self.check.add(time, place - drifted, told.yaw, self._wake.noise, ordered)
 
     def _follow_altitude(self, fix: Fix, interval: float) -> None:
         """Zero is what a driver leaves, and a poor altitude could hide a conflict."""

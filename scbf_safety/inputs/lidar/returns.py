@@ -28,6 +28,7 @@ class Returns(NamedTuple):
         delays: (n,) after the stamp, s, where they are known.
         view: the angle of a scan's middle beam, and that between its first and last, rad.
         out_of_limits: how many of a scan's readings its own limits rule out.
+        is_flat: it is a scan, or a cloud that was made of one.
     """
 
     stamp: float
@@ -37,11 +38,7 @@ class Returns(NamedTuple):
     delays: NDArray[np.float64] | None = None
     view: tuple[float, float] | None = None
     out_of_limits: int = 0
-
-    @property
-    def is_flat(self) -> bool:
-        """Whether it is a scan, or a cloud that was made of one."""
-        return not (abs(self.points[2]) > 0).any()
+    is_flat: bool = True
 
 
 def read_scan(message: Any) -> Returns:
@@ -104,7 +101,7 @@ def read_cloud(message: Any) -> Returns:
         taken |= own
         with np.errstate(over="ignore", invalid="ignore"):
             points[axis] = np.ndarray((height, width), kind, data, offset, (row, step))
-    return Returns(stamp, frame, points.reshape(3, -1))
+    return Returns(stamp, frame, points.reshape(3, -1), is_flat=not (abs(points[2]) > 0).any())
 
 
 def _misshapen(cause: str) -> UnusableError:

@@ -36,8 +36,10 @@ class HullFrame:
 
     def frame_for(self, sensor: str) -> str:
         """The frame in which to place a sensor. Where tf knows no hull, that is the antenna's."""
+        if self.name:
+            return self.name
         names = hull_names(self._vehicle, self._base_frame, sensor)
-        if not self.name and _is_aboard(sensor):
+        if _is_aboard(sensor):
             self.name = next((x for x in names if x != sensor and self._joins(x, sensor)), "")
         if self.name or sensor in names:
             return self.name or sensor

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from scbf_safety.errors import InputError
+from scbf_safety.inputs.gnss.compass import CAPSIZED
 from scbf_safety.inputs.gnss.navigator import Navigator
 from scbf_safety.inputs.gnss.origin import GeoOrigin
 from scbf_safety.inputs.messages import read_odometry, read_stamp, read_twist
@@ -41,7 +42,6 @@ from scbf_safety.world.motion import motion_of
 FEWEST_REPORTS = 20
 _LONGEST_DELAY = 1.0  # s; stamps that are older on arrival are on another clock
 _SAME_INSTANT = 1e-3  # s; rates over a shorter time are rounding
-_ON_ITS_SIDE = math.cos(math.radians(75))  # past any steady bank; the heading means little there
 _TUMBLE = 5.0  # s before and after, in which a vehicle is falling or being righted
 _COLUMNS = 7  # of a report: time, x, y, heading, velocity east and north, and how upright it is
 _OTHER_CLOCK = "Stamps are not on the recorder's clock, so the latency includes the odometry's own."
@@ -163,7 +163,7 @@ def _uprightness(x: float, y: float, z: float, w: float) -> float:
 
 
 def _tumbling(time: Floats, uprightness: Floats) -> Mask:
-    fallen = np.sort(time[uprightness < _ON_ITS_SIDE])
+    fallen = np.sort(time[uprightness < CAPSIZED])
     return np.searchsorted(fallen, time - _TUMBLE) < np.searchsorted(fallen, time + _TUMBLE)
 
 
