@@ -80,7 +80,7 @@ class MotionFinder:
             stayed = np.maximum(distance, sweeps[0].seen.nearest(outline.points)[0]) <= gate[body]
             settled |= sweeps[-1].settled[index] & stayed & (np.bincount(body)[body] > _LONG)
         confirmed = believed[body] & (is_back[body] | self._was_near(time, outline, gate[body]))
-        seen, moves = Earlier(outline, free.eye), moving[body] & ~settled
+        seen, moves = Earlier(outline), moving[body] & ~settled
         sweeps.append(Sweep(time, seen, free, (velocity * believed)[body], settled, moves))
         _, under_tall = seen.nearest(tall[::_SAMPLED].copy())
         is_tall = np.bincount(body[under_tall], minlength=len(gate)) > 0

@@ -20,14 +20,13 @@ _FACING = 0.25  # the least cosine between a normal and a direction that it tell
 _FEWEST_ROWS = 2  # one normal alone may be noise
 _LEAST_SHARE = 0.025  # of a body's rows: along a quay, spray bends a few normals
 _WIDEST = 1.0  # of its range: the length of a body whose ends are trusted
-_KEEPING_PACE = 0.3  # of the way that we have made ourselves
 
 
 class Earlier:
-    """An outline, and the place that it was seen from."""
+    """An outline that can be searched."""
 
-    def __init__(self, outline: Outline, eye: complex) -> None:
-        self.outline, self.eye = outline, eye
+    def __init__(self, outline: Outline) -> None:
+        self.outline = outline
         self._tree = cKDTree(outline.points.view(float).reshape(-1, 2))
 
     def nearest(self, points: Points) -> tuple[Numbers, NDArray[np.intp]]:
@@ -59,13 +58,11 @@ def register(
     same = before.body[index[closest]]
     length, moved = abs(outline.chord), outline.middle - before.middle[same]
     along = np.where(length > 0, outline.chord / np.maximum(length, 1e-9), 1)
-    slid, pace = dot(along, moved), dot(along, eye - earlier.eye)
+    slid = dot(along, moved)
     longer = np.maximum(length, abs(before.chord[same]))
     alike = near[closest] & outline.whole & before.whole[same]
     alike &= 2 * longer - length - abs(before.chord[same]) <= np.maximum(reach, abs(slid) / 2)
-    # The part of a wall that is in range keeps pace with us, and has ends that are not the wall's.
     is_speck = longer <= 2 * reach
-    alike &= is_speck | (abs(slid - pace) > _KEEPING_PACE * abs(pace))
     alike &= longer <= _WIDEST * abs(outline.middle - eye)
     displacement, rank = _least_squares(
         np.r_[body, bodies, bodies],

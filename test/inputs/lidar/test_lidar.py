@@ -207,3 +207,9 @@ def test_a_sweep_in_the_worlds_north_east_down_frame_is_refused_and_not_mounted(
         rig.sense("scan", now, making.cloud(now, np.array([[0.0, 30.0, -1.0]]), frame="map_ned"))
         step = rig.decide(now)
     assert "publish in map" in faults(step)["scan: frame"]
+
+
+@pytest.mark.parametrize("speed", [1.5, 2.0, 2.5])
+def test_a_narrow_boat_that_keeps_pace_abeam_is_not_at_rest(speed):
+    for time, _, tracks in look(lambda t: hull(11j + speed * t, 0.0, 5, 0.6), seconds=4):
+        assert time < 2 or min(abs(each.velocity - speed) for each in tracks) < 0.3
