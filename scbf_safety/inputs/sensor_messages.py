@@ -88,7 +88,7 @@ def stamp_in(message: Any) -> float | None:
 
 def read_orientation(message: Any) -> Orientation:
     """From an Imu, a QuaternionStamped, or a Float64 in degrees from north."""
-    if not hasattr(message, "header"):
+    if not (hasattr(message, "orientation") or hasattr(message, "quaternion")):
         yaw = math.radians(90 - message.data) if abs(message.data) <= 360 else math.nan
         return Orientation(Transform.level(0.0, 0.0, 0.0, yaw)[3:])
     if hasattr(message, "quaternion"):
@@ -98,7 +98,8 @@ def read_orientation(message: Any) -> Orientation:
     if roll == -1 or yaw == -1 or yaw > _GUESS:
         raise UnusableError("no heading", "its covariance marks the heading as not valid")
     has_tilt = not (roll > _GUESS or pitch > _GUESS)
-    return Orientation((q.x, q.y, q.z, q.w), message.header.frame_id, has_tilt)
+    frame = message.header.frame_id if hasattr(message, "header") else ""
+    return Orientation((q.x, q.y, q.z, q.w), frame, has_tilt)
 
 
 def read_velocity(message: Any) -> tuple[float, float, float]:

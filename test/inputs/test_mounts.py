@@ -3,6 +3,7 @@
 import cmath
 import functools
 import math
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -208,3 +209,10 @@ def test_a_peer_does_not_get_our_mount_for_a_frame_of_the_same_name(frame, offse
         rig.sense("b/fix", now, making.fix(now, 2 * now + 90j + offset, frame=frame))
     places = [rig.picture.vehicles[name].motion[0] for name in "ab"]
     assert places == pytest.approx([5.8, 5.8 + 90j], abs=0.01)
+
+
+def test_a_programs_own_imu_needs_no_header():
+    rig = Rig(**GNSS)
+    told = SimpleNamespace(orientation=making.quaternion(0.3), orientation_covariance=[0.0] * 9)
+    eastward(rig, 0j, heading=lambda _: told)
+    assert rig.picture.vehicles["robot"].motion[2] == pytest.approx(0.3, abs=1e-3)
