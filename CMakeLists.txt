@@ -15,7 +15,8 @@ foreach(package IN LISTS message_dependencies)
 endforeach()
 
 # The ROS wheels export include folders of the machine that built them, which CMake refuses.
-foreach(package IN LISTS message_dependencies)
+find_package(service_msgs QUIET)  # Every service uses it, except on Humble.
+foreach(package IN LISTS message_dependencies ITEMS service_msgs)
   set(target ${package}::${package}__rosidl_generator_py)
   if(TARGET ${target})
     get_target_property(folders ${target} INTERFACE_INCLUDE_DIRECTORIES)
@@ -30,7 +31,9 @@ foreach(package IN LISTS message_dependencies)
 endforeach()
 
 file(GLOB messages RELATIVE "${PROJECT_SOURCE_DIR}" CONFIGURE_DEPENDS msg/*.msg)
-rosidl_generate_interfaces(${PROJECT_NAME} ${messages} DEPENDENCIES ${message_dependencies})
+file(GLOB services RELATIVE "${PROJECT_SOURCE_DIR}" CONFIGURE_DEPENDS srv/*.srv)
+rosidl_generate_interfaces(${PROJECT_NAME} ${messages} ${services}
+  DEPENDENCIES ${message_dependencies})
 
 # `ros2 run scbf_safety NAME` is `scbf node NAME`.
 set(to_prefix ../..)
@@ -60,7 +63,7 @@ ament_package()
 # late as in ament_package() since version 2.8.7. So ours comes after that, file by file, leaving
 # out what `make setup` generates into the source tree.
 file(GLOB_RECURSE sources RELATIVE "${PROJECT_SOURCE_DIR}" CONFIGURE_DEPENDS ${PROJECT_NAME}/*)
-list(FILTER sources EXCLUDE REGEX "^${PROJECT_NAME}/msg/|/(__pycache__|compiled)/|\\.so$")
+list(FILTER sources EXCLUDE REGEX "^${PROJECT_NAME}/(msg|srv)/|/(__pycache__|compiled)/|\\.so$")
 foreach(source IN LISTS sources)
   get_filename_component(folder "${source}" DIRECTORY)
   install(FILES "${source}" DESTINATION "${PYTHON_INSTALL_DIR}/${folder}")

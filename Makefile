@@ -70,10 +70,10 @@ clean:
 	if [ -e $(VENV)/.made ] || [ $(VENV) = .venv -a -e .venv/.installed ]; then rm -rf $(VENV); fi
 	for each in build install log; do [ ! -e $$each/COLCON_IGNORE ] || rm -rf $$each; done
 	rm -rf build/bdist.* build/lib build/lib.* build/temp.* dist/scbf_safety-* scbf_safety.egg-info
-	rm -rf scbf_safety/msg scbf_safety/*.so scbf_safety/kernels/compiled
+	rm -rf scbf_safety/msg scbf_safety/srv scbf_safety/*.so scbf_safety/kernels/compiled
 	@rmdir build dist 2>/dev/null || true
 
-$(VENV)/.installed: pyproject.toml setup.py CMakeLists.txt $(wildcard cmake/* msg/*)
+$(VENV)/.installed: pyproject.toml setup.py CMakeLists.txt $(wildcard cmake/* msg/* srv/*)
 	[ -e $(VENV) ] || { mkdir -p $(VENV) && touch $(VENV)/.made; }
 	$(PYTHON) -m venv $(VENV)
 	@echo "Installing ROS 2 and generating the messages. This takes a few minutes, once."

@@ -29,6 +29,7 @@ PREFIX_FILES = (
     f"share/{NAME}/config/*",
     f"share/{NAME}/launch/*.py",
     f"share/{NAME}/msg/*",
+    f"share/{NAME}/srv/*",
 )
 
 
@@ -57,8 +58,9 @@ class BuildMessages(build_ext):
         generated = installed / "python" / NAME
         package = ROOT / NAME if self.editable_mode else Path(self.build_lib) / NAME
         leftovers = shutil.ignore_patterns("*.c", "__pycache__")
-        shutil.rmtree(package / "msg", ignore_errors=True)
-        shutil.copytree(generated / "msg", package / "msg", ignore=leftovers)
+        for folder in ("msg", "srv"):
+            shutil.rmtree(package / folder, ignore_errors=True)
+            shutil.copytree(generated / folder, package / folder, ignore=leftovers)
         for extension in generated.glob("*.so"):
             (package / extension.name).unlink(missing_ok=True)  # a running node may have it mapped
             shutil.copy(extension, package)

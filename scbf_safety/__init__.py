@@ -12,12 +12,14 @@ __all__ = [
     "AgentOverride",
     "Agents",
     "ConfigError",
+    "ControlChange",
     "Diagnostic",
     "FilterConfig",
     "FilterResult",
     "Fleet",
     "Forecasts",
     "InputError",
+    "Intervention",
     "Level",
     "Limits",
     "Obstacles",
@@ -41,6 +43,7 @@ if TYPE_CHECKING:
     from scbf_safety.model.bodies import Agents, Forecasts, Obstacles
     from scbf_safety.model.config import AgentOverride, FilterConfig, Limits, Uncertainty
     from scbf_safety.model.diagnostics import Diagnostic, Level
+    from scbf_safety.model.events import ControlChange, Intervention
     from scbf_safety.model.reports import Odometry, Track
     from scbf_safety.model.status import Status
     from scbf_safety.outputs.step import Step
@@ -57,6 +60,7 @@ else:
         "model.config": ("AgentOverride", "FilterConfig", "Limits", "Uncertainty"),
         "model.status": ("Status",),
         "model.diagnostics": ("Diagnostic", "Level"),
+        "model.events": ("ControlChange", "Intervention"),
         "model.reports": ("Odometry", "Track"),
         "settings.building": ("build_settings",),
     }

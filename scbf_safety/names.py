@@ -2,9 +2,10 @@
 
 NODE_NAME, NMEA_NODE_NAME = "safety_filter", "nmea"
 TRACKS_TOPIC, OBSTACLE_ODOM_TOPIC, PLANS_TOPIC = "obstacles", "obstacle_odom", "plans"
-LOST_TOPIC = "obstacles_lost"
+LOST_TOPIC, NAMES_TOPIC = "obstacles_lost", "obstacle_names"
 GEO_ORIGIN_TOPIC, OWN_SHIP_TOPIC = "geo_origin", "{agent}/own_ship"
 STATUS_TOPIC, GUARD_TOPIC = f"{NODE_NAME}/status", f"{NODE_NAME}/guard"
+CHANGES_TOPIC, INTERVENTIONS_TOPIC = f"{NODE_NAME}/changes", f"{NODE_NAME}/interventions"
 
 # What the filter and the nmea node log once they run. What has to follow them waits for the words.
 READY, NMEA_READY = "filter is active", "reading "

@@ -24,7 +24,7 @@ LAYERS = (
     {"outputs"},
     {"fleet"},
     {"__init__"},
-    {"msg", "fleet/settings"},
+    {"msg", "srv", "fleet/settings"},
     {"ros/spin", "ros/domain", "ros/processes"},
     {"ros", "ros/shared"},
     {"ros/filter_node", "ros/nmea_node"},
@@ -37,7 +37,9 @@ LAYERS = (
     {"cli"},
 )
 DEPTH = {part: depth for depth, layer in enumerate(LAYERS) for part in layer}
-MODULES = sorted(p.relative_to(PACKAGE) for p in PACKAGE.rglob("*.py") if p.parent.name != "msg")
+MODULES = sorted(
+    p.relative_to(PACKAGE) for p in PACKAGE.rglob("*.py") if p.parent.name not in ("msg", "srv")
+)
 NO_FILES_OR_CLOCK = {"datetime", "io", "json", "os", "pathlib", "time", "yaml"}
 # Packages and the kernels' cache lie in folders, and a time budget needs a clock.
 EXCUSED = {

@@ -21,6 +21,7 @@ from scbf_safety.inputs.tf.tree import Transforms, TransformTree
 from scbf_safety.model.diagnostics import Diagnostic, Incidents, Level
 from scbf_safety.model.reports import Odometry, Track, Twist
 from scbf_safety.outputs.helm import Helm
+from scbf_safety.outputs.interventions import Interventions
 from scbf_safety.outputs.step import Step
 from scbf_safety.settings.building import check_live_changes
 from scbf_safety.settings.config import Settings
@@ -64,6 +65,7 @@ class Fleet:
         self._open_loop, self._transforms, self._name_of = open_loop, transforms, name_of
         self._incidents, self._geo_origin = Incidents(), GeoOrigin(settings)
         self._decider, self._recovering = Decider(settings.filter), False
+        self._interventions = Interventions()
         self._start(math.nan)  # so that the first message does not wait for a library to load
 
     def _start(self, now: float) -> None:
@@ -100,10 +102,12 @@ class Fleet:
         for name, twist in () if self._open_loop else decided.items():
             picture.agents[name].sent(now, twist, nominals[name])
         faults += waiting + silences + self._incidents.current(now)
-        return Step(
+        step = Step(
             now, self._frames.common, self.enabled, commands, agents, obstacles, picture.drift,
             result, faults, nominals, decided, picture.tracks.set_aside,
         )  # fmt: skip
+        step.interventions.extend(self._interventions.follow(step, picture))
+        return step
 
     def odometry(self, vehicle: str, now: float, report: Odometry, body: str = "") -> None:
         """Take the odometry of an agent or a peer. `body` is the message's `child_frame_id`."""
@@ -127,6 +131,10 @@ class Fleet:
         """Take a sensor's word that it has given up these of its `tracks`. They end at once."""
         self._advance(now)
         self._obstacles.lost(ids)
+
+    def names(self, names: Mapping[str, str]) -> None:
+        """Take what people call some of the `tracks`, by id, such as the names of ships."""
+        self._interventions.name(names)
 
     def obstacle_odometry(self, obstacle: str, now: float, report: Odometry) -> None:
         """Take an obstacle that is published as odometry."""

@@ -14,6 +14,7 @@ from scbf_safety.model.parameters import Parameter, validate
 from scbf_safety.model.zones import checked_zones
 
 METHODS = ("predictive", "scbf", "hocbf")
+CRAWL = 0.25  # of `max_speed`: what counts as slow for a vehicle that can stop
 
 
 @dataclass(frozen=True)
@@ -21,7 +22,7 @@ class Limits:
     """What a vehicle can do. Equal speeds with no acceleration describe a constant-speed one."""
 
     turn_rate: Annotated[float, Parameter("Largest turn rate", "rad/s", above=0)]
-    min_speed: Annotated[float, Parameter("Lowest speed", "m/s", above=0)]
+    min_speed: Annotated[float, Parameter("Lowest speed; zero if it can stop", "m/s", at_least=0)]
     max_speed: Annotated[float, Parameter("Highest speed", "m/s", above=0)]
     acceleration: Annotated[float, Parameter("Largest change of speed", "m/s²", at_least=0)]
 
@@ -32,6 +33,11 @@ class Limits:
                 f"limits.min_speed ({self.min_speed:g}) is above "
                 f"limits.max_speed ({self.max_speed:g})"
             )
+
+    @property
+    def low_speed(self) -> float:
+        """A slow pace for this vehicle, which is never zero. Thresholds of speed follow from it."""
+        return self.min_speed or CRAWL * self.max_speed
 
 
 def _bound(meaning: str, unit: str) -> Parameter:

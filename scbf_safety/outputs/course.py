@@ -41,7 +41,7 @@ def course_of(vehicle: Vehicle, now: float) -> tuple[float, float]:
     _, velocity, heading, _ = state[1]
     is_known = vehicle.twists.confirmed or fits_both_frames(heading)
     way = forward = cmath.rect(1.0, heading)
-    if is_known and abs(velocity) >= vehicle.limits.min_speed / 2:
+    if is_known and abs(velocity) >= vehicle.limits.low_speed / 2:
         way = velocity
     x, y, _ = vehicle.tilt.inverse().rotate((way.real, way.imag, 0.0))
     return math.atan2(y, x), cmath.phase(way / forward)

@@ -38,7 +38,7 @@ class Prediction(NamedTuple):
 
 def worth_drawing(velocity: complex, config: FilterConfig) -> bool:
     """Whether a velocity is large enough for an arrow."""
-    return abs(velocity) >= _STILL * config.limits.min_speed
+    return abs(velocity) >= _STILL * config.limits.low_speed
 
 
 def predictions(

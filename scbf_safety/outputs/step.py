@@ -6,6 +6,7 @@ from itertools import compress
 from scbf_safety.decision.filter.result import FilterResult
 from scbf_safety.model.bodies import Agents, Obstacles
 from scbf_safety.model.diagnostics import Diagnostic, Level
+from scbf_safety.model.events import ControlChange, Intervention
 from scbf_safety.model.reports import Track, Twist
 from scbf_safety.model.status import Status
 
@@ -38,6 +39,8 @@ class Step:
             east-north-up, whatever `steering` and `axes` are.
         set_aside: the reports of obstacles that are not avoided, each with the reason. Every other
             fresh report lies inside one of the `obstacles`.
+        changes: the controls that were used, and the parameters that changed, since the last step.
+        interventions: those that start or end in this step.
     """
 
     time: float
@@ -52,6 +55,8 @@ class Step:
     nominals: dict[str, Twist] = field(default_factory=dict)
     decided: dict[str, Twist] = field(default_factory=dict)
     set_aside: list[tuple[Track, str]] = field(default_factory=list)
+    changes: list[ControlChange] = field(default_factory=list)
+    interventions: list[Intervention] = field(default_factory=list)
 
     @property
     def diagnostics(self) -> list[Diagnostic]:

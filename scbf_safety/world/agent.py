@@ -40,7 +40,7 @@ class Agent(Vehicle):
         self.nominal: Twist | None = None
         self.nominal_time = -math.inf
         self._set_point, self._set_since = math.nan, 0.0
-        self._speed_sent, self._without_way = self.limits.min_speed, -math.inf
+        self._speed_sent, self._without_way = self.limits.low_speed, -math.inf
         self._last_sent = -math.inf
         self._seen: Motion | None = None
 

@@ -19,7 +19,7 @@ class Scales:
     """
 
     __slots__ = (
-        "_acceleration", "_growth", "_min_speed", "_turning_away", "declared_error",
+        "_acceleration", "_growth", "_low_speed", "_turning_away", "declared_error",
         "default_radius", "separation", "slowest", "source_timeout", "speed", "time_scale",
         "vertical_separation",
     )  # fmt: skip
@@ -35,8 +35,8 @@ class Scales:
         self.declared_error = config.uncertainty.position_error
         self.default_radius = settings.fleet.obstacle_safety_radius or config.separation
         self.source_timeout = settings.source_timeout
-        self.slowest = limits.min_speed / 4
-        self._min_speed = config.limits.min_speed
+        self.slowest = limits.low_speed / 4
+        self._low_speed = config.limits.low_speed
         self._growth = settings.fleet.track_growth
         self._acceleration = config.uncertainty.obstacle_acceleration
 
@@ -46,7 +46,7 @@ class Scales:
 
     def growth(self, speed: float, age: float) -> float:
         """How far a body may be from its dead-reckoned place, `age` seconds after its report."""
-        rate = self._growth or _GROWTH_PER_SPEED * max(speed, self._min_speed)
+        rate = self._growth or _GROWTH_PER_SPEED * max(speed, self._low_speed)
         # However long it manoeuvres, it strays no faster than by reversing its course.
         manoeuvre = min(self._acceleration * age / 2, 2 * speed)
         return max(rate, manoeuvre) * age

@@ -73,7 +73,7 @@ class HeadingCheck:
         self._time, self._heading = time, heading
         way, duration = position - self._origin, time - self._start
         length = max(self._leg, _SIGNAL * noise)
-        slowest = _SPEEDS[0] * (ordered if ordered > 0 else self._limits.min_speed)
+        slowest = _SPEEDS[0] * (ordered if ordered > 0 else self._limits.low_speed)
         if abs(way) >= length and not abs(way) > _SPEEDS[1] * ordered * duration:
             weight = 1.0 if ordered > 0 else _UNORDERED
             self._judge(cmath.phase(way), cmath.phase(self._steered), duration, weight)

@@ -62,7 +62,7 @@ class Navigator:
             raise not_finite("velocity")
         self.cadences["velocity_topic"].tick(time)
         self._velocity, self._velocity_time = (east, north, up if abs(up) < LARGEST else 0.0), time
-        if math.hypot(east, north) >= self._limits.min_speed / 4:
+        if math.hypot(east, north) >= self._limits.low_speed / 4:
             self._course.tell(time, math.atan2(north, east), self.timeout("velocity_topic"))
 
     def attitude(self, time: float) -> Transform | None:
@@ -105,7 +105,7 @@ class Navigator:
         (velocity, turn_rate), before = motion, self._yaw
         if attitude:
             self._yaw, turn_rate = attitude.yaw, self.compass.heading.rate
-        elif abs(velocity) >= self._limits.min_speed / 4:
+        elif abs(velocity) >= self._limits.low_speed / 4:
             self._yaw = cmath.phase(velocity)
         else:  # at rest the course is noise
             turn_rate = 0.0

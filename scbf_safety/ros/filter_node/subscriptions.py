@@ -13,8 +13,14 @@ from scbf_safety.errors import ConfigError
 from scbf_safety.fleet.fleet import Fleet
 from scbf_safety.inputs.messages import read_plan, read_stamp, read_tracks
 from scbf_safety.inputs.sensor_messages import Sensor, sensors_of, stamp_in
-from scbf_safety.msg import LostTracks, ObstacleTrackArray, Plan
-from scbf_safety.names import LOST_TOPIC, OBSTACLE_ODOM_TOPIC, PLANS_TOPIC, TRACKS_TOPIC
+from scbf_safety.msg import LostTracks, ObstacleTrackArray, Plan, TrackNames
+from scbf_safety.names import (
+    LOST_TOPIC,
+    NAMES_TOPIC,
+    OBSTACLE_ODOM_TOPIC,
+    PLANS_TOPIC,
+    TRACKS_TOPIC,
+)
 from scbf_safety.ros.filter_node.deferral import Deferral
 from scbf_safety.ros.filter_node.lockstep import Tick
 from scbf_safety.ros.filter_node.sensor_topics import SensorTopics
@@ -133,6 +139,7 @@ class Subscriptions:
     def _occasional(self) -> Iterator[_Input]:
         yield _Input(OBSTACLE_ODOM_TOPIC, Odometry, qos.LIVE.feed, self._obstacle, raw=True)
         yield _Input(LOST_TOPIC, LostTracks, qos.LIVE.feed, self._lost)
+        yield _Input(NAMES_TOPIC, TrackNames, qos.LIVE.feed, self._names)
         yield from self._routes(qos.LIVE)
         if self._fleet.settings.fleet.peers:
             yield _Input(PLANS_TOPIC, Plan, qos.LIVE.feed, self._plan)
@@ -175,6 +182,9 @@ class Subscriptions:
 
     def _lost(self, now: float, message: LostTracks) -> None:
         self._fleet.lost(now, message.ids)
+
+    def _names(self, _now: float, message: TrackNames) -> None:
+        self._fleet.names(dict(zip(message.ids, message.names, strict=False)))
 
     def _obstacle(self, now: float, data: bytes) -> None:
         report, name = unpack_odometry(data)

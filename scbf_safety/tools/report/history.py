@@ -106,7 +106,7 @@ class RunHistory:
         at_start = known.time == self._start
         beyond = not at_start and bool(self._recent) and known is self._recent[0]
         limits, speed = self._config.limits_of(agent), abs(_motion(frame, agent)[1])
-        needed = 1 / limits.turn_rate + approach.limit / max(speed, limits.min_speed)
+        needed = 1 / limits.turn_rate + approach.limit / max(speed, limits.low_speed)
         earlier = self._run_of(
             frame, lambda each: other in each.ids and frame.time - each.time <= needed
         )
