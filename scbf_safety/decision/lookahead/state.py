@@ -30,6 +30,19 @@ class Intent(Record):
     next_fit: float  # rad of turn at which to fit `time_constant` again; infinite for never
 
 
+class Lane(Record):
+    """The straight line that the planner is holding. Written by `predict/lane.py`."""
+
+    known: bool
+    is_route: bool  # it is a leg of the route, and no guess
+    point: complex  # m, on it
+    heading: float  # rad, which keeps the vehicle along it
+    direction: complex  # along it over ground, of length 1
+    age: float  # s for which it has been held
+    swing: float  # rad from `heading` to the planner's course
+    rejoins: float  # s for which that course leads back to the lane; zero if it does not
+
+
 class Throttle(Record):
     """The speed that the planner is heading for. Written by `predict/speed.py`."""
 
@@ -82,6 +95,10 @@ class Commitment(Record):
     since_search: float  # s; infinite while a search is owed
     searched_slack: float  # m, the buffered slack of the plan that the last search found
     searched_risk: float  # and its risk
+    sidestepping: bool  # the detour stays close to the lane, and its plans end parallel to that
+    left: float  # m of room that it leaves to its neighbours to make
+    patience: float  # s for which it still does so
+    partner: int  # the agent that it has asked to share, or NOBODY
 
 
 class AgentState(Record):
@@ -90,6 +107,7 @@ class AgentState(Record):
     known: bool
     response: Response
     intent: Intent
+    lane: Lane
     throttle: Throttle
     sizes: Sizes
     water: Water

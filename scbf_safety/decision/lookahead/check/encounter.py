@@ -5,10 +5,12 @@ from typing import NamedTuple
 
 from scbf_safety.decision.lookahead import scales
 from scbf_safety.decision.lookahead.predict.paths import piece_at, position_at
-from scbf_safety.decision.lookahead.records import Path, Scene
+from scbf_safety.decision.lookahead.records import NOT_SHARED, Path, Scene
 from scbf_safety.kernels.geometry import TINY, cross, dot, norm, time_of_closest
 from scbf_safety.kernels.heights import time_until_level
 from scbf_safety.kernels.jit import kernel
+
+_PARALLEL = 0.35  # the sine of 20°, which allows for a neighbour that is in mid-sidestep
 
 
 class Spacing(NamedTuple):
@@ -20,6 +22,7 @@ class Spacing(NamedTuple):
     tracking_error: float  # m, for errors that build up
     buffer: float  # m, for hysteresis and not for safety
     start: float  # s, until which they are vertically separated and need keep nothing
+    left: float  # m of all this that, after `ramp`, is left to the other body to make
 
 
 class ClosestApproach(NamedTuple):
@@ -46,7 +49,18 @@ def spacing_between(scene: Scene, i: int, j: int, buffers: float) -> Spacing:
         tracking_error += settings.obstacle_acceleration * sizes.reaction_time**2 / 2
     margin = 2 * settings.position_error + scales.CHORD_ERROR * own.radius  # Both fixes can err.
     buffer, start = buffers * scales.buffer(limit, settings), time_until_level(own, scene.bodies[j])
-    return Spacing(limit, margin, ramp, tracking_error, buffer, start)
+    left = scene.states[i].decision.left
+    left = left if left > 0 and are_neighbours(scene, i, j) else 0.0
+    return Spacing(limit, margin, ramp, tracking_error, buffer, start, left)
+
+
+@kernel
+def are_neighbours(scene: Scene, i: int, j: int) -> bool:
+    """Whether body j has a filter too, and sails parallel to agent i's lane, either way."""
+    if j >= len(scene.states) and scene.paths[j].rank == NOT_SHARED:
+        return False
+    velocity = scene.bodies[j].velocity + scene.settings.drift
+    return abs(cross(scene.states[i].lane.direction, velocity)) < _PARALLEL * norm(velocity)
 
 
 @kernel
@@ -68,7 +82,7 @@ def could_be_within(a: Path, b: Path, distance: float, horizon: float) -> bool:
 @kernel
 def closest_approach(a: Path, b: Path, spacing: Spacing, horizon: float) -> ClosestApproach:
     """Walk both paths together. While neither changes piece, the answer has a closed form."""
-    limit, margin, ramp, tracking_error, buffer, start = spacing
+    limit, margin, ramp, tracking_error, buffer, start, left = spacing
     miss_distance = slack = buffered = violation = math.inf
     time, exposure, side = min(start, horizon), 0.0, 0.0
     i, j = piece_at(a, time), piece_at(b, time)
@@ -80,7 +94,7 @@ def closest_approach(a: Path, b: Path, spacing: Spacing, horizon: float) -> Clos
         gap, error = norm(offset + velocity * closest), a.error[i] + b.error[j]
         if gap - error < miss_distance:
             miss_distance, side = gap - error, cross(offset, velocity)
-        spare = gap - error - limit - margin
+        spare = gap - error - limit - margin + left * (time >= ramp)
         grown = min((time + closest) / ramp, 1.0)
         missing = tracking_error * grown - spare
         slack, buffered = min(slack, -missing), min(buffered, -missing - buffer * grown)

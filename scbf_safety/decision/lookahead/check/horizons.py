@@ -18,8 +18,8 @@ IN_COMPANY = 0.6  # Below this two vehicles travel together, and below half of i
 _HEAD_ON = 1.9  # Above this they meet head-on, and neither stands on.
 
 _NIMBLER = 1.5  # the ratio of time scales above which the quicker of two agents gives way first
-_STAND_ON = 0.6  # of the give-way vehicle's horizon: the other acts only if that one has not
-_LAST_MOMENT = 1.2  # reaction times: the give-way vehicle acts by then, and the other by 1.0
+STAND_ON = 0.6  # of the give-way vehicle's horizon: the other acts only if that one has not
+LAST_MOMENT = 1.2  # reaction times: the give-way vehicle acts by then, and the other by 1.0
 _FORMATION_LEAD = 0.5  # time scales beyond the reaction time, while the formation gives way as one
 
 _FIXED = 0.1  # of the agent's speed: a slower body hardly comes to the agent
@@ -35,7 +35,7 @@ def pair_horizon(
     time_scale, rank = scales.time_scale(sizes, limit), scene.paths[j].rank
     # The planner may turn or stop first. So a conflict beyond its route's end waits until there is
     # just time to answer it, and so does one with a fixed body that nothing else complicates.
-    route, last_moment = scene.bodies[i].route, _LAST_MOMENT * max(sizes.reaction_time, time_scale)
+    route, last_moment = scene.bodies[i].route, LAST_MOMENT * max(sizes.reaction_time, time_scale)
     if route.known and route.end < horizon:
         comes = scene.bodies[j].speed > _FIXED * sizes.speed
         horizon = min(horizon, max(route.end, last_moment + comes * time_scale))
@@ -43,10 +43,12 @@ def pair_horizon(
         return min(horizon, last_moment)
 
     if j < len(scene.states):
+        if scene.states[j].decision.partner == i or scene.states[i].decision.partner == j:
+            return horizon  # They share a sidestep.
         crowded |= scene.states[j].decision.crowded
         others_time_scale = scales.time_scale(scene.states[j].sizes, limit)
         if time_scale > _NIMBLER * others_time_scale:
-            horizon *= _STAND_ON * others_time_scale / time_scale
+            horizon *= STAND_ON * others_time_scale / time_scale
     elif rank == NOT_SHARED:  # An obstacle does not give way.
         if scene.settings.formation_clear:
             return min(horizon, sizes.reaction_time + _FORMATION_LEAD * time_scale)
@@ -54,12 +56,12 @@ def pair_horizon(
 
     # An agent stands on for another filter's vehicle whose id sorts later and, with a passing
     # side, for a vehicle that crosses from port.
-    shortest = min(_LAST_MOMENT * sizes.reaction_time, horizon)
+    shortest = min(LAST_MOMENT * sizes.reaction_time, horizon)
     crossing = cross(scene.bodies[i].velocity, scene.bodies[j].velocity)
     from_port = relative_speed < _HEAD_ON and crossing < 0
     if i < rank or (from_port and scene.settings.starboard):
         shortest = min(sizes.reaction_time, horizon)
-        horizon = max(_STAND_ON * horizon, shortest)
+        horizon = max(STAND_ON * horizon, shortest)
     # Vehicles in company converge a little at every turn, and their planners see to that. So such
     # a conflict waits until there is just time to answer it, unless a crowd could take the room.
     share = 1.0 if crowded else clip(2 * relative_speed / IN_COMPANY - 1, 0.0, 1.0)

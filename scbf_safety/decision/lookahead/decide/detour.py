@@ -9,20 +9,29 @@ import math
 import numpy as np
 
 from scbf_safety.decision.lookahead.check.conflicts import Assessment, assess
+from scbf_safety.decision.lookahead.decide.neighbours import (
+    can_count_on,
+    is_sidestep,
+    share_sidestep,
+    wait_for_neighbours,
+)
 from scbf_safety.decision.lookahead.decide.nominal import resume_nominal
 from scbf_safety.decision.lookahead.decide.transitions import (
     begin_search,
     choose,
     defer_search,
     end_search,
+    end_sidestep,
+    leave_room,
 )
 from scbf_safety.decision.lookahead.predict.rollout import AS_PLANNED, roll_out
 from scbf_safety.decision.lookahead.records import BEST, DRAFT, Scene
 from scbf_safety.decision.lookahead.scales import KEEP
 from scbf_safety.decision.lookahead.search.cheapest import find_cheapest
+from scbf_safety.decision.lookahead.search.drafts import draft_nominal, first_guess
 from scbf_safety.decision.lookahead.state import AgentState
 from scbf_safety.kernels.jit import entry_point, kernel
-from scbf_safety.kernels.records import ZONE, Command
+from scbf_safety.kernels.records import NOBODY, ZONE, Command
 from scbf_safety.kernels.tables import Integers, Table
 from scbf_safety.model.status import Status
 
@@ -57,8 +66,14 @@ def settle_pending(
             defer_search(state.decision)
         elif due:
             cause = assessment.cause if assessment.buffered_slack < 0 else command.cause
-            assessment = _replan(scene, i, others, cause, scratch)
+            if assessment.buffered_slack < 0:
+                leave_room(state.decision, 0.0, 0.0, state.decision.partner)
+            assessment, waits = _replan(scene, i, others, cause, scratch, command)
             left -= 1
+            if waits:
+                if searches and not left:
+                    return i + 1
+                continue
         choose(state.decision, True, assessment.crowded)
         command.clearance = assessment.clearance
         command.status = Status.OUT_OF_TIME.value if deferred else _status(scene, i, assessment)
@@ -87,15 +102,25 @@ def _search_is_due(
 
 
 @kernel
-def _replan(scene: Scene, i: int, near: Integers, cause: int, scratch: Integers) -> Assessment:
-    """Commit agent i to the cheapest plan, and assess that."""
+def _replan(
+    scene: Scene, i: int, near: Integers, cause: int, scratch: Integers, command: Command
+) -> tuple[Assessment, bool]:
+    """Commit agent i to the cheapest plan, and assess that. True if it waits for its neighbours."""
     settings, bodies, states, plans, paths, shore = scene
     body, state = bodies[i], states[i]
-    begin_search(state, max(body.radius, bodies[cause].radius) if cause >= 0 else body.radius)
+    limit = max(body.radius, bodies[cause].radius) if cause >= 0 else body.radius
+    begin_search(state, limit)
     find_cheapest(scene, i, scratch)
     plans[i] = plans[BEST]
     roll_out(paths[i], plans[i], body, state, settings, AS_PLANNED)
     assessment = assess(scene, i, paths[i], near, KEEP)
+    shares = not state.decision.on_detour and can_count_on(scene, i, cause)
+    if assessment.buffered_slack < 0 or not is_sidestep(scene, i, limit):
+        if shares and _waits(scene, i, cause, near, command):
+            return assessment, True
+        end_sidestep(state.decision)
+    elif shares and share_sidestep(scene, i, cause, near):
+        assessment = assess(scene, i, paths[i], near, KEEP)
 
     blocked_by_zones = False
     if len(shore) and assessment.slack < 0:  # For the status, search again as if on the open sea.
@@ -106,7 +131,18 @@ def _replan(scene: Scene, i: int, near: Integers, cause: int, scratch: Integers)
         in_traffic = assessment.cause != ZONE or assessment.clearance < _PRESSED
         blocked_by_zones = clear_at_sea and in_traffic
     end_search(state.decision, assessment.buffered_slack, assessment.risk, blocked_by_zones)
-    return assessment
+    return assessment, False
+
+
+@kernel
+def _waits(scene: Scene, i: int, j: int, near: Integers, command: Command) -> bool:
+    """Give an agent that has no sidestep back to its planner, if its neighbours can make room."""
+    draft_nominal(scene, i, scene.plans[DRAFT], scene.paths[DRAFT], first_guess(scene, i))
+    if wait_for_neighbours(scene, i, j, scene.paths[DRAFT], near):
+        if resume_nominal(scene, i, near, command):
+            return True
+        leave_room(scene.states[i].decision, 0.0, 0.0, NOBODY)
+    return False
 
 
 @kernel

@@ -8,6 +8,7 @@ from scbf_safety.decision.lookahead import scales
 from scbf_safety.decision.lookahead.check.conflicts import Assessment, assess
 from scbf_safety.decision.lookahead.check.horizons import lone_fixed_body, within_horizon
 from scbf_safety.decision.lookahead.check.sides import changes_side
+from scbf_safety.decision.lookahead.decide.neighbours import take_back_room
 from scbf_safety.decision.lookahead.decide.transitions import (
     begin_step,
     choose,
@@ -19,7 +20,7 @@ from scbf_safety.decision.lookahead.predict.rollout import AS_PLANNED, roll_out
 from scbf_safety.decision.lookahead.predict.update import update_agent
 from scbf_safety.decision.lookahead.records import DRAFT, NOT_SHARED, PLAN, Plan, Scene
 from scbf_safety.decision.lookahead.search.drafts import (
-    STRAIGHT,
+    NO_GUESS,
     draft_nominal,
     first_guess,
     next_guess,
@@ -77,10 +78,11 @@ def pass_nominals(scene: Scene, commands: Table[Command]) -> tuple[Integers, Int
             predict_obstacle(paths[j], bodies[j], settings.drift, longest_reaction)
     start, near = within_horizon(scene)
     for i, state in enumerate(states):
+        others = near[start[i] : start[i + 1]]
         if not state.decision.on_detour:
-            watch(
-                state.decision, lone_fixed_body(scene, i, paths[i], near[start[i] : start[i + 1]])
-            )
+            watch(state.decision, lone_fixed_body(scene, i, paths[i], others))
+        if state.decision.left > 0:
+            take_back_room(scene, i, others)
 
     checked, again = np.zeros(len(bodies), np.bool_), True
     while again:  # Each further round follows a refusal, and no agent is refused twice.
@@ -117,9 +119,9 @@ def resume_nominal(scene: Scene, i: int, near: Integers, command: Command) -> bo
         over = plan.hold <= 0 < plan.loiter_start and on_course
         buffers = scales.RESUME if over else scales.ABANDON
     tolerated = _RESUMING_RISK if on_detour else _TOLERATED_RISK
-    # The planner may follow its route, turn for good, or only turn onto a course. Any will do.
+    # The planner may follow its route or its lane, turn for good, or only turn onto a course.
     guess = first_guess(scene, i)
-    while True:
+    while guess != NO_GUESS:
         draft_nominal(scene, i, nominal, path, guess)
         assessment = assess(scene, i, path, near, buffers)
         is_clear = assessment.buffered_slack >= 0
@@ -132,6 +134,5 @@ def resume_nominal(scene: Scene, i: int, near: Integers, command: Command) -> bo
                 scene.plans[i], scene.paths[i] = nominal, path
                 _pass(state.decision, command, assessment)
                 return True
-        if guess == STRAIGHT:
-            return False
         guess = next_guess(state, guess)
+    return False

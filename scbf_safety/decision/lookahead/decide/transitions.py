@@ -13,7 +13,10 @@ def begin_step(state: AgentState, body: Body, elapsed: float) -> None:
     """Move the clocks on. An agent on a detour has to be decided for in every step."""
     decision = state.decision
     if not state.known:
-        decision.scale = body.radius
+        decision.scale, decision.partner = body.radius, NOBODY
+    decision.patience -= elapsed
+    if not decision.on_detour and decision.left == 0:
+        decision.partner = NOBODY
     decision.since_search += elapsed
     decision.detour_time = decision.detour_time + elapsed if decision.on_detour else 0.0
     decision.pending, decision.waits_for = decision.on_detour, NOBODY
@@ -44,7 +47,19 @@ def begin_search(state: AgentState, limit: float) -> None:
     decision = state.decision
     decision.scale = scales.time_scale(state.sizes, limit) * state.sizes.speed
     if not decision.on_detour:
-        decision.first_course = state.intent.course
+        decision.first_course, decision.sidestepping = state.intent.course, state.lane.known
+
+
+@kernel
+def leave_room(decision: Commitment, room: float, patience: float, partner: int) -> None:
+    """Count on the neighbours for this much room, for a while."""
+    decision.left, decision.patience, decision.partner = room, patience, partner
+
+
+@kernel
+def end_sidestep(decision: Commitment) -> None:
+    """The rest of this detour ends on the planner's course, and not beside the lane."""
+    decision.sidestepping = False
 
 
 @kernel

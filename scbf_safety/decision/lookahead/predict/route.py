@@ -60,7 +60,7 @@ def fit_route(bodies: Table[Body], i: int, points: Floats, drift: complex) -> No
     k, place = _join(points, body.position, body.velocity + drift, _OFF_ROUTE * scale)
     if k < 0 or body.speed <= norm(drift):
         return
-    route.known, route.end = True, math.inf
+    route.known, route.start, route.end = True, place, math.inf
     leg, corner, time, track = 0, place, 0.0, bearing(body.velocity + drift)
     for _ in range(_SAMPLES):
         k, ahead, left = _advance(points, k, place, _SPACING * scale)

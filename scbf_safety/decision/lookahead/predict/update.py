@@ -3,6 +3,7 @@
 import math
 
 from scbf_safety.decision.lookahead.predict.intent import override_course, track_course
+from scbf_safety.decision.lookahead.predict.lane import is_sidestepping, track_lane
 from scbf_safety.decision.lookahead.predict.plans import advance_plan, set_plan
 from scbf_safety.decision.lookahead.predict.response import track_heading
 from scbf_safety.decision.lookahead.predict.shore import locate
@@ -30,7 +31,10 @@ def update_agent(scene: Scene, i: int) -> None:
     track_course(state, body, settings)
     track_speed(state.throttle, body, state.known, not math.isnan(plan.speed), settings.elapsed)
     update_sizes(state.sizes, body, state.throttle, settings)
+    track_lane(state, body, settings)
     state.known = True
+    if is_sidestepping(state):  # The planner steers back to its lane, which has to wait.
+        override_course(state.intent, state.response.heading, state.lane.heading)
 
     way_back = locate(state, body, scene.shore, settings.drift)
     if state.water.recovering:  # Regaining the open water comes before the planner's course.

@@ -4,6 +4,7 @@
 
     delay       = TURNING · |alteration| + THROTTLE · (scales gained or lost by speed + its fee)
                   + scales behind + sidestep(scales aside) + STOPPING_SHORT · scales short
+                  + OFF_ROUTE · the farthest from a known route, in scales
                   + SLIGHT_TURN · [the alteration is too small to notice]
     shore       = SHORE_BUFFER · share of the buffer used + UNCLEAR · [slack < 0] · (1 + severity)
                   + AGROUND · (turn radii over the edge, or 1 + imminence with no loiter circle)
@@ -23,6 +24,7 @@ import math
 
 from scbf_safety.decision.lookahead import scales
 from scbf_safety.decision.lookahead.check.grounding import shore_approach
+from scbf_safety.decision.lookahead.predict.lane import farthest_aside, is_sidestepping, offset_of
 from scbf_safety.decision.lookahead.predict.paths import piece_at, position_at
 from scbf_safety.decision.lookahead.records import Path, Plan, Scene, StepConfig
 from scbf_safety.decision.lookahead.search.passing import APPARENT_TURN
@@ -33,6 +35,7 @@ from scbf_safety.kernels.jit import kernel
 # The prices, in scales of lost progress.
 TURNING = 0.1  # per radian: of two equal plans, the one with less rudder wins
 THROTTLE = 0.3  # per scale gained or lost by a change of speed, so that a small turn comes first
+OFF_ROUTE = 0.3  # per scale off a known route: about as much again as an ordinary detour loses
 SLIGHT_TURN = 0.5  # with a passing side: more than an apparent alteration usually loses
 SIDE_CHANGE = 0.8  # so that noise does not swap two sides that are about equal
 POSTPONED = 1.5  # for a conflict that is only pushed beyond the horizon, where it has to be paid
@@ -67,21 +70,33 @@ def along_track(state: AgentState, settings: StepConfig, offset: complex) -> com
 
 
 @kernel
+def settled_at(scene: Scene, i: int, plan: Plan) -> float:
+    """When a plan's turn back and its change of speed are over, or it starts to loiter, s."""
+    body = scene.bodies[i]
+    end = plan.hold + _TURN_BACK / plan.max_turn_rate + _SETTLING * body.turn_lag
+    if not math.isnan(plan.speed):
+        change = abs(plan.speed - scene.states[i].throttle.cruise)
+        end = max(end, plan.hold + change / (body.max_acceleration + TINY))
+    return body.latency + max(min(end, plan.loiter_start), 0.0)
+
+
+@kernel
 def delay_cost(scene: Scene, i: int, plan: Plan, path: Path, reach: float) -> float:
     """The term `delay`. A plan stops short if it loiters less than `reach` scales ahead."""
     settings, body, state = scene.settings, scene.bodies[i], scene.states[i]
     course, cruise = state.intent.course, state.throttle.cruise
     cost = TURNING * abs((plan.heading if plan.hold > 0 else course) - state.response.heading)
-    # Once the turn back is over, the loss no longer changes.
-    end = plan.hold + _TURN_BACK / plan.max_turn_rate + _SETTLING * body.turn_lag
     if not math.isnan(plan.speed):
         change = abs(plan.speed - cruise)
-        end = max(end, plan.hold + change / (body.max_acceleration + TINY))
         cost += THROTTLE * (change * max(plan.hold, 0.0) / state.decision.scale + _THROTTLE_FEE)
-    end = body.latency + max(min(end, plan.loiter_start), 0.0)
+    end = settled_at(scene, i, plan)  # From then on, the loss no longer changes.
+    place = position_at(path, piece_at(path, end), end)
     direct = body.position + (cruise * unit(course) + settings.drift) * end
-    off = along_track(state, settings, position_at(path, piece_at(path, end), end) - direct)
-    cost += max(-off.real, 0.0) + sidestep(off.imag)
+    off, scale = along_track(state, settings, place - direct), state.decision.scale
+    aside = offset_of(state.lane, place) / scale if is_sidestepping(state) else off.imag
+    cost += max(-off.real, 0.0) + sidestep(aside)
+    if state.lane.is_route:
+        cost += OFF_ROUTE * farthest_aside(state.lane, path, end) / scale
     if plan.loiter_start < math.inf:
         reached = along_track(state, settings, plan.loiter_centre - body.position).real
         cost += STOPPING_SHORT * max(reach - reached, 0.0)

@@ -3,6 +3,7 @@
 import math
 
 from scbf_safety.decision.lookahead import scales
+from scbf_safety.decision.lookahead.predict.lane import is_sidestepping
 from scbf_safety.decision.lookahead.predict.plans import set_plan
 from scbf_safety.decision.lookahead.predict.rollout import roll_out
 from scbf_safety.decision.lookahead.records import Path, Plan, Scene
@@ -12,7 +13,7 @@ from scbf_safety.kernels.geometry import clip, wrap
 from scbf_safety.kernels.jit import kernel
 from scbf_safety.kernels.records import Body
 
-ROUTE, TURNING, STRAIGHT = 0, 1, 2  # guesses at what a planner does next
+ROUTE, LANE, TURNING, STRAIGHT, NO_GUESS = 0, 1, 2, 3, 4  # of what a planner does next
 
 _ON_ROUTE = 0.5  # rad; a planner whose course is farther off is not steering for its route
 _LONGEST_TURN = 8.0  # time scales for which a planner's turn goes on: more than any alert horizon
@@ -41,7 +42,7 @@ def nominal_turn_rate(body: Body) -> float:
 def first_guess(scene: Scene, i: int) -> int:
     """The likeliest thing that agent i's planner does next."""
     state, route = scene.states[i], scene.bodies[i].route
-    if route.known and not state.water.recovering:
+    if route.known and not state.water.recovering and not is_sidestepping(state):
         # Near a corner the planner may still hold its heading, or already steer for a later leg.
         heading = state.response.heading
         first, second = wrap(route.heading[0] - heading), wrap(route.heading[1] - heading)
@@ -53,6 +54,12 @@ def first_guess(scene: Scene, i: int) -> int:
 
 @kernel
 def next_guess(state: AgentState, guess: int) -> int:
+    """A planner that is seen to hold a lane is believed to. After a wide detour, it may not."""
+    if guess in (LANE, STRAIGHT):
+        return NO_GUESS
+    holds_lane = is_sidestepping(state) or (state.lane.known and not state.decision.on_detour)
+    if holds_lane and not state.water.recovering:
+        return LANE
     return TURNING if guess == ROUTE and state.intent.course_rate != 0 else STRAIGHT
 
 
@@ -77,6 +84,9 @@ def draft_nominal(scene: Scene, i: int, plan: Plan, path: Path, guess: int) -> N
     plan.gain, plan.course_rate = 1 / state.intent.time_constant, course_rate
     if guess == ROUTE:
         _follow_route(plan, body, state.response.heading)
+    elif guess == LANE:
+        plan.course = state.response.heading + wrap(state.lane.heading - state.response.heading)
+        plan.heading, plan.hold = plan.course + state.lane.swing, state.lane.rejoins
     elif guess == TURNING:
         longest = _LONGEST_TURN * scales.time_scale(state.sizes, body.radius)
         plan.course_rate_end = min(math.tau / abs(course_rate), longest)

@@ -1,0 +1,91 @@
+"""The straight line that the planner is holding: a leg of its route, or else its recent track.
+
+A planner that holds a line steers back to it, at a sharper angle the farther off the vehicle is.
+The lane is believed for as long as that explains the planner's course.
+"""
+
+import math
+
+from scbf_safety.decision.lookahead.predict.paths import piece_at, position_at
+from scbf_safety.decision.lookahead.predict.response import settled_heading
+from scbf_safety.decision.lookahead.records import Path, StepConfig
+from scbf_safety.decision.lookahead.scales import time_scale
+from scbf_safety.decision.lookahead.state import AgentState, Lane
+from scbf_safety.kernels.geometry import TINY, bearing, cross, unit, wrap
+from scbf_safety.kernels.jit import kernel
+from scbf_safety.kernels.records import Body
+
+_SETTLED = 0.5  # time scales for which a course must have been held to count as a lane
+_MEMORY = 2.0  # time scales over which the track is smoothed, which takes the noise out of it
+_ON_LANE = 0.03  # separations beyond the error of position, within which a vehicle is on its lane
+
+# How far the planner's course may be from what the lane explains. It is the sum of these.
+_STEADY = 0.01  # rad, for a planner's small corrections
+_COMPASS_ERRORS = 1.5  # The planner's compass errs, and so does our smoothed one.
+_LEAST_AIM = 2.0  # turn radii ahead at which it aims, so that an error of position turns it
+_UNKNOWN_GAIN = 2.0  # times a detour's alteration: the course is estimated through a guessed gain
+
+
+@kernel
+def track_lane(state: AgentState, body: Body, settings: StepConfig) -> None:
+    """Update the lane, or start a new one if the planner has left it."""
+    lane, sizes, on_detour = state.lane, state.sizes, state.decision.on_detour
+    span = time_scale(sizes, body.radius)
+    if body.route.known and not on_detour:
+        lane.heading, lane.point, lane.age = body.route.heading[0], body.route.start, span
+    if not on_detour:
+        lane.is_route = body.route.known
+    lane.direction = unit(bearing(sizes.speed * unit(lane.heading) + settings.drift))
+    offset, swing = offset_of(lane, body.position), wrap(state.intent.course - lane.heading)
+
+    doubt = _STEADY + _COMPASS_ERRORS * settings.heading_error
+    doubt += settings.position_error / (_LEAST_AIM * sizes.turn_radius)
+    doubt += _UNKNOWN_GAIN * abs(wrap(state.response.heading - lane.heading)) * on_detour
+    sharpest = -math.atan(offset / sizes.turn_radius)
+    if not state.known or not min(sharpest, 0.0) - doubt < swing < max(sharpest, 0.0) + doubt:
+        lane.heading, lane.point, lane.age = state.intent.course, body.position, 0.0
+        lane.is_route, offset, swing = False, 0.0, 0.0
+
+    is_off = abs(offset) > _ON_LANE * body.radius + 2 * settings.position_error
+    if is_off and is_sidestepping(state):  # It may go back only when the sharpest way is clear.
+        swing = sharpest
+    lane.swing, lane.rejoins = swing, 0.0
+    if is_off and swing * offset < 0:
+        lane.rejoins = _time_to_rejoin(state, body, offset)
+    elif not on_detour:
+        lane.age += settings.elapsed
+        weight = min(settings.elapsed / (min(lane.age, _MEMORY * span) + TINY), 1.0)
+        lane.heading += weight * swing
+        lane.point = body.position - (1 - weight) * offset * 1j * lane.direction
+    lane.known = lane.age > _SETTLED * span
+
+
+@kernel
+def _time_to_rejoin(state: AgentState, body: Body, offset: float) -> float:
+    """How long to steer the planner's course, so as to settle on the lane without crossing it."""
+    lane, speed = state.lane, state.sizes.speed
+    carries_on = state.intent.time_constant + body.turn_lag + body.latency
+    offset += speed * math.sin(settled_heading(state.response) - lane.heading) * carries_on
+    return max(-offset / (speed * math.sin(lane.swing)), 0.0)
+
+
+@kernel
+def is_sidestepping(state: AgentState) -> bool:
+    decision = state.decision
+    return decision.on_detour and decision.sidestepping and state.lane.known
+
+
+@kernel
+def offset_of(lane: Lane, point: complex) -> float:
+    """How far a point lies to port of the lane, m."""
+    return cross(lane.direction, point - lane.point)
+
+
+@kernel
+def farthest_aside(lane: Lane, path: Path, until: float) -> float:
+    """The largest distance from the lane along a path, up to a time, m."""
+    last = piece_at(path, until)
+    farthest = abs(offset_of(lane, position_at(path, last, until)))
+    for k in range(last + 1):
+        farthest = max(farthest, abs(offset_of(lane, path.point[k])))
+    return farthest
