@@ -30,12 +30,14 @@ class Group:
         for row, (agent, wanted) in enumerate(members):
             position, velocity, heading, _ = agent.at(now, drift)
             course, speed = course_and_speed(heading, velocity - drift, agent.slowest)
+            if -agent.slowest < speed < 0 < wanted[SPEED] and agent.limits.min_speed == 0:
+                speed = 0.0  # It is waiting, and noise must not turn it round.
             turn_rate = wanted[TURN_RATE] * agent.steering.response.gain
             acceleration = acceleration_toward(wanted[SPEED], speed, agent.limits, period)
             numbers += position.real, position.imag, course, speed, turn_rate, acceleration
-            if speed < agent.limits.min_speed or wanted[SPEED] > agent.limits.max_speed:
+            if unforeseen := beyond_limits(wanted[SPEED], speed, agent.limits):
                 asked = asked or [0.0] * len(members)
-                asked[row] = beyond_limits(wanted[SPEED], speed, agent.limits)
+                asked[row] = unforeseen
         table = np.fromiter(numbers, float, len(numbers)).reshape(-1, 6)
         ids = tuple([agent.id for agent, _ in members])
         self.speed, self.turn_rate, self.acceleration = table[:, 3], table[:, 4], table[:, 5]

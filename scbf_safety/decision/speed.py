@@ -16,9 +16,10 @@ def acceleration_toward(set_point: float, speed: float, limits: Limits, period: 
 def beyond_limits(set_point: float, speed: float, limits: Limits) -> float:
     """A set-point that the limits give no hint of, or else zero.
 
-    That is so of one above `max_speed`, and of any for a vehicle that is still getting under way.
+    That is so of one above `max_speed`, and of any for a vehicle that is still getting under way,
+    or that can stop.
     """
-    is_starting = abs(speed) < limits.min_speed <= set_point
+    is_starting = abs(speed) < limits.min_speed <= set_point or limits.min_speed == 0 < set_point
     return set_point if set_point > limits.max_speed or is_starting else 0.0
 
 

@@ -43,6 +43,7 @@ class Body(Record):
     climb: float
     height_error: float  # how far above or below `height` an obstacle may be
     forecast: Forecast
+    is_guess: bool  # it has been lost, and its disc holds all the places where it may be
     # The rest is for agents only.
     vertical_separation: float  # infinite where heights are ignored
     latency: float
@@ -57,6 +58,8 @@ class Body(Record):
     max_turn_rate: float
     min_speed: float
     max_speed: float
+    low_speed: float  # `min_speed`, or a slow pace if that is zero
+    can_stop: bool  # and the filter may stop it
     max_acceleration: float
     gamma0: float
     gamma2: float

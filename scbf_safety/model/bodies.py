@@ -80,6 +80,8 @@ class Obstacles:
         height, climb: (m,) as for `Agents`.
         forecasts: for the `predictive` method. Left out, each holds its velocity for certain.
         height_error: (m,) how far above or below its `height` each may be, m. Left out, zero.
+        guessed: the ids of lost bodies, whose discs only hold where they may be. The `predictive`
+            method avoids them, but never at the cost of a body that is seen, or of the shore.
     """
 
     ids: Sequence[str] = ()
@@ -92,6 +94,7 @@ class Obstacles:
     climb: ArrayLike | None = None
     forecasts: Forecasts | None = None
     height_error: ArrayLike | None = None
+    guessed: Sequence[str] = ()
 
 
 def finite_vector(name: str, value: ArrayLike, error: type[InputError] = InputError) -> complex:

@@ -104,7 +104,7 @@ def place_barycenter(
 @kernel
 def _stays_apart(own: Body, other: Body, limit: float) -> bool:
     """Not in the paper: whether a pair is vertically separated for longer than giving way takes."""
-    giving_way = _LEVEL_SOON * (limit / own.min_speed + 1 / own.max_turn_rate)
+    giving_way = _LEVEL_SOON * (limit / own.low_speed + 1 / own.max_turn_rate)
     return time_until_level(own, other) > giving_way
 
 

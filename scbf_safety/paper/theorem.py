@@ -14,6 +14,8 @@ def theorem_margin(
     obstacle_acceleration: float = 0.0,
 ) -> float:
     """4 β1 sin² ϑ - (√5 β1 + β2) sin ϑ - β3, in 1/s. The theorem applies where it is positive."""
+    if limits.min_speed == 0:  # The paper assumes a vehicle that keeps moving.
+        return -math.inf
     beta1 = limits.turn_rate
     beta2 = (
         2 * (limits.max_speed + obstacle_speed) / separation

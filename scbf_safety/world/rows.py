@@ -16,6 +16,7 @@ class ObstacleRows:
 
     def __init__(self) -> None:
         self.plans: dict[str, Any] = {}
+        self.guessed: list[str] = []
         self._ids: list[str] = []
         self._vectors: list[complex] = []  # position, velocity, acceleration
         self._radii: list[float] = []
@@ -63,7 +64,7 @@ class ObstacleRows:
             turn_rate, surge, duration, _, _, age, interval = table.T
             forecasts = Forecasts(turn_rate, surge, duration, table[:, 3:5], age, interval)
         ids, radii = tuple(self._ids), np.fromiter(self._radii, float, len(self._radii))
-        more = self.plans, height, climb, forecasts, error
+        more = self.plans, height, climb, forecasts, error, tuple(self.guessed)
         return Obstacles(ids, position, velocity, radii, acceleration, *more)
 
     def _table(self, numbers: list[float], columns: int, missing: float) -> np.ndarray:

@@ -96,6 +96,8 @@ def _find_any(board: Board, desk: Desk, i: int, adjusts_speed: bool) -> bool:
         return True
     if not board.terms.enforces:
         return False
+    if board.bodies[i].can_stop and _slows_down(board, desk, i, is_wide):
+        return True
     if hold.acceleration != 0 and not adjusts_speed:  # The speed is the planner's while it can be.
         _aim(board, desk, i, OWN_START, hold.acceleration, 1.0)
         if not _is_left_to_the_look_ahead(board, desk, i) and find(board, desk, i, is_wide):
@@ -108,6 +110,19 @@ def _find_any(board: Board, desk: Desk, i: int, adjusts_speed: bool) -> bool:
         _aim(board, desk, i, OWN_START, 0.0, share)
         if (hold.is_clear or (is_wide and share == 1)) and find(board, desk, i, True):
             return True
+    return False
+
+
+@kernel
+def _slows_down(board: Board, desk: Desk, i: int, is_wide: bool) -> bool:
+    """A slower vehicle needs a smaller circle, and one at rest needs none."""
+    hold, body = board.holds[i], board.bodies[i]
+    if hold.usable and not _is_left_to_the_look_ahead(board, desk, i):
+        braking = -min(body.max_acceleration, body.speed / board.terms.tick)
+        for turn_rate in (hold.turn_rate, OWN_START):
+            _aim(board, desk, i, turn_rate, braking, 1.0)
+            if find(board, desk, i, is_wide):
+                return True
     return False
 
 

@@ -31,7 +31,7 @@ PAST = layout(Past)
 @kernel
 def time_scale(body: Body) -> float:
     """The time to cover the separation, or to turn a radian if that is longer."""
-    return max(body.radius / max(body.speed, body.min_speed), 1 / body.max_turn_rate)
+    return max(body.radius / max(body.speed, body.low_speed), 1 / body.max_turn_rate)
 
 
 @entry_point

@@ -1,4 +1,4 @@
-"""The optional arguments of a step: heights, speeds, forecasts and routes."""
+"""The optional arguments of a step: heights, speeds, forecasts, guesses and routes."""
 
 import math
 from typing import Any
@@ -35,6 +35,10 @@ def add_extras(
         bodies["nominal_speed"][: roster.agents] = speeds[roster.source[: roster.agents]]
     if obstacles.forecasts is not None:
         _add_forecasts(bodies, roster, obstacles.forecasts)
+    for name in obstacles.guessed:
+        if (line := roster.line.get(name, -1)) < roster.agents:
+            raise InputError(f"obstacles.guessed has {name!r}, which is not an obstacle's id")
+        bodies["is_guess"][line] = True
     for name, route in agents.routes.items():
         line = roster.line.get(name, roster.agents)
         if line >= roster.agents:

@@ -91,6 +91,8 @@ def _describe(bodies: Table[Body], config: FilterConfig, agent: str | None) -> N
     bodies["radius"] = config.separation if agent is None else config.separation_of(agent)
     bodies["max_turn_rate"], bodies["max_acceleration"] = limits.turn_rate, limits.acceleration
     bodies["min_speed"], bodies["max_speed"] = limits.min_speed, limits.max_speed
+    bodies["low_speed"] = limits.low_speed
+    bodies["can_stop"] = config.adjust_speed and limits.min_speed == 0 < limits.acceleration
     bodies["latency"], bodies["turn_lag"] = config.delays_of(agent)
     bodies["vertical_separation"] = config.vertical_separation or math.inf
     bodies["gamma0"], bodies["gamma2"] = gains.gamma0, gains.gamma2

@@ -10,6 +10,7 @@ VERTICES = 96  # The most pieces in a path. It bounds the work of predicting and
 
 # The two spare lines at the end of `Scene.plans`: the plan being tried, and the cheapest so far.
 DRAFT, BEST = -1, -2
+STOP = 0.0  # the `Plan.loiter_side` of a vehicle that stops in place of circling
 NOT_SHARED = -1  # the `Path.rank` of a body whose plan did not come from another filter
 
 
@@ -48,7 +49,7 @@ class Plan(Record):
     speed: float  # m/s until `hold`; NaN leaves the speed to the planner
     loiter_start: float  # s; infinite where there are no zones, or no circle fits
     loiter_centre: complex  # m
-    loiter_side: float  # 1 circles to port, -1 to starboard
+    loiter_side: float  # 1 circles to port, -1 to starboard, and STOP brakes to rest at the centre
 
 
 class Path(Record):

@@ -42,7 +42,7 @@ def update_sizes(sizes: Sizes, body: Body, throttle: Throttle, settings: StepCon
     """Set the sizes that follow from this agent's limits and present speed."""
     radian_time = 1 / body.max_turn_rate
     delay = body.latency + body.turn_lag + settings.tick
-    sizes.speed = max(body.speed, throttle.planner_speed, body.min_speed)
+    sizes.speed = max(body.speed, throttle.planner_speed, body.low_speed)
     sizes.turn_radius = sizes.speed * radian_time
     sizes.reaction_time = TURN_AWAY * radian_time + _OPENING * body.radius / sizes.speed + delay
     # Errors of heading, timing and speed build up until a correction takes effect.
@@ -55,7 +55,7 @@ def update_sizes(sizes: Sizes, body: Body, throttle: Throttle, settings: StepCon
     # A circle over ground needs the fastest turn where the vehicle runs with the drift.
     drift, tightest = norm(settings.drift), 0.0
     fastest = max(sizes.speed, body.max_speed)
-    for speed in (max(body.speed, body.min_speed), fastest):
+    for speed in (max(body.speed, body.low_speed), fastest):
         tightest = max(tightest, (speed + drift) ** 2 / speed * radian_time)
     sizes.loiter_radius = _LOITER_RADIUS * tightest
     overrun = (fastest + drift) * (body.turn_lag + settings.tick)

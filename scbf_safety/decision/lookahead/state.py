@@ -60,7 +60,7 @@ class Throttle(Record):
 class Sizes(Record):
     """Lengths and times that follow from the limits and the speed. Written by `scales.py`."""
 
-    speed: float  # m/s, the speed that the sizes are for; never below `min_speed`
+    speed: float  # m/s, the speed that the sizes are for; never below `Body.low_speed`
     turn_radius: float  # m
     reaction_time: float  # s, to turn away and open half the separation
     tracking_error: float  # m, by which the vehicle can leave its path before a new plan acts

@@ -10,6 +10,7 @@ from scbf_safety.kernels.geometry import TINY, cross, dot, norm, time_of_closest
 from scbf_safety.kernels.heights import time_until_level
 from scbf_safety.kernels.jit import kernel
 
+GRAZING = 0.5  # limits: a neighbour that would pass farther off than this has a lane of its own
 _PARALLEL = 0.35  # the sine of 20°, which allows for a neighbour that is in mid-sidestep
 
 

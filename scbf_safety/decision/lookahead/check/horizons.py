@@ -22,7 +22,7 @@ STAND_ON = 0.6  # of the give-way vehicle's horizon: the other acts only if that
 LAST_MOMENT = 1.2  # reaction times: the give-way vehicle acts by then, and the other by 1.0
 _FORMATION_LEAD = 0.5  # time scales beyond the reaction time, while the formation gives way as one
 
-_FIXED = 0.1  # of the agent's speed: a slower body hardly comes to the agent
+FIXED = 0.1  # of the agent's speed: a slower body hardly comes to the agent
 _ELBOW_ROOM = 4.0  # scales around its path that an agent needs to itself, to give way late
 
 
@@ -37,7 +37,7 @@ def pair_horizon(
     # just time to answer it, and so does one with a fixed body that nothing else complicates.
     route, last_moment = scene.bodies[i].route, LAST_MOMENT * max(sizes.reaction_time, time_scale)
     if route.known and route.end < horizon:
-        comes = scene.bodies[j].speed > _FIXED * sizes.speed
+        comes = scene.bodies[j].speed > FIXED * sizes.speed
         horizon = min(horizon, max(route.end, last_moment + comes * time_scale))
     if j == scene.states[i].decision.waits_for:
         return min(horizon, last_moment)
@@ -79,7 +79,7 @@ def lone_fixed_body(scene: Scene, i: int, path: Path, near: Integers) -> int:
         time_scale = scales.time_scale(state.sizes, scene.bodies[j].radius)
         room = _ELBOW_ROOM * time_scale * state.sizes.speed
         if could_be_within(path, other, room, scales.alert_horizon(scene.settings) * time_scale):
-            moves = norm(other.final_velocity) > _FIXED * state.sizes.speed
+            moves = norm(other.final_velocity) > FIXED * state.sizes.speed
             if found != NOBODY or j < agents or moves or state.water.shore_distance < room:
                 return NOBODY
             found = j

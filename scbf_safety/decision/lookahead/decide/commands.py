@@ -7,6 +7,7 @@ from scbf_safety.decision.lookahead.predict.response import note_command, settle
 from scbf_safety.decision.lookahead.predict.rollout import after_latency, roll_out
 from scbf_safety.decision.lookahead.predict.steering import (
     heading_error,
+    is_stopping,
     loiter_turn_rate,
     speed_wanted,
     turn_toward,
@@ -31,6 +32,9 @@ def _plan_command(
     """The turn rate and acceleration that fly the plan for this tick."""
     tick, limit = settings.tick, body.max_turn_rate
     settled = settled_heading(state.response)
+    most = body.max_acceleration
+    if is_stopping(plan, tick / 2):
+        return 0.0, max(-body.speed / (tick + _SPEED_SETTLING * body.latency), -most)
     if plan.loiter_start < tick / 2:
         position, radius = (
             after_latency(body, state.response, settings)[0],
@@ -49,7 +53,7 @@ def _plan_command(
     rate = clip(rate, -limit, limit)
     if math.isnan(plan.speed):
         return rate, body.nominal_acceleration
-    shortfall, most = speed_wanted(plan, state.throttle, 0.0) - body.speed, body.max_acceleration
+    shortfall = speed_wanted(plan, state.throttle, 0.0) - body.speed
     return rate, clip(shortfall / (tick + _SPEED_SETTLING * body.latency), -most, most)
 
 

@@ -10,6 +10,7 @@ import math
 from scbf_safety.decision.lookahead import scales
 from scbf_safety.decision.lookahead.check.conflicts import assess
 from scbf_safety.decision.lookahead.check.encounter import (
+    GRAZING,
     Spacing,
     are_neighbours,
     closest_approach,
@@ -27,7 +28,6 @@ from scbf_safety.kernels.records import NOBODY
 from scbf_safety.kernels.tables import Integers
 
 _SIDESTEP = 1.5  # limits off the lane: enough to clear a body on the lane, but not to cross another
-_GRAZING = 0.5  # limits: a neighbour that would pass nearer than this is no job for one sidestep
 _ANSWER = 2.5  # ticks within which another agent of this filter has taken its share, if it will
 _HORIZON = 1.4  # alert horizons, as far as a search looks
 
@@ -90,7 +90,7 @@ def wait_for_neighbours(scene: Scene, i: int, j: int, path: Path, near: Integers
     lack, since, clearance = _lack(scene, i, path, near)
     stands_on = i < scene.paths[j].rank
     patience = since - (1.0 if stands_on else LAST_MOMENT) * state.sizes.reaction_time
-    if lack == 0 or patience <= 0 or clearance < _GRAZING:
+    if lack == 0 or patience <= 0 or clearance < GRAZING:
         return False
     leave_room(state.decision, lack, patience, j if is_ours else NOBODY)
     return True

@@ -10,6 +10,7 @@ from scbf_safety.decision.lookahead.predict.paths import add_piece, end_path
 from scbf_safety.decision.lookahead.predict.response import respond, settled_heading
 from scbf_safety.decision.lookahead.predict.steering import (
     heading_error,
+    is_stopping,
     loiter_turn_rate,
     speed_wanted,
     turn_toward,
@@ -74,7 +75,7 @@ def roll_out(
     # After half a lap, the whole loiter circle stands in for the vehicle.
     on_circle = max(plan.loiter_start, 0.0) + math.pi * sizes.loiter_radius / sizes.speed
 
-    while path.count < VERTICES - 1 and time < on_circle:
+    while path.count < VERTICES - 2 and time < on_circle and not is_stopping(plan, time):
         error, course_rate = heading_error(plan, time, settled)
         shortfall = speed_wanted(plan, state.throttle, time) - speed
         thrust = abs(state.throttle.planner_speed - body.speed) * limit
@@ -130,7 +131,15 @@ def roll_out(
         position, settled, speed = position + velocity * step, settled + rate * step, speed + gained
         time = leg_end if step == leg_end - time else time + step
 
-    if time >= plan.loiter_start:
+    if is_stopping(plan, time):
+        # The throttle closes in on rest, so the vehicle runs on a little beyond the full braking.
+        braking, run_on = speed / body.max_acceleration, speed * (settings.tick + latency)
+        bow = speed * braking / 8 + run_on + speed * abs(turning) * lag**2
+        velocity = _directed(speed / 2 * unit(settled) + drift, settled, creep)
+        add_piece(path, latency + time, position, velocity, bow)
+        place, time = position + velocity * braking, time + braking
+        add_piece(path, latency + time, place, _directed(drift, settled, creep), run_on)
+    elif time >= plan.loiter_start:
         radius = sizes.loiter_radius + sizes.loiter_error / 2
         add_piece(path, latency + time, plan.loiter_centre, 0j, radius)
     else:

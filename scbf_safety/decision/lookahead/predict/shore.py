@@ -11,7 +11,7 @@ from scbf_safety.kernels.tables import Table
 
 _LOOSE_BOUND = 1.001  # times an upper bound on the distance, so that some edge surely beats it
 _TIE = 1e-9  # the relative difference within which two edges count as equally near
-_AT_REST = 0.05  # of `min_speed`: a vehicle this slow is not under way, and turns on the spot
+_AT_REST = 0.05  # of `low_speed`: a vehicle this slow is not under way, and turns on the spot
 
 
 class NearestShore(NamedTuple):
@@ -54,7 +54,7 @@ def locate(state: AgentState, body: Body, shore: Table[Stretch], drift: complex)
     asked = body.speed + abs(body.nominal_acceleration) / body.max_turn_rate
     speed = max(asked, state.throttle.planner_speed) + norm(drift)
     stays_clear = speed * sizes.shore_horizon <= max(nearest.distance - sizes.shore_margin, 0.0)
-    water.at_rest = speed < _AT_REST * body.min_speed and stays_clear and not water.recovering
+    water.at_rest = speed < _AT_REST * body.low_speed and stays_clear and not water.recovering
     if not water.recovering:
         return math.nan
     return bearing(nearest.offset * math.copysign(1.0, -nearest.distance))

@@ -54,13 +54,16 @@ def track_speed(
     fastest = max(body.max_speed, speed)
     if body.nominal_speed > 0:
         announced = min(body.nominal_speed, speed + body.max_acceleration * _REACH * radian_time)
-        trust, fastest = trust if known else 1.0, max(fastest, announced)
+        # One that we have slowed shows nothing of its planner, which has it going again at once.
+        is_held_back = body.can_stop and measured < announced
+        trust, fastest = trust if known and not is_held_back else 1.0, max(fastest, announced)
     planned = measured + trust * (announced - measured)
     throttle.planner_speed = clip(planned, min(body.min_speed, speed), fastest)
     bound = throttle.acceleration_bound * math.exp(-elapsed / (_BOUND_MEMORY * radian_time))
     bound = max(bound, _UNANNOUNCED * most)
-    if not overridden:
+    if not overridden or (body.can_stop and body.nominal_speed > 0):
         throttle.cruise = throttle.planner_speed
+    if not overridden:
         change = abs(throttle.planner_speed - speed) / radian_time
         if body.nominal_speed > 0:
             change = min(change, body.max_acceleration)

@@ -2,7 +2,7 @@
 
 import math
 
-from scbf_safety.decision.lookahead.records import Plan
+from scbf_safety.decision.lookahead.records import STOP, Plan
 from scbf_safety.decision.lookahead.state import Throttle
 from scbf_safety.kernels.geometry import bearing, clip, cross, dot, norm, unit, wrap
 from scbf_safety.kernels.jit import kernel
@@ -49,7 +49,14 @@ def loiter_turn_rate(
 
 
 @kernel
+def is_stopping(plan: Plan, time: float) -> bool:
+    return time >= plan.loiter_start and plan.loiter_side == STOP
+
+
+@kernel
 def speed_wanted(plan: Plan, throttle: Throttle, time: float) -> float:
+    if is_stopping(plan, time):
+        return 0.0
     if math.isnan(plan.speed):
         return throttle.planner_speed
     return plan.speed if time < plan.hold else throttle.cruise

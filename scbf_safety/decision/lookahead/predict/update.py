@@ -8,6 +8,7 @@ from scbf_safety.decision.lookahead.predict.plans import advance_plan, set_plan
 from scbf_safety.decision.lookahead.predict.response import track_heading
 from scbf_safety.decision.lookahead.predict.shore import locate
 from scbf_safety.decision.lookahead.predict.speed import track_speed
+from scbf_safety.decision.lookahead.predict.steering import is_stopping
 from scbf_safety.decision.lookahead.records import Plan, Scene
 from scbf_safety.decision.lookahead.scales import update_sizes
 from scbf_safety.kernels.jit import kernel
@@ -29,7 +30,8 @@ def update_agent(scene: Scene, i: int) -> None:
     if not settings.adjust_speed or _speed_change_is_over(plan, body, state.throttle.cruise):
         plan.speed = math.nan
     track_course(state, body, settings)
-    track_speed(state.throttle, body, state.known, not math.isnan(plan.speed), settings.elapsed)
+    overridden = not math.isnan(plan.speed) or is_stopping(plan, settings.tick)
+    track_speed(state.throttle, body, state.known, overridden, settings.elapsed)
     update_sizes(state.sizes, body, state.throttle, settings)
     track_lane(state, body, settings)
     state.known = True

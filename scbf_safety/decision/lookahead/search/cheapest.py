@@ -7,6 +7,7 @@ from scbf_safety.decision.lookahead.check.encounter import has_lost_separation
 from scbf_safety.decision.lookahead.check.sides import committed_side
 from scbf_safety.decision.lookahead.predict.plans import set_plan
 from scbf_safety.decision.lookahead.predict.rollout import AS_PLANNED
+from scbf_safety.decision.lookahead.predict.steering import is_stopping
 from scbf_safety.decision.lookahead.records import BEST, DRAFT, Scene
 from scbf_safety.decision.lookahead.search.cost import STOPPING_SHORT, along_track
 from scbf_safety.decision.lookahead.search.drafts import complete
@@ -20,6 +21,7 @@ from scbf_safety.decision.lookahead.search.manoeuvres import (
     try_alterations,
     try_evasions,
     try_loitering,
+    try_waiting,
 )
 from scbf_safety.kernels.geometry import dot, wrap
 from scbf_safety.kernels.jit import kernel
@@ -54,7 +56,7 @@ def _list_bodies_in_range(scene: Scene, i: int, near: Integers) -> tuple[int, bo
         if j != i and dot(gap, gap) < reach**2:
             side = committed_side(scene, i, j) if state.decision.on_detour else 0.0
             near[count, 0], near[count, 1] = j, int(side)
-            escaping |= has_lost_separation(scene, i, j)
+            escaping |= has_lost_separation(scene, i, j) and not other.is_guess
             count += 1
     return count, escaping
 
@@ -81,7 +83,10 @@ def find_cheapest(scene: Scene, i: int, scratch: Integers) -> None:
         else:
             reach = min(reach, scales.AIM_DISTANCE) - _REACH_TOLERANCE
     count, escaping = _list_bodies_in_range(scene, i, scratch)
-    search = Search(scene, i, scratch[:count], escaping, reach)
+    # The shore never clears. But one that waits for a body may have drifted in front of a wall.
+    still_waits = count > 0 and is_stopping(plans[i], 0.0)
+    may_wait = body.can_stop and (wall_cost == 0 or still_waits)
+    search = Search(scene, i, scratch[:count], escaping, reach, may_wait)
     plans[BEST] = draft
     best = consider(search, math.inf, AS_IT_STANDS, 0.0)
 
@@ -106,6 +111,8 @@ def find_cheapest(scene: Scene, i: int, scratch: Integers) -> None:
                 if body.min_speed <= other <= body.max_speed and other != cruise:
                     best = try_alterations(search, best, gentle, other, SHORT_WAY)
     if best > wall_cost + _HARD_TURNS_ABOVE:
+        if search.may_wait:
+            best = try_waiting(search, best)
         if gentle < limit:
             best = try_alterations(search, best, limit, plans[BEST].speed, SHORT_WAY)
         best = try_alterations(search, best, limit, plans[BEST].speed, LONG_WAY)

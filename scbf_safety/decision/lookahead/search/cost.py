@@ -1,11 +1,12 @@
 """What a plan costs, in scales of lost progress. Danger is priced so that it always outweighs.
 
-    J = delay + shore + Σ_j encounter_j + UNCLEAR · max_j urgency_j
+    J = delay + shore + Σ_j encounter_j + UNCLEAR · max_j urgency_j + guesses
 
     delay       = TURNING · |alteration| + THROTTLE · (scales gained or lost by speed + its fee)
                   + scales behind + sidestep(scales aside) + STOPPING_SHORT · scales short
                   + OFF_ROUTE · the farthest from a known route, in scales
                   + SLIGHT_TURN · [the alteration is too small to notice]
+                  or else WAITING, for a plan that stops at once
     shore       = SHORE_BUFFER · share of the buffer used + UNCLEAR · [slack < 0] · (1 + severity)
                   + AGROUND · (turn radii over the edge, or 1 + imminence with no loiter circle)
     encounter_j = BUFFER · share of the buffer used + SIDE_CHANGE · [the side changes]
@@ -14,10 +15,11 @@
                   + urgency_j · (INSIDE · depth + MARGIN · missing slack + EXPOSURE · exposure
                                  + SECOND_LOSS · missing slack · [leaving another radius]) / limit
     urgency_j   = [slack_j < 0] / (1 + time to violation / time scale)
+    guesses     = GUESS · g / (1 + g), where g sums the terms with urgency_j of all lost bodies
 
 [x] is 1 if x holds and 0 if not. The prices set the order in which things are given up: progress,
-the buffers and the passing side, then the safety margins, then separation, and last the zones.
-This file has `delay` and `shore`, and `traffic_cost.py` has the terms in j.
+the buffers and the passing side, then the guesses, then the safety margins, then separation, and
+last the zones. This file has `delay` and `shore`, and `traffic_cost.py` has the rest.
 """
 
 import math
@@ -42,8 +44,10 @@ POSTPONED = 1.5  # for a conflict that is only pushed beyond the horizon, where 
 BUFFER = 4.0  # for all of a buffer: more than an ordinary detour
 RISK = 5.0  # for a pass with no room at all: a long detour is worth a risk of one half
 STOPPING_SHORT = 10.0  # per scale by which a loiter circle ends the way early
+WAITING = 10.0  # for lying still until the way clears: more than any detour that gets past
 SHORE_BUFFER = 12.0  # for all of the shore's buffer, since the shore will not give way
 WRONG_SIDE = 12.0  # more than a full round turn
+GUESS = 100.0  # at most, for all guesses together: more than waiting, and less than any margin
 UNCLEAR = 300.0  # for any use of a safety margin: more than a clear plan costs
 MARGIN = 1e3  # per limit of missing slack
 EXPOSURE = 5e3  # per limit and reaction time, so that a brief violation beats a long one

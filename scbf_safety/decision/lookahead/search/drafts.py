@@ -3,11 +3,12 @@
 import math
 
 from scbf_safety.decision.lookahead import scales
+from scbf_safety.decision.lookahead.check.grounding import shore_approach
 from scbf_safety.decision.lookahead.predict.lane import is_sidestepping
 from scbf_safety.decision.lookahead.predict.plans import set_plan
 from scbf_safety.decision.lookahead.predict.rollout import roll_out
 from scbf_safety.decision.lookahead.records import Path, Plan, Scene
-from scbf_safety.decision.lookahead.search.loiter import add_loiter
+from scbf_safety.decision.lookahead.search.loiter import add_loiter, add_stop
 from scbf_safety.decision.lookahead.state import AgentState
 from scbf_safety.kernels.geometry import clip, wrap
 from scbf_safety.kernels.jit import kernel
@@ -28,6 +29,14 @@ def complete(scene: Scene, i: int, plan: Plan, path: Path, first: float, latest:
     settings, body, state = scene.settings, scene.bodies[i], scene.states[i]
     plan.loiter_start = math.inf
     roll_out(path, plan, body, state, settings, first)
+    if len(scene.shore) and body.can_stop:
+        add_stop(plan, path, scene.shore, state, body, latest)
+        roll_out(path, plan, body, state, settings, first)
+        horizon = plan.loiter_start + state.sizes.shore_horizon
+        if settings.drift == 0 or shore_approach(path, scene.shore, state, 0.0, horizon).slack >= 0:
+            return
+        plan.loiter_start = math.inf
+        roll_out(path, plan, body, state, settings, first)
     if len(scene.shore):
         add_loiter(plan, path, scene.shore, state, settings, latest)
         roll_out(path, plan, body, state, settings, first)

@@ -3,6 +3,7 @@
 A vehicle that cannot stop is safe among walls only while it can still reach a circle that it can
 fly for ever. So every plan ends in a loiter circle, as late along the way as one fits. That is
 what keeps the vehicle out of a narrow dead end, and still lets it through a narrow channel.
+A vehicle that can stop does that in place of circling, unless it would then drift ashore.
 """
 
 import math
@@ -10,14 +11,16 @@ import math
 from scbf_safety.decision.lookahead.check.grounding import MOST_SAMPLES, shore_approach
 from scbf_safety.decision.lookahead.predict.paths import piece_at, position_at
 from scbf_safety.decision.lookahead.predict.shore import nearest_shore
-from scbf_safety.decision.lookahead.records import Path, Plan, StepConfig
+from scbf_safety.decision.lookahead.records import STOP, Path, Plan, StepConfig
 from scbf_safety.decision.lookahead.state import AgentState
 from scbf_safety.kernels.geometry import TINY, norm
 from scbf_safety.kernels.jit import kernel
-from scbf_safety.kernels.records import Stretch
+from scbf_safety.kernels.records import Body, Stretch
 from scbf_safety.kernels.tables import Table
 
 _TIE = 1e-6  # loiter radii: with equal room, rounding must not choose the side, so it is starboard
+_STOPPING_PLACES = 12  # tried in turn, each earlier by the room that the last one lacked
+_OVERSHOOT = 0.01  # buffers, so that those tries end
 _JUST_BEFORE = 1 - 1e-9  # times the start of a piece, which gives a time in the piece before it
 
 
@@ -77,3 +80,29 @@ def add_loiter(
         k = piece_at(path, time)
         back = max(lack, sizes.sample_spacing) / (norm(path.velocity[k]) + TINY)
         time = max(time - back, path.time[k] * _JUST_BEFORE, state.response.latency)
+
+
+@kernel
+def add_stop(
+    plan: Plan, path: Path, shore: Table[Stretch], state: AgentState, body: Body, latest: float
+) -> None:
+    """Let a plan brake to rest a buffer short of the shore's margin, and start to by `latest`."""
+    sizes = state.sizes
+    horizon = max(plan.hold, 0.0) + sizes.shore_horizon
+    time = shore_approach(path, shore, state, 0.0, horizon).time_to_violation
+    braking = sizes.speed / body.max_acceleration
+    time = max(min(time - braking / 2, latest, horizon), body.latency)
+    needed = sizes.shore_margin + sizes.tracking_error + sizes.shore_buffer
+    lack, plan.loiter_side = math.inf, STOP
+    for _ in range(_STOPPING_PLACES):
+        k = piece_at(path, time)
+        speed = norm(path.velocity[k])
+        run = speed / body.max_acceleration / 2 + body.latency
+        place = position_at(path, k, time) + path.velocity[k] * run
+        lack, before = needed - nearest_shore(shore, place).distance, lack
+        if lack >= before:  # It runs along the shore, so an earlier stop gains nothing.
+            return
+        plan.loiter_start, plan.loiter_centre = time - body.latency, place
+        if lack <= 0 or time <= body.latency:
+            return
+        time = max(time - (lack + _OVERSHOOT * sizes.shore_buffer) / (speed + TINY), body.latency)

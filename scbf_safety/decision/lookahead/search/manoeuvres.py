@@ -9,8 +9,9 @@ from scbf_safety.decision.lookahead.predict.plans import set_plan
 from scbf_safety.decision.lookahead.predict.response import settled_heading
 from scbf_safety.decision.lookahead.predict.rollout import AS_PLANNED, roll_out
 from scbf_safety.decision.lookahead.predict.shore import nearest_shore
-from scbf_safety.decision.lookahead.records import BEST, DRAFT, Scene
-from scbf_safety.decision.lookahead.search.cost import delay_cost, shore_cost, sidestep
+from scbf_safety.decision.lookahead.predict.steering import is_stopping
+from scbf_safety.decision.lookahead.records import BEST, DRAFT, STOP, Scene
+from scbf_safety.decision.lookahead.search.cost import WAITING, delay_cost, shore_cost, sidestep
 from scbf_safety.decision.lookahead.search.drafts import complete
 from scbf_safety.decision.lookahead.search.traffic_cost import traffic_cost
 from scbf_safety.kernels.geometry import bearing, clip, dot, norm, unit, wrap
@@ -51,19 +52,21 @@ class Search(NamedTuple):
     near: Integers  # as `traffic_cost` takes it
     escaping: bool  # as `traffic_cost` takes it
     reach: float  # as `delay_cost` takes it
+    may_wait: bool  # it can stop, and its way may clear
 
 
 @kernel
 def consider(search: Search, best: float, latest: float, surcharge: float) -> float:
     """Price the plan in the line DRAFT, which loiters by `latest`. Keep it if it beats `best`."""
-    scene, i, near, escaping, reach = search
+    scene, i, near, escaping, reach, may_wait = search
     plan, path = scene.plans[DRAFT], scene.paths[DRAFT]
     if latest == AS_IT_STANDS:
         roll_out(path, plan, scene.bodies[i], scene.states[i], scene.settings, AS_PLANNED)
     else:
         complete(scene, i, plan, path, AS_PLANNED, latest)
     cost = surcharge + _PORT_TURN * (plan.heading > plan.course)
-    cost += delay_cost(scene, i, plan, path, reach)
+    waits = may_wait and is_stopping(plan, 0.0)
+    cost += WAITING if waits else delay_cost(scene, i, plan, path, reach)
     if cost < best:
         cost += traffic_cost(scene, i, plan, path, near, escaping, best - cost)
     if cost < best and len(scene.shore):
@@ -127,6 +130,16 @@ def try_loitering(search: Search, best: float, speed: float) -> float:
         plan.speed = speed
         best = consider(search, best, seconds + state.response.latency, 0.0)
     return best
+
+
+@kernel
+def try_waiting(search: Search, best: float) -> float:
+    """Try to stop at once, and to lie still until the way clears."""
+    scene, i = search.scene, search.agent
+    plan, body, course = scene.plans[DRAFT], scene.bodies[i], scene.states[i].intent.course
+    set_plan(plan, course, 0.0, course, body.max_turn_rate)
+    plan.loiter_start, plan.loiter_side, plan.loiter_centre = 0.0, STOP, body.position
+    return consider(search, best, AS_IT_STANDS, 0.0)
 
 
 @kernel

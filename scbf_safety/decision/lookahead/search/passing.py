@@ -3,6 +3,9 @@
 import math
 
 from scbf_safety.decision.lookahead.check.conflicts import CLOSE
+from scbf_safety.decision.lookahead.check.encounter import GRAZING, are_neighbours
+from scbf_safety.decision.lookahead.predict.lane import offset_of
+from scbf_safety.decision.lookahead.records import Scene
 from scbf_safety.kernels.geometry import bearing, norm, time_of_closest, unit, wrap
 from scbf_safety.kernels.jit import kernel
 from scbf_safety.kernels.records import Body
@@ -13,6 +16,14 @@ _ABAFT = math.radians(112.5)  # off a vessel's bow, beyond which one is overtaki
 _AT_REST = 0.1  # of the agent's speed: a slower vessel has no course to go by
 _CLOSING = 0.99  # of the present distance: a larger miss distance means that they are parting
 _PORT_TURN = 0.01  # rad: a smaller alteration to port counts as standing on
+
+
+@kernel
+def keeps_own_lane(scene: Scene, i: int, j: int, limit: float) -> bool:
+    """Whether body j is a neighbour whose lane has already settled the side on which it passes."""
+    lane = scene.states[i].lane
+    is_beside = abs(offset_of(lane, scene.bodies[j].position)) > GRAZING * limit
+    return lane.known and is_beside and are_neighbours(scene, i, j)
 
 
 @kernel

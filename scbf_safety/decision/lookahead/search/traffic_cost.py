@@ -7,11 +7,13 @@ from scbf_safety.decision.lookahead.check.encounter import (
     has_lost_separation,
     spacing_between,
 )
+from scbf_safety.decision.lookahead.check.horizons import FIXED
 from scbf_safety.decision.lookahead.check.risk import encounter_risk, firm_horizon
 from scbf_safety.decision.lookahead.records import Path, Plan, Scene
 from scbf_safety.decision.lookahead.search.cost import (
     BUFFER,
     EXPOSURE,
+    GUESS,
     INSIDE,
     MARGIN,
     POSTPONED,
@@ -21,7 +23,7 @@ from scbf_safety.decision.lookahead.search.cost import (
     UNCLEAR,
     WRONG_SIDE,
 )
-from scbf_safety.decision.lookahead.search.passing import breaks_convention
+from scbf_safety.decision.lookahead.search.passing import breaks_convention, keeps_own_lane
 from scbf_safety.kernels.geometry import TINY, clip, cross, norm, time_of_closest, wrap
 from scbf_safety.kernels.jit import kernel
 from scbf_safety.kernels.tables import Integers
@@ -36,6 +38,7 @@ _BEYOND_ALERT = 2.0  # time scales past the alert horizon, so that a new plan st
 _BEYOND_FIRM = 1.5  # firm horizons that are checked, for the same reason
 _AFTER_HORIZON = 3.0  # horizons past the first in which a postponed conflict is looked for
 _RISK_SLOPE = 3.0  # per needed distance: a miss by under two thirds of it is the full risk
+_GUESS_ENTRY = 1.0  # so that entering a guess at once has half the price, and a detour far less
 _CONVENTION_RANGE = 3.0  # needed distances within which the side of a pass is judged
 
 
@@ -49,19 +52,25 @@ def traffic_cost(
     the sum moves to the front, since it is likely to end the next one too. An agent is `escaping`
     if it has already lost separation from some body.
     """
-    settings, state = scene.settings, scene.states[i]
+    settings, state, own = scene.settings, scene.states[i], scene.bodies[i]
     sizes, decision, course = state.sizes, state.decision, state.intent.course
     swing = abs(wrap(course - decision.first_course))
     side_change = SIDE_CHANGE * (1 + _SIDE_CHANGE_GROWTH * swing)
     dragged_on = decision.detour_time * sizes.speed / (_LONG_DETOUR * decision.scale)
     postponed = POSTPONED * (1 + dragged_on**2)
     ahead = scales.alert_horizon(settings) + _BEYOND_ALERT
-    cost, unclear = 0.0, 0.0
+    cost, unclear, guesses, has_guess = 0.0, 0.0, 0.0, False
+    for k in range(len(near)):
+        has_guess |= scene.bodies[near[k, 0]].is_guess
     for k in range(len(near)):
         j, committed = near[k, 0], near[k, 1]
         other, spacing = scene.paths[j], spacing_between(scene, i, j, scales.CHOOSE)
         limit, time_scale = spacing.limit, scales.time_scale(sizes, spacing.limit)
         horizon = max(plan.hold + _AFTER_HOLD * time_scale, ahead * time_scale)
+        if own.can_stop and norm(other.final_velocity) < FIXED * sizes.speed:
+            # Since it can wait, it must really get past a fixed body, and not just put that off.
+            gap = norm(scene.bodies[j].position - own.position)
+            horizon += _AFTER_HORIZON * horizon * (gap < ahead * time_scale * sizes.speed)
         needed = limit + spacing.margin + spacing.tracking_error + spacing.buffer
         matters = _CONVENTION_RANGE * needed if settings.starboard else needed
         farthest = (1 + _AFTER_HORIZON) * horizon
@@ -86,8 +95,11 @@ def traffic_cost(
             danger += EXPOSURE * encounter.exposure / (time_scale if lost else sizes.reaction_time)
             if escaping and not lost:
                 danger -= SECOND_LOSS * encounter.slack
-            cost += urgency * danger / max(limit, TINY)
-            unclear = max(unclear, urgency * UNCLEAR)
+            danger *= urgency / max(limit, TINY)
+            if scene.bodies[j].is_guess:
+                guesses += urgency * _GUESS_ENTRY + danger / INSIDE
+            else:  # However late, a seen body's margin is dearer than every guess.
+                cost, unclear = cost + danger, max(unclear, urgency * UNCLEAR + GUESS * has_guess)
 
         # Beyond the horizon, both bodies are taken to hold their final velocities.
         velocity = other.final_velocity - path.final_velocity
@@ -96,11 +108,11 @@ def traffic_cost(
         if later > 0 and not vague:
             miss, side = norm(offset + velocity * later) / needed, cross(offset, velocity)
             cost += postponed * clip(_RISK_SLOPE * (1 - miss), 0.0, 1.0) / (1 + later / horizon)
-        if settings.starboard:
-            own, turn = scene.bodies[i], plan.heading - course if plan.hold > 0 else 0.0
+        if settings.starboard and not keeps_own_lane(scene, i, j, limit):
+            turn = plan.heading - course if plan.hold > 0 else 0.0
             cost += WRONG_SIDE * breaks_convention(own, scene.bodies[j], course, turn, side, limit)
         if cost + unclear >= ceiling:
             near[k, 0], near[k, 1] = near[0, 0], near[0, 1]
             near[0, 0], near[0, 1] = j, committed
             break
-    return cost + unclear
+    return cost + unclear + GUESS * guesses / (1 + guesses)
