@@ -7,7 +7,6 @@ from scbf_safety.decision.lookahead.check.encounter import has_lost_separation
 from scbf_safety.decision.lookahead.check.sides import committed_side
 from scbf_safety.decision.lookahead.predict.plans import set_plan
 from scbf_safety.decision.lookahead.predict.rollout import AS_PLANNED
-from scbf_safety.decision.lookahead.predict.steering import is_stopping
 from scbf_safety.decision.lookahead.records import BEST, DRAFT, Scene
 from scbf_safety.decision.lookahead.search.cost import STOPPING_SHORT, along_track
 from scbf_safety.decision.lookahead.search.drafts import complete
@@ -83,9 +82,8 @@ def find_cheapest(scene: Scene, i: int, scratch: Integers) -> None:
         else:
             reach = min(reach, scales.AIM_DISTANCE) - _REACH_TOLERANCE
     count, escaping = _list_bodies_in_range(scene, i, scratch)
-    # The shore never clears. But one that waits for a body may have drifted in front of a wall.
-    still_waits = count > 0 and is_stopping(plans[i], 0.0)
-    may_wait = body.can_stop and (wall_cost == 0 or still_waits)
+    # The shore never clears. But a body may lie in the only gap, which the direct way just misses.
+    may_wait = body.can_stop and (wall_cost == 0 or count > 0)
     search = Search(scene, i, scratch[:count], escaping, reach, may_wait)
     plans[BEST] = draft
     best = consider(search, math.inf, AS_IT_STANDS, 0.0)

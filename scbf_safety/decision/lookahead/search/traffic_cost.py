@@ -9,6 +9,7 @@ from scbf_safety.decision.lookahead.check.encounter import (
 )
 from scbf_safety.decision.lookahead.check.horizons import FIXED
 from scbf_safety.decision.lookahead.check.risk import encounter_risk, firm_horizon
+from scbf_safety.decision.lookahead.predict.steering import is_stopping
 from scbf_safety.decision.lookahead.records import Path, Plan, Scene
 from scbf_safety.decision.lookahead.search.cost import (
     BUFFER,
@@ -60,6 +61,7 @@ def traffic_cost(
     postponed = POSTPONED * (1 + dragged_on**2)
     ahead = scales.alert_horizon(settings) + _BEYOND_ALERT
     cost, unclear, guesses, has_guess = 0.0, 0.0, 0.0, False
+    goes_on_by_choice = own.can_stop and not is_stopping(plan, 0.0)
     for k in range(len(near)):
         has_guess |= scene.bodies[near[k, 0]].is_guess
     for k in range(len(near)):
@@ -67,7 +69,7 @@ def traffic_cost(
         other, spacing = scene.paths[j], spacing_between(scene, i, j, scales.CHOOSE)
         limit, time_scale = spacing.limit, scales.time_scale(sizes, spacing.limit)
         horizon = max(plan.hold + _AFTER_HOLD * time_scale, ahead * time_scale)
-        if own.can_stop and norm(other.final_velocity) < FIXED * sizes.speed:
+        if goes_on_by_choice and norm(other.final_velocity) < FIXED * sizes.speed:
             # Since it can wait, it must really get past a fixed body, and not just put that off.
             gap = norm(scene.bodies[j].position - own.position)
             horizon += _AFTER_HORIZON * horizon * (gap < ahead * time_scale * sizes.speed)
