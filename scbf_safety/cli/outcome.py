@@ -5,6 +5,8 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from scbf_safety.model.events import printable
+
 
 def progress(total: float | None, unit: str = "step", items: Iterable[Any] | None = None) -> Any:
     """A tqdm bar that appears on a terminal only, once a run has taken a second."""
@@ -41,4 +43,4 @@ def show_table(rows: list[tuple[str, str]]) -> None:
 
 def show(line: str) -> None:
     """Print a line that holds users' text, which must not steer the terminal."""
-    print("".join(c if c.isprintable() else ascii(c)[1:-1] for c in line))
+    print(printable(line))

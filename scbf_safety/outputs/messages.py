@@ -1,10 +1,12 @@
 """A step as the fields of messages, for the node and for bags: both name their fields alike."""
 
+import json
 import math
 import sys
 from collections.abc import Callable
 from typing import Any
 
+from scbf_safety.model.events import ControlChange, Intervention
 from scbf_safety.model.status import Status
 from scbf_safety.outputs.step import Step
 
@@ -67,3 +69,34 @@ def guard_fields(step: Step, mode: str, agent_assurance: Callable[..., Any]) -> 
     ]
     relies_on = list(result.relies_on)
     return {"mode": mode, "agents": agents, "relies_on": relies_on, "failure": result.failure}
+
+
+def intervention_fields(intervention: Intervention) -> dict[str, Any]:
+    """The fields of an Intervention after its header."""
+    fields = intervention._asdict()
+    del fields["time"]
+    return {"id": fields.pop("agent"), **fields}
+
+
+def change_fields(change: ControlChange) -> dict[str, Any]:
+    """The fields of a ControlChange after its header."""
+    old, new = (json.dumps(value) for value in (change.old, change.new))
+    return {"name": change.name, "old_value": old, "new_value": new}
+
+
+def read_change(time: float, message: Any) -> ControlChange:
+    """A ControlChange from its message. A value that is not plain JSON is kept as text."""
+
+    def value(text: str) -> Any:
+        try:
+            json.dumps(found := json.loads(text), allow_nan=False)
+        except (ValueError, RecursionError):
+            return text
+        return found
+
+    return ControlChange(time, message.name, value(message.old_value), value(message.new_value))
+
+
+def read_intervention(time: float, message: Any) -> Intervention:
+    """An Intervention from its message."""
+    return Intervention(time, message.id, *(getattr(message, x) for x in Intervention._fields[2:]))

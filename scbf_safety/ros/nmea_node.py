@@ -19,10 +19,11 @@ from scbf_safety.inputs.nmea.sources import NmeaSources
 from scbf_safety.model.diagnostics import Diagnostic, Level
 from scbf_safety.model.reports import Track
 from scbf_safety.model.transform import Transform
-from scbf_safety.msg import LostTracks, ObstacleTrackArray
+from scbf_safety.msg import LostTracks, ObstacleTrackArray, TrackNames
 from scbf_safety.names import (
     GEO_ORIGIN_TOPIC,
     LOST_TOPIC,
+    NAMES_TOPIC,
     NMEA_NODE_NAME,
     NMEA_READY,
     NODE_NAME,
@@ -34,7 +35,7 @@ from scbf_safety.ros.shared.conversions import header, tracks_message
 from scbf_safety.ros.shared.health import Health
 from scbf_safety.ros.shared.parameters import NODE_OPTIONS, FilterParameters
 from scbf_safety.ros.shared.recovery import RecoveringNode
-from scbf_safety.ros.shared.topics import own_ship_topic
+from scbf_safety.ros.shared.topics import own_ship_topic, remapped
 from scbf_safety.ros.shared.wire import unpack_odometry
 from scbf_safety.ros.spin import steady_timer
 
@@ -81,6 +82,7 @@ class NmeaNode(RecoveringNode):
         self._health = Health(self, self._counters, self._lifetime)
         self._tracks = self.create_publisher(ObstacleTrackArray, TRACKS_TOPIC, qos.LIVE.output)
         self._lost = self.create_publisher(LostTracks, LOST_TOPIC, qos.LIVE.output)
+        self._names = self.create_publisher(TrackNames, NAMES_TOPIC, qos.LIVE.output)
         if not self._origin:
             self.create_subscription(NavSatFix, GEO_ORIGIN_TOPIC, self._on_origin, qos.LATCHED)
         if topic := own_ship_topic(settings):
@@ -117,6 +119,9 @@ class NmeaNode(RecoveringNode):
     def _publish(self, steady: float, now: float, batches: list[list[Track]]) -> None:
         stamp_of = self._node_clock.stamp_of
         is_well = not self.exceptions()  # or a sign of life would hide that it may be blind
+        if names := self._sources.receiver.names():  # first, since a track may be avoided at once
+            head = header(stamp_of(now), self._frame)
+            self._names.publish(TrackNames(header=head, ids=[*names], names=[*names.values()]))
         for batch in batches or [[]] * (is_well and steady - self._published >= self._heartbeat):
             tracks = [track._replace(stamp=stamp_of(track.stamp)) for track in batch]
             self._tracks.publish(tracks_message(stamp_of(now), self._frame, tracks))
@@ -128,7 +133,9 @@ class NmeaNode(RecoveringNode):
         faults = self._sources.faults(steady)
         if not self._origin and steady - self._started > self._sources.patience:
             message = "no tracks can be placed until the filter has a fix, or geo_origin is set"
-            faults.append(Diagnostic(Level.ERROR, f"{GEO_ORIGIN_TOPIC}: missing", message))
+            faults.append(
+                Diagnostic(Level.ERROR, f"{remapped(self, GEO_ORIGIN_TOPIC)}: missing", message)
+            )
         return faults
 
     def _counters(self) -> dict[str, str]:

@@ -19,6 +19,7 @@ from scbf_safety.settings.config import Settings
 
 REPEAT = 5.0  # s in which every vessel is told again, for a filter that has just started
 _SENSORS = ("AI", "AB", "RA")  # the talkers of AIS stations and radars
+_TARGET_NAME = {"TTM": 10, "TLL": 5}  # the field that holds it
 _LAST_USE = 0.9  # of `track_timeout`: an older report might be past it on arrival
 
 
@@ -33,6 +34,8 @@ class Receiver:
         self._assemblers: dict[int, Assembler] = defaultdict(Assembler)
         self._radars: dict[int, Radar] = {}
         self._targets: dict[int, dict[str, Track]] = defaultdict(dict)
+        self._target_names: dict[str, str] = {}
+        self._names: dict[str, str] = {}
         self._lost: deque[str] = deque(maxlen=MAX_OBSTACLES)
         self._origin: tuple[float, float] | None = None
         self._plane: LocalPlane | None = None
@@ -85,6 +88,7 @@ class Receiver:
 
     def batches(self, now: float, elapsed: float) -> list[list[Track]]:
         """What to publish, one list for each sensor."""
+        self._names, self._target_names = self._target_names, {}
         if self._plane is None:
             return []
         oldest, centres = now - _LAST_USE * self._settings.fleet.track_timeout, self.own.centres()
@@ -105,7 +109,12 @@ class Receiver:
         ]
         radars = [[x for x in each.values() if is_near(x, k)] for k, each in self._targets.items()]
         self._targets.clear()
+        self._names |= {x.id: name for x in ais if (name := self.vessels.heard[x.id].name)}
         return [batch for batch in (ais, *radars) if batch]
+
+    def names(self) -> dict[str, str]:
+        """By id, what those in the last `batches` are called. So names are repeated as they are."""
+        return self._names
 
     def lost(self) -> list[str]:
         """The ids of the tracks that have ended since the last call."""
@@ -147,6 +156,8 @@ class Receiver:
             if key in targets:
                 tally.drop(Skip.DUPLICATE)
             targets[key], tally.has_radar = found, True
+            if name := sentence.fields[_TARGET_NAME[sentence.kind]]:
+                self._target_names[found.id] = name
         else:
             tally.use()
         while radar.lost:

@@ -1,4 +1,4 @@
-"""The vessels heard over AIS: each one's last report and its size, as a track."""
+"""The vessels heard over AIS: each one's last report, size and name."""
 
 import math
 from collections import deque
@@ -40,6 +40,7 @@ class Vessel:
     report: AisReport | None = None
     heading: float = math.nan
     hull: Hull | None = None
+    name: str = ""
 
     def track(self, plane: LocalPlane, settings: Settings) -> Track:
         """Around the whole hull where its size is known, with `separation` beyond."""
@@ -78,6 +79,9 @@ class Vessels:
             dropped.append(Skip.CROWDED_OUT)
         if (hull := _hull_of(message)) and hull != vessel.hull:
             vessel.hull = hull
+            self._due.setdefault(name, None)
+        if (called := getattr(message, "shipname", None)) and called != vessel.name:
+            vessel.name = called
             self._due.setdefault(name, None)
         before = vessel.report
         if isinstance(report, Skip):

@@ -3,10 +3,17 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from scbf_safety.model.events import body_of, figure
 from scbf_safety.model.status import Status
+from scbf_safety.outputs.wording import NOT_BODIES
 from scbf_safety.tools.report.history import Onset, RunHistory
 from scbf_safety.tools.sim.record import RunSetup
 
+_UNPROTECTED = {
+    "bypassed": "The filter was bypassed as {agent} neared {other}. Give a bypass a time limit.",
+    "manual": "{agent} was steered by hand as it neared {other}, so the filter could not turn it.",
+    "silent": "The filter was not running as {agent} neared {other}. Look into the node's log.",
+}
 _MANOEUVRE = 0.25  # limits off a straight line; a plan has a third of that to spare
 _MOSTLY = 0.5  # of all commands: beyond this share the filter steers more than the planner does
 
@@ -28,7 +35,8 @@ def advise(scene: RunSetup, summary: Mapping[str, Any], history: RunHistory) -> 
 
 def _other(scene: RunSetup, onset: Onset) -> str:
     """By its label alone: the first answer has given its id."""
-    return scene.names.get(onset.approach.other, onset.approach.other)
+    other = onset.approach.other
+    return NOT_BODIES.get(body_of(other)) or scene.names.get(other, other)
 
 
 def _on_loss(scene: RunSetup, summary: Mapping[str, Any], onset: Onset) -> str:
@@ -36,10 +44,12 @@ def _on_loss(scene: RunSetup, summary: Mapping[str, Any], onset: Onset) -> str:
     if onset.at_start and onset.known_for < onset.needed:
         return (
             f"{agent} and {other} began too close to each other. Start them further apart, or "
-            f"check that {onset.approach.limit:g} m is the distance that you want kept."
+            f"check that {figure(onset.approach.limit)} m is the distance that you want kept."
         )
+    if onset.unprotected:
+        return _UNPROTECTED[onset.unprotected].format(agent=agent, other=other)
     if scene.open_loop:
-        return _on_recorded_loss(summary, onset, other)
+        return _on_recorded_loss(scene, summary, onset, other)
     if onset.disobeyed:
         return f"{agent} was not following its commands when it met {other}. Check its mode."
     if onset.known_for < onset.needed:
@@ -65,7 +75,7 @@ def _on_loss(scene: RunSetup, summary: Mapping[str, Any], onset: Onset) -> str:
     return _on_no_way_out(scene, onset, other)
 
 
-def _on_recorded_loss(summary: Mapping[str, Any], onset: Onset, other: str) -> str:
+def _on_recorded_loss(scene: RunSetup, summary: Mapping[str, Any], onset: Onset, other: str) -> str:
     agent, time = onset.approach.agent, onset.approach.time
     pair = (agent, onset.approach.other)
     starts = [
@@ -73,6 +83,12 @@ def _on_recorded_loss(summary: Mapping[str, Any], onset: Onset, other: str) -> s
         for each in summary["interventions"]
         if each["agent"] in pair and each["start"] < time <= each["end"] + onset.needed
     ]
+    if starts and scene.had_filter:
+        return (
+            f"Run afresh, the filter would have acted {time - min(starts):.1f} s before {agent} "
+            f"came too close to {other}. Compare that with what it did: replay without --afresh "
+            "and --config."
+        )
     if starts:
         return (
             f"Put the filter in the loop. It would have acted {time - min(starts):.1f} s before "
@@ -155,8 +171,12 @@ def _on_limits(scene: RunSetup, summary: Mapping[str, Any]) -> Iterator[str]:
 def _on_progress(scene: RunSetup, summary: Mapping[str, Any], history: RunHistory) -> Iterator[str]:
     """What matters only once the run is safe."""
     steps = summary["status_steps"]
-    if summary["closest"] is None and summary["zones"] is None:
-        cure = "Record the tracks of other vessels too." if scene.open_loop else "Add obstacles."
+    if summary["unprotected"] and not sum(steps.values()):
+        cure = " Add --afresh to see what it would have done." * scene.had_filter
+        yield f"The filter guarded no vehicle, so this run does not test it.{cure}"
+    elif summary["closest"] is None and summary["zones"] is None:
+        is_bag = scene.open_loop or scene.had_filter
+        cure = "Record the tracks of other vessels too." if is_bag else "Add obstacles."
         yield f"No vehicle met anything, so this run does not test the filter. {cure}"
     if steps["no_safe_command"] and not scene.open_loop:
         cure = "Give the vehicles more room."

@@ -3,19 +3,15 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from scbf_safety.decision.filter.result import BARYCENTER_ID, SPEED_ID, STEERING_ID, ZONE_ID
-from scbf_safety.tools.report.findings import went_well
+from scbf_safety.model.events import body_of
+from scbf_safety.outputs.wording import NOT_BODIES
+from scbf_safety.tools.report.findings import SPELLS, went_well
 from scbf_safety.tools.report.history import RunHistory
+from scbf_safety.tools.report.words import apart, moment
 from scbf_safety.tools.sim.record import RunSetup
 
 _MOST_NAMED = 3
 _MOST_WARNINGS = 2  # on the first screen; the notes have the rest
-NOT_BODIES = {
-    ZONE_ID: "a zone's edge",
-    BARYCENTER_ID: "the formation",
-    SPEED_ID: "its low speed",
-    STEERING_ID: "its steering",
-}
 
 
 class Answer(NamedTuple):
@@ -42,7 +38,7 @@ def warnings(summary: Mapping[str, Any]) -> list[str]:
 
 def cause_name(scene: RunSetup, cause: str) -> str:
     """One of `FilterResult.causes`, as a reader would call it."""
-    return NOT_BODIES.get(cause) or scene.name_of(cause)
+    return NOT_BODIES.get(body_of(cause)) or scene.name_of(cause)
 
 
 def _safety(scene: RunSetup, summary: Mapping[str, Any]) -> Iterator[str]:
@@ -50,24 +46,24 @@ def _safety(scene: RunSetup, summary: Mapping[str, Any]) -> Iterator[str]:
     if losses := summary["loss_count"]:
         yield f"Separation was lost {_times(losses)}."
     if closest := summary["closest"]:
-        distance, limit = _apart(closest["distance"], closest["limit"])
+        distance, limit = apart(closest["distance"], closest["limit"])
         yield (
             f"The closest pass was {distance} m, where {limit} m is required: {closest['agent']} "
-            f"and {scene.name_of(closest['other'])} at {closest['time']:.1f} s."
+            f"and {cause_name(scene, closest['other'])} at {moment(closest)}."
         )
     else:
         yield "No vehicle had another body to keep clear of."
     if zones := summary["zones"]:
         where = "came within {} m of" if zones["kept"] else "went {} m beyond"
         where = where.format(f"{abs(zones['distance']):.1f}")
-        yield f"{zones['agent']} {where} a zone's edge at {zones['time']:.1f} s."
+        yield f"{zones['agent']} {where} a zone's edge at {moment(zones)}."
     if guard := summary["guard"]:
-        yield _assurance(scene, guard)
+        yield _assurance(scene, guard, bool(summary["unprotected"]))
 
 
-def _assurance(scene: RunSetup, guard: Mapping[str, Any]) -> str:
+def _assurance(scene: RunSetup, guard: Mapping[str, Any], gaps: bool) -> str:
     if not guard["lapses"]:
-        return "Every vehicle had a way out throughout."
+        return "Every vehicle had a way out " + ("while it was guarded." if gaps else "throughout.")
     first = guard["lapses"][0]
     because = f", because of {cause_name(scene, first['causes'][0])}" if first["causes"] else ""
     when, count = f"{first['start']:.1f} s", guard["lapse_count"]
@@ -79,10 +75,13 @@ def _actions(scene: RunSetup, summary: Mapping[str, Any], history: RunHistory) -
     commands, would = sum(summary["status_steps"].values()), "would have " * scene.open_loop
     if summary["method"] == "bypassed":
         yield "Nothing, because it was bypassed."
+    elif not commands and summary["unprotected"]:
+        yield "Nothing."
     elif not commands:
         yield "Nothing, because no vehicle had both a position and a command to move."
     elif not history.changed:
-        yield f"It {would}passed every command unchanged."
+        which = "that it judged " * bool(summary["unprotected"])
+        yield f"It {would}passed every command {which}unchanged."
     else:
         share = f"{max(100 * history.changed / commands, 0.01):.2g}".replace("1e+02", "100")
         yield (
@@ -90,19 +89,33 @@ def _actions(scene: RunSetup, summary: Mapping[str, Any], history: RunHistory) -
             f"of the commands{_reasons(scene, history)}."
         )
         yield from _at_closest(scene, summary, would)
+    if summary["method"] != "bypassed":
+        yield from _spells(summary)
     if doubts := summary["doubts"]:
         yield _doubted(scene, doubts)
+
+
+def _spells(summary: Mapping[str, Any]) -> Iterator[str]:
+    """The first time of each kind in which a vehicle was not guarded, and the changes."""
+    for reason, words in SPELLS.items():
+        if spells := [each for each in summary["unprotected"] if each["reason"] == reason]:
+            first, more = spells[0], len({each["start"] for each in spells}) - 1
+            span = f"from {first['start']:.1f} s to {first['end']:.1f} s"
+            again = f" ({more + 1:,} such spells in all)" if more else ""
+            yield f"It did not guard {first['agent']} {span}, as {words}{again}."
+    if names := list(dict.fromkeys(each["name"] for each in summary["changes"])):
+        yield f"There were changes to {_listed(names)}."
 
 
 def _doubted(scene: RunSetup, doubts: Sequence[Mapping[str, Any]]) -> str:
     subjects = list(dict.fromkeys(each["body"] or each["source"] or "its input" for each in doubts))
     names = [scene.names.get(each, each) for each in subjects]
-    if len(names) > _MOST_NAMED + 1:
-        names[_MOST_NAMED:] = [f"{len(names) - _MOST_NAMED:,} others"]
     return f"It had doubts about {_listed(names)}, first at {doubts[0]['start']:.1f} s."
 
 
 def _listed(names: Sequence[str]) -> str:
+    if len(names) > _MOST_NAMED + 1:
+        names = [*names[:_MOST_NAMED], f"{len(names) - _MOST_NAMED:,} others"]
     return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
 
 
@@ -120,18 +133,13 @@ def _at_closest(scene: RunSetup, summary: Mapping[str, Any], would: str) -> Iter
         other_of = {closest["agent"]: closest["other"], closest["other"]: closest["agent"]}
         for each in reversed(summary["interventions"]):
             if each["start"] <= closest["time"] and other_of.get(each["agent"]) in each["causes"]:
+                how = f", {each['action']}" if each["action"] else ""
                 yield (
                     f"For the closest pass it {would}steered {each['agent']} from "
-                    f"{each['start']:.1f} s to {each['end']:.1f} s."
+                    f"{each['start']:.1f} s to {each['end']:.1f} s{how}."
                 )
                 return
 
 
 def _times(count: int) -> str:
     return {1: "once", 2: "twice"}.get(count, f"{count:,} times")
-
-
-def _apart(distance: float, limit: float) -> tuple[str, str]:
-    """With enough digits that a narrow loss does not read as the limit itself."""
-    digits = next((k for k in range(1 + (limit < 10), 6) if round(distance - limit, k)), 1)
-    return f"{distance:,.{digits}f}", f"{limit:,g}"

@@ -1,16 +1,30 @@
 """A summary in words, for the terminal and the top of the page."""
 
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from typing import Any
+
+from scbf_safety.model.events import figure
+from scbf_safety.tools.report.words import apart, clock_time, moment
 
 OPEN_LOOP = (
     "A replay is open loop: the vehicles moved as recorded, whatever the filter commanded. "
     "It shows when the filter would have intervened, not what would have followed."
 )
+AS_RECORDED = (
+    "This is what the filter did, from its own status in the bag. "
+    "To run it afresh over the same inputs, add --afresh."
+)
+SPELLS = {
+    "bypassed": "the filter was bypassed",
+    "manual": "it was steered by hand",
+    "silent": "the filter was not running",
+}
 _MARGINS = (
     "The filter reported lost separation where there was none: it goes by reports that may be old "
     "or noisy, and by radii that grow with their age."
 )
+_MOST_SPELLS = 6
 _BREACH = "not respected: {agent} had {quantity} {value:.3g} at {time:.1f} s"
 
 
@@ -29,14 +43,20 @@ def went_well(summary: Mapping[str, Any]) -> bool:
 
 def findings(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
     """Labelled sentences about whatever applies to this run."""
-    found = [("Closest approach", _closest(summary["closest"]))]
+    found = [("Closest approach", _closest(summary))]
+    if start := summary.get("start_utc"):  # earlier releases wrote no such keys
+        found.insert(0, ("Began", clock_time(start, with_date=True)))
     if summary["loss_count"]:
         found.append(("Losses of separation", str(summary["loss_count"])))
     if zones := summary["zones"]:
         side = "from an edge" if zones["kept"] else "beyond an edge"
         where = f"{abs(zones['distance']):.1f} m {side}"
-        found.append(("Zones", f"{zones['agent']} came {where} at {zones['time']:.1f} s"))
+        found.append(("Zones", f"{zones['agent']} came {where} at {moment(zones)}"))
     found.append(("Interventions", f"{summary['intervention_count']}{_shares(summary)}"))
+    if spells := summary.get("unprotected"):
+        found.append(("Unprotected", _unprotected(spells)))
+    if changes := summary.get("change_count"):
+        found.append(("Changes", f"{changes:,} of parameters or controls"))
     if guard := summary.get("guard"):  # earlier releases did not write it
         counts = "{assured:,} of {commands:,} commands assured, {refused:,} refused ({mode})"
         found.append(("Guard", counts.format(**guard)))
@@ -57,20 +77,31 @@ def findings(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
 def remarks(summary: Mapping[str, Any]) -> list[str]:
     """What a reader must know to take the figures rightly."""
     false_alarm = summary["separation_kept"] and summary["status_steps"]["separation_lost"] > 0
-    return [OPEN_LOOP] * summary["open_loop"] + [_MARGINS] * false_alarm + summary["notes"]
+    kind = [OPEN_LOOP] * summary["open_loop"] + [AS_RECORDED] * summary.get("as_recorded", False)
+    return kind + [_MARGINS] * false_alarm + summary["notes"]
+
+
+def _unprotected(spells: Sequence[Mapping[str, Any]]) -> str:
+    totals: dict[tuple[str, str], float] = defaultdict(float)
+    for each in spells:
+        totals[each["agent"], each["reason"]] += each["end"] - each["start"]
+    named = [f"{agent} for {figure(time)} s ({why})" for (agent, why), time in totals.items()]
+    return ", ".join(named[:_MOST_SPELLS]) + ", …" * (len(named) > _MOST_SPELLS)
 
 
 def _zone_violated(summary: Mapping[str, Any]) -> bool:
     return summary["zones"] is not None and not summary["zones"]["kept"]
 
 
-def _closest(closest: Mapping[str, Any] | None) -> str:
-    if closest is None:
+def _closest(summary: Mapping[str, Any]) -> str:
+    if (closest := summary["closest"]) is None:
         return "none: no vehicle had another body to keep clear of"
+    other, limit = closest["other"], apart(closest["distance"], closest["limit"])[1]
+    other += f" ({name})" if (name := summary.get("names", {}).get(other)) else ""
     return (
-        "{distance:.2f} m where {limit:g} m is required ({ratio:.3f} times), "
-        "{agent} and {other} at {time:.1f} s"
-    ).format(**closest)
+        f"{closest['distance']:.2f} m where {limit} m is required ({closest['ratio']:.3f} times), "
+        f"{closest['agent']} and {other} at {moment(closest)}"
+    )
 
 
 def _shares(summary: Mapping[str, Any]) -> str:

@@ -10,6 +10,7 @@ import numpy as np
 
 from scbf_safety.model.config import FilterConfig
 from scbf_safety.model.diagnostics import Level
+from scbf_safety.model.events import body_of
 from scbf_safety.model.status import Status
 from scbf_safety.tools.sim.episodes import MAX_LISTED
 from scbf_safety.tools.sim.record import Frame
@@ -31,6 +32,7 @@ class Onset(NamedTuple):
         speed, other_speed: m/s.
         strayed: how far the other was from where its velocity, `needed` earlier, would put it, m.
         disobeyed: whether the agent was known not to follow its commands.
+        unprotected: why the filter did not guard it just before, if it did not.
     """
 
     approach: Approach
@@ -43,6 +45,7 @@ class Onset(NamedTuple):
     other_speed: float
     strayed: float
     disobeyed: bool
+    unprotected: str = ""
 
 
 def time_scale(config: FilterConfig) -> float:
@@ -80,8 +83,8 @@ class RunHistory:
         self._count_causes(frame)
         lost = {}
         for approach in approaches(self._last, frame, self._config) if ratio < 1 else ():
-            pair = frozenset((approach.agent, approach.other))
-            lost[pair] = self._lost.get(pair) or self._onset(approach, frame)
+            pair = frozenset((approach.agent, body_of(approach.other)))
+            lost[pair] = self._lost.get(pair) or lost.get(pair) or self._onset(approach, frame)
             if approach.ratio < self._worst:
                 self._worst, self.onset = approach.ratio, lost[pair]
         self._lost, self._last = lost, frame
@@ -93,7 +96,8 @@ class RunHistory:
             return
         for row in np.flatnonzero(decision.overridden).tolist():
             self.changed += 1
-            self.causes.update(decision.causes.get(decision.ids[row], ()))
+            causes = decision.causes.get(decision.ids[row], ())
+            self.causes.update([*dict.fromkeys(map(body_of, causes))])
         if len(self.causes) > 2 * MAX_LISTED:
             self.causes = Counter(dict(self.causes.most_common(MAX_LISTED)))
 
@@ -111,6 +115,7 @@ class RunHistory:
             frame, lambda each: other in each.ids and frame.time - each.time <= needed
         )
         (then, velocity), (now, other_velocity) = _motion(earlier, other), _motion(frame, other)
+        before = (each for each in reversed(self._recent) if frame.time - each.time <= needed)
         return Onset(
             approach,
             math.inf if beyond else frame.time - known.time,
@@ -122,6 +127,7 @@ class RunHistory:
             abs(other_velocity),
             abs(now - then - velocity * (frame.time - earlier.time)),
             any(each[:2] == (Level.ERROR, f"{agent}: steering") for each in frame.faults),
+            next(filter(None, (each.unprotected.get(agent) for each in (frame, *before))), ""),
         )
 
     def _run_of(self, frame: Frame, holds: Callable[[Frame], bool]) -> Frame:

@@ -16,6 +16,6 @@ def key(data: Mapping[str, Any]) -> str:
         ("ahead", "Where the filter expects an obstacle to go", spreads),
         ("spread", "How far off that may be (one standard deviation)", any(spreads)),
         ("ring", "A body that the filter doubts", data["doubted"]),
-        ("land", "Out of bounds", data["keepIn"] or data["keepOut"]),
+        ("land", "Out of bounds", any(map(any, data["zones"]))),
     )
     return "".join(f'<li class="key-{name}">{text}</li>' for name, text, shown in entries if shown)

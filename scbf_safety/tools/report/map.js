@@ -62,10 +62,18 @@ run.frames.forEach((frame, k) => {
   }
 });
 
+// The zones lie beneath all else, and are drawn again only when they change.
+const land = { layer: add(map, "g"), drawn: null };
+function drawZones(number) {
+  if (land.drawn === number) return;
+  const [[keepIn, keepOut], { layer }] = [run.zones[(land.drawn = number)], land];
+  layer.replaceChildren();
+  map.classList.toggle("bounded", keepIn !== null);
+  if (keepIn) add(layer, "polygon", { class: "keep-in", points: points(keepIn) });
+  for (const zone of keepOut) add(layer, "polygon", { class: "keep-out", points: points(zone) });
+}
+
 function drawBackground() {
-  map.classList.toggle("bounded", run.keepIn !== null);
-  if (run.keepIn) add(map, "polygon", { class: "keep-in", points: points(run.keepIn) });
-  for (const zone of run.keepOut) add(map, "polygon", { class: "keep-out", points: points(zone) });
   for (const path of run.paths) add(map, "polyline", { class: "path", points: points(path) });
   run.bodies.forEach((body, index) => {
     for (const stroke of tracks[index].strokes) {
@@ -139,6 +147,7 @@ function drawPrediction(layer, [path, spread]) {
 
 function drawBodies(number) {
   const frame = run.frames[number];
+  drawZones(frame.zones);
   byId("now")?.remove();
   const layer = add(map, "g", { id: "now" });
   for (const prediction of frame.predictions) drawPrediction(layer, prediction);

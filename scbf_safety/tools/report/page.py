@@ -9,6 +9,7 @@ from string import Template
 from typing import Any
 
 from scbf_safety import __version__
+from scbf_safety.model.events import figure
 from scbf_safety.tools.report.answers import Answer, answers, warnings
 from scbf_safety.tools.report.charts import (
     AXES_LEFT,
@@ -108,7 +109,7 @@ def _method(scene: RunSetup, summary: Mapping[str, Any]) -> str:
         f"guard {config.guard}": config.guard is not None,
         f"passing {config.passing}": config.passing != "any",
         "adjusting speed": config.adjust_speed,
-        f"zone margin {config.zone_margin:g} m": config.zone_margin > 0,
+        f"zone margin {figure(config.zone_margin)} m": config.zone_margin > 0,
     }
     return ", ".join(text for text, applies in options.items() if applies)
 

@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 from scbf_safety.model.config import FilterConfig
 from scbf_safety.model.status import Status
 from scbf_safety.outputs.outlook import Prediction, predictions, worth_drawing
-from scbf_safety.tools.report.answers import NOT_BODIES
+from scbf_safety.outputs.wording import NOT_BODIES
+from scbf_safety.tools.report.findings import SPELLS
 from scbf_safety.tools.report.samples import Sample
 from scbf_safety.tools.sim.record import Frame, RunSetup
 
@@ -40,8 +41,11 @@ def playback(scene: RunSetup, samples: Sequence[Sample], colours: dict[str, str]
 
     bodies: dict[tuple[str, bool], int] = {}
     doubts: dict[str, int] = {}
-    frames = []
+    frames, zones, drawn = [], [], None
     for frame, ratio in samples:
+        config = frame.config or scene.config
+        if drawn != (drawn := (config.keep_in, config.keep_out)):
+            zones.append([config.keep_in and line(config.keep_in), [*map(line, config.keep_out)]])
         heading, speed = frame.heading_and_speed()
         columns = line(frame.position), heading.round(2), speed.round(2), frame.radii(config)
         rows = []
@@ -55,6 +59,8 @@ def playback(scene: RunSetup, samples: Sequence[Sample], colours: dict[str, str]
         frames.append(
             {
                 "time": round(frame.time, 3),
+                "unix": frame.unix_time and round(frame.unix_time, 1),
+                "zones": len(zones) - 1,
                 "ratio": round(ratio, 3) if math.isfinite(ratio) else None,
                 "bodies": rows,
                 "plans": [[agent, line(_thinned(plans[agent]))] for agent in planning],
@@ -62,7 +68,8 @@ def playback(scene: RunSetup, samples: Sequence[Sample], colours: dict[str, str]
                 "events": [
                     [agent, status.name.lower().replace("_", " "), list(causes.get(agent, ()))]
                     for agent, status in sorted(busy.items(), key=lambda each: -each[1])
-                ],
+                ]
+                + [[agent, SPELLS[why], []] for agent, why in frame.unprotected.items()],
                 "doubts": [
                     doubts.setdefault(fault.message, len(doubts))
                     for fault in frame.faults[:_MAX_DOUBTS]
@@ -80,8 +87,7 @@ def playback(scene: RunSetup, samples: Sequence[Sample], colours: dict[str, str]
         "causes": NOT_BODIES,
         "paths": [line(path) for path in scene.paths],
         "drift": [drift.real, drift.imag] if worth_drawing(drift, config) else None,
-        "keepIn": None if config.keep_in is None else line(config.keep_in),
-        "keepOut": [line(zone) for zone in config.keep_out],
+        "zones": zones,
     }
 
 

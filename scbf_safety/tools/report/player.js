@@ -17,7 +17,8 @@ function drawFrame() {
   const more = frame.events.length - events.length;
   byId("events").replaceChildren(...doubts, ...events, ...(more ? [item(`${more} more`)] : []));
   const nearest = frame.ratio === null ? "" : `, gap ${frame.ratio.toFixed(2)} × limit`;
-  byId("clock").textContent = `${frame.time.toFixed(1)} s${nearest}`;
+  const utc = frame.unix ? `, ${new Date(1000 * frame.unix).toISOString().slice(11, 19)} UTC` : "";
+  byId("clock").textContent = `${frame.time.toFixed(1)} s${utc}${nearest}`;
   const share = (frame.time - firstTime) / (lastTime - firstTime || 1);
   for (const cursor of document.querySelectorAll(".chart i")) {
     cursor.style.left = `${100 * (run.axes[0] + run.axes[1] * share)}%`;

@@ -73,7 +73,9 @@ class Results:
         if self._vertical:
             apart = f"Bodies {self._vertical:g} m or more apart in height are no conflict"
             notes = [*notes, f"{apart}, although the map may show them together."]
-        summary = {**self._metrics.summary(), "notes": list(notes), **(extra or {})}
+        as_recorded = self._scene.had_filter and not self._scene.open_loop
+        summary = {**self._metrics.summary(), "as_recorded": as_recorded}
+        summary |= {"notes": list(notes), **(extra or {})}
         summary["advice"] = advise(self._scene, summary, self._history)
         text = json.dumps(summary, indent=2, allow_nan=False)
         (self._folder / "summary.json").write_text(text + "\n", encoding="utf-8")

@@ -1,12 +1,14 @@
 """The page's lists of events. Each row starts with a button that takes the map to it."""
 
 import json
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from html import escape
 from typing import Any, NamedTuple
 
 from scbf_safety.tools.report.answers import cause_name
 from scbf_safety.tools.report.charts import Switch
+from scbf_safety.tools.report.findings import SPELLS
+from scbf_safety.tools.report.words import apart, clock_time, position
 from scbf_safety.tools.sim.record import RunSetup
 
 _MOST_UNFOLDED = 20  # rows; a longer table opens on a click
@@ -17,15 +19,31 @@ class _TableRow(NamedTuple):
     time: float
     bodies: Sequence[str | None]  # that the map must then show
     cells: Sequence[str]
+    event: Mapping[str, Any] = {}  # which may know its UTC and its place
 
 
 def troubles(scene: RunSetup, summary: Mapping[str, Any]) -> Iterator[str]:
-    """Losses, doubts and lapses of assurance, as HTML."""
+    """Losses, spells without the filter, changes, doubts and lapses of assurance, as HTML."""
     yield _table(
         "Losses of separation",
         summary["loss_count"],
         ("Closest at, s", "Lasted, s", "Vehicle", "Other", "Distance, m", "Limit, m"),
         [_loss(scene, each) for each in summary["losses"]],
+    )
+    yield _table(
+        "Not guarded",
+        summary["unprotected_count"],
+        ("From, s", "Lasted, s", "Vehicle", "Why"),
+        [
+            _TableRow(x["start"], [x["agent"]], (_span(x), x["agent"], SPELLS[x["reason"]]))
+            for x in summary["unprotected"]
+        ],
+    )
+    yield _table(
+        "Changes of parameters and controls",
+        summary["change_count"],
+        ("At, s", "Change"),
+        [_TableRow(each["time"], (), [each["text"]], each) for each in summary["changes"]],
     )
     yield _table(
         "What the filter doubted",
@@ -48,12 +66,18 @@ def troubles(scene: RunSetup, summary: Mapping[str, Any]) -> Iterator[str]:
 def actions(
     scene: RunSetup, summary: Mapping[str, Any], switches: Sequence[Switch]
 ) -> Iterator[str]:
-    """Interventions and q switches, as HTML."""
+    """Interventions, the log and q switches, as HTML."""
     yield _table(
         "Interventions",
         summary["intervention_count"],
         _EPISODE_COLUMNS,
         [_episode(scene, each) for each in summary["interventions"]],
+    )
+    yield _table(
+        "What the filter would have logged" if scene.open_loop else "What the filter logged",
+        summary["log_line_count"],
+        ("At, s", "Line"),
+        [_TableRow(x["time"], [x["agent"]], [x["text"]], x) for x in summary["log_lines"]],
     )
     yield _table(
         "Changes of the barrier's turning side, q",
@@ -68,16 +92,16 @@ def actions(
 
 def _loss(scene: RunSetup, loss: Mapping[str, Any]) -> _TableRow:
     agent, other = loss["agent"], loss["other"]
-    sizes = f"{loss['distance']:.2f}", f"{loss['limit']:g}"
-    return _TableRow(
-        loss["time"], (agent, other), (_span(loss), agent, scene.name_of(other), *sizes)
-    )
+    sizes = f"{loss['distance']:.2f}", apart(loss["distance"], loss["limit"])[1]
+    cells = _span(loss), agent, cause_name(scene, other), *sizes
+    return _TableRow(loss["time"], (agent, other), cells, loss)
 
 
 def _episode(scene: RunSetup, episode: Mapping[str, Any]) -> _TableRow:
     agent, causes = episode["agent"], episode["causes"]
-    reasons = ", ".join(cause_name(scene, cause) for cause in causes)
-    return _TableRow(episode["start"], (agent, *causes[:1]), (_span(episode), agent, reasons))
+    reasons = ", ".join(dict.fromkeys(cause_name(scene, cause) for cause in causes))
+    cells = _span(episode), agent, reasons
+    return _TableRow(episode["start"], (agent, *causes[:1]), cells, episode)
 
 
 def _span(episode: Mapping[str, Any]) -> str:
@@ -91,11 +115,16 @@ def _side(q: int) -> str:
 def _table(title: str, count: int, columns: Sequence[str], rows: Sequence[_TableRow]) -> str:
     if not rows:
         return ""
+    known: dict[str, Callable[[Mapping[str, Any]], str]]
+    known = {"UTC": lambda event: clock_time(event.get("utc"))[:8], "Position": position}
+    known = {name: read for name, read in known.items() if any(read(x.event) for x in rows)}
+    columns = [*columns, *known]
+    rows = [x._replace(cells=[*x.cells, *(read(x.event) for read in known.values())]) for x in rows]
     head = "".join(f"<th>{column}</th>" for column in columns)
     body = "".join(
         f'<tr><td><button data-time="{time}" data-bodies="{escape(json.dumps(bodies))}">'
         f"{time:.1f}</button></td>{''.join(f'<td>{escape(cell)}</td>' for cell in cells)}</tr>"
-        for time, bodies, cells in rows
+        for time, bodies, cells, _ in rows
     )
     shown = f"{count:,}" if count == len(rows) else f"the first {len(rows):,} of {count:,}"
     return (

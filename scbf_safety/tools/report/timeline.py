@@ -1,9 +1,10 @@
-"""The strip under the map: when the filter steered, doubted, or lost separation."""
+"""The strip under the map: when the filter steered, stood aside, doubted, or lost separation."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from scbf_safety.model.status import Status
+from scbf_safety.tools.report.findings import SPELLS
 from scbf_safety.tools.report.samples import Sample
 
 _CELLS = 500  # across the strip; the shortest event fills one
@@ -27,6 +28,11 @@ def timeline(summary: Mapping[str, Any], samples: Sequence[Sample]) -> str:
     worst = [max(frame.status.values(), default=Status.NOMINAL) for frame, _ in samples]
     lanes = {
         "steered": listed("interventions") + sampled(each == Status.FILTERED for each in worst),
+        **{
+            why: [(x["start"], x["end"]) for x in summary["unprotected"] if x["reason"] == why]
+            for why in SPELLS
+        },
+        "changed": [(each["time"], each["time"]) for each in summary["changes"]],
         "doubted": listed("doubts") + sampled(frame.faults for frame, _ in samples),
         "lost": listed("losses") + sampled(ratio < 1 for _, ratio in samples),
     }

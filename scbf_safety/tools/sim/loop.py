@@ -6,6 +6,7 @@ from typing import Protocol
 from scbf_safety.fleet.fleet import Fleet
 from scbf_safety.model.reports import SPEED, TURN_RATE, Odometry, Track, Twist
 from scbf_safety.outputs.step import Step
+from scbf_safety.tools.sim.in_force import InForce
 from scbf_safety.tools.sim.planner import Planner
 from scbf_safety.tools.sim.record import Frame
 from scbf_safety.tools.sim.routes import Route, Routes
@@ -38,6 +39,8 @@ class Simulation:
         world, planner = World(self._scenario), Planner(self._scenario)
         fleet, routes = Fleet(self._scenario.settings), Routes(self._scenario)
         fleet.enabled = self._filtered
+        fleet.names(self._scenario.names)
+        in_force = InForce()
         while not world.finished:
             now, nominals = world.now, planner.commands(world.odometry())
             due = routes.due(now)
@@ -52,7 +55,9 @@ class Simulation:
             for agent, twist in step.commands.items():
                 world.command(agent, twist[SPEED], twist[TURN_RATE])
             wanted = {agent: twist[TURN_RATE] for agent, twist in nominals.items()}
-            yield world.frame(wanted, step.result, step.faults, step.obstacles)
+            frame = world.frame(wanted, step.result, step.faults, step.obstacles)
+            bypassed = dict.fromkeys(() if step.enabled else frame.agents.ids, "bypassed")
+            yield in_force.complete(frame, fleet, now, step.changes, step.interventions, bypassed)
             world.advance()
 
 

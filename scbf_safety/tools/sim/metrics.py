@@ -5,14 +5,17 @@ from collections import Counter
 from typing import Any
 
 import numpy as np
-import shapely
 
+from scbf_safety.model.events import body_of
 from scbf_safety.model.status import Status
 from scbf_safety.tools.sim.assurance import Assurance
 from scbf_safety.tools.sim.doubts import Doubts
 from scbf_safety.tools.sim.episodes import MAX_LISTED, Episodes
+from scbf_safety.tools.sim.logbook import Logbook
+from scbf_safety.tools.sim.places import when_and_where
 from scbf_safety.tools.sim.record import DecisionRecord, Frame, RunSetup, Tracking
 from scbf_safety.tools.sim.separation import Approach, approaches
+from scbf_safety.tools.sim.zone_watch import ZoneWatch
 
 SUMMARY_VERSION = 1
 _EPISODE_GAP_PERIODS = 10
@@ -30,13 +33,15 @@ class Metrics:
         self._start = 0.0
         self._steps = 0
         self._agents: set[str] = set()
-        self._closest: Approach | None = None
+        self._closest: dict[str, Any] | None = None
+        self._origins: dict[str, Any] = {"start_utc": None, "geo_origin": None}
         gap = _EPISODE_GAP_PERIODS * scene.config.period
         self._losses, self._interventions, self._doubts = Episodes(gap), Episodes(gap), Doubts(gap)
         self._assurance = Assurance(scene.config.guard_mode, gap)
+        self._logbook = Logbook(gap)
         self._statuses: Counter[Status] = Counter()
         self._breach: dict[str, Any] | None = None
-        self._zones = _ZoneWatch(scene)
+        self._zones = ZoneWatch(scene.config)
         self._arrivals: dict[str, float | None] = {}
         self._formation_error_evading: float | None = None
 
@@ -45,6 +50,8 @@ class Metrics:
         near = approaches(self._last, frame, self.scene.config)
         if self._last is None:
             self._start = frame.time
+            self._origins["start_utc"] = when_and_where(frame, frame.time)["utc"]
+        self._origins["geo_origin"] = frame.geo_origin and list(frame.geo_origin)
         self._last = frame
         self._steps += 1
         self._agents.update(frame.agents.ids)
@@ -52,8 +59,9 @@ class Metrics:
         self._breach = self._breach or self._find_breach(frame)
         self._zones.add(frame)
         self._doubts.add(frame)
+        self._logbook.add(frame)
         for approach in near:
-            self._add_approach(frame.time, approach)
+            self._add_approach(frame, approach)
         evading = frame.decision is not None and self._add_decision(frame, frame.decision)
         if frame.tracking is not None:
             self._add_tracking(frame.time, frame.tracking, evading)
@@ -62,6 +70,9 @@ class Metrics:
     def summary(self) -> dict[str, Any]:
         """The run so far, in the format that docs/cli.md describes."""
         tracking = self._last.tracking if self._last else None
+        passes = (*self._losses.listed, *filter(None, [self._closest]))
+        mentioned = {each["other"] for each in passes}
+        mentioned.update(*(each["causes"] for each in self._interventions.listed))
         return {
             "version": SUMMARY_VERSION,
             "title": self.scene.title,
@@ -71,7 +82,7 @@ class Metrics:
             "duration": self._last.time - self._start if self._last else 0.0,
             "steps": self._steps,
             "separation_kept": self._losses.count == 0,
-            "closest": self._closest and self._closest._asdict(),
+            "closest": self._closest,
             "limits_respected": self._breach is None,
             "first_breach": self._breach,
             "zones": self._zones.closest,
@@ -88,24 +99,37 @@ class Metrics:
             "doubt_count": self._doubts.episodes.count,
             "doubts": self._doubts.episodes.listed,
             "guard": self._assurance.summary(),
+            **self._logbook.summary(),
+            **self._origins,
+            "names": {body: name for body, name in self.scene.names.items() if body in mentioned},
         }
 
-    def _add_approach(self, time: float, approach: Approach) -> None:
-        if self._closest is None or approach.ratio < self._closest.ratio:
-            self._closest = approach
+    def _add_approach(self, frame: Frame, approach: Approach) -> None:
+        def facts() -> dict[str, Any]:
+            return approach._asdict() | when_and_where(frame, approach.time, approach.agent)
+
+        if self._closest is None or approach.ratio < self._closest["ratio"]:
+            self._closest = facts()
         if approach.ratio < 1:
-            loss = self._losses.extend(frozenset((approach.agent, approach.other)), time)
+            pair = frozenset((approach.agent, body_of(approach.other)))
+            loss = self._losses.extend(pair, frame.time)
             if approach.ratio < loss.get("ratio", math.inf):
-                loss.update(approach._asdict())
+                loss.update(facts())
 
     def _add_decision(self, frame: Frame, decision: DecisionRecord) -> bool:
         """Note overrides, verdicts and switches; return whether an obstacle caused an override."""
-        self._assurance.add(frame.time, decision)
+        if len(decision.assured):  # a bag may hold the status without the guard's
+            self._assurance.add(frame.time, decision)
         evading = False
         for row in np.flatnonzero(decision.overridden).tolist():
             agent = decision.ids[row]
             causes = decision.causes.get(agent, ())
-            known = self._interventions.extend(agent, frame.time, agent=agent, causes=[])["causes"]
+            episode = self._interventions.extend(agent, frame.time, agent=agent, causes=[])
+            if "action" not in episode:
+                episode |= when_and_where(frame, frame.time, agent)
+            if not episode.get("action"):  # a recorded message may come a step after its status
+                episode |= self._logbook.reasons(agent)
+            known = episode["causes"]
             known += [cause for cause in causes if cause not in known][: MAX_LISTED - len(known)]
             evading = evading or not set(causes).isdisjoint(frame.obstacles.ids)
         self._switch_count += len(decision.switches)
@@ -124,7 +148,7 @@ class Metrics:
     def _find_breach(self, frame: Frame) -> dict[str, Any] | None:
         speeds, turn_rates = np.asarray(frame.agents.speed), np.asarray(frame.turn_rate)
         for agent, speed, turn_rate in zip(frame.agents.ids, speeds, turn_rates, strict=True):
-            limits = self.scene.config.limits_of(agent)
+            limits = (frame.config or self.scene.config).limits_of(agent)
             if abs(turn_rate) > limits.turn_rate * _ROUNDING:
                 quantity, value = "turn_rate", turn_rate
             elif not limits.min_speed / _ROUNDING <= speed <= limits.max_speed * _ROUNDING:
@@ -133,33 +157,3 @@ class Metrics:
                 continue
             return {"time": frame.time, "agent": agent, "quantity": quantity, "value": float(value)}
         return None
-
-
-class _ZoneWatch:
-    """The least distance from an agent to a zone's edge, negative on its wrong side."""
-
-    def __init__(self, scene: RunSetup) -> None:
-        config = scene.config
-        self._land = shapely.union_all([shapely.Polygon(zone) for zone in config.keep_out])
-        self._water = None
-        if config.keep_in is not None:
-            self._water = shapely.Polygon(config.keep_in).difference(self._land)
-        self._edge = (self._land if self._water is None else self._water).boundary
-        self.closest: dict[str, Any] | None = None
-
-    def add(self, frame: Frame) -> None:
-        if self._edge is None or self._edge.is_empty or not frame.agents.ids:
-            return
-        points = shapely.points(frame.position[: len(frame.agents.ids)])
-        allowed = (
-            ~self._land.contains(points) if self._water is None else self._water.covers(points)
-        )
-        distance = np.where(allowed, 1, -1) * self._edge.distance(points)
-        row = int(distance.argmin())
-        if self.closest is None or distance[row] < self.closest["distance"]:
-            self.closest = {
-                "kept": bool(distance[row] >= 0),
-                "distance": float(distance[row]),
-                "time": frame.time,
-                "agent": frame.agents.ids[row],
-            }

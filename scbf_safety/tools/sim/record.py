@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from scbf_safety.model.bodies import Agents, Obstacles
 from scbf_safety.model.config import FilterConfig
 from scbf_safety.model.diagnostics import Diagnostic
+from scbf_safety.model.events import ControlChange, Intervention
 from scbf_safety.model.status import Status
 
 
@@ -48,6 +49,7 @@ class RunSetup:
         drift: the true current or wind as east + i north, where it is known, m/s.
         undeclared: the parameters that would tell the filter the truth about a simulated world,
             where those in force understate it.
+        had_filter: whether it is a recording that was made with a filter in the loop.
     """
 
     title: str
@@ -58,6 +60,7 @@ class RunSetup:
     names: Mapping[str, str] = field(default_factory=dict)
     drift: complex | None = None
     undeclared: Mapping[str, Any] = field(default_factory=dict)
+    had_filter: bool = False
 
     def name_of(self, body: str) -> str:
         """A body's id, with its label where it has one."""
@@ -83,6 +86,11 @@ class Frame:
         nominal_turn_rate: (n,) as the planner asked, NaN where it did not.
         faults: what the filter found wrong with its inputs and vehicles.
         believed: the obstacles as the filter saw them, where that is known.
+        changes, interventions: those of the filter's step.
+        unprotected: the agents that the filter did not guard: "bypassed", "manual" or "silent".
+        config: the settings in force, where they may differ from those of the `RunSetup`.
+        alongside: the distance allowed between an agent and a body that it may come close to, m.
+        unix_time, geo_origin: when this was, and where x = 0, y = 0 lies, where they are known.
     """
 
     time: float
@@ -94,6 +102,13 @@ class Frame:
     tracking: Tracking | None = None
     faults: Sequence[Diagnostic] = ()
     believed: Obstacles | None = None
+    changes: Sequence[ControlChange] = ()
+    interventions: Sequence[Intervention] = ()
+    unprotected: Mapping[str, str] = field(default_factory=dict)
+    config: FilterConfig | None = None
+    alongside: Mapping[tuple[str, str], float] = field(default_factory=dict)
+    unix_time: float | None = None
+    geo_origin: tuple[float, float] | None = None
 
     @cached_property
     def ids(self) -> tuple[str, ...]:
@@ -131,7 +146,7 @@ class Frame:
     def radii(self, config: FilterConfig) -> NDArray[np.float64]:
         """(n + m,) each agent's separation, then each obstacle's safety radius."""
         return np.append(
-            [config.separation_of(agent) for agent in self.agents.ids],
+            [(self.config or config).separation_of(agent) for agent in self.agents.ids],
             np.broadcast_to(self.obstacles.safety_radius, len(self.obstacles.ids)),
         )
 

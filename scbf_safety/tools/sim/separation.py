@@ -37,13 +37,18 @@ def approaches(before: Frame | None, frame: Frame, config: FilterConfig) -> list
     radii = frame.radii(config)
 
     def limit_of(i: NDArray[np.intp], j: NDArray[np.intp]) -> Floats:
-        return np.where(j < count, np.maximum(radii[i], radii[j]), radii[j]).clip(1e-9)
+        limit = np.where(j < count, np.maximum(radii[i], radii[j]), radii[j])
+        for pair, distance in frame.alongside.items():
+            rows = [frame.ids.index(body) for body in pair if body in frame.ids]
+            is_pair = np.isin(i, rows) & np.isin(j, rows)
+            limit = np.where(is_pair, np.minimum(limit, distance), limit)
+        return limit.clip(1e-9)
 
     # No pair further apart than `reach` can have been inside its limit, or have been the closest.
     tree = cKDTree(now)
     gaps, nearest = tree.query(now[:count], k=[2])
     ratios = gaps[:, 0] / limit_of(np.arange(count), nearest[:, 0])
-    if vertical := config.vertical_separation:
+    if vertical := (frame.config or config).vertical_separation:
         ratios[abs(frame.height[nearest[:, 0]] - frame.height[:count]) >= vertical] = np.inf
     least = ratios.min()
     reach = 1.001 * max(least, 1) * radii.max() + 2 * np.hypot(*moved.T).max() + 1e-6

@@ -5,10 +5,9 @@ from typing import Any
 
 import yaml
 
+from scbf_safety.files.bag_writing import PARAMETERS_FILE
 from scbf_safety.tools.files.output import file_that
 from scbf_safety.tools.files.signature import is_signed, signed
-
-PARAMETERS_FILE = "parameters.yaml"
 
 _SIGNATURE = "# Written by scbf_safety, which replaces this bag only if this file is unchanged: "
 _COPYING = 5.0  # s by which a copy or a checkout may date one file of a bag after the others
@@ -18,6 +17,11 @@ _HEAD = 4096  # bytes that hold an MCAP file's header, with the library that wro
 def parameters_text(parameters: dict[str, Any]) -> str:
     """A ROS parameter file, under a checksum: people tune this copy for their replays."""
     return signed(_dump({"/**": {"ros__parameters": parameters}}), _SIGNATURE)
+
+
+def is_tuned(path: Path) -> bool:
+    """Whether `Recorder` wrote a parameter file, and somebody has changed it since."""
+    return path.read_bytes().startswith(_SIGNATURE.encode()) and not is_signed(path, _SIGNATURE)
 
 
 def foreign_part(bag: Path) -> Path | None:

@@ -18,6 +18,7 @@ from scbf_safety.inputs.sensor_messages import (
     sensors_of,
     stamp_in,
 )
+from scbf_safety.model.events import plain_name
 from scbf_safety.settings.config import Settings
 from scbf_safety.tools.recordings.bags import message_types as kinds
 from scbf_safety.tools.recordings.bags.clocks import BagClock
@@ -30,19 +31,22 @@ from scbf_safety.tools.recordings.bags.transforms import RecordedTf
 class Feed:
     """Routes each message to its vehicle in `fleet`, with its stamp moved onto the timeline."""
 
-    def __init__(self, bag: Bag, topics: Topics, settings: Settings) -> None:
+    def __init__(self, bag: Bag, topics: Topics, settings: Settings, every: Settings) -> None:
+        """`every` has the `settings` with the peers that came later."""
         self._bag, self._topics = bag, topics
+        self.names: dict[str, str] = {}
+        self._helms = {channel: name for name, channel in topics.in_command.items()}
         self._vehicles = {channel: name for name, channel in topics.odometry.items()}
         self._planners = {channel: name for name, channel in topics.commands.items()}
         self._receivers = {channel: name for name, channel in topics.sent.items()}
         self._sensors: dict[Channel, Sensor] = {
-            topics.sensors.get(each) or topics.odometry[each.vehicle]: each
-            for each in sensors_of(settings)
+            channel: each for each in sensors_of(every) if (channel := topics.channel_of(each))
         }
         names = {sensor.topic: channel.topic for channel, sensor in self._sensors.items()}
         self._routes = {channel: name for name, channel in topics.routes.items()}
         for channel, name in self._routes.items():
             names[settings.fleet.topic(settings.fleet.route_topic, name)] = channel.topic
+        names |= {topic: channel.topic for topic, channel in topics.renamed.items()}
         self._tf = RecordedTf(bag, topics.transforms)
         self.fleet = Fleet(
             settings,
@@ -86,10 +90,20 @@ class Feed:
             if channel in self._receivers:
                 fleet.sent(self._receivers[channel], now, twist)
             return due
+        if channel in self._helms:
+            fleet.in_command(self._helms[channel], now, bool(message.data))
+            return False
+        if channel.kind == kinds.NAMES:
+            self.name(dict(zip(message.ids, message.names, strict=False)))
+            return False
+        sensor = self._sensors.get(channel)
+        vehicle = sensor.vehicle if sensor else self._vehicles.get(channel)
+        if vehicle and vehicle not in fleet.picture.vehicles:  # a peer that is not yet one
+            return False
         shift = self._shift(channel, now, message)
-        if channel in self._sensors:
+        if sensor:
             time = None if (own := stamp_in(message)) is None else own + shift
-            fleet.sense(self._sensors[channel].topic, now, message, time)
+            fleet.sense(sensor.topic, now, message, time)
         elif channel in self._routes:
             stamp, frame, points = read_route(message)
             fleet.route(self._routes[channel], now, frame, points, self._restamp(now, stamp))
@@ -110,6 +124,11 @@ class Feed:
             else:
                 fleet.obstacle_odometry(message.child_frame_id, now, report)
         return False
+
+    def name(self, names: dict[str, str]) -> None:
+        """Take what tracks are called."""
+        self.names.update((body, plain_name(name)) for body, name in names.items() if name.strip())
+        self.fleet.names(names)
 
     def _shift(self, channel: Channel, now: float, message: Any) -> float:
         if (shift := self._shifts.get(channel, 0.0)) is None:

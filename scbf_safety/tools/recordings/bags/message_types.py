@@ -1,10 +1,11 @@
 """The message types that replay reads and writes, from `rosbags` and the package's own msg/."""
 
 from functools import cache
-from pathlib import Path
 from typing import Any
 
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
+
+from scbf_safety.files.bag_writing import ros2_types as ros2_types
 
 ODOMETRY = "nav_msgs/msg/Odometry"
 TWIST = "geometry_msgs/msg/Twist"
@@ -14,25 +15,16 @@ LOST = "scbf_safety/msg/LostTracks"
 PLAN = "scbf_safety/msg/Plan"
 STATUS = "scbf_safety/msg/FilterStatus"
 GUARD = "scbf_safety/msg/GuardStatus"
+INTERVENTION = "scbf_safety/msg/Intervention"
+CHANGE = "scbf_safety/msg/ControlChange"
+NAMES = "scbf_safety/msg/TrackNames"
+BOOL = "std_msgs/msg/Bool"
 PATH = "nav_msgs/msg/Path"
 COMPASS = "std_msgs/msg/Float64"
 TF_TYPES = ("tf2_msgs/msg/TFMessage", "tf/msg/tfMessage")
 
 INPUT_TYPES = (ODOMETRY, TWIST, TWIST_STAMPED, TRACKS, LOST, PLAN)
-
-
-@cache
-def ros2_types() -> Any:
-    """The common ROS 2 types, whose layout is the same in every distribution, and ours."""
-    store = get_typestore(Stores.ROS2_JAZZY)
-    package = Path(__file__).resolve().parents[3]
-    installed = package / "definitions"
-    definitions = {}
-    for file in (installed if installed.is_dir() else package.parent / "msg").glob("*.msg"):
-        name = f"scbf_safety/msg/{file.stem}"
-        definitions.update(get_types_from_msg(file.read_text(encoding="utf-8"), name))
-    store.register(definitions)
-    return store
+OUTPUT_TYPES = (STATUS, GUARD, INTERVENTION, CHANGE)
 
 
 @cache

@@ -42,12 +42,12 @@ class Bag:
         undecodable: by topic, the messages that `messages` has had to leave out.
     """
 
-    def __init__(self, path: Path, table: sqlite3.Connection, also: Wanted | None) -> None:
+    def __init__(self, path: Path, table: sqlite3.Connection, wanted: Wanted) -> None:
         self.path = path
         self.counts: Counts = Counter()
         self.warnings: list[str] = []
         self.undecodable: Counter[str] = Counter()
-        self._table, self._also = table, also
+        self._table, self._wanted = table, wanted
         self._numbers: dict[Channel, int] = {}
         table.execute("PRAGMA journal_mode = OFF")
         table.execute("CREATE TABLE messages (channel INTEGER, received INTEGER, data BLOB)")
@@ -121,24 +121,26 @@ class Bag:
         return " ".join([f"it holds {', '.join(listed) or 'no messages'}{more}.", *self.warnings])
 
     def _is_wanted(self, channel: Channel) -> bool:
-        usable = channel.kind in INPUT_TYPES or bool(self._also and self._also(channel))
-        return usable and channel.encoding in ("cdr", "ros1")
+        return self._wanted(channel) and channel.encoding in ("cdr", "ros1")
 
 
 @contextmanager
 def open_bag(
-    path: Path, tick: Callable[[], object] = lambda: None, also: Wanted | None = None
+    path: Path,
+    tick: Callable[[], object] = lambda: None,
+    also: Wanted = lambda _: False,
+    types: Collection[str] = INPUT_TYPES,
 ) -> Iterator[Bag]:
     """Read a bag, calling `tick` for each message kept. The bag itself is left as it is.
 
-    Topics of `INPUT_TYPES` are kept, and those that `also` picks.
+    Topics of these `types` are kept, and those that `also` picks.
     """
     with (
         tempfile.TemporaryDirectory(prefix="scbf-replay-") as scratch,
         closing(sqlite3.connect(Path(scratch, "messages.sqlite"))) as table,
     ):
         try:
-            bag = Bag(path, table, also)
+            bag = Bag(path, table, lambda channel: channel.kind in types or also(channel))
             for file in storage_files(path, bag.warnings):
                 bag.load(file, Path(scratch), tick)
         except sqlite3.OperationalError as error:

@@ -2,6 +2,7 @@
 
 import cmath
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from scbf_safety.model.bodies import Agents
 from scbf_safety.model.reports import TURN_RATE, Twist, planar_twist
 from scbf_safety.outputs.course import course_of, time_constant
 from scbf_safety.outputs.step import Step
+from scbf_safety.tools.recordings.bags.witness import Witness
 from scbf_safety.tools.sim.record import Frame
 from scbf_safety.world.motion import course_and_speed
 from scbf_safety.world.picture import Picture
@@ -67,3 +69,26 @@ def recorded_frame(fleet: Fleet, step: Step, start: float) -> Frame:
         faults=step.faults,
         believed=step.obstacles,
     )
+
+
+def witnessed_frame(frame: Frame, fleet: Fleet, now: float, witness: Witness) -> Frame:
+    """The frame with the commands and the verdicts of the filter that ran."""
+    settings = fleet.settings
+    commands = ((x, witness.command(x, settings.source_timeout)) for x in frame.agents.ids)
+    rates = [_turn_rate(fleet.picture, *each, now) for each in commands]
+    decision = witness.decision(settings.source_timeout, settings.filter.period)
+    return replace(frame, turn_rate=rates, decision=decision)
+
+
+def _turn_rate(picture: Picture, name: str, twist: Twist | None, now: float) -> float:
+    """What a command in the vehicle's own form asks for. A course only tells that roughly."""
+    if twist is None:
+        return math.nan
+    agent, settings = picture.agents[name], picture.settings
+    by_course = settings.sensors.steering == "course"
+    twist = flipped_twist(twist, by_course) if settings.sensors.axes == "ned" else twist
+    if not by_course:
+        return twist[TURN_RATE]
+    wanted, limit = complex(*twist[:2]), agent.limits.turn_rate
+    error = cmath.phase(wanted * cmath.exp(-1j * course_of(agent, now)[0])) if wanted else 0.0
+    return float(np.clip(error / time_constant(name, settings), -limit, limit))

@@ -7,17 +7,29 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from rosbags.rosbag2 import CompressionFormat, CompressionMode, StoragePlugin, Writer
 
+from scbf_safety.files.bag_writing import PARAMETERS_FILE, BagWriter
 from scbf_safety.model.reports import Odometry, Track, Twist
 from scbf_safety.model.units import NANOSECONDS
-from scbf_safety.names import GUARD_TOPIC, STATUS_TOPIC, TRACKS_TOPIC
-from scbf_safety.outputs.messages import guard_fields, status_fields, z_field
+from scbf_safety.names import (
+    CHANGES_TOPIC,
+    GUARD_TOPIC,
+    INTERVENTIONS_TOPIC,
+    STATUS_TOPIC,
+    TRACKS_TOPIC,
+)
+from scbf_safety.outputs.messages import (
+    change_fields,
+    guard_fields,
+    intervention_fields,
+    status_fields,
+    z_field,
+)
 from scbf_safety.outputs.step import Step
 from scbf_safety.settings.building import parameters_of
 from scbf_safety.settings.config import Settings
 from scbf_safety.tools.recordings.bags import message_types as kinds
-from scbf_safety.tools.recordings.bags.authorship import PARAMETERS_FILE, parameters_text
+from scbf_safety.tools.recordings.bags.authorship import parameters_text
 
 _NO_COVARIANCE = np.zeros(36)
 
@@ -32,10 +44,7 @@ class Recorder:
         self._folder, self._settings = folder, settings
         self._store = kinds.ros2_types()
         self._types = {name.rpartition("/")[2]: kind for name, kind in self._store.types.items()}
-        self._connections: dict[str, Any] = {}
-        # Version 9 writes QoS in a form that came after Humble.
-        self._writer = Writer(folder, version=8, storage_plugin=StoragePlugin.MCAP)
-        self._writer.set_compression(CompressionMode.STORAGE, CompressionFormat.ZSTD)
+        self._writer = BagWriter(folder)
 
     def __enter__(self) -> "Recorder":
         self._writer.open()
@@ -100,13 +109,17 @@ class Recorder:
         self._command(self._settings.fleet.cmd_vel_out_topic, agent, now, now, twist)
 
     def step(self, step: Step, now: float | None = None) -> None:
-        """Record a step's commands and statuses: under its own time, unless `now` is given."""
+        """Record a step's commands and all it says: under its own time, unless `now` is given."""
         make, now = self._types, step.time if now is None else now
         for agent, twist in step.commands.items():
             self._command(self._settings.fleet.cmd_vel_out_topic, agent, now, step.time, twist)
         fields = status_fields(step, make["AgentStatus"], make["PairState"], make["PairSwitch"])
         header = self._header(step.time, step.frame)
         self._write(STATUS_TOPIC, now, make["FilterStatus"](header=header, **fields))
+        for change in step.changes:
+            self._write(CHANGES_TOPIC, now, make["ControlChange"](header, **change_fields(change)))
+        for fields in map(intervention_fields, step.interventions):
+            self._write(INTERVENTIONS_TOPIC, now, make["Intervention"](header, **fields))
         if (mode := self._settings.filter.guard_mode) != "none":
             fields = guard_fields(step, mode, make["AgentAssurance"])
             self._write(GUARD_TOPIC, now, make["GuardStatus"](header=header, **fields))
@@ -130,11 +143,7 @@ class Recorder:
         self._file(topic, kind, now, self._store.serialize_cdr(message, kind))
 
     def _file(self, topic: str, kind: str, now: float, data: bytes) -> None:
-        if topic not in self._connections:
-            self._connections[topic] = self._writer.add_connection(
-                "/" + topic.lstrip("~/"), kind, typestore=self._store
-            )
-        self._writer.write(self._connections[topic], max(_nanoseconds(now), 0), data)
+        self._writer.add("/" + topic.lstrip("~/"), kind, max(_nanoseconds(now), 0), data, False)
 
     def _time(self, seconds: float) -> Any:
         return self._types["Time"](*divmod(_nanoseconds(seconds), NANOSECONDS))

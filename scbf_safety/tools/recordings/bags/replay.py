@@ -6,50 +6,92 @@ from typing import Any
 
 from scbf_safety.errors import InputError
 from scbf_safety.outputs.step import Step
-from scbf_safety.settings.config import Settings
 from scbf_safety.tools.files.zone_notes import zone_notes
-from scbf_safety.tools.recordings.bags.discovery import choose_topics
+from scbf_safety.tools.recordings.bags.changes import RecordedChanges
+from scbf_safety.tools.recordings.bags.choice import ReplayChoice
+from scbf_safety.tools.recordings.bags.described import node_of
+from scbf_safety.tools.recordings.bags.discovery import choose_topics, of_kind
 from scbf_safety.tools.recordings.bags.feed import Feed
+from scbf_safety.tools.recordings.bags.message_types import STATUS
 from scbf_safety.tools.recordings.bags.reader import Bag
-from scbf_safety.tools.recordings.bags.recorded import recorded_command, recorded_frame
-from scbf_safety.tools.recordings.bags.sensors import add_routes, add_sensors
-from scbf_safety.tools.recordings.bags.settings import settings_as_recorded
+from scbf_safety.tools.recordings.bags.recorded import (
+    recorded_command,
+    recorded_frame,
+    witnessed_frame,
+)
+from scbf_safety.tools.recordings.bags.sensors import add_declarations, add_routes, add_sensors
+from scbf_safety.tools.recordings.bags.settings import settings_as_recorded, with_recorded_origin
 from scbf_safety.tools.recordings.bags.transforms import transforms_needed
-from scbf_safety.tools.sim.record import Frame
+from scbf_safety.tools.recordings.bags.witness import Witness
+from scbf_safety.tools.sim.in_force import InForce
+from scbf_safety.tools.sim.places import dated
+from scbf_safety.tools.sim.record import Frame, RunSetup
 
 _MOST_FAULTS = 20
 _SAME_INSTANT = 1e-5  # s; a float holds a Unix time to a quarter of a microsecond
 
 
 class Replay:
-    """What the filter would have commanded. The vehicles move as recorded: it is open loop."""
+    """What the filter did, where the bag tells, or else what it would have commanded.
 
-    def __init__(self, bag: Bag, settings: Settings) -> None:
-        self.topics = choose_topics(bag, settings.fleet, settings.sensors.fix_topic)
-        self.settings = settings_as_recorded(bag, self.topics, settings)
-        add_sensors(bag, self.topics, self.settings)
-        add_routes(bag, self.topics, self.settings.fleet)
-        self.topics.transforms = transforms_needed(bag, self.topics, self.settings)
-        self._bag = bag
-        self._feed = Feed(bag, self.topics, self.settings)
+    Either way a `Fleet` is run, open loop: it places the bodies, and finds the inputs' faults.
+    """
+
+    def __init__(self, bag: Bag, choice: ReplayChoice) -> None:
+        settings, described = choice.settings, choice.described
+        if described:
+            self.settings = with_recorded_origin(bag, settings, described.topics)
+            every = described.with_every_peer(self.settings)
+            self.topics = described.wiring(bag, every)
+        else:
+            self.topics = choose_topics(bag, settings.fleet, settings.sensors.fix_topic)
+            self.settings = every = settings_as_recorded(bag, self.topics, settings)
+            add_sensors(bag, self.topics, every)
+            add_routes(bag, self.topics, every.fleet)
+            add_declarations(bag, self.topics, every.fleet)
+        self.topics.transforms = transforms_needed(bag, self.topics, every)
+        self._bag, self._choice = bag, choice
+        self._feed = Feed(bag, self.topics, self.settings, every)
         self._fleet = self._feed.fleet
+        self._witness = Witness(bag, self.topics, described, choice.node)
+        if choice.node and not self._witness.statuses:
+            held = ", ".join(map(node_of, of_kind(bag, STATUS))) or "none"
+            raise InputError(f"{bag.path} has no status of {choice.node}; its filters are: {held}")
+        self._changes = RecordedChanges(self._fleet, described.first)
+        self.scene = RunSetup(
+            f"Replay of {bag.path.resolve().name}",
+            self.settings.filter,
+            open_loop=choice.afresh or not self._witness.statuses,
+            names=self._feed.names,
+            had_filter=bool(self._witness.statuses),
+        )
         self._unplanned = [name for name in self.topics.agents if name not in self.topics.commands]
         self._faults: dict[str, str] = {}
         self._first_places: list[complex] = []
 
     def run(self, tick: Callable[[], object] = lambda: None) -> Iterator[tuple[Step, float, Frame]]:
         """Each step, with the recorder's time of it and the recorded state of the world."""
-        start = None
+        start, in_force, timeline = None, InForce(), self._feed.timeline
         for now in self._step_times(tick):
-            step = self._step(now)
+            # The recorded filter answered a moment after the messages that make this step due.
+            answered = timeline.received_at(now + self.settings.filter.period / 2)
+            said = self._witness.advance(answered, self._changes.hear)
+            self._feed.name({each.cause: each.name for each in said if each.name})
+            changes = self._changes.make(now)
+            step, received = self._step(now), timeline.received_at(now)
             start = now if start is None else start
             for _, name, message in step.faults:
                 if name not in self._faults and len(self._faults) < _MOST_FAULTS:
                     self._faults[name] = f"At {now - start:.1f} s: {message}."
             frame = recorded_frame(self._fleet, step, start)
+            told: Any = step.changes, step.interventions, {}
+            if not self.scene.open_loop:
+                frame = witnessed_frame(frame, self._fleet, now, self._witness)
+                told = changes, said, self._witness.unprotected(self.settings.source_timeout)
+            frame = in_force.complete(frame, self._fleet, dated(received) or now, *told)
             if not self._first_places:
                 self._first_places = [complex(*p) for p in frame.position[: len(frame.agents.ids)]]
-            yield step, self._feed.timeline.received_at(now), frame
+            yield step, received, frame
         if not self._first_places:
             causes = " ".join([*self._faults.values(), *self._undecodable()][:2])
             raise InputError(f"{self._bag.path} has no usable odometry. {causes}")
@@ -57,6 +99,7 @@ class Replay:
     def notes(self) -> list[str]:
         """What was chosen, and what was wrong with the recording."""
         found = [*self._bag.warnings, *self._undecodable(), *self.topics.notes(), *self._feed.notes]
+        found += [*self._choice.notes, *self._changes.refusals]
         if (origin := self._fleet.geo_origin) and not self.settings.fleet.geo_origin:
             found.append(f"The first fix, {origin[0]:.7f}, {origin[1]:.7f}, is the geo_origin.")
         return [*found, *zone_notes(self.settings, self._first_places), *self._faults.values()]

@@ -6,7 +6,7 @@ from scbf_safety.inputs.sensor_messages import FIX, TYPES, sensors_of
 from scbf_safety.names import GEO_ORIGIN_TOPIC
 from scbf_safety.settings.config import FleetConfig, Settings
 from scbf_safety.tools.recordings.bags.discovery import named, of_kind
-from scbf_safety.tools.recordings.bags.message_types import PATH, TF_TYPES
+from scbf_safety.tools.recordings.bags.message_types import BOOL, NAMES, PATH, TF_TYPES
 from scbf_safety.tools.recordings.bags.reader import Bag
 from scbf_safety.tools.recordings.bags.scanning import Channel, Wanted
 from scbf_safety.tools.recordings.bags.topics import Topics
@@ -16,10 +16,11 @@ def sensor_channels(settings: Settings) -> Wanted:
     """What to keep of a bag. Clouds are most of its bytes, so only configured sensors count."""
     templates = [(TYPES[name], each) for name, each in settings.sensors.templates]
     templates.append(((PATH,), settings.fleet.route_topic))
+    templates.append(((BOOL,), settings.fleet.in_command_topic))
     endings = [(types, each.rpartition("{agent}")[2].lstrip("/")) for types, each in templates]
 
     def is_wanted(channel: Channel) -> bool:
-        return channel.kind in (FIX, *TF_TYPES) or any(
+        return channel.kind in (FIX, NAMES, *TF_TYPES) or any(
             channel.kind in types and channel.topic.endswith(ending) for types, ending in endings
         )
 
@@ -46,8 +47,16 @@ def add_routes(bag: Bag, topics: Topics, config: FleetConfig) -> None:
         raise InputError(f"{bag.path} has no {missing}; {bag.contents()}")
 
 
-def recorded_origin(bag: Bag) -> tuple[float, float] | None:
+def add_declarations(bag: Bag, topics: Topics, config: FleetConfig) -> None:
+    """Who is steering, and what the ships are called. A bag may go without either."""
+    topics.labels = of_kind(bag, NAMES)
+    for agent in config.commanded:
+        if channel := named(of_kind(bag, BOOL), config.topic(config.in_command_topic, agent)):
+            topics.in_command[agent] = channel
+
+
+def recorded_origin(bag: Bag, topic: str = GEO_ORIGIN_TOPIC) -> tuple[float, float] | None:
     """The first fix of the filter that ran. The recorded tracks are about it, not the bag's."""
-    channel = named(of_kind(bag, FIX), GEO_ORIGIN_TOPIC)
+    channel = named(of_kind(bag, FIX), topic)
     places = ((x.latitude, x.longitude) for _, x in (bag.sample(channel, 1) if channel else ()))
     return next((place for place in places if on_earth(*place)), None)

@@ -5,14 +5,15 @@ from pathlib import Path
 from typing import Any
 
 from scbf_safety.errors import InputError
+from scbf_safety.files.bag_writing import PARAMETERS_FILE
 from scbf_safety.inputs.sensor_messages import FIX
+from scbf_safety.names import GEO_ORIGIN_TOPIC
 from scbf_safety.settings.building import settings_of_file
 from scbf_safety.settings.config import LONE_AGENT, FleetConfig, Settings
 from scbf_safety.settings.parameter_file import read_parameters
 from scbf_safety.tools.recordings.bags import message_types as kinds
 from scbf_safety.tools.recordings.bags.locating import storage_files
 from scbf_safety.tools.recordings.bags.reader import Bag
-from scbf_safety.tools.recordings.bags.recorder import PARAMETERS_FILE
 from scbf_safety.tools.recordings.bags.sensors import recorded_origin
 from scbf_safety.tools.recordings.bags.topics import Topics
 from scbf_safety.tools.recordings.bags.twist_frame import with_twist_frame
@@ -63,3 +64,11 @@ def settings_as_recorded(bag: Bag, topics: Topics, settings: Settings) -> Settin
     settings = replace(settings, fleet=replace(config, **changes), sensors=sensors)
     # A run that scbf recorded is repeated bit for bit, with any fault that was injected.
     return settings if config_beside(bag.path) else with_twist_frame(bag, topics, settings)
+
+
+def with_recorded_origin(bag: Bag, settings: Settings, topics: dict[str, str]) -> Settings:
+    """With the first fix of the filter that ran as `geo_origin`, where that was left to it."""
+    if settings.fleet.geo_origin or not settings.sensors.fix_topic:
+        return settings
+    origin = recorded_origin(bag, topics.get(GEO_ORIGIN_TOPIC, GEO_ORIGIN_TOPIC))
+    return replace(settings, fleet=replace(settings.fleet, geo_origin=origin))

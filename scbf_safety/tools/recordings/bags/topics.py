@@ -19,13 +19,23 @@ class Topics:
     routes: dict[str, Channel] = field(default_factory=dict)
     transforms: list[Channel] = field(default_factory=list)  # only where a frame calls for them
     unused: list[Channel] = field(default_factory=list)
+    in_command: dict[str, Channel] = field(default_factory=dict)
+    labels: list[Channel] = field(default_factory=list)  # the names of tracks
+    tf_heard: list[Channel] | None = None  # where the bag says which the filter listened to
+    renamed: dict[str, Channel] = field(default_factory=dict)  # by their configured names
+    missing: list[str] = field(default_factory=list)  # sources that it listened to in vain
 
     @property
     def channels(self) -> list[Channel]:
         """Every topic that is used."""
         used = (*self.odometry.values(), *self.commands.values(), *self.sent.values(), *self.others)
         more = (*self.sensors.values(), *self.routes.values(), *self.transforms)
-        return list(dict.fromkeys((*used, *more)))
+        return list(dict.fromkeys((*used, *more, *self.in_command.values(), *self.labels)))
+
+    def channel_of(self, sensor: Sensor) -> Channel | None:
+        """A vehicle's fixes are filed as its odometry."""
+        is_fix = sensor.parameter == "fix_topic"
+        return self.odometry.get(sensor.vehicle) if is_fix else self.sensors.get(sensor)
 
     @property
     def names(self) -> dict[str, tuple[str, str]]:
@@ -61,6 +71,8 @@ class Topics:
         for what, channels in (*more.items(), ("Transforms", self.transforms)):
             if channels:
                 notes.append(f"{what} from {', '.join(each.topic for each in channels)}.")
+        if self.missing:
+            notes.append(f"Warning: the bag has no message on {', '.join(self.missing)}.")
         if self.unused:
             notes.append(
                 f"Not used: {', '.join(each.topic for each in self.unused)}. "

@@ -67,6 +67,9 @@ def transforms_needed(bag: Bag, topics: Topics, settings: Settings) -> list[Chan
 
 def tf_channels(bag: Bag, topics: Topics) -> Iterator[Channel]:
     """As the node does, a lone agent hears those of each namespace that it lies in."""
+    if topics.tf_heard is not None:
+        yield from topics.tf_heard
+        return
     held, (agent, *others) = of_kind(bag, *TF_TYPES), topics.agents
     path = f"/{topics.odometry[agent].topic.lstrip('/')}".split("/")
     spaces = [] if others else ["/".join(path[:depth]) for depth in range(2, len(path))]

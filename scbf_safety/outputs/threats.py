@@ -1,0 +1,139 @@
+"""How near an agent is to the cause of an intervention, and how near it would come unfiltered.
+
+This explains a decision and takes no part in it, so it is simpler than the look-ahead: a vehicle
+keeps to its route, or else settles on a course, and an obstacle holds its velocity.
+"""
+
+import cmath
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from scbf_safety.decision.filter.result import ZONE_ID
+from scbf_safety.model.config import FilterConfig
+from scbf_safety.model.events import LIDAR_ID, body_of
+from scbf_safety.model.reports import SPEED, TURN_RATE
+from scbf_safety.outputs.step import Step
+from scbf_safety.world.picture import Picture
+
+_HORIZON = 3600.0  # s; no filter acts on a meeting that is further off
+_MOST_LEGS = 2_000  # of a route, so that the longest does not hold up a step
+
+Line = tuple[NDArray[np.float64], NDArray[np.complex128]]  # times from now, and places
+
+
+class Threat(NamedTuple):
+    """A closest approach in m, its time from now in s, and the least distance allowed."""
+
+    distance: float = math.nan
+    time: float = math.nan
+    limit: float = math.nan
+
+
+def foreseen(step: Step, picture: Picture, agent: str, cause: str, shore: "Shoreline") -> Threat:
+    """The closest approach if the planners had their way."""
+    own, config = _unfiltered(step, picture, agent), picture.settings.filter
+    if cause == ZONE_ID:
+        return Threat(*_to_shore(own, shore.of(config)), config.zone_margin)
+    if cause in step.obstacles.ids:
+        seen, row = step.obstacles, step.obstacles.ids.index(cause)
+        place, velocity = (complex(*np.asarray(x)[row]) for x in (seen.position, seen.velocity))
+        limit = float(np.broadcast_to(seen.safety_radius, len(seen.ids))[row])
+        return _meeting(own, _straight(place, velocity), limit)
+    if cause in step.agents.ids:
+        limit = max(config.separation_of(agent), config.separation_of(cause))
+        return _meeting(own, _unfiltered(step, picture, cause), limit)
+    return Threat()
+
+
+def distance_now(step: Step, picture: Picture, agent: str, cause: str, shore: "Shoreline") -> float:
+    """NaN for a cause that is no body, or is gone."""
+    if agent not in step.agents.ids:
+        return math.nan
+    place = np.asarray(step.agents.position)[step.agents.ids.index(agent)]
+    if cause == ZONE_ID:
+        import shapely
+
+        return float(shore.of(picture.settings.filter).distance(shapely.Point(place)))
+    for seen in (step.agents, step.obstacles):
+        if body_of(cause) == LIDAR_ID:
+            rows = [row for row, body in enumerate(seen.ids) if body_of(body) == LIDAR_ID]
+        else:
+            rows = [seen.ids.index(cause)] if cause in seen.ids else []
+        if rows:
+            return float(np.hypot(*(np.asarray(seen.position)[rows] - place).T).min())
+    return math.nan
+
+
+def _unfiltered(step: Step, picture: Picture, name: str) -> Line:
+    agent, row = picture.agents[name], step.agents.ids.index(name)
+    place = complex(*np.asarray(step.agents.position)[row])
+    wanted = agent.within_turn_limit(step.nominals[name])
+    # A planner that turns at its limit is about a radian off the course that it wants.
+    course = np.asarray(step.agents.heading)[row] + wanted[TURN_RATE] / agent.limits.turn_rate
+    velocity = cmath.rect(wanted[SPEED], course) + step.drift
+    if agent.route is None or len(agent.route) < 2 or wanted[SPEED] <= 0 or not velocity:
+        return _straight(place, velocity)
+    points = agent.route @ np.array([1, 1j])
+    _, gaps = _nearest(points - place)
+    points = np.append(place, points[gaps.argmin() + 1 :][:_MOST_LEGS])
+    times = np.append(0, np.abs(np.diff(points)).cumsum()) / abs(velocity)
+    if (last := points[-1] - points[-2]) and times[-1] < _HORIZON:  # it sails on past the end
+        beyond = points[-1] + last / abs(last) * abs(velocity) * (_HORIZON - times[-1])
+        return np.append(times, _HORIZON), np.append(points, beyond)
+    return times, points
+
+
+def _straight(place: complex, velocity: complex) -> Line:
+    return np.array([0.0, _HORIZON]), np.array([place, place + velocity * _HORIZON])
+
+
+def _nearest(line: NDArray[np.complex128]) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """For each leg: the share of it at which it is nearest to zero, and that distance."""
+    start, leg = line[:-1], np.diff(line)
+    share = np.clip(-(start * leg.conj()).real / np.maximum(np.abs(leg) ** 2, 1e-30), 0, 1)
+    return share, np.abs(start + share * leg)
+
+
+def _meeting(own: Line, other: Line, limit: float) -> Threat:
+    """The first pass inside the limit, or else the closest. A survey passes one buoy many times."""
+    times = np.union1d(own[0], other[0])
+    share, gaps = _nearest(np.interp(times, *other) - np.interp(times, *own))
+    inside = np.flatnonzero((gaps < limit) & (share < 1))
+    leg = inside[0] if len(inside) else gaps.argmin()
+    return Threat(float(gaps[leg]), float(times[leg] + share[leg] * np.diff(times)[leg]), limit)
+
+
+def _to_shore(own: Line, shore: Any) -> tuple[float, float]:
+    """The least distance to a zone's edge, and when that is first reached."""
+    import shapely
+
+    times, points = own
+    track = shapely.linestrings(points.real, points.imag)
+    if shore.is_empty or not track.length:
+        return math.nan, math.nan
+    places = shapely.get_coordinates(track.intersection(shore))
+    if not len(places):
+        places = shapely.get_coordinates(shapely.shortest_line(track, shore))[:1]
+    way = shapely.line_locate_point(track, shapely.points(places)).min()
+    lengths = np.append(0, np.abs(np.diff(points)).cumsum())
+    return float(track.distance(shore)), float(np.interp(way, lengths, times))
+
+
+class Shoreline:
+    """The edges of the zones in force, which are drawn anew only when the settings change."""
+
+    def __init__(self) -> None:
+        self._config: FilterConfig | None = None
+
+    def of(self, config: FilterConfig) -> Any:
+        """As one shapely geometry."""
+        if config is not self._config:
+            import shapely
+
+            zones = filter(None, (config.keep_in, *config.keep_out))
+            self._edges = shapely.MultiLineString([[*zone, zone[0]] for zone in zones])
+            self._config = config
+        return self._edges

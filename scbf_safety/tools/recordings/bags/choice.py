@@ -1,0 +1,53 @@
+"""With which settings a bag is replayed, and whether they are those that it was recorded with."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+from scbf_safety.settings.config import Settings
+from scbf_safety.tools.recordings.bags import message_types as kinds
+from scbf_safety.tools.recordings.bags.authorship import is_tuned
+from scbf_safety.tools.recordings.bags.described import Described
+from scbf_safety.tools.recordings.bags.scanning import Wanted
+from scbf_safety.tools.recordings.bags.sensors import sensor_channels
+from scbf_safety.tools.recordings.bags.settings import (
+    config_beside,
+    recorded_config,
+    replay_settings,
+    settings_for_replay,
+)
+
+
+class ReplayChoice(NamedTuple):
+    """`file` holds the `settings`, unless the bag does. `node` names one of several filters."""
+
+    settings: Settings
+    file: Path | None
+    described: Described
+    node: str
+    afresh: bool
+    notes: list[str]
+
+    def wanted(self) -> Wanted:
+        """What to keep of the bag, beyond the usual inputs."""
+        is_sensor, names = sensor_channels(self.settings), set(self.described.topics.values())
+        return lambda x: x.kind in kinds.OUTPUT_TYPES or x.topic in names or is_sensor(x)
+
+
+def choose(bag: Path, config: Path | None, node: str, afresh: bool) -> ReplayChoice:
+    """Settings other than the recorded ones ask what they would have done, and so run afresh."""
+    described, beside = Described(bag, node), config_beside(bag)
+    own = settings_for_replay(bag, described.parameters()) if described else None
+    if not (file := config or (beside if own else recorded_config(bag))):
+        assert own
+        return ReplayChoice(own, None, described, node, afresh, [])
+    given = replay_settings(file)
+    if own:  # a fleet's shared file lists all its vehicles as agents
+        fleet = replace(given.fleet, agents=own.fleet.agents, peers=own.fleet.peers)
+        given = replace(given, fleet=fleet)
+    is_tuned_copy = beside is not None and is_tuned(beside)
+    if own is None and beside and not is_tuned_copy:
+        own = given if file == beside else replay_settings(beside)
+    differs = given.filter != own.filter if own else is_tuned_copy and file == beside
+    note = f"{file} differs from the recorded settings, so the filter is run afresh."
+    return ReplayChoice(given, file, described, node, afresh or differs, [note] * differs)
