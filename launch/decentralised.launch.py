@@ -9,7 +9,13 @@ from launch import LaunchContext, LaunchDescription
 from launch.actions import DeclareLaunchArgument, OpaqueFunction
 
 from scbf_safety.errors import ConfigError
-from scbf_safety.ros.launching import describe, filter_arguments, filter_node, source_nodes
+from scbf_safety.ros.launching import (
+    describe,
+    filter_arguments,
+    filter_node,
+    recorder_nodes,
+    source_nodes,
+)
 from scbf_safety.ros.processes import own_filter
 
 
@@ -28,4 +34,5 @@ def _start(context: LaunchContext) -> list:
         raise ConfigError(f"agent {agent} is none of the vehicles in {path}: {', '.join(fleet)}")
     filters = [own_filter(each, fleet) for each in ([agent] if agent else fleet)]
     # A port or a device has one reader, and its tracks reach every filter.
-    return [*(filter_node(context, *each) for each in filters), *source_nodes(context, filters[0])]
+    others = [*source_nodes(context, filters[0]), *recorder_nodes(context, filters)]
+    return [*(filter_node(context, *each) for each in filters), *others]

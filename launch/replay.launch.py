@@ -55,7 +55,7 @@ def _start(context: LaunchContext) -> list:
         """A start may compile for a minute, which the bag must not spend playing."""
         return waiting.pop() if waiting and READY.encode() in event.text else None
 
-    parameters = {"use_sim_time": True, "autostart": True}
+    parameters = {"use_sim_time": True, "autostart": True, "open_loop": True}
     arguments = ["--config", str(config)]
     safety = RestartingNode(NODE_NAME, parameters, namespace=namespace, arguments=arguments)
     on_log = OnProcessIO(target_action=safety, on_stdout=play_once_ready, on_stderr=play_once_ready)

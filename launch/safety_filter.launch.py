@@ -4,7 +4,7 @@ from launch import LaunchContext, LaunchDescription
 from launch.actions import OpaqueFunction
 
 from scbf_safety.names import NODE_NAME
-from scbf_safety.ros.launching import filter_arguments, filter_node, source_nodes
+from scbf_safety.ros.launching import filter_arguments, filter_node, recorder_nodes, source_nodes
 from scbf_safety.ros.processes import Instance
 
 
@@ -14,4 +14,5 @@ def generate_launch_description() -> LaunchDescription:
 
 def _start(context: LaunchContext) -> list:
     safety = Instance(NODE_NAME, {})
-    return [filter_node(context, *safety), *source_nodes(context, safety)]
+    recorder = recorder_nodes(context, [safety])
+    return [*recorder, filter_node(context, *safety), *source_nodes(context, safety)]

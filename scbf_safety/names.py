@@ -1,6 +1,6 @@
 """The names and words that launch files need without the rest of the package."""
 
-NODE_NAME, NMEA_NODE_NAME = "safety_filter", "nmea"
+NODE_NAME, NMEA_NODE_NAME, RECORDER_NAME = "safety_filter", "nmea", "scbf_recorder"
 TRACKS_TOPIC, OBSTACLE_ODOM_TOPIC, PLANS_TOPIC = "obstacles", "obstacle_odom", "plans"
 LOST_TOPIC, NAMES_TOPIC = "obstacles_lost", "obstacle_names"
 GEO_ORIGIN_TOPIC, OWN_SHIP_TOPIC = "geo_origin", "{agent}/own_ship"

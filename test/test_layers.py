@@ -27,7 +27,7 @@ LAYERS = (
     {"msg", "srv", "fleet/settings"},
     {"ros/spin", "ros/domain", "ros/processes"},
     {"ros", "ros/shared"},
-    {"ros/filter_node", "ros/nmea_node"},
+    {"ros/filter_node", "ros/nmea_node", "ros/recorder"},
     # All that runs aboard is above this line, so none of it can import a tool.
     {"tools", "tools/files", "tools/guidance"},
     {"tools/sim"},

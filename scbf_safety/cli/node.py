@@ -16,7 +16,9 @@ def register(commands: Any) -> None:
     parser = commands.add_parser(
         "node", help="run a ROS 2 node", description="Run one of the ROS 2 nodes."
     )
-    parser.add_argument("name", choices=("safety_filter", "nmea", "formation", "simulator"))
+    parser.add_argument(
+        "name", choices=("safety_filter", "nmea", "recorder", "formation", "simulator")
+    )
     parser.add_argument(
         "--config", type=Path, help="the filter's parameters, as plain YAML or a ROS parameter file"
     )
@@ -48,6 +50,10 @@ def run(args: argparse.Namespace) -> int:
             from scbf_safety.ros.nmea_node import NmeaNode
 
             spin(NmeaNode(args.config))
+        elif args.name == "recorder":
+            from scbf_safety.ros.recorder.node import RecorderNode
+
+            spin(RecorderNode())
         else:
             from scbf_safety.ros.filter_node import FilterNode
 

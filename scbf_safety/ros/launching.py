@@ -18,7 +18,7 @@ from launch.events.process import ProcessExited, ProcessIO
 from launch_ros.actions import Node
 
 from scbf_safety.errors import BAD_INPUT, ConfigError
-from scbf_safety.names import NMEA_NODE_NAME, NMEA_READY, NODE_NAME, READY
+from scbf_safety.names import NMEA_NODE_NAME, NMEA_READY, NODE_NAME, READY, RECORDER_NAME
 from scbf_safety.ros.domain import confinement, is_confined, private_domain
 from scbf_safety.ros.processes import Instance
 
@@ -56,11 +56,12 @@ def describe(config: Path | None, scenario: str | None = None, node: str = "") -
 
 
 def filter_arguments() -> list[DeclareLaunchArgument]:
-    """The arguments that `filter_node` reads."""
+    """The arguments that `filter_node` and `recorder_nodes` read."""
     return [
         DeclareLaunchArgument("params_file", description="Plain YAML, or a ROS parameter file"),
         DeclareLaunchArgument("namespace", default_value="", description="Of node and topics"),
         switch("use_sim_time", "Take the time from /clock, whatever the file says"),
+        DeclareLaunchArgument("record", default_value="", description="A folder for a new bag"),
     ]
 
 
@@ -81,6 +82,20 @@ def source_nodes(context: Any, served: Instance) -> list[Node]:
         return []
     name = served.name.replace(NODE_NAME, NMEA_NODE_NAME, 1)
     return [_configured(context, NMEA_NODE_NAME, name, served.parameters)]
+
+
+def recorder_nodes(context: Any, filters: list[Instance]) -> list[Node]:
+    """The node that records these filters, if `record` asks for it. It never ends the launch."""
+    given = context.launch_configurations
+    if not given["record"]:
+        return []
+    folder = str(Path(given["record"]).expanduser().absolute())
+    parameters: dict[str, Any] = {"folder": folder, "filters": [each.name for each in filters]}
+    parameters["use_sim_time"] = is_on(context, "use_sim_time")
+    name = filters[0].name.replace(NODE_NAME, RECORDER_NAME, 1)
+    again = {"respawn": True, "respawn_delay": _RESTART_DELAY}
+    place = {"name": name, "namespace": given["namespace"]}
+    return [node("scbf", parameters, arguments=["node", "recorder"], **place, **again)]
 
 
 def _configured(context: Any, executable: str, name: str, parameters: dict[str, Any]) -> Node:

@@ -1,0 +1,130 @@
+"""One line when the filter starts changing a vehicle's commands, and one when it stops."""
+
+import math
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from scbf_safety.model.events import ControlChange
+from scbf_safety.model.reports import TURN_RATE, Track
+from scbf_safety.outputs.wording import change_line
+from test.fleet.sea import AHEAD, STOP, Boat, fleet_of, tell, voyage
+
+FERRY = "219000001"
+
+
+def meeting(fleet, duration=100, act=lambda now: None, **options):
+    """A ferry that would pass 2 m off after 60 s."""
+
+    def before_step(now):
+        fleet.tracks(now, "map", [Track(FERRY, now, complex(60 - 0.5 * now, 2), -0.5 + 0j)])
+        act(now)
+
+    boats = {"a": Boat(0j, 0.0)}
+    return list(voyage(fleet, boats, duration, before_step=before_step, **options))
+
+
+def said(steps):
+    return [each for step in steps for each in step.interventions]
+
+
+def test_a_meeting_is_one_start_and_one_end_with_the_approach_that_was_averted():
+    fleet = fleet_of("a", period=0.5)
+    fleet.names({FERRY: "TYCHO BRAHE"})
+    steps = meeting(fleet)
+    start, end = said(steps)
+    changed = [step for step in steps if step.result.overridden[0]]
+    assert (start.time, start.active, end.active) == (changed[0].time, True, False)
+    assert (start.cause, start.name, start.limit) == (FERRY, "TYCHO BRAHE", 10)
+    assert start.closest_distance == pytest.approx(2, abs=0.01)
+    assert start.time + start.closest_time == pytest.approx(60, abs=0.1)
+    side = "port" if changed[0].commands["a"][TURN_RATE] > 0 else "starboard"
+    assert start.text.startswith(f"a: turning to {side} for TYCHO BRAHE ({FERRY}), which it would")
+    assert end.duration == changed[-1].time - start.time
+    gaps = (
+        math.dist(*x.agents.position, *x.obstacles.position) for x in steps if x.time <= end.time
+    )
+    assert end.passed == pytest.approx(min(gaps))
+
+
+@pytest.mark.parametrize(
+    ("act", "reason"),
+    [
+        (lambda fleet, now: setattr(fleet, "enabled", False), "bypassed"),
+        (lambda fleet, now: fleet.nominal("a", now, STOP), "stopped"),
+        (lambda fleet, now: fleet.reset(), "afresh"),
+        (lambda fleet, now: fleet.in_command("a", now, False), "by hand"),
+    ],
+)
+def test_it_ends_at_once_and_says_why_when_the_filter_no_longer_steers(act, reason):
+    fleet = fleet_of("a", period=0.5)
+    _, end = said(meeting(fleet, 50, lambda now: now >= 45 and act(fleet, now)))
+    assert (end.time, end.active) == (45, False)
+    assert reason in end.text
+
+
+def test_a_zone_says_when_it_would_have_been_reached():
+    fleet = fleet_of("a", period=0.5, keep_out=[[[30, -20], [40, -20], [40, 20], [30, 20]]])
+    start = said(voyage(fleet, {"a": Boat(0j, 0.0)}, 60))[0]
+    assert (start.cause, start.closest_distance) == ("<zone>", 0)
+    assert start.time + start.closest_time == pytest.approx(60, abs=0.1)
+    assert "for a zone's edge, which it would have reached in" in start.text
+
+
+def test_a_vehicle_in_a_zone_is_said_to_be_led_out():
+    fleet = fleet_of("a", period=0.5, keep_out=[[[-3, -20], [40, -20], [40, 20], [-3, 20]]])
+    start = said(voyage(fleet, {"a": Boat(0j, 0.0)}, 5))[0]
+    assert start.text == "a: being led back to open water"
+
+
+def test_the_approach_that_was_averted_lies_on_the_route():
+    fleet = fleet_of("a", period=0.5)
+    for now in (0.0, 0.5):
+        tell(fleet, now, "a", complex(now / 2))
+        fleet.route("a", now, "map", [[0, 0], [5, 0], [5, 100]])
+        fleet.tracks(now, "map", [Track("buoy", now, 6 + 15j, 0j)])
+        if news := fleet.step(now).interventions:
+            break
+    assert news[0].closest_distance == pytest.approx(1)
+
+
+def test_a_new_cause_is_a_new_intervention():
+    fleet = fleet_of("a", period=0.5)
+
+    def buoys(now):
+        fleet.tracks(
+            now, "map", [Track("first", now, 25 + 1j, 0j), Track("next", now, 48 - 8j, 0j)]
+        )
+
+    starts = [
+        x for x in said(voyage(fleet, {"a": Boat(0j, 0.0)}, 120, before_step=buoys)) if x.active
+    ]
+    assert {each.cause for each in starts} == {"first", "next"}
+
+
+@settings(max_examples=10, derandomize=True, deadline=None)
+@given(
+    st.text(max_size=300), st.lists(st.sampled_from(["go", "go", "stop", "bypass"]), max_size=12)
+)
+def test_starts_and_ends_alternate_and_any_name_stays_on_one_line(name, orders):
+    fleet, news = fleet_of("a", period=0.5), []
+    fleet.names({"buoy": f"\x1b[2J\n{name}"})
+    for tick, order in enumerate(["go", *orders, "stop"]):
+        now, fleet.enabled = tick / 2, order != "bypass"
+        tell(fleet, now, "a", complex(now / 2), nominal=STOP if order == "stop" else AHEAD)
+        fleet.tracks(now, "map", [Track("buoy", now, 13 + 0j, 0j)])
+        news += fleet.step(now).interventions
+    assert [each.active for each in news] == [True, False] * max(len(news) // 2, 1)
+    assert all(each.text.isprintable() and len(each.text) < 600 for each in news)
+
+
+def test_a_change_gives_both_values_and_abridges_a_long_one():
+    assert (
+        change_line(ControlChange(0, "separation", 10, 12.5))
+        == "separation changed from 10 to 12.5"
+    )
+    line = change_line(ControlChange(0, "keep_out.zone_1", None, [0.5] * 4000))
+    assert line.startswith("keep_out.zone_1 changed from unset to [0.5, ")
+    assert line.endswith("… (4,000 values)")
+    assert len(line) < 150

@@ -1,0 +1,104 @@
+"""The filter says why over DDS, and the recorder keeps all that a replay needs."""
+
+import json
+import signal
+
+import pytest
+from rclpy.parameter import Parameter
+from rclpy.qos import DurabilityPolicy, QoSProfile
+from std_srvs.srv import SetBool
+
+from scbf_safety.cli.main import main
+from scbf_safety.msg import ControlChange, Intervention
+from scbf_safety.ros.recorder import tape
+from scbf_safety.tools.recordings.bags.message_types import BOOL, OUTPUT_TYPES
+from scbf_safety.tools.recordings.bags.reader import open_bag
+from test.ros.harness import Boat, head_on, level
+
+LATE = QoSProfile(depth=10, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+
+
+def held(folder):
+    """How many messages a bag that is still being written has on the disk, by topic."""
+    if not list(folder.glob("*/*.mcap")):
+        return {}
+    with open_bag(folder, types=OUTPUT_TYPES) as bag:
+        return {channel.topic: count for channel, count in bag.counts.items()}
+
+
+def test_who_listens_late_still_hears_interventions_and_changes(probe, start_filter, capfd):
+    node, (a, _) = start_filter(), head_on(probe)
+    probe.until(lambda: a.next_command().angular.z)
+    node.set_parameters([Parameter("zone_margin", value=2.0)])
+    a.next_command()
+    said = probe.hear("safety_filter/interventions", Intervention, LATE)
+    changes = probe.hear("safety_filter/changes", ControlChange, LATE)
+    probe.until(lambda: said and changes)
+    assert {said[0].id, said[0].cause} == {"a", "b"}
+    assert (changes[0].name, changes[0].old_value, changes[0].new_value) == (
+        "zone_margin",
+        "0.0",
+        "2.0",
+    )
+    log = "".join(capfd.readouterr())
+    assert said[0].text in log
+    assert "zone_margin changed from 0.0 to 2.0" in log
+
+
+def test_a_killed_recording_of_a_remapped_filter_replays_by_itself(
+    probe, spawn, config_file, tmp_path
+):
+    folder, out = tmp_path / "bags", tmp_path / "out"
+    ros = ["--ros-args", "--disable-external-lib-logs", "-r", "__ns:=/sea"]
+    remaps = [f"-ra/{x}:=/boat/{x}" for x in ("odom", "cmd_vel_nominal", "cmd_vel")]
+    remaps = [word for each in remaps for word in ("-r", each[2:])]
+    spawn("safety_filter", "--config", config_file(agents=["a"]), *ros, *remaps)
+    recorder = spawn("recorder", *ros, "-p", f"folder:={folder}")
+    boat, _ = Boat(probe, "boat"), Boat(probe, "sea/late", 13.0, 0.0, 3.14)
+    Boat(probe, "stranger")
+    boat.next_command()
+    probe.until(lambda: "/boat/cmd_vel" in held(folder), every=0.3)
+    peers = Parameter("peers", value=["late"]).to_parameter_msg()
+    probe.call("sea/safety_filter/set_parameters", SetParameters, parameters=[peers])
+    probe.until(lambda: held(folder).get("/sea/late/odom", 0) > 10, every=0.3)
+    probe.call("sea/safety_filter/enable", SetBool, data=False)
+    probe.until(lambda: held(folder).get("/sea/safety_filter/interventions") == 2, every=0.3)
+    seen = held(folder)["/sea/safety_filter/status"]
+    probe.until(lambda: held(folder)["/sea/safety_filter/status"] > seen, every=0.3)
+    recorder.send_signal(signal.SIGKILL)
+    recorder.wait()
+
+    assert not any("stranger" in topic or "markers" in topic for topic in held(folder))
+    assert main(["replay", str(folder), "--out", str(out)]) == 0
+    summary = json.loads((out / "summary.json").read_text())
+    assert summary["as_recorded"]
+    assert summary["topics"]["a"] == {"odometry": "/boat/odom", "commands": "/boat/cmd_vel_nominal"}
+    assert summary["closest"]["other"] == "late"
+    assert [each["name"] for each in summary["changes"]] == ["peers", "bypass"]
+    assert summary["interventions"][0]["causes"] == ["late"]
+    assert summary["unprotected"][-1]["reason"] == "bypassed"
+
+
+def test_a_folder_that_cannot_be_written_is_a_fault_until_it_can(probe, spawn, tmp_path):
+    (folder := tmp_path / "bags").write_text("a file in the way")
+    faults, _ = probe.faults(), spawn("recorder", "--ros-args", "-p", f"folder:={folder}")
+    assert str(folder) in probe.until(lambda: faults.get("disk: refused")).message
+    assert folder.read_text() == "a file in the way"
+    folder.unlink()
+    probe.until(lambda: level(faults["disk: refused"]) == 0)
+
+
+def test_no_bag_is_overwritten_and_the_disk_is_not_filled(tmp_path, monkeypatch):
+    monkeypatch.setattr(tape.time, "gmtime", lambda: (2027, 1, 1, 8, 0, 0, 4, 1, 0))
+    for count in (1, 2):
+        recording = tape.Tape(tmp_path)
+        recording.open()
+        for time in range(count):
+            recording.add("/a/in_command", BOOL, time, b"\0\1\0\0\1", latched=True)
+        recording.close()
+    for count, path in enumerate(sorted(tmp_path.iterdir()), 1):
+        with open_bag(path) as bag:
+            assert (bag.counts.total(), bag.warnings) == (count, [])
+    monkeypatch.setattr(tape, "RESERVE", 2**62)
+    with pytest.raises(OSError, match="MB are free"):
+        recording.open()
