@@ -134,7 +134,9 @@ def _hindrance(step: Step, picture: Picture, agent: str) -> str:
     """Why the filter does not steer an agent, whatever it decides. Empty if it does."""
     if not step.enabled:
         return "the filter is bypassed"
-    if not picture.agents[agent].steering.follows:
+    if (steering := picture.agents[agent].steering).is_manual:
+        return "it is steered by hand"
+    if not steering.follows:
         return "it does not follow its commands"
     if agent not in step.commands:
         return "it gets no commands"

@@ -20,6 +20,7 @@ from scbf_safety.names import READY
 from test.inputs.nmea import sentences
 from test.ros.conftest import SETTINGS
 from test.ros.harness import PATIENCE, Boat, head_on
+from test.ros.test_recorder import held
 from test.ros.test_sensors import GNSS, Receiver, causes
 
 pytestmark = pytest.mark.skipif(
@@ -287,3 +288,23 @@ def test_ros2_run(ros2, probe, config_file):
     boat = Boat(probe, "a")
     assert boat.next_command() == boat.nominal
     assert "Traceback" not in finish(signal.SIGINT)
+
+
+@pytest.mark.parametrize("name", ["safety_filter", "decentralised"])
+def test_a_launch_records_all_that_a_replay_needs(ros2, probe, config_file, tmp_path, name):
+    finish = ros2(*launch(name, params_file=config_file(), namespace="sea", record="2027"))
+    Boat(probe, "sea/a"), Boat(probe, "sea/b", 13.0, 0.0, 3.14)
+    folder, out = tmp_path / "2027", tmp_path / "out"
+
+    def is_done():
+        counts = held(folder)
+        told = sum(n for topic, n in counts.items() if topic.endswith("/interventions"))
+        return told >= 2 and min(counts.get(f"/sea/{x}/cmd_vel", 0) for x in "ab") > 20
+
+    probe.until(is_done, every=0.3)
+    assert_clean(finish(signal.SIGINT))
+    assert main(["replay", str(folder), "--out", str(out)]) == 0
+    summary = json.loads((out / "summary.json").read_text())
+    assert summary["as_recorded"]
+    assert {each["agent"] for each in summary["interventions"]} == {"a", "b"}
+    assert not any("Warning" in note for note in summary["notes"])

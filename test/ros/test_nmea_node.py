@@ -3,7 +3,7 @@
 import socket
 
 from examples.boat.gpsd import free_port
-from scbf_safety.msg import ObstacleTrackArray
+from scbf_safety.msg import ObstacleTrackArray, TrackNames
 from scbf_safety.ros.nmea_node import NmeaNode
 from test.inputs.nmea import sentences
 from test.ros.harness import level
@@ -24,4 +24,7 @@ def test_a_source_of_nothing_usable_is_named_and_gives_no_sign_of_life(probe, co
         assert int(counters[f"left out on {source}: targets in a form that is not read"]) > 0
         lines[:] = sentences.tll(500)
         probe.until(lambda: heard and level(faults[f"{source}: nothing usable"]) == 0)
+        names = probe.hear("obstacle_names", TrackNames)
+        lines[:] = [sentences.sentence("RATLL,07,5600.1,N,01200.1,E,TUG,120000,T,")]
+        assert probe.until(lambda: names)[0].names == ["TUG"]
         timer.cancel()

@@ -4,6 +4,7 @@ import json
 import signal
 
 import pytest
+from rcl_interfaces.srv import SetParameters
 from rclpy.parameter import Parameter
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from std_srvs.srv import SetBool
@@ -50,8 +51,8 @@ def test_a_killed_recording_of_a_remapped_filter_replays_by_itself(
 ):
     folder, out = tmp_path / "bags", tmp_path / "out"
     ros = ["--ros-args", "--disable-external-lib-logs", "-r", "__ns:=/sea"]
-    remaps = [f"-ra/{x}:=/boat/{x}" for x in ("odom", "cmd_vel_nominal", "cmd_vel")]
-    remaps = [word for each in remaps for word in ("-r", each[2:])]
+    topics = ("odom", "cmd_vel_nominal", "cmd_vel")
+    remaps = [word for topic in topics for word in ("-r", f"a/{topic}:=/boat/{topic}")]
     spawn("safety_filter", "--config", config_file(agents=["a"]), *ros, *remaps)
     recorder = spawn("recorder", *ros, "-p", f"folder:={folder}")
     boat, _ = Boat(probe, "boat"), Boat(probe, "sea/late", 13.0, 0.0, 3.14)

@@ -10,6 +10,9 @@ from scbf_safety.model.events import ControlChange, Intervention
 from scbf_safety.tools.sim.places import dated
 from scbf_safety.tools.sim.record import Frame
 
+# The kinds of diagnostic that only recall a control. A report lists its change, and no doubt.
+_REMINDERS = ("manual", "dismissed", "alongside", "time left", "weakened")
+
 
 class InForce:
     """Completes each frame of a run, in order."""
@@ -32,6 +35,7 @@ class InForce:
             self._leaving = {k: x for k, x in self._leaving.items() if _is_near(frame, radii, *k)}
         return replace(
             frame,
+            faults=[x for x in frame.faults if x.name.rpartition(": ")[2] not in _REMINDERS],
             changes=changes,
             interventions=interventions,
             unprotected=unprotected | dict.fromkeys(self._manual, "manual"),

@@ -14,7 +14,7 @@ from scbf_safety.inputs.nmea.stream import Lines, sentences_in
 from scbf_safety.model.diagnostics import UnusableError
 from scbf_safety.model.units import KNOT
 from test.fleet.sea import settings_with
-from test.inputs.nmea.sentences import ORIGIN, dimensions, position, rmc, sentence, tll, ttm
+from test.inputs.nmea.sentences import ORIGIN, ais, dimensions, position, rmc, sentence, tll, ttm
 
 SHIP, OURS = 219000001, 219000002
 DENMARK = Path(__file__).parents[4] / "shared/data/ais/nmea_denmark_2010/stream_example.txt"
@@ -206,3 +206,23 @@ def test_two_sources_that_hear_one_ship_both_work(receiver):
     for tally in receiver.tallies.values():
         tally.review(1.0)
     assert [tally.yields(1.0, 10.0) for tally in receiver.tallies.values()] == [True, True]
+
+
+@pytest.mark.parametrize("static", [{"type": 5}, {"type": 24, "partno": 0}], ids=["A", "B"])
+def test_a_ships_name_comes_with_its_track_and_is_repeated(receiver, static):
+    hear(receiver, position(SHIP, 500))
+    assert receiver.names() == {}
+    hear(receiver, ais(mmsi=SHIP, shipname="HAMLET", **static))
+    assert receiver.names() == {str(SHIP): "HAMLET"}
+    receiver.batches(100.0, 0.0)
+    assert receiver.names() == {}
+    receiver.batches(100.0 + REPEAT, REPEAT)
+    assert receiver.names() == {str(SHIP): "HAMLET"}
+
+
+@pytest.mark.parametrize(
+    "body", ["RATTM,07,0.3,90,T,10,180,T,,,N,TUG,T,", "RATLL,07,5600.1,N,01200.1,E,TUG,120000,T,"]
+)
+def test_a_radar_target_may_have_a_name(receiver, body):
+    (track,) = hear(receiver, rmc(0j), [sentence(body)])
+    assert receiver.names() == {track.id: "TUG"}

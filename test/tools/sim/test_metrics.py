@@ -42,7 +42,7 @@ def test_a_loss_between_two_ticks_is_found():
         frame(1, {"a": (0, 0)}, {"jet": (10, 4), "new": (0, 6)}),
     )
     closest = {"ratio": 0.8, "distance": 4, "limit": 5, "time": 0.75, "agent": "a", "other": "jet"}
-    assert summary["closest"] == closest
+    assert summary["closest"] == closest | dict.fromkeys(("utc", "latitude", "longitude"))
     assert (summary["separation_kept"], summary["loss_count"]) == (False, 1)
 
 
@@ -155,3 +155,15 @@ def test_endless_episodes_are_counted_but_not_kept():
     for time in range(3 * MAX_LISTED):
         episodes.extend(time, time)
     assert (episodes.count, len(episodes.listed)) == (3 * MAX_LISTED, MAX_LISTED)
+
+
+def test_one_quay_is_one_loss_however_many_discs_a_lidar_makes_of_it():
+    quay = {f"lidar1_{k}": (2 * k, 4) for k in range(12)}
+    along = [frame(time, {"a": (time, 0)}, quay | {"buoy": (9, -4)}) for time in range(23)]
+    summary = summary_of(*along, frame(40, {"a": (22, -99)}, quay), frame(60, {"a": (0, 0)}, quay))
+    assert [(x["start"], x["other"][:4]) for x in summary["losses"]] == [
+        (0, "lida"),
+        (7, "buoy"),
+        (40, "lida"),
+        (60, "lida"),
+    ]

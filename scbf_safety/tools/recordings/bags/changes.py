@@ -80,7 +80,7 @@ class RecordedChanges:
 
 def _control(name: str) -> str:
     """The last part of a control's name. A zone may be called anything."""
-    return "" if name.startswith("keep_out.") else name.rpartition(".")[2]
+    return "" if name.startswith(("keep_out.", "berths.")) else name.rpartition(".")[2]
 
 
 def _renews(change: ControlChange) -> bool:

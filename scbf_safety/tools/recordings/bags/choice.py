@@ -2,8 +2,9 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from scbf_safety.settings.building import parameters_of
 from scbf_safety.settings.config import Settings
 from scbf_safety.tools.recordings.bags import message_types as kinds
 from scbf_safety.tools.recordings.bags.authorship import is_tuned
@@ -48,6 +49,13 @@ def choose(bag: Path, config: Path | None, node: str, afresh: bool) -> ReplayCho
     is_tuned_copy = beside is not None and is_tuned(beside)
     if own is None and beside and not is_tuned_copy:
         own = given if file == beside else replay_settings(beside)
-    differs = given.filter != own.filter if own else is_tuned_copy and file == beside
+    differs = _tuning(given) != _tuning(own) if own else is_tuned_copy and file == beside
     note = f"{file} differs from the recorded settings, so the filter is run afresh."
     return ReplayChoice(given, file, described, node, afresh or differs, [note] * differs)
+
+
+def _tuning(settings: Settings) -> dict[str, Any]:
+    """The parameters that bear on the commands, and not on which topics are heard."""
+    wiring = ("agents", "peers", "autostart", "enable_stamped_cmd_vel", "nmea_sources")
+    every = parameters_of(settings).items()
+    return {k: v for k, v in every if k not in wiring and not k.endswith(("_topic", "_topics"))}

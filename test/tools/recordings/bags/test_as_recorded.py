@@ -71,7 +71,7 @@ def day(tmp_path_factory):
 
 
 def test_it_shows_what_happened_and_blames_the_bypass(day, tmp_path, capsys):
-    (bag, steps), summary = day, replayed(day[0], tmp_path)
+    steps, summary = day[1], replayed(day[0], tmp_path)
     assert (summary["as_recorded"], summary["open_loop"]) == (True, False)
     assert [x["text"] for x in summary["log_lines"]] == [
         x.text for s in steps for x in s.interventions

@@ -1,17 +1,17 @@
 """Replay of bags that hold fixes, scans and tf."""
 
 import cmath
+import json
 import math
 
 import numpy as np
 import pytest
 
-from scbf_safety import build_settings
 from scbf_safety.inputs.messages import read_twist
+from scbf_safety.tools.recordings.bags.choice import choose
 from scbf_safety.tools.recordings.bags.message_types import ros2_types
 from scbf_safety.tools.recordings.bags.reader import open_bag
 from scbf_safety.tools.recordings.bags.replay import Replay
-from scbf_safety.tools.recordings.bags.sensors import sensor_channels
 from test.inputs import making
 from test.inputs.lidar.scenes import cast, post
 from test.inputs.nmea.sentences import ORIGIN
@@ -163,11 +163,12 @@ def test_a_route_that_turns_away_spares_the_intervention(replay, tmp_path, capsy
     assert "Path on path (route_topic)" in capsys.readouterr().err
 
 
-def test_the_walls_and_pillars_in_a_turtlebots_scans_stand_still(shared_data):
-    settings = build_settings(ROVER | {"lidar_topics": ["scan"]})
-    path = shared_data / "bags/db3_tb3_walker_2024"
-    with open_bag(path, also=sensor_channels(settings)) as bag:
-        frames = [frame for *_, frame in Replay(bag, settings).run()]
+def test_the_walls_and_pillars_in_a_turtlebots_scans_stand_still(shared_data, tmp_path):
+    path, config = shared_data / "bags/db3_tb3_walker_2024", tmp_path / "rover.yaml"
+    config.write_text(json.dumps(ROVER | {"lidar_topics": ["scan"]}))
+    choice = choose(path, config, "", afresh=False)
+    with open_bag(path, also=choice.wanted()) as bag:
+        frames = [frame for *_, frame in Replay(bag, choice).run()]
     assert len(frames[-1].obstacles.ids) > 30
     assert max(abs(each.obstacles.velocity).max(initial=0) for each in frames) < 0.02
 
