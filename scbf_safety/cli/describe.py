@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from scbf_safety.errors import InputError
-from scbf_safety.ros.shared.wiring import input_topics
+from scbf_safety.ros.processes import heard_topics, sensor_topics
 from scbf_safety.settings.building import parameters_of, settings_of_file
 from scbf_safety.settings.parameter_file import read_parameters
 from scbf_safety.tools.recordings.scenarios import load_scenario
@@ -32,6 +32,6 @@ def run(args: argparse.Namespace) -> int:
         raise InputError("give --config or --scenario")
     fleet = settings.fleet
     found = {"agents": fleet.agents, "peers": fleet.peers, "frame": fleet.frame}
-    found["inputs"] = input_topics(settings)
+    found["inputs"] = heard_topics(fleet) + sensor_topics(settings)
     print(json.dumps({**found, "parameters": parameters_of(settings)}))
     return 0

@@ -8,13 +8,14 @@ from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
 
 from scbf_safety import msg
+from scbf_safety.names import GEO_ORIGIN_TOPIC
 from scbf_safety.outputs.description import SETTINGS, Description
 from scbf_safety.outputs.messages import change_fields, intervention_fields
 from scbf_safety.outputs.step import Step
 from scbf_safety.outputs.wording import change_line
+from scbf_safety.ros.processes import heard_topics, sensor_topics
 from scbf_safety.ros.shared import qos
 from scbf_safety.ros.shared.conversions import header
-from scbf_safety.ros.shared.wiring import input_topics, output_topics
 from scbf_safety.settings.building import parameters_of
 from scbf_safety.settings.config import Settings
 
@@ -57,7 +58,9 @@ class Journal:
 
     def _description(self, stamp: float, settings: Settings) -> Description:
         node, self._started = self._node, stamp if self._started is None else self._started
-        names = (*input_topics(settings), *output_topics(settings))
+        fleet = settings.fleet
+        sent = (fleet.topic(fleet.cmd_vel_out_topic, agent) for agent in fleet.commanded)
+        names = (*heard_topics(fleet), *sensor_topics(settings), *sent, GEO_ORIGIN_TOPIC)
         topics = {name: str(node.resolve_topic_name(name)) for name in names}
         name = node.get_fully_qualified_name()
         return Description(name, float(self._started), parameters_of(settings), topics)

@@ -2,11 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
+import shapely
 
 from scbf_safety.fleet.fleet import Fleet
 from scbf_safety.model.events import ControlChange, Intervention
+from scbf_safety.settings.config import Settings
 from scbf_safety.tools.sim.places import dated
 from scbf_safety.tools.sim.record import Frame
 
@@ -18,6 +21,7 @@ class InForce:
     """Completes each frame of a run, in order."""
 
     def __init__(self) -> None:
+        self._berths: tuple[object, Any] = None, None  # as configured, and as one shape
         self._manual: set[str] = set()
         self._alongside: dict[tuple[str, str], float] = {}
         self._leaving: dict[tuple[str, str], float] = {}
@@ -40,10 +44,23 @@ class InForce:
             interventions=interventions,
             unprotected=unprotected | dict.fromkeys(self._manual, "manual"),
             config=config,
-            alongside=self._leaving | self._alongside,
+            alongside=self._in_berths(frame, fleet.settings) | self._leaving | self._alongside,
             unix_time=dated(clock),
             geo_origin=fleet.geo_origin,
         )
+
+    def _in_berths(self, frame: Frame, settings: Settings) -> dict[tuple[str, str], float]:
+        """The pairs inside their usual limit whose other body lies in a berth zone."""
+        berths, distance = settings.fleet.berths, settings.fleet.berth_distance
+        if not berths or distance is None:
+            return {}
+        if berths is not self._berths[0]:
+            self._berths = berths, shapely.union_all([*map(shapely.Polygon, berths.values())])
+        place, count = frame.position @ np.array([1, 1j]), len(frame.agents.ids)
+        radii = frame.radii(settings.filter)
+        is_near = np.abs(place - place[:count, None]) < np.maximum(radii, radii[:count, None])
+        is_near &= shapely.intersects_xy(self._berths[1], place.real, place.imag)
+        return {(frame.ids[i], frame.ids[j]): distance for i, j in np.argwhere(is_near) if i != j}
 
     def _take(self, change: ControlChange) -> None:
         agent, _, control = change.name.rpartition(".")
