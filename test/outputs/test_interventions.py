@@ -79,28 +79,29 @@ def test_a_vehicle_in_a_zone_is_said_to_be_led_out():
 
 
 def test_the_approach_that_was_averted_lies_on_the_route():
-    fleet = fleet_of("a", period=0.5)
-    for now in (0.0, 0.5):
-        tell(fleet, now, "a", complex(now / 2))
-        fleet.route("a", now, "map", [[0, 0], [5, 0], [5, 100]])
-        fleet.tracks(now, "map", [Track("buoy", now, 6 + 15j, 0j)])
-        if news := fleet.step(now).interventions:
-            break
-    assert news[0].closest_distance == pytest.approx(1)
+    fleet, route = fleet_of("a", period=0.5), [[0, 0], [5, 0], [5, 100]]
+
+    def before_step(now):
+        fleet.route("a", now, "map", route)
+        fleet.tracks(now, "map", [Track("buoy", now, 6 + 12j, 0j)])
+
+    start = said(voyage(fleet, {"a": Boat(0j, 0.0)}, 10, before_step=before_step))[0]
+    assert start.closest_distance == pytest.approx(1)
 
 
 def test_a_new_cause_is_a_new_intervention():
-    fleet = fleet_of("a", period=0.5)
-
-    def buoys(now):
-        fleet.tracks(
-            now, "map", [Track("first", now, 25 + 1j, 0j), Track("next", now, 48 - 8j, 0j)]
-        )
-
-    starts = [
-        x for x in said(voyage(fleet, {"a": Boat(0j, 0.0)}, 120, before_step=buoys)) if x.active
+    fleet, news = fleet_of("a", period=0.5), []
+    for now in (tick / 2 for tick in range(20)):
+        tell(fleet, now, "a", complex(now / 2))
+        fleet.lost(now, ["first"] * (now == 2))
+        fleet.tracks(now, "map", [Track("first" if now < 2 else "next", now, 13 + 0j, 0j)])
+        news += fleet.step(now).interventions
+    assert [(x.cause, x.active) for x in news] == [
+        ("first", True),
+        ("first", False),
+        ("next", True),
     ]
-    assert {each.cause for each in starts} == {"first", "next"}
+    assert "another cause" in news[1].text
 
 
 @settings(max_examples=10, derandomize=True, deadline=None)

@@ -1,5 +1,6 @@
 """The least distance from an agent to a zone's edge in a run, negative on its wrong side."""
 
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -23,7 +24,7 @@ class ZoneWatch:
         ids, before = frame.agents.ids, self._config
         if frame.config and frame.config is not before:
             was_allowed = self._allowed(shapely.points(frame.position[: len(ids)]))
-            self._caught.update(name for name, ok in zip(ids, was_allowed, strict=True) if ok)
+            self._caught.update(compress(ids, was_allowed))
             self._draw(frame.config)
         if self._edge is None or self._edge.is_empty or not ids:
             self._caught.clear()
@@ -31,7 +32,7 @@ class ZoneWatch:
         points = shapely.points(frame.position[: len(ids)])
         distance = np.where(self._allowed(points), 1, -1) * self._edge.distance(points)
         if self._caught:
-            self._caught -= {name for name, gap in zip(ids, distance, strict=True) if gap >= 0}
+            self._caught -= set(compress(ids, distance >= 0))
             distance[[name in self._caught for name in ids]] = np.inf
         row = int(distance.argmin())
         if distance[row] < (self.closest["distance"] if self.closest else np.inf):

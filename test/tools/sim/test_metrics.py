@@ -143,7 +143,8 @@ def test_overrides_close_in_time_are_one_intervention_with_all_its_causes():
         return frame(time, {"a": (0, 0)}, decision=decision)
 
     summary = summary_of(override(1, "x"), override(4, "y"), override(40, "x"))
-    assert summary["interventions"] == [
+    told = [{k: x for k, x in each.items() if x is not None} for each in summary["interventions"]]
+    assert told == [
         {"start": 1, "end": 4, "agent": "a", "causes": ["x", "y"]},
         {"start": 40, "end": 40, "agent": "a", "causes": ["x"]},
     ]

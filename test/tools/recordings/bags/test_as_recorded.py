@@ -46,12 +46,14 @@ def day(tmp_path_factory):
     )
     fleet, boat, steps = Fleet(settings), Boat(0j, 0.0), []
     fleet.names({"first": NAME})
+    buoys = {"first": 20 + 2j}
     with Recorder(bag, settings) as recorder:
         for tick in range(560):
             time = tick / 2
             now = EPOCH + time
             if time == 85:
                 fleet.bypass(now, 70.0)
+                buoys["second"] = boat.position + 15
             if time == 165:
                 zone = [[x, y + boat.position.imag] for x, y in DIVER]
                 fleet.reconfigure(
@@ -59,10 +61,10 @@ def day(tmp_path_factory):
                 )
             if time in (250, 260):
                 fleet.in_command("a", now, time == 260)
-            buoys = [Track("first", now, 20 + 2j, 0j), Track("second", now, 56 - 9j, 0j)]
+            tracks = [Track(name, now, place, 0j) for name, place in buoys.items()]
             for listener in (fleet, recorder):
                 listener.odometry("a", now, boat.odometry(now))
-                listener.tracks(now, "map", buoys)
+                listener.tracks(now, "map", tracks)
                 listener.nominal("a", now, boat.nominal())
             recorder.step(step := fleet.step(now))
             steps.append(step)
