@@ -80,7 +80,11 @@ def end_line(end: Intervention, reason: str) -> str:
 
 def change_line(change: ControlChange) -> str:
     """The name with its old and new value."""
-    return printable(f"{change.name} changed from {_short(change.old)} to {_short(change.new)}")
+    old, new = (
+        f"{value:g} s" if change.name == "bypass" and isinstance(value, float) else _short(value)
+        for value in (change.old, change.new)
+    )
+    return printable(f"{change.name} changed from {old} to {new}")
 
 
 def _other(intervention: Intervention) -> str:
@@ -89,6 +93,8 @@ def _other(intervention: Intervention) -> str:
 
 
 def _short(value: Any) -> str:
+    if isinstance(value, list):  # a zone's metres, to the millimetre
+        value = [round(each, 3) if isinstance(each, float) else each for each in value]
     text = "unset" if value is None else json.dumps(value, ensure_ascii=False)
     if len(text) <= _LONGEST_VALUE:
         return text

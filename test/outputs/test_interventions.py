@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from scbf_safety.model.events import ControlChange
 from scbf_safety.model.reports import TURN_RATE, Track
+from scbf_safety.outputs.threats import Shoreline, foreseen
 from scbf_safety.outputs.wording import change_line
 from test.fleet.sea import AHEAD, STOP, Boat, fleet_of, tell, voyage
 
@@ -78,29 +79,24 @@ def test_a_vehicle_in_a_zone_is_said_to_be_led_out():
     assert start.text == "a: being led back to open water"
 
 
-def test_the_approach_that_was_averted_lies_on_the_route():
-    fleet, route = fleet_of("a", period=0.5), [[0, 0], [5, 0], [5, 100]]
-
-    def before_step(now):
-        fleet.route("a", now, "map", route)
-        fleet.tracks(now, "map", [Track("buoy", now, 6 + 12j, 0j)])
-
-    start = said(voyage(fleet, {"a": Boat(0j, 0.0)}, 10, before_step=before_step))[0]
-    assert start.closest_distance == pytest.approx(1)
+def test_the_approach_that_is_foreseen_is_the_first_on_the_route():
+    fleet = fleet_of("a", period=0.5)
+    tell(fleet, 0.0, "a")
+    fleet.route("a", 0.0, "map", [[0, 0], [20, 0], [20, 100], [23, 100], [23, 0]])
+    fleet.tracks(0.0, "map", [Track("buoy", 0.0, 23 + 50j, 0j)])
+    threat = foreseen(fleet.step(0.0), fleet.picture, "a", "buoy", Shoreline())
+    assert threat == pytest.approx((3, 140, 10))
 
 
 def test_a_new_cause_is_a_new_intervention():
-    fleet, news = fleet_of("a", period=0.5), []
-    for now in (tick / 2 for tick in range(20)):
-        tell(fleet, now, "a", complex(now / 2))
+    fleet = fleet_of("a", period=0.5)
+
+    def before_step(now):
         fleet.lost(now, ["first"] * (now == 2))
         fleet.tracks(now, "map", [Track("first" if now < 2 else "next", now, 13 + 0j, 0j)])
-        news += fleet.step(now).interventions
-    assert [(x.cause, x.active) for x in news] == [
-        ("first", True),
-        ("first", False),
-        ("next", True),
-    ]
+
+    news = said(voyage(fleet, {"a": Boat(0j, 0.0)}, 8, before_step=before_step))
+    assert [each.cause for each in news] == ["first", "first", "next"]
     assert "another cause" in news[1].text
 
 

@@ -4,7 +4,9 @@ import json
 import signal
 
 import pytest
+from geometry_msgs.msg import Twist
 from rcl_interfaces.srv import SetParameters
+from rclpy.node import Node
 from rclpy.parameter import Parameter
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from std_srvs.srv import SetBool
@@ -14,7 +16,7 @@ from scbf_safety.msg import ControlChange, Intervention
 from scbf_safety.ros.recorder import tape
 from scbf_safety.tools.recordings.bags.message_types import BOOL, OUTPUT_TYPES
 from scbf_safety.tools.recordings.bags.reader import open_bag
-from test.ros.harness import Boat, head_on, level
+from test.ros.harness import Boat, head_on, level, twist
 
 LATE = QoSProfile(depth=10, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
@@ -46,6 +48,7 @@ def test_who_listens_late_still_hears_interventions_and_changes(probe, start_fil
     assert "zone_margin changed from 0.0 to 2.0" in log
 
 
+@pytest.mark.voyage
 def test_a_killed_recording_of_a_remapped_filter_replays_by_itself(
     probe, spawn, config_file, tmp_path
 ):
@@ -80,6 +83,7 @@ def test_a_killed_recording_of_a_remapped_filter_replays_by_itself(
     assert summary["unprotected"][-1]["reason"] == "bypassed"
 
 
+@pytest.mark.voyage
 def test_a_folder_that_cannot_be_written_is_a_fault_until_it_can(probe, spawn, tmp_path):
     (folder := tmp_path / "bags").write_text("a file in the way")
     faults, _ = probe.faults(), spawn("recorder", "--ros-args", "-p", f"folder:={folder}")
@@ -103,3 +107,25 @@ def test_no_bag_is_overwritten_and_the_disk_is_not_filled(tmp_path, monkeypatch)
     monkeypatch.setattr(tape, "RESERVE", 2**62)
     with pytest.raises(OSError, match="MB are free"):
         recording.open()
+
+
+@pytest.mark.voyage
+def test_the_recorder_does_not_pass_for_a_vehicle(probe, start_filter):
+    recorder = probe.host(Node("scbf_recorder"))
+    recorder.create_subscription(Twist, "a/cmd_vel", lambda _: None, 1)
+    faults, _ = probe.faults(), start_filter(agents=["a"])
+    probe.until(lambda: level(faults.get("/a/cmd_vel: no subscriber")) == 1)
+
+
+@pytest.mark.voyage
+@pytest.mark.parametrize("open_loop", [False, True])
+def test_under_a_played_bag_no_vehicle_is_blamed_for_its_steering(probe, start_filter, open_loop):
+    start_filter(agents=["a"], open_loop=open_loop)
+    faults, boat = probe.faults(), Boat(probe, "a")
+    boat.nominal = twist(0.5, 0.5)  # and it holds its heading
+    if open_loop:
+        probe.until(lambda: len(boat.commands) > 100)
+        assert "a: steering" not in faults
+    else:
+        probe.until(lambda: "a: steering" in faults)
+        assert len(boat.commands) <= 100

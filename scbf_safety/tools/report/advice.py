@@ -10,7 +10,7 @@ from scbf_safety.tools.report.history import Onset, RunHistory
 from scbf_safety.tools.sim.record import RunSetup
 
 _UNPROTECTED = {
-    "bypassed": "The filter was bypassed as {agent} neared {other}. Give a bypass a time limit.",
+    "bypassed": "The filter was bypassed as {agent} neared {other}. Bypass only in clear water.",
     "manual": "{agent} was steered by hand as it neared {other}, so the filter could not turn it.",
     "silent": "The filter was not running as {agent} neared {other}. Look into the node's log.",
 }

@@ -14,10 +14,7 @@ _AT_START = {"bypass": False, "in_command": True, "alongside": None, "dismissed"
 
 
 class RecordedChanges:
-    """A bypass is told but not made again, so that `filtered/` shows what it held back.
-
-    `refusals` has the reasons why some could not be made.
-    """
+    """A bypass is told but not made again. `refusals` says why others could not be made."""
 
     def __init__(self, fleet: Fleet, first: dict[str, Description]) -> None:
         self.refusals: dict[str, None] = {}

@@ -66,32 +66,22 @@ class Replay:
             had_filter=bool(self._witness.statuses),
         )
         self._unplanned = [name for name in self.topics.agents if name not in self.topics.commands]
+        self._in_force = InForce()
         self._faults: dict[str, str] = {}
         self._first_places: list[complex] = []
 
     def run(self, tick: Callable[[], object] = lambda: None) -> Iterator[tuple[Step, float, Frame]]:
         """Each step, with the recorder's time of it and the recorded state of the world."""
-        start, in_force, timeline = None, InForce(), self._feed.timeline
+        start = None
         for now in self._step_times(tick):
-            # The recorded filter answered a moment after the messages that make this step due.
-            answered = timeline.received_at(now + self.settings.filter.period / 2)
-            said = self._witness.advance(answered, self._changes.hear)
-            self._feed.name({each.cause: each.name for each in said if each.name})
-            changes = self._changes.make(now)
-            step, received = self._step(now), timeline.received_at(now)
             start = now if start is None else start
-            for _, name, message in step.faults:
+            step, frame = self._step_and_frame(now, start)
+            for _, name, message in frame.faults:
                 if name not in self._faults and len(self._faults) < _MOST_FAULTS:
                     self._faults[name] = f"At {now - start:.1f} s: {message}."
-            frame = recorded_frame(self._fleet, step, start)
-            told: Any = step.changes, step.interventions, {}
-            if not self.scene.open_loop:
-                frame = witnessed_frame(frame, self._fleet, now, self._witness)
-                told = changes, said, self._witness.unprotected(self.settings.source_timeout)
-            frame = in_force.complete(frame, self._fleet, dated(received) or now, *told)
             if not self._first_places:
                 self._first_places = [complex(*p) for p in frame.position[: len(frame.agents.ids)]]
-            yield step, received, frame
+            yield step, self._feed.timeline.received_at(now), frame
         if not self._first_places:
             causes = " ".join([*self._faults.values(), *self._undecodable()][:2])
             raise InputError(f"{self._bag.path} has no usable odometry. {causes}")
@@ -134,6 +124,25 @@ class Replay:
             last = now
         if last > stepped + _SAME_INSTANT:
             yield last
+
+    def _step_and_frame(self, now: float, start: float) -> tuple[Step, Frame]:
+        fleet, witness, timeline = self._fleet, self._witness, self._feed.timeline
+        # The recorded filter answered a moment after the messages that make this step due.
+        answered = timeline.received_at(now + self.settings.filter.period / 2)
+        said = witness.advance(answered, self._changes.hear)
+        self._feed.name({each.cause: each.name for each in said if each.name})
+        changes, clock = self._changes.make(now), dated(timeline.received_at(now)) or now
+        as_recorded = not self.scene.open_loop
+        unprotected = witness.unprotected(fleet.settings.source_timeout) if as_recorded else {}
+        # So that no fault speaks of what the filter does, while it did nothing.
+        fleet.enabled = any(unprotected.get(name) != "bypassed" for name in self.topics.agents)
+        step = self._step(now)
+        frame = recorded_frame(fleet, step, start)
+        if as_recorded:
+            frame = witnessed_frame(frame, fleet, now, witness)
+        else:
+            changes, said = step.changes, step.interventions
+        return step, self._in_force.complete(frame, fleet, clock, changes, said, unprotected)
 
     def _step(self, now: float) -> Step:
         picture = self._fleet.picture_at(now)
