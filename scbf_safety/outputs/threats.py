@@ -134,6 +134,8 @@ class Shoreline:
             import shapely
 
             zones = filter(None, (config.keep_in, *config.keep_out))
-            self._edges = shapely.MultiLineString([[*zone, zone[0]] for zone in zones])
+            self._edges = shapely.MultiLineString(
+                [shapely.LinearRing(zone).coords for zone in zones]
+            )
             self._config = config
         return self._edges

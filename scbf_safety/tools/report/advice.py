@@ -12,7 +12,7 @@ from scbf_safety.tools.sim.record import RunSetup
 _UNPROTECTED = {
     "bypassed": "The filter was bypassed as {agent} neared {other}. Bypass only in clear water.",
     "manual": "{agent} was steered by hand as it neared {other}, so the filter could not turn it.",
-    "silent": "The filter was not running as {agent} neared {other}. Look into the node's log.",
+    "silent": "The filter was silent as {agent} neared {other}. Look into the node's log.",
 }
 _MANOEUVRE = 0.25  # limits off a straight line; a plan has a third of that to spare
 _MOSTLY = 0.5  # of all commands: beyond this share the filter steers more than the planner does
@@ -86,8 +86,8 @@ def _on_recorded_loss(scene: RunSetup, summary: Mapping[str, Any], onset: Onset,
     if starts and scene.had_filter:
         return (
             f"Run afresh, the filter would have acted {time - min(starts):.1f} s before {agent} "
-            f"came too close to {other}. Compare that with what it did: replay without --afresh "
-            "and --config."
+            f"came too close to {other}. To see what it did, replay with the recorded settings "
+            "and without --afresh."
         )
     if starts:
         return (

@@ -18,7 +18,7 @@ AS_RECORDED = (
 SPELLS = {
     "bypassed": "the filter was bypassed",
     "manual": "it was steered by hand",
-    "silent": "the filter was not running",
+    "silent": "the filter was silent",
 }
 _MARGINS = (
     "The filter reported lost separation where there was none: it goes by reports that may be old "

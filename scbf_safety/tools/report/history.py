@@ -81,7 +81,7 @@ class RunHistory:
         if self._start is None:
             self._start = frame.time
         self._count_causes(frame)
-        lost = {}
+        lost: dict[frozenset[str], Onset] = {}
         for approach in approaches(self._last, frame, self._config) if ratio < 1 else ():
             pair = frozenset((approach.agent, body_of(approach.other)))
             lost[pair] = self._lost.get(pair) or lost.get(pair) or self._onset(approach, frame)
