@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from scbf_safety.decision.decider import Decider, Decision
 from scbf_safety.decision.filter.guarded import failure_of
+from scbf_safety.fleet.controls import Controls
 from scbf_safety.inputs.frames import Frames
 from scbf_safety.inputs.gnss.origin import GeoOrigin
 from scbf_safety.inputs.obstacles import ObstacleInput
@@ -65,7 +66,7 @@ class Fleet:
         self._open_loop, self._transforms, self._name_of = open_loop, transforms, name_of
         self._incidents, self._geo_origin = Incidents(), GeoOrigin(settings)
         self._decider, self._recovering = Decider(settings.filter), False
-        self._interventions = Interventions()
+        self._interventions, self._controls = Interventions(), Controls()
         self._start(math.nan)  # so that the first message does not wait for a library to load
 
     def _start(self, now: float) -> None:
@@ -84,11 +85,13 @@ class Fleet:
         self._planners = PlannerInput(picture, sources, frames)
         self._routes = RouteInput(picture, sources, frames)
         self._decider.reset()
+        self._controls.follow(now, picture)
         self._helm = Helm(picture, self._open_loop)
 
     def step(self, now: float) -> Step:
         """Decide every agent's command."""
         now, picture = self._advance(now), self.picture
+        self._controls.advance(now)
         self._planners.next_round(now)
         self._routes.advance(now)
         silences = [*self._obstacles.silences(now), *self._sensors.silences(now)]
@@ -101,10 +104,11 @@ class Fleet:
         picture.add_commands(decided, result.ids if result else ())
         for name, twist in () if self._open_loop else decided.items():
             picture.agents[name].sent(now, twist, nominals[name])
-        faults += waiting + silences + self._incidents.current(now)
+        faults += waiting + silences + self._incidents.current(now) + self._controls.warnings(now)
         step = Step(
             now, self._frames.common, self.enabled, commands, agents, obstacles, picture.drift,
             result, faults, nominals, decided, picture.tracks.set_aside,
+            self._controls.take_changes(now),
         )  # fmt: skip
         step.interventions.extend(self._interventions.follow(step, picture))
         return step
@@ -166,6 +170,12 @@ class Fleet:
         now = self._advance(now)
         self._planners.sent(agent, now, twist)
 
+    def go_alongside(
+        self, agent: str, now: float, body: str, distance: float, duration: float
+    ) -> None:
+        """Let a slow agent come within `distance` of one body. A `duration` of zero ends that."""
+        self._controls.go_alongside(agent, self._advance(now), body, distance, duration)
+
     @property
     def dropped(self) -> Mapping[str, int]:
         """How many messages were unusable, by topic."""
@@ -188,6 +198,7 @@ class Fleet:
 
     def reset(self) -> None:
         """Forget every report, command and plan."""
+        self._controls.advance(self._now)
         self._now, self._recovering = math.nan, False  # so the next call starts afresh
 
     def recover(self) -> None:
@@ -195,7 +206,8 @@ class Fleet:
 
         Only stops and the bypass pass until every source has been heard again, or has timed out.
         """
-        self._now, self._recovering = math.nan, True
+        self.reset()
+        self._recovering = True
 
     def reconfigure(self, settings: Settings) -> None:
         """Change live parameters, all or none, and keep what is known."""
@@ -238,6 +250,7 @@ class Fleet:
             self._now = now
         elif not -self.settings.filter.period <= elapsed < 0:
             if not math.isnan(elapsed):
+                self._controls.advance(self._now)
                 message = f"the clock jumped by {elapsed:+.1f} s, so the filter started afresh"
                 self._incidents.note(now, Level.WARN, "clock: jump", message)
                 if self._transforms:

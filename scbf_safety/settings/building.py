@@ -14,9 +14,10 @@ from scbf_safety.model.parameters import Declaration, declarations, flattened
 from scbf_safety.settings.config import FleetConfig, Settings
 from scbf_safety.settings.parameter_file import dotted, read_parameters
 from scbf_safety.settings.sensors import SensorConfig
-from scbf_safety.settings.zones import zones_from
+from scbf_safety.settings.zones import ZONE_PARAMETERS, ZoneFiles, ZoneReader
 
 _PER_AGENT = (*(declaration.name for declaration in flattened(AgentOverride)), "origin")
+_NAMED_ZONES = ("keep_out.", "berths.")
 # These concern the running node alone, and the file that it shares with offline runs may set them.
 _NODE_ONLY = ("use_sim_time", "lockstep", "start_type_description_service", "qos_overrides")
 
@@ -42,10 +43,16 @@ def settings_of_file(path: Path, parameters: Mapping[str, Any]) -> Settings:
 
 def build_settings(parameters: Mapping[str, Any], folder: Path = Path()) -> Settings:
     """Checked settings from a nested or dotted mapping. Relative file names start at `folder`."""
+    return rebuild_settings(parameters, folder, {})
+
+
+def rebuild_settings(parameters: Mapping[str, Any], folder: Path, kept: ZoneFiles) -> Settings:
+    """As `build_settings`, without reading again those `Settings.zone_files` that are `kept`."""
     flat = {k: v for k, v in dotted(parameters).items() if k.partition(".")[0] not in _NODE_ONLY}
     per_agent = _per_agent(_take(flat, "overrides."))
-    named_zones = _take(flat, "keep_out.")
+    zones = {name: flat.pop(name) for name in list(flat) if name.startswith(_NAMED_ZONES)}
     _check_names(flat)
+    zones |= {name: flat.pop(name) for name in ZONE_PARAMETERS if name in flat}
     for each in declared():
         if each.parameter.choices and isinstance(flat.get(each.name), str):
             flat[each.name] = flat[each.name].lower()  # SCBF is how the paper writes it
@@ -53,9 +60,9 @@ def build_settings(parameters: Mapping[str, Any], folder: Path = Path()) -> Sett
     origins = {agent: own.pop("origin") for agent, own in per_agent.items() if "origin" in own}
     fleet = FleetConfig(origins=origins, **_take_declared(flat, FleetConfig))
     sensors = SensorConfig(**_take_declared(flat, SensorConfig))
-    keep_in, keep_out, notes = zones_from(
-        flat.pop("keep_in", None), flat.pop("keep_out", ()), named_zones, folder, fleet.geo_origin
-    )
+    reader = ZoneReader(folder, fleet.geo_origin, kept)
+    keep_in, keep_out = reader.shore(zones)
+    fleet = dataclasses.replace(fleet, berths=reader.berths(zones))
     limits = Limits(**_take(flat, "limits."))
     uncertainty = Uncertainty(**_take(flat, "uncertainty."))
     config = FilterConfig(
@@ -66,7 +73,8 @@ def build_settings(parameters: Mapping[str, Any], folder: Path = Path()) -> Sett
         keep_out=keep_out,
         **flat,
     )
-    return Settings(config, fleet, sensors, notes)
+    notes = tuple(dict.fromkeys(reader.notes))
+    return Settings(config, fleet, sensors, notes, reader.names, reader.files)
 
 
 def parameters_of(settings: Settings) -> dict[str, Any]:
@@ -77,9 +85,8 @@ def parameters_of(settings: Settings) -> dict[str, Any]:
     for agent, origin in nested.pop("origins").items():
         nested["overrides"].setdefault(agent, {})["origin"] = origin
     nested["keep_in"] = None if config.keep_in is None else np.ravel(config.keep_in).tolist()
-    nested["keep_out"] = {
-        f"zone_{number}": np.ravel(zone).tolist() for number, zone in enumerate(config.keep_out, 1)
-    }
+    for key, zones in (("keep_out", settings.keep_out), ("berths", settings.fleet.berths)):
+        nested[key] = {name: np.ravel(zone).tolist() for name, zone in zones.items()}
     return {
         name: list(value) if isinstance(value, tuple) else value
         for name, value in dotted(nested).items()
@@ -91,7 +98,8 @@ def check_live_changes(old: Settings, new: Settings) -> None:
     """Refuse to change a parameter that cannot change while the filter runs."""
     before, after = parameters_of(old), parameters_of(new)
     changed = {name for name in before.keys() | after.keys() if before.get(name) != after.get(name)}
-    if fixed := changed - {each.name for each in declared() if each.parameter.live}:
+    live = {each.name for each in declared() if each.parameter.live}
+    if fixed := {name for name in changed - live if name.partition(".")[0] not in live}:
         raise ConfigError(f"{min(fixed)} cannot change while the filter runs")
 
 

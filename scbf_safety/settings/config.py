@@ -3,14 +3,16 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Annotated, Any
+from typing import Annotated, Any, cast
 
 from scbf_safety.errors import ConfigError
 from scbf_safety.files.names import suggestion
 from scbf_safety.model.bodies import MAX_AGENTS
 from scbf_safety.model.config import FilterConfig
 from scbf_safety.model.parameters import Parameter, finite_numbers, validate
+from scbf_safety.model.zones import Vertices, checked_polygon
 from scbf_safety.settings.sensors import SensorConfig
+from scbf_safety.settings.zones import ZoneFiles, by_name
 
 LONE_AGENT = "robot"  # the id of a single vehicle on topics without a namespace
 TOPIC_TEMPLATES = ("odom_topic", "cmd_vel_in_topic", "cmd_vel_out_topic")
@@ -81,6 +83,27 @@ class FleetConfig:
     ] = False
     route_topic: Annotated[str, Parameter("Each planner's route, if it has one")] = "{agent}/route"
     route_timeout: Annotated[float, _live("How long a route holds without news", "s")] = 60.0
+    berths: Annotated[
+        Mapping[str, Vertices],
+        Parameter("Polygons in which a slow vehicle may come close, by name", "m", live=True),
+    ] = field(default_factory=dict, hash=False)
+    berth_distance: Annotated[
+        float | None,
+        Parameter(
+            "Distance that a slow vehicle keeps from what lies in a berth zone",
+            "m",
+            at_least=0,
+            live=True,
+        ),
+    ] = None
+    berth_speed: Annotated[
+        float | None,
+        _live(
+            "A vehicle is slow enough to berth or go alongside up to this speed; "
+            "a quarter of its `limits.max_speed` if left out",
+            "m/s",
+        ),
+    ] = None
 
     def __post_init__(self) -> None:
         validate(self)
@@ -93,6 +116,10 @@ class FleetConfig:
         if self.geo_origin is not None:
             place = finite_numbers("geo_origin", self.geo_origin, (2,), "[latitude, longitude]")
             object.__setattr__(self, "geo_origin", place)
+        berths = {name: checked_polygon(f"berths.{name}", x) for name, x in self.berths.items()}
+        object.__setattr__(self, "berths", berths)
+        if berths and self.berth_distance is None:
+            raise ConfigError("berths needs berth_distance: a safety filter does not guess")
         self._check_topics()
 
     @property
@@ -135,6 +162,8 @@ class Settings:
     fleet: FleetConfig = field(default_factory=FleetConfig)
     sensors: SensorConfig = field(default_factory=SensorConfig)
     notes: tuple[str, ...] = field(default=(), compare=False)
+    zone_names: Mapping[Vertices, str] = field(default_factory=dict, repr=False, compare=False)
+    zone_files: ZoneFiles = field(default_factory=dict, repr=False, compare=False)
     # The age past which odometry and nominal commands are no longer used, s.
     source_timeout: float = field(init=False, repr=False, compare=False)
 
@@ -154,6 +183,11 @@ class Settings:
         self._check_sensors()
         if self.fleet.agents:  # otherwise a replay may yet find them in its bag
             self.check_overrides()
+
+    @property
+    def keep_out(self) -> dict[str, Vertices]:
+        """The zones to stay outside, each by the operator's name for it where it has one."""
+        return by_name(cast(Sequence[Vertices], self.filter.keep_out), self.zone_names)
 
     def _check_sensors(self) -> None:
         fleet, sensors = self.fleet, self.sensors

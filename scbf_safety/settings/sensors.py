@@ -96,6 +96,15 @@ class SensorConfig:
         str,
         Parameter("With a fix: the hull's frame in tf; `base_link` if left out"),
     ] = ""
+    lidar_margin: Annotated[
+        float | None,
+        Parameter(
+            "Distance to keep from a lidar's returns; `obstacle_safety_radius` if left out",
+            "m",
+            above=0,
+            live=True,
+        ),
+    ] = None
 
     def __post_init__(self) -> None:
         validate(self)

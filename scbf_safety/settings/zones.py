@@ -1,7 +1,8 @@
 """Zones as they are written in YAML: vertex lists, flat lists of numbers, or files."""
 
+import itertools
 import numbers
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -11,52 +12,108 @@ from scbf_safety.errors import ConfigError
 from scbf_safety.files.zones.drawing import Role, Zones
 from scbf_safety.model.zones import MAX_VERTICES, Vertices, checked_polygon
 
+ZONE_PARAMETERS = ("keep_in", "keep_out", "berths")
+ZoneFiles = Mapping[tuple[str, str], Zones]  # what was read, by parameter and file name
 
-def zones_from(
-    keep_in: Any,
-    keep_out: Any,
-    named: Mapping[str, Any],
-    folder: Path,
-    geo_origin: tuple[float, float] | None,
-) -> tuple[Vertices | None, list[Vertices], tuple[str, ...]]:
-    """`FilterConfig`'s two fields, and notes. `named` holds the entries `keep_out.<name>`."""
-    entries = {f"keep_out.{name}": value for name, value in named.items()}
-    if _is_list_of_zones(keep_out):
-        entries.update((f"keep_out[{k}]", value) for k, value in enumerate(keep_out))
-    else:
-        entries["keep_out"] = keep_out
-    if keep_in is not None:
-        entries["keep_in"] = keep_in
-    water: list[Vertices] = []
-    land: list[Vertices] = []
-    notes: list[str] = []
-    for name, value in entries.items():
-        role: Role = "keep_in" if name == "keep_in" else "keep_out"
-        if isinstance(value, str):
-            from scbf_safety.files.zones.reading import read_zones  # it loads shapely
 
-            found = read_zones(folder / Path(value).expanduser(), role, geo_origin)
-            for known, new in ((water, found.water), (land, found.land)):
-                seen = set(known)  # a fence may be named under both keys
-                polygons = (checked_polygon(f"a zone in {value}", each) for each in new)
-                known += [each for each in polygons if each not in seen]
-            notes += found.notes
-        else:
-            (water if role == "keep_in" else land).append(_written(name, value))
-    if len(water) > 1:
-        notes.append(f"Vehicles are kept where all {len(water)} zones to stay inside overlap.")
-        water = [_overlap(water)]
-    has_files = any(isinstance(value, str) for value in entries.values())
-    if has_files and sum(map(len, water + land)) > MAX_VERTICES:
+class ZoneReader:
+    """Takes the zones out of dotted parameters. An empty list or an empty text is no zone.
+
+    Attributes:
+        names: what the operator calls each polygon that has a name.
+        files: those that are in use. One that is `kept` is not read again.
+    """
+
+    def __init__(self, folder: Path, geo_origin: tuple[float, float] | None, kept: ZoneFiles):
+        self._folder, self._geo_origin, self._kept = folder, geo_origin, kept
+        self.names: dict[Vertices, str] = {}
+        self.files: dict[tuple[str, str], Zones] = {}
+        self.notes: list[str] = []
+
+    def shore(self, given: Mapping[str, Any]) -> tuple[Vertices | None, list[Vertices]]:
+        """`keep_in` and `keep_out`, as `FilterConfig` takes them."""
+        water: list[Vertices] = []
+        land: list[Vertices] = []
+        entries = _entries("keep_out", given) + _entries("keep_in", given)
+        for name, value in entries:
+            inner, outer = self._read(name, value, "keep_in" if name == "keep_in" else "keep_out")
+            self._name(name, outer, self.names)
+            for known, new in ((water, inner), (land, outer)):
+                seen = set(known) if isinstance(value, str) else ()  # a fence may be named twice
+                known += [each for each in new if each not in seen]
+        if len(water) > 1:
+            note = f"Vehicles are kept where all {len(water)} zones to stay inside overlap."
+            self.notes.append(note)
+            water = [_overlap(water)]
+        has_files = any(isinstance(value, str) for _, value in entries)
+        if has_files and sum(map(len, water + land)) > MAX_VERTICES:
+            water, land = self._simplified(water, land)
+        return water[0] if water else None, land
+
+    def berths(self, given: Mapping[str, Any]) -> dict[str, Vertices]:
+        """By name. Of a fence that marks both kinds of zone, those to stay out of count."""
+        zones: list[Vertices] = []
+        names: dict[Vertices, str] = {}
+        for name, value in _entries("berths", given):
+            inner, outer = self._read(name, value, "keep_out")
+            self._name(name, outer or inner, names)
+            zones += outer or inner
+        return by_name(zones, names)
+
+    def _read(self, name: str, value: Any, role: Role) -> tuple[list[Vertices], list[Vertices]]:
+        """The water and the land of one entry."""
+        if not isinstance(value, str):
+            zone = [_written(name, value)]
+            return (zone, []) if role == "keep_in" else ([], zone)
+        from scbf_safety.files.zones.reading import read_zones  # it loads shapely
+
+        key, path = (name.partition("[")[0], value), self._folder / Path(value).expanduser()
+        found = self._kept[key] if key in self._kept else read_zones(path, role, self._geo_origin)
+        self.files[key] = found
+        self.notes += found.notes
+        return _checked(f"a zone in {value}", found)
+
+    def _simplified(
+        self, water: list[Vertices], land: list[Vertices]
+    ) -> tuple[list[Vertices], list[Vertices]]:
         from scbf_safety.files.zones.simplifying import within_limit
 
         together = Zones([*map(np.array, water)], [*map(np.array, land)])
         simple = within_limit(together, "All zones together")
-        water, land = (
-            [checked_polygon("a zone", x) for x in each] for each in (simple.water, simple.land)
-        )
-        notes += simple.notes
-    return water[0] if water else None, land, tuple(dict.fromkeys(notes))
+        self.notes += simple.notes
+        return _checked("a zone", simple)
+
+    @staticmethod
+    def _name(entry: str, zones: list[Vertices], names: dict[Vertices, str]) -> None:
+        if name := entry.partition(".")[2]:
+            for number, zone in enumerate(zones, 1):
+                names.setdefault(zone, name if len(zones) == 1 else f"{name}_{number}")
+
+
+def by_name(zones: Iterable[Vertices], names: Mapping[Vertices, str]) -> dict[str, Vertices]:
+    """Each zone under its name. Those without one of their own are `zone_1`, `zone_2` and so on."""
+    taken, named = set(names.values()), dict[str, Vertices]()
+    spare = (name for k in itertools.count(1) if (name := f"zone_{k}") not in taken)
+    for zone in zones:
+        name = names.get(zone)
+        named[next(spare) if name is None or name in named else name] = zone
+    return named
+
+
+def _entries(parameter: str, given: Mapping[str, Any]) -> list[tuple[str, Any]]:
+    """Each polygon or file under one parameter, with the name by which an error calls it."""
+    entries = [(name, x) for name, x in given.items() if name.startswith(f"{parameter}.")]
+    value = given.get(parameter, ())
+    if parameter != "keep_in" and _is_list_of_zones(value):
+        entries += [(f"{parameter}[{k}]", each) for k, each in enumerate(value)]
+    else:
+        entries.append((parameter, value))
+    return [(name, x) for name, x in entries if not (isinstance(x, Sequence) and len(x) == 0)]
+
+
+def _checked(name: str, zones: Zones) -> tuple[list[Vertices], list[Vertices]]:
+    water, land = ([checked_polygon(name, x) for x in each] for each in (zones.water, zones.land))
+    return water, land
 
 
 def _is_list(value: Any) -> bool:

@@ -1,6 +1,7 @@
 """One commanded vehicle: what its planner asks, and how it answers its commands."""
 
 import math
+from typing import NamedTuple
 
 from scbf_safety.kernels.tables import Floats
 from scbf_safety.model.diagnostics import Incidents
@@ -16,17 +17,26 @@ _UNDER_WAY = 0.95
 _GATHERING = 10.0  # or, since it may never reach that, for the time of turning so many radians
 
 
+class Alongside(NamedTuple):
+    """The operator's leave to come within `distance` of one `body`, while slow, `until` a time."""
+
+    body: str
+    distance: float
+    until: float
+
+
 class Agent(Vehicle):
     """A vehicle together with its planner's last word.
 
     Attributes:
         nominal: the last command, east-north-up. With `steering: course` it is a velocity.
         route: (k, 2) points in the common frame, while there are any.
+        alongside: the leave that it has now, if any.
     """
 
     __slots__ = (
         "_last_sent", "_seen", "_set_point", "_set_since", "_speed_sent", "_without_way",
-        "manoeuvres", "nominal", "nominal_time", "nominal_topic", "route", "steering",
+        "alongside", "manoeuvres", "nominal", "nominal_time", "nominal_topic", "route", "steering",
     )  # fmt: skip
 
     def __init__(
@@ -36,6 +46,7 @@ class Agent(Vehicle):
         self.steering = SteeringWatch(name, settings)
         self.manoeuvres = Manoeuvres()  # learnt only while it does not follow its commands
         self.route: Floats | None = None
+        self.alongside: Alongside | None = None
         self.nominal_topic = topics[1]
         self.nominal: Twist | None = None
         self.nominal_time = -math.inf

@@ -40,6 +40,12 @@ class Tracks:
         """Those of the fleet."""
         return self._tracker.scales
 
+    def named(self, body: str) -> list[SourceTrack]:
+        """All tracks of one id. `body` is that id, or the name of one of them as an obstacle."""
+        tracker = self._tracker
+        name = tracker.tracks[body].report.id if body in tracker.tracks else body
+        return [track for known in tracker.by_id.values() for track in known.get(name, ())]
+
     def reconfigure(self, settings: Settings) -> None:
         """Take new margins and timeouts."""
         self.settings, self._tracker.scales = settings, Scales(settings)

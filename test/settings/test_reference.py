@@ -24,7 +24,7 @@ def row(declaration):
     if default is dataclasses.MISSING:
         shown = "required"
     else:
-        shown = "" if default in (None, (), "") else "`" + json.dumps(default).strip('"') + "`"
+        shown = "" if default in (None, (), "", {}) else "`" + json.dumps(default).strip('"') + "`"
     # The page says once that sizes are positive, or zero where that is the default.
     above, at_least = rule.above or None, None if rule.at_least == default else rule.at_least
     bounds = ((">", above), ("≥", at_least), ("<", rule.below))

@@ -12,7 +12,6 @@ from lifecycle_msgs.srv import ChangeState
 from rcl_interfaces.msg import SetParametersResult
 from rclpy.lifecycle import LifecycleNode, LifecycleState, TransitionCallbackReturn
 from rclpy.parameter import Parameter
-from std_srvs.srv import SetBool
 
 from scbf_safety.dependencies import explanation
 from scbf_safety.errors import ConfigError, InputError
@@ -24,6 +23,7 @@ from scbf_safety.ros.filter_node.graph import GraphWatch
 from scbf_safety.ros.filter_node.own_ship import OwnShipPublishers
 from scbf_safety.ros.filter_node.pacing import Pacing
 from scbf_safety.ros.filter_node.publishers import Publishers
+from scbf_safety.ros.filter_node.services import Services
 from scbf_safety.ros.filter_node.subscriptions import Subscriptions
 from scbf_safety.ros.filter_node.transforms import Tf2
 from scbf_safety.ros.shared.clock import NodeClock
@@ -136,8 +136,7 @@ class FilterNode(RecoveringNode, LifecycleNode):
         self._own_ship = OwnShipPublishers(self, self._fleet, wiring)
         self._inputs = Subscriptions(self, self._fleet, self._node_clock, wiring)
         (self._inputs.run_in_lockstep if self._lockstep else self._inputs.run_live)(self._step)
-        service = self.create_service(SetBool, "~/enable", self._on_enable)
-        wiring.callback(self.destroy_service, service)
+        Services(self, self._fleet, self._inputs.now, wiring)
         wiring.callback(self.destroy_timer, steady_timer(self, _WATCH_PERIOD, self._watch))
 
     def _step(self, now: float) -> None:
@@ -174,13 +173,6 @@ class FilterNode(RecoveringNode, LifecycleNode):
             "agents assured": str(step.result.assured.sum() if step and step.result else 0),
         }
         return self._pacing.counters() | seen | dropped | used
-
-    def _on_enable(self, request: SetBool.Request, response: SetBool.Response) -> SetBool.Response:
-        self._fleet.enabled = request.data
-        response.success = True
-        response.message = "filtering" if request.data else "bypassed: commands pass unprotected"
-        self.get_logger().warning(response.message)
-        return response
 
     def _on_parameters(self, changes: list[Parameter]) -> SetParametersResult:
         """Before configuration anything may be set, in any order: `on_configure` judges it."""

@@ -54,7 +54,12 @@ class Subscriptions:
         self.frames: dict[str, str] = {}
         self._node, self._fleet, self._lifetime = node, fleet, lifetime
         self._node_clock = clock
+        self._tick_time: float | None = None  # in lockstep
         self._commands = Commands(fleet.settings.fleet.enable_stamped_cmd_vel)
+
+    def now(self) -> float:
+        """The time that the fleet goes by. It is zero until the clock has started."""
+        return self._node_clock.now() if self._tick_time is None else self._tick_time
 
     def run_live(self, step: Callable[[float], None]) -> None:
         """Step when every active agent has a new nominal command, or a period has passed."""
@@ -99,7 +104,7 @@ class Subscriptions:
         inputs, routes = list(self._regular(qos.LOCKSTEP)), list(self._routes(qos.LOCKSTEP))
 
         def on_tick(messages: dict[str, Any]) -> None:
-            now = read_stamp(messages[CLOCK_TOPIC].clock)
+            self._tick_time = now = read_stamp(messages[CLOCK_TOPIC].clock)
             for _attempt in range(2):  # no other tick comes until this one is answered
                 with self._node.recovering():
                     for each in (*inputs, *routes):
@@ -108,7 +113,7 @@ class Subscriptions:
                     step(now)
                     return
 
-        tick = Tick(on_tick)
+        tick, self._tick_time = Tick(on_tick), 0.0
         clock = _Input(CLOCK_TOPIC, Clock, qos.LOCKSTEP.state, lambda _now, _message: None)
         for each in (clock, *inputs):
             self._subscribe(each, tick.input(each.topic))
