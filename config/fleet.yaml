@@ -17,6 +17,7 @@
     overrides:
       usv3:                 # larger and slower to turn
         separation: 15
+        mmsi: 257000003     # its own AIS reports are then no obstacle
         limits:
           turn_rate: 0.3
 
@@ -30,6 +31,7 @@
     odom_topic: "{agent}/odom"
     cmd_vel_in_topic: "{agent}/cmd_vel_nominal"
     cmd_vel_out_topic: "{agent}/cmd_vel"
+    in_command_topic: "{agent}/in_command"  # optional; false while a pilot steers
     enable_stamped_cmd_vel: false  # true for TwistStamped
     twist_frame: body              # world, if a driver reports east and north velocity
     frame: map                     # positions in any other frame go through tf

@@ -1,5 +1,6 @@
 """The words for what is wrong with the picture, or with a vehicle's odometry, speed or steering."""
 
+import math
 from collections.abc import Iterator, Sequence
 
 from scbf_safety.model.diagnostics import Diagnostic, Level
@@ -23,11 +24,12 @@ def of_failure(failure: str, guard_mode: str) -> Diagnostic:
     return Diagnostic(Level.ERROR, "guard: failure", failure + outcome)
 
 
-def of_silent_odometry(vehicle: Vehicle, now: float, outcome: str) -> Diagnostic:
-    """For a vehicle that is not located."""
+def of_silent_odometry(vehicle: Vehicle, now: float, outcome: str, is_tracked: bool) -> Diagnostic:
+    """For a vehicle that is not located. It `is_tracked` if it is heard by its MMSI."""
     topic, delay = vehicle.topic, vehicle.arrival - vehicle.time
     if vehicle.motion is None:
-        message = f"no usable odometry yet on {topic}; nobody can avoid {vehicle.id}"
+        message = f"no usable odometry yet on {topic}"
+        message += f"; nobody can avoid {vehicle.id}" * (not is_tracked)
     elif delay > vehicle.scales.source_timeout:
         message = (
             f"{topic} is {delay:.1f} s old on arrival, so {outcome}; "
@@ -35,12 +37,22 @@ def of_silent_odometry(vehicle: Vehicle, now: float, outcome: str) -> Diagnostic
         )
     else:
         message = f"{topic} is {now - vehicle.time:.1f} s old, so {outcome}"
+    message += f"; {vehicle.id} is known by its AIS reports" * is_tracked
     return Diagnostic(Level.ERROR, f"{vehicle.id}: odometry", message)
+
+
+def of_silent_planner(agent: Agent, now: float, outcome: str) -> Diagnostic:
+    """For an agent without a fresh nominal command."""
+    topic = agent.nominal_topic
+    message = f"no nominal command yet on {topic}"
+    if agent.nominal_time > -math.inf:
+        message = f"{topic} silent for {now - agent.nominal_time:.1f} s; {agent.id} {outcome}"
+    return Diagnostic(Level.WARN, f"{agent.id}: planner", message)
 
 
 def of_twist(vehicle: Vehicle) -> Diagnostic:
     """For a vehicle whose twist is not taken as it comes."""
-    topic, twists = vehicle.topic, vehicle.twists
+    topic, twists = vehicle.twist_topic, vehicle.twists
     if twists.missing:
         message = f"{topic} reports no velocity while its position moves; it is estimated"
     elif twists.wrong:
@@ -60,19 +72,18 @@ def of_speed(agent: Agent, speeding: str) -> Diagnostic:
     return Diagnostic(Level.WARN, f"{agent.id}: speed", message)
 
 
-def of_steering(agent: Agent) -> Iterator[Diagnostic]:
+def of_steering(agent: Agent, enabled: bool) -> Iterator[Diagnostic]:
     """For an agent that does not turn as it is told, or as declared."""
     watch, name = agent.steering, f"{agent.id}: steering"
     if watch.mirrored:
         message = (
-            f"{agent.id} turns the opposite way to its commands, as north-east-down software does; "
-            "the filter mirrors its own turns for it, and the others give way"
-        )
+            f"{agent.id} turns the opposite way to its commands, as north-east-down software does"
+        ) + "; the filter mirrors its own turns for it, and the others give way" * enabled
         yield Diagnostic(Level.ERROR, name, message)
     elif not watch.follows:
+        outcome = ", so the others give way" * enabled
         message = (
-            f"{agent.id} does not follow its turn commands, so the others give way; "
-            "check its mode and its bridge"
+            f"{agent.id} does not follow its turn commands{outcome}; check its mode and its bridge"
         )
         yield Diagnostic(Level.ERROR, name, message)
     elif watch.weak or watch.late:
@@ -81,7 +92,7 @@ def of_steering(agent: Agent) -> Iterator[Diagnostic]:
         faults = [f"at {response.gain:.0%} of the commanded rate"] * watch.weak
         faults += [f"{late:.2g} s later than declared"] * watch.late
         message = (
-            f"{agent.id} turns {' and '.join(faults)}, and is planned for so; "
+            f"{agent.id} turns {' and '.join(faults)}{', and is planned for so' * enabled}; "
             "`scbf calibrate` gives its limits and delays"
         )
         yield Diagnostic(Level.WARN, name, message)

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from scbf_safety.decision import complaints
 from scbf_safety.decision.group import Group
 from scbf_safety.model.bodies import Obstacles
-from scbf_safety.model.diagnostics import Diagnostic, Level
+from scbf_safety.model.diagnostics import Diagnostic
 from scbf_safety.model.reports import SPEED, TURN_RATE, Twist, planar_twist
 from scbf_safety.world.agent import Agent
 from scbf_safety.world.picture import Picture
@@ -38,7 +38,7 @@ class Snapshot:
         self.unfiltered: dict[str, Twist] = {}
         self.diagnostics: list[Diagnostic] = []
         self._picture, self._settings, self._now = picture, picture.settings, now
-        self._has_tracker = has_tracker
+        self._has_tracker, self._enabled = has_tracker, enabled
         self._oldest = oldest = now - picture.settings.source_timeout
 
         self._bystanders: list[Vehicle] = []
@@ -46,25 +46,28 @@ class Snapshot:
         unresponsive: list[tuple[Agent, Twist]] = []
         for agent in picture.agents.values():
             wanted = nominals.get(agent.id)
-            if agent.nominal_time < oldest:
-                wanted = self._without_planner(agent, wanted)
-            located = agent.is_located(now)
-            if not located or agent.twists.overruled:
-                self._check_odometry(agent, "no commands are sent to it")
-            if agent.steering.departs and not agent.steering.awaits_witness:
-                self.diagnostics += complaints.of_steering(agent)
+            if agent.nominal_time < oldest and wanted is not None:
+                loiters = self._settings.fleet.on_planner_loss == "loiter"
+                wanted = _loiter(agent, wanted) if loiters else None
+            is_filtered = False
             if wanted is not None and not (enabled and any(wanted)):
                 self.unfiltered[agent.id] = agent.within_turn_limit(wanted)
-            elif wanted is not None and located and ready:
+            elif wanted is not None and agent.is_located(now) and ready:
                 (following if agent.steering.follows else unresponsive).append((agent, wanted))
-                continue
-            self._bystanders.append(agent)
+                is_filtered = True
+            if not picture.is_dismissed(agent.id):
+                self._complain_of(agent, is_filtered or agent.id in self.unfiltered)
+                if not is_filtered:
+                    self._bystanders.append(agent)
         for peer in picture.peers.values():
-            self._check_odometry(peer, "it cannot be avoided precisely")
-            self._bystanders.append(peer)
+            if not picture.is_dismissed(peer.id):
+                self._check_odometry(peer, "it cannot be avoided precisely")
+                self._bystanders.append(peer)
 
-        if not following:  # nobody is left who could count on them
-            following, unresponsive = unresponsive, []
+        if not following:  # nobody is left who could count on them, but none counts on a pilot
+            manual = [each for each in unresponsive if each[0].steering.is_manual]
+            guessed = [each for each in unresponsive if not each[0].steering.is_manual]
+            following, unresponsive = (guessed, manual) if guessed else (manual, [])
         self.filtered = self._group(following)
         self.unresponsive = self._group(unresponsive) if unresponsive else None
         rows = self._rows(self.filtered, unresponsive)
@@ -83,8 +86,11 @@ class Snapshot:
         set_aside = {report.id for report, _ in tracks.set_aside}
         timeout = self._settings.fleet.track_timeout
         picture.ledger.check(self._now, self.tracked, set_aside, tracks.scales, timeout)
+        if picture.ledger.missed:  # the operator's word holds without the tracker too
+            why_aside = picture.identities.why_aside
+            picture.ledger.end([x for x in picture.ledger.missed if why_aside(x, self._now)])
         if missed := list(picture.ledger.missed):
-            enforced = self._settings.filter.guard_mode == "enforce"
+            enforced = self._enabled and self._settings.filter.guard_mode == "enforce"
             self.diagnostics.append(complaints.of_picture(missed, enforced))
             self._add_missed(rows)
             self.obstacles = rows.obstacles()
@@ -113,7 +119,8 @@ class Snapshot:
             # A radius holds for all agents alike, so it has to suit the most demanding one.
             asked = max((agent.separation for agent, _ in group.members), default=0.0)
             for vehicle in (*steered, *doubted):
-                if now - vehicle.time <= self._settings.fleet.track_timeout:
+                is_known = now - vehicle.time <= self._settings.fleet.track_timeout
+                if is_known and vehicle not in picture.tracks.stood_in_for:
                     self._add(rows, vehicle, asked, steered.get(vehicle, True), vehicle in steered)
         if self._has_tracker:
             picture.tracks.coast(now, rows)
@@ -140,6 +147,8 @@ class Snapshot:
     def _group(self, members: list[tuple[Agent, Twist]]) -> Group:
         group = Group(members, self._picture, self._now)
         for (agent, wanted), speed in zip(members, group.speed.tolist(), strict=True):
+            if agent.steering.is_manual:  # a pilot is not bound by the limits
+                continue
             if speed > _SPEED_TOLERANCE * agent.limits.max_speed:
                 self.diagnostics.append(complaints.of_speed(agent, f"moves at {speed:.3g} m/s"))
             elif wanted[SPEED] > _ROUNDING * agent.limits.max_speed:
@@ -147,26 +156,32 @@ class Snapshot:
                 self.diagnostics.append(complaints.of_speed(agent, asked))
         return group
 
-    def _without_planner(self, agent: Agent, last: Twist | None) -> Twist | None:
-        topic, name = agent.nominal_topic, f"{agent.id}: planner"
-        if last is None:
-            if self._picture.started < self._oldest:
-                message = f"no nominal command yet on {topic}"
-                self.diagnostics.append(Diagnostic(Level.WARN, name, message))
-            return None
-        loiter = _loiter(agent, last) if self._settings.fleet.on_planner_loss == "loiter" else None
-        outcome = "loiters" if loiter else "gets no commands and is an obstacle to the rest"
-        message = f"{topic} silent for {self._now - agent.nominal_time:.1f} s; {agent.id} {outcome}"
-        self.diagnostics.append(Diagnostic(Level.WARN, name, message))
-        return loiter
+    def _complain_of(self, agent: Agent, is_sent: bool) -> None:
+        """Name an agent's faults, with what really comes of each."""
+        now, steering = self._now, agent.steering
+        is_unheard = agent.nominal is None and self._picture.started >= self._oldest
+        if agent.nominal_time < self._oldest and not is_unheard:
+            outcome = "gets no commands" + " and is an obstacle to the rest" * self._enabled
+            if is_sent:
+                outcome = "loiters" if self._enabled else "loiters unprotected"
+            if is_sent and steering.is_manual:
+                outcome = "will loiter once it is handed back"
+            self.diagnostics.append(complaints.of_silent_planner(agent, now, outcome))
+        if not agent.is_located(now) or agent.twists.overruled:
+            passing = "only stops are sent to it" if self._enabled else "its commands pass blindly"
+            self._check_odometry(agent, passing if is_sent else "no commands are sent to it")
+        if steering.departs and not (steering.awaits_witness or steering.is_manual):
+            self.diagnostics += complaints.of_steering(agent, self._enabled)
 
     def _check_odometry(self, vehicle: Vehicle, outcome: str) -> None:
-        awaited = self._now - self._picture.started <= vehicle.scales.source_timeout
+        awaited = self._now - vehicle.listed <= vehicle.scales.source_timeout
         if vehicle.is_located(self._now):
             if vehicle.twists.overruled:
                 self.diagnostics.append(complaints.of_twist(vehicle))
         elif vehicle.motion is not None or not awaited:
-            self.diagnostics.append(complaints.of_silent_odometry(vehicle, self._now, outcome))
+            is_tracked = vehicle in self._picture.tracks.stood_in_for
+            fault = complaints.of_silent_odometry(vehicle, self._now, outcome, is_tracked)
+            self.diagnostics.append(fault)
 
 
 def _loiter(agent: Agent, last: Twist) -> Twist | None:

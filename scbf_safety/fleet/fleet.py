@@ -10,6 +10,8 @@ from numpy.typing import ArrayLike
 from scbf_safety.decision.decider import Decider, Decision
 from scbf_safety.decision.filter.guarded import failure_of
 from scbf_safety.fleet.controls import Controls
+from scbf_safety.fleet.departures import Departures
+from scbf_safety.fleet.manual import disown
 from scbf_safety.inputs.frames import Frames
 from scbf_safety.inputs.gnss.origin import GeoOrigin
 from scbf_safety.inputs.obstacles import ObstacleInput
@@ -24,7 +26,7 @@ from scbf_safety.model.reports import Odometry, Track, Twist
 from scbf_safety.outputs.helm import Helm
 from scbf_safety.outputs.interventions import Interventions
 from scbf_safety.outputs.step import Step
-from scbf_safety.settings.building import check_live_changes
+from scbf_safety.settings.changes import live_changes
 from scbf_safety.settings.config import Settings
 from scbf_safety.world.picture import Picture
 
@@ -34,10 +36,10 @@ class Fleet:
 
     Hand it each message as it arrives, with `now` from the one clock that also times the steps.
     Step when `nominal` returns True, and at the latest one period after the last step. No message
-    makes it raise: what it cannot use is dropped and shows in the step's diagnostics.
+    makes it raise: what it cannot use is dropped and shows in the step's diagnostics. The
+    operator's controls raise `InputError` when they refuse, and hold through any fresh start.
 
     Attributes:
-        enabled: set it to False to bypass the filter. The turn limit and timeouts still hold.
         picture: all that it knows.
         used: how many messages of each sensor were taken, by topic.
     """
@@ -61,12 +63,13 @@ class Fleet:
         judged only by the commands that `sent` reports. `transforms` joins frames, as tf does.
         """
         settings.check_overrides()
-        self.settings, self.enabled, self.used = settings, True, Counter[str]()
+        self.settings, self.used = settings, Counter[str]()
         self._topics = vehicle_topics(settings, name_of) | dict(topics or {})
         self._open_loop, self._transforms, self._name_of = open_loop, transforms, name_of
         self._incidents, self._geo_origin = Incidents(), GeoOrigin(settings)
         self._decider, self._recovering = Decider(settings.filter), False
         self._interventions, self._controls = Interventions(), Controls()
+        self._departures = Departures(settings)
         self._start(math.nan)  # so that the first message does not wait for a library to load
 
     def _start(self, now: float) -> None:
@@ -99,12 +102,17 @@ class Fleet:
         self._recovering, nominals = bool(waiting), self._helm.nominals(now)
         decided, agents, obstacles, result, faults = self._decide(now, nominals, not waiting)
         commands = self._helm.commands(decided)
+        if result and (manual := self._controls.on_manual):
+            disown(result, manual)
 
         # What the vehicles are told is news for the next step.
         picture.add_commands(decided, result.ids if result else ())
         for name, twist in () if self._open_loop else decided.items():
             picture.agents[name].sent(now, twist, nominals[name])
-        faults += waiting + silences + self._incidents.current(now) + self._controls.warnings(now)
+        faults += waiting + silences + self._incidents.current(now)
+        faults += (
+            self._controls.reminders(now) + picture.tracks.warnings + self._departures.warnings
+        )
         step = Step(
             now, self._frames.common, self.enabled, commands, agents, obstacles, picture.drift,
             result, faults, nominals, decided, picture.tracks.set_aside,
@@ -170,6 +178,27 @@ class Fleet:
         now = self._advance(now)
         self._planners.sent(agent, now, twist)
 
+    @property
+    def enabled(self) -> bool:
+        """Set it to False to bypass the filter. The turn limit and timeouts still hold."""
+        return self._controls.enabled
+
+    @enabled.setter
+    def enabled(self, enabled: bool) -> None:
+        self._controls.enable(enabled)
+
+    def bypass(self, now: float, duration: float) -> None:
+        """Bypass the filter for up to an hour. A `duration` of zero ends any bypass."""
+        self._controls.bypass(self._advance(now), duration)
+
+    def in_command(self, agent: str, now: float, in_command: bool) -> None:
+        """Take word of whether an agent is under the filter's command, or on manual."""
+        self._controls.in_command(agent, self._advance(now), in_command)
+
+    def dismiss(self, now: float, body: str) -> None:
+        """Forget a silent peer, agent or track until it is heard again."""
+        self._controls.dismiss(self._advance(now), body)
+
     def go_alongside(
         self, agent: str, now: float, body: str, distance: float, duration: float
     ) -> None:
@@ -211,12 +240,16 @@ class Fleet:
 
     def reconfigure(self, settings: Settings) -> None:
         """Change live parameters, all or none, and keep what is known."""
-        check_live_changes(self.settings, settings)
+        changes = live_changes(self.settings, settings)
         self._decider.reconfigure(settings.filter)
+        self._controls.reconfigure(changes, {*self.settings.fleet.peers} ^ {*settings.fleet.peers})
         self.settings = settings
+        self._topics = vehicle_topics(settings, self._name_of) | self._topics
+        self._departures.follow(settings)
         if not math.isnan(self._now):
-            self.picture.reconfigure(settings)
-            self._sensors.reconfigure()
+            self.picture.reconfigure(settings, self._topics, self._now)
+            for stage in (self._frames, self._odometry, self._sensors, self._planners):
+                stage.reconfigure()
 
     def _decide(self, now: float, nominals: Mapping[str, Twist], ready: bool) -> Decision:
         """Under the guard, a step that raises is taken again, for the ways out alone."""
@@ -240,7 +273,8 @@ class Fleet:
             self._incidents.note(now, Level.WARN, "internal: recovered", message)
             return []
         topics = ", ".join(sorted(awaited)) or "every source"
-        message = f"no commands are sent until {topics} has been heard again"
+        outcome = "no commands are sent" if self.enabled else "only the bypass lets commands pass"
+        message = f"{outcome} until {topics} has been heard again"
         return [Diagnostic(Level.ERROR, "internal: recovering", message)]
 
     def _advance(self, now: float) -> float:

@@ -31,17 +31,25 @@ class Frames:
     def __init__(self, picture: Picture, transforms: Transforms, settled: str) -> None:
         """`settled` is a common frame that was found before, if that is to stay."""
         self._picture, self._transforms = picture, transforms
-        self._origins = picture.settings.fleet.origins
         self.settled = settled or picture.settings.fleet.frame.lstrip("/")
         self.common = self.settled or named_frame(picture.settings)
-        self.own = dict.fromkeys(picture.vehicles.values(), "")  # the frames of their odometry
-        self._bodies = dict(self.own)  # and those whose pose it gives
-        sensors, peers = picture.settings.sensors, picture.peers
-        located = picture.vehicles.values() if sensors.fix_topic else ()
-        self.hulls = {
-            x: HullFrame(x.id, sensors.base_frame, transforms, x.id in peers) for x in located
-        }
+        self.own: dict[Vehicle, str] = {}  # the frames of their odometry
+        self._bodies: dict[Vehicle, str] = {}  # and those whose pose it gives
+        self.hulls: dict[Vehicle, HullFrame] = {}
         self._placements: dict[str, tuple[float, Transform]] = {}
+        self.reconfigure()
+
+    def reconfigure(self) -> None:
+        """Follow the picture's vehicles."""
+        picture, sensors = self._picture, self._picture.settings.sensors
+        self._origins, vehicles = picture.settings.fleet.origins, picture.vehicles.values()
+        self.own = {x: self.own.get(x, "") for x in vehicles}
+        self._bodies = {x: self._bodies.get(x, "") for x in vehicles}
+        self.hulls = {
+            x: self.hulls.get(x)
+            or HullFrame(x.id, sensors.base_frame, self._transforms, x.id in picture.peers)
+            for x in (vehicles if sensors.fix_topic else ())
+        }
 
     def of_odometry(
         self, vehicle: Vehicle, frame: str, body: str, stamp: float, time: float

@@ -16,14 +16,26 @@ class OdometryInput:
     """`sources` has the topic that says where each vehicle is, by its id."""
 
     def __init__(self, picture: Picture, sources: Sources, frames: Frames) -> None:
-        self._picture, self._frames = picture, frames
-        self.sources = {name: Source(x.topic, sources) for name, x in picture.vehicles.items()}
+        self._picture, self._frames, self._shared = picture, frames, sources
+        self.sources: dict[str, Source] = {}
         self._ned = picture.settings.sensors.axes == "ned"
         self._world_twist = picture.settings.fleet.twist_frame == "world"
+        self.reconfigure()
+
+    def reconfigure(self) -> None:
+        """Follow the picture's vehicles."""
+        self.sources = {
+            name: self.sources.get(name) or Source(vehicle.topic, self._shared)
+            for name, vehicle in self._picture.vehicles.items()
+        }
 
     def take(self, name: str, now: float, report: Odometry, body: str) -> None:
         """Take a message, which gives the pose of the frame `body`."""
-        source = self.sources[name]
+        if (source := self.sources.get(name)) is None:
+            fleet = self._picture.settings.fleet
+            error = UnusableError("not listed", f"{name} is in neither agents nor peers")
+            self._shared.named(fleet.topic(fleet.odom_topic, name)).drop(now, error)
+            return
         if self._ned:
             report, body = enu_odometry(report, self._world_twist), body.removesuffix("_frd")
         try:

@@ -23,10 +23,16 @@ class PlannerInput:
     def __init__(self, picture: Picture, sources: Sources, frames: Frames) -> None:
         self._picture, self._frames, settings = picture, frames, picture.settings
         self._nominals = {x.id: Source(x.nominal_topic, sources) for x in picture.agents.values()}
-        self._plans = {peer: sources.named(PLANS_TOPIC) for peer in picture.peers}
+        self._shared, self._plans = sources, dict[str, Source]()
         self._rounds = Rounds(settings.fleet.commanded, settings.filter.period)
         self._ned = settings.sensors.axes == "ned"
         self._by_course = settings.sensors.steering == "course"
+        self.reconfigure()
+
+    def reconfigure(self) -> None:
+        """Follow the picture's peers."""
+        peers, named = self._picture.peers, self._shared.named
+        self._plans = {peer: self._plans.get(peer) or named(PLANS_TOPIC) for peer in peers}
 
     def nominal(self, name: str, now: float, twist: Twist) -> bool:
         """Take a command. True once every active agent has a new one."""

@@ -14,7 +14,7 @@ from scbf_safety.inputs.gnss.receivers import Receivers
 from scbf_safety.inputs.lidar.returns import Returns
 from scbf_safety.inputs.odometry import OdometryInput
 from scbf_safety.inputs.sensor_messages import Sensor, sensors_of
-from scbf_safety.inputs.sources import STARTING, Sources
+from scbf_safety.inputs.sources import STARTING, Source, Sources
 from scbf_safety.inputs.tf.moving import moved_track
 from scbf_safety.model.diagnostics import Diagnostic, Level, UnusableError
 from scbf_safety.model.transform import IDENTITY
@@ -42,28 +42,32 @@ class SensorInput:
     ) -> None:  # fmt: skip
         self._picture, self._frames = picture, frames
         self._used, self._used_before = used, used.copy()
-        self._sensors = {each.topic: each for each in sensors_of(picture.settings)}
-        self._sources = {each: sources.named(each.topic) for each in self._sensors.values()}
-        self._receivers = {
-            vehicle.id: Receivers(picture, vehicle, hull, odometry, geo_origin)
-            for vehicle, hull in frames.hulls.items()
-        }
+        self._shared, self._odometry, self._geo_origin = sources, odometry, geo_origin
+        self._sources: dict[Sensor, Source] = {}
+        self._receivers: dict[str, Receivers] = {}
         self._lidars: dict[Sensor, Lidar] = {}
-        for sensor in self._sensors.values():
-            if sensor.parameter == "fix_topic":
-                self._sources[sensor] = odometry.sources[sensor.vehicle]
-            elif sensor.parameter == "lidar_topics":
+        for sensor in sensors_of(picture.settings):
+            if sensor.parameter == "lidar_topics":
                 from scbf_safety.inputs.lidar import lidar  # it loads SciPy's spatial trees
 
                 name = f"lidar{len(self._lidars) + 1}"
                 self._lidars[sensor] = lidar.Lidar(name, sensor.vehicle, picture.settings)
+        self.reconfigure()
 
     def reconfigure(self) -> None:
-        """Take the picture's new margins and timeouts."""
+        """Take the picture's new margins, timeouts and peers."""
+        picture, odometry = self._picture, self._odometry
+        self._sensors = {each.topic: each for each in sensors_of(picture.settings)}
+        self._sources = {x: self._sources.get(x) or self._source(x) for x in self._sensors.values()}
+        self._receivers = {
+            vehicle.id: self._receivers.get(vehicle.id)
+            or Receivers(picture, vehicle, hull, odometry, self._geo_origin)
+            for vehicle, hull in self._frames.hulls.items()
+        }
         for receivers in self._receivers.values():
             receivers.reconfigure()
         for lidar in self._lidars.values():
-            lidar.settings = self._picture.settings
+            lidar.settings = picture.settings
 
     def take(self, topic: str, now: float, message: Any, stamp: float | None) -> None:
         """Take a message on a configured topic. `stamp` replaces its own."""
@@ -91,8 +95,13 @@ class SensorInput:
     def silences(self, now: float) -> Iterator[Diagnostic]:
         """Each sensor with no usable news. Without fixes, it is the vehicle that is lost."""
         for sensor, source in self._sources.items():
-            is_heard = source.time > -math.inf
-            silent = now - (source.time if is_heard else self._picture.started + STARTING)
+            if self._picture.is_dismissed(sensor.vehicle):
+                continue
+            is_heard, listed = (
+                source.time > -math.inf,
+                self._picture.vehicles[sensor.vehicle].listed,
+            )
+            silent = now - (source.time if is_heard else listed + STARTING)
             if sensor.parameter in _WITHOUT and silent > self._timeout(sensor):
                 level, outcome = _WITHOUT[sensor.parameter]
                 since = f"for {silent:.1f} s" if is_heard else "yet"
@@ -101,9 +110,18 @@ class SensorInput:
 
     def warming_up(self) -> Iterator[str]:
         """The topics of the lidars that have had too few sweeps to see anything."""
-        for topic in (self._sources[sensor].topic for sensor in self._lidars):
+        expected = (x for x in self._lidars if not self._picture.is_dismissed(x.vehicle))
+        for topic in (self._sources[sensor].topic for sensor in expected):
             if self._used[topic] - self._used_before[topic] < _SWEEPS_TO_SEE:
                 yield topic
+
+    def _source(self, sensor: Sensor) -> Source:
+        if sensor.parameter == "fix_topic":
+            return self._odometry.sources[sensor.vehicle]
+        source = self._shared.named(sensor.topic)
+        if sensor.parameter == "velocity_topic":
+            self._picture.vehicles[sensor.vehicle].twist_topic = source.topic
+        return source
 
     def _timeout(self, sensor: Sensor) -> float:
         if sensor in self._lidars:

@@ -20,7 +20,7 @@ def vehicle_topics(settings: Settings, name_of: Callable[[str], str]) -> dict[st
     state, nominal = settings.sensors.fix_topic or fleet.odom_topic, fleet.cmd_vel_in_topic
     return {
         name: (name_of(fleet.topic(state, name)), name_of(fleet.topic(nominal, name)))
-        for name in (*fleet.commanded, *fleet.peers)
+        for name in fleet.vehicles
     }
 
 

@@ -115,9 +115,12 @@ class FilterConfig:
         Mapping[str, AgentOverride], Parameter("Limits and separation of single agents, by id")
     ] = field(default_factory=dict, hash=False)
     keep_in: Annotated[
-        ArrayLike | None, Parameter("The polygon to stay inside, as (n, 2) vertices", "m")
+        ArrayLike | None,
+        Parameter("The polygon to stay inside, as (n, 2) vertices", "m", live=True),
     ] = None
-    keep_out: Annotated[Sequence[ArrayLike], Parameter("Polygons to stay outside", "m")] = ()
+    keep_out: Annotated[
+        Sequence[ArrayLike], Parameter("Polygons to stay outside", "m", live=True)
+    ] = ()
     zone_margin: Annotated[
         float, Parameter("Distance to keep from a zone's edge", "m", at_least=0, live=True)
     ] = 0.0

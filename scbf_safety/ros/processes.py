@@ -13,7 +13,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from scbf_safety.names import NODE_NAME
+from scbf_safety.names import NAMES_TOPIC, NODE_NAME
 from scbf_safety.names import READY as READY  # copies of released launch files take it from here
 
 if TYPE_CHECKING:
@@ -49,10 +49,12 @@ def sensor_topics(settings: "Settings") -> list[str]:
     """Its other inputs."""
     from scbf_safety.inputs.sensor_messages import TF_STATIC_TOPIC, TF_TOPIC, sensors_of
 
-    routes = (settings.fleet.topic(settings.fleet.route_topic, a) for a in settings.fleet.commanded)
-    trees = tf_namespaces(partial(getattr, settings.fleet))
+    fleet = settings.fleet
+    templates = fleet.route_topic, fleet.in_command_topic
+    optional = (fleet.topic(each, agent) for each in templates for agent in fleet.commanded)
+    trees = tf_namespaces(partial(getattr, fleet))
     tf = (tree + topic.lstrip("/") for tree in trees for topic in (TF_TOPIC, TF_STATIC_TOPIC))
-    return [*tf, *routes, *(each.topic for each in sensors_of(settings))]
+    return [*tf, *optional, NAMES_TOPIC, *(each.topic for each in sensors_of(settings))]
 
 
 def tf_namespaces(parameter: Callable[[str], Any]) -> list[str]:

@@ -16,7 +16,8 @@ from scbf_safety.settings.parameter_file import dotted, read_parameters
 from scbf_safety.settings.sensors import SensorConfig
 from scbf_safety.settings.zones import ZONE_PARAMETERS, ZoneFiles, ZoneReader
 
-_PER_AGENT = (*(declaration.name for declaration in flattened(AgentOverride)), "origin")
+_BY_VEHICLE = {"origin": "origins", "mmsi": "mmsis"}  # overrides that are fields of `FleetConfig`
+_PER_AGENT = (*(declaration.name for declaration in flattened(AgentOverride)), *_BY_VEHICLE)
 _NAMED_ZONES = ("keep_out.", "berths.")
 # These concern the running node alone, and the file that it shares with offline runs may set them.
 _NODE_ONLY = ("use_sim_time", "lockstep", "start_type_description_service", "qos_overrides")
@@ -25,7 +26,7 @@ _NODE_ONLY = ("use_sim_time", "lockstep", "start_type_description_service", "qos
 def declared() -> list[Declaration]:
     """Every parameter with a fixed name. `overrides.<id>.…` and `keep_out.<name>` have none."""
     every = (*flattened(FilterConfig), *flattened(FleetConfig), *flattened(SensorConfig))
-    return [each for each in every if each.name not in ("overrides", "origins")]
+    return [each for each in every if each.name not in ("overrides", *_BY_VEHICLE.values())]
 
 
 def read_settings(path: Path) -> Settings:
@@ -36,7 +37,10 @@ def read_settings(path: Path) -> Settings:
 def settings_of_file(path: Path, parameters: Mapping[str, Any]) -> Settings:
     """`build_settings` for parameters that came from `path`, which an error then names."""
     try:
-        return build_settings(parameters, path.parent)
+        settings = build_settings(parameters, path.parent)
+        if settings.fleet.agents:  # otherwise a replay may yet find them in its bag
+            settings.check_overrides()
+        return settings
     except InputError as error:
         raise ConfigError(f"{path}: {error}") from error
 
@@ -57,8 +61,11 @@ def rebuild_settings(parameters: Mapping[str, Any], folder: Path, kept: ZoneFile
         if each.parameter.choices and isinstance(flat.get(each.name), str):
             flat[each.name] = flat[each.name].lower()  # SCBF is how the paper writes it
 
-    origins = {agent: own.pop("origin") for agent, own in per_agent.items() if "origin" in own}
-    fleet = FleetConfig(origins=origins, **_take_declared(flat, FleetConfig))
+    by_vehicle: dict[str, Any] = {
+        field: {agent: own.pop(setting) for agent, own in per_agent.items() if setting in own}
+        for setting, field in _BY_VEHICLE.items()
+    }
+    fleet = FleetConfig(**by_vehicle, **_take_declared(flat, FleetConfig))
     sensors = SensorConfig(**_take_declared(flat, SensorConfig))
     reader = ZoneReader(folder, fleet.geo_origin, kept)
     keep_in, keep_out = reader.shore(zones)
@@ -82,8 +89,9 @@ def parameters_of(settings: Settings) -> dict[str, Any]:
     config = settings.filter
     nested = {**dataclasses.asdict(config), **dataclasses.asdict(settings.fleet)}
     nested |= dataclasses.asdict(settings.sensors)
-    for agent, origin in nested.pop("origins").items():
-        nested["overrides"].setdefault(agent, {})["origin"] = origin
+    for setting, field in _BY_VEHICLE.items():
+        for agent, value in nested.pop(field).items():
+            nested["overrides"].setdefault(agent, {})[setting] = value
     nested["keep_in"] = None if config.keep_in is None else np.ravel(config.keep_in).tolist()
     for key, zones in (("keep_out", settings.keep_out), ("berths", settings.fleet.berths)):
         nested[key] = {name: np.ravel(zone).tolist() for name, zone in zones.items()}
@@ -94,13 +102,14 @@ def parameters_of(settings: Settings) -> dict[str, Any]:
     }
 
 
-def check_live_changes(old: Settings, new: Settings) -> None:
-    """Refuse to change a parameter that cannot change while the filter runs."""
-    before, after = parameters_of(old), parameters_of(new)
-    changed = {name for name in before.keys() | after.keys() if before.get(name) != after.get(name)}
-    live = {each.name for each in declared() if each.parameter.live}
-    if fixed := {name for name in changed - live if name.partition(".")[0] not in live}:
-        raise ConfigError(f"{min(fixed)} cannot change while the filter runs")
+def split_override(name: str) -> tuple[str, str]:
+    """The vehicle and the setting in what follows `overrides.`. An id may hold dots."""
+    setting = next((each for each in _PER_AGENT if name.endswith(f".{each}")), None)
+    if setting is None:
+        known = [f"overrides.{name.partition('.')[0]}.{each}" for each in _PER_AGENT]
+        name = f"overrides.{name}"
+        raise ConfigError(f"unknown parameter {name}{_hint(name, known)}")
+    return name.removesuffix(f".{setting}"), setting
 
 
 def _take(flat: dict[str, Any], prefix: str) -> dict[str, Any]:
@@ -136,14 +145,8 @@ def _hint(name: str, known: Collection[str]) -> str:
 def _per_agent(overrides: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
     grouped: dict[str, dict[str, Any]] = {}
     for name, value in overrides.items():
-        # Split from the right, as an id may hold dots.
-        setting = next((each for each in _PER_AGENT if name.endswith(f".{each}")), None)
-        if setting is None:
-            agent = name.partition(".")[0]
-            known = [f"overrides.{agent}.{each}" for each in _PER_AGENT]
-            name = f"overrides.{name}"
-            raise ConfigError(f"unknown parameter {name}{_hint(name, known)}")
-        grouped.setdefault(name.removesuffix(f".{setting}"), {})[setting] = value
+        agent, setting = split_override(name)
+        grouped.setdefault(agent, {})[setting] = value
     return grouped
 
 

@@ -1,22 +1,23 @@
 """How the filter is wired to its vehicles, and how long it trusts what they told it."""
 
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Annotated, Any, cast
 
 from scbf_safety.errors import ConfigError
-from scbf_safety.files.names import suggestion
-from scbf_safety.model.bodies import MAX_AGENTS
 from scbf_safety.model.config import FilterConfig
 from scbf_safety.model.parameters import Parameter, finite_numbers, validate
 from scbf_safety.model.zones import Vertices, checked_polygon
+from scbf_safety.settings.ids import checked_mmsis, misspelt, track_ids, vehicle_ids
 from scbf_safety.settings.sensors import SensorConfig
 from scbf_safety.settings.zones import ZoneFiles, by_name
 
 LONE_AGENT = "robot"  # the id of a single vehicle on topics without a namespace
 TOPIC_TEMPLATES = ("odom_topic", "cmd_vel_in_topic", "cmd_vel_out_topic")
+OPTIONAL_TEMPLATES = ("route_topic", "in_command_topic")
 _OF_PEERS_TOO = ("odom_topic", "fix_topic", "heading_topic", "velocity_topic")
+# How alike two ids are, but for case and punctuation. The first is difflib's own bar.
+_CLOSE, _SAME = 0.6, 1.0
 
 
 def _live(meaning: str, unit: str) -> Parameter:
@@ -31,7 +32,8 @@ class FleetConfig:
         Sequence[str], Parameter("The vehicles to command; if left out, one without a namespace")
     ] = ()
     peers: Annotated[
-        Sequence[str], Parameter("Vehicles with filters of their own, whose plans are heard")
+        Sequence[str],
+        Parameter("Vehicles with filters of their own, whose plans are heard", live=True),
     ] = ()
     odom_topic: Annotated[str, Parameter("Odometry of each agent and peer")] = "{agent}/odom"
     cmd_vel_in_topic: Annotated[str, Parameter("Nominal commands")] = "{agent}/cmd_vel_nominal"
@@ -104,15 +106,26 @@ class FleetConfig:
             "m/s",
         ),
     ] = None
+    in_command_topic: Annotated[
+        str, Parameter("`Bool` of each agent, if it has one: false while it is on manual")
+    ] = "{agent}/in_command"
+    ignore_tracks: Annotated[
+        Sequence[str], Parameter("The ids of tracks that nobody avoids", live=True)
+    ] = ()
+    mmsis: Annotated[Mapping[str, str], Parameter("The MMSI of each vehicle that has one")] = field(
+        default_factory=dict, hash=False
+    )
 
     def __post_init__(self) -> None:
         validate(self)
-        agents = _ids("agents", self.agents)
+        agents = vehicle_ids("agents", self.agents)
         # One list can then name the whole fleet in the file that all its vehicles share.
-        peers = tuple(peer for peer in _ids("peers", self.peers) if peer not in agents)
+        peers = tuple(peer for peer in vehicle_ids("peers", self.peers) if peer not in agents)
         origins = {name: _origin(name, origin) for name, origin in self.origins.items()}
         for name, value in (("agents", agents), ("peers", peers), ("origins", origins)):
             object.__setattr__(self, name, value)
+        object.__setattr__(self, "mmsis", checked_mmsis(self.mmsis))
+        object.__setattr__(self, "ignore_tracks", track_ids("ignore_tracks", self.ignore_tracks))
         if self.geo_origin is not None:
             place = finite_numbers("geo_origin", self.geo_origin, (2,), "[latitude, longitude]")
             object.__setattr__(self, "geo_origin", place)
@@ -127,6 +140,11 @@ class FleetConfig:
         """The ids of the vehicles that get commands."""
         return tuple(self.agents) or (LONE_AGENT,)
 
+    @property
+    def vehicles(self) -> tuple[str, ...]:
+        """Those that are commanded, and the peers."""
+        return (*self.commanded, *self.peers)
+
     def topic(self, template: str, vehicle: str) -> str:
         """One vehicle's topic, from a template such as `odom_topic`."""
         if not self.agents and vehicle == LONE_AGENT:
@@ -135,7 +153,7 @@ class FleetConfig:
 
     def users(self, parameter: str) -> tuple[str, ...]:
         """The vehicles that have a topic of that parameter: peers only tell of their motion."""
-        return self.commanded + (tuple(self.peers) if parameter in _OF_PEERS_TOO else ())
+        return self.vehicles if parameter in _OF_PEERS_TOO else self.commanded
 
     def check_template(self, name: str, template: str) -> None:
         """Refuse a template that does not give each vehicle a topic of its own."""
@@ -145,7 +163,7 @@ class FleetConfig:
             raise ConfigError(f"{name} needs {{agent}}, or {users} vehicles share {template}")
 
     def _check_topics(self) -> None:
-        for name in (*TOPIC_TEMPLATES, "route_topic"):
+        for name in (*TOPIC_TEMPLATES, *OPTIONAL_TEMPLATES):
             self.check_template(name, getattr(self, name))
         first = self.commanded[0]
         if self.topic(self.cmd_vel_in_topic, first) == self.topic(self.cmd_vel_out_topic, first):
@@ -181,8 +199,13 @@ class Settings:
                 f"source_timeout ({self.source_timeout:g} s)"
             )
         self._check_sensors()
-        if self.fleet.agents:  # otherwise a replay may yet find them in its bag
-            self.check_overrides()
+        if self.fleet.agents:  # a name that is only close may be that of a peer which has left
+            self.check_overrides(_SAME)
+
+    @property
+    def overridden(self) -> set[str]:
+        """The ids under `overrides`."""
+        return {*self.filter.overrides, *self.fleet.origins, *self.fleet.mmsis}
 
     @property
     def keep_out(self) -> dict[str, Vertices]:
@@ -202,28 +225,17 @@ class Settings:
         if fleet.geo_origin is None and sensors.nmea_sources and not sensors.fix_topic:
             raise ConfigError("nmea_sources needs geo_origin, or fix_topic to take it from")
 
-    def check_overrides(self) -> None:
-        """Refuse an override that would apply to nobody."""
-        vehicles = {*self.fleet.commanded, *self.fleet.peers}
-        for name in (*self.filter.overrides, *self.fleet.origins):
-            if name not in vehicles:
+    def check_overrides(self, likeness: float = _CLOSE) -> None:
+        """At the start: refuse an override that seems meant for a vehicle which has none.
+
+        Any other may be that of a peer which is listed later.
+        """
+        vehicles = set(self.fleet.vehicles)
+        for name in sorted(self.overridden - vehicles):
+            if meant := misspelt(name, vehicles - self.overridden, likeness):
                 raise ConfigError(
-                    f"overrides.{name} names none of the agents{suggestion(name, vehicles)}"
+                    f"overrides.{name} names none of the agents (did you mean {meant}?)"
                 )
-
-
-def _ids(name: str, value: Any) -> tuple[str, ...]:
-    if not isinstance(value, list | tuple):
-        raise ConfigError(f"{name} must be a list of ids, such as [a, b], not {value!r}")
-    if len(value) > MAX_AGENTS:
-        raise ConfigError(f"{name} lists {len(value)} vehicles; the limit is {MAX_AGENTS}")
-    for entry in value:
-        if not isinstance(entry, str) or not entry:
-            raise ConfigError(f"{name} must hold ids as text, not {entry!r}")
-    for entry, count in Counter(value).items():
-        if count > 1:
-            raise ConfigError(f"{name} lists {entry} twice")
-    return tuple(value)
 
 
 def _origin(vehicle: str, value: Any) -> tuple[float, ...]:

@@ -95,8 +95,8 @@ def by_name(zones: Iterable[Vertices], names: Mapping[Vertices, str]) -> dict[st
     taken, named = set(names.values()), dict[str, Vertices]()
     spare = (name for k in itertools.count(1) if (name := f"zone_{k}") not in taken)
     for zone in zones:
-        name = names.get(zone)
-        named[next(spare) if name is None or name in named else name] = zone
+        own = names.get(zone)
+        named[next(spare) if own is None or own in named else own] = zone
     return named
 
 

@@ -63,9 +63,18 @@ class Agent(Vehicle):
 
     def reorient(self) -> None:
         super().reorient()
-        self.steering = SteeringWatch(self.id, self._settings)
+        before, self.steering = self.steering, SteeringWatch(self.id, self._settings)
+        self.steering.hand_over(before.is_manual)
+
+    def hand_over(self, to_pilot: bool) -> None:
+        """Take word of who steers. The commands so far then say nothing of its motion."""
+        self.steering.hand_over(to_pilot)
+        self.turns_sent.clear()
+        self._set_point = math.nan
 
     def speed_ordered(self, now: float) -> float:
+        if self.steering.is_manual:
+            return math.nan
         oldest = now - self._settings.source_timeout
         if self._last_sent >= oldest:
             return self._speed_sent

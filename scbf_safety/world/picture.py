@@ -1,6 +1,7 @@
 """All that is believed about the world, in one frame and on one clock."""
 
 import cmath
+import math
 from collections.abc import Collection, Mapping
 
 from scbf_safety.kernels.tables import Floats
@@ -10,7 +11,9 @@ from scbf_safety.model.transform import Transform
 from scbf_safety.settings.config import Settings
 from scbf_safety.world.agent import Agent
 from scbf_safety.world.drift import DriftEstimate
+from scbf_safety.world.identities import Identities
 from scbf_safety.world.ledger import Batch, Ledger
+from scbf_safety.world.tracking.endings import is_overdue
 from scbf_safety.world.tracking.source_track import Anchor
 from scbf_safety.world.tracks import Tracks
 from scbf_safety.world.vehicle import Vehicle
@@ -34,7 +37,10 @@ class Picture:
         self.agents = {x: Agent(x, topics[x], settings, incidents) for x in fleet.commanded}
         self.peers = {x: Vehicle(x, topics[x][0], settings, incidents) for x in fleet.peers}
         self.vehicles: dict[str, Vehicle] = {**self.agents, **self.peers}
-        self.tracks = Tracks(settings, self.vehicles, incidents)
+        for vehicle in self.vehicles.values():
+            vehicle.listed = started
+        self.identities = Identities(settings, self.vehicles)
+        self.tracks = Tracks(settings, self.vehicles, incidents, self.identities)
         self.ledger, self._incidents = Ledger(), incidents
         self.drift = complex(*settings.filter.drift)
         self._drift_estimate = DriftEstimate(self.drift)
@@ -42,9 +48,19 @@ class Picture:
         self._plans: dict[str, tuple[float, Floats]] = {}
         self._commands: Mapping[str, Twist] = {}
 
-    def reconfigure(self, settings: Settings) -> None:
-        """Take new margins and timeouts."""
+    def reconfigure(
+        self, settings: Settings, topics: Mapping[str, tuple[str, str]], now: float
+    ) -> None:
+        """Take new margins, timeouts and peers."""
         before, self.settings = self.settings, settings
+        for name in self.peers.keys() - settings.fleet.peers:
+            del self.peers[name], self.vehicles[name]
+            self._plans.pop(name, None)
+        for name in (each for each in settings.fleet.peers if each not in self.peers):
+            peer = Vehicle(name, topics[name][0], settings, self._incidents)
+            self.peers[name] = self.vehicles[name] = peer
+            peer.listed = now
+        self.identities.reconfigure(settings)
         self.tracks.reconfigure(settings)
         for vehicle in self.vehicles.values():
             vehicle.reconfigure(settings)
@@ -58,6 +74,26 @@ class Picture:
     def longest_timeout(self) -> float:
         """The time within which every vehicle is heard, or else is lost, s."""
         return max(each.scales.source_timeout for each in self.vehicles.values())
+
+    def last_heard(self, body: str) -> float:
+        """When there was last news of a vehicle, or of a track's id. A repeated report is none."""
+        if body in self.vehicles:
+            return self.vehicles[body].arrival
+        return max((track.time for track in self.tracks.named(body)), default=-math.inf)
+
+    def is_silent(self, body: str, now: float) -> bool:
+        """Whether news of a vehicle, or of a track's id, is overdue."""
+        if vehicle := self.vehicles.get(body):
+            return now - vehicle.arrival > vehicle.scales.source_timeout
+        return all(is_overdue(self.tracks.scales, x, now) for x in self.tracks.named(body))
+
+    def dismiss(self, body: str, is_dismissed: bool) -> None:
+        """Leave a silent vehicle or track out of every step, or take it in again."""
+        (self.identities.dismissed.add if is_dismissed else self.identities.dismissed.discard)(body)
+
+    def is_dismissed(self, vehicle: str) -> bool:
+        """Whether nothing is to be made of its silence."""
+        return vehicle in self.identities.dismissed
 
     def add_odometry(self, vehicle: Vehicle, now: float, time: float, report: Odometry) -> None:
         """Take a report in the vehicle's own frame, or raise `UnusableError`."""
@@ -106,7 +142,7 @@ class Picture:
     def restart_tracker(self) -> None:
         """Replace a tracker whose state may be half changed. The ledger stays."""
         set_aside = self.tracks.set_aside
-        self.tracks = Tracks(self.settings, self.vehicles, self._incidents)
+        self.tracks = Tracks(self.settings, self.vehicles, self._incidents, self.identities)
         self.tracks.set_aside = set_aside
 
     def _move(self, anchor: Anchor, shift: complex, turn: complex) -> None:
@@ -139,6 +175,8 @@ class Picture:
             return
         for name, sent in self._commands.items():
             agent = self.agents[name]
+            if agent.steering.is_manual:  # the command says nothing of its speed
+                continue
             # A vehicle without way on may be moored, and then does not drift.
             if sent[SPEED] > 0 and (motion := agent.unseen_motion()):
                 _, velocity, heading, _ = motion

@@ -27,6 +27,8 @@ _REFUTED = 0.1  # rad by which a vehicle outdoes what was learnt of it, which is
 _SUSPICION = 8.0  # that it does not follow: long enough to see an encounter out
 _KNOWLEDGE = 30.0  # how it answers, which changes more seldom than who steers
 _WITNESS = 2.0  # turns in which a course shows whether it is the heading that turns the wrong way
+_SETTLING = 3.0  # times its latency and lag, in which a hull comes out of a pilot's last turn
+_LEAST_SETTLING = 1.0  # turns, since a hull lags even where that is not declared
 _DECLARED = LearntResponse()
 
 
@@ -35,11 +37,13 @@ class SteeringWatch:
 
     Attributes:
         is_heading_proven: False while its heading may yet turn out to count clockwise.
+        is_manual: whether a pilot is declared to steer. It then neither `follows` nor is judged.
     """
 
     __slots__ = (
-        "_accused", "_agent", "_fit", "_limit", "_obedience", "_outdone", "_time_scale",
-        "_untested", "_way", "follows", "is_heading_proven", "response", "turning",
+        "_accused", "_agent", "_fit", "_limit", "_obedience", "_outdone", "_settling",
+        "_time_scale", "_untested", "_way", "follows", "is_heading_proven", "is_manual",
+        "response", "turning",
     )  # fmt: skip
     response: LearntResponse
     _untested: float
@@ -50,7 +54,7 @@ class SteeringWatch:
         self._agent, self._limit = agent, settings.filter.limits_of(agent).turn_rate
         self.turning = TurnRecord(self._limit, settings.source_timeout)
         self._obedience, self.is_heading_proven = Obedience(), True
-        self._fit = ResponseFit(0.0, 0.0)
+        self._fit, self.is_manual, self._settling = ResponseFit(0.0, 0.0), False, 0.0
         self._start_afresh()
         self.reconfigure(settings)
 
@@ -62,6 +66,17 @@ class SteeringWatch:
         if (latency, lag) != self._fit.declared:
             self._fit = ResponseFit(latency, lag)
             self.response = self.response._replace(delay=0.0, lag=0.0)
+
+    def hand_over(self, to_pilot: bool) -> None:
+        """Take word of who steers. What is known of the hull stays, but no suspicion."""
+        if to_pilot != self.is_manual:
+            self.is_manual, self.follows = to_pilot, not (to_pilot or self.mirrored)
+            delays = sum(self._fit.declared) + self.response.delay + self.response.lag
+            self._settling = _LEAST_SETTLING + _SETTLING * delays
+            self._way = self._accused = self._outdone = 0.0
+            self._obedience.acquit()
+            if self.response is _DECLARED:  # the word may have come after the pilot's first turn
+                self._fit.forget()
 
     @property
     def departs(self) -> bool:
@@ -103,6 +118,11 @@ class SteeringWatch:
         obedience = self._obedience
         window = Window(window.duration, window.command - obedience.trim, *window[2:])
         self._fit.expect(window.duration, window.command)
+        if self.is_manual:
+            return
+        if self._settling > 0:
+            self._settling -= window.duration
+            return
         self._untested += window.duration / self._time_scale
         if self.follows:
             self._way *= math.exp(-window.duration / LATELY)

@@ -4,9 +4,10 @@ from collections.abc import Collection, Iterable, Mapping
 
 from scbf_safety.model.bodies import MAX_OBSTACLES
 from scbf_safety.model.checks import check_order, checked_track
-from scbf_safety.model.diagnostics import Incidents, Level, UnusableError
+from scbf_safety.model.diagnostics import Diagnostic, Incidents, Level, UnusableError
 from scbf_safety.model.reports import Track
 from scbf_safety.settings.config import Settings
+from scbf_safety.world.identities import Identities
 from scbf_safety.world.rows import ObstacleRows
 from scbf_safety.world.scales import Scales
 from scbf_safety.world.tracking import endings
@@ -19,21 +20,28 @@ from scbf_safety.world.vehicle import Vehicle
 
 
 class Tracks:
-    """Every track that has not ended. It is avoided, or else its last report is `set_aside`."""
+    """Every track that has not ended. It is avoided, or else its last report is `set_aside`.
+
+    Attributes:
+        stood_in_for: the lost vehicles that have been heard since, by their MMSI.
+        warnings: of the tracks that are set aside on the operator's word.
+    """
 
     def __init__(
-        self, settings: Settings, vehicles: Mapping[str, Vehicle], incidents: Incidents
-    ) -> None:
+        self, settings: Settings, vehicles: Mapping[str, Vehicle], incidents: Incidents,
+        identities: Identities,
+    ) -> None:  # fmt: skip
         self.settings, self._vehicles, self._incidents = settings, vehicles, incidents
-        reserved = {name for each in vehicles.values() for name in (each.id, each.alternative_id)}
-        self._tracker = Tracker(Scales(settings), reserved, incidents)
-        self._survey = Survey(self._tracker, list(vehicles.values()), incidents)
+        self._identities, self._tracker = identities, Tracker(Scales(settings), (), incidents)
+        self._survey = Survey(self._tracker, vehicles.values(), incidents)
         self.statistics = self._tracker.statistics
         self.set_aside: list[tuple[Track, str]] = []
-        self._room = MAX_OBSTACLES - 2 * len(vehicles)  # each may be in two places
+        self.stood_in_for: set[Vehicle] = set()
+        self.warnings: list[Diagnostic] = []
         self._avoided: list[SourceTrack] = []
         self._refused: dict[str, tuple[float, Track, str]] = {}
         self._alive: dict[str, tuple[float, float]] = {}  # by topic: since when, and until when
+        self.reconfigure(settings)
 
     @property
     def scales(self) -> Scales:
@@ -47,8 +55,14 @@ class Tracks:
         return [track for known in tracker.by_id.values() for track in known.get(name, ())]
 
     def reconfigure(self, settings: Settings) -> None:
-        """Take new margins and timeouts."""
+        """Take new margins and timeouts, and any change among the vehicles."""
         self.settings, self._tracker.scales = settings, Scales(settings)
+        vehicles, owners = set(self._vehicles.values()), self._identities.owners
+        self._room = MAX_OBSTACLES - 2 * len(vehicles)  # each may be in two places
+        self._tracker.reserve({name for x in vehicles for name in (x.id, x.alternative_id)})
+        for track in self._tracker.tracks.values():
+            if track.echo and (track.echo.vehicle not in vehicles or track.report.id in owners):
+                track.echo = None
 
     def add(
         self, topic: str, now: float, reports: Collection[Track], times: Mapping[float, float],
@@ -62,6 +76,8 @@ class Tracks:
             self._tracker.companions.outlines.add(topic)
         since, until = self._alive.get(topic, (now, now))
         self._alive[topic] = since if now - until <= LEAST_SILENCE else now, now
+        if self._identities.owners:
+            reports = self._identities.sized(reports, self.scales.default_radius)
         for report in self._tracker.begin(now, topic, reports):
             try:
                 self._take(now, times[report.stamp], checked_track(report)).anchor = anchor
@@ -95,14 +111,23 @@ class Tracks:
         tracker, oldest = self._tracker, now - self._tracker.scales.source_timeout
         for track in [x for x in tracker.tracks.values() if x.time < now and self._is_over(now, x)]:
             tracker.remove(track)
-        self._survey.advance(now)
+        self._survey.advance(now, self._identities.owners)
         self._refused = {name: each for name, each in self._refused.items() if each[0] >= oldest}
         self._avoided, self.set_aside = [], [each[1:] for each in self._refused.values()]
+        named, declared, self.stood_in_for = self._identities.named, [], set()
         for track in tracker.tracks.values():
-            if (track.echo or track.name != track.report.id) and (why := self._aside(now, track)):
+            name = track.report.id
+            if name in named and (why := self._identities.why_aside(name, now)):
+                self.set_aside.append((track.report, why))
+                declared.append(track)
+            elif (track.echo or track.name != name) and (why := self._aside(now, track)):
                 self.set_aside.append((track.report, why))
             else:
                 self._avoided.append(track)
+                owner = self._identities.owners.get(name) if named else None
+                if owner and track.time >= owner.time:
+                    self.stood_in_for.add(owner)
+        self.warnings = list(self._identities.warnings(now, declared)) if declared else []
 
     def coast(self, now: float, rows: ObstacleRows, grow: bool = True) -> None:
         """Add the tracks of the last `advance` to `rows`, as they should be by now."""

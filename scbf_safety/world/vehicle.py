@@ -23,19 +23,22 @@ class Vehicle:
 
     Attributes:
         motion, time: its state in the common frame, and when that held. None until it is heard.
+        listed: the time since which it is expected to be heard.
         origin: x, y and yaw of its own frame in the common one, or None if they are the same.
         tilt: the place of its odometry's frame in its own, which differ if that is not level.
     """
 
     __slots__ = (
         "_drift", "_incidents", "_patience", "_period", "_settings", "alternative_id", "arrival",
-        "first_located", "fixes", "height", "history", "id", "limits", "motion", "origin", "scales",
-        "separation", "slowest", "tilt", "time", "topic", "turns_sent", "twists",
+        "first_located", "fixes", "height", "history", "id", "limits", "listed", "motion", "origin",
+        "scales", "separation", "slowest", "tilt", "time", "topic", "turns_sent", "twist_topic",
+        "twists",
     )  # fmt: skip
 
     def __init__(self, name: str, topic: str, settings: Settings, incidents: Incidents) -> None:
         self.id, self.alternative_id = name, f"{name}?"
-        self.topic = topic
+        self.topic = self.twist_topic = topic
+        self.listed = -math.inf
         self.motion: Motion | None = None
         self.time = self.arrival = -math.inf
         self.first_located = math.inf

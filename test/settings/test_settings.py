@@ -62,6 +62,12 @@ def test_dotted_and_nested_names_agree_and_whole_numbers_are_floats():
         ({"origins": [1, 2]}, "unknown parameter origins"),
         ({"geo_origin": [1, "east"]}, "geo_origin must be [latitude, longitude]"),
         ({"keep_in": FLAT[:-1]}, "keep_in must be x, y pairs"),
+        ({"overrides.a.mmsi": "25700000a"}, "overrides.a.mmsi must be a number of up to nine"),
+        ({"overrides.a.mmsi": 2570000011}, "overrides.a.mmsi must be a number of up to nine"),
+        ({"overrides": {"a.mmsi": "007", "b.mmsi": 7}}, "overrides.b.mmsi is also that of a"),
+        ({"ignore_tracks": [1.5]}, "ignore_tracks must be a list of ids"),
+        ({"berths": {"home": FLAT}}, "berths needs berth_distance"),
+        ({"berths": {"home": FLAT[:4]}, "berth_distance": 0}, "berths.home must have shape"),
         ({"keep_in": 5}, "keep_in must"),
         ({"keep_out": {"pier": [0, 0, 9, 9, 9, 0, 0, 9]}}, "keep_out.pier crosses itself"),
     ],
@@ -100,6 +106,10 @@ def test_parameters_of_builds_the_same_settings_from_types_that_ros_has():
         overrides={"a": {"separation": 20, "origin": [1, 2]}, "b": {"limits.max_speed": 2}},
         keep_in=SQUARE,
         keep_out=[np.add(HOLE, k).tolist() for k in range(11)],
+        berths={"home": HOLE},
+        berth_distance=0,
+        ignore_tracks=[7, "buoy"],
+        **{"overrides.a.mmsi": "002570001"},
         drift=[0.1, 0],
         geo_origin=[63, 10],
     )
@@ -117,6 +127,42 @@ def test_every_way_to_write_a_zone_agrees(tmp_path, keep_out):
     saved(tmp_path, {"type": "Polygon", "coordinates": [SQUARE]}, "quay.geojson")
     settings = read_settings(saved(tmp_path, {**BOAT, "keep_out": keep_out}))
     np.testing.assert_array_equal(settings.filter.keep_out, [SQUARE])
+
+
+def test_zones_keep_their_names_and_those_of_one_file_are_numbered(tmp_path):
+    two = {"type": "MultiPolygon", "coordinates": [[HOLE], [np.add(HOLE, 30).tolist()]]}
+    saved(tmp_path, two, "two.geojson")
+    zones = {"keep_out": FLAT[:6], "keep_out.zone_1": FLAT, "keep_out.rocks": "two.geojson"}
+    zones |= {"berths.home": "two.geojson", "berths.gone": "", "berth_distance": 1}
+    names = {*parameters_of(build_settings(BOAT | zones, tmp_path))} - {
+        *parameters_of(settings_with())
+    }
+    assert sorted(names) == [
+        "berth_distance", "berths.home_1", "berths.home_2", "keep_out.rocks_1", "keep_out.rocks_2",
+        "keep_out.zone_1", "keep_out.zone_2",
+    ]  # fmt: skip
+
+
+@pytest.mark.parametrize(
+    ("listed", "other", "is_a_slip"),
+    [
+        ("usv1", "uvs1", True),
+        ("barge", "barj", True),
+        ("usv1", "usv3", False),
+        ("boat_a", "boat_c", False),
+        ("usv1", "tender", False),
+    ],
+)
+def test_a_file_may_describe_a_later_peer_but_not_misspell_a_vehicle(
+    tmp_path, listed, other, is_a_slip
+):
+    document = {**BOAT, "agents": [listed], f"overrides.{other}.separation": 20}
+    assert build_settings(document), "it may be that of a peer which has just been unlisted"
+    if is_a_slip:
+        with pytest.raises(ConfigError, match=f"did you mean {listed}"):
+            read_settings(saved(tmp_path, document))
+    else:
+        assert read_settings(saved(tmp_path, document)).filter.separation_of(other) == 20
 
 
 def test_holes_in_geojson_are_islands_in_water_and_lakes_in_land(tmp_path):

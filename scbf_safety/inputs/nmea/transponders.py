@@ -1,9 +1,11 @@
 """A shared feed passes on the `VDO` of others, so only those from where we are count as ours."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from scbf_safety.inputs.nmea.own_ship import OWN_SHIP_LASTS
+from scbf_safety.settings.config import FleetConfig
 
 # Two antennas on one vessel lie within its separation, kept between these bounds, m: what two
 # poor fixes may differ by, and the length of the longest ships.
@@ -31,9 +33,17 @@ class _Sender:
 
 
 class Transponders:
-    """All that have sent a `VDO`. Several may be ours, on one vessel or in a fleet."""
+    """All that have sent a `VDO`. Several may be ours, on one vessel or in a fleet.
 
-    def __init__(self, separation: float) -> None:
+    An MMSI that the `fleet` declares outranks the guess. Once every agent has one, none is guessed.
+    """
+
+    def __init__(self, separation: float, fleet: FleetConfig | None = None) -> None:
+        fleet = fleet or FleetConfig()
+        self._declared: Mapping[str, bool] = {
+            mmsi: vehicle in fleet.commanded for vehicle, mmsi in fleet.mmsis.items()
+        }
+        self._of_others = False if fleet.mmsis.keys() >= set(fleet.commanded) else None
         self._reach = min(max(separation, _ABOARD[0]), _ABOARD[1])
         self._senders: dict[str, _Sender] = {}  # the longest silent first
 
@@ -41,6 +51,10 @@ class Transponders:
     def ours(self) -> list[str]:
         """Their MMSIs."""
         return [mmsi for mmsi, each in self._senders.items() if each.is_ours]
+
+    def declared(self, mmsi: str) -> bool | None:
+        """Whether it is ours, if the settings say."""
+        return self._declared.get(mmsi, self._of_others)
 
     def __contains__(self, mmsi: str) -> bool:
         return mmsi in self._senders
@@ -62,10 +76,15 @@ class Transponders:
         self.note(now, mmsi)
         senders, sender = self._senders, self._senders[mmsi]
         sender.reports += 1
+        if (declared := self.declared(mmsi)) is not None:
+            sender.is_ours = declared
+            return declared
         if sender.is_stranger:
             return False
         if miss is None:
-            others = [each for each in senders.values() if each is not sender]
+            others = [
+                x for name, x in senders.items() if name != mmsi and name not in self._declared
+            ]
             rivals = (x.trust > 0 or _BUSIER * x.reports > sender.reports for x in others)
             is_likely = sender.trust > 0 or not any(rivals)
             sender.is_ours = is_likely and sender.elsewhere_for < _STRANGER

@@ -7,6 +7,7 @@ from scbf_safety.files.projection import LocalPlane
 from scbf_safety.inputs.nmea.own_ship import OwnShip, located
 from scbf_safety.inputs.nmea.report import AisReport, velocity_of
 from scbf_safety.inputs.nmea.transponders import Transponders
+from scbf_safety.settings.config import FleetConfig
 
 MAX_RANGE = 100e3  # m from our own ship: past the horizon of radio and radar, and of no concern
 
@@ -21,16 +22,17 @@ class Whereabouts:
         doubt: why the last `VDO` is not ours, if none is.
     """
 
-    def __init__(self, separation: float) -> None:
+    def __init__(self, separation: float, fleet: FleetConfig | None = None) -> None:
         self.ship, self.by_vdo = OwnShip(), OwnShip()
         self.in_stream: dict[int, OwnShip] = defaultdict(OwnShip)
-        self._separation, self.transponders = separation, Transponders(separation)
+        self._separation, self._fleet = separation, fleet
+        self.transponders = Transponders(separation, fleet)
         self.doubt = ""
 
     def forget_positions(self) -> None:
         """For another plane."""
         self.ship, self.by_vdo = OwnShip(), OwnShip()
-        self.transponders = Transponders(self._separation)
+        self.transponders = Transponders(self._separation, self._fleet)
         self.in_stream.clear()
 
     def of_radar(self, source: int) -> list[OwnShip]:
@@ -62,7 +64,8 @@ class Whereabouts:
             self.by_vdo.locate(now, place, plane, velocity_of(report.speed, report.course))
             self.by_vdo.orient(now, heading, plane)
         self.doubt = ""
-        if not is_ours and (miss is None or not self.transponders.ours):
+        is_guess = self.transponders.declared(report.vessel) is None
+        if is_guess and not is_ours and (miss is None or not self.transponders.ours):
             self.by_vdo = self.by_vdo if self.transponders.ours else OwnShip()
             why = "cannot be checked" if miss is None else f"lies {miss:,.0f} m from our position"
             self.doubt = (

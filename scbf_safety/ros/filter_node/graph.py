@@ -11,7 +11,7 @@ from scbf_safety.errors import ConfigError
 from scbf_safety.inputs.sensor_messages import TYPES, sensors_of
 from scbf_safety.model.diagnostics import Diagnostic, Level
 from scbf_safety.names import LOST_TOPIC, OBSTACLE_ODOM_TOPIC, TRACKS_TOPIC
-from scbf_safety.ros.shared.topics import CLOCK_TOPIC
+from scbf_safety.ros.shared.topics import CLOCK_TOPIC, remapped
 from scbf_safety.settings.config import FleetConfig, Settings
 
 _DISCOVERY_TIME = 3.0  # s before an absent node counts as missing
@@ -25,10 +25,10 @@ _TWIST, _TWIST_STAMPED = "geometry_msgs/msg/Twist", "geometry_msgs/msg/TwistStam
 class GraphWatch:
     """Looks at a few of the filter's topics per call, and remembers what it found."""
 
-    def __init__(self, node: Node, settings: Settings) -> None:
+    def __init__(self, node: Node, settings: Settings, before: "GraphWatch | None" = None) -> None:
+        """It goes on from the watch `before` it, on the topics that both have."""
         self._node, fleet = node, settings.fleet
-        self._started = time.monotonic()
-        self._found: dict[str, list[Diagnostic]] = {}
+        self._started: float = before._started if before else time.monotonic()
         self._unnamed_since: dict[str, float] = {}
         command = _TWIST_STAMPED if fleet.enable_stamped_cmd_vel else _TWIST
 
@@ -50,6 +50,10 @@ class GraphWatch:
             for agent in fleet.commanded:
                 self._types[resolved(fleet.route_topic, agent)] = ["nav_msgs/msg/Path"]
         self._optional = set(self._types)
+        for agent in fleet.commanded:
+            self._types[topic := resolved(fleet.in_command_topic, agent)] = ["std_msgs/msg/Bool"]
+            if fleet.in_command_topic == FleetConfig.in_command_topic:  # else it is expected
+                self._optional.add(topic)
         self._outputs = {resolved(fleet.cmd_vel_out_topic, agent) for agent in fleet.commanded}
         for vehicle in () if settings.sensors.fix_topic else fleet.users("odom_topic"):
             self._types[resolved(fleet.odom_topic, vehicle)] = [_ODOMETRY]
@@ -61,6 +65,9 @@ class GraphWatch:
             raise ConfigError(f"cmd_vel_out_topic and an input are both remapped to {min(looped)}")
         self._types |= {topic: [command] for topic in self._outputs}
         self._turns = itertools.cycle(self._types)
+        found, since = (before._found, before._since) if before else ({}, {})
+        self._found: dict[str, list[Diagnostic]] = {x: found.get(x, []) for x in self._types}
+        self._since: dict[str, float] = {x: since.get(x, time.monotonic()) for x in self._types}
 
     def look(self) -> list[Diagnostic]:
         """All faults known so far."""
@@ -79,14 +86,13 @@ class GraphWatch:
         now = time.monotonic()
         return now - self._unnamed_since.setdefault(topic, now) < _DISCOVERY_TIME
 
-    @property
-    def _discovered(self) -> bool:
-        return time.monotonic() - self._started > _DISCOVERY_TIME
+    def _discovered(self, topic: str) -> bool:
+        return time.monotonic() - self._since.get(topic, self._started) > _DISCOVERY_TIME
 
     def _check_input(self, topic: str) -> Iterator[Diagnostic]:
         publishers = self._node.get_publishers_info_by_topic(self._asked_as[topic])
         yield from self._check_types(topic, publishers, "publishes")
-        if not publishers and self._discovered and topic not in self._optional:
+        if not publishers and self._discovered(topic) and topic not in self._optional:
             message = f"nobody publishes {topic}; check names, namespace and ROS_DOMAIN_ID"
             yield Diagnostic(Level.WARN, f"{topic}: no publisher", message)
 
@@ -98,7 +104,7 @@ class GraphWatch:
             yield Diagnostic(Level.ERROR, f"{topic}: second publisher", message)
         subscribers = self._node.get_subscriptions_info_by_topic(self._asked_as[topic])
         yield from self._check_types(topic, subscribers, "expects")
-        if not subscribers and self._discovered:
+        if not subscribers and self._discovered(topic):
             message = f"nobody subscribes to {topic}, so the filter's commands reach no vehicle"
             yield Diagnostic(Level.WARN, f"{topic}: no subscriber", message)
 
@@ -112,10 +118,9 @@ class GraphWatch:
             yield Diagnostic(Level.ERROR, f"{topic}: type", message)
 
     def _check_clock(self) -> Iterator[Diagnostic]:
-        if self._discovered and not self._node.get_clock().now().nanoseconds:
-            message = (
-                f"use_sim_time is set, but {CLOCK_TOPIC} has not started; no commands are sent"
-            )
+        if self._discovered(CLOCK_TOPIC) and not self._node.get_clock().now().nanoseconds:
+            topic = remapped(self._node, CLOCK_TOPIC)
+            message = f"use_sim_time is set, but {topic} has not started; no commands are sent"
             yield Diagnostic(Level.ERROR, "clock: not running", message)
 
 

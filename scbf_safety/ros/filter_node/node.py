@@ -32,6 +32,7 @@ from scbf_safety.ros.shared.parameters import NODE_OPTIONS, FilterParameters
 from scbf_safety.ros.shared.recovery import RecoveringNode
 from scbf_safety.ros.shared.topics import check_topic_names, remapped
 from scbf_safety.ros.spin import steady_timer
+from scbf_safety.settings.config import Settings
 
 _WATCH_PERIOD = 0.25  # s between looks at the graph
 
@@ -180,10 +181,22 @@ class FilterNode(RecoveringNode, LifecycleNode):
             if self._configured:
                 if any(change.name == "lockstep" for change in changes):
                     raise ConfigError("lockstep cannot change while the filter runs")
-                self._fleet.reconfigure(self._given.settings(changes))
+                self._reconfigure(self._given.settings(changes, self._fleet.settings))
         except (InputError, OSError) as error:
             return SetParametersResult(successful=False, reason=str(error))
         return SetParametersResult(successful=True)
+
+    def _reconfigure(self, settings: Settings) -> None:
+        """All that may refuse new peers comes before the first change."""
+        if settings.fleet.peers == self._fleet.settings.fleet.peers:
+            self._fleet.reconfigure(settings)
+            return
+        check_topic_names(settings)
+        self._inputs.check(settings)
+        graph = GraphWatch(self, settings, self._graph)
+        self._fleet.reconfigure(settings)
+        self._graph = graph
+        self._inputs.follow_peers()
 
 
 def _refusing_invalid_transitions(change_state: Any, request: Any, response: Any) -> Any:

@@ -30,11 +30,17 @@ class SensorTopics:
     ) -> None:
         self._node, self._on_message = node, on_message
         self._subscriptions: dict[Sensor, tuple[tuple[str, bool], Any]] = {}
+        self.follow(sensors)
+        if self._sensors:
+            lifetime.callback(self.follow, ())
+            lifetime.callback(node.destroy_timer, steady_timer(node, _LOOK_PERIOD, self._look))
+
+    def follow(self, sensors: Iterable[Sensor]) -> None:
+        """Listen to these from now on."""
         self._sensors = list(sensors)
         self._turns = itertools.cycle(self._sensors)
-        if self._sensors:
-            lifetime.callback(self._close)
-            lifetime.callback(node.destroy_timer, steady_timer(node, _LOOK_PERIOD, self._look))
+        for sensor in self._subscriptions.keys() - self._sensors:
+            self._node.destroy_subscription(self._subscriptions.pop(sensor)[1])
 
     def _look(self) -> None:
         for sensor in itertools.islice(self._turns, min(_TOPICS_PER_LOOK, len(self._sensors))):
@@ -56,10 +62,6 @@ class SensorTopics:
         callback = partial(self._on_message, sensor)
         subscription = self._node.create_subscription(message_type, sensor.topic, callback, profile)
         self._subscriptions[sensor] = (kind, reliable), subscription
-
-    def _close(self) -> None:
-        for _, subscription in self._subscriptions.values():
-            self._node.destroy_subscription(subscription)
 
 
 def _is_reliable(publisher: Any) -> bool:

@@ -10,7 +10,7 @@ from std_srvs.srv import SetBool
 
 from scbf_safety.errors import InputError
 from scbf_safety.fleet.fleet import Fleet
-from scbf_safety.srv import GoAlongside
+from scbf_safety.srv import Bypass, Dismiss, GoAlongside
 
 _BYPASSED = "bypassed: commands pass unprotected"
 
@@ -24,6 +24,8 @@ class Services:
         self._node, self._fleet, self._clock = node, fleet, now
         served: list[tuple[Any, str, Callable[[Any], str]]] = [
             (SetBool, "~/enable", self._enable),
+            (Bypass, "~/bypass", self._bypass),
+            (Dismiss, "~/dismiss", self._dismiss),
             (GoAlongside, "~/go_alongside", self._go_alongside),
         ]
         for kind, name, serve in served:
@@ -35,7 +37,7 @@ class Services:
             response.message, response.success = serve(request), True
         except InputError as error:
             response.message, response.success = str(error), False
-        self._node.get_logger().warning("refused: " * (not response.success) + response.message)
+            self._node.get_logger().warning(f"refused: {error}")
         return response
 
     def _now(self) -> float:
@@ -49,6 +51,14 @@ class Services:
     def _enable(self, request: SetBool.Request) -> str:
         self._fleet.enabled = request.data
         return "filtering" if request.data else _BYPASSED
+
+    def _bypass(self, request: Bypass.Request) -> str:
+        self._fleet.bypass(self._now(), request.duration)
+        return f"{_BYPASSED} for {request.duration:g} s" if request.duration else "filtering"
+
+    def _dismiss(self, request: Dismiss.Request) -> str:
+        self._fleet.dismiss(self._now(), request.id)
+        return f"{request.id} is dismissed until it is heard again{self._meanwhile()}"
 
     def _go_alongside(self, request: GoAlongside.Request) -> str:
         agents = self._fleet.settings.fleet.commanded

@@ -1,6 +1,6 @@
 """From the filter's input topics to the `Fleet`, and the moments at which it has to step."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack
 from functools import partial
 from typing import Any, NamedTuple
@@ -22,6 +22,7 @@ from scbf_safety.names import (
     TRACKS_TOPIC,
 )
 from scbf_safety.ros.filter_node.deferral import Deferral
+from scbf_safety.ros.filter_node.in_command import InCommandTopics
 from scbf_safety.ros.filter_node.lockstep import Tick
 from scbf_safety.ros.filter_node.sensor_topics import SensorTopics
 from scbf_safety.ros.shared import qos
@@ -30,6 +31,7 @@ from scbf_safety.ros.shared.recovery import RecoveringNode
 from scbf_safety.ros.shared.topics import CLOCK_TOPIC
 from scbf_safety.ros.shared.wire import Commands, unpack_odometry, unpack_route
 from scbf_safety.ros.spin import steady_timer
+from scbf_safety.settings.config import Settings
 
 
 class _Input(NamedTuple):
@@ -55,6 +57,8 @@ class Subscriptions:
         self._node, self._fleet, self._lifetime = node, fleet, lifetime
         self._node_clock = clock
         self._tick_time: float | None = None  # in lockstep
+        self._subscriptions: dict[tuple[str, Any], Any] = {}  # by topic and type
+        lifetime.callback(self._keep_only, ())
         self._commands = Commands(fleet.settings.fleet.enable_stamped_cmd_vel)
 
     def now(self) -> float:
@@ -64,17 +68,19 @@ class Subscriptions:
     def run_live(self, step: Callable[[float], None]) -> None:
         """Step when every active agent has a new nominal command, or a period has passed."""
         node, clock, period = self._node, self._node_clock, self._fleet.settings.filter.period
-        deferral = Deferral(period)
+        deferral, in_command = Deferral(period), InCommandTopics(node, self._fleet, self._lifetime)
 
         # A clock at zero is simulated time that has not begun: nothing would ever time out on it.
         def on_message(take: Callable[[float, Any], bool | None], message: Any) -> None:
             if (now := clock.now()) and take(now, message):
+                in_command.tell(now)
                 step(now)
                 deadlines[clock.is_simulated].reset()
                 deferral.stepped()
 
         def on_deadline(simulated: bool) -> None:
             if simulated == clock.is_simulated and (now := clock.now()):
+                in_command.tell(now)
                 step(now)
                 deferral.stepped()
 
@@ -91,16 +97,34 @@ class Subscriptions:
         }
         for deadline in deadlines.values():
             self._lifetime.callback(node.destroy_timer, deadline)
-        for each in (*self._regular(qos.LIVE), *self._occasional()):
-            self._subscribe(each, partial(on_message, each.take))
-        SensorTopics(node, sensors_of(self._fleet.settings), on_sensor, self._lifetime)
+        self._on_message = on_message
+        self._sensors = SensorTopics(
+            node, sensors_of(self._fleet.settings), on_sensor, self._lifetime
+        )
+        self.follow_peers()
+
+    def follow_peers(self) -> None:
+        """When it runs live: listen to the vehicles that the fleet has now, and to no others."""
+        inputs = {(x.topic, x.type): x for x in (*self._regular(qos.LIVE), *self._occasional())}
+        self._keep_only(inputs)
+        for key, each in inputs.items():
+            if key not in self._subscriptions:
+                self._subscribe(each, partial(self._on_message, each.take))
+        self._sensors.follow(sensors_of(self._fleet.settings))
+
+    def check(self, settings: Settings) -> None:
+        """Refuse what it cannot listen to."""
+        if self._tick_time is None:
+            return
+        if settings.fleet.peers:
+            raise ConfigError("lockstep needs one filter for the whole fleet, so no peers")
+        if sensors := settings.sensors.templates:
+            raise ConfigError(f"lockstep takes odometry and tracks, so no {sensors[0][0]}")
 
     def run_in_lockstep(self, step: Callable[[float], None]) -> None:
         """Step once per tick of the simulator, on exactly that tick's messages."""
-        if self._fleet.settings.fleet.peers:
-            raise ConfigError("lockstep needs one filter for the whole fleet, so no peers")
-        if sensors := self._fleet.settings.sensors.templates:
-            raise ConfigError(f"lockstep takes odometry and tracks, so no {sensors[0][0]}")
+        self._tick_time = 0.0
+        self.check(self._fleet.settings)
         inputs, routes = list(self._regular(qos.LOCKSTEP)), list(self._routes(qos.LOCKSTEP))
 
         def on_tick(messages: dict[str, Any]) -> None:
@@ -110,23 +134,22 @@ class Subscriptions:
                     for each in (*inputs, *routes):
                         if each.topic in messages:
                             each.take(now, messages[each.topic])
+                    in_command.tell(now)
                     step(now)
                     return
 
-        tick, self._tick_time = Tick(on_tick), 0.0
+        tick = Tick(on_tick)
         clock = _Input(CLOCK_TOPIC, Clock, qos.LOCKSTEP.state, lambda _now, _message: None)
         for each in (clock, *inputs):
             self._subscribe(each, tick.input(each.topic))
         for each in routes:
-            subscription = self._subscribe(each, partial(tick.deliver, each.topic))
-            tick.await_once(each.topic, partial(self._is_latched, each.topic, subscription))
-
-    def _is_latched(self, topic: str, subscription: Any) -> bool:
-        """Whether a publisher that lockstep can hear exists. Humble's subscriptions cannot tell."""
-        if not self._node.count_publishers(subscription.topic_name):  # the cheaper question
-            return False
-        found = self._node.get_publishers_info_by_topic(topic)
-        return any(each.qos_profile.durability == qos.LATCHED.durability for each in found)
+            resolved = self._subscribe(each, partial(tick.deliver, each.topic)).topic_name
+            tick.await_once(each.topic, partial(qos.is_latched, self._node, each.topic, resolved))
+        in_command = InCommandTopics(
+            self._node, self._fleet, self._lifetime, lambda topic: tick.deliver(topic, None)
+        )
+        for topic in in_command.topics:
+            tick.await_once(topic, partial(in_command.is_latched, topic))
 
     def _regular(self, profiles: qos.Qos) -> Iterator[_Input]:
         config, has_fixes = self._fleet.settings.fleet, self._fleet.settings.sensors.fix_topic
@@ -159,8 +182,12 @@ class Subscriptions:
         subscription = self._node.create_subscription(
             source.type, source.topic, callback, source.profile, raw=source.raw
         )
-        self._lifetime.callback(self._node.destroy_subscription, subscription)
+        self._subscriptions[source.topic, source.type] = subscription
         return subscription
+
+    def _keep_only(self, wanted: Iterable[tuple[str, Any]]) -> None:
+        for key in self._subscriptions.keys() - wanted:
+            self._node.destroy_subscription(self._subscriptions.pop(key))
 
     def _odometry(self, vehicle: str, now: float, data: bytes) -> None:
         report, body = unpack_odometry(data)

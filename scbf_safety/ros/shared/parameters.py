@@ -12,15 +12,18 @@ from rclpy.parameter import Parameter
 
 from scbf_safety.errors import ConfigError
 from scbf_safety.model.parameters import Declaration
-from scbf_safety.settings.building import build_settings, declared
+from scbf_safety.settings.building import declared, rebuild_settings
 from scbf_safety.settings.config import Settings
 from scbf_safety.settings.parameter_file import read_parameters
+from scbf_safety.settings.zones import ZONE_PARAMETERS
 
 # With these, a misspelt name reaches `build_settings` instead of being ignored.
 NODE_OPTIONS = {
     "allow_undeclared_parameters": True,
     "automatically_declare_parameters_from_overrides": True,
 }
+# Unset, these are empty. Any other is then as the file has it.
+_REMOVABLE = (*ZONE_PARAMETERS, "peers", "ignore_tracks")
 
 
 class FilterParameters:
@@ -38,8 +41,9 @@ class FilterParameters:
         for declaration in declared():
             self._declare(declaration.name, declaration.default, _description(declaration))
         self._declare("lockstep", False, "Step once per tick of a lockstep simulator")
-        for name in self._from_file:
-            if not node.has_parameter(name):
+        for name in self._from_file | node.get_parameters_by_prefix(""):
+            is_named = name.startswith(("keep_out.", "berths.", "overrides."))
+            if is_named or not node.has_parameter(name):
                 self._declare(name, None, "")
         if "use_sim_time" in self._from_file:
             self._declare("use_sim_time", False, "Take the time from /clock")
@@ -48,18 +52,28 @@ class FilterParameters:
         """One parameter as it stands, unchecked."""
         return self._node.get_parameter(name).value
 
-    def settings(self, changes: Iterable[Parameter] = ()) -> Settings:
-        """The checked settings that the parameters describe, or would after `changes`."""
-        parameters = self._node.get_parameters_by_prefix("") | {p.name: p for p in changes}
+    def settings(self, changes: Iterable[Parameter] = (), old: Settings | None = None) -> Settings:
+        """The checked settings that the parameters describe, or would after `changes`.
+
+        A zone file of the `old` settings is read again only if its own parameter is set.
+        """
+        changed = {p.name: p for p in changes}
+        parameters = self._node.get_parameters_by_prefix("") | changed
         values = self._from_file | {
             name: list(p.value) if isinstance(p.value, array.array) else p.value
             for name, p in parameters.items()
             if p.value is not None
         }
+        for name in [each for each in values if each.partition(".")[0] in _REMOVABLE]:
+            is_unset = name not in parameters or (name in changed and changed[name].value is None)
+            if is_unset or values[name] in ("", [""]):  # a launch file cannot write []
+                del values[name]
         lockstep = values.pop("lockstep", False)
         if not isinstance(lockstep, bool):
             raise ConfigError(f"lockstep must be true or false, not {lockstep!r}")
-        settings = build_settings(values, self._folder)
+        files = old.zone_files if old else {}
+        kept = {key: zones for key, zones in files.items() if key[0] not in changed}
+        settings = rebuild_settings(values, self._folder, kept)
         config = settings.filter
         if config.time_budget is None and not lockstep:  # a budget would make runs differ
             config = dataclasses.replace(config, time_budget=config.period / 2)

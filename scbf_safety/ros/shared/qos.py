@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
 
@@ -32,3 +33,12 @@ TF_STATIC = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 # One lost message would halt a lockstep run. Latching lets its nodes start in any order.
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 LOCKSTEP = Qos(LATCHED, LATCHED, LATCHED, LATCHED)
+
+
+def is_latched(node: Node, topic: str, resolved: str) -> bool:
+    """Whether a publisher exists that `LATCHED` can hear. Humble's subscriptions cannot tell."""
+    if not node.count_publishers(resolved):  # the cheaper question
+        return False
+    offers = (each.qos_profile for each in node.get_publishers_info_by_topic(topic))
+    wanted = LATCHED.durability, LATCHED.reliability
+    return any((each.durability, each.reliability) == wanted for each in offers)

@@ -7,7 +7,7 @@ from rclpy.validate_full_topic_name import validate_full_topic_name
 
 from scbf_safety.errors import ConfigError
 from scbf_safety.names import OWN_SHIP_TOPIC
-from scbf_safety.settings.config import TOPIC_TEMPLATES, Settings
+from scbf_safety.settings.config import OPTIONAL_TEMPLATES, TOPIC_TEMPLATES, Settings
 
 CLOCK_TOPIC = "/clock"
 
@@ -15,7 +15,7 @@ CLOCK_TOPIC = "/clock"
 def check_topic_names(settings: Settings) -> None:
     """Refuse ids and templates that give no legal topic name."""
     fleet = settings.fleet
-    templates = [(name, getattr(fleet, name)) for name in (*TOPIC_TEMPLATES, "route_topic")]
+    templates = [(name, getattr(fleet, name)) for name in (*TOPIC_TEMPLATES, *OPTIONAL_TEMPLATES)]
     for name, template in templates + settings.sensors.templates:
         for vehicle in fleet.users(name):
             topic = fleet.topic(template, vehicle)
@@ -36,6 +36,6 @@ def own_ship_topic(settings: Settings) -> str | None:
 
 
 def remapped(node: Node, topic: str) -> str:
-    """A configured topic as the operator knows it: by its new name, if it was remapped."""
-    resolved = node.resolve_topic_name(topic)
-    return topic if resolved == node.resolve_topic_name(topic, only_expand=True) else str(resolved)
+    """A configured topic as the operator knows it: in full, if a namespace or a remap moves it."""
+    resolved = str(node.resolve_topic_name(topic))
+    return topic if resolved == f"/{topic}" else resolved

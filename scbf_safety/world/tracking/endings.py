@@ -16,6 +16,11 @@ def is_silent(track: SourceTrack, silence: float) -> bool:
     return silence > track.rhythm.patience(at_rest=abs(track.velocity) < _AT_ANCHOR)
 
 
+def is_overdue(scales: Scales, track: SourceTrack, now: float) -> bool:
+    """Whether its next report should have come."""
+    return now - track.time > max(scales.source_timeout, _OVERDUE * track.rhythm.interval)
+
+
 def is_succeeded(scales: Scales, track: SourceTrack) -> bool:
     """Whether it has missed its turn, while a track that began from it goes on in its place.
 

@@ -1,7 +1,7 @@
 """A look at each track's neighbours: other tracks that it may go with, and the fleet's vehicles."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Container
 
 from scbf_safety.model.diagnostics import Incidents, Level
 from scbf_safety.world.tracking.echoes import ASTERN, Echo
@@ -23,8 +23,11 @@ class Survey:
         self._tracker, self._vehicles, self._incidents = tracker, vehicles, incidents
         self._last = -math.inf
 
-    def advance(self, now: float) -> None:
-        """Look at the `newborn`, and now and then at every track that has been heard since."""
+    def advance(self, now: float, declared: Container[str]) -> None:
+        """Look at the `newborn`, and now and then at every track that has been heard since.
+
+        No vehicle is guessed for an id whose vehicle is `declared`.
+        """
         tracker, scales = self._tracker, self._tracker.scales
         due = {each: True for each in self.newborn if tracker.tracks.get(each.name) is each}
         self.newborn.clear()
@@ -42,7 +45,7 @@ class Survey:
             place = places[track]
             if len(near := tracks.near(place)) > 1 or track in tracker.companions.of:
                 tracker.companions.judge(scales, track, near, newborn)
-            if vehicles := fleet.near(place):
+            if (vehicles := fleet.near(place)) and track.report.id not in declared:
                 vehicle = min(vehicles, key=lambda each: abs(own[each] - place))
                 if abs(own[vehicle] - place) < ASTERN * vehicle.separation:
                     self._watch(now, track, vehicle, newborn and len(track.lineage) == 1)

@@ -93,6 +93,12 @@ class Tracker:
         else:
             del self.by_id[track.topic][track.report.id]
 
+    def reserve(self, reserved: Collection[str]) -> None:
+        """Take other names that no track may have, and rename those that do."""
+        self._reserved = reserved
+        for name in self.tracks.keys() & reserved:
+            self._name(self.tracks.pop(name))
+
     def remember_silence(self, track: SourceTrack, oldest: float) -> None:
         """Should the id of a track that fell silent return, its rhythm will include that gap."""
         silent = self._fallen_silent

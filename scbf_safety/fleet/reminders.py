@@ -1,0 +1,32 @@
+"""The warning that each of the operator's controls shows while it weakens protection."""
+
+import math
+from typing import Any
+
+from scbf_safety.model.diagnostics import Diagnostic, Level
+from scbf_safety.world.picture import Picture
+
+BYPASS, IN_COMMAND, DISMISSED, ALONGSIDE = "bypass", "in_command", "dismissed", "alongside"
+
+
+def reminder(
+    picture: Picture, kind: str, subject: str, value: Any, left: float
+) -> Diagnostic | None:
+    """For a control that is in force for another `left` seconds. A `Step` names a bypass itself."""
+    if kind == IN_COMMAND:
+        name = f"{subject}: manual"
+        message = f"{subject} is on manual, so the filter does not protect it"
+    elif kind == DISMISSED and (subject in picture.vehicles or picture.tracks.named(subject)):
+        name = f"{subject}: dismissed"
+        message = f"{subject} is dismissed, so its silence is ignored until it is heard again"
+    elif kind == ALONGSIDE:
+        name = f"{subject}: alongside"
+        message = (
+            f"{subject} may come within {value['distance']:g} m of {value['body']} while it is "
+            f"slow, for another {math.ceil(left)} s"
+        )
+    elif kind == BYPASS and left < math.inf:
+        name, message = "bypass: time left", f"the bypass ends in {math.ceil(left)} s"
+    else:
+        return None
+    return Diagnostic(Level.WARN, name, message)
