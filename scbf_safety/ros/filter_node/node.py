@@ -12,7 +12,6 @@ from lifecycle_msgs.srv import ChangeState
 from rcl_interfaces.msg import SetParametersResult
 from rclpy.lifecycle import LifecycleNode, LifecycleState, TransitionCallbackReturn
 from rclpy.parameter import Parameter
-from std_srvs.srv import SetBool
 
 from scbf_safety.dependencies import explanation
 from scbf_safety.errors import ConfigError, InputError
@@ -24,6 +23,7 @@ from scbf_safety.ros.filter_node.graph import GraphWatch
 from scbf_safety.ros.filter_node.own_ship import OwnShipPublishers
 from scbf_safety.ros.filter_node.pacing import Pacing
 from scbf_safety.ros.filter_node.publishers import Publishers
+from scbf_safety.ros.filter_node.services import Services
 from scbf_safety.ros.filter_node.subscriptions import Subscriptions
 from scbf_safety.ros.filter_node.transforms import Tf2
 from scbf_safety.ros.shared.clock import NodeClock
@@ -32,6 +32,7 @@ from scbf_safety.ros.shared.parameters import NODE_OPTIONS, FilterParameters
 from scbf_safety.ros.shared.recovery import RecoveringNode
 from scbf_safety.ros.shared.topics import check_topic_names, remapped
 from scbf_safety.ros.spin import steady_timer
+from scbf_safety.settings.config import Settings
 
 _WATCH_PERIOD = 0.25  # s between looks at the graph
 
@@ -136,8 +137,7 @@ class FilterNode(RecoveringNode, LifecycleNode):
         self._own_ship = OwnShipPublishers(self, self._fleet, wiring)
         self._inputs = Subscriptions(self, self._fleet, self._node_clock, wiring)
         (self._inputs.run_in_lockstep if self._lockstep else self._inputs.run_live)(self._step)
-        service = self.create_service(SetBool, "~/enable", self._on_enable)
-        wiring.callback(self.destroy_service, service)
+        Services(self, self._fleet, self._inputs.now, wiring)
         wiring.callback(self.destroy_timer, steady_timer(self, _WATCH_PERIOD, self._watch))
 
     def _step(self, now: float) -> None:
@@ -175,23 +175,28 @@ class FilterNode(RecoveringNode, LifecycleNode):
         }
         return self._pacing.counters() | seen | dropped | used
 
-    def _on_enable(self, request: SetBool.Request, response: SetBool.Response) -> SetBool.Response:
-        self._fleet.enabled = request.data
-        response.success = True
-        response.message = "filtering" if request.data else "bypassed: commands pass unprotected"
-        self.get_logger().warning(response.message)
-        return response
-
     def _on_parameters(self, changes: list[Parameter]) -> SetParametersResult:
         """Before configuration anything may be set, in any order: `on_configure` judges it."""
         try:
             if self._configured:
                 if any(change.name == "lockstep" for change in changes):
                     raise ConfigError("lockstep cannot change while the filter runs")
-                self._fleet.reconfigure(self._given.settings(changes))
+                self._reconfigure(self._given.settings(changes, self._fleet.settings))
         except (InputError, OSError) as error:
             return SetParametersResult(successful=False, reason=str(error))
         return SetParametersResult(successful=True)
+
+    def _reconfigure(self, settings: Settings) -> None:
+        """All that may refuse new peers comes before the first change."""
+        if settings.fleet.peers == self._fleet.settings.fleet.peers:
+            self._fleet.reconfigure(settings)
+            return
+        check_topic_names(settings)
+        self._inputs.check(settings)
+        graph = GraphWatch(self, settings, self._graph)
+        self._fleet.reconfigure(settings)
+        self._graph = graph
+        self._inputs.follow_peers()
 
 
 def _refusing_invalid_transitions(change_state: Any, request: Any, response: Any) -> Any:
