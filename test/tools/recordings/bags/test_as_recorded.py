@@ -209,3 +209,18 @@ def test_a_fresh_replay_hears_who_steers_and_what_ships_are_called(replay):
     start, end = (each["text"] for each in summary["log_lines"])
     assert "HAMLET (7)" in start
     assert "by hand" in end
+
+
+def test_a_body_in_a_berth_is_judged_by_the_berths_distance(replay):
+    def messages():
+        for now in (EPOCH + tick / 10 for tick in range(10)):
+            tracks = [ros2_track("moored", 4.0), ros2_track("passing", -9.0)]
+            yield (
+                now,
+                "/obstacles",
+                (kinds.TRACKS, {"header": header(now, "map"), "tracks": tracks}),
+            )
+            yield now, "/a/odom", odometry(now, 0j, speed=0.0)
+
+    _, summary = replay(messages(), berths={"quay": [2, -5, 9, -5, 9, 5, 2, 5]}, berth_distance=3)
+    assert [loss["other"] for loss in summary["losses"]] == ["passing"]
