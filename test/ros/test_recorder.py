@@ -16,7 +16,9 @@ from scbf_safety.msg import ControlChange, Intervention
 from scbf_safety.ros.recorder import tape
 from scbf_safety.tools.recordings.bags.message_types import BOOL, OUTPUT_TYPES
 from scbf_safety.tools.recordings.bags.reader import open_bag
+from test.inputs.nmea.sentences import ORIGIN
 from test.ros.harness import Boat, head_on, level, twist
+from test.ros.test_sensors import GNSS, Receiver
 
 LATE = QoSProfile(depth=10, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
@@ -129,3 +131,18 @@ def test_under_a_played_bag_no_vehicle_is_blamed_for_its_steering(probe, start_f
     else:
         probe.until(lambda: "a: steering" in faults)
         assert len(boat.commands) <= 100
+
+
+@pytest.mark.voyage
+def test_a_recording_of_fixes_is_placed_on_earth(probe, spawn, start_filter, tmp_path):
+    folder, out = tmp_path / "bags", tmp_path / "out"
+    start_filter(agents=None, **GNSS)
+    recorder, _ = spawn("recorder", "--ros-args", "-p", f"folder:={folder}"), Receiver(probe)
+    probe.until(lambda: held(folder).get("/cmd_vel", 0) > 20, every=0.3)
+    recorder.terminate()
+    assert recorder.wait() == 0
+    assert main(["replay", str(folder), "--out", str(out)]) == 0
+    summary = json.loads((out / "summary.json").read_text())
+    assert summary["as_recorded"]
+    assert summary["geo_origin"] == pytest.approx(ORIGIN, abs=1e-3)
+    assert not any("Warning" in note for note in summary["notes"])

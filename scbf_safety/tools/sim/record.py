@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -36,6 +36,20 @@ class DecisionRecord(Protocol):
     def refused(self) -> Any: ...
     @property
     def guard_causes(self) -> Mapping[str, Sequence[str]]: ...
+
+
+class RecordedDecision(NamedTuple):
+    """A `DecisionRecord` from messages. Without the guard's, `assured` and `refused` are empty."""
+
+    ids: list[str]
+    agent_status: list[int]
+    overridden: list[bool]
+    causes: dict[str, list[str]]
+    switches: list[tuple[str, str, int]]
+    plans: dict[str, Any]
+    assured: list[bool]
+    refused: list[bool]
+    guard_causes: dict[str, list[str]]
 
 
 @dataclass(frozen=True)

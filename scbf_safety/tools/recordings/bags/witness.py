@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 from scbf_safety.inputs.messages import read_plan, read_twist
 from scbf_safety.model.events import ControlChange, Intervention
@@ -16,23 +16,10 @@ from scbf_safety.tools.recordings.bags.discovery import of_kind
 from scbf_safety.tools.recordings.bags.reader import Bag
 from scbf_safety.tools.recordings.bags.scanning import Channel
 from scbf_safety.tools.recordings.bags.topics import Topics
+from scbf_safety.tools.sim.record import RecordedDecision
 
 _SAMPLES = 500  # of a status topic, to find whom its filter commanded
 _SHARED_HOLD = 2.0  # periods for which a status holds, where several filters share its topic
-
-
-class RecordedDecision(NamedTuple):
-    """A `DecisionRecord`. `assured` and `refused` are empty where the guard was not recorded."""
-
-    ids: list[str]
-    agent_status: list[int]
-    overridden: list[bool]
-    causes: dict[str, list[str]]
-    switches: list[tuple[str, str, int]]
-    plans: dict[str, Any]
-    assured: list[bool]
-    refused: list[bool]
-    guard_causes: dict[str, list[str]]
 
 
 class Witness:
