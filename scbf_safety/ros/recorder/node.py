@@ -35,7 +35,7 @@ _DEPTH, _CLOUD_DEPTH = 2000, 10  # messages that may wait while the disk is busy
 _LEFT_OUT = ("visualization_msgs/", "rcl_interfaces/", "rosgraph_msgs/", "lifecycle_msgs/")
 
 
-class _Stream(NamedTuple):
+class _Taped(NamedTuple):
     topic: str
     kind: str
     latched: bool
@@ -54,7 +54,7 @@ class RecorderNode(RecoveringNode):
         self._filters = [posixpath.split(posixpath.join(self.get_namespace(), x)) for x in names]
         self._tape, self._fault = Tape(Path(folder).expanduser().absolute()), ""
         self._lifetime.callback(self._tape.close)
-        self._feeds: dict[_Stream, tuple[bool, Any]] = {}  # whether it is reliable, and its reader
+        self._feeds: dict[_Taped, tuple[bool, Any]] = {}  # whether it is reliable, and its reader
         self._count = 0
         self._health = Health(self, lambda: {"messages": str(self._count)}, self._lifetime)
         self._sync()
@@ -90,11 +90,11 @@ class RecorderNode(RecoveringNode):
         self.report()
 
     def _look(self) -> None:
-        wanted: dict[_Stream, bool] = {}
+        wanted: dict[_Taped, bool] = {}
         for topic, end in self._endpoints() if self._tape.bag else ():
             if not end.topic_type.startswith(_LEFT_OUT) and end.topic_type in ros2_types().types:
                 latched = end.qos_profile.durability == DurabilityPolicy.TRANSIENT_LOCAL
-                feed = _Stream(topic, end.topic_type, latched)
+                feed = _Taped(topic, end.topic_type, latched)
                 is_reliable = end.qos_profile.reliability == ReliabilityPolicy.RELIABLE
                 wanted[feed] = wanted.get(feed, True) and is_reliable  # best effort hears all
         # What a filter no longer hears is kept, so that its restart leaves no gap.
@@ -117,7 +117,7 @@ class RecorderNode(RecoveringNode):
                         if (end.node_namespace, end.node_name) == (namespace, name):
                             yield topic, end
 
-    def _subscribe(self, feed: _Stream, is_reliable: bool) -> Any:
+    def _subscribe(self, feed: _Taped, is_reliable: bool) -> Any:
         package, _, name = feed.kind.split("/")
         profile = QoSProfile(depth=_CLOUD_DEPTH if name == "PointCloud2" else _DEPTH)
         if not is_reliable:
@@ -128,7 +128,7 @@ class RecorderNode(RecoveringNode):
         take = partial(self._take, feed)
         return self.create_subscription(kind, feed.topic, take, profile, raw=True)
 
-    def _take(self, feed: _Stream, data: bytes) -> None:
+    def _take(self, feed: _Taped, data: bytes) -> None:
         with self._writing():
             now = self.get_clock().now().nanoseconds
             self._tape.add(feed.topic, feed.kind, now, data, feed.latched)

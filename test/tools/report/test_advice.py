@@ -88,7 +88,7 @@ def test_a_replay_says_how_early_the_filter_would_have_acted(tmp_path, monkeypat
     assert "The filter was off" in capsys.readouterr().out
     main(["replay", "out/bag"])
     assert "The filter was bypassed as a neared ship" in capsys.readouterr().out
-    main(["replay", "out/bag", "--afresh"])
+    main(["replay", "out/bag", "--afresh", "--out", "afresh"])
     assert "would have acted 38.0 s before a came too close to ship" in capsys.readouterr().out
 
 

@@ -27,6 +27,7 @@ from test.tools.recordings.bags.making import (
     twist,
     write_bag,
 )
+from test.tools.recordings.bags.test_sensors import in_frames_of_their_own
 
 NAME = "<b>TYCHO</b>"
 DIVER = [[70, -10], [90, -10], [90, 10], [70, 10]]
@@ -224,3 +225,10 @@ def test_a_body_in_a_berth_is_judged_by_the_berths_distance(replay):
 
     _, summary = replay(messages(), berths={"quay": [2, -5, 9, -5, 9, 5, 2, 5]}, berth_distance=3)
     assert [loss["other"] for loss in summary["losses"]] == ["passing"]
+
+
+def test_the_transforms_that_a_filter_heard_place_its_vehicles(tmp_path):
+    topics = {x: "/" + x.lstrip("/") for x in ("a/odom", "b/odom", "/tf", "/tf_static")}
+    said = described("/safety_filter", topics, agents=["a", "b"], frame="map")
+    bag = write_bag(tmp_path / "bag", [(EPOCH, *said), *in_frames_of_their_own()])
+    assert replayed(bag, tmp_path / "out")["closest"]["distance"] == pytest.approx(11.1, abs=0.01)
