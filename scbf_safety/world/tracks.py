@@ -33,7 +33,7 @@ class Tracks:
     ) -> None:  # fmt: skip
         self.settings, self._vehicles, self._incidents = settings, vehicles, incidents
         self._identities, self._tracker = identities, Tracker(Scales(settings), (), incidents)
-        self._survey = Survey(self._tracker, vehicles.values(), incidents)
+        self._survey = Survey(self._tracker, vehicles, incidents)
         self.statistics = self._tracker.statistics
         self.set_aside: list[tuple[Track, str]] = []
         self.stood_in_for: set[Vehicle] = set()

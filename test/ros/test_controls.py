@@ -126,6 +126,7 @@ def test_tracks_are_ignored_by_their_numbers(probe, start_filter):
     probe.create_timer(0.05, lambda: probe.send("obstacles", ships))
     assert "avoids 257000008," in await_level(probe, faults, "ignore_tracks", Level.WARN)
     probe.until(lambda: statuses and statuses[-1].status == FilterStatus.SEPARATION_LOST)
+    assert "double quotes" in set_one(probe, "ignore_tracks", "[7, buoy]").reason
     assert set_one(probe, "ignore_tracks", [257000008, 257000009]).successful
     probe.until(lambda: statuses[-1].status < FilterStatus.SEPARATION_LOST)
 
@@ -150,7 +151,7 @@ def test_zones_are_set_and_removed_and_a_file_is_read_only_when_it_is_named(
     pictures = probe.hear("safety_filter/markers", MarkerArray)
     chart(200)
     assert set_one(probe, "keep_out.diver", SQUARE).successful
-    assert set_one(probe, "keep_in", [-900, -900, 900, -900, 0, 900]).successful
+    assert set_one(probe, "keep_in", "[-900, -900, 900.5, -900, 0, 900]").successful
     await_drawn(-900, 50, 70, 100)
     assert set_one(probe, "keep_out.quay", "quay.json").successful
     (tmp_path / "quay.json").unlink()

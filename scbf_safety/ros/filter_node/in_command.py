@@ -22,12 +22,12 @@ class InCommandTopics:
 
     One subscription hears every publisher, but not what was latched before. A second is added for
     that once there is such a publisher: any other would warn that it cannot serve it.
-    `on_message` is told the topic of each message.
+    `on_message` is told of each message, with its topic.
     """
 
     def __init__(
         self, node: Node, fleet: Fleet, lifetime: ExitStack,
-        on_message: Callable[[str], None] = lambda _topic: None,
+        on_message: Callable[[str, Bool], None] = lambda _topic, _message: None,
     ) -> None:  # fmt: skip
         self._node, self._fleet, self._lifetime = node, fleet, lifetime
         self._on_message, config = on_message, fleet.settings.fleet
@@ -62,4 +62,4 @@ class InCommandTopics:
 
     def _hear(self, topic: str, message: Bool) -> None:
         self._heard[self.topics[topic]] = message.data
-        self._on_message(topic)
+        self._on_message(topic, message)

@@ -24,6 +24,7 @@ from scbf_safety.ros.filter_node.own_ship import OwnShipPublishers
 from scbf_safety.ros.filter_node.pacing import Pacing
 from scbf_safety.ros.filter_node.publishers import Publishers
 from scbf_safety.ros.filter_node.services import Services
+from scbf_safety.ros.filter_node.stepping import LiveStepping, TickStepping, check_lockstep
 from scbf_safety.ros.filter_node.subscriptions import Subscriptions
 from scbf_safety.ros.filter_node.transforms import Tf2
 from scbf_safety.ros.shared.clock import NodeClock
@@ -41,6 +42,7 @@ class FilterNode(RecoveringNode, LifecycleNode):
     """Listens once it is configured, and publishes only while it is active."""
 
     _step_faults: list[Diagnostic]
+    _stepping: LiveStepping | TickStepping
 
     def __init__(self, config: Path | None = None) -> None:
         self._wiring = ExitStack()
@@ -136,8 +138,9 @@ class FilterNode(RecoveringNode, LifecycleNode):
         self._outputs = Publishers(self, settings.fleet, self._lockstep, wiring)
         self._own_ship = OwnShipPublishers(self, self._fleet, wiring)
         self._inputs = Subscriptions(self, self._fleet, self._node_clock, wiring)
-        (self._inputs.run_in_lockstep if self._lockstep else self._inputs.run_live)(self._step)
-        Services(self, self._fleet, self._inputs.now, wiring)
+        stepping = TickStepping if self._lockstep else LiveStepping
+        self._stepping = stepping(self, self._inputs, self._step, wiring)
+        Services(self, self._fleet, self._stepping.now, wiring)
         wiring.callback(self.destroy_timer, steady_timer(self, _WATCH_PERIOD, self._watch))
 
     def _step(self, now: float) -> None:
@@ -188,15 +191,16 @@ class FilterNode(RecoveringNode, LifecycleNode):
 
     def _reconfigure(self, settings: Settings) -> None:
         """All that may refuse new peers comes before the first change."""
-        if settings.fleet.peers == self._fleet.settings.fleet.peers:
+        if isinstance(self._stepping, TickStepping):
+            check_lockstep(settings)
+        elif settings.fleet.peers != self._fleet.settings.fleet.peers:
+            check_topic_names(settings)
+            graph = GraphWatch(self, settings, self._graph)
             self._fleet.reconfigure(settings)
+            self._graph = graph
+            self._stepping.follow(settings)
             return
-        check_topic_names(settings)
-        self._inputs.check(settings)
-        graph = GraphWatch(self, settings, self._graph)
         self._fleet.reconfigure(settings)
-        self._graph = graph
-        self._inputs.follow_peers()
 
 
 def _refusing_invalid_transitions(change_state: Any, request: Any, response: Any) -> Any:

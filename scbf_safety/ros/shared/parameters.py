@@ -2,6 +2,7 @@
 
 import array
 import dataclasses
+import json
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -68,6 +69,8 @@ class FilterParameters:
             is_unset = name not in parameters or (name in changed and changed[name].value is None)
             if is_unset or values[name] in ("", [""]):  # a launch file cannot write []
                 del values[name]
+            elif isinstance(text := values[name], str) and text[0] + text[-1] == "[]":
+                values[name] = _list_in(name, text)
         lockstep = values.pop("lockstep", False)
         if not isinstance(lockstep, bool):
             raise ConfigError(f"lockstep must be true or false, not {lockstep!r}")
@@ -86,6 +89,15 @@ class FilterParameters:
         descriptor = ParameterDescriptor(description=description, dynamic_typing=True)
         value = _as_ros_value(self._from_file.get(name, default))
         self._node.declare_parameter(name, value, descriptor)
+
+
+def _list_in(name: str, text: str) -> Any:
+    """`ros2 param set` sends a list as text if it is nested, or mixes types as [40, 10.5] does."""
+    try:
+        return json.loads(text)
+    except (ValueError, RecursionError):
+        wanted = "numbers, or text in double quotes"
+        raise ConfigError(f"{name} must be a list of {wanted}, not {text}") from None
 
 
 def _description(declaration: Declaration) -> str:

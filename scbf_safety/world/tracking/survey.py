@@ -1,7 +1,7 @@
 """A look at each track's neighbours: other tracks that it may go with, and the fleet's vehicles."""
 
 import math
-from collections.abc import Collection, Container
+from collections.abc import Container, Mapping
 
 from scbf_safety.model.diagnostics import Incidents, Level
 from scbf_safety.world.tracking.echoes import ASTERN, Echo
@@ -17,7 +17,7 @@ class Survey:
     """Looking costs time, and a late look only costs room, so it is not done in every step."""
 
     def __init__(
-        self, tracker: Tracker, vehicles: Collection[Vehicle], incidents: Incidents
+        self, tracker: Tracker, vehicles: Mapping[str, Vehicle], incidents: Incidents
     ) -> None:
         self.newborn: list[SourceTrack] = []
         self._tracker, self._vehicles, self._incidents = tracker, vehicles, incidents
@@ -38,7 +38,7 @@ class Survey:
             return
         places = {track: track.place(now) for track in tracker.tracks.values()}
         tracks = Grid(scales.separation, ((place, track) for track, place in places.items()))
-        own = {x: x.measured_at(now, 0j)[0] for x in self._vehicles if x.is_located(now)}
+        own = {x: x.measured_at(now, 0j)[0] for x in self._vehicles.values() if x.is_located(now)}
         reach = ASTERN * max((each.separation for each in own), default=1.0)
         fleet = Grid(reach, ((place, vehicle) for vehicle, place in own.items()))
         for track, newborn in due.items():
