@@ -14,9 +14,11 @@ from scbf_safety.model.parameters import Declaration, declarations, flattened
 from scbf_safety.settings.config import FleetConfig, Settings
 from scbf_safety.settings.parameter_file import dotted, read_parameters
 from scbf_safety.settings.sensors import SensorConfig
-from scbf_safety.settings.zones import zones_from
+from scbf_safety.settings.zones import ZONE_PARAMETERS, ZoneFiles, ZoneReader
 
-_PER_AGENT = (*(declaration.name for declaration in flattened(AgentOverride)), "origin")
+_BY_VEHICLE = {"origin": "origins", "mmsi": "mmsis"}  # overrides that are fields of `FleetConfig`
+_PER_AGENT = (*(declaration.name for declaration in flattened(AgentOverride)), *_BY_VEHICLE)
+_NAMED_ZONES = ("keep_out.", "berths.")
 # These concern the running node alone, and the file that it shares with offline runs may set them.
 _NODE_ONLY = ("use_sim_time", "lockstep", "start_type_description_service", "qos_overrides")
 
@@ -24,7 +26,7 @@ _NODE_ONLY = ("use_sim_time", "lockstep", "start_type_description_service", "qos
 def declared() -> list[Declaration]:
     """Every parameter with a fixed name. `overrides.<id>.…` and `keep_out.<name>` have none."""
     every = (*flattened(FilterConfig), *flattened(FleetConfig), *flattened(SensorConfig))
-    return [each for each in every if each.name not in ("overrides", "origins")]
+    return [each for each in every if each.name not in ("overrides", *_BY_VEHICLE.values())]
 
 
 def read_settings(path: Path) -> Settings:
@@ -35,27 +37,39 @@ def read_settings(path: Path) -> Settings:
 def settings_of_file(path: Path, parameters: Mapping[str, Any]) -> Settings:
     """`build_settings` for parameters that came from `path`, which an error then names."""
     try:
-        return build_settings(parameters, path.parent)
+        settings = build_settings(parameters, path.parent)
+        if settings.fleet.agents:  # otherwise a replay may yet find them in its bag
+            settings.check_overrides()
+        return settings
     except InputError as error:
         raise ConfigError(f"{path}: {error}") from error
 
 
 def build_settings(parameters: Mapping[str, Any], folder: Path = Path()) -> Settings:
     """Checked settings from a nested or dotted mapping. Relative file names start at `folder`."""
+    return rebuild_settings(parameters, folder, {})
+
+
+def rebuild_settings(parameters: Mapping[str, Any], folder: Path, kept: ZoneFiles) -> Settings:
+    """As `build_settings`, without reading again those `Settings.zone_files` that are `kept`."""
     flat = {k: v for k, v in dotted(parameters).items() if k.partition(".")[0] not in _NODE_ONLY}
     per_agent = _per_agent(_take(flat, "overrides."))
-    named_zones = _take(flat, "keep_out.")
+    zones = {name: flat.pop(name) for name in list(flat) if name.startswith(_NAMED_ZONES)}
     _check_names(flat)
+    zones |= {name: flat.pop(name) for name in ZONE_PARAMETERS if name in flat}
     for each in declared():
         if each.parameter.choices and isinstance(flat.get(each.name), str):
             flat[each.name] = flat[each.name].lower()  # SCBF is how the paper writes it
 
-    origins = {agent: own.pop("origin") for agent, own in per_agent.items() if "origin" in own}
-    fleet = FleetConfig(origins=origins, **_take_declared(flat, FleetConfig))
+    by_vehicle: dict[str, Any] = {
+        field: {agent: own.pop(setting) for agent, own in per_agent.items() if setting in own}
+        for setting, field in _BY_VEHICLE.items()
+    }
+    fleet = FleetConfig(**by_vehicle, **_take_declared(flat, FleetConfig))
     sensors = SensorConfig(**_take_declared(flat, SensorConfig))
-    keep_in, keep_out, notes = zones_from(
-        flat.pop("keep_in", None), flat.pop("keep_out", ()), named_zones, folder, fleet.geo_origin
-    )
+    reader = ZoneReader(folder, fleet.geo_origin, kept)
+    keep_in, keep_out = reader.shore(zones)
+    fleet = dataclasses.replace(fleet, berths=reader.berths(zones))
     limits = Limits(**_take(flat, "limits."))
     uncertainty = Uncertainty(**_take(flat, "uncertainty."))
     config = FilterConfig(
@@ -66,7 +80,8 @@ def build_settings(parameters: Mapping[str, Any], folder: Path = Path()) -> Sett
         keep_out=keep_out,
         **flat,
     )
-    return Settings(config, fleet, sensors, notes)
+    notes = tuple(dict.fromkeys(reader.notes))
+    return Settings(config, fleet, sensors, notes, reader.names, reader.files)
 
 
 def parameters_of(settings: Settings) -> dict[str, Any]:
@@ -74,12 +89,12 @@ def parameters_of(settings: Settings) -> dict[str, Any]:
     config = settings.filter
     nested = {**dataclasses.asdict(config), **dataclasses.asdict(settings.fleet)}
     nested |= dataclasses.asdict(settings.sensors)
-    for agent, origin in nested.pop("origins").items():
-        nested["overrides"].setdefault(agent, {})["origin"] = origin
+    for setting, field in _BY_VEHICLE.items():
+        for agent, value in nested.pop(field).items():
+            nested["overrides"].setdefault(agent, {})[setting] = value
     nested["keep_in"] = None if config.keep_in is None else np.ravel(config.keep_in).tolist()
-    nested["keep_out"] = {
-        f"zone_{number}": np.ravel(zone).tolist() for number, zone in enumerate(config.keep_out, 1)
-    }
+    for key, zones in (("keep_out", settings.keep_out), ("berths", settings.fleet.berths)):
+        nested[key] = {name: np.ravel(zone).tolist() for name, zone in zones.items()}
     return {
         name: list(value) if isinstance(value, tuple) else value
         for name, value in dotted(nested).items()
@@ -87,12 +102,14 @@ def parameters_of(settings: Settings) -> dict[str, Any]:
     }
 
 
-def check_live_changes(old: Settings, new: Settings) -> None:
-    """Refuse to change a parameter that cannot change while the filter runs."""
-    before, after = parameters_of(old), parameters_of(new)
-    changed = {name for name in before.keys() | after.keys() if before.get(name) != after.get(name)}
-    if fixed := changed - {each.name for each in declared() if each.parameter.live}:
-        raise ConfigError(f"{min(fixed)} cannot change while the filter runs")
+def split_override(name: str) -> tuple[str, str]:
+    """The vehicle and the setting in what follows `overrides.`. An id may hold dots."""
+    setting = next((each for each in _PER_AGENT if name.endswith(f".{each}")), None)
+    if setting is None:
+        known = [f"overrides.{name.partition('.')[0]}.{each}" for each in _PER_AGENT]
+        name = f"overrides.{name}"
+        raise ConfigError(f"unknown parameter {name}{_hint(name, known)}")
+    return name.removesuffix(f".{setting}"), setting
 
 
 def _take(flat: dict[str, Any], prefix: str) -> dict[str, Any]:
@@ -128,14 +145,8 @@ def _hint(name: str, known: Collection[str]) -> str:
 def _per_agent(overrides: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
     grouped: dict[str, dict[str, Any]] = {}
     for name, value in overrides.items():
-        # Split from the right, as an id may hold dots.
-        setting = next((each for each in _PER_AGENT if name.endswith(f".{each}")), None)
-        if setting is None:
-            agent = name.partition(".")[0]
-            known = [f"overrides.{agent}.{each}" for each in _PER_AGENT]
-            name = f"overrides.{name}"
-            raise ConfigError(f"unknown parameter {name}{_hint(name, known)}")
-        grouped.setdefault(name.removesuffix(f".{setting}"), {})[setting] = value
+        agent, setting = split_override(name)
+        grouped.setdefault(agent, {})[setting] = value
     return grouped
 
 
