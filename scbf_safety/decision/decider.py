@@ -88,14 +88,14 @@ class Decider:
             self._second_filter = None
         faults = snapshot.diagnostics
         if picture.settings.filter.guard_mode != "none":
-            faults += _last_word(picture, now, commands, result, failure)
+            faults += _last_word(picture, now, commands, result, failure, enabled)
         self._last_seen = now, snapshot.tracked
         return Decision(commands, group.agents, snapshot.obstacles, result, faults)
 
 
 def _last_word(
     picture: Picture, now: float, commands: dict[str, Twist], result: FilterResult | None,
-    failure: str,
+    failure: str, enabled: bool,
 ) -> list[Diagnostic]:  # fmt: skip
     """The guard's check of what is about to be sent, and the fault of a step that failed."""
     if picture.settings.filter.guard_mode == "enforce":
@@ -107,4 +107,5 @@ def _last_word(
     elif result and picture.ledger.missed:
         result._withdraw(tuple(picture.ledger.missed))
     failure = (result and result.failure) or failure
-    return [complaints.of_failure(failure, picture.settings.filter.guard_mode)] if failure else []
+    mode = picture.settings.filter.guard_mode if enabled else "none"
+    return [complaints.of_failure(failure, mode)] if failure else []

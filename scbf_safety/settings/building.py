@@ -20,7 +20,13 @@ _BY_VEHICLE = {"origin": "origins", "mmsi": "mmsis"}  # overrides that are field
 _PER_AGENT = (*(declaration.name for declaration in flattened(AgentOverride)), *_BY_VEHICLE)
 _NAMED_ZONES = ("keep_out.", "berths.")
 # These concern the running node alone, and the file that it shares with offline runs may set them.
-_NODE_ONLY = ("use_sim_time", "lockstep", "start_type_description_service", "qos_overrides")
+_NODE_ONLY = (
+    "use_sim_time",
+    "lockstep",
+    "open_loop",
+    "start_type_description_service",
+    "qos_overrides",
+)
 
 
 def declared() -> list[Declaration]:

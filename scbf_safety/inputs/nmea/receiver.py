@@ -29,7 +29,7 @@ class Receiver:
     def __init__(self, settings: Settings, tallies: dict[int, Tally] | None = None) -> None:
         self.tallies = defaultdict(Tally, tallies or {})
         self.vessels = Vessels(REPEAT)
-        self.own = Whereabouts(settings.filter.separation)
+        self.own = Whereabouts(settings.filter.separation, settings.fleet)
         self._settings = settings
         self._assemblers: dict[int, Assembler] = defaultdict(Assembler)
         self._radars: dict[int, Radar] = {}

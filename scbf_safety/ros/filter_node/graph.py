@@ -10,7 +10,7 @@ from rclpy.node import Node
 from scbf_safety.errors import ConfigError
 from scbf_safety.inputs.sensor_messages import TYPES, sensors_of
 from scbf_safety.model.diagnostics import Diagnostic, Level
-from scbf_safety.names import LOST_TOPIC, OBSTACLE_ODOM_TOPIC, TRACKS_TOPIC
+from scbf_safety.names import LOST_TOPIC, OBSTACLE_ODOM_TOPIC, RECORDER_NAME, TRACKS_TOPIC
 from scbf_safety.ros.shared.topics import CLOCK_TOPIC, remapped
 from scbf_safety.settings.config import FleetConfig, Settings
 
@@ -104,7 +104,8 @@ class GraphWatch:
             yield Diagnostic(Level.ERROR, f"{topic}: second publisher", message)
         subscribers = self._node.get_subscriptions_info_by_topic(self._asked_as[topic])
         yield from self._check_types(topic, subscribers, "expects")
-        if not subscribers and self._discovered(topic):
+        listeners = [x for x in subscribers if not x.node_name.startswith(RECORDER_NAME)]
+        if not listeners and self._discovered(topic):
             message = f"nobody subscribes to {topic}, so the filter's commands reach no vehicle"
             yield Diagnostic(Level.WARN, f"{topic}: no subscriber", message)
 

@@ -20,6 +20,7 @@ from scbf_safety.model.diagnostics import Diagnostic
 from scbf_safety.names import NODE_NAME, READY
 from scbf_safety.outputs.step import Step
 from scbf_safety.ros.filter_node.graph import GraphWatch
+from scbf_safety.ros.filter_node.journal import Journal
 from scbf_safety.ros.filter_node.own_ship import OwnShipPublishers
 from scbf_safety.ros.filter_node.pacing import Pacing
 from scbf_safety.ros.filter_node.publishers import Publishers
@@ -29,7 +30,7 @@ from scbf_safety.ros.filter_node.subscriptions import Subscriptions
 from scbf_safety.ros.filter_node.transforms import Tf2
 from scbf_safety.ros.shared.clock import NodeClock
 from scbf_safety.ros.shared.health import Health, logging_to
-from scbf_safety.ros.shared.parameters import NODE_OPTIONS, FilterParameters
+from scbf_safety.ros.shared.parameters import MODES, NODE_OPTIONS, FilterParameters
 from scbf_safety.ros.shared.recovery import RecoveringNode
 from scbf_safety.ros.shared.topics import check_topic_names, remapped
 from scbf_safety.ros.spin import steady_timer
@@ -128,7 +129,8 @@ class FilterNode(RecoveringNode, LifecycleNode):
         self._lockstep = bool(self._given.value("lockstep"))
         self._node_clock = NodeClock(self.get_clock())
         transforms = Tf2(self, self._node_clock, wiring)
-        self._fleet = Fleet(settings, transforms=transforms, name_of=cache(partial(remapped, self)))
+        open_loop, name_of = bool(self._given.value("open_loop")), cache(partial(remapped, self))
+        self._fleet = Fleet(settings, open_loop=open_loop, transforms=transforms, name_of=name_of)
         self._pacing = Pacing(settings.filter.period)
         self._graph = GraphWatch(self, settings)
         self._last: Step | None = None
@@ -136,6 +138,7 @@ class FilterNode(RecoveringNode, LifecycleNode):
         self._graph_faults: list[Diagnostic] = []
         self._health = Health(self, self._counters, wiring)
         self._outputs = Publishers(self, settings.fleet, self._lockstep, wiring)
+        self._journal = Journal(self, wiring)
         self._own_ship = OwnShipPublishers(self, self._fleet, wiring)
         self._inputs = Subscriptions(self, self._fleet, self._node_clock, wiring)
         stepping = TickStepping if self._lockstep else LiveStepping
@@ -151,6 +154,7 @@ class FilterNode(RecoveringNode, LifecycleNode):
         stamp = self._node_clock.stamp_of(step.time)
         self._outputs.command(step.commands, stamp, self._inputs.frames)
         with self.recovering(afresh=False):  # a fault in a picture for RViz must stop no command
+            self._journal.tell(step, stamp, self._fleet.settings)
             self._own_ship.tell(step, stamp)
             self._outputs.explain(step, stamp, self._fleet.settings.filter)
         duration = 0.0 if self._lockstep else time.perf_counter() - started
@@ -182,8 +186,8 @@ class FilterNode(RecoveringNode, LifecycleNode):
         """Before configuration anything may be set, in any order: `on_configure` judges it."""
         try:
             if self._configured:
-                if any(change.name == "lockstep" for change in changes):
-                    raise ConfigError("lockstep cannot change while the filter runs")
+                if fixed := [change.name for change in changes if change.name in MODES]:
+                    raise ConfigError(f"{fixed[0]} cannot change while the filter runs")
                 self._reconfigure(self._given.settings(changes, self._fleet.settings))
         except (InputError, OSError) as error:
             return SetParametersResult(successful=False, reason=str(error))

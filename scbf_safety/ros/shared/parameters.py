@@ -25,6 +25,11 @@ NODE_OPTIONS = {
 }
 # Unset, these are empty. Any other is then as the file has it.
 _REMOVABLE = (*ZONE_PARAMETERS, "peers", "ignore_tracks")
+# How the node is run. They are no settings of a fleet, and cannot change once it is configured.
+MODES = {
+    "lockstep": "Step once per tick of a lockstep simulator",
+    "open_loop": "Commands reach no vehicle, as when a bag is played, so steering is not judged",
+}
 
 
 class FilterParameters:
@@ -41,7 +46,8 @@ class FilterParameters:
         self._from_file = read_parameters(config, section) if config else {}
         for declaration in declared():
             self._declare(declaration.name, declaration.default, _description(declaration))
-        self._declare("lockstep", False, "Step once per tick of a lockstep simulator")
+        for name, description in MODES.items():
+            self._declare(name, False, description)
         for name in self._from_file | node.get_parameters_by_prefix(""):
             is_named = name.startswith(("keep_out.", "berths.", "overrides."))
             if is_named or not node.has_parameter(name):
@@ -71,9 +77,10 @@ class FilterParameters:
                 del values[name]
             elif isinstance(text := values[name], str) and text[0] + text[-1] == "[]":
                 values[name] = _list_in(name, text)
-        lockstep = values.pop("lockstep", False)
-        if not isinstance(lockstep, bool):
-            raise ConfigError(f"lockstep must be true or false, not {lockstep!r}")
+        for name in MODES:
+            if not isinstance(values.get(name, False), bool):
+                raise ConfigError(f"{name} must be true or false, not {values[name]!r}")
+        lockstep = values.get("lockstep", False)
         files = old.zone_files if old else {}
         kept = {key: zones for key, zones in files.items() if key[0] not in changed}
         settings = rebuild_settings(values, self._folder, kept)

@@ -1,34 +1,17 @@
 """What one or many filters said on their topics, in the form that a report reads."""
 
-from dataclasses import dataclass
-from typing import Any
-
 from diagnostic_msgs.msg import DiagnosticArray
 
 from scbf_safety.inputs.messages import read_plan
 from scbf_safety.model.diagnostics import Diagnostic, Level
 from scbf_safety.msg import AgentAssurance, AgentStatus, FilterStatus, GuardStatus, Plan
+from scbf_safety.tools.sim.record import RecordedDecision
 
 # What a node adds to the faults of its inputs: its verdicts, its pace, and the graph.
 _NOT_OF_INPUTS = {
     *("status", "safety", "assurance", "bypass", "overrun"),
     *("no publisher", "no subscriber", "second publisher", "type", "not running"),
 }
-
-
-@dataclass(frozen=True)
-class HeardDecision:
-    """The fields of `sim.record.DecisionRecord`."""
-
-    ids: list[str]
-    agent_status: list[int]
-    overridden: list[bool]
-    causes: dict[str, list[str]]
-    switches: list[tuple[str, str, int]]
-    plans: dict[str, Any]
-    assured: list[bool]
-    refused: list[bool]
-    guard_causes: dict[str, list[str]]
 
 
 class Decisions:
@@ -71,7 +54,7 @@ class Decisions:
         """Take one agent's plan."""
         self._plans[plan.id] = plan
 
-    def take(self, ids: tuple[str, ...]) -> HeardDecision | None:
+    def take(self, ids: tuple[str, ...]) -> RecordedDecision | None:
         """The decision on those of `ids` that have one. Plans come with the agents that act."""
         agents = [self._agents[name] for name in ids if name in self._agents]
         switches, self._switches = self._switches, []
@@ -79,7 +62,7 @@ class Decisions:
             return None
         acting = [agent for agent in agents if agent.status != FilterStatus.NOMINAL]
         verdicts = [self._verdicts.get(agent.id) or AgentAssurance() for agent in agents]
-        return HeardDecision(
+        return RecordedDecision(
             [agent.id for agent in agents],
             [agent.status for agent in agents],
             [agent.overridden for agent in agents],
