@@ -5,9 +5,10 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from scbf_safety.decision import complaints
+from scbf_safety.decision.berthing import Berths
 from scbf_safety.decision.filter.result import FilterResult
 from scbf_safety.decision.filter.safety_filter import SafetyFilter
-from scbf_safety.decision.joining import JoinedResult
+from scbf_safety.decision.joining import JoinedResult, joined_agents
 from scbf_safety.decision.snapshot import Snapshot
 from scbf_safety.decision.speed import Ramps
 from scbf_safety.guard.checks import check_command, uncovered
@@ -35,6 +36,7 @@ class Decider:
 
     def __init__(self, config: FilterConfig) -> None:
         self._filter = SafetyFilter(config)
+        self._berths: Berths | None = None
         uncovered([Track("", 0, 0j)], [0], Obstacles(), (), 1.0, 0.0)  # so that no step loads it
         self.reset()
 
@@ -43,6 +45,7 @@ class Decider:
         self._filter.reset()
         self._ramps = Ramps(self._filter.config.period)
         self._second_filter, self._has_plans = None, False
+        self._berthing: dict[str, tuple[FilterConfig, SafetyFilter]] = {}  # by agent
         self._last_seen: tuple[float, Obstacles] | None = None
 
     def reconfigure(self, config: FilterConfig) -> None:
@@ -67,30 +70,61 @@ class Decider:
             own = {name for x in picture.vehicles.values() for name in (x.id, x.alternative_id)}
             picture.ledger.inherit(*self._last_seen, but=own)
         self._ramps.begin_step()
-        snapshot = Snapshot(picture, nominals, now, enabled, ready, has_tracker=not failure)
-        group, others, commands = snapshot.filtered, snapshot.unresponsive, snapshot.unfiltered
-        result: FilterResult | None = None
+        if self._berths is None or self._berths.settings is not picture.settings:
+            self._berths = Berths(picture.settings)
+        snapshot = Snapshot(picture, nominals, now, enabled, ready, not failure, self._berths)
+        group, commands = snapshot.filtered, snapshot.unfiltered
+        agents, obstacles, results = group.agents, snapshot.obstacles, []
         if group.members:
-            result = group.step(self._filter, self._ramps, snapshot.obstacles, commands, failure)
+            results.append(group.step(self._filter, self._ramps, obstacles, commands, failure))
+            if not group.members[0][0].steering.follows:
+                results[0].plans = {}  # they will not be sailed, so no peer may count on them
         elif self._has_plans:
             self._filter.reset()  # nobody flies its plans from here on
-        self._has_plans = result is not None
-        if result and not group.members[0][0].steering.follows:
-            result.plans = {}  # they will not be sailed, so no peer may count on them
+        self._has_plans = bool(results)
+        if snapshot.berthing or self._berthing:
+            agents, obstacles = self._berth(self._berths, snapshot, results, failure)
 
-        if result and others:
-            obstacles = snapshot.obstacles_for(others, group.members)
-            obstacles = replace(obstacles, plans={**obstacles.plans, **result.plans})
+        if others := snapshot.unresponsive:
             self._second_filter = self._second_filter or SafetyFilter(picture.settings.filter)
-            second = others.step(self._second_filter, self._ramps, obstacles, commands, failure)
-            result = JoinedResult(result, second)
+            seen = _with_plans(snapshot.obstacles_for(others), results)
+            results.append(others.step(self._second_filter, self._ramps, seen, commands, failure))
+            results[-1].plans = {}
         else:
             self._second_filter = None
+        result = results[0] if results else None
+        if len(results) > 1:
+            result = JoinedResult(results, list(self._berthing))
         faults = snapshot.diagnostics
         if picture.settings.filter.guard_mode != "none":
             faults += _last_word(picture, now, commands, result, failure, enabled)
         self._last_seen = now, snapshot.tracked
-        return Decision(commands, group.agents, snapshot.obstacles, result, faults)
+        return Decision(commands, agents, obstacles, result, faults)
+
+    def _berth(
+        self, berths: Berths, snapshot: Snapshot, results: list[FilterResult], failure: str
+    ) -> tuple[Agents, Obstacles]:
+        """Add the result of each berthing agent. Returns the agents and obstacles to be shown."""
+        before, self._berthing = self._berthing, {}
+        for group, leave in snapshot.berthing:
+            agent = group.members[0][0]
+            config = berths.config_for(agent, leave)
+            last, safety = before.get(agent.id) or (config, SafetyFilter(config))
+            if config != last:
+                safety.reconfigure(config)
+            self._berthing[agent.id] = config, safety
+            seen = snapshot.obstacles_for(group, leave)
+            results.append(group.step(safety, self._ramps, seen, snapshot.unfiltered, failure))
+        groups = [(snapshot.filtered, None)] * bool(snapshot.filtered.members) + snapshot.berthing
+        if not snapshot.berthing:
+            return snapshot.filtered.agents, snapshot.obstacles
+        agents = joined_agents([group.agents for group, _ in groups])
+        return agents, snapshot.obstacles_for(*groups[0], without=agents.ids)
+
+
+def _with_plans(obstacles: Obstacles, results: list[FilterResult]) -> Obstacles:
+    plans = {name: plan for each in results for name, plan in each.plans.items()}
+    return replace(obstacles, plans={**obstacles.plans, **plans})
 
 
 def _last_word(

@@ -8,7 +8,7 @@ from scbf_safety.decision.filter.result import FilterResult
 from scbf_safety.decision.filter.safety_filter import SafetyFilter
 from scbf_safety.decision.speed import Ramps, acceleration_toward, beyond_limits
 from scbf_safety.model.bodies import Agents, Obstacles
-from scbf_safety.model.config import AgentOverride
+from scbf_safety.model.config import AgentOverride, Limits
 from scbf_safety.model.reports import SPEED, TURN_RATE, Twist
 from scbf_safety.world.agent import Agent
 from scbf_safety.world.motion import course_and_speed
@@ -22,20 +22,26 @@ class Group:
     through each one's gain.
     """
 
-    def __init__(self, members: list[tuple[Agent, Twist]], picture: Picture, now: float) -> None:
+    def __init__(
+        self, members: list[tuple[Agent, Twist]], picture: Picture, now: float,
+        limits: Limits | None = None,
+    ) -> None:  # fmt: skip
+        """`limits` replace the members' own."""
+        self._limits = limits
         drift, period = picture.drift, picture.settings.filter.period
         self.members, self._now, self._drift = members, now, drift
         numbers: list[float] = []
         asked: list[float] | None = None
         for row, (agent, wanted) in enumerate(members):
             position, velocity, heading, _ = agent.at(now, drift)
+            own = limits or agent.limits
             course, speed = course_and_speed(heading, velocity - drift, agent.slowest)
-            if -agent.slowest < speed < 0 < wanted[SPEED] and agent.limits.min_speed == 0:
+            if -agent.slowest < speed < 0 < wanted[SPEED] and own.min_speed == 0:
                 speed = 0.0  # It is waiting, and noise must not turn it round.
             turn_rate = wanted[TURN_RATE] * agent.steering.response.gain
-            acceleration = acceleration_toward(wanted[SPEED], speed, agent.limits, period)
+            acceleration = acceleration_toward(wanted[SPEED], speed, own, period)
             numbers += position.real, position.imag, course, speed, turn_rate, acceleration
-            if unforeseen := beyond_limits(wanted[SPEED], speed, agent.limits):
+            if unforeseen := beyond_limits(wanted[SPEED], speed, own):
                 asked = asked or [0.0] * len(members)
                 asked[row] = unforeseen
         table = np.fromiter(numbers, float, len(numbers)).reshape(-1, 6)
@@ -69,7 +75,8 @@ class Group:
                 speed, acceleration = float(self.speed[row]), float(result.acceleration[row])
                 # Never set a vehicle going that was told to lie still.
                 if twist[SPEED] > 0 or (twist[SPEED] and result.refused[row] and not acceleration):
-                    set_point = ramps.set_point(agent.id, now, speed, acceleration, agent.limits)
+                    limits = self._limits or agent.limits
+                    set_point = ramps.set_point(agent.id, now, speed, acceleration, limits)
                     commands[agent.id] = (set_point, *commands[agent.id][1:])
         if result.failure:  # Without a command or a way out, it is left to its own failsafe.
             for row in np.flatnonzero(result.refused & ~result._from_guard("is_clear")):
@@ -87,7 +94,9 @@ class Group:
                 )
                 known = config.limits_of(agent.id).turn_rate, config.delays_of(agent.id)
                 if (limit, delays) != known:
-                    limits = replace(agent.limits, turn_rate=limit)
-                    changes[agent.id] = AgentOverride(limits, agent.separation, *delays)
+                    limits = replace(config.limits_of(agent.id), turn_rate=limit)
+                    changes[agent.id] = AgentOverride(
+                        limits, config.separation_of(agent.id), *delays
+                    )
         if changes:
             safety.reconfigure(config.with_overrides({**config.overrides, **changes}))

@@ -1,8 +1,11 @@
 """One consistent moment: who is filtered, who is an obstacle, and why."""
 
-from collections.abc import Iterable, Mapping
+import math
+from collections.abc import Container, Mapping
+from functools import partial
 
 from scbf_safety.decision import complaints
+from scbf_safety.decision.berthing import ROUNDING, SPEED_TOLERANCE, Berths, Leave, reminder_of
 from scbf_safety.decision.group import Group
 from scbf_safety.model.bodies import Obstacles
 from scbf_safety.model.diagnostics import Diagnostic
@@ -12,8 +15,6 @@ from scbf_safety.world.picture import Picture
 from scbf_safety.world.rows import ObstacleRows
 from scbf_safety.world.vehicle import Vehicle
 
-_SPEED_TOLERANCE = 1.2  # for overshoot and noise
-_ROUNDING = 1.02  # a planner's top speed and `max_speed` may be one figure, written twice
 _LOITER_SHARE = 0.5  # of the turn limit: the rest is the filter's, to either side
 _APART = 2.0  # separations; a nearer alternative place would be an obstacle to the vehicle itself
 
@@ -25,6 +26,7 @@ class Snapshot:
         filtered: the agents that are filtered together, and give way to each other.
         obstacles: what they avoid: tracks, peers, and the other agents.
         tracked: the same, without the reports that the guard has found left out.
+        berthing: each agent that is berthing or going alongside, as a group of its own.
         unresponsive: the agents that do not follow their commands, or None. Nobody counts on them,
             but they are filtered too: one that listens again must get a safe command.
         unfiltered: commands that go out as they came: stops, and all of them under bypass.
@@ -32,13 +34,13 @@ class Snapshot:
 
     def __init__(
         self, picture: Picture, nominals: Mapping[str, Twist], now: float, enabled: bool,
-        ready: bool, has_tracker: bool,
+        ready: bool, has_tracker: bool, berths: Berths,
     ) -> None:  # fmt: skip
         """`nominals` has each planner's last speed and turn rate. Until `ready`, none is judged."""
         self.unfiltered: dict[str, Twist] = {}
         self.diagnostics: list[Diagnostic] = []
         self._picture, self._settings, self._now = picture, picture.settings, now
-        self._has_tracker, self._enabled = has_tracker, enabled
+        self._has_tracker, self._enabled, self._berths = has_tracker, enabled, berths
         self._oldest = oldest = now - picture.settings.source_timeout
 
         self._bystanders: list[Vehicle] = []
@@ -68,18 +70,53 @@ class Snapshot:
             manual = [each for each in unresponsive if each[0].steering.is_manual]
             guessed = [each for each in unresponsive if not each[0].steering.is_manual]
             following, unresponsive = (guessed, manual) if guessed else (manual, [])
+        self.berthing: list[tuple[Group, Leave]] = []
+        self._everyone = following + unresponsive
+        if picture.settings.fleet.berths or any(x.alongside for x in picture.agents.values()):
+            following = [each for each in following if not self._takes_leave(*each)]
         self.filtered = self._group(following)
         self.unresponsive = self._group(unresponsive) if unresponsive else None
-        rows = self._rows(self.filtered, unresponsive)
+        rows = self._rows(self.filtered)
         self.obstacles = self.tracked = rows.obstacles()
         if picture.settings.filter.guard_mode != "none":
             self._check_picture(rows)
 
-    def obstacles_for(self, group: Group, others: Iterable[tuple[Agent, Twist]]) -> Obstacles:
-        """What a group avoids, when the agents in `others` are not of it."""
-        rows = self._rows(group, others)
+    def obstacles_for(
+        self, group: Group, leave: Leave | None = None, without: Container[str] = ()
+    ) -> Obstacles:
+        """What another group than `filtered` avoids."""
+        rows = self._rows(group, without)
         self._add_missed(rows)
+        if leave:
+            rows.resize(partial(self._radius_with, leave, group.members[0][0]))
         return rows.obstacles()
+
+    def _takes_leave(self, agent: Agent, wanted: Twist) -> bool:
+        picture = self._picture
+        leave = self._berths.leave_of(agent, wanted, picture) if agent.steering.follows else None
+        if leave:
+            group = Group([(agent, wanted)], picture, self._now, leave.limits(agent.limits))
+            self.berthing.append((group, leave))
+        if leave and leave.berth:
+            self.diagnostics.append(reminder_of(agent, leave, self._settings.fleet.berth_distance))
+        return leave is not None
+
+    def _radius_with(
+        self, leave: Leave, agent: Agent, name: str, place: complex,
+        velocity: complex, radius: float,
+    ) -> float:  # fmt: skip
+        """The operator's distance replaces an obstacle's stated radius. Its doubt stays."""
+        picture, distance = self._picture, self._berths.distance_from(leave, name, place, velocity)
+        if math.isinf(distance):
+            return radius
+        stated = picture.tracks.stated_radius(name)
+        if vehicle := picture.vehicles.get(name):
+            stated = max(vehicle.separation, agent.separation)
+        for disc in (each[name] for each in picture.lidar_discs.values() if name in each):
+            # The zones keep it off the charted shore, for which a disc is too coarse here.
+            is_charted = disc.afloat < distance
+            distance = distance + disc.afloat if is_charted else disc.radius(distance)
+        return radius if stated is None else min(radius, radius - stated + distance)
 
     def _check_picture(self, rows: ObstacleRows) -> None:
         picture, tracks = self._picture, self._picture.tracks
@@ -106,14 +143,16 @@ class Snapshot:
                 place = report.position + velocity * age
                 rows.add(name, place, velocity, 0j, report.safety_radius + growth)
 
-    def _rows(self, group: Group, others: Iterable[tuple[Agent, Twist]]) -> ObstacleRows:
+    def _rows(self, group: Group, without: Container[str] = ()) -> ObstacleRows:
         picture, now, rows = self._picture, self._now, ObstacleRows()
         for peer in picture.peers.values():
             plan = picture.plan_of(peer.id, self._oldest)
             if peer.is_located(now) and plan is not None:
                 rows.plans[peer.id] = plan
         steered: dict[Vehicle, bool] = dict.fromkeys(self._bystanders, False)
-        steered |= {agent: True for agent, _ in others}
+        if len(self._everyone) > len(group.members):
+            own = {agent for agent, _ in group.members}
+            steered |= {x: True for x, _ in self._everyone if x not in own and x.id not in without}
         doubted = [agent for agent, _ in group.members if agent.fixes.alternative]
         if steered or doubted:
             # A radius holds for all agents alike, so it has to suit the most demanding one.
@@ -133,7 +172,9 @@ class Snapshot:
         radius = max(vehicle.separation, asked) + doubt
         if itself:
             rows.add(vehicle.id, position, velocity, 0j, radius)
-            if vehicle.scales.vertical_separation and vehicle.is_located(self._now):
+            if not vehicle.is_located(self._now):
+                rows.guessed.append(vehicle.id)
+            elif vehicle.scales.vertical_separation:
                 rows.place_at(vehicle.height.at(self._now), vehicle.height.climb)
             if isinstance(vehicle, Agent) and not vehicle.steering.follows:
                 turn_rate, surge, along, across = vehicle.manoeuvres.forecast
@@ -149,9 +190,9 @@ class Snapshot:
         for (agent, wanted), speed in zip(members, group.speed.tolist(), strict=True):
             if agent.steering.is_manual:  # a pilot is not bound by the limits
                 continue
-            if speed > _SPEED_TOLERANCE * agent.limits.max_speed:
+            if speed > SPEED_TOLERANCE * agent.limits.max_speed:
                 self.diagnostics.append(complaints.of_speed(agent, f"moves at {speed:.3g} m/s"))
-            elif wanted[SPEED] > _ROUNDING * agent.limits.max_speed:
+            elif wanted[SPEED] > ROUNDING * agent.limits.max_speed:
                 asked = f"is asked for {wanted[SPEED]:.3g} m/s"
                 self.diagnostics.append(complaints.of_speed(agent, asked))
         return group

@@ -140,7 +140,7 @@ class SensorInput:
             with suppress(UnusableError):  # it is lost, so the lidar's view of it is needed
                 pose = place.inverse() @ other.smooth_frame @ other.state_at(time)[0]
                 hulls.append((pose.position, lidar.hull_radius(other.id)))
-        tracks, ended = lidar.tracks(time, returns, mount, state, hulls)
+        tracks, ended = lidar.tracks(time, returns, mount, state, hulls, place)
         if place != IDENTITY:
             tracks = [moved_track(track, place) for track in tracks]
         source = self._sources[sensor]
@@ -151,5 +151,6 @@ class SensorInput:
         if hull and hull.is_antenna(returns.frame):
             cause = f"tf joins {returns.frame} to no base_link, so it is placed from the antenna"
             source.warn(now, "mount", f"{cause}, and heights count from there; set base_frame")
+        picture.lidar_discs[source.topic] = lidar.covered
         picture.end_tracks(source.topic, ended)
         picture.add_tracks(source.topic, Batch(now, tracks, {time: time}, vehicle), outlines=True)

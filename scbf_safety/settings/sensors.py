@@ -99,7 +99,7 @@ class SensorConfig:
     lidar_margin: Annotated[
         float | None,
         Parameter(
-            "Distance to keep from a lidar's returns; `obstacle_safety_radius` if left out",
+            "Distance to keep from a lidar's returns; `separation` if left out",
             "m",
             above=0,
             live=True,

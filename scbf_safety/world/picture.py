@@ -10,6 +10,7 @@ from scbf_safety.model.reports import SPEED, Odometry, Twist
 from scbf_safety.model.transform import Transform
 from scbf_safety.settings.config import Settings
 from scbf_safety.world.agent import Agent
+from scbf_safety.world.chart import LidarDisc
 from scbf_safety.world.drift import DriftEstimate
 from scbf_safety.world.identities import Identities
 from scbf_safety.world.ledger import Batch, Ledger
@@ -26,6 +27,7 @@ class Picture:
         vehicles: the `agents` and the `peers`, by id.
         ledger: the reports of obstacles, against which the guard checks the `tracks`.
         drift: the current or wind as of the last `advance`, east + i·north.
+        lidar_discs: what each track of a lidar stands for, by topic and by id.
     """
 
     def __init__(
@@ -44,6 +46,7 @@ class Picture:
         self.ledger, self._incidents = Ledger(), incidents
         self.drift = complex(*settings.filter.drift)
         self._drift_estimate = DriftEstimate(self.drift)
+        self.lidar_discs: dict[str, Mapping[str, LidarDisc]] = {}
         self._tracker_error: Exception | None = None
         self._plans: dict[str, tuple[float, Floats]] = {}
         self._commands: Mapping[str, Twist] = {}

@@ -1,7 +1,7 @@
 """The obstacles of one step, gathered row by row into the arrays that the filter takes."""
 
 import math
-from collections.abc import Container
+from collections.abc import Callable, Container
 from typing import Any
 
 import numpy as np
@@ -30,6 +30,11 @@ class ObstacleRows:
         self._ids.append(name)
         self._vectors += position, velocity, acceleration
         self._radii.append(radius)
+
+    def resize(self, radius_of: Callable[[str, complex, complex, float], float]) -> None:
+        """Give each obstacle a new radius, from its id, position, velocity and present one."""
+        places, velocities = self._vectors[::3], self._vectors[1::3]
+        self._radii = list(map(radius_of, self._ids, places, velocities, self._radii))
 
     def free_name(self, name: str, taken: Container[str]) -> str:
         """`name`, with marks added until neither a row nor anything `taken` has it."""

@@ -54,6 +54,18 @@ class Tracks:
         name = tracker.tracks[body].report.id if body in tracker.tracks else body
         return [track for known in tracker.by_id.values() for track in known.get(name, ())]
 
+    def avoided_as(self, body: str) -> list[str]:
+        """The obstacles that may stand for a body: its own tracks, and those that coincide."""
+        companions = self._tracker.companions.of
+        return [x.name for track in self.named(body) for x in (track, *companions.get(track, ()))]
+
+    def stated_radius(self, obstacle: str) -> float | None:
+        """The part of an obstacle's radius that is not for doubt. None if it is no track."""
+        if (track := self._tracker.tracks.get(obstacle)) is None:
+            return None
+        together = (track, *self._tracker.companions.of.get(track, ()))
+        return max(each.radius(self.scales) for each in together)
+
     def reconfigure(self, settings: Settings) -> None:
         """Take new margins and timeouts, and any change among the vehicles."""
         self.settings, self._tracker.scales = settings, Scales(settings)

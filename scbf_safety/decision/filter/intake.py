@@ -129,6 +129,7 @@ def _gather(
         body.position = complex(values[0], values[1])
         if line < agents:
             body.ahead = -1.0 if values[3] < 0 else 1.0
+            body.can_stop = body.can_stop and values[3] >= 0  # astern, the speed is the planner's
             body.heading = values[2] + math.pi if values[3] < 0 else values[2]
             body.speed, body.nominal_turn_rate = abs(values[3]), values[4]
             most = body.max_acceleration

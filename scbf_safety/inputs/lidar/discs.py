@@ -21,6 +21,7 @@ _DISC = np.dtype(
         ("position", complex),
         ("velocity", complex),
         ("spread", float),  # to the farthest point that it covers
+        ("afloat", float),  # the most by which one lay off the charted shore, when last seen
         ("born", float),
         ("seen", float),
         ("missed", float),  # the time since then in which it should have been seen
@@ -49,12 +50,13 @@ class Discs:
 
     def update(
         self, time: float, eye: complex, points: Points, velocity: Points, reach: float,
-        slope: complex, tall: Points,
+        slope: complex, tall: Points, afloat: NDArray[np.float64],
     ) -> list[int]:  # fmt: skip
         """Take the points of one sweep. Returns the numbers of the discs that have ended.
 
         A `velocity` that is NaN changes none. `slope` is that of the lidar's plane, and `tall`
-        are the returns that stand clear of the sea.
+        are the returns that stand clear of the sea. `afloat` is each point's distance from the
+        charted shore.
         """
         table, known = self.table, self.table["number"].copy()
         table["position"] += table["velocity"] * (time - self._time)
@@ -89,6 +91,8 @@ class Discs:
         # What is at rest stays covered when less of it is in view.
         table["spread"][seen & (table["velocity"] != 0)] = 0.0
         np.maximum.at(table["spread"], owner, distance)
+        table["afloat"][seen] = 0.0
+        np.maximum.at(table["afloat"], owner, afloat[covered])
 
         table = table[self._is_kept(table, time)]
         # One that moves may be upon us sooner than a nearer one at rest.
@@ -120,6 +124,7 @@ class Discs:
         new["number"], new["position"] = self._count + 1 + np.arange(len(new)), centres
         new["born"] = new["seen"] = time
         new["lowest"] = new["highest"] = np.nan
+        new["afloat"] = np.inf
         self._count += len(new)
         return new, points
 

@@ -17,8 +17,9 @@ from scbf_safety.inputs.lidar.returns import Returns
 from scbf_safety.inputs.lidar.scatter import SweepScatter
 from scbf_safety.inputs.lidar.sieve import Sieve
 from scbf_safety.model.reports import Track
-from scbf_safety.model.transform import Transform
+from scbf_safety.model.transform import IDENTITY, Transform
 from scbf_safety.settings.config import Settings
+from scbf_safety.world.chart import Chart, LidarDisc
 from scbf_safety.world.motion import Motion
 
 # As shares of the separation:
@@ -36,6 +37,7 @@ class Lidar:
 
     Attributes:
         left_out, faults: those of the last sweep, as in `Sieve`.
+        covered: the returns that each track of the last sweep stands for, by id.
     """
 
     def __init__(self, name: str, agent: str, settings: Settings) -> None:
@@ -49,6 +51,8 @@ class Lidar:
         self._sieve, self._scatter = Sieve(), SweepScatter()
         self.left_out: Counter[str] = Counter()
         self.faults: dict[str, str] = {}
+        self.covered: dict[str, LidarDisc] = {}
+        self._chart = Chart()
 
     def hull_radius(self, vehicle: str) -> float:
         """A separation holds two hulls' reach, so one hull lies within half of it."""
@@ -61,13 +65,15 @@ class Lidar:
         sensor: Transform,
         vehicle: tuple[Transform, Motion],
         fleet: Sequence[tuple[complex, float]] = (),
+        place: Transform = IDENTITY,
     ) -> tuple[list[Track], list[str]]:
         """Every disc, and the ids of those that have ended.
 
         `sensor` is the pose of the returns' frame, and `fleet` the other vehicles' hulls, as
-        centres and radii. All are in the same frame as the vehicle's pose and motion.
+        centres and radii. All are in the same frame as the vehicle's pose and motion, and
+        `place` is that of this frame among the zones.
         """
-        separation = self.settings.filter.separation_of(self._agent)
+        config = self.settings.filter
         pose, own_radius = vehicle[0], self.hull_radius(self._agent)
         # A cloud that comes in a world frame was still seen from aboard.
         aboard = abs(sensor.position - pose.position) <= own_radius
@@ -81,7 +87,10 @@ class Lidar:
             view = self._view(returns, sensor, pose)
             points, velocity = self._believed(time, seen, tall, eye, returns.spacing, view, fleet)
         (_, reach), slope = self._sizes(), self._sieve.tilt.slope
-        ended = self._discs.update(time, eye, points, velocity, reach, slope, eye + tall)
+        afloat = np.full(len(points), math.inf)
+        if config.zone_margin:  # Without one, a chart that is a little off would leave no room.
+            afloat = self._chart.distances(config, points, place, reach)
+        ended = self._discs.update(time, eye, points, velocity, reach, slope, eye + tall, afloat)
         count, nearest = self._discs.cut
         if count:
             self.left_out[f"discs past the limit of {MAX_DISCS}"] = count
@@ -89,12 +98,21 @@ class Lidar:
                 f"sees more than {MAX_DISCS} discs can cover; bodies from {nearest:.0f} m off "
                 "are left out until they come nearer"
             )
-        rows = self._discs.table[["number", "position", "velocity", "spread"]].tolist()
-        tracks = [
-            Track(f"{self._name}_{number}", time, position, velocity, 0j, separation + spread)
-            for number, position, velocity, spread in rows
-        ]
-        return tracks, [f"{self._name}_{number}" for number in ended]
+        return self._as_tracks(time), [f"{self._name}_{number}" for number in ended]
+
+    def _as_tracks(self, time: float) -> list[Track]:
+        """What lies still on the charted shore takes the zones' margin, if that is smaller."""
+        config, tracks, self.covered = self.settings.filter, [], {}
+        margin = self.settings.sensors.lidar_margin or config.separation_of(self._agent)
+        rows = self._discs.table[["number", "position", "velocity", "spread", "afloat"]].tolist()
+        for number, position, velocity, spread, afloat in rows:
+            name, is_shore = f"{self._name}_{number}", afloat < math.inf and not velocity
+            self.covered[name] = disc = LidarDisc(spread, afloat if is_shore else math.inf)
+            radius = margin + spread
+            if is_shore:
+                radius = min(radius, disc.radius(config.zone_margin))
+            tracks.append(Track(name, time, position, velocity, 0j, radius))
+        return tracks
 
     def _sizes(self) -> tuple[float, float]:
         """The step between the points of an outline, and the reach of a disc."""

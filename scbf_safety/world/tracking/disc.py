@@ -6,6 +6,8 @@ from typing import NamedTuple
 from scbf_safety.world.motion import manoeuvred
 from scbf_safety.world.rows import ObstacleRows
 from scbf_safety.world.scales import Scales
+from scbf_safety.world.tracking import endings
+from scbf_safety.world.tracking.rhythm import LEAST_SILENCE
 from scbf_safety.world.tracking.source_track import SourceTrack
 
 
@@ -70,6 +72,10 @@ def add_disc(rows: ObstacleRows, tracks: list[SourceTrack], disc: Disc, coasting
     if len(tracks) > 1:
         newest = max(tracks, key=lambda each: (each.rhythm.born, each.name))
     rows.add(newest.name, position, velocity, acceleration, radius)
+    if coasting.now - newest.time > LEAST_SILENCE and all(
+        endings.is_silent(each, coasting.now - each.rhythm.heard) for each in tracks
+    ):
+        rows.guessed.append(newest.name)  # it would have ended, had its feed not gone silent too
     if forecast:
         rows.forecast(*forecast)
     if coasting.scales.vertical_separation:

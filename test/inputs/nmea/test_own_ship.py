@@ -4,7 +4,6 @@ import pytest
 
 from scbf_safety.inputs.nmea.own_ship import OwnShip
 from scbf_safety.inputs.nmea.receiver import Receiver
-from scbf_safety.inputs.nmea.whereabouts import Whereabouts
 from test.fleet.sea import settings_with
 from test.inputs.nmea.sentences import ORIGIN, ais, position, rmc, ttm
 
@@ -37,9 +36,9 @@ def test_another_vessels_vdo_is_a_track_and_places_no_radar_target(receiver, dis
 
 
 @pytest.mark.parametrize("declared", [{"a.mmsi": OURS}, {"b.mmsi": THEIRS}])
-def test_a_declared_mmsi_outranks_the_nearer_vdo(receiver, declared):
-    fleet = settings_with(agents=["a"], peers=["b"], overrides=declared).fleet
-    receiver.own = Whereabouts(10.0, fleet)
+def test_a_declared_mmsi_outranks_the_nearer_vdo(declared):
+    settings = settings_with(geo_origin=ORIGIN, agents=["a"], peers=["b"], overrides=declared)
+    receiver = Receiver(settings)
     assert [*hear(receiver, rmc(0j), vdo(THEIRS, 2), vdo(OURS, 40))] == [str(THEIRS)]
     assert not receiver.own.doubt
 

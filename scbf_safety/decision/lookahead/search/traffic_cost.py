@@ -39,7 +39,7 @@ _BEYOND_ALERT = 2.0  # time scales past the alert horizon, so that a new plan st
 _BEYOND_FIRM = 1.5  # firm horizons that are checked, for the same reason
 _AFTER_HORIZON = 3.0  # horizons past the first in which a postponed conflict is looked for
 _RISK_SLOPE = 3.0  # per needed distance: a miss by under two thirds of it is the full risk
-_GUESS_ENTRY = 1.0  # so that entering a guess at once has half the price, and a detour far less
+_GUESS_ENTRY = 1.0  # so that touching a guess has half the full price, which no detour has
 _CONVENTION_RANGE = 3.0  # needed distances within which the side of a pass is judged
 
 
@@ -99,7 +99,7 @@ def traffic_cost(
                 danger -= SECOND_LOSS * encounter.slack
             danger *= urgency / max(limit, TINY)
             if scene.bodies[j].is_guess:
-                guesses += urgency * _GUESS_ENTRY + danger / INSIDE
+                guesses += _GUESS_ENTRY + danger / INSIDE
             else:  # However late, a seen body's margin is dearer than every guess.
                 cost, unclear = cost + danger, max(unclear, urgency * UNCLEAR + GUESS * has_guess)
 
