@@ -13,6 +13,7 @@ import yaml
 from scbf_safety.decision.filter.safety_filter import SafetyFilter
 from scbf_safety.ros.domain import CONFINABLE, unconfinable
 from scbf_safety.ros.processes import node_process, ros_arguments
+from scbf_safety.ros.simulation.scenario_node import check_unattended
 from scbf_safety.ros.simulation.simulator_node import SimulatorNode
 from scbf_safety.ros.spin import ros_context, spin
 from scbf_safety.settings.building import parameters_of
@@ -27,6 +28,7 @@ def play(
     scenario: Scenario, source: str, on_frame: Callable[[Frame], object], recorder: Any = None
 ) -> None:
     """Run `scenario`, which was loaded from `source`, to its end. Call it in a `private_domain`."""
+    check_unattended(scenario)
     SafetyFilter(scenario.settings.filter)  # any compiling happens now, outside the time limit
     source = source if source in NAMES else str(Path(source).absolute())
     lockstep = [*ros_arguments({"lockstep": True}), "--log-level", "error"]

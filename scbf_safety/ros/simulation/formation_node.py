@@ -12,7 +12,7 @@ from scbf_safety.ros.shared import qos
 from scbf_safety.ros.shared.conversions import route_message
 from scbf_safety.ros.shared.wire import unpack_odometry
 from scbf_safety.ros.simulation.scenario_node import ScenarioNode
-from scbf_safety.tools.sim.planner import Planner
+from scbf_safety.tools.sim.planner import STAMP_DIGITS, Planner
 from scbf_safety.tools.sim.routes import Routes
 
 
@@ -51,7 +51,8 @@ class FormationNode(ScenarioNode):
             self._round_began = report.stamp
         self._latest[agent] = report
         self._round.add(agent)
-        if len(self._round) == len(self._nominal):
+        time = round(report.stamp - self.scenario.epoch, STAMP_DIGITS)
+        if len(self._round) >= sum(each.is_on(time) for each in self.scenario.spec.agents):
             self._steer()
 
     def _steer(self) -> None:

@@ -9,12 +9,28 @@ from typing import Any
 from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.node import Node
 
+from scbf_safety.errors import ConfigError
 from scbf_safety.model.parameters import Declaration, Parameter
 from scbf_safety.ros.shared import qos
 from scbf_safety.ros.shared.topics import check_topic_names
 from scbf_safety.ros.shared.wire import Commands
 from scbf_safety.tools.recordings.scenarios import load_scenario
 from scbf_safety.tools.sim.scenario import Scenario
+
+
+def check_unattended(scenario: Scenario) -> None:
+    """Refuse what needs more than these nodes: an operator, a radio, or a filter started late."""
+    spec = scenario.spec
+    needs = {
+        "actions": bool(spec.actions),
+        "decentralised": spec.decentralised,
+        "departs after 0 s": any(agent.departs for agent in spec.agents),
+    }
+    if used := [key for key, is_used in needs.items() if is_used]:
+        raise ConfigError(
+            f"{scenario.name} uses {', '.join(used)}, which the simulator node cannot play; "
+            "run it with scbf simulate"
+        )
 
 
 class ScenarioNode(Node):

@@ -12,17 +12,18 @@ from rosgraph_msgs.msg import Clock
 
 from scbf_safety.model.parameters import Parameter
 from scbf_safety.model.reports import SPEED, TURN_RATE, Twist
-from scbf_safety.msg import FilterStatus, GuardStatus, ObstacleTrackArray, Plan
-from scbf_safety.names import GUARD_TOPIC, PLANS_TOPIC, STATUS_TOPIC, TRACKS_TOPIC
+from scbf_safety.msg import FilterStatus, GuardStatus, ObstacleTrackArray, Plan, TrackNames
+from scbf_safety.names import GUARD_TOPIC, NAMES_TOPIC, PLANS_TOPIC, STATUS_TOPIC, TRACKS_TOPIC
 from scbf_safety.ros.shared import qos
 from scbf_safety.ros.shared.conversions import time_message, tracks_message
 from scbf_safety.ros.shared.topics import CLOCK_TOPIC
 from scbf_safety.ros.shared.wire import pack_odometry
 from scbf_safety.ros.simulation.decisions import Decisions
-from scbf_safety.ros.simulation.scenario_node import ScenarioNode
+from scbf_safety.ros.simulation.scenario_node import ScenarioNode, check_unattended
 from scbf_safety.ros.spin import steady_timer
 from scbf_safety.tools.sim.faults.kinds import in_force
-from scbf_safety.tools.sim.loop import tell
+from scbf_safety.tools.sim.filters import tell
+from scbf_safety.tools.sim.in_force import InForce
 from scbf_safety.tools.sim.record import Frame
 from scbf_safety.tools.sim.routes import Routes
 from scbf_safety.tools.sim.scenario import Scenario
@@ -37,14 +38,19 @@ class SimulatorNode(ScenarioNode):
     def __init__(
         self, config: Path | None = None, scenario: Scenario | None = None, patient: bool = False
     ) -> None:
-        """A `patient` one lets its clock stand in every tick as it does in the first."""
+        """A `patient` one lets its clock stand in every tick as it does in the first.
+
+        Whoever hands it a `scenario` has to take that scenario's actions.
+        """
         super().__init__("simulator", config, scenario)
+        if scenario is None:
+            check_unattended(self.scenario)
         rule = Parameter("Simulated seconds per second, unless in lockstep", above=0)
         self._pace = self.setting("real_time_factor", 1.0, rule)
         self.out = self.setting("out", "", Parameter("A folder for the report; empty for none"))
         self.world = World(self.scenario)
         self._routes = Routes(self.scenario)  # for the recorder, as the planner sends them
-        self._decisions = Decisions()
+        self._decisions, self._in_force = Decisions(), InForce()
         self._nominals: dict[str, Twist] = {}
         self._commands: dict[str, Twist] = {}
         self._decided: set[str] | None = None  # the agents in this tick's status
@@ -59,6 +65,7 @@ class SimulatorNode(ScenarioNode):
         fleet, profiles = self.fleet, self.profiles
         self._time = self.create_publisher(Clock, CLOCK_TOPIC, profiles.output)
         self._tracks = self.create_publisher(ObstacleTrackArray, TRACKS_TOPIC, profiles.output)
+        self._names = self.create_publisher(TrackNames, NAMES_TOPIC, qos.LIVE.output)
         self._odometry = self.publishers_for(fleet.odom_topic, Odometry)
         self.listen_to(fleet.cmd_vel_in_topic, self.commands.type, self._on_nominal)
         self.listen_to(fleet.cmd_vel_out_topic, self.commands.type, self._on_command)
@@ -107,7 +114,8 @@ class SimulatorNode(ScenarioNode):
         """The agents that await a command. One whose odometry is frozen may never get it."""
         world, faults = self.world, self.scenario.spec.faults
         frozen = [fault for fault in faults if fault.kind == "frozen" and world.time > fault.start]
-        silent = (agent for agent in world.ids if agent not in self._commands)
+        answered = self._commands.keys() & self._nominals if self._patient else self._commands
+        silent = (agent for agent in world.odometry() if agent not in answered)
         return [agent for agent in silent if not in_force(frozen, agent, world.time)]
 
     def _on_time(self) -> None:
@@ -138,6 +146,8 @@ class SimulatorNode(ScenarioNode):
             self._record(nominals, commands)
         wanted = {agent: twist[TURN_RATE] for agent, twist in nominals.items()}
         frame = world.frame(wanted, self._decisions.take(world.ids), self._decisions.faults)
+        settings, drift = self.scenario.settings_at(world.time), self.scenario.conditions.drift
+        frame = self._in_force.complete(frame, settings, drift or 0j)
         world.advance()
         if not world.finished:
             self._publish()
@@ -149,6 +159,9 @@ class SimulatorNode(ScenarioNode):
         for agent, report in world.odometry().items():
             self._odometry[agent].publish(pack_odometry(report, agent))
         self._tracks.publish(tracks_message(world.now, world.frame_id, world.tracks()))
+        known = self.scenario.names
+        if named := [track.id for track in world.tracks() if track.id in known]:
+            self._names.publish(TrackNames(ids=named, names=[known[each] for each in named]))
 
     def _record(self, nominals: dict[str, Twist], commands: dict[str, Twist]) -> None:
         tell(self._recorder, self.world, nominals, self._routes.due(self.world.now))

@@ -47,6 +47,8 @@ class Guidance:
     def _steer(
         self, agent: str, motion: Motion, wanted: complex, turning: float, formation: Formation
     ) -> Nominal:
+        if not formation.speed:
+            return Nominal(0.0, 0.0)
         limits, gains = self._config.limits_of(agent), formation.gains
         heading_error = cmath.phase(wanted * cmath.exp(-1j * motion.heading))
         turn_rate = turning + gains.heading_gain * heading_error

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from scbf_safety.tools.guidance.gains import GuidanceGains
 from scbf_safety.tools.guidance.path import PathPoint, WaypointPath
+from scbf_safety.tools.guidance.speeds import SpeedPlan
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,7 @@ class Formation:
     """Agents that hold `slots` about a barycenter which follows a path at `speed`.
 
     Slots are ahead + i port, and turn with the path. One agent alone simply follows the path.
+    With a `plan`, `speed` follows that along the path.
     """
 
     def __init__(
@@ -34,6 +36,7 @@ class Formation:
         self.path = WaypointPath(waypoints, gains.corner_radius)
         self.speed = speed
         self.gains = gains
+        self.plan: SpeedPlan | None = None
         self._progress = 0.0
 
     def errors(self, positions: Mapping[str, complex]) -> TaskErrors:
@@ -65,6 +68,8 @@ class Formation:
         """
         errors, gains = self.errors(positions), self.gains
         point, y = errors.point, errors.cross_track
+        if self.plan:
+            self.speed = self.plan.at(point.progress)
         sight = complex(gains.lookahead, -y) / math.hypot(gains.lookahead, y)
         # U is through the water, so crab into the drift until the course is the line of sight.
         current = drift / (point.tangent * sight)

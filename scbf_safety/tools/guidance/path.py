@@ -53,25 +53,29 @@ class WaypointPath:
     """Corners are rounded to `radius`, or less where a leg is too short for it.
 
     The first and last legs go on for ever, since a vehicle that cannot stop needs a way ahead.
-    Waypoints are two or more, and no two in a row are equal.
+    Waypoints are two or more, and no two in a row are equal. `leg_ends` has the progress at
+    which each leg gives way to the next, in the middle of their corner.
     """
 
     def __init__(self, waypoints: Sequence[complex], radius: float) -> None:
         legs = [after - before for before, after in pairwise(waypoints)]
         self._pieces: list[_Piece] = []
         self.length = 0.0
+        self.leg_ends: list[float] = []
         position = waypoints[0]
         for corner, (leg, following) in zip(waypoints[1:], pairwise(legs), strict=False):
             tangent, turn = leg / abs(leg), cmath.phase(following / leg)
             slope = math.tan(abs(turn) / 2)
             cut = min(radius * slope, abs(leg) / 2, abs(following) / 2)
             self._extend(position, tangent, abs(corner - cut * tangent - position))
-            position = corner - cut * tangent
+            position, straight = corner - cut * tangent, self.length
             if cut > 1e-6 * slope:  # neither straight on nor straight back
                 fitted = cut / slope  # the radius that the legs leave room for
                 self._extend(position, tangent, abs(turn) * fitted, math.copysign(1 / fitted, turn))
                 position = corner + cut * following / abs(following)
+            self.leg_ends.append((straight + self.length) / 2)
         self._extend(position, legs[-1] / abs(legs[-1]), abs(waypoints[-1] - position))
+        self.leg_ends.append(self.length)
         self._starts = [piece.start.progress for piece in self._pieces]
 
     def abeam(self, position: complex, progress: float = 0.0) -> PathPoint:

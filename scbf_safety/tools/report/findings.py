@@ -52,6 +52,9 @@ def findings(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
         side = "from an edge" if zones["kept"] else "beyond an edge"
         where = f"{abs(zones['distance']):.1f} m {side}"
         found.append(("Zones", f"{zones['agent']} came {where} at {moment(zones)}"))
+        if zones["kept"] and (margin := zones.get("margin")) and not margin["kept"]:
+            inside = "{agent} was {distance:.2f} m from an edge where {limit:g} m is required"
+            found.append(("Zone margin", f"{inside.format(**margin)}, at {moment(margin)}"))
     found.append(("Interventions", f"{summary['intervention_count']}{_shares(summary)}"))
     if spells := summary.get("unprotected"):
         found.append(("Unprotected", _unprotected(spells)))

@@ -1,20 +1,26 @@
 """Which of the operator's controls hold at each time of a run, from the record of changes."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import shapely
 
-from scbf_safety.fleet.fleet import Fleet
-from scbf_safety.model.events import ControlChange, Intervention
+from scbf_safety.decision.berthing import SPEED_TOLERANCE
+from scbf_safety.model.config import CRAWL
+from scbf_safety.model.diagnostics import Diagnostic
+from scbf_safety.model.events import ControlChange
 from scbf_safety.settings.config import Settings
-from scbf_safety.tools.sim.places import dated
 from scbf_safety.tools.sim.record import Frame
 
-# The kinds of diagnostic that only recall a control. A report lists its change, and no doubt.
-_REMINDERS = ("manual", "dismissed", "alongside", "time left", "weakened")
+_REMINDERS = ("manual", "dismissed", "alongside", "berthing", "time left", "weakened")
+
+Pairs = dict[tuple[str, str], float]
+
+
+def is_reminder(fault: Diagnostic) -> bool:
+    """Whether it only recalls a control. A report lists that, and no doubt."""
+    return fault.name.rpartition(": ")[2] in _REMINDERS
 
 
 class InForce:
@@ -23,44 +29,58 @@ class InForce:
     def __init__(self) -> None:
         self._berths: tuple[object, Any] = None, None  # as configured, and as one shape
         self._manual: set[str] = set()
-        self._alongside: dict[tuple[str, str], float] = {}
-        self._leaving: dict[tuple[str, str], float] = {}
+        self._alongside: Pairs = {}
+        self._leaving: Pairs = {}
 
-    def complete(
-        self, frame: Frame, fleet: Fleet, clock: float, changes: Sequence[ControlChange],
-        interventions: Sequence[Intervention], unprotected: dict[str, str],
-    ) -> Frame:  # fmt: skip
-        """The frame with what the filter said in it, and with the limits of its time."""
-        for change in changes:
+    def complete(self, frame: Frame, settings: Settings, drift: complex) -> Frame:
+        """The frame with the limits of its time. The smaller ones hold only for a slow agent."""
+        for change in frame.changes:
             self._take(change)
-        config = fleet.settings.filter
         if self._leaving:
-            radii = dict(zip(frame.ids, frame.radii(config).tolist(), strict=True))
+            radii = dict(zip(frame.ids, frame.radii(settings.filter).tolist(), strict=True))
             self._leaving = {k: x for k, x in self._leaving.items() if _is_near(frame, radii, *k)}
+        berthing: dict[str, float] = {}
+        pairs: Pairs = {}
+        if settings.fleet.berths or self._leaving or self._alongside:
+            speeds, most = _speeds(frame, settings, drift)
+            fast = {agent for agent, limit in most.items() if speeds[agent] > limit}
+            berthing, pairs = self._in_berths(frame, settings, speeds, most)
+            for pair, distance in (self._leaving | self._alongside).items():
+                pairs[pair] = min(distance, pairs.get(pair, distance))
+            pairs = {pair: distance for pair, distance in pairs.items() if fast.isdisjoint(pair)}
         return replace(
             frame,
-            faults=[x for x in frame.faults if x.name.rpartition(": ")[2] not in _REMINDERS],
-            changes=changes,
-            interventions=interventions,
-            unprotected=unprotected | dict.fromkeys(self._manual, "manual"),
-            config=config,
-            alongside=self._in_berths(frame, fleet.settings) | self._leaving | self._alongside,
-            unix_time=dated(clock),
-            geo_origin=fleet.geo_origin,
+            faults=[fault for fault in frame.faults if not is_reminder(fault)],
+            unprotected={**frame.unprotected, **dict.fromkeys(self._manual, "manual")},
+            config=settings.filter,
+            alongside=pairs,
+            berthing=berthing,
         )
 
-    def _in_berths(self, frame: Frame, settings: Settings) -> dict[tuple[str, str], float]:
-        """The pairs inside their usual limit whose other body lies in a berth zone."""
+    def _in_berths(
+        self, frame: Frame, settings: Settings, speeds: dict[str, float], most: dict[str, float]
+    ) -> tuple[dict[str, float], Pairs]:
+        """The zone margin of each berthing agent, and its limit to each slow body that lies there."""
         berths, distance = settings.fleet.berths, settings.fleet.berth_distance
         if not berths or distance is None:
-            return {}
+            return {}, {}
         if berths is not self._berths[0]:
             self._berths = berths, shapely.union_all([*map(shapely.Polygon, berths.values())])
-        place, count = frame.position @ np.array([1, 1j]), len(frame.agents.ids)
-        radii = frame.radii(settings.filter)
-        is_near = np.abs(place - place[:count, None]) < np.maximum(radii, radii[:count, None])
-        is_near &= shapely.intersects_xy(self._berths[1], place.real, place.imag)
-        return {(frame.ids[i], frame.ids[j]): distance for i, j in np.argwhere(is_near) if i != j}
+        inside = np.flatnonzero(shapely.intersects_xy(self._berths[1], *frame.position.T))
+        there = [frame.ids[row] for row in inside]
+        agents = [body for body in there if body in most and speeds[body] <= most[body]]
+        # Pairs far outside their usual limit are left out, since scoring looks at each in turn.
+        radii, place = frame.radii(settings.filter), frame.position @ np.array([1, 1j])
+        reach, places = 2 * radii.max(initial=0), dict(zip(there, place[inside], strict=True))
+        pairs = {
+            (agent, body): distance
+            for agent in agents
+            for body in there
+            if body != agent
+            and speeds[body] <= most[agent]
+            and abs(places[body] - places[agent]) < reach
+        }
+        return dict.fromkeys(agents, min(distance, settings.filter.zone_margin)), pairs
 
     def _take(self, change: ControlChange) -> None:
         agent, _, control = change.name.rpartition(".")
@@ -73,6 +93,21 @@ class InForce:
             match change.new:
                 case {"body": str(body), "distance": int(distance) | float(distance)}:
                     self._alongside[agent, body] = distance
+
+
+def _speeds(
+    frame: Frame, settings: Settings, drift: complex
+) -> tuple[dict[str, float], dict[str, float]]:
+    """Each body's speed over ground, and the most at which each agent still counts as slow."""
+    heading, speed = frame.heading_and_speed()
+    velocity = speed * np.exp(1j * heading)
+    velocity[: len(frame.agents.ids)] += drift
+    most = {
+        agent: SPEED_TOLERANCE
+        * (settings.fleet.berth_speed or CRAWL * settings.filter.limits_of(agent).max_speed)
+        for agent in frame.agents.ids
+    }
+    return dict(zip(frame.ids, np.abs(velocity).tolist(), strict=True)), most
 
 
 def _is_near(frame: Frame, radii: dict[str, float], agent: str, body: str) -> bool:

@@ -8,7 +8,7 @@ from scbf_safety.tools.sim.faults.kinds import in_force
 from scbf_safety.tools.sim.scenario import Scenario
 from scbf_safety.world.motion import motion_of
 
-_STAMP_DIGITS = 5  # a float holds a Unix time to a quarter of a microsecond
+STAMP_DIGITS = 5  # a float holds a Unix time to a quarter of a microsecond
 
 
 class Planner:
@@ -26,7 +26,7 @@ class Planner:
             motions[agent] = Motion(position, heading, velocity)
         commands = {}
         for agent, (speed, turn_rate) in self._guidance.step(motions).items():
-            time = round(odometry[agent].stamp - self._epoch, _STAMP_DIGITS)
+            time = round(odometry[agent].stamp - self._epoch, STAMP_DIGITS)
             sign = (-1) ** len(in_force(self._mirrors, agent, time))
             commands[agent] = planar_twist(speed, sign * turn_rate)
         return commands

@@ -104,6 +104,7 @@ class Frame:
         unprotected: the agents that the filter did not guard: "bypassed", "manual" or "silent".
         config: the settings in force, where they may differ from those of the `RunSetup`.
         alongside: the distance allowed between an agent and a body that it may come close to, m.
+        berthing: the zone margin of each agent that is slow in a berth zone, m.
         unix_time, geo_origin: when this was, and where x = 0, y = 0 lies, where they are known.
     """
 
@@ -123,6 +124,7 @@ class Frame:
     alongside: Mapping[tuple[str, str], float] = field(default_factory=dict)
     unix_time: float | None = None
     geo_origin: tuple[float, float] | None = None
+    berthing: Mapping[str, float] = field(default_factory=dict)
 
     @cached_property
     def ids(self) -> tuple[str, ...]:

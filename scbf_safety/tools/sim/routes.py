@@ -11,7 +11,7 @@ from scbf_safety.tools.sim.scenario import Scenario
 Route = NDArray[np.float64]  # (k, 2)
 
 _REPEAT = 5.0  # s, so that a filter which starts late or misses a message soon has them
-_RUN_ON = 86_400.0  # s. These planners never stop, and a route that ended would say that they do.
+_RUN_ON = 86_400.0  # s. A route that ends says that its planner stops there, and most never do.
 
 
 class Routes:
@@ -22,7 +22,8 @@ class Routes:
         for formation in scenario.guidance().formations if scenario.spec.share_routes else ():
             beyond = formation.speed * (scenario.duration + _RUN_ON)
             for agent, slot in formation.slots.items():
-                points = np.array(formation.path.outline(slot, beyond))
+                stops = formation.plan and formation.plan.stops
+                points = np.array(formation.path.outline(slot, 0.0 if stops else beyond))
                 if len(points) <= MAX_ROUTE_POINTS:  # the filter would refuse a longer one
                     self.points[agent] = points.view(float).reshape(-1, 2)
         self._interval = min(_REPEAT, scenario.settings.fleet.route_timeout / 2)

@@ -13,6 +13,8 @@ from scbf_safety.tools.files.zone_notes import zone_notes
 from scbf_safety.tools.guidance.controller import Guidance
 from scbf_safety.tools.guidance.formation import Formation
 from scbf_safety.tools.guidance.gains import derive_gains
+from scbf_safety.tools.guidance.speeds import SpeedPlan
+from scbf_safety.tools.sim.actions import check_actions
 from scbf_safety.tools.sim.checks import check_bodies, check_run
 from scbf_safety.tools.sim.reader import read_spec
 from scbf_safety.tools.sim.record import RunSetup
@@ -25,6 +27,7 @@ from scbf_safety.tools.sim.schema import (
     ScenarioSpec,
 )
 from scbf_safety.tools.sim.settings import scenario_settings
+from scbf_safety.tools.sim.stages import Stage, stages_of
 from scbf_safety.tools.sim.traffic import ScriptedTraffic, Traffic
 
 
@@ -40,12 +43,17 @@ class Start:
 
 @dataclass(frozen=True)
 class Team:
-    """Agents that follow one path together; most are one agent on its route."""
+    """Agents that follow one path together; most are one agent on its route.
+
+    With `leg_speeds`, `speed` is the highest of them.
+    """
 
     slots: Mapping[str, complex]
     waypoints: Points
     speed: float
     has_end: bool = True
+    leg_speeds: tuple[float, ...] = ()
+    stops: bool = False
 
 
 @dataclass(frozen=True)
@@ -56,6 +64,8 @@ class Scenario:
         names: labels for the report, by id.
         notes: what was assumed or left out while it was read.
         epoch: what the clock reads at time 0, s.
+        peers: with a filter aboard each agent, the vehicles that these list at the start.
+        stages: the settings after each action that sets parameters, by its place in the file.
     """
 
     name: str
@@ -68,6 +78,8 @@ class Scenario:
     names: Mapping[str, str] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     epoch: float = 0.0
+    peers: tuple[str, ...] = ()
+    stages: Mapping[int, Stage] = field(default_factory=dict)
 
     @property
     def duration(self) -> float:
@@ -100,16 +112,21 @@ class Scenario:
     def guidance(self) -> Guidance:
         """A planner at the start of its paths."""
         config = self.settings.filter
-        formations = [
-            Formation(
-                team.slots,
-                team.waypoints,
-                team.speed,
-                derive_gains(self.spec.guidance, config, team.slots, team.speed),
-            )
-            for team in self.teams
-        ]
+        formations = []
+        for team in self.teams:
+            gains = derive_gains(self.spec.guidance, config, team.slots, team.speed)
+            formation = Formation(team.slots, team.waypoints, team.speed, gains)
+            if team.leg_speeds:
+                braking = min(config.limits_of(agent).acceleration for agent in team.slots)
+                legs = zip(formation.path.leg_ends, team.leg_speeds, strict=True)
+                formation.plan = SpeedPlan(list(legs), team.stops, gains.speed_gain, braking)
+            formations.append(formation)
         return Guidance(formations, config, self.conditions.drift or 0j)
+
+    def settings_at(self, time: float) -> Settings:
+        """Those of the whole fleet, with all that the operator has set by a time of the run."""
+        reached = [stage.settings for stage in self.stages.values() if stage.time <= time]
+        return reached[-1] if reached else self.settings
 
 
 def build_scenario(
@@ -124,6 +141,8 @@ def build_scenario(
     settings = scenario_settings(spec, folder, changes or {})
     config = settings.filter
     check_run(spec, config)
+    check_actions(spec)
+    peers, stages = stages_of(spec, folder, changes or {}, settings)
 
     teams = _teams(spec, config)
     team_of = {agent: team for team in teams for agent in team.slots}
@@ -137,7 +156,11 @@ def build_scenario(
     bodies: tuple[AgentSpec | ObstacleSpec, ...] = (*spec.agents, *spec.obstacles)
     if config.vertical_separation is None and any(each.height or each.climb for each in bodies):
         notes += ("Heights are ignored, because the filter has no vertical_separation.",)
-    return Scenario(name, spec, settings, starts, teams, conditions, traffic, notes=notes)
+    names = {each.id: each.name for each in spec.obstacles if each.name}
+    return Scenario(
+        name, spec, settings, starts, teams, conditions, traffic, names, notes,
+        peers=peers, stages=stages,
+    )  # fmt: skip
 
 
 def _undeclared(world: Conditions, settings: Settings) -> dict[str, Any]:
@@ -172,8 +195,12 @@ def _teams(spec: ScenarioSpec, config: FilterConfig) -> tuple[Team, ...]:
         if agent.slot is None:
             ahead = agent.position + cmath.rect(config.separation, agent.heading or 0.0)
             waypoints = (agent.position, *(agent.route or [ahead]))
-            speed = agent.speed or middle_speed([agent.id])
-            teams.append(Team({agent.id: 0j}, waypoints, speed, has_end=bool(agent.route)))
+            speed = max(agent.speed, default=middle_speed([agent.id]))
+            legs = agent.speed if len(agent.speed) > 1 else ()
+            legs = legs or (speed,) * len(agent.route) * agent.stops
+            teams.append(
+                Team({agent.id: 0j}, waypoints, speed, bool(agent.route), legs, agent.stops)
+            )
     return tuple(teams)
 
 
@@ -181,5 +208,5 @@ def _start(agent: AgentSpec, team: Team, config: FilterConfig) -> Start:
     along_path = cmath.phase(team.waypoints[1] - team.waypoints[0])
     heading = along_path if agent.heading is None else agent.heading
     limits = config.limits_of(agent.id)
-    speed = agent.speed or min(max(team.speed, limits.min_speed), limits.max_speed)
-    return Start(agent.id, agent.position, heading, speed)
+    speeds = agent.speed or [min(max(team.speed, limits.min_speed), limits.max_speed)]
+    return Start(agent.id, agent.position, heading, speeds[0] if agent.departs is None else 0.0)

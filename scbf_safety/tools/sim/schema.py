@@ -18,11 +18,20 @@ class AgentSpec:
     id: Annotated[str, Parameter("Its name")]
     position: Annotated[complex, Parameter("Where it starts", "m")]
     heading: Annotated[float | None, Parameter("Its heading at the start", "rad")] = None
-    speed: Annotated[float | None, Parameter("Its speed at the start", "m/s", above=0)] = None
+    speed: Annotated[tuple[float, ...], Parameter("One, or one for each leg", "m/s", above=0)] = ()
     slot: Annotated[complex | None, Parameter("Its place: ahead, to port", "m")] = None
     route: Annotated[Points, Parameter("Waypoints after the start", "m")] = ()
     height: Annotated[float, Parameter("At the start; a depth is negative", "m")] = 0.0
     climb: Annotated[float, Parameter("Steady rate of climb", "m/s")] = 0.0
+    departs: Annotated[
+        float | None, Parameter("It lies moored and switched off until this", "s", at_least=0)
+    ] = None
+    stops: Annotated[bool, Parameter("It stops at the end of its route")] = False
+    mmsi: Annotated[str | None, Parameter("The id under which it sends AIS reports")] = None
+
+    def is_on(self, time: float) -> bool:
+        """Whether it is switched on at a time of the run."""
+        return time >= (self.departs or 0.0)
 
 
 @dataclass(frozen=True)
@@ -46,6 +55,7 @@ class ObstacleSpec:
     appears: Annotated[float, Parameter("It does not exist before this", "s", at_least=0)] = 0.0
     height: Annotated[float | None, Parameter("At time 0; unknown if left out", "m")] = None
     climb: Annotated[float, Parameter("Steady rate of climb", "m/s")] = 0.0
+    name: Annotated[str, Parameter("What people call it, such as a ship's name")] = ""
 
 
 @dataclass(frozen=True)
@@ -79,6 +89,20 @@ class FaultSpec:
         None
     )
     delay: Annotated[float | None, Parameter("Delay of each turn", "s", above=0)] = None
+
+
+@dataclass(frozen=True)
+class ActionSpec:
+    """Something that the operator does. Its `kind` decides which later keys it takes."""
+
+    at: Annotated[float, Parameter("When it is done", "s", at_least=0)]
+    kind: Annotated[str, Parameter("Which control is used")]
+    agent: Annotated[str | None, Parameter("The agent that it concerns, or whose filter")] = None
+    parameters: Annotated[Any, Parameter("Live parameters and their new values")] = None
+    body: Annotated[str | None, Parameter("An agent, an obstacle or an MMSI")] = None
+    duration: Annotated[float | None, Parameter("How long it holds", "s", at_least=0)] = None
+    distance: Annotated[float | None, Parameter("How close it may come", "m", at_least=0)] = None
+    turn_rate: Annotated[float | None, Parameter("The turn that the pilot holds", "rad/s")] = None
 
 
 @dataclass(frozen=True)
@@ -116,3 +140,5 @@ class ScenarioSpec:
     world: Annotated[Conditions, Parameter("Disturbances")] = Conditions()
     faults: Annotated[tuple[FaultSpec, ...], Parameter("Faults to inject")] = ()
     share_routes: Annotated[bool, Parameter("The planner tells the filter its routes")] = True
+    decentralised: Annotated[bool, Parameter("Each agent has a filter of its own")] = False
+    actions: Annotated[tuple[ActionSpec, ...], Parameter("What the operator does")] = ()

@@ -46,8 +46,13 @@ class Unicycles:
         """Over ground."""
         return self.speed * np.exp(1j * self.heading) + self._drift
 
-    def advance(self, instead: Mapping[int, tuple[float, float]] | None = None) -> None:
-        """Move on by one period, along an arc. `instead` replaces the commands of some rows."""
+    def advance(
+        self, instead: Mapping[int, tuple[float, float]] | None = None, moored: Sequence[int] = ()
+    ) -> None:
+        """Move on by one period, along an arc.
+
+        `instead` replaces the commands of some rows, and no drift carries those that are `moored`.
+        """
         dt = self._period
         speed, turn_rate = self.wanted_speed.copy(), self.wanted_turn_rate.copy()
         for row, command in (instead or {}).items():
@@ -63,6 +68,7 @@ class Unicycles:
         turn = (turn_rate + self._mean_left * gap) * dt
         chord = (self.speed + speed) / 2 * dt * np.sinc(turn / (2 * np.pi))
         step = chord * np.exp(1j * (self.heading + turn / 2)) + self._drift * dt
+        step[list(moored)] = turn[list(moored)] = 0
         heading = self.heading + turn
         self.position = self.position + step
         self.heading = heading - 2 * np.pi * np.round(heading / (2 * np.pi))

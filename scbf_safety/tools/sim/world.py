@@ -9,10 +9,12 @@ from scbf_safety.model.bodies import Agents, Obstacles
 from scbf_safety.model.diagnostics import Diagnostic
 from scbf_safety.model.reports import Odometry, Track, planar_odometry
 from scbf_safety.model.units import NANOSECONDS
+from scbf_safety.tools.sim.actions import pilots
 from scbf_safety.tools.sim.faults.helms import FaultyHelm
 from scbf_safety.tools.sim.faults.reports import FaultyReports
 from scbf_safety.tools.sim.record import DecisionRecord, Frame, Tracking
 from scbf_safety.tools.sim.scenario import Scenario
+from scbf_safety.tools.sim.transponders import own_reports
 from scbf_safety.tools.sim.unicycles import Unicycles
 
 
@@ -37,8 +39,8 @@ class World:
         self._first_height, self._climb = np.array(vertical, dtype=float).T
         self._gauges = scenario.guidance().formations  # fed the truth, unlike the planner's own
         self._random = np.random.default_rng(scenario.conditions.seed)
-        faults = scenario.spec.faults
-        self._faulty_reports = FaultyReports(faults, scenario.conditions.seed)
+        self._faulty_reports = FaultyReports(scenario.spec.faults, scenario.conditions.seed)
+        faults = (*pilots(scenario.spec.actions), *scenario.spec.faults)
         self._faulty_helms = {
             row: FaultyHelm(agent, faults, config.period)
             for agent, row in self._rows.items()
@@ -68,7 +70,7 @@ class World:
         return self._tick >= self._scenario.steps
 
     def odometry(self) -> dict[str, Odometry]:
-        """What each vehicle reports in this tick."""
+        """What each vehicle that is switched on reports in this tick."""
         return self._odometry
 
     def tracks(self) -> list[Track]:
@@ -118,7 +120,8 @@ class World:
         for row, helm in self._faulty_helms.items():
             command = vehicles.wanted_speed[row], vehicles.wanted_turn_rate[row]
             obeyed[row] = helm.obeyed(before, vehicles.speed[row], command)
-        vehicles.advance(obeyed)
+        agents = self._scenario.spec.agents
+        vehicles.advance(obeyed, [row for row, x in enumerate(agents) if not x.is_on(before)])
         self._tick += 1
         self._sense(after=before)
 
@@ -155,6 +158,10 @@ class World:
         ]
         if scenario.spec.faults:
             self._spoil_reports([each.time for each in news])
+        self._tracks += own_reports(scenario, vehicles, after, self.time, now)
+        for agent in scenario.spec.agents:
+            if not agent.is_on(self.time):
+                del self._odometry[agent.id]
 
     def _spoil_reports(self, track_times: list[float]) -> None:
         faulty, vehicles = self._faulty_reports, self._vehicles

@@ -37,7 +37,7 @@ def with_recorded_traffic(scenario: Scenario, ais: AisSpec, file: Path) -> Scena
     return replace(
         scenario,
         traffic=(*scenario.traffic, traffic),
-        names={body: log.names[body] for body in bodies & log.names.keys()},
+        names={**scenario.names, **{x: log.names[x] for x in bodies & log.names.keys()}},
         notes=(*scenario.notes, *coverage.notes(bodies, traffic), *log.notes),
         epoch=start,
     )

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import Any
 
 from scbf_safety.errors import InputError
@@ -142,7 +143,11 @@ class Replay:
             frame = witnessed_frame(frame, fleet, now, witness)
         else:
             changes, said = step.changes, step.interventions
-        return step, self._in_force.complete(frame, fleet, clock, changes, said, unprotected)
+        frame = replace(
+            frame, changes=changes, interventions=said, unprotected=unprotected,
+            unix_time=dated(clock), geo_origin=fleet.geo_origin,
+        )  # fmt: skip
+        return step, self._in_force.complete(frame, fleet.settings, step.drift)
 
     def _step(self, now: float) -> Step:
         picture = self._fleet.picture_at(now)

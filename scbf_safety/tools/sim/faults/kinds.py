@@ -34,6 +34,7 @@ KINDS = {
     "weak": Kind("turns less than it is told", ("gain",), (), AGENT),
     "late": Kind("turns later than it is told", ("delay",), (), AGENT),
     "mirrored": Kind("counts turns clockwise, as does its planner", allows=(), only=AGENT),
+    "dead_radio": Kind("neither hears its peers nor is heard by them", allows=(), only=AGENT),
 }
 _KEYS = sorted({key for kind in KINDS.values() for key in (*kind.needs, *kind.allows)})
 
