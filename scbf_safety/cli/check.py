@@ -7,6 +7,7 @@ from typing import Any
 
 from scbf_safety.cli.outcome import show, show_table
 from scbf_safety.decision.filter.gains import gains_for
+from scbf_safety.decision.filter.lanes import lane_margins
 from scbf_safety.errors import InputError
 from scbf_safety.model.config import FilterConfig
 from scbf_safety.paper.theorem import best_theta, theorem_margin
@@ -17,13 +18,14 @@ from scbf_safety.tools.recordings.scenarios import load_scenario, read_document
 from scbf_safety.tools.recordings.traffic import is_situation
 
 _SCENARIO_KEYS = {"filter", "duration", "formation", "obstacles", "ais"}
+_Rows = list[tuple[str, str]]
 
 
 def register(commands: Any) -> None:
     parser = commands.add_parser(
         "check",
         help="validate a configuration or a scenario",
-        description="Validate a file, and print the derived gains and Theorem 1's margin.",
+        description="Validate a file, and print the spacing of lanes, the gains and the margins.",
     )
     parser.add_argument("file", help="the filter's parameters, or any scenario of `simulate`")
     parser.add_argument(
@@ -53,7 +55,8 @@ def run(args: argparse.Namespace) -> int:
     for agent in (None, *config.overrides):
         show(f"{agent}:" if agent else "Other agents:" if config.overrides else "Every agent:")
         show_table(_derived(config, agent, args.obstacle_speed))
-    show("Theorem 1 covers one pair only. See docs/safety.md for what is proved and measured.")
+    concerns = "the paper's methods" if config.method == "predictive" else "one pair"
+    show(f"Theorem 1 covers {concerns} only. See docs/safety.md for what is proved and measured.")
     return 0
 
 
@@ -77,28 +80,43 @@ def _source_notes(settings: Settings) -> list[str]:
     ]
 
 
-def _derived(
-    config: FilterConfig, agent: str | None, obstacle_speed: float | None
-) -> list[tuple[str, str]]:
+def _derived(config: FilterConfig, agent: str | None, obstacle_speed: float | None) -> _Rows:
+    """What concerns the method in use comes first."""
     limits = config.limits_of(agent) if agent else config.limits
+    sizes = [
+        ("Separation", f"{config.separation_of(agent) if agent else config.separation:g} m"),
+        ("Turn radius", f"{limits.max_speed / limits.turn_rate:.4g} m at max_speed"),
+    ]
+    gains = gains_for(config, agent)
+    for name, unit in (("gamma0", "1/s"), ("gamma2", "1/s"), ("theta", "rad")):
+        origin = "derived" if getattr(config, name) is None else "given"
+        sizes.append((name, f"{getattr(gains, name):.4g} {unit} ({origin})"))
+    theorem = _theorem(config, agent, obstacle_speed)
+    if config.method != "predictive":
+        return [*theorem, *sizes]
+    is_asked_for = obstacle_speed is not None or config.theta is not None
+    return [*_lanes(config, agent), *sizes, *(theorem if is_asked_for else ())]
+
+
+def _lanes(config: FilterConfig, agent: str | None) -> _Rows:
+    margins = lane_margins(config, agent)
+    spacing = math.ceil(sum(margins.values()) * 10) / 10
+    parts = " + ".join(f"{metres:.3g} m {name}" for name, metres in margins.items())
+    return [("Lanes", f"the filter acts on lanes closer than {spacing:g} m"), ("", parts)]
+
+
+def _theorem(config: FilterConfig, agent: str | None, obstacle_speed: float | None) -> _Rows:
+    limits = config.limits_of(agent) if agent else config.limits
+    if limits.min_speed == 0:
+        return [("Theorem 1", "its guarantee does not apply, since it needs a min_speed above 0")]
     separation = config.separation_of(agent) if agent else config.separation
     gains = gains_for(config, agent)
     speed = limits.max_speed if obstacle_speed is None else obstacle_speed
     obstacle = speed, config.uncertainty.obstacle_acceleration
     margin = theorem_margin(limits, separation, gains.gamma0, gains.theta, *obstacle)
     theta, best = best_theta(limits, separation, gains.gamma0, *obstacle)
-
-    def gain(name: str, unit: str) -> tuple[str, str]:
-        origin = "derived" if getattr(config, name) is None else "given"
-        return name, f"{getattr(gains, name):.4g} {unit} ({origin})"
-
     holds = "its condition holds" if margin > 0 else "its guarantee does not apply"
     return [
-        ("Separation", f"{separation:g} m"),
-        ("Turn radius", f"{limits.max_speed / limits.turn_rate:.4g} m at max_speed"),
-        gain("gamma0", "1/s"),
-        gain("gamma2", "1/s"),
-        gain("theta", "rad"),
         ("Theorem 1", f"margin {margin:.3g} 1/s with obstacles up to {speed:g} m/s: {holds}"),
         ("Best theta", f"margin {best:.3g} 1/s as theta nears {theta:.4g} rad"),
     ]

@@ -5,6 +5,7 @@ Everybody else takes it for an obstacle, so the smaller limits hold for it alone
 
 import copy
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -118,7 +119,7 @@ class Berths:
         return config
 
     def _zones(self, agent: Agent, berth: str, distance: float) -> dict[str, Any]:
-        """Zones that keep the usual margin outside the berths, when `distance` is kept from them."""
+        """Zones from which `distance` can be kept, and still the usual margin outside berths."""
         import shapely
 
         if berth not in self._waters:
@@ -154,3 +155,8 @@ def reminder_of(agent: Agent, leave: Leave, distance: float | None) -> Diagnosti
         f"lies there while it keeps to {leave.speed:g} m/s"
     )
     return Diagnostic(Level.WARN, f"{agent.id}: berthing", message)
+
+
+def is_berthing(agent: str, diagnostics: Iterable[Diagnostic]) -> bool:
+    """Whether a step's diagnostics hold that reminder."""
+    return any(each.name == f"{agent}: berthing" for each in diagnostics)

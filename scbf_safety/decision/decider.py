@@ -115,11 +115,13 @@ class Decider:
             self._berthing[agent.id] = config, safety
             seen = snapshot.obstacles_for(group, leave)
             results.append(group.step(safety, self._ramps, seen, snapshot.unfiltered, failure))
-        groups = [(snapshot.filtered, None)] * bool(snapshot.filtered.members) + snapshot.berthing
         if not snapshot.berthing:
             return snapshot.filtered.agents, snapshot.obstacles
+        usual = [(snapshot.filtered, None)] if snapshot.filtered.members else []
+        groups = [*usual, *snapshot.berthing]
         agents = joined_agents([group.agents for group, _ in groups])
-        return agents, snapshot.obstacles_for(*groups[0], without=agents.ids)
+        first, its_leave = groups[0]
+        return agents, snapshot.obstacles_for(first, its_leave, without=agents.ids)
 
 
 def _with_plans(obstacles: Obstacles, results: list[FilterResult]) -> Obstacles:

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from scbf_safety.decision.berthing import is_berthing
 from scbf_safety.decision.filter.result import ZONE_ID
 from scbf_safety.model.config import FilterConfig
 from scbf_safety.model.events import LIDAR_ID, body_of
@@ -36,15 +37,20 @@ def foreseen(step: Step, picture: Picture, agent: str, cause: str, shore: "Shore
     """The closest approach if the planners had their way."""
     own, config = _unfiltered(step, picture, agent), picture.settings.filter
     if cause == ZONE_ID:
-        return Threat(*_to_shore(own, shore.of(config)), config.zone_margin)
+        distance, time = _to_shore(own, shore.of(config))
+        close = picture.settings.fleet.berth_distance if is_berthing(agent, step.faults) else None
+        is_in_berth = close is not None and distance < close < config.zone_margin
+        return Threat(distance, time, close if close and is_in_berth else config.zone_margin)
+    pairs = step.result.pairs if step.result else ()  # with the limits of one that is berthing
+    held = next((x.limit for x in pairs if {x.first, x.second} == {agent, cause}), None)
     if cause in step.obstacles.ids:
         seen, row = step.obstacles, step.obstacles.ids.index(cause)
         place, velocity = (complex(*np.asarray(x)[row]) for x in (seen.position, seen.velocity))
         limit = float(np.broadcast_to(seen.safety_radius, len(seen.ids))[row])
-        return _meeting(own, _straight(place, velocity), limit)
+        return _meeting(own, _straight(place, velocity), held or limit)
     if cause in step.agents.ids:
         limit = max(config.separation_of(agent), config.separation_of(cause))
-        return _meeting(own, _unfiltered(step, picture, cause), limit)
+        return _meeting(own, _unfiltered(step, picture, cause), held or limit)
     return Threat()
 
 

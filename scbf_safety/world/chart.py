@@ -37,7 +37,7 @@ class Chart:
     def distances(
         self, config: FilterConfig, points: NDArray[np.complex128], place: Transform, most: float
     ) -> NDArray[np.float64]:
-        """From each point to the nearest edge, or infinity beyond `most`. `place` is their frame."""
+        """From each point, in the frame `place`, to the nearest edge. Infinite beyond `most`."""
         found = np.full(len(points), math.inf)
         if not len(points) or (config.keep_in is None and not config.keep_out):
             return found

@@ -31,10 +31,10 @@ class Intake:
         self.roster = roster
         self._blank = zero_table(len(roster.ids), BODY)
         self._blank["height"] = math.nan
-        _describe(self._blank[: roster.agents], config, None)
+        describe(self._blank[: roster.agents], config, None)
         for agent in config.overrides:
             if (line := roster.line.get(agent, roster.agents)) < roster.agents:
-                _describe(self._blank[line : line + 1], config, agent)
+                describe(self._blank[line : line + 1], config, agent)
         self._staging = np.zeros((len(roster.ids), len(_AGENT)))
         own, other = self._staging[: roster.agents], self._staging[roster.agents :]
         self._agent_columns = [own[:, :2], *own[:, 2:].T]
@@ -83,7 +83,7 @@ class Intake:
         return bodies
 
 
-def _describe(bodies: Table[Body], config: FilterConfig, agent: str | None) -> None:
+def describe(bodies: Table[Body], config: FilterConfig, agent: str | None) -> None:
     """Fill in what the configuration fixes: limits, separation and gains."""
     limits = config.limits if agent is None else config.limits_of(agent)
     gains = gains_for(config, agent)

@@ -7,7 +7,7 @@ from scbf_safety.decision.lookahead.decide.detour import settle_pending
 from scbf_safety.decision.lookahead.decide.nominal import pass_nominals
 from scbf_safety.decision.lookahead.predict.response import note_commands
 from scbf_safety.decision.lookahead.predict.sharing import SharedPlan, adopt_plans, export_plans
-from scbf_safety.decision.lookahead.records import PATH, PLAN, SETTINGS, Scene
+from scbf_safety.decision.lookahead.records import PATH, PLAN, SETTINGS, Scene, StepConfig
 from scbf_safety.decision.lookahead.state import AGENT_STATE
 from scbf_safety.kernels.records import COMMAND, Body, Command
 from scbf_safety.kernels.stretches import stretches
@@ -19,6 +19,16 @@ _SPARE_PLANS = 2  # the lines BEST and DRAFT
 _SEARCHES_PER_BATCH = 2  # between two readings of the clock, each of which returns to Python
 _LONGEST_TICK = 5.0  # periods: a longer gap is an outage, and no guide to the next tick
 _TICK_MEMORY = 0.98  # per step: a long tick is planned for during the next fifty or so
+
+
+def settings_of(config: FilterConfig) -> Table[StepConfig]:
+    """A table of one line, for a step that comes on time."""
+    settings = zero_table(1, SETTINGS)
+    for name in ("position_error", "heading_error", "obstacle_acceleration"):
+        settings[name] = getattr(config.uncertainty, name)
+    settings["zone_margin"], settings["adjust_speed"] = config.zone_margin, config.adjust_speed
+    settings["starboard"], settings["tick"] = config.passing == "starboard", config.period
+    return settings
 
 
 class LookAhead:
@@ -33,11 +43,9 @@ class LookAhead:
         self.configure(config)
 
     def configure(self, config: FilterConfig) -> None:
-        settings, self._period = self._settings, config.period
-        for name in ("position_error", "heading_error", "obstacle_acceleration"):
-            settings[name] = getattr(config.uncertainty, name)
-        settings["zone_margin"], settings["adjust_speed"] = config.zone_margin, config.adjust_speed
-        settings["starboard"] = config.passing == "starboard"
+        was_late, self._period = self._settings["out_of_time"], config.period
+        self._settings = settings_of(config)[0]
+        self._settings["out_of_time"] = was_late
         if (zones := (config.keep_in, config.keep_out)) != self._zones:
             self._zones, self._shore = zones, stretches(shore(*zones))
 
