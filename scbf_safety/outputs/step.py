@@ -17,6 +17,7 @@ _ALARMS = {
     Status.OUTSIDE_ZONE: (Level.ERROR, "it is outside its zone and is being led back"),
     Status.SEPARATION_LOST: (Level.ERROR, "separation is lost; it is being led out"),
 }
+_OF_BODIES = (Status.NO_SAFE_COMMAND, Status.ZONE_CONFLICT, Status.SEPARATION_LOST)
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,9 +69,8 @@ class Step:
         if result is not None and result.status in _ALARMS:
             for agent, status in zip(result.ids, result.agent_status, strict=True):
                 if alarm := _ALARMS.get(status):
-                    causes = ", ".join(result.causes.get(agent, ()))
-                    message = f"{agent}: {alarm[1]}" + (f" (because of {causes})" if causes else "")
-                    found.append(Diagnostic(alarm[0], f"{agent}: safety", message))
+                    words = self._words(alarm[1], status, result.causes.get(agent, ()))
+                    found.append(Diagnostic(alarm[0], f"{agent}: safety", f"{agent}: {words}"))
         if result is not None and result.guard_causes:
             for agent in compress(result.ids, ~result.assured):
                 causes = ", ".join(result.guard_causes[agent])
@@ -78,3 +78,10 @@ class Step:
                 message = f"{agent} is not assured{because}: no way out is known to be clear"
                 found.append(Diagnostic(Level.WARN, f"{agent}: assurance", message))
         return sorted(found, key=lambda diagnostic: -diagnostic.level)
+
+    def _words(self, alarm: str, status: int, causes: tuple[str, ...]) -> str:
+        """Nobody knows whether separation from a lost body is kept."""
+        names = ", ".join(causes)
+        if causes and status in _OF_BODIES and set(causes) <= set(self.obstacles.guessed):
+            return f"it cannot keep out of where {names} may be by now; dismiss what has left"
+        return alarm + (f" (because of {names})" if causes else "")

@@ -47,7 +47,8 @@ def actions_of(step: Step, agent: Agent, row: int) -> tuple[str, str]:
         else:
             turn = f"holding back its turn to {'port' if asked > 0 else 'starboard'}"
     if sent[SPEED] != nominal[SPEED]:
-        pace = "speeding up" if sent[SPEED] > nominal[SPEED] else "slowing"
+        is_faster = sent[SPEED] > nominal[SPEED] and result.acceleration[row] >= 0
+        pace = "speeding up" if is_faster else "slowing"
         if abs(sent[SPEED]) <= _AT_REST * agent.limits.low_speed:
             turn, pace = "", "waiting"
     return turn, pace

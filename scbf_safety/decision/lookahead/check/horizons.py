@@ -20,6 +20,7 @@ _HEAD_ON = 1.9  # Above this they meet head-on, and neither stands on.
 _NIMBLER = 1.5  # the ratio of time scales above which the quicker of two agents gives way first
 STAND_ON = 0.6  # of the give-way vehicle's horizon: the other acts only if that one has not
 LAST_MOMENT = 1.2  # reaction times: the give-way vehicle acts by then, and the other by 1.0
+_SHARING = 1.1  # horizons for two that share a sidestep, whose first half puts the conflict off
 _FORMATION_LEAD = 0.5  # time scales beyond the reaction time, while the formation gives way as one
 
 FIXED = 0.1  # of the agent's speed: a slower body hardly comes to the agent
@@ -44,7 +45,7 @@ def pair_horizon(
 
     if j < len(scene.states):
         if scene.states[j].decision.partner == i or scene.states[i].decision.partner == j:
-            return horizon  # They share a sidestep.
+            return _SHARING * horizon
         crowded |= scene.states[j].decision.crowded
         others_time_scale = scales.time_scale(scene.states[j].sizes, limit)
         if time_scale > _NIMBLER * others_time_scale:

@@ -1,0 +1,139 @@
+"""A slow vehicle may come close in a berth zone or alongside one body, and nowhere else."""
+
+import pytest
+
+from scbf_safety import Level, Track
+from test.fleet.launches import CAN_STOP, LIMITS, Launch, Water, box, moored
+
+HARBOUR = {
+    "keep_out": [box(-200, -50, 200, 0)],
+    "zone_margin": 6,
+    "berths": {"home": box(-40, -2, 40, 30)},
+    "berth_distance": 1,
+    "berth_speed": 0.6,
+}
+both = pytest.mark.parametrize("rough", [False, True], ids=["exact", "rough"])
+
+
+def slow(start, end, stops=False):
+    return Launch(start, end, 0.5, stops)
+
+
+def harbour(launches, **changes):
+    return Water(launches, **HARBOUR | changes)
+
+
+def off_the_quay(launch, where=lambda place: True):
+    return min(place.imag for place in launch.track if where(place))
+
+
+def nearest(launch, body):
+    return min(abs(place - body) for place in launch.track)
+
+
+@both
+@pytest.mark.parametrize("limits", [CAN_STOP, {**LIMITS, "acceleration": 0.5}, LIMITS])
+def test_a_slow_vehicle_reaches_its_berth(limits, rough):
+    launch = slow(-35 + 20j, 2.5j, stops=True)
+    water = harbour({"a": launch}, limits=limits, rough=rough).sail(110)
+    assert abs(launch.position - launch.end) < 1.5
+    assert not water.said[Level.ERROR]
+    assert "a: berthing" in water.said[Level.WARN]
+
+
+@both
+@pytest.mark.parametrize("limits", [CAN_STOP, LIMITS])
+def test_steered_at_the_quay_it_still_keeps_the_berths_distance(limits, rough):
+    launch = slow(40j, -20j)
+    water = harbour({"a": launch}, limits=limits, rough=rough).sail(150)
+    assert 1 <= off_the_quay(launch) < 3
+    assert not water.said[Level.ERROR]
+
+
+def test_a_fast_vehicle_keeps_the_usual_margin_in_a_berth_zone():
+    launch = Launch(45j, -20j)
+    water = harbour({"a": launch}).sail(60)
+    assert off_the_quay(launch) >= 6
+    assert "a: berthing" not in water.said[Level.WARN]
+
+
+@both
+def test_it_has_the_usual_margin_again_by_the_time_that_it_leaves_the_zone(rough):
+    launch = slow(10 + 2.5j, 100 + 2.5j)
+    water = harbour({"a": launch}, rough=rough).sail(110)
+    assert off_the_quay(launch, lambda place: place.real > 40) >= 6
+    assert not water.said[Level.ERROR]
+
+
+def test_it_leaves_its_berth_undisturbed():
+    launch = slow(2j, 60 + 60j)
+    water = harbour({"a": launch}).sail(100)
+    assert launch.aside < 0.01
+    assert not water.said[Level.ERROR]
+
+
+@both
+def test_a_moored_boat_is_passed_at_the_berths_distance(rough):
+    launch = slow(-20 + 10j, 35 + 10j)
+    harbour({"a": launch}, rough=rough).sail(80, moored("yacht", 10j, 10))
+    assert 1 <= nearest(launch, 10j) < 3
+
+
+def test_a_ferry_that_crosses_the_zone_keeps_its_radius():
+    def ferry(now):
+        return [Track("ferry", now, complex(320 - 2 * now, 22), -2 + 0j, safety_radius=10)]
+
+    launch = slow(-35 + 20j, 35 + 20j)
+    harbour({"a": launch}).sail(100, ferry)
+    places = (ferry(100 + 0.2 * k)[0].position for k in range(2, 502))
+    assert min(abs(a - b) for a, b in zip(launch.track, places, strict=True)) >= 10
+
+
+@pytest.mark.parametrize("aboard", [False, True], ids=["central", "aboard"])
+def test_two_boats_berth_side_by_side(aboard):
+    boats = {"a": slow(-30 + 25j, -3 + 3j, True), "b": slow(30 + 28j, 3 + 3j, True)}
+    water = harbour(boats, aboard=aboard, limits=CAN_STOP, rough=True).sail(100)
+    assert all(abs(each.position - each.end) < 1.5 for each in boats.values())
+    assert not water.said[Level.ERROR]
+
+
+def test_a_boat_under_way_keeps_its_separation_from_one_that_is_berthing():
+    boats = {"a": slow(-10 + 22j, 30 + 22j), "b": Launch(90 + 25j, -200 + 25j)}
+    assert harbour(boats).sail(70).closest("a", "b") >= 10
+
+
+TUG, BUOY = 103j, 60 + 100j
+
+
+def passing_a_tug(cruise, duration):
+    """The line leads 3 m past a tug, and then over a buoy."""
+    launch = Launch(-40 + 100j, 300 + 100j, cruise)
+    water = harbour({"a": launch}, limits=CAN_STOP)
+
+    def bodies(now):
+        return moored("tug", TUG, 10)(now) + moored("buoy", BUOY, 10)(now)
+
+    water.sail(1, bodies).fleets[0].go_alongside("a", water.now, "tug", 2, duration)
+    water.sail(120 / cruise, bodies)
+    assert not water.said[Level.ERROR]
+    return launch
+
+
+def test_leave_to_go_alongside_is_for_one_body():
+    launch = passing_a_tug(0.5, 600)
+    assert nearest(launch, TUG) == pytest.approx(3, abs=0.1)
+    assert nearest(launch, BUOY) >= 10
+
+
+@pytest.mark.parametrize(("cruise", "duration"), [(2.0, 600), (0.5, 20)], ids=["fast", "over"])
+def test_leave_to_go_alongside_is_for_a_slow_vehicle_and_a_limited_time(cruise, duration):
+    assert nearest(passing_a_tug(cruise, duration), TUG) >= 10
+
+
+@pytest.mark.parametrize("aboard", [False, True], ids=["central", "aboard"])
+def test_a_boat_goes_alongside_another_of_the_fleet(aboard):
+    boats = {"a": slow(-40 + 60j, 60j, True), "b": slow(-5 + 63j, 63j, True)}
+    water = harbour(boats, aboard=aboard).sail(1)
+    water.fleets[0].go_alongside("a", water.now, "b", 2, 200)
+    assert water.sail(90).closest("a", "b") == pytest.approx(3, abs=0.1)
+    assert not water.said[Level.ERROR]
