@@ -12,6 +12,7 @@ from scbf_safety.decision.joining import JoinedResult, joined_agents
 from scbf_safety.decision.snapshot import Snapshot
 from scbf_safety.decision.speed import Ramps
 from scbf_safety.guard.checks import check_command, uncovered
+from scbf_safety.kernels.tables import Floats
 from scbf_safety.model.bodies import Agents, Obstacles
 from scbf_safety.model.config import FilterConfig
 from scbf_safety.model.diagnostics import Diagnostic
@@ -46,6 +47,7 @@ class Decider:
         self._ramps = Ramps(self._filter.config.period)
         self._second_filter, self._has_plans = None, False
         self._berthing: dict[str, tuple[FilterConfig, SafetyFilter]] = {}  # by agent
+        self._berthing_plans: dict[str, Floats] = {}
         self._last_seen: tuple[float, Obstacles] | None = None
 
     def reconfigure(self, config: FilterConfig) -> None:
@@ -87,7 +89,8 @@ class Decider:
 
         if others := snapshot.unresponsive:
             self._second_filter = self._second_filter or SafetyFilter(picture.settings.filter)
-            seen = _with_plans(snapshot.obstacles_for(others), results)
+            plans = {name: plan for each in results for name, plan in each.plans.items()}
+            seen = _with_plans(snapshot.obstacles_for(others), plans)
             results.append(others.step(self._second_filter, self._ramps, seen, commands, failure))
             results[-1].plans = {}
         else:
@@ -106,6 +109,9 @@ class Decider:
     ) -> tuple[Agents, Obstacles]:
         """Add the result of each berthing agent. Returns the agents and obstacles to be shown."""
         before, self._berthing = self._berthing, {}
+        ids = [group.agents.ids[0] for group, _ in snapshot.berthing]
+        # They hear each other's latest plans, as filters aboard would.
+        plans = self._berthing_plans = {k: x for k, x in self._berthing_plans.items() if k in ids}
         for group, leave in snapshot.berthing:
             agent = group.members[0][0]
             config = berths.config_for(agent, leave)
@@ -113,8 +119,10 @@ class Decider:
             if config != last:
                 safety.reconfigure(config)
             self._berthing[agent.id] = config, safety
-            seen = snapshot.obstacles_for(group, leave)
+            plans.pop(agent.id, None)
+            seen = _with_plans(snapshot.obstacles_for(group, leave), plans)
             results.append(group.step(safety, self._ramps, seen, snapshot.unfiltered, failure))
+            plans |= results[-1].plans
         if not snapshot.berthing:
             return snapshot.filtered.agents, snapshot.obstacles
         usual = [(snapshot.filtered, None)] if snapshot.filtered.members else []
@@ -124,8 +132,7 @@ class Decider:
         return agents, snapshot.obstacles_for(first, its_leave, without=agents.ids)
 
 
-def _with_plans(obstacles: Obstacles, results: list[FilterResult]) -> Obstacles:
-    plans = {name: plan for each in results for name, plan in each.plans.items()}
+def _with_plans(obstacles: Obstacles, plans: Mapping[str, Floats]) -> Obstacles:
     return replace(obstacles, plans={**obstacles.plans, **plans})
 
 

@@ -33,7 +33,7 @@ class Departures:
         if unused := sorted(settings.overridden - vehicles):
             message = (
                 f"overrides.{listed(unused)} will only apply once it is listed in peers"
-                f"{suggestion(unused[0], vehicles)}"
+                f"{suggestion(unused[0], vehicles - settings.overridden)}"
             )
             self.warnings.append(Diagnostic(Level.WARN, "overrides: unused", message))
 
@@ -62,13 +62,13 @@ def _margins(settings: Settings) -> dict[str, float]:
     config, fleet = settings.filter, settings.fleet
     bounds = dataclasses.asdict(config.uncertainty)
     radius = fleet.obstacle_safety_radius or config.separation
-    has_lidar = settings.sensors.lidar_topics
+    has_lidar, lidar_margin = settings.sensors.lidar_topics, settings.sensors.lidar_margin
     return {f"uncertainty.{name}": bound for name, bound in bounds.items()} | {
         "separation": config.separation,
         "vertical_separation": config.vertical_separation or math.inf,
         "zone_margin": config.zone_margin,
         "obstacle_safety_radius": radius,
-        "lidar_margin": (settings.sensors.lidar_margin or radius) if has_lidar else 0.0,
+        "lidar_margin": (lidar_margin or config.separation) if has_lidar else 0.0,
         "berth_distance": (fleet.berth_distance or 0.0) if fleet.berths else math.inf,
     }
 

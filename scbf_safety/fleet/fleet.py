@@ -118,7 +118,7 @@ class Fleet:
             result, faults, nominals, decided, picture.tracks.set_aside,
             self._controls.take_changes(now),
         )  # fmt: skip
-        step.interventions.extend(self._interventions.follow(step, picture))
+        self._explain(step)
         return step
 
     def odometry(self, vehicle: str, now: float, report: Odometry, body: str = "") -> None:
@@ -263,6 +263,14 @@ class Fleet:
             picture.restart_tracker()
             failure = failure_of("the step", error)
             return self._decider.decide(picture, nominals, now, self.enabled, ready, failure)
+
+    def _explain(self, step: Step) -> None:
+        """Add the interventions. A fault in the explanation must not cost a command."""
+        try:
+            step.interventions.extend(self._interventions.follow(step, self.picture))
+        except Exception as error:
+            message = failure_of("explaining an intervention", error)
+            self._incidents.note(step.time, Level.ERROR, "internal: explanation", message)
 
     def _waiting(self, now: float, silences: list[Diagnostic]) -> list[Diagnostic]:
         """The fault of a recovery that is not over."""

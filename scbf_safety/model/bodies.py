@@ -94,7 +94,7 @@ class Obstacles:
     climb: ArrayLike | None = None
     forecasts: Forecasts | None = None
     height_error: ArrayLike | None = None
-    guessed: Sequence[str] = ()
+    guessed: Sequence[str] | None = None
 
 
 def finite_vector(name: str, value: ArrayLike, error: type[InputError] = InputError) -> complex:

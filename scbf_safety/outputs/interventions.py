@@ -10,7 +10,7 @@ from scbf_safety.model.bodies import MAX_OBSTACLES
 from scbf_safety.model.events import Intervention, body_of, plain_name
 from scbf_safety.model.status import Status
 from scbf_safety.outputs.step import Step
-from scbf_safety.outputs.threats import Shoreline, Threat, distance_now, foreseen
+from scbf_safety.outputs.threats import Shoreline, Threat, distance_now, foreseen, may_manoeuvre
 from scbf_safety.outputs.wording import actions_of, end_line, start_line
 from scbf_safety.world.picture import Picture
 
@@ -77,7 +77,7 @@ class Interventions:
             step.time, agent, True, cause, self._name_of(cause), *threat, action, 0.0, passed, ""
         )
         self._running[agent] = _Running(start, actions or [action], step.time, passed)
-        return start._replace(text=start_line(start))
+        return start._replace(text=start_line(start, may_manoeuvre(step, cause)))
 
     def _go_on(self, step: Step, picture: Picture, running: _Running, row: int | None) -> str:
         """Take in a step, in which `row` is overridden. Returns why it is over, if it is."""
@@ -108,8 +108,11 @@ class Interventions:
         return end._replace(text=end_line(end, reason))
 
     def _name_of(self, body: str) -> str:
-        """A second track under one id is called `id#2`."""
-        return self._names.get(body) or self._names.get(body.rpartition("#")[0] or body, "")
+        """A second track under one id is called `id#2`, and one of the fleet goes by its id."""
+        source = body.rpartition("#")[0] or body
+        if self._picture and (owner := self._picture.identities.owners.get(source)):
+            return owner.id
+        return self._names.get(body) or self._names.get(source, "")
 
 
 def _causes(step: Step, agent: str, row: int) -> Sequence[str]:

@@ -82,6 +82,6 @@ class Step:
     def _words(self, alarm: str, status: int, causes: tuple[str, ...]) -> str:
         """Nobody knows whether separation from a lost body is kept."""
         names = ", ".join(causes)
-        if causes and status in _OF_BODIES and set(causes) <= set(self.obstacles.guessed):
+        if causes and status in _OF_BODIES and set(causes) <= set(self.obstacles.guessed or ()):
             return f"it cannot keep out of where {names} may be by now; dismiss what has left"
         return alarm + (f" (because of {names})" if causes else "")

@@ -1,7 +1,8 @@
 """How near an agent is to the cause of an intervention, and how near it would come unfiltered.
 
 This explains a decision and takes no part in it, so it is simpler than the look-ahead: a vehicle
-keeps to its route, or else settles on a course, and an obstacle holds its velocity.
+keeps to its route, or else settles on a course, a peer keeps to its plan, and an obstacle holds
+its velocity.
 """
 
 import cmath
@@ -47,11 +48,22 @@ def foreseen(step: Step, picture: Picture, agent: str, cause: str, shore: "Shore
         seen, row = step.obstacles, step.obstacles.ids.index(cause)
         place, velocity = (complex(*np.asarray(x)[row]) for x in (seen.position, seen.velocity))
         limit = float(np.broadcast_to(seen.safety_radius, len(seen.ids))[row])
-        return _meeting(own, _straight(place, velocity), held or limit)
+        other = _straight(place, velocity)
+        if len(plan := np.asarray(seen.plans.get(cause, ()))) > 1:
+            other = _onward(plan[:, 0] - step.time, plan[:, 1] + 1j * plan[:, 2])
+        return _meeting(own, other, held or limit)
     if cause in step.agents.ids:
         limit = max(config.separation_of(agent), config.separation_of(cause))
         return _meeting(own, _unfiltered(step, picture, cause), held or limit)
     return Threat()
+
+
+def may_manoeuvre(step: Step, cause: str) -> bool:
+    """Whether the look-ahead gives a body more room than its limit, for what it might do."""
+    seen = step.obstacles
+    if seen.forecasts is None or cause not in seen.ids:
+        return False
+    return bool(np.asarray(seen.forecasts.spread)[seen.ids.index(cause)].any())
 
 
 def distance_now(step: Step, picture: Picture, agent: str, cause: str, shore: "Shoreline") -> float:
@@ -86,10 +98,16 @@ def _unfiltered(step: Step, picture: Picture, name: str) -> Line:
     _, gaps = _nearest(points - place)
     points = np.append(place, points[gaps.argmin() + 1 :][:_MOST_LEGS])
     times = np.append(0, np.abs(np.diff(points)).cumsum()) / abs(velocity)
-    if (last := points[-1] - points[-2]) and times[-1] < _HORIZON:  # it sails on past the end
-        beyond = points[-1] + last / abs(last) * abs(velocity) * (_HORIZON - times[-1])
-        return np.append(times, _HORIZON), np.append(points, beyond)
-    return times, points
+    return _onward(times, points)
+
+
+def _onward(times: NDArray[np.float64], points: NDArray[np.complex128]) -> Line:
+    """A line from now on, which goes on past its end as its last leg does."""
+    if (last := times[-1] - times[-2]) > 0 and times[-1] < _HORIZON:
+        beyond = points[-1] + (points[-1] - points[-2]) / last * (_HORIZON - times[-1])
+        times, points = np.append(times, _HORIZON), np.append(points, beyond)
+    ahead = np.append(0.0, times[times > 0])
+    return ahead, np.interp(ahead, times, points)
 
 
 def _straight(place: complex, velocity: complex) -> Line:

@@ -54,7 +54,7 @@ def actions_of(step: Step, agent: Agent, row: int) -> tuple[str, str]:
     return turn, pace
 
 
-def start_line(start: Intervention) -> str:
+def start_line(start: Intervention, may_manoeuvre: bool = False) -> str:
     """Such as "a: turning to port for b, which would have passed 2 m off in 31 s (limit 10 m)"."""
     line, when = f"{start.agent}: {start.action}", f"in {figure(start.closest_time)} s"
     if start.cause and LED_BACK not in start.action:
@@ -67,6 +67,8 @@ def start_line(start: Intervention) -> str:
                 line += f", which it would have passed {gap} m off {when} {limit}"
             else:
                 line += f", which is {gap} m off and not closing at present {limit}"
+            if may_manoeuvre and start.closest_distance > start.limit:
+                line += ", but which may manoeuvre"
     return printable(line)
 
 

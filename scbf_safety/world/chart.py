@@ -27,7 +27,7 @@ class LidarDisc(NamedTuple):
         return min(margin + self.spread, math.hypot(margin + self.afloat, self.spread))
 
 
-class Chart:
+class ChartedShore:
     """The edges of the zones, drawn anew only when those change."""
 
     def __init__(self) -> None:

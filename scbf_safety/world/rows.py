@@ -69,7 +69,7 @@ class ObstacleRows:
             turn_rate, surge, duration, _, _, age, interval = table.T
             forecasts = Forecasts(turn_rate, surge, duration, table[:, 3:5], age, interval)
         ids, radii = tuple(self._ids), np.fromiter(self._radii, float, len(self._radii))
-        more = self.plans, height, climb, forecasts, error, tuple(self.guessed)
+        more = self.plans, height, climb, forecasts, error, tuple(self.guessed) or None
         return Obstacles(ids, position, velocity, radii, acceleration, *more)
 
     def _table(self, numbers: list[float], columns: int, missing: float) -> np.ndarray:

@@ -91,9 +91,9 @@ def test_a_ferry_that_crosses_the_zone_keeps_its_radius():
 
 @pytest.mark.parametrize("aboard", [False, True], ids=["central", "aboard"])
 def test_two_boats_berth_side_by_side(aboard):
-    boats = {"a": slow(-30 + 25j, -3 + 3j, True), "b": slow(30 + 28j, 3 + 3j, True)}
-    water = harbour(boats, aboard=aboard, limits=CAN_STOP, rough=True).sail(100)
-    assert all(abs(each.position - each.end) < 1.5 for each in boats.values())
+    boats = {"a": slow(-6 + 25j, -2 + 3j, True), "b": slow(6 + 28j, 2 + 3j, True)}
+    water = harbour(boats, aboard=aboard, limits=CAN_STOP, rough=True).sail(70)
+    assert all(abs(each.position - each.end) < 1 for each in boats.values())
     assert not water.said[Level.ERROR]
 
 
@@ -137,3 +137,12 @@ def test_a_boat_goes_alongside_another_of_the_fleet(aboard):
     water.fleets[0].go_alongside("a", water.now, "b", 2, 200)
     assert water.sail(90).closest("a", "b") == pytest.approx(3, abs=0.1)
     assert not water.said[Level.ERROR]
+
+
+@both
+@pytest.mark.parametrize("aboard", [False, True], ids=["central", "aboard"])
+def test_two_boats_that_make_for_one_place_keep_the_berths_distance(aboard, rough):
+    boats = {"a": slow(-30 + 25j, 3j, True), "b": slow(30 + 25j, 3j, True)}
+    water = harbour(boats, aboard=aboard, limits=CAN_STOP, rough=rough).sail(120)
+    assert 1 <= water.closest("a", "b") < 10
+    assert min(map(off_the_quay, boats.values())) >= 1

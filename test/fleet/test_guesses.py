@@ -5,7 +5,7 @@ import pytest
 from scbf_safety import Level
 from test.fleet.launches import Launch, Water, box, moored
 
-BASIN = {"keep_in": box(-150, 0, 150, 90), "zone_margin": 6}
+BASIN = {"keep_in": box(-150, 0, 150, 90), "zone_margin": 6, "track_growth": 1.5}
 
 
 def with_a_dead_radio(duration, bodies=lambda now: [], **water):

@@ -1,6 +1,7 @@
 """One line when the filter starts changing a vehicle's commands, and one when it stops."""
 
 import math
+from unittest.mock import patch
 
 import pytest
 from hypothesis import given, settings
@@ -125,3 +126,16 @@ def test_a_change_gives_both_values_and_abridges_a_long_one():
     assert line.startswith("keep_out.zone_1 changed from unset to [0.5, ")
     assert line.endswith("… (4,000 values)")
     assert len(line) < 150
+
+
+def test_a_fault_in_the_explanation_is_named_and_costs_no_command():
+    sound = meeting(fleet_of("a", period=0.5), 40)
+    with patch("scbf_safety.outputs.interventions.foreseen", side_effect=KeyError("x")):
+        steps = meeting(fleet_of("a", period=0.5), 40)
+    assert [step.commands for step in steps] == [step.commands for step in sound]
+    assert [each.name for each in steps[-1].faults] == ["internal: explanation"]
+
+
+def test_a_vehicle_that_is_known_only_by_its_ais_is_called_by_its_id():
+    fleet = fleet_of("a", period=0.5, peers=["b"], overrides={"b": {"mmsi": FERRY}})
+    assert said(meeting(fleet, 40))[0].name == "b"

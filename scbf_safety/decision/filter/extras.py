@@ -35,7 +35,7 @@ def add_extras(
         bodies["nominal_speed"][: roster.agents] = speeds[roster.source[: roster.agents]]
     if obstacles.forecasts is not None:
         _add_forecasts(bodies, roster, obstacles.forecasts)
-    for name in obstacles.guessed:
+    for name in () if obstacles.guessed is None else obstacles.guessed:
         if (line := roster.line.get(name, -1)) < roster.agents:
             raise InputError(f"obstacles.guessed has {name!r}, which is not an obstacle's id")
         bodies["is_guess"][line] = True

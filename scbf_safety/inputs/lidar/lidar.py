@@ -19,7 +19,7 @@ from scbf_safety.inputs.lidar.sieve import Sieve
 from scbf_safety.model.reports import Track
 from scbf_safety.model.transform import IDENTITY, Transform
 from scbf_safety.settings.config import Settings
-from scbf_safety.world.chart import Chart, LidarDisc
+from scbf_safety.world.chart import ChartedShore, LidarDisc
 from scbf_safety.world.motion import Motion
 
 # As shares of the separation:
@@ -52,7 +52,7 @@ class Lidar:
         self.left_out: Counter[str] = Counter()
         self.faults: dict[str, str] = {}
         self.covered: dict[str, LidarDisc] = {}
-        self._chart = Chart()
+        self._chart = ChartedShore()
 
     def hull_radius(self, vehicle: str) -> float:
         """A separation holds two hulls' reach, so one hull lies within half of it."""

@@ -12,6 +12,7 @@ from scbf_safety.decision.lookahead.check.conflicts import Assessment, assess
 from scbf_safety.decision.lookahead.decide.neighbours import (
     can_count_on,
     is_sidestep,
+    is_vague,
     share_sidestep,
     wait_for_neighbours,
 )
@@ -110,6 +111,8 @@ def _replan(
     body, state = bodies[i], states[i]
     limit = max(body.radius, bodies[cause].radius) if cause >= 0 else body.radius
     begin_search(state, limit)
+    if is_vague(scene, i, cause):
+        end_sidestep(state.decision)
     find_cheapest(scene, i, scratch)
     plans[i] = plans[BEST]
     roll_out(paths[i], plans[i], body, state, settings, AS_PLANNED)

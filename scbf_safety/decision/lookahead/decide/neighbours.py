@@ -17,6 +17,7 @@ from scbf_safety.decision.lookahead.check.encounter import (
     spacing_between,
 )
 from scbf_safety.decision.lookahead.check.horizons import LAST_MOMENT, STAND_ON
+from scbf_safety.decision.lookahead.check.risk import firm_horizon
 from scbf_safety.decision.lookahead.decide.transitions import leave_room
 from scbf_safety.decision.lookahead.predict.lane import farthest_aside
 from scbf_safety.decision.lookahead.predict.rollout import AS_PLANNED
@@ -38,6 +39,16 @@ def is_sidestep(scene: Scene, i: int, limit: float) -> bool:
     state = scene.states[i]
     aside = farthest_aside(state.lane, scene.paths[i], settled_at(scene, i, scene.plans[i]))
     return state.lane.known and aside < _SIDESTEP * limit
+
+
+@kernel
+def is_vague(scene: Scene, i: int, j: int) -> bool:
+    """Whether body j may stray so far before they meet, that a sidestep is no answer to it."""
+    if j < 0 or scene.bodies[j].forecast.spread == 0:
+        return False
+    limit = scene.bodies[j].radius
+    alert = scales.alert_horizon(scene.settings) * scales.time_scale(scene.states[i].sizes, limit)
+    return firm_horizon(scene, i, j, limit) < alert
 
 
 @kernel
