@@ -60,7 +60,7 @@ class InForce:
     def _in_berths(
         self, frame: Frame, settings: Settings, speeds: dict[str, float], most: dict[str, float]
     ) -> tuple[dict[str, float], Pairs]:
-        """The zone margin of each berthing agent, and its limit to each slow body that lies there."""
+        """Each berthing agent's zone margin, and its limit to each slow body that lies there."""
         berths, distance = settings.fleet.berths, settings.fleet.berth_distance
         if not berths or distance is None:
             return {}, {}

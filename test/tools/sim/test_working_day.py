@@ -1,0 +1,46 @@
+"""The scenario `working-day` offline. test/ros/test_working_day.py sails it over DDS."""
+
+import pytest
+
+from scbf_safety.tools.sim.builtin import builtin_document
+from scbf_safety.tools.sim.loop import Simulation
+from scbf_safety.tools.sim.scenario import build_scenario
+from test.tools.sim.day import CHECKS, FERRY, Day
+
+
+def sail(document, filtered=True):
+    day = Day(build_scenario("working-day", document))
+    simulation = Simulation(day.scenario, filtered=filtered)
+    for frame in simulation:
+        day.add(frame)
+        for boat, step in simulation.steps.items():
+            day.interventions += step.interventions
+            day.changes += [(boat, change) for change in step.changes]
+            for fault in step.diagnostics:
+                day.faults[fault.level, boat, fault.name].append(frame.time)
+    return day
+
+
+@pytest.fixture(scope="module")
+def day():
+    return sail(builtin_document("working-day"))
+
+
+@pytest.mark.parametrize("check", CHECKS, ids=lambda check: check.__name__)
+def test_the_day_goes_well(day, check):
+    check(day)
+
+
+def test_bypassed_the_boats_meet_the_ferry_and_cross_the_divers_zone():
+    summary = sail(builtin_document("working-day"), filtered=False).metrics.summary()
+    assert {(x["agent"], x["other"]) for x in summary["losses"]} >= {
+        ("usv1", FERRY),
+        ("usv2", FERRY),
+    }
+    assert (summary["zones"]["kept"], summary["zones"]["agent"]) == (False, "usv1")
+
+
+def test_a_filter_that_is_not_told_its_mmsi_flees_from_its_own_report():
+    document = builtin_document("working-day") | {"duration": 60, "actions": [], "faults": []}
+    del document["filter"]["overrides"]
+    assert "257000001" in sail(document).causes("usv1")
