@@ -112,3 +112,35 @@ def test_an_id_that_is_no_topic_name_is_refused_at_once(tmp_path):
     assert result.returncode == 2
     assert "'Own ship', which is no topic name" in result.stderr
     assert not (tmp_path / "demo").exists()
+
+
+def test_a_boat_berths_over_dds_as_it_does_offline(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    limits = {"turn_rate": 0.5, "min_speed": 0, "max_speed": 2, "acceleration": 0.25}
+    berth = {"berths": {"home": [-9, -9, 30, -9, 30, 9, -9, 9]}, "berth_distance": 2}
+    voyage = {"departs": 0, "route": [[9, 0], [12, 0]], "speed": [0.5, 0.4], "stops": True}
+    document = {
+        "duration": 50,
+        "filter": {"limits": limits, "separation": 10, "period": 0.5, **berth},
+        "agents": [{"id": "a", "position": [0, 0], "mmsi": 257000001, **voyage}],
+        "obstacles": [{"id": "barge", "name": "OLGA", "position": [12, 5]}],
+    }
+    (tmp_path / "berth.yaml").write_text(yaml.safe_dump(document))
+    result = demo(tmp_path, "berth.yaml")
+    assert result.returncode == 0, result.stdout + result.stderr
+    assert main(["simulate", "berth.yaml"]) == 0
+    over_dds, offline = (column(tmp_path / run, "x", "y", "speed") for run in ("demo", "out"))
+    assert over_dds == pytest.approx(offline, abs=0.01)
+    assert over_dds[-1] == pytest.approx([12, 0, 0], abs=0.2)
+
+
+@pytest.mark.parametrize(
+    "command",
+    [["demo", "working-day"], ["node", "simulator", "--ros-args", "-p", "scenario:=working-day"]],
+    ids=["demo", "node"],
+)
+def test_a_scenario_that_needs_an_operator_is_refused(tmp_path, command):
+    command = [sys.executable, "-m", "scbf_safety.cli", *command]
+    result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=60)
+    assert result.returncode == 2
+    assert "uses actions, decentralised, departs after 0 s" in result.stderr

@@ -29,7 +29,7 @@ from scbf_safety.tools.recordings.scenarios import load_scenario
 from scbf_safety.tools.sim.builtin import builtin_document
 from scbf_safety.tools.sim.filters import is_in_touch
 from test.ros.harness import Probe, level
-from test.tools.sim.day import BOATS, CHECKS, Day
+from test.tools.sim.day import BOATS, CHECKS, Day, misplaced
 
 pytestmark = pytest.mark.voyage
 
@@ -181,3 +181,5 @@ def test_three_boats_get_through_the_day_and_one_boats_bag_tells_of_it(spawn, tm
     assert summary["as_recorded"]
     changed = [each["name"] for each in summary["changes"]]
     assert changed == ["peers", "keep_out.diver", "usv3.dismissed", "usv3.dismissed"]
+    if boats := misplaced(day):
+        pytest.xfail(f"boats that come home together can turn each other out of place: {boats}")

@@ -51,13 +51,20 @@ def aboard(settings: Settings, agent: str, peers: tuple[str, ...]) -> Settings:
 
 
 def _given(parameters: Any) -> dict[str, Any]:
-    if not isinstance(parameters, dict) or None in parameters.values() or not parameters:
+    if not isinstance(parameters, dict) or _has_a_gap(parameters):
         raise ConfigError("parameters must hold `name: value` lines; write [] to remove a zone")
     given = dotted(parameters)
     for name in given:
         if name != "peers" and (name in IGNORED or name.endswith(".origin")):
             raise ConfigError(f"{name} cannot be set, because a simulation has no use for it")
     return given
+
+
+def _has_a_gap(value: Any) -> bool:
+    """Whether a name has no value, which `dotted` would pass over."""
+    if isinstance(value, dict):
+        return not value or any(map(_has_a_gap, value.values()))
+    return value is None
 
 
 def _peers(spec: ScenarioSpec, value: Any) -> tuple[str, ...]:

@@ -2,10 +2,11 @@
 
 import pytest
 
+from scbf_safety.model.diagnostics import Level
 from scbf_safety.tools.sim.builtin import builtin_document
 from scbf_safety.tools.sim.loop import Simulation
 from scbf_safety.tools.sim.scenario import build_scenario
-from test.tools.sim.day import CHECKS, FERRY, Day
+from test.tools.sim.day import CHECKS, FERRY, Day, misplaced
 
 
 def sail(document, filtered=True):
@@ -31,6 +32,10 @@ def test_the_day_goes_well(day, check):
     check(day)
 
 
+def test_each_boat_ends_at_rest_in_its_own_place(day):
+    assert misplaced(day) == []
+
+
 def test_bypassed_the_boats_meet_the_ferry_and_cross_the_divers_zone():
     summary = sail(builtin_document("working-day"), filtered=False).metrics.summary()
     assert {(x["agent"], x["other"]) for x in summary["losses"]} >= {
@@ -40,7 +45,7 @@ def test_bypassed_the_boats_meet_the_ferry_and_cross_the_divers_zone():
     assert (summary["zones"]["kept"], summary["zones"]["agent"]) == (False, "usv1")
 
 
-def test_a_filter_that_is_not_told_its_mmsi_flees_from_its_own_report():
+def test_a_filter_that_is_not_told_its_mmsi_has_to_guess_whose_report_it_hears():
     document = builtin_document("working-day") | {"duration": 60, "actions": [], "faults": []}
     del document["filter"]["overrides"]
-    assert "257000001" in sail(document).causes("usv1")
+    assert (Level.WARN, "usv1", "obstacles: echo") in sail(document).faults
