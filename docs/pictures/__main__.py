@@ -3,13 +3,14 @@
 import argparse
 from pathlib import Path
 
-from docs.pictures import barrier, detour, diagrams, encounter, screenshot, ways_out
+from docs.pictures import barrier, detour, diagrams, encounter, screenshot, ways_out, working_day
 
 PICTURES = {
     "encounter.gif": encounter.draw,
     "barrier.png": barrier.draw,
     "detour.png": detour.draw,
     "ways-out.png": ways_out.draw,
+    "working-day.png": working_day.draw,
     "data-flow.png": diagrams.draw_data_flow,
     "frames.png": diagrams.draw_frames,
     "report.png": screenshot.draw,

@@ -39,8 +39,8 @@ PACE = 25  # times real time at most. The simulator waits for every answer in an
 class Radio:
     """Carries each boat's odometry and plans to the others, on topics under radio/<boat>."""
 
-    def __init__(self, probe, simulator):
-        self._simulator, self._outlets = simulator, {}
+    def __init__(self, probe, simulator, day):
+        self._simulator, self._day, self._outlets = simulator, day, {}
         for own in BOATS:
             plans = f"radio/{own}/plans"
             self._outlets[own, "plans"] = probe.create_publisher(msg.Plan, plans, 50)
@@ -64,6 +64,8 @@ class Radio:
     def _plan(self, sender, plan):
         if plan.id == sender:  # the others on its topic were delivered to it
             self._send(sender, "plans", plan)
+            if plan.x:
+                self._day.plans[sender].append(self._simulator.world.time)
 
     def _send(self, sender, channel, message):
         scenario, time = self._simulator.scenario, self._simulator.world.time
@@ -136,7 +138,8 @@ def sail(probe, spawn):
     """The simulator's clock stands while the operator acts, so a slow computer changes nothing."""
     simulator = probe.host(SimulatorNode(scenario=load_scenario("working-day"), patient=True))
     scenario, world = simulator.scenario, simulator.world
-    day, radio = Day(scenario), Radio(probe, simulator)
+    day = Day(scenario)
+    radio = Radio(probe, simulator, day)
     operator, actions = Operator(probe, spawn, day), list(scenario.spec.actions)
 
     def is_due():

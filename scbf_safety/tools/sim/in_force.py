@@ -69,16 +69,11 @@ class InForce:
         inside = np.flatnonzero(shapely.intersects_xy(self._berths[1], *frame.position.T))
         there = [frame.ids[row] for row in inside]
         agents = [body for body in there if body in most and speeds[body] <= most[body]]
-        # Pairs far outside their usual limit are left out, since scoring looks at each in turn.
-        radii, place = frame.radii(settings.filter), frame.position @ np.array([1, 1j])
-        reach, places = 2 * radii.max(initial=0), dict(zip(there, place[inside], strict=True))
         pairs = {
             (agent, body): distance
             for agent in agents
             for body in there
-            if body != agent
-            and speeds[body] <= most[agent]
-            and abs(places[body] - places[agent]) < reach
+            if body != agent and speeds[body] <= most[agent]
         }
         return dict.fromkeys(agents, min(distance, settings.filter.zone_margin)), pairs
 

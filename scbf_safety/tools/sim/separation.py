@@ -34,14 +34,13 @@ def approaches(before: Frame | None, frame: Frame, config: FilterConfig) -> list
     if before is None or before.time >= frame.time:
         before = frame
     moved = _change(before, frame, "position")
-    radii = frame.radii(config)
+    radii, allowed = frame.radii(config), _allowed(frame)
 
     def limit_of(i: NDArray[np.intp], j: NDArray[np.intp]) -> Floats:
         limit = np.where(j < count, np.maximum(radii[i], radii[j]), radii[j])
-        for pair, distance in frame.alongside.items():
-            rows = [frame.ids.index(body) for body in pair if body in frame.ids]
-            is_pair = np.isin(i, rows) & np.isin(j, rows)
-            limit = np.where(is_pair, np.minimum(limit, distance), limit)
+        if allowed:
+            pairs = zip(i.tolist(), j.tolist(), strict=True)
+            limit = np.minimum(limit, [allowed.get(pair, np.inf) for pair in pairs])
         return limit.clip(1e-9)
 
     # No pair further apart than `reach` can have been inside its limit, or have been the closest.
@@ -72,6 +71,17 @@ def approaches(before: Frame | None, frame: Frame, config: FilterConfig) -> list
     return [
         Approach._make([*figures[k].tolist(), frame.ids[i[k]], frame.ids[j[k]]]) for k in wanted
     ]
+
+
+def _allowed(frame: Frame) -> dict[tuple[int, int], float]:
+    """`Frame.alongside` by the rows of each pair, in both orders."""
+    rows = {body: row for row, body in enumerate(frame.ids)} if frame.alongside else {}
+    found: dict[tuple[int, int], float] = {}
+    for (agent, body), distance in frame.alongside.items():
+        if agent in rows and body in rows:
+            i, j = rows[agent], rows[body]
+            found[i, j] = found[j, i] = min(distance, found.get((i, j), distance))
+    return found
 
 
 def _level_span(gap: Floats, change: Floats, separation: float) -> Floats:

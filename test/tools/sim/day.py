@@ -1,6 +1,7 @@
 """What must be true of the scenario `working-day`, offline and over DDS alike."""
 
 from collections import defaultdict
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -28,6 +29,7 @@ class Day:
         self.scenario, self.metrics = scenario, Metrics(scenario.scene)
         self.frames, self.interventions, self.changes = [], [], []
         self.faults = defaultdict(list)  # the times of each, by level, boat and name
+        self.plans = defaultdict(list)  # the times at which each boat shared one
 
     def add(self, frame):
         self.frames.append(frame)
@@ -73,8 +75,9 @@ def check_every_error_is_true(day):
 def check_each_boat_leaves_surveys_and_comes_back(day):
     for agent in day.scenario.spec.agents:
         way = day.way(agent.id)
-        for lane in (agent.route[2], agent.route[3]):  # the northern ends
-            assert np.abs(way - (lane - 45j)).min() < 2, agent.id
+        for end in (agent.route[2], agent.route[3]):  # of lanes that are 160 m long
+            on_lane = way[(abs(way.real - end.real) < 1) & (way.imag > 60)]
+            assert len(set(on_lane.imag // 10)) >= 4, agent.id  # the day's events take the rest
         first, last = day.span(Level.WARN, agent.id, f"{agent.id}: berthing")
         assert (first,) == about(agent.departs)
         assert last > RADIO_IS_BACK
@@ -111,7 +114,9 @@ def check_the_pilot_steers_and_hands_back(day):
     headings = np.unwrap([x.agents.heading[1] for x in day.between(TAKEOVER, HAND_BACK)])
     assert np.diff(headings) == pytest.approx(0.05 * day.scenario.settings.filter.period)
     assert day.span(Level.WARN, "usv2", "usv2: manual") == about(TAKEOVER, HAND_BACK)
-    assert "usv2" in day.causes("usv3", TAKEOVER, HAND_BACK)
+    # Without its plan, the others no longer count on it to give way.
+    shared = day.plans["usv2"]
+    assert max(pairwise(sorted(shared)), key=lambda x: x[1] - x[0]) == about(TAKEOVER, HAND_BACK)
 
 
 def check_the_silent_boat_is_dismissed_until_it_is_heard(day):

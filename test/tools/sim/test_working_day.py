@@ -6,7 +6,7 @@ from scbf_safety.model.diagnostics import Level
 from scbf_safety.tools.sim.builtin import builtin_document
 from scbf_safety.tools.sim.loop import Simulation
 from scbf_safety.tools.sim.scenario import build_scenario
-from test.tools.sim.day import CHECKS, FERRY, Day, misplaced
+from test.tools.sim.day import CHECKS, FERRY, HAND_BACK, TAKEOVER, Day, misplaced
 
 
 def sail(document, filtered=True):
@@ -17,6 +17,8 @@ def sail(document, filtered=True):
         for boat, step in simulation.steps.items():
             day.interventions += step.interventions
             day.changes += [(boat, change) for change in step.changes]
+            if step.result and boat in step.result.plans:
+                day.plans[boat].append(frame.time)
             for fault in step.diagnostics:
                 day.faults[fault.level, boat, fault.name].append(frame.time)
     return day
@@ -34,6 +36,10 @@ def test_the_day_goes_well(day, check):
 
 def test_each_boat_ends_at_rest_in_its_own_place(day):
     assert misplaced(day) == []
+
+
+def test_a_boat_gives_way_to_the_one_on_manual(day):
+    assert "usv2" in day.causes("usv3", TAKEOVER, HAND_BACK)
 
 
 def test_bypassed_the_boats_meet_the_ferry_and_cross_the_divers_zone():
