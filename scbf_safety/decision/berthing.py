@@ -9,6 +9,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
+
+from scbf_safety.kernels.geometry import TINY
+from scbf_safety.kernels.tables import Floats
+from scbf_safety.model.bodies import Agents
 from scbf_safety.model.config import CRAWL, FilterConfig, Limits
 from scbf_safety.model.diagnostics import Diagnostic, Level
 from scbf_safety.model.reports import SPEED, Twist
@@ -18,6 +23,7 @@ from scbf_safety.world.picture import Picture
 
 SPEED_TOLERANCE = 1.2  # of a declared speed, for overshoot and noise
 ROUNDING = 1.02  # a planner's speed and a declared one may be one figure, written twice
+_NEVER = 3600.0  # s, which is beyond the horizon of any vehicle that berths
 _SURROUNDINGS = 100.0  # separations around a berth: farther than any plan at such a speed leads
 
 
@@ -53,6 +59,7 @@ class Berths:
 
             self._shapes = {name: shapely.Polygon(x) for name, x in settings.fleet.berths.items()}
             shapely.prepare(list(self._shapes.values()))
+            self._all = shapely.union_all(list(self._shapes.values()))
 
     def leave_of(self, agent: Agent, wanted: Twist, picture: Picture) -> Leave | None:
         """None for an agent to which the usual limits apply."""
@@ -84,6 +91,18 @@ class Berths:
         return next(
             (k for k, zone in self._shapes.items() if shapely.intersects_xy(zone, x, y)), ""
         )
+
+    def times_to_reach(self, agents: Agents, drift: complex) -> Floats:
+        """How soon each agent's present course leads into a zone, s."""
+        import shapely
+
+        start = np.asarray(agents.position) @ np.array([1, 1j])
+        velocity = np.asarray(agents.speed) * np.exp(1j * np.asarray(agents.heading)) + drift
+        ends = np.stack([start, start + velocity * _NEVER], axis=1)
+        tracks = shapely.linestrings(ends.real, ends.imag)
+        ahead = shapely.intersection(tracks, self._all)
+        way = shapely.distance(shapely.points(start.real, start.imag), ahead)
+        return np.fmin(way / np.maximum(np.abs(velocity), TINY), _NEVER)
 
     def distance_from(self, leave: Leave, name: str, place: complex, velocity: complex) -> float:
         """What the operator allows toward one obstacle. Infinite where the usual limit holds."""
@@ -144,7 +163,7 @@ class Berths:
             water &= shapely.Polygon(config.keep_in)
         water -= shapely.union_all([shapely.Polygon(zone) for zone in config.keep_out])
         offshore = water.buffer(distance - config.zone_margin, join_style="mitre")
-        water = offshore | (water & shapely.union_all(list(self._shapes.values())))
+        water = offshore | (water & self._all)
         return [part for part in shapely.get_parts(water) if part.area]
 
 

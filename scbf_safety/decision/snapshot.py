@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Container, Mapping
+from dataclasses import replace
 from functools import partial
 
 from scbf_safety.decision import complaints
@@ -95,8 +96,7 @@ class Snapshot:
         picture = self._picture
         leave = self._berths.leave_of(agent, wanted, picture) if agent.steering.follows else None
         if leave:
-            group = Group([(agent, wanted)], picture, self._now, leave.limits(agent.limits))
-            self.berthing.append((group, leave))
+            self.berthing.append((self._group([(agent, wanted)], leave), leave))
         if leave and leave.berth:
             self.diagnostics.append(reminder_of(agent, leave, self._settings.fleet.berth_distance))
         return leave is not None
@@ -185,8 +185,12 @@ class Snapshot:
         if way and (vehicle.id in self._picture.peers or abs(way) > _APART * radius):
             rows.add(vehicle.alternative_id, position + way, velocity, 0j, radius)
 
-    def _group(self, members: list[tuple[Agent, Twist]]) -> Group:
-        group = Group(members, self._picture, self._now)
+    def _group(self, members: list[tuple[Agent, Twist]], leave: Leave | None = None) -> Group:
+        limits = leave.limits(members[0][0].limits) if leave else None
+        group = Group(members, self._picture, self._now, limits)
+        if members and self._settings.fleet.berths:
+            times = self._berths.times_to_reach(group.agents, self._picture.drift)
+            group.agents = replace(group.agents, time_to_berth=times)
         for (agent, wanted), speed in zip(members, group.speed.tolist(), strict=True):
             if agent.steering.is_manual:  # a pilot is not bound by the limits
                 continue

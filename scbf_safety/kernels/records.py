@@ -49,6 +49,7 @@ class Body(Record):
     latency: float
     turn_lag: float
     route: Route
+    time_to_berth: float  # s until it may slow down and get smaller limits; as a rule infinite
     heading: float
     ahead: float  # -1 when going astern, else 1
     nominal_turn_rate: float  # the paper's r^d

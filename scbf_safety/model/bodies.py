@@ -42,6 +42,7 @@ class Agents:
     climb: ArrayLike | None = None
     routes: Mapping[str, ArrayLike] = field(default_factory=dict)
     nominal_speed: ArrayLike | None = None
+    time_to_berth: ArrayLike | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -33,6 +33,9 @@ def add_extras(
     if agents.nominal_speed is not None:
         speeds = _sizes(agents.nominal_speed, "agents", "nominal_speed", roster.agent_ids)
         bodies["nominal_speed"][: roster.agents] = speeds[roster.source[: roster.agents]]
+    if agents.time_to_berth is not None:
+        times = _sizes(agents.time_to_berth, "agents", "time_to_berth", roster.agent_ids)
+        bodies["time_to_berth"][: roster.agents] = times[roster.source[: roster.agents]]
     if obstacles.forecasts is not None:
         _add_forecasts(bodies, roster, obstacles.forecasts)
     for name in () if obstacles.guessed is None else obstacles.guessed:

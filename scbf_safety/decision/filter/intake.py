@@ -91,7 +91,7 @@ def describe(bodies: Table[Body], config: FilterConfig, agent: str | None) -> No
     bodies["radius"] = config.separation if agent is None else config.separation_of(agent)
     bodies["max_turn_rate"], bodies["max_acceleration"] = limits.turn_rate, limits.acceleration
     bodies["min_speed"], bodies["max_speed"] = limits.min_speed, limits.max_speed
-    bodies["low_speed"] = limits.low_speed
+    bodies["low_speed"], bodies["time_to_berth"] = limits.low_speed, math.inf
     bodies["can_stop"] = config.adjust_speed and limits.min_speed == 0 < limits.acceleration
     bodies["latency"], bodies["turn_lag"] = config.delays_of(agent)
     bodies["vertical_separation"] = config.vertical_separation or math.inf

@@ -34,12 +34,13 @@ def pair_horizon(
     """The horizon, cut short where body j should give way first or the conflict can wait."""
     sizes, crowded = scene.states[i].sizes, scene.states[i].decision.crowded
     time_scale, rank = scales.time_scale(sizes, limit), scene.paths[j].rank
-    # The planner may turn or stop first. So a conflict beyond its route's end waits until there is
-    # just time to answer it, and so does one with a fixed body that nothing else complicates.
+    # The planner may turn, stop or berth first. So a conflict beyond that point waits until there
+    # is just time to answer it, and so does one with a fixed body that nothing else complicates.
     route, last_moment = scene.bodies[i].route, LAST_MOMENT * max(sizes.reaction_time, time_scale)
-    if route.known and route.end < horizon:
+    end = min(route.end if route.known else math.inf, scene.bodies[i].time_to_berth)
+    if end < horizon:
         comes = scene.bodies[j].speed > FIXED * sizes.speed
-        horizon = min(horizon, max(route.end, last_moment + comes * time_scale))
+        horizon = min(horizon, max(end, last_moment + comes * time_scale))
     if j == scene.states[i].decision.waits_for:
         return min(horizon, last_moment)
 

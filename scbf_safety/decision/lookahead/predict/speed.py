@@ -22,6 +22,7 @@ _BOUND_MEMORY = 8.0  # over which a past change of speed stops widening the marg
 # Trust in the nominal acceleration is this intercept, less this slope times the unexplained share
 # of it. So it is full up to a quarter unexplained, and gone at three quarters.
 _TRUST_INTERCEPT, _TRUST_SLOPE = 1.5, 2.0
+_ONE_TICK = 1.5  # ticks at the largest acceleration, which allows for uneven ticks and noise
 _UNANNOUNCED = 0.3  # of the largest acceleration: even a calm planner is given room for this much
 
 
@@ -61,11 +62,25 @@ def track_speed(
     throttle.planner_speed = clip(planned, min(body.min_speed, speed), fastest)
     bound = throttle.acceleration_bound * math.exp(-elapsed / (_BOUND_MEMORY * radian_time))
     bound = max(bound, _UNANNOUNCED * most)
-    if not overridden or (body.can_stop and body.nominal_speed > 0):
-        throttle.cruise = throttle.planner_speed
+    if overridden and body.can_stop and body.nominal_speed > 0:
+        throttle.planner_speed = throttle.cruise = _wanted_meanwhile(throttle, body, elapsed)
     if not overridden:
+        throttle.cruise = throttle.planner_speed
         change = abs(throttle.planner_speed - speed) / radian_time
         if body.nominal_speed > 0:
             change = min(change, body.max_acceleration)
         bound = max(bound, abs(trend), change)
     throttle.acceleration_bound = bound
+
+
+@kernel
+def _wanted_meanwhile(throttle: Throttle, body: Body, elapsed: float) -> float:
+    """The speed to go back to after a wait, which may be long enough for the planner to change it.
+
+    Some planners ask for one tick's change from the present speed. That shows only on which side
+    of it their wish lies.
+    """
+    asked, change = throttle.planner_speed, body.nominal_speed - body.speed
+    if abs(change) > _ONE_TICK * body.max_acceleration * elapsed > 0:
+        return asked
+    return max(throttle.cruise, asked) if change > 0 else min(throttle.cruise, asked)

@@ -27,6 +27,7 @@ from scbf_safety.kernels.jit import kernel
 from scbf_safety.kernels.tables import Integers
 
 _RANGE = 10.0  # time scales of closing at full speed, beyond which a body is left out of a search
+_HOMING = 5.0  # time scales from a berth zone, within which the shore is the goal and no obstacle
 _GENTLE_TURN = 4.0  # rad per time scale: a faster turn would shorten a detour by very little
 
 # Costs, in scales of lost progress.
@@ -75,7 +76,8 @@ def find_cheapest(scene: Scene, i: int, scratch: Integers) -> None:
     draft.speed = speed
     complete(scene, i, draft, scene.paths[DRAFT], AS_PLANNED, math.inf)
     reach = wall_cost = 0.0  # That cost alone is no reason to try harder plans.
-    if draft.loiter_start < math.inf and not recovering:
+    is_homing = body.time_to_berth < _HOMING * state.decision.scale / state.sizes.speed
+    if draft.loiter_start < math.inf and not recovering and not is_homing:
         reach = along_track(state, settings, draft.loiter_centre - body.position).real
         if reach < _WALL_AHEAD:
             reach, wall_cost = reach + _PAST_THE_WALL, STOPPING_SHORT * _PAST_THE_WALL
@@ -106,7 +108,7 @@ def find_cheapest(scene: Scene, i: int, scratch: Integers) -> None:
     if settings.adjust_speed and body.max_acceleration > 0:
         for extreme in (body.min_speed, body.max_speed):
             for other in ((cruise + extreme) / 2, extreme):
-                if body.min_speed <= other <= body.max_speed and other != cruise:
+                if body.min_speed <= other <= (cruise if is_homing else body.max_speed) and other != cruise:
                     best = try_alterations(search, best, gentle, other, SHORT_WAY)
     if best > wall_cost + _HARD_TURNS_ABOVE:
         if search.may_wait:
