@@ -29,6 +29,7 @@ class Day:
         self.scenario, self.metrics = scenario, Metrics(scenario.scene)
         self.frames, self.interventions, self.changes = [], [], []
         self.faults = defaultdict(list)  # the times of each, by level, boat and name
+        self.messages = set()
         self.plans = defaultdict(list)  # the times at which each boat shared one
 
     def add(self, frame):
