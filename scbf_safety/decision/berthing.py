@@ -3,6 +3,7 @@
 Everybody else takes it for an obstacle, so the smaller limits hold for it alone.
 """
 
+import cmath
 import copy
 import math
 from collections.abc import Iterable
@@ -13,12 +14,14 @@ import numpy as np
 
 from scbf_safety.kernels.geometry import TINY
 from scbf_safety.kernels.tables import Floats
-from scbf_safety.model.bodies import Agents
+from scbf_safety.model.bodies import Agents, Obstacles
 from scbf_safety.model.config import CRAWL, FilterConfig, Limits
 from scbf_safety.model.diagnostics import Diagnostic, Level
 from scbf_safety.model.reports import SPEED, Twist
+from scbf_safety.model.transform import IDENTITY
 from scbf_safety.settings.config import Settings
 from scbf_safety.world.agent import Agent
+from scbf_safety.world.chart import ChartedShore
 from scbf_safety.world.picture import Picture
 
 SPEED_TOLERANCE = 1.2  # of a declared speed, for overshoot and noise
@@ -41,6 +44,21 @@ class Leave:
     berth: str = ""
     alongside: dict[str, float] = field(default_factory=dict)
 
+    def is_slow(self, velocity: complex) -> bool:
+        """Of a velocity over ground."""
+        return abs(velocity) <= SPEED_TOLERANCE * self.speed
+
+    def allows(self, wanted: Twist, drift: complex) -> bool:
+        """A planner may ask for more than the speed in order to stem a current."""
+        return abs(wanted[SPEED]) <= ROUNDING * self.speed + abs(drift)
+
+    def held(self, wanted: Twist, heading: float, drift: complex) -> Twist:
+        """The command, at a speed that keeps steerage way and is slow over ground if it can be."""
+        way = math.copysign(1.0, wanted[SPEED])
+        following = way * (drift * cmath.rect(1, -heading)).real
+        most = max(self.speed - following, CRAWL * self.speed)
+        return (way * min(abs(wanted[SPEED]), most), *wanted[1:])
+
     def limits(self, own: Limits) -> Limits:
         """One that berths below its `min_speed` shows by that alone that it can stop."""
         least = own.min_speed if own.min_speed <= self.speed else 0.0
@@ -54,6 +72,7 @@ class Berths:
         self.settings = settings
         self._shapes: dict[str, Any] = {}
         self._waters: dict[str, list[Any]] = {}
+        self._shore = ChartedShore()
         if settings.fleet.berths:
             import shapely
 
@@ -61,13 +80,10 @@ class Berths:
             shapely.prepare(list(self._shapes.values()))
             self._all = shapely.union_all(list(self._shapes.values()))
 
-    def leave_of(self, agent: Agent, wanted: Twist, picture: Picture) -> Leave | None:
-        """None for an agent to which the usual limits apply."""
+    def leave_of(self, agent: Agent, picture: Picture) -> Leave | None:
+        """What an agent may do where it is, provided that it is slow."""
         assert agent.motion is not None
         speed = self.settings.fleet.berth_speed or CRAWL * agent.limits.max_speed
-        is_asked_slow = abs(wanted[SPEED]) <= ROUNDING * speed + abs(picture.drift)
-        if not is_asked_slow or abs(agent.motion[1]) > SPEED_TOLERANCE * speed:
-            return None
         # Of two agents, the one that is approached must not flee either.
         alongside = {
             other.id: other.alongside.distance
@@ -104,16 +120,39 @@ class Berths:
         way = shapely.distance(shapely.points(start.real, start.imag), ahead)
         return np.fmin(way / np.maximum(np.abs(velocity), TINY), _NEVER)
 
-    def distance_from(self, leave: Leave, name: str, place: complex, velocity: complex) -> float:
-        """What the operator allows toward one obstacle. Infinite where the usual limit holds."""
-        distance, in_berths = (
-            leave.alongside.get(name, math.inf),
-            self.settings.fleet.berth_distance,
-        )
-        is_slow = abs(velocity) <= SPEED_TOLERANCE * leave.speed
-        if leave.berth and in_berths is not None and is_slow and self.around(place):
-            return min(distance, in_berths)
-        return distance
+    def radius_of(
+        self, picture: Picture, agent: Agent, leave: Leave, name: str, place: complex,
+        velocity: complex, radius: float,
+    ) -> float:  # fmt: skip
+        """An obstacle's radius under a leave. The part of it that is for doubt stays."""
+        stated, hull = picture.tracks.stated_radius(name), 0.0
+        if vehicle := picture.vehicles.get(name):
+            stated = max(vehicle.separation, agent.separation)
+        elif stated is None:
+            return radius
+        else:
+            hull = max(stated - self.settings.filter.separation, 0.0)
+        distance, close = leave.alongside.get(name, math.inf), self.settings.fleet.berth_distance
+        if leave.berth and close is not None and leave.is_slow(velocity) and self.around(place):
+            disc = next((x[name] for x in picture.lidar_discs.values() if name in x), None)
+            distance = min(distance, disc.radius_in_berth(close) if disc else close + hull)
+        return min(radius, radius - stated + distance)
+
+    def is_hemmed_in(self, agent: Agent, leave: Leave, usual: Obstacles, own: Obstacles) -> bool:
+        """Whether it has no room to turn at full speed, and keep the limits that its leave lowers.
+
+        `usual` and `own` are the obstacles without and with the leave.
+        """
+        assert agent.motion is not None
+        place, room = agent.motion[0], 2 * agent.limits.max_speed / agent.limits.turn_rate
+        gaps = np.abs(np.reshape(usual.position, (-1, 2)) @ np.array([1, 1j]) - place)
+        radii = np.asarray(usual.safety_radius)
+        if ((gaps < radii + room) & (np.asarray(own.safety_radius) < radii)).any():
+            return True
+        config = self.settings.filter
+        within = config.zone_margin + room
+        to_shore = self._shore.distances(config, np.array([place]), IDENTITY, within)
+        return bool(leave.berth) and to_shore[0] < within
 
     def config_for(self, agent: Agent, leave: Leave) -> FilterConfig:
         """The settings of its own filter. Its `separation` there is only the scale of its plans."""
@@ -174,6 +213,12 @@ def reminder_of(agent: Agent, leave: Leave, distance: float | None) -> Diagnosti
         f"lies there while it keeps to {leave.speed:g} m/s"
     )
     return Diagnostic(Level.WARN, f"{agent.id}: berthing", message)
+
+
+def held_back(agent: Agent, leave: Leave) -> Diagnostic:
+    """For as long as its planner's speed is cut."""
+    message = f"{agent.id} is held to {leave.speed:g} m/s until it has room for its usual limits"
+    return Diagnostic(Level.WARN, f"{agent.id}: held", message)
 
 
 def is_berthing(agent: str, diagnostics: Iterable[Diagnostic]) -> bool:

@@ -74,7 +74,8 @@ class Decider:
         self._ramps.begin_step()
         if self._berths is None or self._berths.settings is not picture.settings:
             self._berths = Berths(picture.settings)
-        snapshot = Snapshot(picture, nominals, now, enabled, ready, not failure, self._berths)
+        berths, berthed = self._berths, self._berthing
+        snapshot = Snapshot(picture, nominals, now, enabled, ready, not failure, berths, berthed)
         group, commands = snapshot.filtered, snapshot.unfiltered
         agents, obstacles, results = group.agents, snapshot.obstacles, []
         if group.members:
@@ -84,8 +85,8 @@ class Decider:
         elif self._has_plans:
             self._filter.reset()  # nobody flies its plans from here on
         self._has_plans = bool(results)
-        if snapshot.berthing or self._berthing:
-            agents, obstacles = self._berth(self._berths, snapshot, results, failure)
+        if snapshot.berthing or berthed:
+            agents, obstacles = self._berth(berths, snapshot, results, failure)
 
         if others := snapshot.unresponsive:
             self._second_filter = self._second_filter or SafetyFilter(picture.settings.filter)

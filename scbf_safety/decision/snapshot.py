@@ -1,12 +1,18 @@
 """One consistent moment: who is filtered, who is an obstacle, and why."""
 
-import math
 from collections.abc import Container, Mapping
 from dataclasses import replace
 from functools import partial
 
 from scbf_safety.decision import complaints
-from scbf_safety.decision.berthing import ROUNDING, SPEED_TOLERANCE, Berths, Leave, reminder_of
+from scbf_safety.decision.berthing import (
+    ROUNDING,
+    SPEED_TOLERANCE,
+    Berths,
+    Leave,
+    held_back,
+    reminder_of,
+)
 from scbf_safety.decision.group import Group
 from scbf_safety.model.bodies import Obstacles
 from scbf_safety.model.diagnostics import Diagnostic
@@ -35,9 +41,12 @@ class Snapshot:
 
     def __init__(
         self, picture: Picture, nominals: Mapping[str, Twist], now: float, enabled: bool,
-        ready: bool, has_tracker: bool, berths: Berths,
+        ready: bool, has_tracker: bool, berths: Berths, berthed: Container[str],
     ) -> None:  # fmt: skip
-        """`nominals` has each planner's last speed and turn rate. Until `ready`, none is judged."""
+        """`nominals` has each planner's last speed and turn rate. Until `ready`, none is judged.
+
+        `berthed` has the agents that were berthing in the last step.
+        """
         self.unfiltered: dict[str, Twist] = {}
         self.diagnostics: list[Diagnostic] = []
         self._picture, self._settings, self._now = picture, picture.settings, now
@@ -74,7 +83,7 @@ class Snapshot:
         self.berthing: list[tuple[Group, Leave]] = []
         self._everyone = following + unresponsive
         if picture.settings.fleet.berths or any(x.alongside for x in picture.agents.values()):
-            following = [each for each in following if not self._takes_leave(*each)]
+            following = [x for x in following if not self._takes_leave(*x, x[0].id in berthed)]
         self.filtered = self._group(following)
         self.unresponsive = self._group(unresponsive) if unresponsive else None
         rows = self._rows(self.filtered)
@@ -89,34 +98,30 @@ class Snapshot:
         rows = self._rows(group, without)
         self._add_missed(rows)
         if leave:
-            rows.resize(partial(self._radius_with, leave, group.members[0][0]))
+            rows.resize(partial(self._berths.radius_of, self._picture, group.members[0][0], leave))
         return rows.obstacles()
 
-    def _takes_leave(self, agent: Agent, wanted: Twist) -> bool:
-        picture = self._picture
-        leave = self._berths.leave_of(agent, wanted, picture) if agent.steering.follows else None
-        if leave:
-            self.berthing.append((self._group([(agent, wanted)], leave), leave))
-        if leave and leave.berth:
+    def _takes_leave(self, agent: Agent, wanted: Twist, was_berthing: bool) -> bool:
+        """One that has come close keeps its leave, and is kept slow, until it has room again."""
+        picture, berths = self._picture, self._berths
+        if not agent.steering.follows or not (leave := berths.leave_of(agent, picture)):
+            return False
+        _, velocity, heading, _ = agent.at(self._now, picture.drift)
+        is_slow = leave.is_slow(velocity)
+        if not (is_slow and leave.allows(wanted, picture.drift)):
+            if not (is_slow or was_berthing):
+                return False
+            alone = Group([(agent, wanted)], picture, self._now)
+            seen = self.obstacles_for(alone), self.obstacles_for(alone, leave)
+            if not berths.is_hemmed_in(agent, leave, *seen):
+                return False
+            if (held := leave.held(wanted, heading, picture.drift)) != wanted:
+                wanted = held
+                self.diagnostics.append(held_back(agent, leave))
+        self.berthing.append((self._group([(agent, wanted)], leave), leave))
+        if leave.berth:
             self.diagnostics.append(reminder_of(agent, leave, self._settings.fleet.berth_distance))
-        return leave is not None
-
-    def _radius_with(
-        self, leave: Leave, agent: Agent, name: str, place: complex,
-        velocity: complex, radius: float,
-    ) -> float:  # fmt: skip
-        """The operator's distance replaces an obstacle's stated radius. Its doubt stays."""
-        picture, distance = self._picture, self._berths.distance_from(leave, name, place, velocity)
-        if math.isinf(distance):
-            return radius
-        stated = picture.tracks.stated_radius(name)
-        if vehicle := picture.vehicles.get(name):
-            stated = max(vehicle.separation, agent.separation)
-        for disc in (each[name] for each in picture.lidar_discs.values() if name in each):
-            # The zones keep it off the charted shore, for which a disc is too coarse here.
-            is_charted = disc.afloat < distance
-            distance = distance + disc.afloat if is_charted else disc.radius(distance)
-        return radius if stated is None else min(radius, radius - stated + distance)
+        return True
 
     def _check_picture(self, rows: ObstacleRows) -> None:
         picture, tracks = self._picture, self._picture.tracks

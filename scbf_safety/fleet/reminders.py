@@ -22,8 +22,8 @@ def reminder(
     elif kind == ALONGSIDE:
         name = f"{subject}: alongside"
         message = (
-            f"{subject} may come within {value['distance']:g} m of {value['body']} while it is "
-            f"slow, for another {math.ceil(left)} s"
+            f"{subject} may come within {value['distance']:g} m of the centre of {value['body']} "
+            f"while it is slow, for another {math.ceil(left)} s"
         )
     elif kind == BYPASS and left < math.inf:
         name, message = "bypass: time left", f"the bypass ends in {math.ceil(left)} s"

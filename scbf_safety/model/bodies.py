@@ -32,6 +32,8 @@ class Agents:
         routes: by id, the (k, 2) points along which a vehicle's planner will steer it, m.
         nominal_speed: (n,) the speed ahead that each planner asks for, m/s, or zero. Without it the
             look-ahead goes by the acceleration, which cannot foretell a speed that is far off.
+        time_to_berth: (n,) how soon each may slow down to berth, s. A conflict beyond that waits
+            until there is just time to answer it, and a shore ahead is not one to get round.
     """
 
     ids: Sequence[str]

@@ -26,6 +26,10 @@ class LidarDisc(NamedTuple):
         """What keeps `margin` from them all. The discs of a shore lie in a row, and overlap."""
         return min(margin + self.spread, math.hypot(margin + self.afloat, self.spread))
 
+    def radius_in_berth(self, distance: float) -> float:
+        """The zones keep a vehicle off the charted shore, for which a disc is too coarse here."""
+        return distance + self.afloat if self.afloat < distance else self.radius(distance)
+
 
 class ChartedShore:
     """The edges of the zones, drawn anew only when those change."""

@@ -146,3 +146,44 @@ def test_two_boats_that_make_for_one_place_keep_the_berths_distance(aboard, roug
     water = harbour(boats, aboard=aboard, limits=CAN_STOP, rough=rough).sail(120)
     assert 1 <= water.closest("a", "b") < 10
     assert min(map(off_the_quay, boats.values())) >= 1
+
+
+@pytest.mark.parametrize("adjust_speed", [False, True])
+@pytest.mark.parametrize("asked", [0.65, 2.0])
+def test_a_planner_that_opens_the_throttle_at_the_quay_is_held_back(asked, adjust_speed):
+    launch = slow(25j, -20j)
+    water = harbour({"a": launch}, limits=CAN_STOP, adjust_speed=adjust_speed).sail(44)
+    launch.cruise = asked
+    water.sail(30)
+    assert 1 <= off_the_quay(launch) < 3
+    assert "a: held" in water.said[Level.WARN]
+
+
+@both
+def test_leaving_at_full_throttle_it_gets_that_speed_once_it_has_room(rough):
+    launch = Launch(2j, 200 + 200j)
+    launch.speed = 0.0
+    water = harbour({"a": launch}, limits=CAN_STOP, rough=rough).sail(60)
+    near = [v for v, place in zip(launch.speeds, launch.track, strict=True) if place.imag < 12]
+    assert (max(near), launch.speed) == pytest.approx((0.6, 2.0))
+    assert not water.said[Level.ERROR]
+
+
+def test_what_a_ships_radius_has_beyond_the_separation_is_hull_and_stays():
+    launch = slow(-35 + 15j, 35 + 15j)
+    harbour({"a": launch}).sail(120, moored("ship", 15j, 10 + 6))
+    assert 1 + 6 <= nearest(launch, 15j) < 10
+
+
+@pytest.mark.parametrize("adjust_speed", [False, True])
+def test_coming_home_at_speed_it_does_not_yet_flee_from_its_neighbours(adjust_speed):
+    def neighbours(now):
+        return moored("b", -6 + 3j, 10)(now) + moored("c", 6 + 3j, 10)(now)
+
+    launch, roomy = Launch(150j, 3j, stops=True), {"home": box(-40, -2, 40, 53)}
+    water = harbour({"a": launch}, limits=CAN_STOP, berths=roomy, adjust_speed=adjust_speed)
+    water.sail(49, neighbours)
+    launch.cruise = 0.5
+    water.sail(110, neighbours)
+    assert launch.aside < 0.5
+    assert abs(launch.position - launch.end) < 0.5

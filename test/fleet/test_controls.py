@@ -95,7 +95,7 @@ def test_a_leave_to_go_alongside_is_kept_shown_and_ended():
     step, leave = fleet.step(0.0), {"body": "barge", "distance": 2.0, "duration": 60.0}
     assert fleet.picture.agents["a"].alongside == Alongside("barge", 2.0, 60.0)
     assert step.changes == [ControlChange(0.0, "a.alongside", None, leave)]
-    assert "within 2 m of barge" in said(step, Level.WARN)
+    assert "within 2 m of the centre of barge" in said(step, Level.WARN)
     fleet.go_alongside("a", 1.0, "", 0, 0)
     step = fleet.step(1.0)
     assert step.changes == [ControlChange(1.0, "a.alongside", leave, None)]

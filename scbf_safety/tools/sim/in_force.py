@@ -13,7 +13,7 @@ from scbf_safety.model.events import ControlChange
 from scbf_safety.settings.config import Settings
 from scbf_safety.tools.sim.record import Frame
 
-_REMINDERS = ("manual", "dismissed", "alongside", "berthing", "time left", "weakened")
+_REMINDERS = ("manual", "dismissed", "alongside", "berthing", "held", "time left", "weakened")
 
 Pairs = dict[tuple[str, str], float]
 

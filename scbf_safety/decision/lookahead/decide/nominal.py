@@ -119,6 +119,8 @@ def resume_nominal(scene: Scene, i: int, near: Integers, command: Command) -> bo
         over = plan.hold <= 0 < plan.loiter_start and on_course
         buffers = scales.RESUME if over else scales.ABANDON
     tolerated = _RESUMING_RISK if on_detour else _TOLERATED_RISK
+    body = scene.bodies[i]  # A plan's speed hides the planner's, unless that is stated.
+    knows_speed = math.isnan(plan.speed) or (body.can_stop and body.nominal_speed > 0)
     # The planner may follow its route or its lane, turn for good, or only turn onto a course.
     guess = first_guess(scene, i)
     while guess != NO_GUESS:
@@ -130,7 +132,7 @@ def resume_nominal(scene: Scene, i: int, near: Integers, command: Command) -> bo
             command.cause = assessment.cause
             if not _has_sea_room(scene, i, nominal, buffers):
                 command.cause = ZONE
-            elif math.isnan(plan.speed) and not (on_detour and changes_side(scene, i, path, near)):
+            elif knows_speed and not (on_detour and changes_side(scene, i, path, near)):
                 scene.plans[i], scene.paths[i] = nominal, path
                 _pass(state.decision, command, assessment)
                 return True

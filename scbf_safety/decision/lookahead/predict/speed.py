@@ -23,6 +23,7 @@ _BOUND_MEMORY = 8.0  # over which a past change of speed stops widening the marg
 # of it. So it is full up to a quarter unexplained, and gone at three quarters.
 _TRUST_INTERCEPT, _TRUST_SLOPE = 1.5, 2.0
 _ONE_TICK = 1.5  # ticks at the largest acceleration, which allows for uneven ticks and noise
+_FULL_THROTTLE = 0.9  # of the largest acceleration: a planner that asks for this wants more speed
 _UNANNOUNCED = 0.3  # of the largest acceleration: even a calm planner is given room for this much
 
 
@@ -54,7 +55,10 @@ def track_speed(
     trust = clip(_TRUST_INTERCEPT - doubt, 0.0, 1.0) if known else 0.0
     fastest = max(body.max_speed, speed)
     if body.nominal_speed > 0:
-        announced = min(body.nominal_speed, speed + body.max_acceleration * _REACH * radian_time)
+        stated = min(body.nominal_speed, speed + body.max_acceleration * _REACH * radian_time)
+        is_ramp = body.min_speed == 0 and _is_one_tick(body, elapsed)
+        is_gaining = is_ramp and body.nominal_acceleration > _FULL_THROTTLE * body.max_acceleration
+        announced = max(stated, min(announced, fastest)) if is_gaining else stated
         # One that we have slowed shows nothing of its planner, which has it going again at once.
         is_held_back = body.can_stop and measured < announced
         trust, fastest = trust if known and not is_held_back else 1.0, max(fastest, announced)
@@ -80,7 +84,12 @@ def _wanted_meanwhile(throttle: Throttle, body: Body, elapsed: float) -> float:
     Some planners ask for one tick's change from the present speed. That shows only on which side
     of it their wish lies.
     """
-    asked, change = throttle.planner_speed, body.nominal_speed - body.speed
-    if abs(change) > _ONE_TICK * body.max_acceleration * elapsed > 0:
+    asked, is_faster = throttle.planner_speed, body.nominal_speed > body.speed
+    if not _is_one_tick(body, elapsed):
         return asked
-    return max(throttle.cruise, asked) if change > 0 else min(throttle.cruise, asked)
+    return max(throttle.cruise, asked) if is_faster else min(throttle.cruise, asked)
+
+
+@kernel
+def _is_one_tick(body: Body, elapsed: float) -> bool:
+    return abs(body.nominal_speed - body.speed) <= _ONE_TICK * body.max_acceleration * elapsed

@@ -106,9 +106,10 @@ def find_cheapest(scene: Scene, i: int, scratch: Integers) -> None:
     # Then new manoeuvres, and the harder ones only while the best is still dear.
     best = try_alterations(search, to_beat, gentle, speed, SHORT_WAY)
     if settings.adjust_speed and body.max_acceleration > 0:
+        fastest = cruise if is_homing else body.max_speed
         for extreme in (body.min_speed, body.max_speed):
             for other in ((cruise + extreme) / 2, extreme):
-                if body.min_speed <= other <= (cruise if is_homing else body.max_speed) and other != cruise:
+                if body.min_speed <= other <= fastest and other != cruise:
                     best = try_alterations(search, best, gentle, other, SHORT_WAY)
     if best > wall_cost + _HARD_TURNS_ABOVE:
         if search.may_wait:
