@@ -60,6 +60,14 @@ def after_latency(body: Body, response: Response, settings: StepConfig) -> tuple
 
 
 @kernel
+def braking_errors(speed: float, body: Body, settings: StepConfig) -> tuple[float, float]:
+    """How far a vehicle may be from its path while it brakes to rest, and afterwards, m."""
+    # The throttle closes in on rest, so the vehicle runs on a little beyond the full braking.
+    run_on = speed * (settings.tick + body.latency)
+    return speed**2 / body.max_acceleration / 8 + run_on, run_on
+
+
+@kernel
 def roll_out(
     path: Path, plan: Plan, body: Body, state: AgentState, settings: StepConfig, first: float
 ) -> None:
@@ -132,9 +140,9 @@ def roll_out(
         time = leg_end if step == leg_end - time else time + step
 
     if is_stopping(plan, time):
-        # The throttle closes in on rest, so the vehicle runs on a little beyond the full braking.
-        braking, run_on = speed / body.max_acceleration, speed * (settings.tick + latency)
-        bow = speed * braking / 8 + run_on + speed * abs(turning) * lag**2
+        braking = speed / body.max_acceleration
+        bow, run_on = braking_errors(speed, body, settings)
+        bow += speed * abs(turning) * lag**2
         velocity = _directed(speed / 2 * unit(settled) + drift, settled, creep)
         add_piece(path, latency + time, position, velocity, bow)
         place, time = position + velocity * braking, time + braking

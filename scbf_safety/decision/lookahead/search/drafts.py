@@ -30,7 +30,7 @@ def complete(scene: Scene, i: int, plan: Plan, path: Path, first: float, latest:
     plan.loiter_start = math.inf
     roll_out(path, plan, body, state, settings, first)
     if len(scene.shore) and body.can_stop:
-        add_stop(plan, path, scene.shore, state, body, latest)
+        add_stop(plan, path, scene.shore, state, body, settings, latest)
         roll_out(path, plan, body, state, settings, first)
         horizon = plan.loiter_start + state.sizes.shore_horizon
         if settings.drift == 0 or shore_approach(path, scene.shore, state, 0.0, horizon).slack >= 0:

@@ -10,6 +10,7 @@ import math
 
 from scbf_safety.decision.lookahead.check.grounding import MOST_SAMPLES, shore_approach
 from scbf_safety.decision.lookahead.predict.paths import piece_at, position_at
+from scbf_safety.decision.lookahead.predict.rollout import braking_errors
 from scbf_safety.decision.lookahead.predict.shore import nearest_shore
 from scbf_safety.decision.lookahead.records import STOP, Path, Plan, StepConfig
 from scbf_safety.decision.lookahead.state import AgentState
@@ -84,8 +85,9 @@ def add_loiter(
 
 @kernel
 def add_stop(
-    plan: Plan, path: Path, shore: Table[Stretch], state: AgentState, body: Body, latest: float
-) -> None:
+    plan: Plan, path: Path, shore: Table[Stretch], state: AgentState, body: Body,
+    settings: StepConfig, latest: float,
+) -> None:  # fmt: skip
     """Let a plan brake to rest a buffer short of the shore's margin, and start to by `latest`."""
     sizes = state.sizes
     horizon = max(plan.hold, 0.0) + sizes.shore_horizon
@@ -93,6 +95,7 @@ def add_stop(
     braking = sizes.speed / body.max_acceleration
     time = max(min(time - braking / 2, latest, horizon), body.latency)
     needed = sizes.shore_margin + sizes.tracking_error + sizes.shore_buffer
+    needed += braking_errors(sizes.speed, body, settings)[0]
     lack, plan.loiter_side = math.inf, STOP
     for _ in range(_STOPPING_PLACES):
         k = piece_at(path, time)
