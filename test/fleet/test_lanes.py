@@ -71,3 +71,11 @@ def test_a_buoy_beside_the_line_is_passed_with_little_more_than_the_missing_room
     assert min(abs(place - buoy) for place in launch.track) >= 10
     assert launch.aside < 10 - abs(offset) + 5
     assert abs(launch.position.imag) < 1
+
+
+@pytest.mark.parametrize("routes", [False, True], ids=["", "routes"])
+@pytest.mark.parametrize("spacing", [10.8, 11.0, 11.2])
+def test_launches_that_start_too_close_abreast_only_spread_out_a_little(spacing, routes):
+    lanes = {x: Launch(1j * k * spacing, 300 + 1j * k * spacing) for k, x in enumerate("abc")}
+    Water(lanes, routes=routes, rough=True).sail(100)
+    assert max(launch.aside for launch in lanes.values()) < 6

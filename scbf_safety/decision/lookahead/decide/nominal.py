@@ -15,6 +15,7 @@ from scbf_safety.decision.lookahead.decide.transitions import (
     refuse_nominal,
     watch,
 )
+from scbf_safety.decision.lookahead.predict.lane import align_lane, is_sidestepping
 from scbf_safety.decision.lookahead.predict.paths import predict_obstacle
 from scbf_safety.decision.lookahead.predict.rollout import AS_PLANNED, roll_out
 from scbf_safety.decision.lookahead.predict.update import update_agent
@@ -83,6 +84,10 @@ def pass_nominals(scene: Scene, commands: Table[Command]) -> tuple[Integers, Int
             watch(state.decision, lone_fixed_body(scene, i, paths[i], others))
         if state.decision.left > 0:
             take_back_room(scene, i, others)
+        if is_sidestepping(state):
+            for j in others:
+                if j < len(states):
+                    align_lane(state.lane, states[j].lane, settings)
 
     checked, again = np.zeros(len(bodies), np.bool_), True
     while again:  # Each further round follows a refusal, and no agent is refused twice.

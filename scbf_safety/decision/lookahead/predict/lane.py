@@ -31,6 +31,8 @@ def track_lane(state: AgentState, body: Body, settings: StepConfig) -> None:
     """Update the lane, or start a new one if the planner has left it."""
     lane, sizes, on_detour = state.lane, state.sizes, state.decision.on_detour
     span = time_scale(sizes, body.radius)
+    if not state.known:  # A vehicle that is steady when first seen has been so for a while.
+        lane.known, lane.heading, lane.point = True, state.response.heading, body.position
     if body.route.known and not on_detour:
         lane.heading, lane.point, lane.age = body.route.heading[0], body.route.start, span
     if not on_detour:
@@ -42,9 +44,9 @@ def track_lane(state: AgentState, body: Body, settings: StepConfig) -> None:
     doubt += settings.position_error / (_LEAST_AIM * sizes.turn_radius)
     doubt += _UNKNOWN_GAIN * abs(wrap(state.response.heading - lane.heading)) * on_detour
     sharpest = -math.atan(offset / sizes.turn_radius)
-    if not state.known or not min(sharpest, 0.0) - doubt < swing < max(sharpest, 0.0) + doubt:
+    if not min(sharpest, 0.0) - doubt < swing < max(sharpest, 0.0) + doubt:
         lane.heading, lane.point, lane.age = state.intent.course, body.position, 0.0
-        lane.is_route, offset, swing = False, 0.0, 0.0
+        lane.known, lane.is_route, offset, swing = False, False, 0.0, 0.0
 
     is_off = abs(offset) > _ON_LANE * body.radius + 2 * settings.position_error
     if is_off and is_sidestepping(state):  # It may go back only when the sharpest way is clear.
@@ -57,7 +59,7 @@ def track_lane(state: AgentState, body: Body, settings: StepConfig) -> None:
         weight = min(settings.elapsed / (min(lane.age, _MEMORY * span) + TINY), 1.0)
         lane.heading += weight * swing
         lane.point = body.position - (1 - weight) * offset * 1j * lane.direction
-    lane.known = lane.age > _SETTLED * span
+    lane.known |= lane.age > _SETTLED * span
 
 
 @kernel
@@ -89,3 +91,15 @@ def farthest_aside(lane: Lane, path: Path, until: float) -> float:
     for k in range(last + 1):
         farthest = max(farthest, abs(offset_of(lane, path.point[k])))
     return farthest
+
+
+@kernel
+def align_lane(lane: Lane, other: Lane, settings: StepConfig) -> None:
+    """A sidestep teaches nothing about its lane, so take the direction of an older one beside it.
+
+    The two must be parallel to within what a single reading of the compass can be off.
+    """
+    if other.known and other.age > lane.age and not lane.is_route:
+        apart = wrap(other.heading - lane.heading)
+        if abs(apart) < _COMPASS_ERRORS * settings.heading_error:
+            lane.heading, lane.age = lane.heading + apart, other.age
