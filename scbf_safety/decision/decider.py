@@ -5,14 +5,14 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from scbf_safety.decision import complaints
-from scbf_safety.decision.berthing import Berths
+from scbf_safety.decision.berthing.filters import BerthingFilters
+from scbf_safety.decision.berthing.limits import Berths
 from scbf_safety.decision.filter.result import FilterResult
 from scbf_safety.decision.filter.safety_filter import SafetyFilter
 from scbf_safety.decision.joining import JoinedResult, joined_agents
 from scbf_safety.decision.snapshot import Snapshot
 from scbf_safety.decision.speed import Ramps
 from scbf_safety.guard.checks import check_command, uncovered
-from scbf_safety.kernels.tables import Floats
 from scbf_safety.model.bodies import Agents, Obstacles
 from scbf_safety.model.config import FilterConfig
 from scbf_safety.model.diagnostics import Diagnostic
@@ -38,6 +38,7 @@ class Decider:
     def __init__(self, config: FilterConfig) -> None:
         self._filter = SafetyFilter(config)
         self._berths: Berths | None = None
+        self._quays = config.keep_out
         uncovered([Track("", 0, 0j)], [0], Obstacles(), (), 1.0, 0.0)  # so that no step loads it
         self.reset()
 
@@ -46,8 +47,7 @@ class Decider:
         self._filter.reset()
         self._ramps = Ramps(self._filter.config.period)
         self._second_filter, self._has_plans = None, False
-        self._berthing: dict[str, tuple[FilterConfig, SafetyFilter]] = {}  # by agent
-        self._berthing_plans: dict[str, Floats] = {}
+        self._berthing = BerthingFilters()
         self._last_seen: tuple[float, Obstacles] | None = None
 
     def reconfigure(self, config: FilterConfig) -> None:
@@ -73,9 +73,9 @@ class Decider:
             picture.ledger.inherit(*self._last_seen, but=own)
         self._ramps.begin_step()
         if self._berths is None or self._berths.settings is not picture.settings:
-            self._berths = Berths(picture.settings)
-        berths, berthed = self._berths, self._berthing
-        snapshot = Snapshot(picture, nominals, now, enabled, ready, not failure, berths, berthed)
+            self._berths = Berths(picture.settings, self._quays)
+        berths, before = self._berths, self._berthing
+        snapshot = Snapshot(picture, nominals, now, enabled, ready, not failure, berths, before)
         group, commands = snapshot.filtered, snapshot.unfiltered
         agents, obstacles, results = group.agents, snapshot.obstacles, []
         if group.members:
@@ -85,20 +85,21 @@ class Decider:
         elif self._has_plans:
             self._filter.reset()  # nobody flies its plans from here on
         self._has_plans = bool(results)
-        if snapshot.berthing or berthed:
+        if snapshot.berthing or before.agents or before.hurried:
             agents, obstacles = self._berth(berths, snapshot, results, failure)
 
         if others := snapshot.unresponsive:
             self._second_filter = self._second_filter or SafetyFilter(picture.settings.filter)
             plans = {name: plan for each in results for name, plan in each.plans.items()}
-            seen = _with_plans(snapshot.obstacles_for(others), plans)
+            seen = snapshot.obstacles_for(others)
+            seen = replace(seen, plans={**seen.plans, **plans})
             results.append(others.step(self._second_filter, self._ramps, seen, commands, failure))
             results[-1].plans = {}
         else:
             self._second_filter = None
         result = results[0] if results else None
         if len(results) > 1:
-            result = JoinedResult(results, list(self._berthing))
+            result = JoinedResult(results, self._berthing.agents)
         faults = snapshot.diagnostics
         if picture.settings.filter.guard_mode != "none":
             faults += _last_word(picture, now, commands, result, failure, enabled)
@@ -109,21 +110,9 @@ class Decider:
         self, berths: Berths, snapshot: Snapshot, results: list[FilterResult], failure: str
     ) -> tuple[Agents, Obstacles]:
         """Add the result of each berthing agent. Returns the agents and obstacles to be shown."""
-        before, self._berthing = self._berthing, {}
-        ids = [group.agents.ids[0] for group, _ in snapshot.berthing]
-        # They hear each other's latest plans, as filters aboard would.
-        plans = self._berthing_plans = {k: x for k, x in self._berthing_plans.items() if k in ids}
-        for group, leave in snapshot.berthing:
-            agent = group.members[0][0]
-            config = berths.config_for(agent, leave)
-            last, safety = before.get(agent.id) or (config, SafetyFilter(config))
-            if config != last:
-                safety.reconfigure(config)
-            self._berthing[agent.id] = config, safety
-            plans.pop(agent.id, None)
-            seen = _with_plans(snapshot.obstacles_for(group, leave), plans)
-            results.append(group.step(safety, self._ramps, seen, snapshot.unfiltered, failure))
-            plans |= results[-1].plans
+        self._berthing.follow(results[0] if results else None)
+        cases = [(*each, snapshot.obstacles_for(*each)) for each in snapshot.berthing]
+        results += self._berthing.step(berths, cases, self._ramps, snapshot.unfiltered, failure)
         if not snapshot.berthing:
             return snapshot.filtered.agents, snapshot.obstacles
         usual = [(snapshot.filtered, None)] if snapshot.filtered.members else []
@@ -131,10 +120,6 @@ class Decider:
         agents = joined_agents([group.agents for group, _ in groups])
         first, its_leave = groups[0]
         return agents, snapshot.obstacles_for(first, its_leave, without=agents.ids)
-
-
-def _with_plans(obstacles: Obstacles, plans: Mapping[str, Floats]) -> Obstacles:
-    return replace(obstacles, plans={**obstacles.plans, **plans})
 
 
 def _last_word(

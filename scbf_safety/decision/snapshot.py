@@ -5,14 +5,15 @@ from dataclasses import replace
 from functools import partial
 
 from scbf_safety.decision import complaints
-from scbf_safety.decision.berthing import (
+from scbf_safety.decision.berthing.filters import BerthingFilters
+from scbf_safety.decision.berthing.leave import (
     ROUNDING,
     SPEED_TOLERANCE,
-    Berths,
     Leave,
     held_back,
     reminder_of,
 )
+from scbf_safety.decision.berthing.limits import Berths
 from scbf_safety.decision.group import Group
 from scbf_safety.model.bodies import Obstacles
 from scbf_safety.model.diagnostics import Diagnostic
@@ -41,11 +42,11 @@ class Snapshot:
 
     def __init__(
         self, picture: Picture, nominals: Mapping[str, Twist], now: float, enabled: bool,
-        ready: bool, has_tracker: bool, berths: Berths, berthed: Container[str],
+        ready: bool, has_tracker: bool, berths: Berths, before: BerthingFilters,
     ) -> None:  # fmt: skip
         """`nominals` has each planner's last speed and turn rate. Until `ready`, none is judged.
 
-        `berthed` has the agents that were berthing in the last step.
+        `before` knows who was berthing in the last step.
         """
         self.unfiltered: dict[str, Twist] = {}
         self.diagnostics: list[Diagnostic] = []
@@ -83,7 +84,7 @@ class Snapshot:
         self.berthing: list[tuple[Group, Leave]] = []
         self._everyone = following + unresponsive
         if picture.settings.fleet.berths or any(x.alongside for x in picture.agents.values()):
-            following = [x for x in following if not self._takes_leave(*x, x[0].id in berthed)]
+            following = [x for x in following if not self._takes_leave(*x, before)]
         self.filtered = self._group(following)
         self.unresponsive = self._group(unresponsive) if unresponsive else None
         rows = self._rows(self.filtered)
@@ -101,15 +102,17 @@ class Snapshot:
             rows.resize(partial(self._berths.radius_of, self._picture, group.members[0][0], leave))
         return rows.obstacles()
 
-    def _takes_leave(self, agent: Agent, wanted: Twist, was_berthing: bool) -> bool:
+    def _takes_leave(self, agent: Agent, wanted: Twist, before: BerthingFilters) -> bool:
         """One that has come close keeps its leave, and is kept slow, until it has room again."""
         picture, berths = self._picture, self._berths
         if not agent.steering.follows or not (leave := berths.leave_of(agent, picture)):
             return False
         _, velocity, heading, _ = agent.at(self._now, picture.drift)
         is_slow = leave.is_slow(velocity)
-        if not (is_slow and leave.allows(wanted, picture.drift)):
-            if not (is_slow or was_berthing):
+        if agent.limits.min_speed > leave.speed:  # A head current does not show that it can stop.
+            is_slow = is_slow and leave.is_slow(velocity - picture.drift)
+        if not (is_slow and leave.allows(wanted, picture.drift)) or agent.id in before.hurried:
+            if not (is_slow or agent.id in before.agents):
                 return False
             alone = Group([(agent, wanted)], picture, self._now)
             seen = self.obstacles_for(alone), self.obstacles_for(alone, leave)
@@ -193,8 +196,10 @@ class Snapshot:
     def _group(self, members: list[tuple[Agent, Twist]], leave: Leave | None = None) -> Group:
         limits = leave.limits(members[0][0].limits) if leave else None
         group = Group(members, self._picture, self._now, limits)
-        if members and self._settings.fleet.berths:
-            times = self._berths.times_to_reach(group.agents, self._picture.drift)
+        if leave:
+            group.agents = replace(group.agents, time_to_berth=[0.0])
+        elif members and self._settings.fleet.berths:
+            times = self._berths.zones.times_to_reach(group.agents, self._picture.drift)
             group.agents = replace(group.agents, time_to_berth=times)
         for (agent, wanted), speed in zip(members, group.speed.tolist(), strict=True):
             if agent.steering.is_manual:  # a pilot is not bound by the limits

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from scbf_safety.decision.berthing import is_berthing
+from scbf_safety.decision.berthing.leave import is_berthing
 from scbf_safety.decision.filter.result import ZONE_ID
 from scbf_safety.model.config import FilterConfig
 from scbf_safety.model.events import LIDAR_ID, body_of

@@ -112,7 +112,11 @@ def test_a_scenario_serves_as_the_configuration(assess):
 
 @pytest.mark.parametrize(
     ("options", "cause"),
-    [(["--speed", "9"], "outside the limits of robot"), (["--agent", "x"], "has no agent x")],
+    [
+        (["--speed", "9"], "outside the limits of robot"),
+        (["--speed", "0"], "must be above 0"),
+        (["--agent", "x"], "has no agent x"),
+    ],
 )
 def test_bad_options_are_named_and_leave_no_folder(assess, capsys, options, cause):
     assert assess(*options) == 2

@@ -1,6 +1,7 @@
 """A slow vehicle may come close in a berth zone or alongside one body, and nowhere else."""
 
 import pytest
+import shapely
 
 from scbf_safety import Level, Track
 from test.fleet.launches import CAN_STOP, LIMITS, Launch, Water, box, moored
@@ -12,6 +13,8 @@ HARBOUR = {
     "berth_distance": 1,
     "berth_speed": 0.6,
 }
+ROOMY = {"home": box(-40, -2, 40, 53)}
+DIVER = box(0, 17, 6, 23)
 both = pytest.mark.parametrize("rough", [False, True], ids=["exact", "rough"])
 
 
@@ -92,7 +95,7 @@ def test_a_ferry_that_crosses_the_zone_keeps_its_radius():
 @pytest.mark.parametrize("aboard", [False, True], ids=["central", "aboard"])
 def test_two_boats_berth_side_by_side(aboard):
     boats = {"a": slow(-6 + 25j, -2 + 3j, True), "b": slow(6 + 28j, 2 + 3j, True)}
-    water = harbour(boats, aboard=aboard, limits=CAN_STOP, rough=True).sail(70)
+    water = harbour(boats, aboard=aboard, limits=CAN_STOP, berths=ROOMY, rough=True).sail(70)
     assert all(abs(each.position - each.end) < 1 for each in boats.values())
     assert not water.said[Level.ERROR]
 
@@ -171,7 +174,7 @@ def test_leaving_at_full_throttle_it_gets_that_speed_once_it_has_room(rough):
 
 def test_what_a_ships_radius_has_beyond_the_separation_is_hull_and_stays():
     launch = slow(-35 + 15j, 35 + 15j)
-    harbour({"a": launch}).sail(120, moored("ship", 15j, 10 + 6))
+    harbour({"a": launch}, berths=ROOMY).sail(120, moored("ship", 15j, 10 + 6))
     assert 1 + 6 <= nearest(launch, 15j) < 10
 
 
@@ -180,10 +183,58 @@ def test_coming_home_at_speed_it_does_not_yet_flee_from_its_neighbours(adjust_sp
     def neighbours(now):
         return moored("b", -6 + 3j, 10)(now) + moored("c", 6 + 3j, 10)(now)
 
-    launch, roomy = Launch(150j, 3j, stops=True), {"home": box(-40, -2, 40, 53)}
-    water = harbour({"a": launch}, limits=CAN_STOP, berths=roomy, adjust_speed=adjust_speed)
+    launch = Launch(150j, 3j, stops=True)
+    water = harbour({"a": launch}, limits=CAN_STOP, berths=ROOMY, adjust_speed=adjust_speed)
     water.sail(49, neighbours)
     launch.cruise = 0.5
     water.sail(110, neighbours)
     assert launch.aside < 0.5
     assert abs(launch.position - launch.end) < 0.5
+
+
+def test_a_boat_at_the_zones_entrance_keeps_its_usual_limit():
+    launch = slow(0 + 15j, 100 + 15j)
+    water = harbour({"a": launch}, limits=CAN_STOP).sail(160, moored("yacht", 38 + 17j, 10))
+    assert launch.position.real > 50
+    assert nearest(launch, 38 + 17j) >= 10
+    assert not water.said[Level.ERROR]
+
+
+def test_a_zone_that_is_added_later_is_no_quay():
+    launch = slow(-35 + 18j, 60 + 18j)
+    water = harbour({"a": launch}, limits=CAN_STOP).sail(5)
+    later = harbour({"a": launch}, limits=CAN_STOP, keep_out=[*HARBOUR["keep_out"], DIVER])
+    water.fleets[0].reconfigure(later.fleets[0].settings)
+    water.sail(170)
+    track = shapely.LineString([(place.real, place.imag) for place in launch.track])
+    assert track.distance(shapely.Polygon(DIVER)) >= 6
+    assert launch.position.real > 10
+
+
+def test_with_room_to_do_so_it_escapes_a_fast_ferry_at_full_speed():
+    def ferry(now):
+        return [Track("ferry", now, complex(25, 6 * (now - 150)), 6j, safety_radius=50)]
+
+    launch, everywhere = slow(0, 500), {"all": box(-200, -200, 200, 200)}
+    options = {"limits": CAN_STOP, "adjust_speed": True, "berths": everywhere, "keep_out": []}
+    harbour({"a": launch}, **options).sail(80, ferry)
+    places = (ferry(100 + 0.2 * k)[0].position for k in range(2, 402))
+    assert min(abs(a - b) for a, b in zip(launch.track, places, strict=True)) >= 50
+    assert max(launch.speeds) > 0.8
+
+
+def test_a_head_current_does_not_make_a_boat_that_cannot_stop_slow():
+    launch, limits = Launch(28j, -20j, 1.0), {**LIMITS, "acceleration": 0.5}
+    harbour({"a": launch}, limits=limits, drift=[0, 0.5]).sail(80)
+    assert min(launch.speeds) >= 1
+    assert off_the_quay(launch) >= 6
+
+
+def test_a_speed_that_hovers_about_the_berths_raises_no_error_at_the_quay():
+    launch = slow(-35 + 3j, 30 + 3j)
+    water = harbour({"a": launch}, limits=CAN_STOP, drift=[0.15, 0])
+    for second in range(60):
+        launch.cruise = 0.5 + 0.2 * (second % 4 > 1)
+        water.sail(1)
+    assert launch.aside < 0.5
+    assert not water.said[Level.ERROR]

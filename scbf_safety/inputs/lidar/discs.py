@@ -50,19 +50,23 @@ class Discs:
 
     def update(
         self, time: float, eye: complex, points: Points, velocity: Points, reach: float,
-        slope: complex, tall: Points, afloat: NDArray[np.float64],
+        slope: complex, tall: Points, afloat: NDArray[np.float64], blind: tuple[complex, float],
     ) -> list[int]:  # fmt: skip
         """Take the points of one sweep. Returns the numbers of the discs that have ended.
 
         A `velocity` that is NaN changes none. `slope` is that of the lidar's plane, and `tall`
         are the returns that stand clear of the sea. `afloat` is each point's distance from the
-        charted shore.
+        charted shore. Nothing can be seen in `blind`, the centre and radius of our own hull.
         """
         table, known = self.table, self.table["number"].copy()
         table["position"] += table["velocity"] * (time - self._time)
         height = dot(table["position"] - eye, slope)
         off = np.maximum(table["lowest"] - height, height - table["highest"])
         table["missed"] += (time - self._time) * ((off <= SAME_HEIGHT) | ~table["is_tall"])
+        # What was known to lie still is still there, when we have come too near to see it.
+        is_known = (table["velocity"] == 0) & (table["seen"] - table["born"] >= self._memory[1])
+        is_hidden = is_known & (abs(table["position"] - blind[0]) < blind[1] + table["spread"])
+        table["seen"][is_hidden], table["missed"][is_hidden] = time, 0.0
         self._time = time
         table = table[
             self._is_kept(table, time) | (_nearest(points, table["position"])[0] <= reach)

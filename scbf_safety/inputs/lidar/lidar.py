@@ -90,7 +90,8 @@ class Lidar:
         afloat = np.full(len(points), math.inf)
         if config.zone_margin:  # Without one, a chart that is a little off would leave no room.
             afloat = self._chart.distances(config, points, place, reach)
-        ended = self._discs.update(time, eye, points, velocity, reach, slope, eye + tall, afloat)
+        more = eye + tall, afloat, (pose.position, own_radius)
+        ended = self._discs.update(time, eye, points, velocity, reach, slope, *more)
         count, nearest = self._discs.cut
         if count:
             self.left_out[f"discs past the limit of {MAX_DISCS}"] = count

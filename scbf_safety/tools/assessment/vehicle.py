@@ -61,6 +61,8 @@ def read_vehicle(config: Path, agent: str | None, speed: float | None) -> Assess
         raise ConfigError(f"{config} has no agent {agent}{suggestion(agent, agents)}")
     limits = settings.filter.limits_of(agent)
     speed = (limits.min_speed + limits.max_speed) / 2 if speed is None else speed
+    if speed == 0:
+        raise ConfigError("--speed must be above 0, since a vehicle at rest meets no traffic")
     if not limits.min_speed <= speed <= limits.max_speed:
         raise ConfigError(
             f"--speed {speed:g} is outside the limits of {agent}, "

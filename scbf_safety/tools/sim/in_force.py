@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from scbf_safety.decision.berthing import SPEED_TOLERANCE
+from scbf_safety.decision.berthing.leave import SPEED_TOLERANCE
 from scbf_safety.model.config import CRAWL
 from scbf_safety.model.diagnostics import Diagnostic
 from scbf_safety.model.events import ControlChange

@@ -8,7 +8,7 @@ import pytest
 from scbf_safety import Level
 from test.fleet.launches import CAN_STOP, PERIOD, Launch, box
 from test.inputs import making
-from test.inputs.lidar.scenes import hull, sweep
+from test.inputs.lidar.scenes import hull, post, sweep
 from test.inputs.rig import Rig, ticks
 
 QUAY = [(-300 + 0j, 300 + 0j)]
@@ -56,3 +56,16 @@ def test_the_lidar_does_not_keep_a_boat_from_its_berth():
     berth = {"berths": {"home": box(-40, -2, 40, 30)}, "berth_distance": 1, "limits": CAN_STOP}
     assert not sail(launch, duration=70, **CHART, **berth)
     assert abs(launch.position - launch.end) < 1
+
+
+def test_a_pile_that_is_too_near_to_be_seen_is_not_forgotten():
+    class Pausing(Launch):
+        def nominal(self, position, heading):
+            is_there = position.imag < 13.8 and self.speeds.count(0) < 200
+            return (0.0,) * 6 if is_there else super().nominal(position, heading)
+
+    launch = Pausing(20j, -20j, 0.5)
+    berth = {"berths": {"home": box(-40, -2, 40, 30)}, "berth_distance": 1, "limits": CAN_STOP}
+    sail(launch, post(10j, 0.3), duration=80, **berth)
+    assert launch.speeds.count(0) >= 200
+    assert min(abs(place - 10j) for place in launch.track) >= 1.3

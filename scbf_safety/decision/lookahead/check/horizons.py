@@ -37,7 +37,9 @@ def pair_horizon(
     # The planner may turn, stop or berth first. So a conflict beyond that point waits until there
     # is just time to answer it, and so does one with a fixed body that nothing else complicates.
     route, last_moment = scene.bodies[i].route, LAST_MOMENT * max(sizes.reaction_time, time_scale)
-    end = min(route.end if route.known else math.inf, scene.bodies[i].time_to_berth)
+    end = route.end if route.known else math.inf
+    if j < len(scene.states) or rank != NOT_SHARED or scene.bodies[j].speed < sizes.speed:
+        end = min(end, scene.bodies[i].time_to_berth)  # Berthing is no escape from a faster ship.
     if end < horizon:
         comes = scene.bodies[j].speed > FIXED * sizes.speed
         horizon = min(horizon, max(end, last_moment + comes * time_scale))

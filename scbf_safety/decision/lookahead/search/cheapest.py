@@ -8,7 +8,7 @@ from scbf_safety.decision.lookahead.check.sides import committed_side
 from scbf_safety.decision.lookahead.predict.plans import set_plan
 from scbf_safety.decision.lookahead.predict.rollout import AS_PLANNED
 from scbf_safety.decision.lookahead.records import BEST, DRAFT, Scene
-from scbf_safety.decision.lookahead.search.cost import STOPPING_SHORT, along_track
+from scbf_safety.decision.lookahead.search.cost import STOPPING_SHORT, UNCLEAR, along_track
 from scbf_safety.decision.lookahead.search.drafts import complete
 from scbf_safety.decision.lookahead.search.manoeuvres import (
     AS_IT_STANDS,
@@ -106,7 +106,7 @@ def find_cheapest(scene: Scene, i: int, scratch: Integers) -> None:
     # Then new manoeuvres, and the harder ones only while the best is still dear.
     best = try_alterations(search, to_beat, gentle, speed, SHORT_WAY)
     if settings.adjust_speed and body.max_acceleration > 0:
-        fastest = cruise if is_homing else body.max_speed
+        fastest = cruise if is_homing and best < UNCLEAR else body.max_speed
         for extreme in (body.min_speed, body.max_speed):
             for other in ((cruise + extreme) / 2, extreme):
                 if body.min_speed <= other <= fastest and other != cruise:

@@ -1,0 +1,104 @@
+"""Who has leave to come close, and the limits that then hold."""
+
+import copy
+import math
+from collections.abc import Container
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from scbf_safety.decision.berthing.leave import Leave
+from scbf_safety.decision.berthing.zones import BerthZones
+from scbf_safety.model.bodies import Obstacles
+from scbf_safety.model.config import CRAWL, FilterConfig
+from scbf_safety.model.transform import IDENTITY
+from scbf_safety.settings.config import Settings
+from scbf_safety.world.agent import Agent
+from scbf_safety.world.chart import ChartedShore
+from scbf_safety.world.picture import Picture
+
+
+class Berths:
+    """The rules under one set of settings."""
+
+    def __init__(self, settings: Settings, quays: Container[Any]) -> None:
+        self.settings, self.zones = settings, BerthZones(settings, quays)
+        self._shore = ChartedShore()
+
+    def leave_of(self, agent: Agent, picture: Picture) -> Leave | None:
+        """What an agent may do where it is, provided that it is slow."""
+        assert agent.motion is not None
+        speed = self.settings.fleet.berth_speed or CRAWL * agent.limits.max_speed
+        # Of two agents, the one that is approached must not flee either.
+        alongside = {
+            other.id: other.alongside.distance
+            for other in picture.agents.values()
+            if other.alongside and other.alongside.body == agent.id
+        }
+        if own := agent.alongside:
+            is_vehicle = own.body in picture.vehicles
+            names = [own.body] if is_vehicle else picture.tracks.avoided_as(own.body)
+            alongside |= dict.fromkeys(names, own.distance)
+        berth = self.zones.around(agent.motion[0])
+        return Leave(speed, berth, alongside) if berth or alongside else None
+
+    def radius_of(
+        self, picture: Picture, agent: Agent, leave: Leave, name: str, place: complex,
+        velocity: complex, radius: float,
+    ) -> float:  # fmt: skip
+        """An obstacle's radius under a leave. The part of it that is for doubt stays."""
+        stated, hull = picture.tracks.stated_radius(name), 0.0
+        if vehicle := picture.vehicles.get(name):
+            stated = max(vehicle.separation, agent.separation)
+        elif stated is None:
+            return radius
+        else:
+            hull = max(stated - self.settings.filter.separation, 0.0)
+        distance, close = leave.alongside.get(name, math.inf), self.settings.fleet.berth_distance
+        is_moored = leave.berth and leave.is_slow(velocity) and self.zones.around(place)
+        if is_moored and close is not None:
+            if disc := next((x[name] for x in picture.lidar_discs.values() if name in x), None):
+                distance = min(distance, disc.radius_in_berth(close))
+            elif self.zones.holds(place, stated):  # or else one could leave the zone too near to it
+                distance = min(distance, close + hull)
+        return min(radius, radius - stated + distance)
+
+    def is_hemmed_in(self, agent: Agent, leave: Leave, usual: Obstacles, own: Obstacles) -> bool:
+        """Whether it has no room to turn at full speed, and keep the limits that its leave lowers.
+
+        `usual` and `own` are the obstacles without and with the leave.
+        """
+        assert agent.motion is not None
+        place, room = agent.motion[0], 2 * agent.limits.max_speed / agent.limits.turn_rate
+        gaps = np.abs(np.reshape(usual.position, (-1, 2)) @ np.array([1, 1j]) - place)
+        radii = np.asarray(usual.safety_radius)
+        if ((gaps < radii + room) & (np.asarray(own.safety_radius) < radii)).any():
+            return True
+        config = self.settings.filter
+        within = config.zone_margin + room
+        to_shore = self._shore.distances(config, np.array([place]), IDENTITY, within)
+        return bool(leave.berth) and to_shore[0] < within
+
+    def config_for(self, agent: Agent, leave: Leave) -> FilterConfig:
+        """The settings of its own filter. Its `separation` there is only the scale of its plans."""
+        usual, limits = self.settings.filter, leave.limits(agent.limits)
+        distance = self.settings.fleet.berth_distance if leave.berth else None
+        nearest = min([*leave.alongside.values(), math.inf if distance is None else distance])
+        latency, turn_lag = usual.delays_of(agent.id)
+        changes: dict[str, Any] = {
+            "limits": limits,
+            "separation": min(max(nearest, limits.max_speed / limits.turn_rate), agent.separation),
+            "uncertainty": replace(usual.uncertainty, latency=latency, turn_lag=turn_lag),
+            "adjust_speed": usual.method == "predictive"
+            and (usual.adjust_speed or limits.min_speed == 0),
+            "overrides": {},
+            "obstacle_mode": "pairwise",
+            "passing": "any",
+        }
+        if distance is not None and distance < usual.zone_margin:
+            assert agent.motion is not None
+            changes |= self.zones.shore_for(agent.motion[0], leave.berth, distance)
+        config = copy.copy(usual)  # `replace` would check every zone again
+        config.__dict__.update(changes)
+        return config

@@ -1,0 +1,96 @@
+"""The berth zones as shapes, and the shore as a berthing vehicle must keep it."""
+
+from collections.abc import Container
+from typing import Any
+
+import numpy as np
+
+from scbf_safety.kernels.geometry import TINY
+from scbf_safety.kernels.tables import Floats
+from scbf_safety.model.bodies import Agents
+from scbf_safety.settings.config import Settings
+
+_NEVER = 3600.0  # s, which is beyond the horizon of any vehicle that berths
+_SURROUNDINGS = 100.0  # separations around a berth: farther than any plan at such a speed leads
+
+
+class BerthZones:
+    """Those of one set of settings. Shapely is loaded only if there are any."""
+
+    def __init__(self, settings: Settings, quays: Container[Any]) -> None:
+        """Only the `keep_out` zones among `quays` may be approached. A later one may be a diver."""
+        self._config, self._quays = settings.filter, quays
+        self._shapes: dict[str, Any] = {}
+        self._waters: dict[str, list[Any]] = {}
+        if settings.fleet.berths:
+            import shapely
+
+            self._shapes = {name: shapely.Polygon(x) for name, x in settings.fleet.berths.items()}
+            shapely.prepare(list(self._shapes.values()))
+            self._all = shapely.union_all(list(self._shapes.values()))
+            self._entrance = self._afloat(self._all.boundary)
+
+    def around(self, place: complex) -> str:
+        """The name of a zone that holds a place, or else nothing."""
+        if not self._shapes:
+            return ""
+        import shapely
+
+        x, y = place.real, place.imag
+        return next(
+            (k for k, zone in self._shapes.items() if shapely.intersects_xy(zone, x, y)), ""
+        )
+
+    def holds(self, place: complex, radius: float) -> bool:
+        """Whether all the water within `radius` of a place lies in the zones."""
+        if not self.around(place):
+            return False
+        import shapely
+
+        return not self._entrance.distance(shapely.Point(place.real, place.imag)) < radius
+
+    def times_to_reach(self, agents: Agents, drift: complex) -> Floats:
+        """How soon each agent's present course leads into a zone, s."""
+        import shapely
+
+        start = np.asarray(agents.position) @ np.array([1, 1j])
+        velocity = np.asarray(agents.speed) * np.exp(1j * np.asarray(agents.heading)) + drift
+        ends = np.stack([start, start + velocity * _NEVER], axis=1)
+        tracks = shapely.linestrings(ends.real, ends.imag)
+        ahead = shapely.intersection(tracks, self._all)
+        way = shapely.distance(shapely.points(start.real, start.imag), ahead)
+        return np.fmin(way / np.maximum(np.abs(velocity), TINY), _NEVER)
+
+    def shore_for(self, place: complex, berth: str, distance: float) -> dict[str, Any]:
+        """Zones from which `distance` can be kept, and still the usual margin outside berths."""
+        import shapely
+
+        if berth not in self._waters:
+            self._waters[berth] = self._water_around(berth, distance)
+        if not self._waters[berth]:
+            return {}
+        water = min(self._waters[berth], key=shapely.Point(place.real, place.imag).distance)
+        rings = [tuple(ring.coords[:-1]) for ring in (water.exterior, *water.interiors)]
+        return {"keep_in": rings[0], "keep_out": tuple(rings[1:]), "zone_margin": distance}
+
+    def _water_around(self, berth: str, distance: float) -> list[Any]:
+        import shapely
+
+        config = self._config
+        if config.keep_in is None and not config.keep_out:
+            return []
+        reach = _SURROUNDINGS * max(config.separation, config.zone_margin)
+        more = config.zone_margin - distance
+        water = self._afloat(self._shapes[berth].envelope.buffer(reach, join_style="mitre"))
+        water = water.buffer(-more, join_style="mitre") | (water & self._all)
+        for zone in (each for each in config.keep_out if each not in self._quays):
+            water -= shapely.Polygon(zone).buffer(more, join_style="mitre")
+        parts = shapely.get_parts(water)
+        return [part for part in parts if part.area]
+
+    def _afloat(self, shape: Any) -> Any:
+        import shapely
+
+        if self._config.keep_in is not None:
+            shape &= shapely.Polygon(self._config.keep_in)
+        return shape - shapely.union_all([shapely.Polygon(x) for x in self._config.keep_out])
