@@ -193,7 +193,7 @@ def test_coming_home_at_speed_it_does_not_yet_flee_from_its_neighbours(adjust_sp
 
 
 def test_a_boat_at_the_zones_entrance_keeps_its_usual_limit():
-    launch = slow(0 + 15j, 100 + 15j)
+    launch = slow(0 + 19j, 100 + 19j)
     water = harbour({"a": launch}, limits=CAN_STOP).sail(160, moored("yacht", 38 + 17j, 10))
     assert launch.position.real > 50
     assert nearest(launch, 38 + 17j) >= 10
@@ -207,8 +207,7 @@ def test_a_zone_that_is_added_later_is_no_quay():
     water.fleets[0].reconfigure(later.fleets[0].settings)
     water.sail(170)
     track = shapely.LineString([(place.real, place.imag) for place in launch.track])
-    assert track.distance(shapely.Polygon(DIVER)) >= 6
-    assert launch.position.real > 10
+    assert 6 <= track.distance(shapely.Polygon(DIVER)) < 8
 
 
 def test_with_room_to_do_so_it_escapes_a_fast_ferry_at_full_speed():

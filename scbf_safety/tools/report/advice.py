@@ -133,7 +133,7 @@ def _on_zones(summary: Mapping[str, Any]) -> Iterator[str]:
     if (zones := summary["zones"]) and not zones["kept"]:
         yield (
             f"{zones['agent']} was out of bounds at {zones['time']:.1f} s. Check the zones on the "
-            "map, and start each vehicle in open water with room for a full turn."
+            "map. A vehicle needs room for a full turn at its start, and when a bypass ends."
         )
 
 
