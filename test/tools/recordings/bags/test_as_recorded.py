@@ -4,6 +4,7 @@ import csv
 import json
 import math
 from dataclasses import replace
+from functools import partial
 
 import pytest
 import yaml
@@ -174,11 +175,12 @@ def test_filters_whose_vehicles_have_one_id_are_told_apart(tmp_path, capsys):
 def test_limits_are_those_of_their_time_and_a_restart_takes_the_controls_back(tmp_path):
     node, leave = "/safety_filter", {"body": "barge", "distance": 2.0, "duration": 600.0}
     topics = {"odom": "/odom", "obstacles": "/obstacles"}
+    slow = partial(described, node, topics, berth_speed=0.5)
     script = {
-        0: [described(node, topics)],
+        0: [slow()],
         5: [changed(node, "robot.alongside", None, leave)],
-        10: [changed(node, "zone_margin", 0.0, 3.0), described(node, topics, zone_margin=3.0)],
-        50: [described(node, topics, started=2.0)],
+        10: [changed(node, "zone_margin", 0.0, 3.0), slow(zone_margin=3.0)],
+        50: [slow(started=2.0)],
     }
 
     def events(tick, now):
@@ -212,7 +214,8 @@ def test_a_fresh_replay_hears_who_steers_and_what_ships_are_called(replay):
     assert "by hand" in end
 
 
-def test_a_body_in_a_berth_is_judged_by_the_berths_distance(replay):
+@pytest.mark.parametrize(("west", "lost"), [(-2, ["passing"]), (2, ["moored", "passing"])])
+def test_the_berths_distance_holds_if_both_the_body_and_the_agent_are_in_it(replay, west, lost):
     def messages():
         for now in (EPOCH + tick / 10 for tick in range(10)):
             tracks = [ros2_track("moored", 4.0), ros2_track("passing", -9.0)]
@@ -223,8 +226,9 @@ def test_a_body_in_a_berth_is_judged_by_the_berths_distance(replay):
             )
             yield now, "/a/odom", odometry(now, 0j, speed=0.0)
 
-    _, summary = replay(messages(), berths={"quay": [2, -5, 9, -5, 9, 5, 2, 5]}, berth_distance=3)
-    assert [loss["other"] for loss in summary["losses"]] == ["passing"]
+    berths = {"quay": [west, -5, 9, -5, 9, 5, west, 5]}
+    _, summary = replay(messages(), berths=berths, berth_distance=3)
+    assert [loss["other"] for loss in summary["losses"]] == lost
 
 
 def test_the_transforms_that_a_filter_heard_place_its_vehicles(tmp_path):
