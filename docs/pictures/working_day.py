@@ -45,7 +45,7 @@ def draw(path: Path) -> None:
     style.arrow(axes, 130 - 84j, 130 + 84j, GREY, linewidth=1.5)
     style.label(axes, 132 + 78j, "ferry", GREY, ha="left")
     style.label(axes, 94 + 41j, "diver", RED)
-    style.label(axes, 14 - 35j, "berth zone", GREEN)
+    style.label(axes, 30 - 66j, "berth zone", GREEN)
     style.label(axes, -7.5 + 55j, "quay", INK, rotation=90)
     axes.legend(loc="upper right", frameon=False, ncols=2)
     style.save(drawn, path)

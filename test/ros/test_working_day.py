@@ -29,7 +29,7 @@ from scbf_safety.tools.recordings.scenarios import load_scenario
 from scbf_safety.tools.sim.builtin import builtin_document
 from scbf_safety.tools.sim.filters import is_in_touch
 from test.ros.harness import Probe, level
-from test.tools.sim.day import BOATS, CHECKS, Day, misplaced
+from test.tools.sim.day import BOATS, CHECKS, Day
 
 pytestmark = pytest.mark.voyage
 
@@ -134,9 +134,10 @@ class Operator:
         self._day.interventions.append(read_intervention(self._time_of(message), message))
 
 
-def sail(probe, spawn):
+def sail(probe, spawn, config):
     """The simulator's clock stands while the operator acts, so a slow computer changes nothing."""
-    simulator = probe.host(SimulatorNode(scenario=load_scenario("working-day"), patient=True))
+    simulator = SimulatorNode(scenario=load_scenario("working-day", config), patient=True)
+    probe.host(simulator)
     scenario, world = simulator.scenario, simulator.world
     day = Day(scenario)
     radio = Radio(probe, simulator, day)
@@ -150,7 +151,7 @@ def sail(probe, spawn):
         if is_due():
             clock.cancel()
 
-    spawn("formation", *ros_arguments({"scenario": "working-day"}))
+    spawn("formation", "--config", config, *ros_arguments({"scenario": "working-day"}))
     recording = {"folder": "bags", "filters": [f"{NODE_NAME}_usv1"], "use_sim_time": True}
     recorder = spawn("recorder", *ros_arguments(recording))
     operator.start(scenario.peers, scenario.peers)
@@ -170,9 +171,11 @@ def sail(probe, spawn):
 
 
 def test_three_boats_get_through_the_day_and_one_boats_bag_tells_of_it(spawn, tmp_path):
-    (tmp_path / "fleet.yaml").write_text(yaml.safe_dump(builtin_document("working-day")["filter"]))
+    # By their stamps the simulator knows which commands answer its present tick.
+    parameters = builtin_document("working-day")["filter"] | {"enable_stamped_cmd_vel": True}
+    (config := tmp_path / "fleet.yaml").write_text(yaml.safe_dump(parameters))
     with ros_context(ros_arguments({"real_time_factor": PACE})), Probe() as probe:
-        day, logs = sail(probe, spawn)
+        day, logs = sail(probe, spawn, config)
     for check in CHECKS:
         check(day)
     assert "for FJORDPRINS (257000100)" in logs["usv1"]
@@ -184,5 +187,3 @@ def test_three_boats_get_through_the_day_and_one_boats_bag_tells_of_it(spawn, tm
     assert summary["as_recorded"]
     changed = [each["name"] for each in summary["changes"]]
     assert changed == ["peers", "keep_out.diver", "usv3.dismissed", "usv3.dismissed"]
-    if boats := misplaced(day):
-        pytest.xfail(f"boats that come home together can turn each other out of place: {boats}")

@@ -7,11 +7,12 @@ from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray
 from nav_msgs.msg import Odometry
-from rclpy.serialization import serialize_message
+from rclpy.serialization import deserialize_message, serialize_message
 from rosgraph_msgs.msg import Clock
 
+from scbf_safety.inputs.messages import read_stamp
 from scbf_safety.model.parameters import Parameter
-from scbf_safety.model.reports import SPEED, TURN_RATE, Twist
+from scbf_safety.model.reports import SAME_INSTANT, SPEED, TURN_RATE, Twist
 from scbf_safety.msg import FilterStatus, GuardStatus, ObstacleTrackArray, Plan, TrackNames
 from scbf_safety.names import GUARD_TOPIC, NAMES_TOPIC, PLANS_TOPIC, STATUS_TOPIC, TRACKS_TOPIC
 from scbf_safety.ros.shared import qos
@@ -87,6 +88,10 @@ class SimulatorNode(ScenarioNode):
         self._end_tick_if_answered()
 
     def _on_command(self, agent: str, data: bytes) -> None:
+        if self._patient and self.fleet.enable_stamped_cmd_vel:
+            stamp = read_stamp(deserialize_message(data, self.commands.type).header.stamp)
+            if stamp < self.world.now - SAME_INSTANT:
+                return  # a filter may step twice in a tick, and so fall behind unseen
         self._commands[agent], _ = self.commands.unpack(data)
         self._end_tick_if_answered()
 

@@ -69,8 +69,11 @@ class InForce:
         inside = np.flatnonzero(shapely.intersects_xy(self._berths[1], *frame.position.T))
         there = [frame.ids[row] for row in inside]
         agents = [body for body in there if body in most and speeds[body] <= most[body]]
+        # What an obstacle's radius has beyond the separation is its hull.
+        hulls = (frame.radii(settings.filter) - settings.filter.separation).clip(0)
+        hull = dict(zip(frame.obstacles.ids, hulls[len(most) :].tolist(), strict=True))
         pairs = {
-            (agent, body): distance
+            (agent, body): distance + hull.get(body, 0.0)
             for agent in agents
             for body in there
             if body != agent and speeds[body] <= most[agent]

@@ -84,12 +84,12 @@ def check_each_boat_leaves_surveys_and_comes_back(day):
         assert last > RADIO_IS_BACK
 
 
-def misplaced(day):
-    """The boats that do not end at rest in their own places, 4 m from the quay and 7 m apart."""
-    ends = {
-        agent.id: (agent.position, day.way(agent.id)[-2:]) for agent in day.scenario.spec.agents
-    }
-    return [x for x, (place, way) in ends.items() if way[0] != way[1] or abs(way[1] - place) > 2.5]
+def check_each_boat_ends_at_rest_in_its_own_place(day):
+    """That is 4 m from the quay and 7 m from the next, both inside the usual limits."""
+    for agent in day.scenario.spec.agents:
+        before, last = day.way(agent.id)[-2:]
+        assert last == before
+        assert abs(last - agent.position) < 2.5, agent.id
 
 
 def check_the_ferry_is_avoided_by_name(day):

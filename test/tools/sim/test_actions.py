@@ -121,6 +121,12 @@ def test_the_smaller_limit_holds_only_for_a_slow_agent(sail, keys):
     assert closest(0.61, filtered=False) == (5, 10)
 
 
+def test_a_moored_ships_hull_adds_to_the_berths_distance(sail):
+    ship = {"id": "ship", "position": [25, 5], "safety_radius": 14}
+    summary, _ = sail(BERTH, filtered=False, agents=[A | {"speed": 0.5}], obstacles=[ship])
+    assert (summary["closest"]["limit"], summary["separation_kept"]) == (6, False)
+
+
 def test_a_fast_agent_has_the_usual_limit_to_one_that_berths(sail):
     agents = [A | {"speed": 0.5}, B | {"position": [60, 5], "route": [[-100, 5]]}]
     assert sail(BERTH, filtered=False, agents=agents)[0]["closest"]["limit"] == 10

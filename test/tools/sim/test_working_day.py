@@ -11,7 +11,7 @@ from scbf_safety.tools.sim.builtin import builtin_document
 from scbf_safety.tools.sim.loop import Simulation
 from scbf_safety.tools.sim.scenario import build_scenario
 from test.test_docs import ROOT
-from test.tools.sim.day import CHECKS, FERRY, HAND_BACK, TAKEOVER, Day, misplaced
+from test.tools.sim.day import CHECKS, FERRY, HAND_BACK, TAKEOVER, Day
 
 
 def sail(document, filtered=True):
@@ -38,10 +38,6 @@ def day():
 @pytest.mark.parametrize("check", CHECKS, ids=lambda check: check.__name__)
 def test_the_day_goes_well(day, check):
     check(day)
-
-
-def test_each_boat_ends_at_rest_in_its_own_place(day):
-    assert misplaced(day) == []
 
 
 def test_a_boat_gives_way_to_the_one_on_manual(day):

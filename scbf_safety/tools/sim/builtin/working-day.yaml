@@ -2,7 +2,7 @@ version: 1
 description: >-
   A day's survey with a filter aboard each of three boats: they leave the berth, one of them late,
   sail their lanes, meet a ferry, a takeover, a dead radio and a diver, and berth again.
-duration: 500
+duration: 600
 decentralised: true
 
 filter:
@@ -15,7 +15,7 @@ filter:
     quay: [[-120, -15], [120, -15], [120, 0], [-120, 0]]
   zone_margin: 8
   berths:
-    home: [[-30, -2], [30, -2], [30, 28], [-30, 28]]
+    home: [[-60, -2], [60, -2], [60, 60], [-60, 60]]  # five separations beyond the berths
   berth_distance: 2
   berth_speed: 0.5
   overrides:
@@ -31,21 +31,21 @@ agents:
     position: [-7, 4]
     departs: 0
     route: [[-16, 20], [-60, 60], [-60, 220], [-36, 220], [-36, 60], [-18, 24], [-7, 4]]
-    speed: [0.5, 1.5, 1.5, 1.5, 1.5, 1.5, 0.5]
+    speed: [0.5, 1.5, 1.5, 1.5, 1.5, 0.5, 0.5]
     stops: true
   - id: usv2
     mmsi: 257000002
     position: [0, 4]
     departs: 0
     route: [[0, 20], [-12, 60], [-12, 220], [12, 220], [12, 60], [0, 27], [0, 4]]
-    speed: [0.5, 1.5, 1.5, 1.5, 1.5, 1.5, 0.5]
+    speed: [0.5, 1.5, 1.5, 1.5, 1.5, 0.5, 0.5]
     stops: true
   - id: usv3
     mmsi: 257000003
     position: [7, 4]
     departs: 50
     route: [[16, 20], [36, 60], [36, 220], [60, 220], [60, 60], [18, 24], [7, 4]]
-    speed: [0.5, 1.5, 1.5, 1.5, 1.5, 1.5, 0.5]
+    speed: [0.5, 1.5, 1.5, 1.5, 1.5, 0.5, 0.5]
     stops: true
 
 obstacles:
