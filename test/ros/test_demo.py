@@ -117,7 +117,7 @@ def test_an_id_that_is_no_topic_name_is_refused_at_once(tmp_path):
 def test_a_boat_berths_over_dds_as_it_does_offline(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     limits = {"turn_rate": 0.5, "min_speed": 0, "max_speed": 2, "acceleration": 0.25}
-    berth = {"berths": {"home": [-9, -9, 30, -9, 30, 9, -9, 9]}, "berth_distance": 2}
+    berth = {"berths": {"home": [-50, -50, 62, -50, 62, 50, -50, 50]}, "berth_distance": 2}
     voyage = {"departs": 0, "route": [[9, 0], [12, 0]], "speed": [0.5, 0.4], "stops": True}
     document = {
         "duration": 50,

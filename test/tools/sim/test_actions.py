@@ -87,6 +87,15 @@ def test_a_pilot_steers_from_takeover_to_hand_back(sail):
     assert summary["doubts"] == []
 
 
+@pytest.mark.parametrize(("piloted", "other"), ["ab", "ba"])
+def test_the_filter_aboard_the_other_boat_gives_way_to_a_pilot(sail, piloted, other):
+    takeover = {"at": 1, "kind": "takeover", "agent": piloted}
+    summary, frames = sail(actions=[takeover], agents=[A, B], decentralised=True)
+    assert summary["separation_kept"]
+    assert {each["agent"] for each in summary["interventions"]} == {other}
+    assert max(abs(frame.position["ab".index(other), 1]) for frame in frames) > 9
+
+
 def test_a_silent_track_is_dismissed_and_one_that_is_heard_is_not(sail):
     keys = {"obstacles": [BUOY], "actions": [{"at": 5, "kind": "dismiss", "body": "buoy"}]}
     silent = [{"kind": "silent", "body": "buoy", "start": 2}]
