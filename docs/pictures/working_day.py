@@ -18,9 +18,9 @@ def draw(path: Path) -> None:
     times = np.array([frame.time for frame in frames])
     ways = np.array([frame.position @ np.array([1, 1j]) for frame in frames]) * _EAST_UP
 
-    drawn = style.figure(860, 560)
+    drawn = style.figure(860, 600)
     axes = drawn.subplots()
-    style.chart(axes, (-15, 262), (-88, 88))
+    style.chart(axes, (-15, 262), (-75, max(90, ways[:, :3].imag.max() + 5)))
     settings = scenario.settings_at(scenario.duration)
     zones = {"quay": GREY, "diver": RED, "home": GREEN}
     for name, vertices in (settings.keep_out | dict(settings.fleet.berths)).items():
@@ -42,9 +42,9 @@ def draw(path: Path) -> None:
         trace(row, is_filtered, AMBER, 2.4, "" if row else "filtered")
         style.label(axes, agent.route[2] * _EAST_UP - 60 + 4j, agent.id, BLUE)
     trace(1, np.array(["usv2" in frame.unprotected for frame in frames]), RED, 2.4, "on manual")
-    style.arrow(axes, 130 - 84j, 130 + 84j, GREY, linewidth=1.5)
+    style.arrow(axes, 130 - 72j, 130 + 84j, GREY, linewidth=1.5)
     style.label(axes, 132 + 78j, "ferry", GREY, ha="left")
-    style.label(axes, 94 + 41j, "diver", RED)
+    style.label(axes, 105 + 28j, "diver,\nfrom 240 s", RED, ha="left")
     style.label(axes, 30 - 66j, "berth zone", GREEN)
     style.label(axes, -7.5 + 55j, "quay", INK, rotation=90)
     axes.legend(loc="upper right", frameon=False, ncols=2)

@@ -89,7 +89,7 @@ def test_a_pilot_steers_from_takeover_to_hand_back(sail):
 
 @pytest.mark.parametrize(("piloted", "other"), ["ab", "ba"])
 def test_the_filter_aboard_the_other_boat_gives_way_to_a_pilot(sail, piloted, other):
-    takeover = {"at": 1, "kind": "takeover", "agent": piloted}
+    takeover = {"at": 0, "kind": "takeover", "agent": piloted}
     summary, frames = sail(actions=[takeover], agents=[A, B], decentralised=True)
     assert summary["separation_kept"]
     assert {each["agent"] for each in summary["interventions"]} == {other}
