@@ -14,8 +14,8 @@ AHEAD = {"id": "ship", "position": [40, 0], "velocity": [-0.3, 0]}
 def outcome(tmp_path, monkeypatch):
     monkeypatch.setattr(results, "render_page", lambda *_: "")  # the charts take most of the time
 
-    def outcome(obstacle=AHEAD, agent=EAST, world=None, **settings):
-        document = {"duration": 100, "filter": BOAT | settings, "world": world or {}}
+    def outcome(obstacle=AHEAD, agent=EAST, world=None, duration=100, **settings):
+        document = {"duration": duration, "filter": BOAT | settings, "world": world or {}}
         summary = run(tmp_path, document | {"agents": [agent], "obstacles": [obstacle]})
         return summary["separation_kept"], " ".join(summary["advice"])
 
@@ -23,7 +23,7 @@ def outcome(tmp_path, monkeypatch):
 
 
 def test_a_good_run_gets_none(outcome):
-    assert outcome() == (True, "")
+    assert outcome(duration=150) == (True, "")
 
 
 @pytest.mark.parametrize(
@@ -45,7 +45,7 @@ def test_a_loss_is_put_down_to_its_cause(outcome, obstacle, words):
     ("case", "words", "cure"),
     [
         ({"method": "hocbf"}, "method: predictive", {"method": "predictive"}),
-        ({"world": {"latency": 12}}, "uncertainty.latency: 12", {"uncertainty": {"latency": 12}}),
+        ({"world": {"latency": 16}}, "uncertainty.latency: 16", {"uncertainty": {"latency": 16}}),
         (
             {
                 "obstacle": {"id": "ship", "position": [-22, 0], "velocity": [1.5, 0]},

@@ -113,7 +113,7 @@ def check_the_late_boat_is_listed(day):
 
 def check_the_pilot_steers_and_hands_back(day):
     headings = np.unwrap([x.agents.heading[1] for x in day.between(TAKEOVER, HAND_BACK)])
-    assert np.diff(headings) == pytest.approx(0.05 * day.scenario.settings.filter.period)
+    assert np.diff(headings) == pytest.approx(0.12 * day.scenario.settings.filter.period)
     assert day.span(Level.WARN, "usv2", "usv2: manual") == about(TAKEOVER, HAND_BACK)
     # Without its plan, the others no longer count on it to give way.
     shared = day.plans["usv2"]

@@ -11,7 +11,7 @@ from scbf_safety.tools.sim.builtin import builtin_document
 from scbf_safety.tools.sim.loop import Simulation
 from scbf_safety.tools.sim.scenario import build_scenario
 from test.test_docs import ROOT
-from test.tools.sim.day import CHECKS, FERRY, Day
+from test.tools.sim.day import CHECKS, FERRY, HAND_BACK, TAKEOVER, Day
 
 
 def sail(document, filtered=True):
@@ -38,6 +38,11 @@ def day():
 @pytest.mark.parametrize("check", CHECKS, ids=lambda check: check.__name__)
 def test_the_day_goes_well(day, check):
     check(day)
+
+
+def test_the_pilot_crosses_a_neighbour_that_gives_way(day):
+    """Over DDS the detours for the ferry take other times, so the two need not meet there."""
+    assert "usv2" in day.causes("usv1", TAKEOVER, HAND_BACK)
 
 
 def test_bypassed_the_boats_meet_the_ferry_and_cross_the_divers_zone():

@@ -56,7 +56,7 @@ faults:
 
 actions:
   - {at: 50, kind: set, parameters: {peers: [usv1, usv2, usv3]}}
-  - {at: 205, kind: takeover, agent: usv2, turn_rate: 0.05}
+  - {at: 205, kind: takeover, agent: usv2, turn_rate: 0.12}
   - {at: 225, kind: hand_back, agent: usv2}
   - {at: 240, kind: set, parameters: {keep_out.diver: [-45, 85, -27, 85, -27, 103, -45, 103]}}
   - {at: 285, kind: dismiss, body: usv3}
