@@ -35,7 +35,7 @@ def draw(path: Path) -> None:
         axes.plot(way.real, way.imag, color=colour, linewidth=width, label=label)
 
     (radio,) = scenario.spec.faults
-    trace(2, (radio.start <= times) & (times < radio.end), "#c9d1d9", 8, "radio dead")
+    trace(2, (radio.start <= times) & (times < radio.end), "#b9a5e0", 8, "radio dead")
     for row, agent in enumerate(scenario.spec.agents):
         is_filtered = np.array([bool(frame.status.get(agent.id)) for frame in frames])
         trace(row, times >= 0, BLUE, 1.4, "" if row else "as planned")

@@ -29,7 +29,7 @@ from scbf_safety.tools.recordings.scenarios import load_scenario
 from scbf_safety.tools.sim.builtin import builtin_document
 from scbf_safety.tools.sim.filters import is_in_touch
 from test.ros.harness import Probe, level
-from test.tools.sim.day import BOATS, CHECKS, Day
+from test.tools.sim.day import BOATS, CHECKS, PROMPT, Day
 
 pytestmark = pytest.mark.voyage
 
@@ -80,6 +80,7 @@ class Operator:
     def __init__(self, probe, spawn, day):
         self._probe, self._spawn, self._day = probe, spawn, day
         self._epoch, self.filters = day.scenario.epoch, {}
+        self._started = {agent.id: agent.departs for agent in day.scenario.spec.agents}
         self._switches = {
             x: probe.create_publisher(Bool, f"{x}/in_command", LATCHED) for x in BOATS
         }
@@ -123,6 +124,8 @@ class Operator:
         for entry in array.status[1:]:  # after the summary
             node, _, name = entry.name.partition(": ")
             boat = node.removeprefix(f"{NODE_NAME}_")
+            if name == "clock: not running" and time <= self._started[boat] + PROMPT:
+                continue  # The clock stood while it started, and a first tick may stamp that.
             for each in (Level.WARN, Level.ERROR):
                 if level(entry) == each or (not level(entry) and (each, boat, name) in faults):
                     faults[each, boat, name].append(time)
