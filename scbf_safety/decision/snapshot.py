@@ -1,5 +1,7 @@
 """One consistent moment: who is filtered, who is an obstacle, and why."""
 
+import cmath
+import math
 from collections.abc import Container, Mapping
 from dataclasses import replace
 from functools import partial
@@ -116,7 +118,10 @@ class Snapshot:
                 return False
             alone = Group([(agent, wanted)], picture, self._now)
             seen = self.obstacles_for(alone), self.obstacles_for(alone, leave)
-            if not berths.is_hemmed_in(agent, leave, *seen):
+            # Only one that had its leave gets a turning circle of room. Another must need it now.
+            turning = 2 * agent.limits.max_speed / agent.limits.turn_rate
+            ahead = cmath.rect(math.copysign(turning, wanted[SPEED]), heading)
+            if not berths.is_hemmed_in(agent, leave, ahead * (agent.id in before.agents), *seen):
                 return False
             if (held := leave.held(wanted, heading, picture.drift)) != wanted:
                 wanted = held
@@ -196,7 +201,7 @@ class Snapshot:
     def _group(self, members: list[tuple[Agent, Twist]], leave: Leave | None = None) -> Group:
         limits = leave.limits(members[0][0].limits) if leave else None
         group = Group(members, self._picture, self._now, limits)
-        if leave:
+        if leave and leave.alongside:
             group.agents = replace(group.agents, time_to_berth=[0.0])
         elif members and self._settings.fleet.berths:
             times = self._berths.zones.times_to_reach(group.agents, self._picture.drift)

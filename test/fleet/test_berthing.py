@@ -167,7 +167,7 @@ def test_leaving_at_full_throttle_it_gets_that_speed_once_it_has_room(rough):
     launch = Launch(2j, 200 + 200j)
     launch.speed = 0.0
     water = harbour({"a": launch}, limits=CAN_STOP, rough=rough).sail(60)
-    near = [v for v, place in zip(launch.speeds, launch.track, strict=True) if place.imag < 12]
+    near = [v for v, place in zip(launch.speeds, launch.track, strict=True) if place.imag < 7]
     assert (max(near), launch.speed) == pytest.approx((0.6, 2.0))
     assert not water.said[Level.ERROR]
 
@@ -237,3 +237,24 @@ def test_a_speed_that_hovers_about_the_berths_raises_no_error_at_the_quay():
         water.sail(1)
     assert launch.aside < 0.5
     assert not water.said[Level.ERROR]
+
+
+@pytest.mark.parametrize("is_charted", [True, False], ids=["dolphin", "diver"])
+def test_a_fast_boat_that_only_passes_through_keeps_its_margin_and_gets_past(is_charted):
+    launch, island, wide = Launch(-120, 400), box(-4, -4, 4, 4), {"all": box(-60, -60, 60, 60)}
+    options = {"limits": CAN_STOP, "adjust_speed": True, "berths": wide}
+    water = harbour({"a": launch}, keep_out=[island] * is_charted, **options).sail(1)
+    later = harbour({"a": launch}, keep_out=[island], **options)
+    water.fleets[0].reconfigure(later.fleets[0].settings)
+    water.sail(150)
+    track = shapely.LineString([(place.real, place.imag) for place in launch.track])
+    assert track.distance(shapely.Polygon(island)) >= 6
+    assert launch.position.real > 100
+    assert "a: berthing" not in water.said[Level.WARN]
+
+
+def test_a_start_from_rest_in_open_water_is_not_held():
+    launch = Launch(-30 + 12j, 200 + 12j)
+    launch.speed = 0.0
+    assert "a: held" not in harbour({"a": launch}).sail(10).said[Level.WARN]
+    assert launch.speed == 2

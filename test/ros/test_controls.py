@@ -4,7 +4,7 @@ import json
 
 import pytest
 from geometry_msgs.msg import Twist
-from rcl_interfaces.srv import SetParameters
+from rcl_interfaces.srv import ListParameters, SetParameters
 from rclpy.parameter import Parameter
 from sensor_msgs.msg import NavSatFix
 from std_msgs.msg import Bool
@@ -149,6 +149,9 @@ def test_zones_are_set_and_removed_and_a_file_is_read_only_when_it_is_named(
     chart(100)
     start_filter(agents=["a"], keep_out={"quay": "quay.json", "rock": [[70, 0], [79, 0], [70, 9]]})
     pictures = probe.hear("safety_filter/markers", MarkerArray)
+    listed = probe.call("safety_filter/list_parameters", ListParameters).result.names
+    assert "keep_out.quay" in listed
+    assert "keep_out" not in listed  # `ros2 param dump` fails on a name that is also a prefix
     chart(200)
     assert set_one(probe, "keep_out.diver", SQUARE).successful
     assert set_one(probe, "keep_in", "[-900, -900, 900.5, -900, 0, 900]").successful

@@ -18,6 +18,9 @@ from scbf_safety.world.agent import Agent
 from scbf_safety.world.chart import ChartedShore
 from scbf_safety.world.picture import Picture
 
+_SPARE = 0.2  # of the way ahead: room to either side, for the usual filter's buffers
+_SAMPLES = 6  # along that way, which puts them no farther apart than that room
+
 
 class Berths:
     """The rules under one set of settings."""
@@ -64,21 +67,23 @@ class Berths:
                 distance = min(distance, close + hull)
         return min(radius, radius - stated + distance)
 
-    def is_hemmed_in(self, agent: Agent, leave: Leave, usual: Obstacles, own: Obstacles) -> bool:
-        """Whether it has no room to turn at full speed, and keep the limits that its leave lowers.
+    def is_hemmed_in(
+        self, agent: Agent, leave: Leave, ahead: complex, usual: Obstacles, own: Obstacles
+    ) -> bool:
+        """Whether a limit that its leave lowers is not kept here, or on the straight way `ahead`.
 
         `usual` and `own` are the obstacles without and with the leave.
         """
         assert agent.motion is not None
-        place, room = agent.motion[0], 2 * agent.limits.max_speed / agent.limits.turn_rate
-        gaps = np.abs(np.reshape(usual.position, (-1, 2)) @ np.array([1, 1j]) - place)
-        radii = np.asarray(usual.safety_radius)
-        if ((gaps < radii + room) & (np.asarray(own.safety_radius) < radii)).any():
+        config, way = self.settings.filter, agent.motion[0] + ahead * np.linspace(0, 1, _SAMPLES)
+        spare = _SPARE * abs(ahead) + 2 * config.uncertainty.position_error
+        places = np.reshape(usual.position, (-1, 2)) @ np.array([1, 1j])
+        gaps, radii = np.abs(places - way[:, None]).min(axis=0), np.asarray(usual.safety_radius)
+        if ((gaps < radii + spare) & (np.asarray(own.safety_radius) < radii)).any():
             return True
-        config = self.settings.filter
-        within = config.zone_margin + room
-        to_shore = self._shore.distances(config, np.array([place]), IDENTITY, within)
-        return bool(leave.berth) and to_shore[0] < within
+        within = config.zone_margin + spare
+        to_shore = self._shore.distances(config, way, IDENTITY, within)
+        return bool(leave.berth) and to_shore.min() < within
 
     def config_for(self, agent: Agent, leave: Leave) -> FilterConfig:
         """The settings of its own filter. Its `separation` there is only the scale of its plans."""

@@ -11,6 +11,7 @@ from scbf_safety.model.bodies import Agents
 from scbf_safety.settings.config import Settings
 
 _NEVER = 3600.0  # s, which is beyond the horizon of any vehicle that berths
+_NEAR = 3.0  # separations from a zone, within which a vehicle has to start round it
 _SURROUNDINGS = 100.0  # separations around a berth: farther than any plan at such a speed leads
 
 
@@ -19,7 +20,7 @@ class BerthZones:
 
     def __init__(self, settings: Settings, quays: Container[Any]) -> None:
         """Only the `keep_out` zones among `quays` may be approached. A later one may be a diver."""
-        self._config, self._quays = settings.filter, quays
+        self._config = settings.filter
         self._shapes: dict[str, Any] = {}
         self._waters: dict[str, list[Any]] = {}
         if settings.fleet.berths:
@@ -28,6 +29,8 @@ class BerthZones:
             self._shapes = {name: shapely.Polygon(x) for name, x in settings.fleet.berths.items()}
             shapely.prepare(list(self._shapes.values()))
             self._all = shapely.union_all(list(self._shapes.values()))
+            later = (zone for zone in self._config.keep_out if zone not in quays)
+            self._later = shapely.union_all([shapely.Polygon(zone) for zone in later])
             self._entrance = self._afloat(self._all.boundary)
 
     def around(self, place: complex) -> str:
@@ -50,7 +53,10 @@ class BerthZones:
         return not self._entrance.distance(shapely.Point(place.real, place.imag)) < radius
 
     def times_to_reach(self, agents: Agents, drift: complex) -> Floats:
-        """How soon each agent's present course leads into a zone, s."""
+        """How soon each agent's present course leads into a zone, s, if it may mean to berth.
+
+        One whose route ends elsewhere does not. Nor is a zone that was added later its goal.
+        """
         import shapely
 
         start = np.asarray(agents.position) @ np.array([1, 1j])
@@ -58,7 +64,13 @@ class BerthZones:
         ends = np.stack([start, start + velocity * _NEVER], axis=1)
         tracks = shapely.linestrings(ends.real, ends.imag)
         ahead = shapely.intersection(tracks, self._all)
-        way = shapely.distance(shapely.points(start.real, start.imag), ahead)
+        places = shapely.points(start.real, start.imag)
+        way = shapely.distance(places, ahead)
+        way[shapely.distance(places, self._later) < _NEAR * self._config.separation] = np.inf
+        for row, name in enumerate(agents.ids):
+            route = np.asarray(agents.routes.get(name, ()))
+            if len(route) and not self.around(complex(*route[-1])):
+                way[row] = np.inf
         return np.fmin(way / np.maximum(np.abs(velocity), TINY), _NEVER)
 
     def shore_for(self, place: complex, berth: str, distance: float) -> dict[str, Any]:
@@ -83,10 +95,8 @@ class BerthZones:
         more = config.zone_margin - distance
         water = self._afloat(self._shapes[berth].envelope.buffer(reach, join_style="mitre"))
         water = water.buffer(-more, join_style="mitre") | (water & self._all)
-        for zone in (each for each in config.keep_out if each not in self._quays):
-            water -= shapely.Polygon(zone).buffer(more, join_style="mitre")
-        parts = shapely.get_parts(water)
-        return [part for part in parts if part.area]
+        water -= self._later.buffer(more, join_style="mitre")
+        return [part for part in shapely.get_parts(water) if part.area]
 
     def _afloat(self, shape: Any) -> Any:
         import shapely

@@ -65,7 +65,7 @@ class Discs:
         table["missed"] += (time - self._time) * ((off <= SAME_HEIGHT) | ~table["is_tall"])
         # What was known to lie still is still there, when we have come too near to see it.
         is_known = (table["velocity"] == 0) & (table["seen"] - table["born"] >= self._memory[1])
-        is_hidden = is_known & (abs(table["position"] - blind[0]) < blind[1] + table["spread"])
+        is_hidden = is_known & (abs(table["position"] - blind[0]) < blind[1])
         table["seen"][is_hidden], table["missed"][is_hidden] = time, 0.0
         self._time = time
         table = table[

@@ -52,6 +52,10 @@ class FilterParameters:
             is_named = name.startswith(("keep_out.", "berths.", "overrides."))
             if is_named or not node.has_parameter(name):
                 self._declare(name, None, "")
+        for group in ("keep_out", "berths"):  # `ros2 param dump` cannot nest names under a value
+            is_unset = group not in self._from_file and self.value(group) is None
+            if is_unset and node.get_parameters_by_prefix(group):
+                node.undeclare_parameter(group)
         if "use_sim_time" in self._from_file:
             self._declare("use_sim_time", False, "Take the time from /clock")
 

@@ -124,8 +124,8 @@ def _on_throttle(scene: RunSetup, onset: Onset) -> Iterator[str]:
     usable = config.method == "predictive" and not scene.open_loop and onset.known_for > 0
     if unused and usable and onset.other_speed > onset.speed:
         yield (
-            f"{_other(scene, onset)} is faster than {agent}, which could only "
-            "turn. Try adjust_speed: true, which lets the filter use the throttle too."
+            f"{_other(scene, onset)} is faster than {agent}, which could not "
+            "speed up. Try adjust_speed: true, which lets the filter use the throttle too."
         )
 
 

@@ -33,7 +33,8 @@ def verdict(summary: Mapping[str, Any]) -> str:
     outcome = "Separation kept" if summary["separation_kept"] else "Separation lost"
     if summary["open_loop"]:
         outcome += " in the recording"
-    return outcome + (", but a zone was violated" if _zone_violated(summary) else "")
+    link = "but" if summary["separation_kept"] else "and"
+    return outcome + (f", {link} a zone was violated" if _zone_violated(summary) else "")
 
 
 def went_well(summary: Mapping[str, Any]) -> bool:
