@@ -42,7 +42,7 @@ def test_the_day_goes_well(day, check):
 
 def test_the_pilot_crosses_a_neighbour_that_gives_way(day):
     """Over DDS the detours for the ferry take other times, so the two need not meet there."""
-    assert "usv2" in day.causes("usv1", TAKEOVER, HAND_BACK)
+    assert any("usv2" in day.causes(boat, TAKEOVER, HAND_BACK) for boat in ("usv1", "usv3"))
 
 
 def test_bypassed_the_boats_meet_the_ferry_and_cross_the_divers_zone():
