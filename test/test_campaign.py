@@ -27,3 +27,9 @@ def test_with_honest_sensors_it_raises_no_alarm_and_keeps_what_believing_keeps(s
 @pytest.mark.parametrize("method", ["scbf", "hocbf", "orca"])
 def test_the_campaign_can_tell_a_loss(method):
     assert any(score("fast", method, seed).closest < 1 for seed in range(5))
+
+
+@pytest.mark.parametrize(("family", "seed"), [("weave", 26), ("mixed", 1), ("fast", 26)])
+def test_a_planner_that_does_not_steer_as_guessed_does_not_rattle_the_rudder(family, seed):
+    """In these runs the nominal command seems clear on a detour, and is not once it has passed."""
+    assert score(family, "predictive", seed).activity < 20

@@ -92,6 +92,7 @@ class Commitment(Record):
     scale: float  # m, of the conflict that the last search answered
     first_course: float  # rad, the wanted course when the detour began
     detour_time: float  # s
+    nominal_time: float  # s since the last detour; on one, how long the pause before it lasted
     since_search: float  # s; infinite while a search is owed
     searched_slack: float  # m, the buffered slack of the plan that the last search found
     searched_risk: float  # and its risk

@@ -12,6 +12,7 @@ from scbf_safety.decision.lookahead.decide.neighbours import take_back_room
 from scbf_safety.decision.lookahead.decide.transitions import (
     begin_step,
     choose,
+    has_relapsed,
     refuse_nominal,
     watch,
 )
@@ -126,6 +127,7 @@ def resume_nominal(scene: Scene, i: int, near: Integers, command: Command) -> bo
     tolerated = _RESUMING_RISK if on_detour else _TOLERATED_RISK
     body = scene.bodies[i]  # A plan's speed hides the planner's, unless that is stated.
     knows_speed = math.isnan(plan.speed) or (body.can_stop and body.nominal_speed > 0)
+    may_resume = knows_speed and not has_relapsed(state, scene.settings.tick)
     # The planner may follow its route or its lane, turn for good, or only turn onto a course.
     guess = first_guess(scene, i)
     while guess != NO_GUESS:
@@ -137,7 +139,7 @@ def resume_nominal(scene: Scene, i: int, near: Integers, command: Command) -> bo
             command.cause = assessment.cause
             if not _has_sea_room(scene, i, nominal, buffers):
                 command.cause = ZONE
-            elif knows_speed and not (on_detour and changes_side(scene, i, path, near)):
+            elif may_resume and not (on_detour and changes_side(scene, i, path, near)):
                 scene.plans[i], scene.paths[i] = nominal, path
                 _pass(state.decision, command, assessment)
                 return True

@@ -7,6 +7,10 @@ from scbf_safety.decision.lookahead.state import AgentState, Commitment
 from scbf_safety.kernels.jit import kernel
 from scbf_safety.kernels.records import NOBODY, Body
 
+# A pause between detours that is shorter than the sum of these was a false hope.
+_RELAPSE, _RELAPSE_TICKS = 0.1, 2.0  # reaction times, and ticks
+_SECOND_TRY = 1.0  # reaction times until the next try, in which the plan can take effect
+
 
 @kernel
 def begin_step(state: AgentState, body: Body, elapsed: float) -> None:
@@ -14,6 +18,10 @@ def begin_step(state: AgentState, body: Body, elapsed: float) -> None:
     decision = state.decision
     if not state.known:
         decision.scale, decision.partner = body.radius, NOBODY
+        decision.nominal_time = math.inf
+    if not decision.on_detour:
+        has_just_ended = decision.detour_time > 0
+        decision.nominal_time = elapsed + (0.0 if has_just_ended else decision.nominal_time)
     decision.patience -= elapsed
     if not decision.on_detour and decision.left == 0:
         decision.partner = NOBODY
@@ -21,6 +29,17 @@ def begin_step(state: AgentState, body: Body, elapsed: float) -> None:
     decision.detour_time = decision.detour_time + elapsed if decision.on_detour else 0.0
     decision.pending, decision.waits_for = decision.on_detour, NOBODY
     decision.watching = decision.watching and not decision.on_detour
+
+
+@kernel
+def has_relapsed(state: AgentState, tick: float) -> bool:
+    """Whether this detour began a moment after the last one, and is still young.
+
+    The planner then did not do as was guessed, and trying it again at once would rattle the rudder.
+    """
+    decision, reaction_time = state.decision, state.sizes.reaction_time
+    is_young = decision.on_detour and decision.detour_time < _SECOND_TRY * reaction_time
+    return is_young and decision.nominal_time < _RELAPSE * reaction_time + _RELAPSE_TICKS * tick
 
 
 @kernel
