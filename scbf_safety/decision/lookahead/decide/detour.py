@@ -12,6 +12,7 @@ from scbf_safety.decision.lookahead.check.conflicts import Assessment, assess
 from scbf_safety.decision.lookahead.decide.neighbours import (
     can_count_on,
     is_sidestep,
+    is_squeezed,
     is_vague,
     share_sidestep,
     wait_for_neighbours,
@@ -118,10 +119,12 @@ def _replan(
     roll_out(paths[i], plans[i], body, state, settings, AS_PLANNED)
     assessment = assess(scene, i, paths[i], near, KEEP)
     shares = not state.decision.on_detour and can_count_on(scene, i, cause)
-    if assessment.buffered_slack < 0 or not is_sidestep(scene, i, limit):
+    is_small = is_sidestep(scene, i, limit)
+    if assessment.buffered_slack < 0 or not is_small:
         if shares and _waits(scene, i, cause, near, command):
             return assessment, True
-        end_sidestep(state.decision)
+        if not (is_small and is_squeezed(scene, i, assessment.cause)):
+            end_sidestep(state.decision)
     elif shares and share_sidestep(scene, i, cause, near):
         assessment = assess(scene, i, paths[i], near, KEEP)
 

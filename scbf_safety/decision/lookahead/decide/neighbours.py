@@ -16,7 +16,7 @@ from scbf_safety.decision.lookahead.check.encounter import (
     closest_approach,
     spacing_between,
 )
-from scbf_safety.decision.lookahead.check.horizons import LAST_MOMENT, STAND_ON
+from scbf_safety.decision.lookahead.check.horizons import IN_COMPANY, LAST_MOMENT, STAND_ON
 from scbf_safety.decision.lookahead.check.risk import firm_horizon
 from scbf_safety.decision.lookahead.decide.transitions import leave_room
 from scbf_safety.decision.lookahead.predict.lane import farthest_aside
@@ -24,6 +24,7 @@ from scbf_safety.decision.lookahead.predict.rollout import AS_PLANNED
 from scbf_safety.decision.lookahead.records import DRAFT, Path, Scene
 from scbf_safety.decision.lookahead.search.cost import settled_at
 from scbf_safety.decision.lookahead.search.drafts import complete
+from scbf_safety.kernels.geometry import norm
 from scbf_safety.kernels.jit import kernel
 from scbf_safety.kernels.records import NOBODY
 from scbf_safety.kernels.tables import Integers
@@ -39,6 +40,15 @@ def is_sidestep(scene: Scene, i: int, limit: float) -> bool:
     state = scene.states[i]
     aside = farthest_aside(state.lane, scene.paths[i], settled_at(scene, i, scene.plans[i]))
     return state.lane.known and aside < _SIDESTEP * limit
+
+
+@kernel
+def is_squeezed(scene: Scene, i: int, j: int) -> bool:
+    """Whether body j sails abreast of agent i, so that a wider detour could only cross its lane."""
+    if j < 0 or not are_neighbours(scene, i, j):
+        return False
+    closing = norm(scene.bodies[j].velocity - scene.bodies[i].velocity)
+    return closing < IN_COMPANY / 2 * scene.states[i].sizes.speed
 
 
 @kernel

@@ -17,6 +17,7 @@ from scbf_safety.kernels.records import Body
 
 _SETTLED = 0.5  # time scales for which a course must have been held to count as a lane
 _MEMORY = 2.0  # time scales over which the track is smoothed, which takes the noise out of it
+_REJOINING = 1.5  # time scales after a detour, in which the track bends back and is no guide
 _ON_LANE = 0.03  # separations beyond the error of position, within which a vehicle is on its lane
 
 # How far the planner's course may be from what the lane explains. It is the sum of these.
@@ -54,7 +55,7 @@ def track_lane(state: AgentState, body: Body, settings: StepConfig) -> None:
     lane.swing, lane.rejoins = swing, 0.0
     if is_off and swing * offset < 0:
         lane.rejoins = _time_to_rejoin(state, body, offset)
-    elif not on_detour:
+    elif not on_detour and not (lane.known and state.decision.nominal_time < _REJOINING * span):
         lane.age += settings.elapsed
         weight = min(settings.elapsed / (min(lane.age, _MEMORY * span) + TINY), 1.0)
         lane.heading += weight * swing
