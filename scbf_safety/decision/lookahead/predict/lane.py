@@ -57,7 +57,10 @@ def track_lane(state: AgentState, body: Body, settings: StepConfig) -> None:
         lane.rejoins = _time_to_rejoin(state, body, offset)
     elif not on_detour and not (lane.known and state.decision.nominal_time < _REJOINING * span):
         lane.age += settings.elapsed
-        weight = min(settings.elapsed / (min(lane.age, _MEMORY * span) + TINY), 1.0)
+        # What is left of the way back must not outweigh a lane that was known before the detour.
+        is_back = lane.known and state.decision.nominal_time < math.inf
+        memory = _MEMORY * span if is_back else min(lane.age, _MEMORY * span)
+        weight = min(settings.elapsed / (memory + TINY), 1.0)
         lane.heading += weight * swing
         lane.point = body.position - (1 - weight) * offset * 1j * lane.direction
     lane.known |= lane.age > _SETTLED * span
