@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Annotated, Any, cast
 
 from scbf_safety.errors import ConfigError
-from scbf_safety.model.config import FilterConfig
+from scbf_safety.model.config import CRAWL, FilterConfig
 from scbf_safety.model.parameters import Parameter, finite_numbers, validate
 from scbf_safety.model.zones import Vertices, checked_polygon
 from scbf_safety.settings.ids import checked_mmsis, misspelt, track_ids, vehicle_ids
@@ -224,6 +224,10 @@ class Settings:
             raise ConfigError("peers with fix_topic need geo_origin, or each filter picks its own")
         if fleet.geo_origin is None and sensors.nmea_sources and not sensors.fix_topic:
             raise ConfigError("nmea_sources needs geo_origin, or fix_topic to take it from")
+
+    def berth_speed_of(self, agent: str) -> float:
+        """The speed up to which an agent may berth or go alongside, m/s."""
+        return self.fleet.berth_speed or CRAWL * self.filter.limits_of(agent).max_speed
 
     def check_overrides(self, likeness: float = _CLOSE) -> None:
         """At the start: refuse an override that seems meant for a vehicle which has none.

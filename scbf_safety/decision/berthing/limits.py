@@ -11,7 +11,7 @@ import numpy as np
 from scbf_safety.decision.berthing.leave import Leave
 from scbf_safety.decision.berthing.zones import BerthZones
 from scbf_safety.model.bodies import Obstacles
-from scbf_safety.model.config import CRAWL, FilterConfig
+from scbf_safety.model.config import FilterConfig
 from scbf_safety.model.transform import IDENTITY
 from scbf_safety.settings.config import Settings
 from scbf_safety.world.agent import Agent
@@ -32,7 +32,7 @@ class Berths:
     def leave_of(self, agent: Agent, picture: Picture) -> Leave | None:
         """What an agent may do where it is, provided that it is slow."""
         assert agent.motion is not None
-        speed = self.settings.fleet.berth_speed or CRAWL * agent.limits.max_speed
+        speed = self.settings.berth_speed_of(agent.id)
         # Of two agents, the one that is approached must not flee either.
         alongside = {
             other.id: other.alongside.distance
@@ -63,7 +63,7 @@ class Berths:
         if is_moored and close is not None:
             if disc := next((x[name] for x in picture.lidar_discs.values() if name in x), None):
                 distance = min(distance, disc.radius_in_berth(close))
-            elif self.zones.holds(place, stated):  # or else one could leave the zone too near to it
+            elif not self.zones.is_at_entrance(place, stated):  # one could leave too near to it
                 distance = min(distance, close + hull)
         return min(radius, radius - stated + distance)
 

@@ -44,13 +44,11 @@ class BerthZones:
             (k for k, zone in self._shapes.items() if shapely.intersects_xy(zone, x, y)), ""
         )
 
-    def holds(self, place: complex, radius: float) -> bool:
-        """Whether all the water within `radius` of a place lies in the zones."""
-        if not self.around(place):
-            return False
+    def is_at_entrance(self, place: complex, radius: float) -> bool:
+        """Whether a zone's edge crosses water within `radius` of a place that lies in a zone."""
         import shapely
 
-        return not self._entrance.distance(shapely.Point(place.real, place.imag)) < radius
+        return bool(self._entrance.distance(shapely.Point(place.real, place.imag)) < radius)
 
     def times_to_reach(self, agents: Agents, drift: complex) -> Floats:
         """How soon each agent's present course leads into a zone, s, if it may mean to berth.

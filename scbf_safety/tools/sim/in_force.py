@@ -7,7 +7,6 @@ import numpy as np
 import shapely
 
 from scbf_safety.decision.berthing.leave import SPEED_TOLERANCE
-from scbf_safety.model.config import CRAWL
 from scbf_safety.model.diagnostics import Diagnostic
 from scbf_safety.model.events import ControlChange
 from scbf_safety.settings.config import Settings
@@ -100,11 +99,7 @@ def _speeds(
     heading, speed = frame.heading_and_speed()
     velocity = speed * np.exp(1j * heading)
     velocity[: len(frame.agents.ids)] += drift
-    most = {
-        agent: SPEED_TOLERANCE
-        * (settings.fleet.berth_speed or CRAWL * settings.filter.limits_of(agent).max_speed)
-        for agent in frame.agents.ids
-    }
+    most = {agent: SPEED_TOLERANCE * settings.berth_speed_of(agent) for agent in frame.agents.ids}
     return dict(zip(frame.ids, np.abs(velocity).tolist(), strict=True)), most
 
 
