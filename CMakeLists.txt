@@ -37,7 +37,7 @@ rosidl_generate_interfaces(${PROJECT_NAME} ${messages} ${services}
 
 # `ros2 run scbf_safety NAME` is `scbf node NAME`.
 set(to_prefix ../..)
-foreach(name safety_filter nmea formation simulator)
+foreach(name safety_filter nmea mavlink formation simulator)
   set(command "\"node\", \"${name}\", ")
   configure_file(cmake/executable.py.in bin/${name} @ONLY)
   install(PROGRAMS "${PROJECT_BINARY_DIR}/bin/${name}" DESTINATION lib/${PROJECT_NAME})
@@ -50,6 +50,8 @@ configure_file(cmake/executable.py.in bin/scbf @ONLY)
 install(PROGRAMS "${PROJECT_BINARY_DIR}/bin/scbf" DESTINATION bin)
 
 install(DIRECTORY config launch DESTINATION share/${PROJECT_NAME} PATTERN "*.pyc" EXCLUDE)
+install(DIRECTORY examples/gazebo DESTINATION share/${PROJECT_NAME}/examples
+  PATTERN "*.pyc" EXCLUDE)
 
 if(BUILD_TESTING)
   find_package(ament_cmake_pytest REQUIRED)

@@ -7,7 +7,7 @@ BIN := $(VENV)/bin
 # The ROS wheels set this once they have prepared one environment; it must not leak into ours.
 unexport _ROS_WHEELS_BOOTSTRAP_COMPLETE
 
-.PHONY: setup demo test lint browser oracles trials mutants guarantee bench campaign pictures clean
+.PHONY: setup demo test lint browser oracles gazebo trials mutants guarantee bench campaign pictures clean
 
 setup: $(VENV)/.compiled
 
@@ -20,7 +20,7 @@ test:
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal -m "not voyage"
 
 # What is too slow for `test`. The guard's own tests run its kernels as plain Python.
-trials: setup mutants
+trials: setup mutants gazebo
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal -m voyage
 	$(BIN)/coverage run --data-file=$(VENV)/.coverage --branch --source=scbf_safety/guard \
 	    --module pytest --quiet test/guard
@@ -64,6 +64,15 @@ oracles: browser
 	    { $(call apt,gpsd gpsd-clients python3-gps); }
 	@/usr/bin/python3 -I -c "import tf2_py, geometry_msgs" 2>/dev/null || \
 	    { $(call apt,python3-tf2 python3-geometry-msgs); }
+
+# Gazebo Harmonic, which goes with Jazzy. It takes 3 GB, and test/gazebo looks for it here.
+gazebo: $(VENV)/.installed
+	@if [ -e $(VENV)/gazebo/.installed ]; then :; \
+	elif command -v micromamba >/dev/null; then echo "Installing Gazebo, once." && \
+	    micromamba create --yes --quiet --prefix $(abspath $(VENV))/gazebo \
+	        --override-channels --channel conda-forge gz-sim=8.10.0 && \
+	    touch $(VENV)/gazebo/.installed; \
+	else echo "Without micromamba, the Gazebo tests skip unless gz is on PATH."; fi
 
 # A `log` or an environment may be the user's own, so each must show who made it.
 clean:
