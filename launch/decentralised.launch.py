@@ -33,6 +33,5 @@ def _start(context: LaunchContext) -> list:
     if agent and agent not in fleet:
         raise ConfigError(f"agent {agent} is none of the vehicles in {path}: {', '.join(fleet)}")
     filters = [own_filter(each, fleet) for each in ([agent] if agent else fleet)]
-    # A port or a device has one reader, and its tracks reach every filter.
-    others = [*source_nodes(context, filters[0]), *recorder_nodes(context, filters)]
+    others = [*source_nodes(context, *filters), *recorder_nodes(context, filters)]
     return [*(filter_node(context, *each) for each in filters), *others]

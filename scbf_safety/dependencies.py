@@ -91,6 +91,13 @@ def explanation(error: BaseException) -> str | None:
     return None
 
 
+def require_extra(package: str, purpose: str) -> None:
+    """Refuse in a sentence where an optional package is missing."""
+    if not _is_there(package):
+        command = shlex.join([sys.executable, "-m", "pip", "install", package])
+        raise InputError(f"{purpose} needs {package}: run {command}")
+
+
 def _requirements() -> dict[str, str]:
     """The dependencies of pyproject.toml by name, as pip or colcon installed the list."""
     from importlib import metadata

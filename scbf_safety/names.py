@@ -1,11 +1,12 @@
 """The names and words that launch files need without the rest of the package."""
 
 NODE_NAME, NMEA_NODE_NAME, RECORDER_NAME = "safety_filter", "nmea", "scbf_recorder"
+MAVLINK_NODE_NAME = "mavlink"
 TRACKS_TOPIC, OBSTACLE_ODOM_TOPIC, PLANS_TOPIC = "obstacles", "obstacle_odom", "plans"
 LOST_TOPIC, NAMES_TOPIC = "obstacles_lost", "obstacle_names"
 GEO_ORIGIN_TOPIC, OWN_SHIP_TOPIC = "geo_origin", "{agent}/own_ship"
 STATUS_TOPIC, GUARD_TOPIC = f"{NODE_NAME}/status", f"{NODE_NAME}/guard"
 CHANGES_TOPIC, INTERVENTIONS_TOPIC = f"{NODE_NAME}/changes", f"{NODE_NAME}/interventions"
 
-# What the filter and the nmea node log once they run. What has to follow them waits for the words.
-READY, NMEA_READY = "filter is active", "reading "
+# What the nodes log once they run. What has to follow them waits for the words.
+READY, NMEA_READY, MAVLINK_READY = "filter is active", "reading ", "looking for "

@@ -33,5 +33,7 @@ def run(args: argparse.Namespace) -> int:
     fleet = settings.fleet
     found = {"agents": fleet.agents, "peers": fleet.peers, "frame": fleet.frame}
     found["inputs"] = heard_topics(fleet) + sensor_topics(settings)
+    found["commanded"] = fleet.commanded
+    found["linked"] = [name for name in fleet.vehicles if settings.autopilot.link_of(name)]
     print(json.dumps({**found, "parameters": parameters_of(settings)}))
     return 0

@@ -17,7 +17,7 @@ def register(commands: Any) -> None:
         "node", help="run a ROS 2 node", description="Run one of the ROS 2 nodes."
     )
     parser.add_argument(
-        "name", choices=("safety_filter", "nmea", "recorder", "formation", "simulator")
+        "name", choices=("safety_filter", "nmea", "mavlink", "recorder", "formation", "simulator")
     )
     parser.add_argument(
         "--config", type=Path, help="the filter's parameters, as plain YAML or a ROS parameter file"
@@ -50,6 +50,10 @@ def run(args: argparse.Namespace) -> int:
             from scbf_safety.ros.nmea_node import NmeaNode
 
             spin(NmeaNode(args.config))
+        elif args.name == "mavlink":
+            from scbf_safety.ros.mavlink_node import MavlinkNode
+
+            spin(MavlinkNode(args.config))
         elif args.name == "recorder":
             from scbf_safety.ros.recorder.node import RecorderNode
 

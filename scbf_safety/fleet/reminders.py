@@ -13,7 +13,8 @@ def reminder(
     picture: Picture, kind: str, subject: str, value: Any, left: float
 ) -> Diagnostic | None:
     """For a control that is in force for another `left` seconds. A `Step` names a bypass itself."""
-    if kind == IN_COMMAND:
+    # Where the filter may take over from an autopilot, the mavlink node says if it cannot.
+    if kind == IN_COMMAND and not picture.settings.autopilot.protects(subject):
         name = f"{subject}: manual"
         message = f"{subject} is on manual, so the filter does not protect it"
     elif kind == DISMISSED and (subject in picture.vehicles or picture.tracks.named(subject)):

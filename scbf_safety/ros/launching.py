@@ -18,14 +18,22 @@ from launch.events.process import ProcessExited, ProcessIO
 from launch_ros.actions import Node
 
 from scbf_safety.errors import BAD_INPUT, ConfigError
-from scbf_safety.names import NMEA_NODE_NAME, NMEA_READY, NODE_NAME, READY, RECORDER_NAME
+from scbf_safety.names import (
+    MAVLINK_NODE_NAME,
+    MAVLINK_READY,
+    NMEA_NODE_NAME,
+    NMEA_READY,
+    NODE_NAME,
+    READY,
+    RECORDER_NAME,
+)
 from scbf_safety.ros.domain import confinement, is_confined, private_domain
 from scbf_safety.ros.processes import Instance
 
 PACKAGE = "scbf_safety"
 
 # What each node logs once it has started. Time cannot tell: a start may compile for minutes.
-_STARTED = {NODE_NAME: READY, NMEA_NODE_NAME: NMEA_READY}
+_STARTED = {NODE_NAME: READY, NMEA_NODE_NAME: NMEA_READY, MAVLINK_NODE_NAME: MAVLINK_READY}
 _MAX_FAILED_STARTS = 3  # in a row: one may have been killed from outside, but hardly three
 _RESTART_DELAY = 0.5  # s for launch to see a failure or a Ctrl-C first; no commands flow meanwhile
 
@@ -70,18 +78,25 @@ def filter_node(context: Any, name: str, parameters: dict[str, Any]) -> Node:
     return _configured(context, NODE_NAME, name, parameters)
 
 
-def source_nodes(context: Any, served: Instance) -> list[Node]:
-    """The nodes that feed a filter, as far as `params_file` names any."""
+def source_nodes(context: Any, served: Instance, *others: Instance) -> list[Node]:
+    """The nodes that feed these filters, as far as `params_file` names any.
+
+    A port or a device has one reader, and the tracks of one `nmea` node reach every filter.
+    """
     given = context.launch_configurations
     section = "/".join(["", *filter(None, given["namespace"].split("/")), served.name])
     try:
         config = describe(Path(given["params_file"]).expanduser(), node=section)
     except ConfigError:  # the filter will say why, or is to be given the rest while it runs
         return []
-    if not config["parameters"].get("nmea_sources"):
-        return []
-    name = served.name.replace(NODE_NAME, NMEA_NODE_NAME, 1)
-    return [_configured(context, NMEA_NODE_NAME, name, served.parameters)]
+    wanted = [(NMEA_NODE_NAME, served)] if config["parameters"].get("nmea_sources") else []
+    for each in (served, *others):
+        if {*config["linked"]} & {*each.parameters.get("agents", config["commanded"])}:
+            wanted.append((MAVLINK_NODE_NAME, each))
+    return [
+        _configured(context, executable, name.replace(NODE_NAME, executable, 1), parameters)
+        for executable, (name, parameters) in wanted
+    ]
 
 
 def recorder_nodes(context: Any, filters: list[Instance]) -> list[Node]:
@@ -119,7 +134,7 @@ def _node_options(executable: str, parameters: dict[str, Any]) -> dict[str, Any]
 
 
 class RestartingNode(Node):
-    """A filter or `nmea` node that restarts when it dies, and fails the launch if it cannot start.
+    """A filter or source node that restarts when it dies, and fails the launch if it cannot start.
 
     An exception is the only way to give `ros2 launch` an exit status other than 0.
     """
@@ -133,7 +148,7 @@ class RestartingNode(Node):
             additional_env={"RCUTILS_LOGGING_BUFFERED_STREAM": "0"},  # or stdout holds the log back
             **options,
         )
-        self._is_source = executable == NMEA_NODE_NAME
+        self._is_source = executable != NODE_NAME
         self._sign_of_start = _STARTED[executable].encode()
         self._is_running = self._has_run = False
         self._failed_starts = 0

@@ -11,14 +11,16 @@ from scbf_safety.errors import ConfigError, InputError
 from scbf_safety.files.names import suggestion
 from scbf_safety.model.config import AgentOverride, FilterConfig, Limits, Uncertainty
 from scbf_safety.model.parameters import Declaration, declarations, flattened
+from scbf_safety.settings.autopilot import AutopilotConfig
 from scbf_safety.settings.config import FleetConfig, Settings
 from scbf_safety.settings.parameter_file import dotted, read_parameters
 from scbf_safety.settings.sensors import SensorConfig
 from scbf_safety.settings.zones import ZONE_PARAMETERS, ZoneFiles, ZoneReader
 
-_BY_VEHICLE = {"origin": "origins", "mmsi": "mmsis"}  # overrides that are fields of `FleetConfig`
+# Overrides that `FleetConfig` or `AutopilotConfig` holds, each in one field for all vehicles.
+_BY_VEHICLE = {name: f"{name}s" for name in ("origin", "mmsi", "mavlink_link", "mavlink_system")}
 _PER_AGENT = (*(declaration.name for declaration in flattened(AgentOverride)), *_BY_VEHICLE)
-_NAMED_ZONES = ("keep_out.", "berths.")
+_NAMED_ZONES = tuple(f"{name}." for name in ZONE_PARAMETERS)
 # These concern the running node alone, and the file that it shares with offline runs may set them.
 _NODE_ONLY = (
     "use_sim_time",
@@ -31,7 +33,8 @@ _NODE_ONLY = (
 
 def declared() -> list[Declaration]:
     """Every parameter with a fixed name. `overrides.<id>.…` and `keep_out.<name>` have none."""
-    every = (*flattened(FilterConfig), *flattened(FleetConfig), *flattened(SensorConfig))
+    owners = (FilterConfig, FleetConfig, SensorConfig, AutopilotConfig)
+    every = (each for owner in owners for each in flattened(owner))
     return [each for each in every if each.name not in ("overrides", *_BY_VEHICLE.values())]
 
 
@@ -67,12 +70,13 @@ def rebuild_settings(parameters: Mapping[str, Any], folder: Path, kept: ZoneFile
         if each.parameter.choices and isinstance(flat.get(each.name), str):
             flat[each.name] = flat[each.name].lower()  # SCBF is how the paper writes it
 
-    by_vehicle: dict[str, Any] = {
+    flat |= {
         field: {agent: own.pop(setting) for agent, own in per_agent.items() if setting in own}
         for setting, field in _BY_VEHICLE.items()
     }
-    fleet = FleetConfig(**by_vehicle, **_take_declared(flat, FleetConfig))
+    fleet = FleetConfig(**_take_declared(flat, FleetConfig))
     sensors = SensorConfig(**_take_declared(flat, SensorConfig))
+    autopilot = AutopilotConfig(**_take_declared(flat, AutopilotConfig))
     reader = ZoneReader(folder, fleet.geo_origin, kept)
     keep_in, keep_out = reader.shore(zones)
     fleet = dataclasses.replace(fleet, berths=reader.berths(zones))
@@ -87,14 +91,14 @@ def rebuild_settings(parameters: Mapping[str, Any], folder: Path, kept: ZoneFile
         **flat,
     )
     notes = tuple(dict.fromkeys(reader.notes))
-    return Settings(config, fleet, sensors, notes, reader.names, reader.files)
+    return Settings(config, fleet, sensors, notes, reader.names, reader.files, autopilot)
 
 
 def parameters_of(settings: Settings) -> dict[str, Any]:
     """Dotted parameters that build `settings` again, each of a type that ROS can hold."""
     config = settings.filter
     nested = {**dataclasses.asdict(config), **dataclasses.asdict(settings.fleet)}
-    nested |= dataclasses.asdict(settings.sensors)
+    nested |= dataclasses.asdict(settings.sensors) | dataclasses.asdict(settings.autopilot)
     for setting, field in _BY_VEHICLE.items():
         for agent, value in nested.pop(field).items():
             nested["overrides"].setdefault(agent, {})[setting] = value

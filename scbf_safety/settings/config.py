@@ -8,6 +8,7 @@ from scbf_safety.errors import ConfigError
 from scbf_safety.model.config import CRAWL, FilterConfig
 from scbf_safety.model.parameters import Parameter, finite_numbers, validate
 from scbf_safety.model.zones import Vertices, checked_polygon
+from scbf_safety.settings.autopilot import AutopilotConfig
 from scbf_safety.settings.ids import checked_mmsis, misspelt, track_ids, vehicle_ids
 from scbf_safety.settings.sensors import SensorConfig
 from scbf_safety.settings.zones import ZoneFiles, by_name
@@ -182,6 +183,7 @@ class Settings:
     notes: tuple[str, ...] = field(default=(), compare=False)
     zone_names: Mapping[Vertices, str] = field(default_factory=dict, repr=False, compare=False)
     zone_files: ZoneFiles = field(default_factory=dict, repr=False, compare=False)
+    autopilot: AutopilotConfig = field(default_factory=AutopilotConfig)
     # The age past which odometry and nominal commands are no longer used, s.
     source_timeout: float = field(init=False, repr=False, compare=False)
 
@@ -199,13 +201,20 @@ class Settings:
                 f"source_timeout ({self.source_timeout:g} s)"
             )
         self._check_sensors()
+        self._check_autopilots()
         if self.fleet.agents:  # a name that is only close may be that of a peer which has left
             self.check_overrides(_SAME)
 
     @property
     def overridden(self) -> set[str]:
         """The ids under `overrides`."""
-        return {*self.filter.overrides, *self.fleet.origins, *self.fleet.mmsis}
+        linked = (*self.autopilot.mavlink_links, *self.autopilot.mavlink_systems)
+        return {*self.filter.overrides, *self.fleet.origins, *self.fleet.mmsis, *linked}
+
+    @property
+    def linked(self) -> list[str]:
+        """The agents that have a MAVLink link."""
+        return [agent for agent in self.fleet.commanded if self.autopilot.link_of(agent)]
 
     @property
     def keep_out(self) -> dict[str, Vertices]:
@@ -224,6 +233,32 @@ class Settings:
             raise ConfigError("peers with fix_topic need geo_origin, or each filter picks its own")
         if fleet.geo_origin is None and sensors.nmea_sources and not sensors.fix_topic:
             raise ConfigError("nmea_sources needs geo_origin, or fix_topic to take it from")
+
+    def _check_autopilots(self) -> None:
+        fleet, sensors, autopilot = self.fleet, self.sensors, self.autopilot
+        if not (linked := self.linked):
+            return
+        if fleet.geo_origin is None:
+            raise ConfigError(
+                "mavlink_link needs geo_origin: [latitude, longitude] of any place within 50 km"
+            )
+        for name, is_set in (
+            ("fix_topic", sensors.fix_topic),
+            ("steering: course", sensors.steering == "course"),
+            ("axes: ned", sensors.axes == "ned"),
+            ("twist_frame: world", fleet.twist_frame == "world"),
+            ("an origin", {*linked} & {*fleet.origins}),
+        ):
+            if is_set:
+                raise ConfigError(f"leave out {name}: the mavlink node converts to the defaults")
+        owners: dict[Any, str] = {}
+        for agent in linked:
+            other = owners.setdefault((autopilot.link_of(agent), autopilot.system_of(agent)), agent)
+            if other != agent:
+                raise ConfigError(
+                    f"{other} and {agent} are one autopilot: set overrides.{agent}.mavlink_system "
+                    f"or overrides.{agent}.mavlink_link"
+                )
 
     def berth_speed_of(self, agent: str) -> float:
         """The speed up to which an agent may berth or go alongside, m/s."""

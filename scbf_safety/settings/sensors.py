@@ -1,48 +1,20 @@
 """The sensors that feed the filter, and the form of the commands that the vehicles take."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, Any
 
 from scbf_safety.errors import ConfigError
 from scbf_safety.model.parameters import Parameter, finite_numbers, validate
+from scbf_safety.settings.endpoints import Endpoint, endpoint
 
-BAUD_RATES = (4800, 9600, 19200, 38400, 57600, 115200, 230400)
-_AIS_BAUD_RATE = 38400
-_USUAL_PORTS = {"udp": 10110, "tcp": 10110, "gpsd": 2947}
-_NETWORK = re.compile(r"(udp|tcp|gpsd)(?:://(\[[0-9a-f:]+\]|[\w.-]*)(?::(\d{1,5}))?/?)?", re.I)
-_SERIAL = re.compile(r"(?:serial://)?(/[^?\0]+)(?:\?baud=(\d{1,7}))?")
+_BAUD_RATES = (4800, 9600, 19200, 38400, 57600, 115200, 230400)
+_USUAL = {"udp": 10110, "tcp": 10110, "gpsd": 2947, "serial": 38400}  # the baud rate is that of AIS
 
 
-class NmeaSource(NamedTuple):
-    """`place` and `number` are a host and a port, or a serial device and its baud rate."""
-
-    kind: str
-    place: str
-    number: int
-
-    def __str__(self) -> str:
-        return self.place if self.kind == "serial" else f"{self.kind}://{self.place}:{self.number}"
-
-
-def nmea_source(text: str) -> NmeaSource:
-    """One entry of `nmea_sources`. A host that is left out is this computer."""
-    if serial := _SERIAL.fullmatch(text.strip()):
-        baud = int(serial[2] or _AIS_BAUD_RATE)
-        if baud not in BAUD_RATES:
-            rates = ", ".join(map(str, BAUD_RATES))
-            raise ConfigError(f"nmea_sources: the baud rate of {text} must be one of {rates}")
-        return NmeaSource("serial", serial[1], baud)
-    if network := _NETWORK.fullmatch(text.strip()):
-        kind = network[1].lower()
-        port = int(network[3] or _USUAL_PORTS[kind])
-        if 0 < port < 2**16:
-            return NmeaSource(kind, (network[2] or "127.0.0.1").strip("[]"), port)
-    raise ConfigError(
-        f"nmea_sources: {text!r} is none of udp://HOST:PORT, tcp://HOST:PORT, gpsd://HOST:PORT "
-        "and /dev/DEVICE?baud=RATE"
-    )
+def nmea_source(text: str) -> Endpoint:
+    """One entry of `nmea_sources`."""
+    return endpoint("nmea_sources", text, _USUAL, _BAUD_RATES)
 
 
 @dataclass(frozen=True)

@@ -36,7 +36,8 @@ class ZoneReader:
         land: list[Vertices] = []
         entries = _entries("keep_out", given) + _entries("keep_in", given)
         for name, value in entries:
-            inner, outer = self._read(name, value, "keep_in" if name == "keep_in" else "keep_out")
+            role: Role = "keep_in" if name.startswith("keep_in") else "keep_out"
+            inner, outer = self._read(name, value, role)
             self._name(name, outer, self.names)
             for known, new in ((water, inner), (land, outer)):
                 seen = set(known) if isinstance(value, str) else ()  # a fence may be named twice

@@ -7,9 +7,9 @@ from contextlib import ExitStack
 from functools import partial
 
 from scbf_safety.inputs.nmea.sentence import AIS, OWN_SHIP, RADAR, SENTENCE, has_checksum, kind_of
-from scbf_safety.inputs.nmea.transports import Transport, open_transport
+from scbf_safety.inputs.transports import Transport, open_transport
 from scbf_safety.model.diagnostics import Diagnostic, Incidents, Level, UnusableError
-from scbf_safety.settings.sensors import NmeaSource
+from scbf_safety.settings.endpoints import Endpoint
 
 MAX_LINE = 1024  # characters. A sentence has 82, and tag blocks and gpsd's greeting need more.
 MAX_RATE = 2000  # lines a second. AIS's two radio channels together carry 75.
@@ -65,9 +65,7 @@ def sentences_in(line: str, refuse: Callable[[UnusableError], None] | None = Non
 class Stream:
     """All times are from a clock that never steps. After `patience`, silence is a fault."""
 
-    def __init__(
-        self, source: NmeaSource, patience: float, incidents: Incidents, now: float
-    ) -> None:
+    def __init__(self, source: Endpoint, patience: float, incidents: Incidents, now: float) -> None:
         self.name = str(source)
         self._source, self._patience, self._incidents = source, patience, incidents
         self._lifetime = ExitStack()

@@ -24,6 +24,10 @@ class Hull(NamedTuple):
     port: float
     starboard: float
 
+    def located(self) -> "Hull":
+        """Without a bow and a port side, ITU-R M.1371 means that the antenna is anywhere aboard."""
+        return self if self.bow or self.port else self._replace(bow=self.stern, port=self.starboard)
+
     def disc(self, heading: float) -> tuple[complex, float]:
         """Centre, east + i·north of the antenna, and radius of the least disc around the hull."""
         if math.isnan(heading):  # it may lie any way round its antenna
@@ -129,7 +133,4 @@ def _hull_of(message: Any) -> Hull | None:
     if not hasattr(message, "to_bow"):
         return None
     hull = Hull(*(getattr(message, f"to_{side}") or 0 for side in Hull._fields))
-    if not hull.bow and not hull.port:
-        # ITU-R M.1371 means by this a length and a beam, with the antenna anywhere aboard.
-        hull = hull._replace(bow=hull.stern, port=hull.starboard)
-    return hull if any(hull) else None
+    return hull.located() if any(hull) else None

@@ -49,12 +49,13 @@ class FilterParameters:
         for name, description in MODES.items():
             self._declare(name, False, description)
         for name in self._from_file | node.get_parameters_by_prefix(""):
-            is_named = name.startswith(("keep_out.", "berths.", "overrides."))
+            is_named = "." in name and name.partition(".")[0] in (*ZONE_PARAMETERS, "overrides")
             if is_named or not node.has_parameter(name):
                 self._declare(name, None, "")
-        for group in ("keep_out", "berths"):  # `ros2 param dump` cannot nest names under a value
+        awaits_fence = any(x.endswith("mavlink_link") for x in self._from_file)
+        for group in ZONE_PARAMETERS:  # `ros2 param dump` cannot nest names under a value
             is_unset = group not in self._from_file and self.value(group) is None
-            if is_unset and node.get_parameters_by_prefix(group):
+            if is_unset and (awaits_fence or node.get_parameters_by_prefix(group)):
                 node.undeclare_parameter(group)
         if "use_sim_time" in self._from_file:
             self._declare("use_sim_time", False, "Take the time from /clock")

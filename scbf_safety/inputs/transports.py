@@ -1,33 +1,38 @@
-"""The bytes of one source. Nothing here waits, but for the look-up of a host's name."""
+"""The bytes of one socket or device. Nothing here waits, but for the look-up of a host's name."""
 
 import errno
 import os
 import select
 import socket
 from contextlib import ExitStack, suppress
-from typing import Protocol
+from typing import Any, Protocol
 
-from scbf_safety.settings.sensors import NmeaSource
+from scbf_safety.settings.endpoints import Endpoint
 
 _CHUNK = 2**16  # bytes: the largest datagram
 _GPSD_WATCH = b'?WATCH={"enable":true,"nmea":true};\n'
 
 
 class Transport(Protocol):
-    """An open source."""
+    """An open source. `peer` tells apart the senders of datagrams: it is that of the last read."""
+
+    peer: Any
 
     def read(self) -> bytes:
         """What has come, which may be nothing. An `OSError` means that the source is gone."""
 
+    def write(self, data: bytes, peer: Any) -> None:
+        """Send what there is room for now. A command that had to wait would be out of date."""
 
-def open_transport(source: NmeaSource, lifetime: ExitStack) -> Transport:
+
+def open_transport(source: Endpoint, lifetime: ExitStack, duplex: bool = False) -> Transport:
     """Open a source until `lifetime` closes, or raise an `OSError`."""
     if source.kind == "serial":
-        return _Serial(source, lifetime)
-    return _Udp(source, lifetime) if source.kind == "udp" else _Tcp(source, lifetime)
+        return _Serial(source, lifetime, duplex)
+    return _Udp(source, lifetime) if source.kind.startswith("udp") else _Tcp(source, lifetime)
 
 
-def _socket(source: NmeaSource, kind: int, lifetime: ExitStack) -> tuple[socket.socket, tuple]:
+def _socket(source: Endpoint, kind: int, lifetime: ExitStack) -> tuple[socket.socket, tuple]:
     try:
         found = socket.getaddrinfo(source.place, source.number, type=kind)
     except UnicodeError as error:
@@ -40,22 +45,37 @@ def _socket(source: NmeaSource, kind: int, lifetime: ExitStack) -> tuple[socket.
 
 
 class _Udp:
-    def __init__(self, source: NmeaSource, lifetime: ExitStack) -> None:
+    """`udp` listens at its address, and `udpout` calls it and hears no other."""
+
+    def __init__(self, source: Endpoint, lifetime: ExitStack) -> None:
         self._socket, address = _socket(source, socket.SOCK_DGRAM, lifetime)
+        self.peer = address if source.kind == "udpout" else None
+        if self.peer:
+            self._socket.connect(address)
+            return
         if address[0] == "0.0.0.0":  # a chart plotter on this computer may hear broadcasts too
             self._socket.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
         self._socket.bind(address)
 
     def read(self) -> bytes:
         try:
-            return self._socket.recv(_CHUNK)
+            data, self.peer = self._socket.recvfrom(_CHUNK)
         except BlockingIOError:
             return b""
+        return data
+
+    def write(self, data: bytes, peer: Any) -> None:
+        if peer:
+            with suppress(BlockingIOError):
+                self._socket.sendto(data, peer)
 
 
 class _Tcp:
-    def __init__(self, source: NmeaSource, lifetime: ExitStack) -> None:
+    peer = None
+
+    def __init__(self, source: Endpoint, lifetime: ExitStack) -> None:
         self._socket, address = _socket(source, socket.SOCK_STREAM, lifetime)
+        self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         self._greeting = _GPSD_WATCH if source.kind == "gpsd" else b""
         if (code := self._socket.connect_ex(address)) not in (0, errno.EINPROGRESS):
             raise OSError(code, os.strerror(code))
@@ -69,14 +89,21 @@ class _Tcp:
             return data
         return b""
 
+    def write(self, data: bytes, peer: Any) -> None:
+        with suppress(BlockingIOError):
+            self._socket.send(data)
+
 
 class _Serial:
-    """Eight bits, no parity, one stop bit, and no echo: nothing is ever written to the device."""
+    """Eight bits, no parity, one stop bit, and no echo. Unless `duplex`, it cannot be written."""
 
-    def __init__(self, source: NmeaSource, lifetime: ExitStack) -> None:
+    peer = None
+
+    def __init__(self, source: Endpoint, lifetime: ExitStack, duplex: bool) -> None:
         import termios  # Windows has none, and may still use the other sources
 
-        self._device = os.open(source.place, os.O_RDONLY | os.O_NOCTTY | os.O_NONBLOCK)
+        access = os.O_RDWR if duplex else os.O_RDONLY
+        self._device = os.open(source.place, access | os.O_NOCTTY | os.O_NONBLOCK)
         lifetime.callback(os.close, self._device)
         try:
             characters = termios.tcgetattr(self._device)[-1]
@@ -96,3 +123,7 @@ class _Serial:
                 raise OSError("the device was unplugged")
             return data
         return b""
+
+    def write(self, data: bytes, peer: Any) -> None:
+        with suppress(BlockingIOError):
+            os.write(self._device, data)

@@ -1,0 +1,172 @@
+"""Between one autopilot and the filter.
+
+The filter always has a nominal command to judge: a planner's if there is one, and otherwise what
+the autopilot is about to do. Its answer reaches the vehicle only in GUIDED, and only if it answers
+a planner, or the vehicle is on a detour. That is what "in command" means.
+"""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from typing import NamedTuple
+
+from scbf_safety.autopilot.dialect import Message, mavlink
+from scbf_safety.autopilot.enquiries import Enquiries
+from scbf_safety.autopilot.notices import Notices
+from scbf_safety.autopilot.protection import MissionProtection
+from scbf_safety.autopilot.setpoints import Setpoints
+from scbf_safety.autopilot.telemetry import TIMEOUT
+from scbf_safety.autopilot.vehicle import ArduPilotVehicle
+from scbf_safety.autopilot.verdicts import FilterVerdicts
+from scbf_safety.files.projection import LocalPlane
+from scbf_safety.model.reports import Odometry, Twist
+from scbf_safety.settings.config import Settings
+
+_HEARTBEAT = 1.0  # s. Autopilots and routers learn from it where we are.
+_SETTLED = 1.5  # s for which a state must last to be worth a line
+
+
+class Bulletin(NamedTuple):
+    """For the filter, with each new position. With a planner there is no `nominal` or `route`."""
+
+    odometry: Odometry
+    in_command: bool
+    nominal: Twist | None
+    route: list[complex] | None
+
+
+class AutopilotBridge:
+    """Give it all that arrives, and call `advance` at least once in each of the filter's periods.
+
+    It sends set-points, changes between AUTO and GUIDED, questions and lines of text. It never
+    arms or disarms, and writes no parameter, mission or fence.
+    """
+
+    def __init__(
+        self, agent: str, settings: Settings, plane: LocalPlane, send: Callable[[Message], None]
+    ) -> None:
+        self.agent, self.system, self._send = agent, settings.autopilot.system_of(agent), send
+        self.protects, self._timeout = settings.autopilot.protects(agent), settings.source_timeout
+        self.vehicle, self.verdicts = ArduPilotVehicle(agent, settings, plane), FilterVerdicts()
+        self._state = state = self.vehicle.telemetry
+        self.notices = Notices(send)
+        self.enquiries = Enquiries(self.system, settings.filter.period, state)
+        self.protection = MissionProtection(
+            self.system, self.vehicle, self.verdicts, send, self.notices.say
+        )
+        self._setpoints = Setpoints(self.system, state)
+        self._has_planner = False  # since the mode last changed
+        self._command: Twist | None = None
+        self._beat, self._told = -math.inf, state.navigation
+
+    @property
+    def in_command(self) -> bool:
+        """Whether the filter's commands are passed on."""
+        is_steered = self._has_planner or self.protection.on_detour
+        return is_steered and self._state.in_guided and self._state.is_armed
+
+    def hear(self, now: float, message: Message) -> None:
+        """Take a message with the vehicle's system id."""
+        state, mode, was_alive = self._state, self._state.mode, self._state.is_alive(now)
+        if not was_alive:  # a detour must not outlive a gap, however late `advance` is called
+            self.protection.update(now)
+        self.vehicle.hear(now, message)
+        if message.get_srcComponent() != mavlink.MAV_COMP_ID_AUTOPILOT1:
+            return
+        self.enquiries.hear(message)
+        if state.mode != mode:
+            self._has_planner = False
+            self.protection.mode_changed(now)
+            self._steer(now)  # GUIDED starts to stop or to circle at once
+        elif _answers_our_change_of_mode(message):
+            self.protection.switch.take_answer(now, message.result)
+
+    def hear_nominal(self, now: float, twist: Twist) -> None:
+        """Take any message on the nominal topic, our own too."""
+        self._has_planner |= self.verdicts.hear_nominal(now, twist)
+
+    def hear_command(self, now: float, twist: Twist) -> None:
+        """Take the filter's command."""
+        if all(map(math.isfinite, twist)):
+            self.verdicts.hear_command(now, twist)
+            self._command = twist
+            self._steer(now)
+
+    def advance(self, now: float) -> Bulletin | None:
+        """Act on what was heard. Returns news for the filter, if there is a new position."""
+        state, bulletin = self._state, None
+        if state.navigation and state.navigation is not self._told:
+            self._told = state.navigation
+            bulletin = self._bulletin(now, state.navigation.odometry)
+        if self.protects:
+            self.protection.update(now)
+        for message in self._questions(now):
+            self._send(message)
+        if state.is_alive(now):
+            self._tell_operator(now)
+        return bulletin
+
+    def hindrance(self, now: float) -> str:
+        """Why the filter would not act on a conflict, if the vehicle is not in its command."""
+        return self.protection.hindrance(now) if self.protects else "protect_mission is off"
+
+    def _bulletin(self, now: float, odometry: Odometry) -> Bulletin:
+        self.vehicle.advance(now, self.protection.on_detour)
+        # In GUIDED a lost planner stays the planner, so that `on_planner_loss` holds.
+        is_planned = self._has_planner and self._state.in_guided
+        if is_planned or now - self.verdicts.planned <= self._timeout:
+            return Bulletin(odometry, self.in_command, None, None)
+        self.verdicts.propose(nominal := self.vehicle.nominal())
+        return Bulletin(odometry, self.in_command, nominal, self.vehicle.route())
+
+    def _steer(self, now: float) -> None:
+        is_fresh = now - self.verdicts.answered <= self._timeout and self._state.is_alive(now)
+        if self._command and is_fresh and self.in_command:
+            for message in self._setpoints.of(now, self._command):
+                self._send(message)
+
+    def _questions(self, now: float) -> Iterator[Message]:
+        if now - self._beat >= _HEARTBEAT:
+            self._beat = now
+            kind, active = mavlink.MAV_TYPE_ONBOARD_CONTROLLER, mavlink.MAV_STATE_ACTIVE
+            yield mavlink.MAVLink_heartbeat_message(
+                kind, mavlink.MAV_AUTOPILOT_INVALID, 0, 0, active, 3
+            )
+        state = self._state
+        if state.is_alive(now) and state.firmware:
+            yield from self.enquiries.questions(now, state.firmware)
+            yield from self.vehicle.items.questions(now, self.system, state.item)
+            if state.has_fence:
+                yield from self.vehicle.fence.questions(now, self.system)
+
+    def _tell_operator(self, now: float) -> None:
+        state, verdicts, notices = self._state, self.verdicts, self.notices
+        is_sailing = state.is_armed and (state.in_auto or self.protection.on_detour)
+        hindrance = self.hindrance(now)
+        standing = f"not protected: {hindrance}" if hindrance else "mission protected"
+        standing *= is_sailing and self.protects
+        notices.keep_told(now, "protection", standing, bool(hindrance), _SETTLED)
+        if self.vehicle.mission and self.vehicle.items.is_whole and self.protects:
+            unfollowed = self.vehicle.mission.unfollowed
+            notices.keep_told(now, "items", _unfollowed(unfollowed), False, _SETTLED)
+        # A detour has lines of its own, and one that is about to start needs none yet.
+        is_told = self.protection.on_detour or (state.in_auto and not hindrance)
+        conflict = ""
+        if state.is_armed and now - verdicts.objected <= TIMEOUT and verdicts.cause:
+            if self._has_planner and self.in_command:
+                conflict = f"avoiding {verdicts.cause}"
+            elif not is_told or self.protection.switch.trouble:
+                conflict = f"NOT avoiding {verdicts.cause}"
+        notices.keep_told(now, "conflict", conflict, True, _SETTLED / 3)
+
+
+def _unfollowed(items: Mapping[int, str]) -> str:
+    """The ground station has room for about two of them, and the log for all."""
+    return "cannot follow " * bool(items) + ", ".join(f"{k} {what}" for k, what in items.items())
+
+
+def _answers_our_change_of_mode(message: Message) -> bool:
+    return bool(
+        message.get_type() == "COMMAND_ACK"
+        and message.command == mavlink.MAV_CMD_DO_SET_MODE
+        and message.target_component == mavlink.MAV_COMP_ID_OBSTACLE_AVOIDANCE
+    )

@@ -1,0 +1,70 @@
+"""The words for what is wrong with an autopilot, its link or its mission."""
+
+from collections.abc import Iterator
+
+from scbf_safety.autopilot.bridge import AutopilotBridge
+from scbf_safety.autopilot.dialect import DEGREE
+from scbf_safety.autopilot.link import MavlinkLink
+from scbf_safety.autopilot.telemetry import TIMEOUT
+from scbf_safety.model.config import Limits
+from scbf_safety.model.diagnostics import Diagnostic, Level
+
+_FARTHEST = 100e3  # m from `geo_origin`; beyond it, the projection starts to stretch distances
+_SPEED_TOLERANCE = 1.1
+
+
+def faults_of(
+    bridge: AutopilotBridge, link: MavlinkLink, limits: Limits, now: float, started: float
+) -> Iterator[Diagnostic]:
+    """All that holds now. The node has been listening since `started`."""
+    name, state = bridge.agent, bridge.vehicle.telemetry
+    if not state.is_alive(now):
+        if (silent := now - max(state.heard, started)) > TIMEOUT:
+            message = f"no heartbeat from system {bridge.system} on {link.name} for {silent:.0f} s"
+            cause = link.why_silent(bridge.system)
+            yield Diagnostic(Level.ERROR, f"{name}: link", f"{message}: {cause}")
+    elif state.firmware is None:
+        message = f"{name} is not ArduPilot's Rover, Plane or Sub, so it is never commanded"
+        yield Diagnostic(Level.ERROR, f"{name}: autopilot", message)
+    else:
+        yield from _of_position(bridge)
+        yield from _of_mission(bridge, limits, now, now - started > TIMEOUT)
+
+
+def _of_position(bridge: AutopilotBridge) -> Iterator[Diagnostic]:
+    name, state = bridge.agent, bridge.vehicle.telemetry
+    if not state.has_position:
+        message = f"the autopilot of {name} has no position that it trusts"
+        yield Diagnostic(Level.ERROR if state.is_armed else Level.WARN, f"{name}: fix", message)
+    elif (own := state.navigation) and abs(own.position) > _FARTHEST:
+        here = f"[{own.source.lat / DEGREE:.3f}, {own.source.lon / DEGREE:.3f}]"
+        message = f"{name} is {abs(own.position) / 1e3:,.0f} km from geo_origin; set that to {here}"
+        yield Diagnostic(Level.ERROR, f"{name}: geo_origin", message)
+    if shortfall := bridge.enquiries.shortfall:
+        message = (
+            f"the positions of {name} come at {shortfall}: the link is too slow, or a ground "
+            "station on the same port keeps resetting the rates"
+        )
+        yield Diagnostic(Level.WARN, f"{name}: rate", message)
+
+
+def _of_mission(
+    bridge: AutopilotBridge, limits: Limits, now: float, has_started: bool
+) -> Iterator[Diagnostic]:
+    name, vehicle, protection = bridge.agent, bridge.vehicle, bridge.protection
+    if protection.broken_off:
+        message = f"the detour of {name} stopped, as {protection.broken_off}; select AUTO to go on"
+        yield Diagnostic(Level.ERROR, f"{name}: detour", message)
+    elif trouble := protection.switch.trouble:
+        message = f"the autopilot of {name} {trouble} when it is asked to change its mode"
+        yield Diagnostic(Level.ERROR, f"{name}: mode", message)
+    is_exposed = bridge.protects and vehicle.telemetry.is_armed and not bridge.in_command
+    if is_exposed and has_started and (hindrance := bridge.hindrance(now)):
+        message = f"{name} is not protected: {hindrance}"
+        yield Diagnostic(Level.WARN, f"{name}: unprotected", message)
+    if vehicle.leg and vehicle.pace.speed > _SPEED_TOLERANCE * limits.max_speed:
+        message = (
+            f"the mission of {name} goes at {vehicle.pace.speed:.3g} m/s, but its "
+            f"limits.max_speed is {limits.max_speed:g} m/s"
+        )
+        yield Diagnostic(Level.WARN, f"{name}: speed", message)

@@ -1,0 +1,49 @@
+"""What differs between Rover, Plane and Sub, but for how they are steered."""
+
+from typing import NamedTuple
+
+from scbf_safety.autopilot.dialect import Message, mavlink, name_in
+
+
+class Firmware(NamedTuple):
+    """One of ArduPilot's vehicles.
+
+    Attributes:
+        auto, guided: the numbers of those modes.
+        speed: the parameter that holds a mission's speed, until an item changes it.
+        radius: the parameter that says how near a waypoint counts as reached.
+        unit: of both, in metres.
+        traffic: the id of the message in which it passes on other craft, if any.
+    """
+
+    name: str
+    auto: int
+    guided: int
+    speed: str
+    radius: str
+    unit: float
+    traffic: int | None
+
+    def mode_name(self, mode: int) -> str:
+        """As a ground station shows it."""
+        return name_in(f"{self.name.upper()}_MODE", mode)
+
+
+ROVER = Firmware("Rover", 10, 15, "WP_SPEED", "WP_RADIUS", 1.0, mavlink.MAVLINK_MSG_ID_AIS_VESSEL)
+PLANE = Firmware(
+    "Plane", 10, 15, "AIRSPEED_CRUISE", "WP_RADIUS", 1.0, mavlink.MAVLINK_MSG_ID_ADSB_VEHICLE
+)
+SUB = Firmware("Sub", 3, 4, "WPNAV_SPEED", "WPNAV_RADIUS", 0.01, None)
+
+_BY_TYPE = {
+    mavlink.MAV_TYPE_GROUND_ROVER: ROVER,
+    mavlink.MAV_TYPE_SURFACE_BOAT: ROVER,
+    mavlink.MAV_TYPE_FIXED_WING: PLANE,
+    mavlink.MAV_TYPE_SUBMARINE: SUB,
+}
+
+
+def firmware_of(heartbeat: Message) -> Firmware | None:
+    """None for any other vehicle or autopilot, whose modes have other numbers."""
+    is_ardupilot = heartbeat.autopilot == mavlink.MAV_AUTOPILOT_ARDUPILOTMEGA
+    return _BY_TYPE.get(heartbeat.type) if is_ardupilot else None

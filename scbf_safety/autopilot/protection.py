@@ -1,0 +1,130 @@
+"""When to take a vehicle out of AUTO, and when to give it back.
+
+             the filter objects                   clear, and back on the leg
+    AUTO ──────────────────────────▶ detour ────────────────────────────────▶ AUTO
+                                       │ anything else happens
+                                       ▼
+                        the autopilot is left as it is
+
+A detour that was broken off is never taken up again, since the pilot may have acted meanwhile.
+"""
+
+import math
+from collections.abc import Callable
+
+from scbf_safety.autopilot.dialect import Message
+from scbf_safety.autopilot.handover import Handover
+from scbf_safety.autopilot.modes import ModeSwitch
+from scbf_safety.autopilot.telemetry import TIMEOUT
+from scbf_safety.autopilot.vehicle import ArduPilotVehicle
+from scbf_safety.autopilot.verdicts import FilterVerdicts
+
+_CLEAR = 3.0  # s without an objection, before a conflict counts as over
+_LONGEST_CLEAR = 24.0  # s. The wait doubles up to this, each time that it proves too short,
+_TOO_SOON = 10.0  # which is when AUTO is left again within so many seconds.
+_FRESH = 1.0  # s: the oldest heartbeat or command on which a mode is changed
+
+
+class MissionProtection:
+    """`say` takes a line for the operator, and whether it is a warning.
+
+    Attributes:
+        on_detour: whether the vehicle is in GUIDED at our request, and is being steered.
+        broken_off: why a detour left the vehicle in GUIDED, for as long as it stays there.
+    """
+
+    def __init__(
+        self, system: int, vehicle: ArduPilotVehicle, verdicts: FilterVerdicts,
+        send: Callable[[Message], None], say: Callable[[str, bool], None],
+    ) -> None:  # fmt: skip
+        self._vehicle, self._verdicts, self._say = vehicle, verdicts, say
+        self.switch, self._handover = ModeSwitch(system, send), Handover(system, vehicle, send)
+        self.on_detour, self.broken_off = False, ""
+        self._is_overruled, self._clear = False, _CLEAR
+        self._resumed = self._had_leg = -math.inf
+
+    def hindrance(self, now: float) -> str:
+        """Why the mission is not protected just now. Empty if it is."""
+        vehicle, verdicts, state = self._vehicle, self._verdicts, self._vehicle.telemetry
+        restarts = state.parameters.get("MIS_RESTART")
+        if reason := self._loss(now) or vehicle.why_no_leg:
+            return reason
+        if verdicts.is_bypassed:
+            return "the filter is bypassed"
+        if restarts != 0:  # going back to AUTO would start the mission anew
+            return "MIS_RESTART is not 0" if restarts else "MIS_RESTART is not known"
+        return "the pilot chose AUTO" if self._is_overruled else ""
+
+    def mode_changed(self, now: float) -> None:
+        """Take word that the heartbeat names another mode."""
+        state, was_on_detour = self._vehicle.telemetry, self.on_detour
+        is_own, self.broken_off = self.switch.is_own(now, state.mode), ""
+        self.on_detour = is_own and state.in_guided
+        self._is_overruled = was_on_detour and state.in_auto and not is_own
+        if self.on_detour:
+            is_soon = now - self._resumed < _TOO_SOON
+            self._clear = min(2 * self._clear, _LONGEST_CLEAR) if is_soon else _CLEAR
+            self._had_leg = now
+            self._handover.taken(now)
+            self._say(f"avoiding {self._verdicts.cause or 'a conflict'}", True)
+        elif was_on_detour:
+            self._handover.left(now, state.in_auto)
+            if is_own:
+                self._resumed = now
+                self._say(f"clear, resuming at item {state.item}", False)
+            else:
+                self._say("detour ended by a change of mode", True)
+
+    def update(self, now: float) -> None:
+        """Act on all that has been heard."""
+        vehicle, verdicts, state = self._vehicle, self._verdicts, self._vehicle.telemetry
+        if self.on_detour:
+            self._continue(now)
+            return
+        self._is_overruled &= now - verdicts.objected < _CLEAR
+        self._handover.restore_speed(now)
+        is_needed = verdicts.is_objecting and self._is_fresh(now)
+        if is_needed and state.firmware and state.in_auto and not self.hindrance(now):
+            self.switch.ask(now, state.heard, state.mode, state.firmware.guided)
+        elif not (vehicle.leg and now - verdicts.objected < _CLEAR):
+            self.switch.trouble = ""
+
+    def _continue(self, now: float) -> None:
+        vehicle, state = self._vehicle, self._vehicle.telemetry
+        if vehicle.leg:
+            self._had_leg = now
+        reason = self._loss(now)
+        if now - self._had_leg > TIMEOUT:  # a changed mission takes a moment to read
+            reason = reason or vehicle.why_no_leg
+        if self._handover.has_other_target():
+            reason = reason or "the pilot set a target"
+        if reason:
+            self.on_detour, self.broken_off = False, reason
+            self._handover.left(now, False)
+            self._say(f"detour stopped: {reason}", True)
+        elif state.firmware and self._is_fresh(now) and self._is_over(now):
+            self.switch.ask(now, state.heard, state.mode, state.firmware.auto)
+
+    def _is_over(self, now: float) -> bool:
+        leg, own, speed = self._vehicle.leg, self._vehicle.telemetry.navigation, self._vehicle.speed
+        if leg is None or own is None:
+            return False
+        # At the waypoint there is no time to wait: a moment later it would have to turn back.
+        wait = _FRESH if leg.is_near_end(own, speed) else self._clear
+        return now - self._verdicts.objected >= wait and leg.is_rejoined(own, speed)
+
+    def _is_fresh(self, now: float) -> bool:
+        return now - min(self._vehicle.telemetry.heard, self._verdicts.answered) <= _FRESH
+
+    def _loss(self, now: float) -> str:
+        """What rules out both starting a detour and going on with one."""
+        state = self._vehicle.telemetry
+        if not state.is_alive(now):
+            return "the link is lost"
+        if state.in_failsafe:
+            return "a failsafe is on"
+        if state.navigation is None or now - state.navigation.odometry.stamp > TIMEOUT:
+            return "there is no position"
+        if now - self._verdicts.planned <= TIMEOUT:
+            return "a planner is running"
+        return "the filter is silent" if now - self._verdicts.answered > TIMEOUT else ""

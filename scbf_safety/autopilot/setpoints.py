@@ -1,0 +1,72 @@
+"""A speed and a turn rate as each firmware takes them in GUIDED.
+
+Each form lapses on the autopilot after three seconds, so a vehicle that is left alone comes to
+rest or circles. That rules out Plane's GUIDED_CHANGE_HEADING and Sub's plain yaw rate.
+"""
+
+import math
+
+from scbf_safety.autopilot.dialect import Message, command, mavlink
+from scbf_safety.autopilot.firmware import PLANE, SUB
+from scbf_safety.autopilot.telemetry import Telemetry
+from scbf_safety.model.reports import SPEED, TURN_RATE, Twist
+
+_GRAVITY = 9.80665  # m/s²
+_AUTOPILOT = mavlink.MAV_COMP_ID_AUTOPILOT1
+# In both masks a bit that is set means "ignore".
+_VELOCITY_AND_YAW_RATE = 0b0101_1100_0111
+_ONLY_ROLL = 0b1111_1110
+# Sub turns at the given rate while the heading that it is sent is over 5° away.
+_SUB_LEAD, _SUB_LEAD_TIME = math.radians(10), 1.0  # rad, and s of turning on top of that
+_SUB_STEP = math.radians(1)  # rad/s: it cuts a rate to whole degrees, and takes zero for 60
+_AIRSPEED_AGAIN = 1.0  # s; each of these is answered, so an unchanged one is sent seldom
+
+
+class Setpoints:
+    """The messages for one vehicle's commands."""
+
+    def __init__(self, system: int, telemetry: Telemetry) -> None:
+        self._system, self._telemetry = system, telemetry
+        self._airspeed = -math.inf, math.nan  # when which was sent
+
+    def of(self, now: float, twist: Twist) -> list[Message]:
+        """`twist` is forward, left and up, as in ROS."""
+        firmware, own = self._telemetry.firmware, self._telemetry.navigation
+        if firmware is PLANE:
+            return self._bank(now, twist)
+        if firmware is not SUB:  # Rover would take a sideways speed for more speed ahead
+            return [self._velocity((twist[SPEED], 0.0, 0.0), -twist[TURN_RATE])]
+        velocity, steps = (twist[0], -twist[1], -twist[2]), round(-twist[TURN_RATE] / _SUB_STEP)
+        if own is None or not steps:
+            return [self._velocity(velocity, 0.0)]
+        lead = min(_SUB_LEAD + abs(steps) * _SUB_STEP * _SUB_LEAD_TIME, math.pi / 2)
+        heading = (math.radians(own.source.hdg / 100) + math.copysign(lead, steps)) % math.tau
+        return [self._velocity(velocity, (abs(steps) + 0.5) * _SUB_STEP, heading)]
+
+    def _velocity(
+        self, velocity: tuple[float, float, float], yaw_rate: float, yaw: float | None = None
+    ) -> Message:
+        mask = _VELOCITY_AND_YAW_RATE
+        if yaw is not None:
+            mask &= ~mavlink.POSITION_TARGET_TYPEMASK_YAW_IGNORE
+        return mavlink.MAVLink_set_position_target_local_ned_message(
+            0, self._system, _AUTOPILOT, mavlink.MAV_FRAME_BODY_NED, mask,
+            0, 0, 0, *velocity, 0, 0, 0, yaw or 0.0, yaw_rate,
+        )  # fmt: skip
+
+    def _bank(self, now: float, twist: Twist) -> list[Message]:
+        """A coordinated turn: tan(bank) = speed · turn rate / g. Plane holds its own height."""
+        if (speed := twist[SPEED]) <= 0:  # it cannot stop, and circles when it is sent nothing
+            return []
+        measured = self._telemetry.airspeed
+        half = math.atan((measured if measured > 0 else speed) * -twist[TURN_RATE] / _GRAVITY) / 2
+        roll = [math.cos(half), math.sin(half), 0.0, 0.0]
+        messages = [
+            mavlink.MAVLink_set_attitude_target_message(
+                0, self._system, _AUTOPILOT, _ONLY_ROLL, roll, 0, 0, 0, 0
+            )
+        ]
+        if speed != self._airspeed[1] or now - self._airspeed[0] >= _AIRSPEED_AGAIN:
+            self._airspeed, change = (now, speed), mavlink.MAV_CMD_GUIDED_CHANGE_SPEED
+            messages.append(command(self._system, change, mavlink.SPEED_TYPE_AIRSPEED, speed))
+        return messages

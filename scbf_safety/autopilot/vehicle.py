@@ -1,0 +1,147 @@
+"""All that one vehicle's messages tell, and from it what its autopilot is about to do."""
+
+import cmath
+
+from scbf_safety.autopilot.contacts import Contacts
+from scbf_safety.autopilot.dialect import Message, mavlink
+from scbf_safety.autopilot.firmware import PLANE, ROVER
+from scbf_safety.autopilot.items import ItemList
+from scbf_safety.autopilot.legs import MissionLeg
+from scbf_safety.autopilot.mission import Mission, MissionWaypoint
+from scbf_safety.autopilot.pace import Pace
+from scbf_safety.autopilot.telemetry import Navigation, Telemetry
+from scbf_safety.files.projection import LocalPlane
+from scbf_safety.inputs.frames import named_frame
+from scbf_safety.model.reports import Twist, planar_twist
+from scbf_safety.settings.config import Settings
+
+_HOLDING = 2.0  # waypoint radii within which a vehicle may be waiting at its waypoint
+_FLYING = 0.7  # of `min_speed`; a slower aircraft is on the ground or hovers
+
+
+class ArduPilotVehicle:
+    """Give it every message of its system id, and call `advance` after each new position.
+
+    Attributes:
+        leg: the one that is being sailed; None outside a mission, and on an item not followed.
+        why_no_leg: the reason then, in a few words.
+    """
+
+    def __init__(self, agent: str, settings: Settings, plane: LocalPlane) -> None:
+        self._agent, self._settings, self._plane = agent, settings, plane
+        self._limits = settings.filter.limits_of(agent)
+        self.frame = named_frame(settings) or "map"
+        self.telemetry, self.contacts = Telemetry(plane, self.frame), Contacts(plane, settings)
+        self.items = ItemList(mavlink.MAV_MISSION_TYPE_MISSION)
+        self.fence = ItemList(mavlink.MAV_MISSION_TYPE_FENCE)
+        self.pace = Pace()
+        self.mission: Mission | None = None
+        self.leg: MissionLeg | None = None
+        self.why_no_leg = "no position yet"
+        self._version = self._number = -1
+        self._on_detour = False
+
+    def hear(self, now: float, message: Message) -> None:
+        """A receiver aboard may report traffic, but only the autopilot speaks for the vehicle."""
+        self.contacts.hear(now, message)
+        if message.get_srcComponent() == mavlink.MAV_COMP_ID_AUTOPILOT1:
+            self.telemetry.hear(now, message)
+            self.items.hear(message)
+            self.fence.hear(message)
+
+    @property
+    def waypoint(self) -> MissionWaypoint | None:
+        """The present item, if it can be followed."""
+        return self.mission.waypoints.get(self.telemetry.item) if self.mission else None
+
+    @property
+    def usual_speed(self) -> float:
+        """That at which AUTO starts or resumes. Zero while it is unknown."""
+        firmware, known = self.telemetry.firmware, self.telemetry.parameters
+        return known.get(firmware.speed, 0.0) * firmware.unit if firmware else 0.0
+
+    @property
+    def speed(self) -> float:
+        """The mission's. In GUIDED, Rover goes no faster than its usual speed."""
+        if not self._on_detour:
+            return self.pace.speed
+        most = self.usual_speed if self.telemetry.firmware is ROVER else self.pace.speed
+        return min(self.pace.speed, most, self._limits.max_speed)
+
+    def advance(self, now: float, on_detour: bool = False) -> None:
+        """Follow the mission. It stands still during a detour, and its leg still holds."""
+        own, firmware = self.telemetry.navigation, self.telemetry.firmware
+        if firmware and self._version != self.items.version:
+            self.mission = Mission(self.items.items, firmware, self._plane)
+            self._version = self.items.version
+        has_resumed, self._on_detour = self._on_detour and not on_detour, on_detour
+        if own is None:
+            return
+        self.why_no_leg, waypoint = self._why_no_leg(own), self.waypoint
+        if self.why_no_leg or waypoint is None or self.mission is None:
+            self.leg = None
+            self.pace.pause()
+            if not (self.telemetry.in_auto or on_detour):
+                self.pace.plan(0.0)  # a change of mode loses the operator's own speed
+            return
+        if has_resumed or not self.leg or self.leg.end != waypoint.position:
+            is_next = self._number >= 0 and self.mission.after(self._number) == self.telemetry.item
+            goes_on = is_next and not (on_detour or has_resumed)
+            start = self.leg.end if self.leg and goes_on else own.position
+            self.leg = MissionLeg(start, waypoint.position, self._agent, self._settings)
+        self._number = self.telemetry.item
+        self.pace.plan(waypoint.speed or self.usual_speed)
+        if on_detour:
+            self.leg.follow_detour(own, [*self.mission.route_from(self._number), None][1])
+        if on_detour or (speed := self._speed_made(own)) < self._limits.low_speed / 2:
+            self.pace.pause()
+        else:
+            self.pace.observe(now, speed)
+
+    def nominal(self) -> Twist:
+        """The mission's command. Without a leg, the vehicle is taken to go straight on."""
+        own = self.telemetry.navigation
+        assert own is not None
+        if self.leg:
+            return self.leg.nominal(own, self.speed)
+        speed = self._speed_made(own)
+        is_under_way = self.telemetry.is_armed and speed >= self._limits.low_speed / 2
+        return planar_twist(speed if is_under_way else 0.0, 0.0)
+
+    def route(self) -> list[complex]:
+        """The leg, and those that follow it. Empty without one."""
+        if not (self.leg and self.mission):
+            return []
+        onward = [] if self.leg.is_missed else self.mission.route_from(self._number)[1:]
+        return [self.leg.start, self.leg.end, *onward]
+
+    def _speed_made(self, own: Navigation) -> float:
+        """What the autopilot holds: the airspeed, or else the speed ahead over ground."""
+        if self.telemetry.firmware is PLANE and self.telemetry.airspeed >= 0:
+            return self.telemetry.airspeed
+        return (own.velocity * cmath.rect(1.0, -own.heading)).real
+
+    def _why_no_leg(self, own: Navigation) -> str:
+        state, number = self.telemetry, self.telemetry.item
+        if not (state.firmware and self.mission):
+            return "no heartbeat yet"
+        if not (state.in_auto or self._on_detour):
+            return f"the mode is {state.firmware.mode_name(state.mode)}"
+        if not state.is_armed:
+            return "it is not armed"
+        if number in self.mission.unfollowed:
+            return f"item {number} is {self.mission.unfollowed[number]}"
+        if state.mission_state == mavlink.MISSION_STATE_COMPLETE:
+            return "the mission is over"
+        if (waypoint := self.waypoint) is None:
+            return f"item {number} is not known"
+        if not self.usual_speed > 0:
+            return f"{state.firmware.speed} is unknown or 0"
+        if self._on_detour:
+            return ""
+        if state.firmware is PLANE:
+            is_flying = self._speed_made(own) >= _FLYING * self._limits.min_speed
+            return "" if is_flying else "it is too slow to fly"
+        radius = state.parameters.get(state.firmware.radius, 0.0) * state.firmware.unit
+        is_there = abs(waypoint.position - own.position) <= _HOLDING * radius
+        return f"it waits at item {number}" if waypoint.holds and is_there else ""

@@ -1,0 +1,5 @@
+"""The `mavlink` node."""
+
+from scbf_safety.ros.mavlink_node.node import MavlinkNode
+
+__all__ = ["MavlinkNode"]
