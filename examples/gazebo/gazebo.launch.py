@@ -28,9 +28,9 @@ def generate_launch_description() -> LaunchDescription:
 def _start(context: LaunchContext) -> list:
     config = HERE / "filter.yaml"
     boats = describe(config)["agents"]
-    window = ["-s"] if is_on(context, "headless") else []
     models = AppendEnvironmentVariable("GZ_SIM_RESOURCE_PATH", str(HERE), prepend=True)
-    gazebo = _process("gazebo", "gz", "sim", "-r", *window, str(HERE / "harbour.sdf"))
+    gazebo = _process("gazebo", "gz", "sim", "-r", "-s", str(HERE / "harbour.sdf"))
+    window = [] if is_on(context, "headless") else [_process("window", "gz", "sim", "-g")]
     bridge = Node(
         package="ros_gz_bridge",
         executable="parameter_bridge",
@@ -46,7 +46,7 @@ def _start(context: LaunchContext) -> list:
         safety = node(NODE_NAME, {}, arguments=["--config", str(config)], on_exit=end_launch)
         planner = _script("planner", [f"{x}/cmd_vel:={x}/cmd_vel_nominal" for x in boats])
         helm = [_once_gazebo_runs(safety), planner]
-    return [isolate(), _isolate_gazebo(), models, gazebo, bridge, *thrusters, *helm]
+    return [isolate(), _isolate_gazebo(), models, gazebo, *window, bridge, *thrusters, *helm]
 
 
 def _isolate_gazebo() -> LogInfo:
