@@ -7,7 +7,7 @@ separation: 150
 zone_margin: 30             # from the autopilot's fence, so that no detour trips its failsafe
 estimate_drift: true        # the wind
 limits:
-  turn_rate: 0.3            # a bank of 34° at 22 m/s, which must be within ROLL_LIMIT_DEG
+  turn_rate: 0.3            # at 22 m/s a bank of 34° to 48°; keep it within ROLL_LIMIT_DEG
   min_speed: 18             # airspeeds
   max_speed: 26
   acceleration: 1.5

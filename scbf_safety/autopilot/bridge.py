@@ -96,6 +96,7 @@ class AutopilotBridge:
         state, bulletin = self._state, None
         if state.navigation and state.navigation is not self._told:
             self._told = state.navigation
+            self._setpoints.learn(state.navigation)
             bulletin = self._bulletin(now, state.navigation.odometry)
         if self.protects:
             self.protection.update(now)
@@ -148,6 +149,9 @@ class AutopilotBridge:
         if self.vehicle.mission and self.vehicle.items.is_whole and self.protects:
             unfollowed = self.vehicle.mission.unfollowed
             notices.keep_told(now, "items", _unfollowed(unfollowed), False, _SETTLED)
+        is_missed = self.vehicle.leg and self.vehicle.leg.is_missed
+        missed = f"missed item {state.item}, going back to it" if is_missed else ""
+        notices.keep_told(now, "missed", missed, True, _SETTLED)
         # A detour has lines of its own, and one that is about to start needs none yet.
         is_told = self.protection.on_detour or (state.in_auto and not hindrance)
         conflict = ""

@@ -18,6 +18,9 @@ def faults_of(
 ) -> Iterator[Diagnostic]:
     """All that holds now. The node has been listening since `started`."""
     name, state = bridge.agent, bridge.vehicle.telemetry
+    if reason := bridge.protection.broken_off:
+        message = f"the detour of {name} stopped, as {reason}; select AUTO to go on"
+        yield Diagnostic(Level.ERROR, f"{name}: detour", message)
     if not state.is_alive(now):
         if (silent := now - max(state.heard, started)) > TIMEOUT:
             message = f"no heartbeat from system {bridge.system} on {link.name} for {silent:.0f} s"
@@ -52,10 +55,7 @@ def _of_mission(
     bridge: AutopilotBridge, limits: Limits, now: float, has_started: bool
 ) -> Iterator[Diagnostic]:
     name, vehicle, protection = bridge.agent, bridge.vehicle, bridge.protection
-    if protection.broken_off:
-        message = f"the detour of {name} stopped, as {protection.broken_off}; select AUTO to go on"
-        yield Diagnostic(Level.ERROR, f"{name}: detour", message)
-    elif trouble := protection.switch.trouble:
+    if trouble := protection.switch.trouble:
         message = f"the autopilot of {name} {trouble} when it is asked to change its mode"
         yield Diagnostic(Level.ERROR, f"{name}: mode", message)
     is_exposed = bridge.protects and vehicle.telemetry.is_armed and not bridge.in_command

@@ -22,6 +22,7 @@ from scbf_safety.autopilot.verdicts import FilterVerdicts
 _CLEAR = 3.0  # s without an objection, before a conflict counts as over
 _LONGEST_CLEAR = 24.0  # s. The wait doubles up to this, each time that it proves too short,
 _TOO_SOON = 10.0  # which is when AUTO is left again within so many seconds.
+_AT_WAYPOINT = 1 / 3  # of that wait, where a moment later the vehicle would have to turn back
 _FRESH = 1.0  # s: the oldest heartbeat or command on which a mode is changed
 
 
@@ -109,8 +110,7 @@ class MissionProtection:
         leg, own, speed = self._vehicle.leg, self._vehicle.telemetry.navigation, self._vehicle.speed
         if leg is None or own is None:
             return False
-        # At the waypoint there is no time to wait: a moment later it would have to turn back.
-        wait = _FRESH if leg.is_near_end(own, speed) else self._clear
+        wait = self._clear * (_AT_WAYPOINT if leg.is_near_end(own, speed) else 1)
         return now - self._verdicts.objected >= wait and leg.is_rejoined(own, speed)
 
     def _is_fresh(self, now: float) -> bool:

@@ -8,8 +8,9 @@ import math
 
 from scbf_safety.autopilot.dialect import Message, command, mavlink
 from scbf_safety.autopilot.firmware import PLANE, SUB
-from scbf_safety.autopilot.telemetry import Telemetry
+from scbf_safety.autopilot.telemetry import Navigation, Telemetry
 from scbf_safety.model.reports import SPEED, TURN_RATE, Twist
+from scbf_safety.model.transform import Transform
 
 _GRAVITY = 9.80665  # m/s²
 _AUTOPILOT = mavlink.MAV_COMP_ID_AUTOPILOT1
@@ -20,6 +21,10 @@ _ONLY_ROLL = 0b1111_1110
 _SUB_LEAD, _SUB_LEAD_TIME = math.radians(10), 1.0  # rad, and s of turning on top of that
 _SUB_STEP = math.radians(1)  # rad/s: it cuts a rate to whole degrees, and takes zero for 60
 _AIRSPEED_AGAIN = 1.0  # s; each of these is answered, so an unchanged one is sent seldom
+# An aircraft that slips turns less than its bank says. That share is measured in steady banks.
+_STEADY_ROLL = 0.15  # rad/s
+_LEAST_SHARE = 0.6  # so that no measurement asks for much more bank than the owner expects
+_MEMORY = 2.0  # of the squared tangent of the bank, summed: about a second of a firm turn
 
 
 class Setpoints:
@@ -28,6 +33,19 @@ class Setpoints:
     def __init__(self, system: int, telemetry: Telemetry) -> None:
         self._system, self._telemetry = system, telemetry
         self._airspeed = -math.inf, math.nan  # when which was sent
+        self._turn_share = 1.0
+
+    def learn(self, own: Navigation) -> None:
+        """Take each new estimate, in any mode."""
+        pose, rates = Transform(*own.odometry.pose), own.odometry.twist[3:]
+        airspeed, upright = self._telemetry.airspeed, pose.rotate((0, 0, 1))[2]
+        if self._telemetry.firmware is not PLANE or not (airspeed > 0 and upright > 0):
+            return
+        if abs(rates[0]) < _STEADY_ROLL and self._telemetry.is_armed:
+            bank = -pose.rotate((0, 1, 0))[2] / upright  # its tangent, positive to port
+            made = pose.rotate(rates)[2] * airspeed / _GRAVITY
+            share = (_MEMORY * self._turn_share + bank * made) / (_MEMORY + bank * bank)
+            self._turn_share = max(_LEAST_SHARE, min(share, 1.0))
 
     def of(self, now: float, twist: Twist) -> list[Message]:
         """`twist` is forward, left and up, as in ROS."""
@@ -55,11 +73,12 @@ class Setpoints:
         )  # fmt: skip
 
     def _bank(self, now: float, twist: Twist) -> list[Message]:
-        """A coordinated turn: tan(bank) = speed · turn rate / g. Plane holds its own height."""
+        """tan(bank) = speed · turn rate / (g · share). Plane holds its own height."""
         if (speed := twist[SPEED]) <= 0:  # it cannot stop, and circles when it is sent nothing
             return []
         measured = self._telemetry.airspeed
-        half = math.atan((measured if measured > 0 else speed) * -twist[TURN_RATE] / _GRAVITY) / 2
+        sideways = (measured if measured > 0 else speed) * -twist[TURN_RATE]
+        half = math.atan(sideways / (_GRAVITY * self._turn_share)) / 2
         roll = [math.cos(half), math.sin(half), 0.0, 0.0]
         messages = [
             mavlink.MAVLink_set_attitude_target_message(

@@ -88,7 +88,9 @@ class ArduPilotVehicle:
             is_next = self._number >= 0 and self.mission.after(self._number) == self.telemetry.item
             goes_on = is_next and not (on_detour or has_resumed)
             start = self.leg.end if self.leg and goes_on else own.position
+            was_missed = bool(self.leg and self.leg.is_missed and self.leg.end == waypoint.position)
             self.leg = MissionLeg(start, waypoint.position, self._agent, self._settings)
+            self.leg.is_missed = was_missed
         self._number = self.telemetry.item
         self.pace.plan(waypoint.speed or self.usual_speed)
         if on_detour:
@@ -109,7 +111,10 @@ class ArduPilotVehicle:
         return planar_twist(speed if is_under_way else 0.0, 0.0)
 
     def route(self) -> list[complex]:
-        """The leg, and those that follow it. Empty without one."""
+        """The leg, and those that follow it. Empty without one.
+
+        It ends at a waypoint that was missed, or what lies beyond would cause the same miss again.
+        """
         if not (self.leg and self.mission):
             return []
         onward = [] if self.leg.is_missed else self.mission.route_from(self._number)[1:]

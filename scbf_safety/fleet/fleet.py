@@ -102,7 +102,7 @@ class Fleet:
         self._recovering, nominals = bool(waiting), self._helm.nominals(now)
         decided, agents, obstacles, result, faults = self._decide(now, nominals, not waiting)
         commands = self._helm.commands(decided)
-        if result and (manual := self._controls.on_manual):
+        if (manual := self._controls.on_manual) and result:
             disown(result, manual)
 
         # What the vehicles are told is news for the next step.
@@ -117,6 +117,7 @@ class Fleet:
             now, self._frames.common, self.enabled, commands, agents, obstacles, picture.drift,
             result, faults, nominals, decided, picture.tracks.set_aside,
             self._controls.take_changes(now),
+            standing_by=[*filter(self.settings.autopilot.protects, manual)],
         )  # fmt: skip
         self._explain(step)
         return step

@@ -1,5 +1,6 @@
 """What one step of the fleet decided."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from itertools import compress
 
@@ -42,6 +43,7 @@ class Step:
             fresh report lies inside one of the `obstacles`.
         changes: the controls that were used, and the parameters that changed, since the last step.
         interventions: those that start or end in this step.
+        standing_by: the agents that an autopilot steers, until the filter needs to take over.
     """
 
     time: float
@@ -58,6 +60,7 @@ class Step:
     set_aside: list[tuple[Track, str]] = field(default_factory=list)
     changes: list[ControlChange] = field(default_factory=list)
     interventions: list[Intervention] = field(default_factory=list)
+    standing_by: Collection[str] = ()
 
     @property
     def diagnostics(self) -> list[Diagnostic]:
@@ -73,6 +76,8 @@ class Step:
                     found.append(Diagnostic(alarm[0], f"{agent}: safety", f"{agent}: {words}"))
         if result is not None and result.guard_causes:
             for agent in compress(result.ids, ~result.assured):
+                if agent in self.standing_by:  # it never is, so a warning would tell nothing
+                    continue
                 causes = ", ".join(result.guard_causes[agent])
                 because = f" because of {causes}" if causes else ""
                 message = f"{agent} is not assured{because}: no way out is known to be clear"

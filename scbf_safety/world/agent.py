@@ -32,11 +32,13 @@ class Agent(Vehicle):
         nominal: the last command, east-north-up. With `steering: course` it is a velocity.
         route: (k, 2) points in the common frame, while there are any.
         alongside: the leave that it has now, if any.
+        has_autopilot: whether, on manual, its nominal commands tell what an autopilot is doing.
     """
 
     __slots__ = (
         "_last_sent", "_seen", "_set_point", "_set_since", "_speed_sent", "_without_way",
-        "alongside", "manoeuvres", "nominal", "nominal_time", "nominal_topic", "route", "steering",
+        "alongside", "has_autopilot", "manoeuvres", "nominal", "nominal_time", "nominal_topic",
+        "route", "steering",
     )  # fmt: skip
 
     def __init__(
@@ -47,6 +49,7 @@ class Agent(Vehicle):
         self.manoeuvres = Manoeuvres()  # learnt only while it does not follow its commands
         self.route: Floats | None = None
         self.alongside: Alongside | None = None
+        self.has_autopilot = settings.autopilot.link_of(name) is not None
         self.nominal_topic = topics[1]
         self.nominal: Twist | None = None
         self.nominal_time = -math.inf

@@ -178,8 +178,8 @@ class Picture:
             return
         for name, sent in self._commands.items():
             agent = self.agents[name]
-            if agent.steering.is_manual:  # the command says nothing of its speed
-                continue
+            if agent.steering.is_manual and not agent.has_autopilot:
+                continue  # the command says nothing of its speed
             # A vehicle without way on may be moored, and then does not drift.
             if sent[SPEED] > 0 and (motion := agent.unseen_motion()):
                 _, velocity, heading, _ = motion

@@ -47,6 +47,9 @@ def add_extras(
         if line >= roster.agents:
             raise InputError(f"agents.routes has {name!r}, which is not an agent's id")
         fit_route(bodies, line, checked_route(name, route), drift)
+        if name in agents.time_to_waypoint:
+            (time,) = _sizes([agents.time_to_waypoint[name]], "agents", "time_to_waypoint", (name,))
+            bodies["route"]["end"][line] = min(bodies["route"]["end"][line], time)
 
 
 def _add_heights(bodies: Table[Body], roster: Roster, agents: Agents, obstacles: Obstacles) -> None:

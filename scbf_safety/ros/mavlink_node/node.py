@@ -92,6 +92,7 @@ class MavlinkNode(RecoveringNode):
             self._started = self._watched = now
         self._polled = now
         heard = {link: link.poll(now) for link in {*self._link_of.values()}}
+        now = self._node_clock.now()  # a time from before a message came would tie the clocks wrong
         for agent, bridge in self._bridges.items():
             for message in heard[self._link_of[agent]]:
                 if message.get_srcSystem() == bridge.system:

@@ -9,6 +9,8 @@ from pathlib import Path
 import yaml
 from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import Twist
+from nav_msgs.msg import Odometry
+from pymavlink.dialects.v20 import ardupilotmega as mavlink
 from rosgraph_msgs.msg import Clock
 
 from examples.boat.gpsd import free_port
@@ -20,7 +22,7 @@ from test.inputs.nmea.sentences import ORIGIN
 SAMPLES = Path(__file__).parents[3] / "config"
 _STARTED = {"safety_filter": READY, "mavlink": MAVLINK_READY}
 _POSITION = (33).to_bytes(3, "little")  # GLOBAL_POSITION_INT, as a packet's header names it
-_PATIENCE = 0.25  # s of real time for an answer; without one the simulation goes on
+_PATIENCE = 2.0  # s of real time for an answer; without one the simulation goes on
 
 
 def sample(kind, **changes):
@@ -30,7 +32,8 @@ def sample(kind, **changes):
 
 
 class Aboard:
-    """Attributes:
+    """A relay between the two, which also keeps the nodes in step with the simulator.
+
     errors, warnings: when each entry of /diagnostics was first heard at that level, and its text.
     wire: all that crossed the link, as (time, whether the autopilot sent it, bytes).
     is_cut: set it to lose everything in both directions.
@@ -46,8 +49,8 @@ class Aboard:
         self.settings = sample(sitl.kind, mavlink_link=link, **changes)
         (folder / "filter.yaml").write_text(yaml.safe_dump(self.settings))
         self.errors, self.warnings, self.wire, self.is_cut = {}, {}, [], False
-        self.each_tick, self.nodes, self._answers = [], {}, 0
-
+        self.each_tick, self.nodes, self._positions, self._answers = [], {}, 0, 0
+        self._listen(Odometry, "odom", self._count_position, raw=True)
         self._listen(Twist, "cmd_vel", self._count, raw=True)
         self._listen(DiagnosticArray, "/diagnostics", self._note)
         sitl.step = self.tick
@@ -76,6 +79,7 @@ class Aboard:
             self.nodes[name] = self._stack.enter_context(process)
         self._probe.until(lambda: all(_STARTED[name] in self.log(name) for name in names))
         self._probe.until(lambda: self._probe.count_subscribers("/clock") >= len(self.nodes))
+        self._positions = self._answers = 0
 
     def kill(self, name):
         process = self.nodes.pop(name)
@@ -85,8 +89,14 @@ class Aboard:
     def log(self, name):
         return (self._folder / f"{name}.log").read_text()
 
+    def sent(self, since=0.0):
+        """The node's messages to the autopilot, each with its time."""
+        parser = mavlink.MAVLink(None)
+        ours = ((when, data) for when, is_theirs, data in self.wire if not is_theirs)
+        return [(t, x) for t, data in ours if t >= since for x in parser.parse_buffer(data)]
+
     def tick(self):
-        sitl, before = self._sitl, self._answers
+        sitl, positions, answers = self._sitl, self._positions, self._answers
         data = sitl.tick()
         for action in self.each_tick:
             action()
@@ -94,10 +104,11 @@ class Aboard:
             self.wire.append((sitl.time, True, data))
             self._socket.sendto(data, self._address)
         self._probe.send("/clock", Clock(clock=time_message(sitl.time)))
-        is_due = len(self.nodes) == 2 and not self.is_cut and bytes([1]) + _POSITION in data
-        deadline = time.monotonic() + (_PATIENCE if is_due else 0.002)
-        while self._answers == before and time.monotonic() < deadline:
-            self._probe.run(0.001)
+        if "mavlink" in self.nodes and not self.is_cut and bytes([1]) + _POSITION in data:
+            self._await(lambda: self._positions > positions, _PATIENCE if positions else 0.05)
+            if "safety_filter" in self.nodes:
+                self._await(lambda: self._answers > answers, _PATIENCE if answers else 0.05)
+        self._await(lambda: False, 0.001)
         with suppress(BlockingIOError):
             while answer := self._socket.recv(2**16):
                 if not self.is_cut:
@@ -107,6 +118,14 @@ class Aboard:
     def _listen(self, kind, topic, callback, **options):
         subscription = self._probe.create_subscription(kind, topic, callback, 100, **options)
         self._stack.callback(self._probe.destroy_subscription, subscription)
+
+    def _await(self, condition, patience):
+        deadline = time.monotonic() + patience
+        while not condition() and time.monotonic() < deadline:
+            self._probe.run(0.001)
+
+    def _count_position(self, _data):
+        self._positions += 1
 
     def _count(self, _data):
         self._answers += 1

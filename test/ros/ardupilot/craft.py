@@ -30,7 +30,7 @@ class Craft:
     def report(self, sitl):
         if sitl.time - self.reported < (1.0 if sitl.kind == "plane" else 2.0):
             return
-        is_first, self.reported, place = self.reported < 0, sitl.time, self.at(sitl.time)
+        self.reported, place = sitl.time, self.at(sitl.time)
         speed, course = abs(self.velocity), (90 - math.degrees(cmath.phase(self.velocity))) % 360
         if sitl.kind == "plane":
             latitude, longitude = (round(each * 1e7) for each in sentences.degrees(place))
@@ -42,5 +42,4 @@ class Craft:
             )
             return
         lines = sentences.position(MMSI, place, round(speed / KNOT, 1), round(course, 1) % 360)
-        lines += sentences.dimensions(MMSI, 0, 0, 0, 0, shipname="TUG") * is_first
         sitl.write("".join(f"{line}\r\n" for line in lines).encode(), port=2)

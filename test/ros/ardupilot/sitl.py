@@ -5,13 +5,12 @@ pseudo-terminals. It is paused between ticks, so a slow machine only makes a run
 """
 
 import fcntl
+import itertools
 import math
 import os
-import select
 import shutil
 import signal
 import subprocess
-import time
 import tty
 from contextlib import ExitStack, suppress
 
@@ -23,12 +22,15 @@ from test.inputs.nmea.sentences import ORIGIN, degrees
 TICK = 0.05  # s
 SPEEDUP = 100
 NO_NETWORK = ["unshare", "--map-root-user", "--net"]
+_HEARD = {"ATTITUDE": TICK, "SIMSTATE": TICK}  # s between those that the ground station asks for
+_HEARD |= dict.fromkeys(("EKF_STATUS_REPORT", "MISSION_CURRENT", "VFR_HUD"), 0.25)
 _EARTH = pyproj.Geod(ellps="WGS84")
 
 # The gains are those that ArduPilot publishes for these simulated vehicles.
 COMMON = {
     "ARMING_CHECK": 0, "INS_GYR_CAL": 0, "SERIAL1_PROTOCOL": 2, "SERIAL1_BAUD": 921,
     "SERIAL2_PROTOCOL": -1, "RC3_MIN": 1000, "RC3_MAX": 2000, "LOG_BACKEND_TYPE": 0,
+    "SERIAL5_PROTOCOL": 2, "SERIAL5_BAUD": 921, "SR2_EXTRA1": 1 / TICK,
 }  # fmt: skip
 VEHICLES = {
     "boat": ("ardurover", "motorboat", {
@@ -75,7 +77,7 @@ def waypoint(place, altitude=0.0):
 
 
 class Sitl:
-    """`ports` are the ground station's, the companion's and the AIS receiver's."""
+    """Port 0 is the ground station's, 1 the companion computer's, and 2 the AIS receiver's."""
 
     def __init__(self, kind, folder, parameters=(), heading=90):
         program, model, own = VEHICLES[kind]
@@ -88,23 +90,16 @@ class Sitl:
         (folder / "own.parm").write_text("".join(f"{k} {x}\n" for k, x in settings.items()))
         command = [*NO_NETWORK, program, "--model", model, "--speedup", str(SPEEDUP)]
         command += ["--home", f"{ORIGIN[0]},{ORIGIN[1]},0,{heading}", "--defaults", "own.parm"]
-        self.ports = []
+        self._ports = []
         for number in range(3):
             ours, theirs = os.openpty()
             tty.setraw(theirs)
             os.set_blocking(ours, False)
             for end in (ours, theirs):
                 self._stack.callback(os.close, end)
-            self.ports.append(ours)
+            self._ports.append(ours)
             command += [f"--serial{number}", f"uart:{os.ttyname(theirs)}"]
-        log = self._stack.enter_context((folder / "sitl.log").open("w"))
-        self._process = subprocess.Popen(command, cwd=folder, stdout=log, stderr=log)
-        self._stack.callback(self._process.wait)
-        self._stack.callback(self._process.kill)
-        # The kernel pauses it whenever it writes to the ground station, even while we are held up.
-        fcntl.fcntl(self.ports[0], fcntl.F_SETFL, os.O_NONBLOCK | os.O_ASYNC)
-        fcntl.fcntl(self.ports[0], fcntl.F_SETSIG, signal.SIGSTOP)
-        fcntl.fcntl(self.ports[0], fcntl.F_SETOWN, self._process.pid)
+        self._start(command, folder)
         self.station = mavlink.MAVLink(self, 255, 190)
         self.station.robust_parsing = True
         self.step = self.tick  # a trial puts its own here, so that waiting keeps its nodes going
@@ -117,28 +112,31 @@ class Sitl:
 
     def write(self, data, port=0):
         with suppress(BlockingIOError):
-            os.write(self.ports[port], data)
+            os.write(self._ports[port], data)
 
     def read(self, port):
         data = b""
         with suppress(BlockingIOError):
-            while True:
-                data += os.read(self.ports[port], 2**16)
+            while more := os.read(self._ports[port], 2**16):
+                data += more
         return data
 
     def tick(self):
         """Let a `TICK` pass. Returns what came out of the companion's port."""
-        until, deadline = self.time + TICK / 2, time.monotonic() + 60
-        while self.time < until:
+        until = self.time + TICK / 2
+        for pauses in itertools.count(1):
             self._process.send_signal(signal.SIGCONT)
+            os.waitid(os.P_PID, self._process.pid, os.WSTOPPED | os.WEXITED | os.WNOWAIT)
             assert self._process.poll() is None, "the simulator has ended"
-            assert time.monotonic() < deadline, "the simulator is silent"
-            if not select.select(self.ports[:1], [], [], 0.2)[0] or not self.time:
-                for kind in (mavlink.MAVLINK_MSG_ID_ATTITUDE, mavlink.MAVLINK_MSG_ID_SIMSTATE):
-                    self.command(mavlink.MAV_CMD_SET_MESSAGE_INTERVAL, kind, TICK * 1e6)
+            assert pauses < 10_000, "the simulator is silent"
+            self.read(3)
             for message in self.station.parse_buffer(self.read(0)) or ():
                 self._hear(message)
-        self._process.send_signal(signal.SIGSTOP)
+            if self.time >= until:
+                break
+            if pauses % 100 == 0:  # Sub sends nothing unasked
+                clock = mavlink.MAVLINK_MSG_ID_ATTITUDE
+                self.command(mavlink.MAV_CMD_SET_MESSAGE_INTERVAL, clock, TICK * 1e6)
         return self.read(1)
 
     def until(self, condition, seconds=60.0):
@@ -201,9 +199,9 @@ class Sitl:
     def get_ready(self):
         """Wait for a position that the autopilot trusts."""
         self.wait(8)
-        for name in ("EKF_STATUS_REPORT", "MISSION_CURRENT", "VFR_HUD"):
+        for name, interval in _HEARD.items():
             kind = getattr(mavlink, f"MAVLINK_MSG_ID_{name}")
-            self.command(mavlink.MAV_CMD_SET_MESSAGE_INTERVAL, kind, 250_000)
+            self.command(mavlink.MAV_CMD_SET_MESSAGE_INTERVAL, kind, interval * 1e6)
         self.wait(1)
         self.until(lambda: self.last["EKF_STATUS_REPORT"].flags & mavlink.EKF_POS_HORIZ_ABS, 90)
         self.wait(5)
@@ -211,6 +209,22 @@ class Sitl:
     def arm(self):
         self.command(mavlink.MAV_CMD_COMPONENT_ARM_DISARM, 1)
         self.until(lambda: self.last["HEARTBEAT"].base_mode & mavlink.MAV_MODE_FLAG_SAFETY_ARMED, 5)
+
+    def _start(self, command, folder):
+        """A port writes to a pipe at each tick, and the kernel answers that with a SIGSTOP."""
+        pipe = folder / "brake"
+        os.mkfifo(pipe)
+        self._stack.callback(pipe.unlink)
+        self._ports.append(brake := os.open(pipe, os.O_RDONLY | os.O_NONBLOCK))
+        self._stack.callback(os.close, brake)
+        log = self._stack.enter_context((folder / "sitl.log").open("w"))
+        command = [*command, "--serial5", "uart:brake"]
+        self._process = subprocess.Popen(command, cwd=folder, stdout=log, stderr=log)
+        self._stack.callback(self._process.wait)
+        self._stack.callback(self._process.kill)
+        fcntl.fcntl(brake, fcntl.F_SETSIG, signal.SIGSTOP)
+        fcntl.fcntl(brake, fcntl.F_SETOWN, self._process.pid)
+        fcntl.fcntl(brake, fcntl.F_SETFL, os.O_NONBLOCK | os.O_ASYNC)
 
     def _hear(self, message):
         kind = message.get_type()
