@@ -72,7 +72,7 @@ def read_logs(
         if (tumbling := _tumbling(reports[:, 0], reports[:, -1])).any():
             notes.append(f"{name} fell on its side, so {tumbling.sum():,} reports are left out.")
         commands = np.reshape(reader.rows[sent] if sent else (), (-1, 2))
-        log = _log(name, reports[~tumbling, :-1], commands)
+        log = log_of(name, reports[~tumbling, :-1], commands)
         if channel.kind == FIX:
             heard = reader.heard[name]  # where a heading's sensor fails, the course stands in
             own_heading = "heading_topic" in heard and not log.heading_is_course
@@ -167,7 +167,8 @@ def _tumbling(time: Floats, uprightness: Floats) -> Mask:
     return np.searchsorted(fallen, time - _TUMBLE) < np.searchsorted(fallen, time + _TUMBLE)
 
 
-def _log(name: str, reports: Floats, commands: Floats) -> VehicleLog:
+def log_of(name: str, reports: Floats, commands: Floats) -> VehicleLog:
+    """From rows of time, x, y, heading and velocity, and rows of time and turn rate."""
     reports = reports[np.argsort(reports[:, 0], kind="stable")]
     distinct = np.diff(np.floor(reports[:, 0] / _SAME_INSTANT), prepend=-math.inf) > 0
     time, x, y, heading, east, north = reports[distinct].T

@@ -149,9 +149,10 @@ class Metrics:
         speeds, turn_rates = np.asarray(frame.agents.speed), np.asarray(frame.turn_rate)
         for agent, speed, turn_rate in zip(frame.agents.ids, speeds, turn_rates, strict=True):
             limits = (frame.config or self.scene.config).limits_of(agent)
+            least = -math.inf if self.scene.may_rest else limits.min_speed / _ROUNDING
             if abs(turn_rate) > limits.turn_rate * _ROUNDING:
                 quantity, value = "turn_rate", turn_rate
-            elif not limits.min_speed / _ROUNDING <= speed <= limits.max_speed * _ROUNDING:
+            elif not least <= speed <= limits.max_speed * _ROUNDING:
                 quantity, value = "speed", speed
             else:
                 continue

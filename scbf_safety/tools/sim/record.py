@@ -64,6 +64,8 @@ class RunSetup:
         undeclared: the parameters that would tell the filter the truth about a simulated world,
             where those in force understate it.
         had_filter: whether it is a recording that was made with a filter in the loop.
+        may_rest: whether an autopilot started and stopped the vehicles, so that a speed below
+            `min_speed` is no breach.
     """
 
     title: str
@@ -75,6 +77,7 @@ class RunSetup:
     drift: complex | None = None
     undeclared: Mapping[str, Any] = field(default_factory=dict)
     had_filter: bool = False
+    may_rest: bool = False
 
     def name_of(self, body: str) -> str:
         """A body's id, with its label where it has one."""

@@ -19,6 +19,7 @@ from scbf_safety.tools.recordings.bags.scanning import (
     decompressed,
 )
 
+MAGICS = (mcap.MAGIC, ros1.MAGIC, sqlite.MAGIC, ZSTD_MAGIC)
 # Gives a file's wanted messages, and counts all of them.
 Source = Callable[[Counts], Iterator[Raw]]
 
@@ -42,7 +43,7 @@ def sources_of(path: Path, scratch: Path, wanted: Wanted) -> list[Source]:
         return [_nothing]
     if head.startswith(b"version https://"):
         raise InputError(f"{path} is a Git LFS pointer; fetch the bag with `git lfs pull`")
-    raise InputError(f"{path} is not an MCAP, sqlite3 or ROS 1 (2.0) bag")
+    raise InputError(f"{path} is not an MCAP, sqlite3 or ROS 1 (2.0) bag, nor a .tlog or .BIN")
 
 
 def _head(path: Path) -> bytes:

@@ -1,8 +1,8 @@
 """Runs the node's own logic over a bag."""
 
-import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from scbf_safety.errors import InputError
@@ -24,15 +24,13 @@ from scbf_safety.tools.recordings.bags.sensors import add_declarations, add_rout
 from scbf_safety.tools.recordings.bags.settings import settings_as_recorded, with_recorded_origin
 from scbf_safety.tools.recordings.bags.transforms import transforms_needed
 from scbf_safety.tools.recordings.bags.witness import Witness
+from scbf_safety.tools.recordings.open_loop import Arrival, OpenLoopRun
 from scbf_safety.tools.sim.in_force import InForce
 from scbf_safety.tools.sim.places import dated
 from scbf_safety.tools.sim.record import Frame, RunSetup
 
-_MOST_FAULTS = 20
-_SAME_INSTANT = 1e-5  # s; a float holds a Unix time to a quarter of a microsecond
 
-
-class Replay:
+class Replay(OpenLoopRun):
     """What the filter did, where the bag tells, or else what it would have commanded.
 
     Either way a `Fleet` is run, open loop: it places the bodies, and finds the inputs' faults.
@@ -53,7 +51,7 @@ class Replay:
         self.topics.transforms = transforms_needed(bag, self.topics, every)
         self._bag, self._choice = bag, choice
         self._feed = Feed(bag, self.topics, self.settings, every)
-        self._fleet = self._feed.fleet
+        super().__init__(bag.path, self._feed.fleet)
         self._witness = Witness(bag, self.topics, described, choice.node)
         if choice.node and not self._witness.statuses:
             held = ", ".join(map(node_of, of_kind(bag, STATUS))) or "none"
@@ -68,24 +66,6 @@ class Replay:
         )
         self._unplanned = [name for name in self.topics.agents if name not in self.topics.commands]
         self._in_force = InForce()
-        self._faults: dict[str, str] = {}
-        self._first_places: list[complex] = []
-
-    def run(self, tick: Callable[[], object] = lambda: None) -> Iterator[tuple[Step, float, Frame]]:
-        """Each step, with the recorder's time of it and the recorded state of the world."""
-        start = None
-        for now in self._step_times(tick):
-            start = now if start is None else start
-            step, frame = self._step_and_frame(now, start)
-            for _, name, message in frame.faults:
-                if name not in self._faults and len(self._faults) < _MOST_FAULTS:
-                    self._faults[name] = f"At {now - start:.1f} s: {message}."
-            if not self._first_places:
-                self._first_places = [complex(*p) for p in frame.position[: len(frame.agents.ids)]]
-            yield step, self._feed.timeline.received_at(now), frame
-        if not self._first_places:
-            causes = " ".join([*self._faults.values(), *self._undecodable()][:2])
-            raise InputError(f"{self._bag.path} has no usable odometry. {causes}")
 
     def notes(self) -> list[str]:
         """What was chosen, and what was wrong with the recording."""
@@ -107,24 +87,12 @@ class Replay:
         left_out = {topic: dict(counts) for topic, counts in self._fleet.left_out.items()}
         return {"topics": chosen, "dropped": dict(self._fleet.dropped), "left_out": left_out}
 
-    def _step_times(self, tick: Callable[[], object]) -> Iterator[float]:
-        """Deliver the messages, and pause whenever the node would step."""
-        period = self.settings.filter.period
-        due, last, stepped = math.inf, -math.inf, -math.inf
+    def _arrivals(self, tick: Callable[[], object]) -> Iterator[Arrival]:
         for channel, now, message in self._feed.messages(tick):
-            patience = self._fleet.picture.longest_timeout + period if due < now else 0.0
-            # Once everything has timed out, further steps in a gap would all be the same.
-            while due < now - _SAME_INSTANT and due <= last + patience:
-                yield (stepped := due)
-                due = round(due + period, 9)
-            if due < now or last == -math.inf:
-                due = now
-            # A complete round steps after the messages of the same instant, in whatever order.
-            if self._feed.deliver(channel, now, message):
-                due = now
-            last = now
-        if last > stepped + _SAME_INSTANT:
-            yield last
+            yield now, partial(self._feed.deliver, channel, now, message)
+
+    def _received_at(self, now: float) -> float:
+        return self._feed.timeline.received_at(now)
 
     def _step_and_frame(self, now: float, start: float) -> tuple[Step, Frame]:
         fleet, witness, timeline = self._fleet, self._witness, self._feed.timeline

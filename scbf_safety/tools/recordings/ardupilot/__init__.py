@@ -1,0 +1,4 @@
+"""ArduPilot's logs, as the MAVLink messages that the `mavlink` node would have heard.
+
+Only `kinds` can be imported without pymavlink.
+"""
