@@ -5,7 +5,8 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from scbf_safety.autopilot.dialect import Message, mavlink
+from scbf_safety.autopilot.dialect import DEGREE, Message, mavlink
+from scbf_safety.files.projection import rough_offset
 from scbf_safety.tools.recordings.ardupilot.dataflash import FlashRecord
 from scbf_safety.tools.recordings.ardupilot.telling import told
 
@@ -20,6 +21,8 @@ MOTION_FIELDS = {
     "ADSB": "ICAO_address Lat Lng Heading Hor_vel",
 }
 _FRESH = 0.5  # s for which an estimate goes with a position; they are logged together
+# A record has no checksum. One that is further than this from the last may be damaged.
+_JOLT, _JUMP = 60.0, 2.0  # m/s², as at a bank of 80°, and m beyond what the velocity covers
 _NO_SPEED, _NO_COURSE = 1023, 36000  # as AIS says it, in tenths of a knot and centidegrees
 _PARTICULARS = ("name", *(f"dimension_{x}" for x in ("bow", "stern", "port", "starboard")))
 _AIRCRAFT = (
@@ -35,7 +38,8 @@ class FlashMotion:
     def __init__(self) -> None:
         self._primary = 0
         self._estimate: FlashRecord | None = None
-        self._turn_rate = 0.0
+        self._position: FlashRecord | None = None
+        self._turn_rate, self._is_smooth = 0.0, False
         self._ships: dict[int, dict[str, Any]] = {}
 
     def messages(self, record: FlashRecord) -> Iterator[Message]:
@@ -45,12 +49,16 @@ class FlashMotion:
                 self._primary = primary
                 yield told("EKF_STATUS_REPORT", flags=int(flags))
             case "XKF1" | "NKF1", (self._primary, _, _, yaw, *_):
-                if (last := self._estimate) and (elapsed := record.time - last.time) > 0:
+                last, self._estimate, self._is_smooth = self._estimate, record, False
+                if last and (elapsed := record.time - last.time) > 0:
                     turned = math.radians(math.remainder(yaw - last.values[3], 360))
-                    self._turn_rate = turned / elapsed if elapsed <= _FRESH else 0.0
-                self._estimate = record
-            case "POS", _ if self._estimate and abs(record.time - self._estimate.time) <= _FRESH:
-                yield from self._state(record, *self._estimate.values[1:])
+                    self._turn_rate = turned / elapsed
+                    change = math.dist(record.values[4:], last.values[4:])
+                    self._is_smooth = change <= _JOLT * elapsed
+            case "POS", _:
+                last, self._position = self._position, record
+                if last and self._estimate and self._is_sound(record, last, self._estimate):
+                    yield from self._state(record, *self._estimate.values[1:])
             case "CTUN", (airspeed,):
                 yield told("VFR_HUD", airspeed=airspeed)
             case "AIS5", (mmsi, *particulars):
@@ -69,6 +77,12 @@ class FlashMotion:
                     "ADSB_VEHICLE", ICAO_address=int(address), lat=lat, lon=lon, heading=course,
                     hor_velocity=speed, flags=_AIRCRAFT, callsign="",
                 )  # fmt: skip
+
+    def _is_sound(self, position: FlashRecord, last: FlashRecord, estimate: FlashRecord) -> bool:
+        here, there = ((x.values[0] / DEGREE, x.values[1] / DEGREE) for x in (position, last))
+        covered = math.hypot(*estimate.values[4:]) * (position.time - last.time)
+        is_near = abs(rough_offset(there, here)) <= covered + _JUMP
+        return self._is_smooth and is_near and abs(position.time - estimate.time) <= _FRESH
 
     def _state(self, position: FlashRecord, *estimate: float) -> Iterator[Message]:
         roll, pitch, yaw, north, east, down = estimate

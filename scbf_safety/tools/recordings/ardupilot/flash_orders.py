@@ -1,7 +1,7 @@
 """What a .BIN says that the autopilot was to do: its mode, parameters, mission and fence."""
 
+import re
 from collections.abc import Iterator
-from typing import Any
 
 from scbf_safety.autopilot.dialect import Message, mavlink
 from scbf_safety.tools.recordings.ardupilot.dataflash import FlashRecord
@@ -25,6 +25,7 @@ _BY_BANNER = {
     "ArduSub": mavlink.MAV_TYPE_SUBMARINE,
 }
 _FENCE_EVENTS = {41: True, 42: False}  # whether the fence is on afterwards
+_STARTS = re.compile(r"Mission: (\d+) ")
 _HOME = 1  # the type of an origin
 _FENCE_COMMANDS = {
     98: mavlink.MAV_CMD_NAV_FENCE_POLYGON_VERTEX_INCLUSION,
@@ -43,7 +44,7 @@ class FlashOrders:
         self._type, self._mode = mavlink.MAV_TYPE_GENERIC, -1
         self._is_armed: bool | None = None
         self._logs_disarmed = self._has_fence = self._fence_acts = False
-        self._listed: int | None = None  # the item that is due, while the mission is being listed
+        self._navigating: set[int] = set()  # the items that move the vehicle
 
     def messages(self, record: FlashRecord) -> Iterator[Message]:
         """Those that one record amounts to."""
@@ -54,6 +55,8 @@ class FlashOrders:
             case "MSG", (text,):
                 self._type = _BY_BANNER.get(text.partition(" ")[0], self._type)
                 yield told("STATUSTEXT", text=text)
+                if (start := _STARTS.match(text)) and int(start[1]) in self._navigating:
+                    yield told("MISSION_CURRENT", seq=int(start[1]))
             case "PARM", (name, value):
                 self._set(name, bool(value))
                 yield told("PARAM_VALUE", param_id=name, param_value=value)
@@ -66,7 +69,8 @@ class FlashOrders:
             case "ORGN", (kind, latitude, longitude) if kind == _HOME:
                 yield told("HOME_POSITION", latitude=latitude, longitude=longitude)
             case "CMD", (int(count), *values) if count < _LONGEST_LIST:
-                yield from self._item(count, dict(zip(_ITEM_FIELDS, values, strict=True)))
+                item = told("MISSION_ITEM_INT", **dict(zip(_ITEM_FIELDS, values, strict=True)))
+                yield from self._item(count, item)
             case "FNCE", (int(count), seq, kind, x, y, corners, radius) if count < _LONGEST_LIST:
                 yield from () if seq else list_of(_FENCE, count)
                 yield told(
@@ -97,13 +101,11 @@ class FlashOrders:
             case "FENCE_ACTION":
                 self._fence_acts = is_on
 
-    def _item(self, count: int, item: dict[str, Any]) -> Iterator[Message]:
-        """The whole mission is listed from item 0 on, and each item again when it starts."""
-        if item["seq"] == 0:
-            self._listed = 0
+    def _item(self, count: int, item: Message) -> Iterator[Message]:
+        """Each new mission is listed whole, from item 0 on."""
+        if item.seq == 0:
+            self._navigating.clear()
             yield from list_of(_MISSION, count)
-        yield told("MISSION_ITEM_INT", **item)
-        if self._listed is not None and item["seq"] == self._listed:
-            self._listed += 1
-        elif item["command"] <= mavlink.MAV_CMD_NAV_LAST:
-            yield told("MISSION_CURRENT", seq=item["seq"])
+        if item.command <= mavlink.MAV_CMD_NAV_LAST:
+            self._navigating.add(item.seq)
+        yield item

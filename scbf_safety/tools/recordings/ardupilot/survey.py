@@ -84,12 +84,15 @@ def survey(log: AutopilotLog, tick: Callable[[], object]) -> dict[int, SurveyedS
         raise InputError(
             f"{log.path} is empty or not a .{log.kind}: it has nothing of an autopilot"
         )
+    damage = ", unless that lay in its damaged part" * bool(log.warnings)
     if not (vehicles := {k: each for k, each in systems.items() if each.firmware}):
-        raise InputError(f"{log.path} does not name ArduPilot's Rover, Plane or Sub as its vehicle")
+        raise InputError(
+            f"{log.path} does not name ArduPilot's Rover, Plane or Sub as its vehicle{damage}"
+        )
     if not (located := {k: each for k, each in sorted(vehicles.items()) if each.first_fix}):
         holder = "GLOBAL_POSITION_INT" if log.kind == "tlog" else "POS with XKF1"
         raise InputError(
-            f"{log.path} has no position: the vehicle had no fix, or {holder} was not logged"
+            f"{log.path} has no position{damage}: there was no fix, or {holder} was not logged"
         )
     return located
 

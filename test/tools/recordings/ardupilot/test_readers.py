@@ -78,7 +78,7 @@ def test_damage_costs_only_the_positions_beside_it(tmp_path, name, share, garbag
     whole = Counter(positions(opened(tmp_path, name, data)))
     left = Counter(positions(opened(tmp_path, name, data[:at] + garbage + data[at + lost :])))
     assert whole.total() > 30
-    assert (whole - left).total() <= (2 if name.endswith("tlog") else 12)  # 2 s of a wrong time
+    assert (whole - left).total() <= (2 if name.endswith("tlog") else 13)  # 2 s of a wrong time
     assert (left - whole).total() <= name.endswith("BIN")  # which has no checksums
 
 
@@ -111,6 +111,19 @@ def test_a_long_log_is_not_held_in_memory(tmp_path, name):
     tracemalloc.stop()
     assert count > 1000
     assert peak < 2**20
+
+
+@pytest.mark.parametrize(("kind", "field", "value"), [("POS", "Lat", 57), ("XKF1", "VN", 1e9)])
+def test_a_wild_value_in_a_bin_is_left_out(tmp_path, kind, field, value):
+    data, log = bytearray(short("boat.BIN")), opened(tmp_path, "a.BIN", short("boat.BIN"))
+    whole, reader = positions(log), DFReader.DFReader_binary(str(log.path))
+    for _ in range(20):
+        record = reader.recv_match(type=kind)
+    setattr(record, field, value)
+    data[reader.offset - record.fmt.len : reader.offset] = record.get_msgbuf()
+    left = positions(opened(tmp_path, "b.BIN", data))
+    assert {*left} < {*whole}
+    assert len(left) == len(whole) - 2  # and the next, which differs as much from it
 
 
 def test_a_bin_gives_a_ship_its_name_and_its_hull(tmp_path):

@@ -48,6 +48,13 @@ def test_a_mission_shows_what_the_filter_would_have_done(replay, name):
         assert summary["unprotected"] == []
 
 
+def test_a_bin_knows_the_item_from_before_it_began_and_each_later_one(replay):
+    summary = replay("boat.BIN")
+    assert "does not hold the mission's item" not in summary["said"]
+    turns = [float(row["nominal_turn_rate"] or 0) for row in summary["rows"]]
+    assert sum(abs(each) > 0.2 for each in turns) < 80  # steps: in the two corners alone
+
+
 def test_the_node_could_not_have_steered_a_take_off(replay):
     (spell,) = replay("plane.tlog", kind="plane")["unprotected"]
     assert (spell["start"], spell["end"]) == pytest.approx((0, 9), abs=1.5)
