@@ -1,7 +1,9 @@
-# Two ArduPilot boats or rovers through MAVROS. NOT RUN on an autopilot: it follows ArduPilot's
-# Rover/GCS_MAVLink_Rover.cpp and MAVROS's setpoint_velocity and global_position plugins.
+# Two ArduPilot boats or rovers through MAVROS. NOT RUN with MAVROS itself: it follows its
+# setpoint_velocity and global_position plugins. mavlink_boat.yaml needs no MAVROS.
 #
-# - Arm in GUIDED, and set the setpoint_velocity plugin's mav_frame to BODY_NED.
+# - Arm in GUIDED. In AUTO the autopilot ignores the filter.
+# - Set the setpoint_velocity plugin's mav_frame to BODY_NED with `ros2 param set`, and read it back.
+#   MAVROS 2.15 ignores it in a YAML file.
 # - That plugin always sends a yaw rate, which Rover then follows. So `steering` stays turn_rate.
 # - Positions come at 1 Hz by default. Raise GLOBAL_POSITION_INT, LOCAL_POSITION_NED and ATTITUDE
 #   to one for each period.

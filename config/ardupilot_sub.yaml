@@ -1,10 +1,12 @@
-# Two ArduPilot submersibles through MAVROS. NOT RUN on an autopilot: it follows ArduPilot's
-# ArduSub/mode_guided.cpp and MAVROS's setpoint_velocity and local_position plugins.
+# Two ArduPilot submersibles through MAVROS. NOT RUN with MAVROS itself: it follows its
+# setpoint_velocity and local_position plugins. mavlink_sub.yaml needs no MAVROS.
 #
-# - Arm in GUIDED, and set the setpoint_velocity plugin's mav_frame to BODY_NED.
+# - Arm in GUIDED. In AUTO the autopilot ignores the filter.
+# - Set the setpoint_velocity plugin's mav_frame to BODY_NED with `ros2 param set`, and read it back.
+#   MAVROS 2.15 ignores it in a YAML file.
 # - Raise LOCAL_POSITION_NED and ATTITUDE to one for each period.
 # - linear.z passes through: the filter never climbs or dives.
-# - When commands cease, the velocity is zeroed after 3 s.
+# - When commands cease, the velocity is zeroed after 3 s, but the last yaw rate holds for ever.
 /**:
   ros__parameters:
     agents: [auv1, auv2]

@@ -4,7 +4,7 @@
 # - Arm in Offboard, and leave the setpoint_velocity plugin's mav_frame at LOCAL_NED. MAVROS turns
 #   east-north-up into that, so `axes` stays enu.
 # - The rover ignores a yaw rate, and heads along the velocity. Your planner sends east and north
-#   as linear.x and linear.y.
+#   as linear.x and linear.y. The rover takes a zero velocity for north.
 # - When commands cease, the failsafe acts after COM_OF_LOSS_T, 1 s by default.
 /**:
   ros__parameters:

@@ -39,7 +39,7 @@ def test_the_sources_are_installed_after_all_of_aments_files_and_then_prepared()
 )
 def test_our_init_file_is_installed_with_copies_and_with_symlinks(tmp_path):
     source, build, prefix = tmp_path / "source", tmp_path / "build", tmp_path / "install"
-    for name in ("cmake", "config", "launch", "msg", "srv", "scbf_safety"):
+    for name in ("cmake", "config", "examples", "launch", "msg", "srv", "scbf_safety"):
         shutil.copytree(ROOT / name, source / name)
     for name in ("CMakeLists.txt", "package.xml"):
         shutil.copy(ROOT / name, source)

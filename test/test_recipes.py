@@ -13,22 +13,22 @@ from scbf_safety.settings.building import read_settings
 from test.inputs import making
 
 ROOT = Path(__file__).parents[1]
-PAGE = (ROOT / "docs" / "integration.md").read_text(encoding="utf-8")
 BOATS = {
     "limits": {"turn_rate": 0.5, "min_speed": 0.3, "max_speed": 0.8, "acceleration": 0.25},
     "separation": 10,
 }
 
 
-def recipe(heading):
-    block = re.search(rf"### {heading}\n.*?```yaml\n(.*?)```", PAGE, re.DOTALL)[1]
+def recipe(page, heading):
+    text = (ROOT / "docs" / page).read_text(encoding="utf-8")
+    block = re.search(rf"## {heading}\n.*?```yaml\n(.*?)```", text, re.DOTALL)[1]
     return build_settings(BOATS | yaml.safe_load(block))
 
 
 @pytest.mark.parametrize(
     ("settings", "frame", "second"),
     [
-        (recipe("Gazebo"), "{}/odom", 14 + 0j),
+        (recipe("gazebo.md", "Connect your own world"), "{}/odom", 14 + 0j),
         (read_settings(ROOT / "config" / "ardupilot_sub.yaml"), "map", 14 - (35 - 10j)),
     ],
     ids=["Gazebo", "ArduPilot Sub"],
@@ -63,7 +63,7 @@ def test_two_rovers_head_on_get_the_kind_of_command_that_they_follow(sample):
 
 
 def test_the_filter_takes_all_that_nav2_sends():
-    fleet = recipe("Nav2").fleet
+    fleet = recipe("integration.md", "Nav2").fleet
     (robot,) = fleet.commanded
     assert fleet.topic(fleet.cmd_vel_in_topic, robot) == "cmd_vel"
     assert fleet.topic(fleet.cmd_vel_out_topic, robot) == "cmd_vel_safe"

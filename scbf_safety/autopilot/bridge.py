@@ -55,7 +55,6 @@ class AutopilotBridge:
         )
         self._setpoints = Setpoints(self.system, state)
         self._has_planner = False  # since the mode last changed
-        self._command: Twist | None = None
         self._beat, self._told = -math.inf, state.navigation
 
     @property
@@ -76,7 +75,6 @@ class AutopilotBridge:
         if state.mode != mode:
             self._has_planner = False
             self.protection.mode_changed(now)
-            self._steer(now)  # GUIDED starts to stop or to circle at once
         elif _answers_our_change_of_mode(message):
             self.protection.switch.take_answer(now, message.result)
 
@@ -88,8 +86,12 @@ class AutopilotBridge:
         """Take the filter's command."""
         if all(map(math.isfinite, twist)):
             self.verdicts.hear_command(now, twist)
-            self._command = twist
-            self._steer(now)
+            if self.protects:
+                self.protection.update(now)  # so that a set-point follows right behind a request
+            is_heeded = self.in_command or self.protection.is_entering(now)
+            if is_heeded and self._state.is_alive(now):
+                for message in self._setpoints.of(now, twist):
+                    self._send(message)
 
     def advance(self, now: float) -> Bulletin | None:
         """Act on what was heard. Returns news for the filter, if there is a new position."""
@@ -118,12 +120,6 @@ class AutopilotBridge:
             return Bulletin(odometry, self.in_command, None, None)
         self.verdicts.propose(nominal := self.vehicle.nominal())
         return Bulletin(odometry, self.in_command, nominal, self.vehicle.route())
-
-    def _steer(self, now: float) -> None:
-        is_fresh = now - self.verdicts.answered <= self._timeout and self._state.is_alive(now)
-        if self._command and is_fresh and self.in_command:
-            for message in self._setpoints.of(now, self._command):
-                self._send(message)
 
     def _questions(self, now: float) -> Iterator[Message]:
         if now - self._beat >= _HEARTBEAT:

@@ -36,7 +36,7 @@ def faults_of(
 
 def _of_position(bridge: AutopilotBridge) -> Iterator[Diagnostic]:
     name, state = bridge.agent, bridge.vehicle.telemetry
-    if not state.has_position:
+    if state.has_position is False:
         message = f"the autopilot of {name} has no position that it trusts"
         yield Diagnostic(Level.ERROR if state.is_armed else Level.WARN, f"{name}: fix", message)
     elif (own := state.navigation) and abs(own.position) > _FARTHEST:

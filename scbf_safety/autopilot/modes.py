@@ -12,7 +12,6 @@ _AFTER_REFUSAL = 5.0  # s before asking again: each refusal sounds at the ground
 
 @dataclass
 class _ModeRequest:
-    origin: int
     wanted: int
     time: float
     is_answered: bool = False
@@ -35,8 +34,8 @@ class ModeSwitch:
         self._not_before = -math.inf
         self.trouble = ""
 
-    def ask(self, now: float, heard: float, origin: int, wanted: int) -> None:
-        """`origin` is the mode that was `heard` last. A request is repeated only on newer word."""
+    def ask(self, now: float, heard: float, wanted: int) -> None:
+        """A request is repeated only if the old mode was still `heard` well after it."""
         if now < self._not_before:
             return
         if request := self._request:
@@ -44,8 +43,14 @@ class ModeSwitch:
                 return
             if request.wanted == wanted:
                 self.trouble = "does not answer"
-        self._request = _ModeRequest(origin, wanted, now)
+        self._request = _ModeRequest(wanted, now)
         self._set(wanted)
+
+    def awaits(self, now: float, mode: int) -> bool:
+        """Whether a request for that mode is on its way, and nobody has chosen another since."""
+        if (request := self._request) is None or request.overtaken_by is not None:
+            return False
+        return request.wanted == mode and now - request.time < _ANSWER
 
     def take_answer(self, now: float, result: int) -> None:
         """Take the result in a COMMAND_ACK for a change of mode."""

@@ -56,6 +56,11 @@ class MissionProtection:
             return "MIS_RESTART is not 0" if restarts else "MIS_RESTART is not known"
         return "the pilot chose AUTO" if self._is_overruled else ""
 
+    def is_entering(self, now: float) -> bool:
+        """Whether GUIDED has been asked for. Unless steered at once, it stops or circles."""
+        firmware = self._vehicle.telemetry.firmware
+        return firmware is not None and self.switch.awaits(now, firmware.guided)
+
     def mode_changed(self, now: float) -> None:
         """Take word that the heartbeat names another mode."""
         state, was_on_detour = self._vehicle.telemetry, self.on_detour
@@ -86,7 +91,7 @@ class MissionProtection:
         self._handover.restore_speed(now)
         is_needed = verdicts.is_objecting and self._is_fresh(now)
         if is_needed and state.firmware and state.in_auto and not self.hindrance(now):
-            self.switch.ask(now, state.heard, state.mode, state.firmware.guided)
+            self.switch.ask(now, state.heard, state.firmware.guided)
         elif not (vehicle.leg and now - verdicts.objected < _CLEAR):
             self.switch.trouble = ""
 
@@ -104,7 +109,7 @@ class MissionProtection:
             self._handover.left(now, False)
             self._say(f"detour stopped: {reason}", True)
         elif state.firmware and self._is_fresh(now) and self._is_over(now):
-            self.switch.ask(now, state.heard, state.mode, state.firmware.auto)
+            self.switch.ask(now, state.heard, state.firmware.auto)
 
     def _is_over(self, now: float) -> bool:
         leg, own, speed = self._vehicle.leg, self._vehicle.telemetry.navigation, self._vehicle.speed

@@ -45,8 +45,8 @@ class Telemetry:
         self._plane, self._frame = plane, frame
         self.firmware: Firmware | None = None
         self.heard, self.mode, self.is_armed = -math.inf, -1, False
-        self.has_fence: bool | None = None  # until it has said
-        self.has_position = True
+        self.has_fence: bool | None = None  # both are None until it has said
+        self.has_position: bool | None = None
         self.parameters: dict[str, float] = {}
         self.navigation: Navigation | None = None
         self.airspeed = math.nan

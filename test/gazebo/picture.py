@@ -1,4 +1,4 @@
-"""python -m test.gazebo.picture: sails the example twice, and draws docs/gazebo.png."""
+"""python -m test.gazebo.picture: sails the example twice, and draws docs/images/gazebo.png."""
 
 import os
 import tempfile
@@ -43,7 +43,7 @@ def main(folder):
         referee = sail(run, until, filtered=filtered).referee
         print(f"{title}, {referee}")
         _draw(axes, referee.scenes, title)
-    style.save(drawn, ROOT / "docs" / "gazebo.png")
+    style.save(drawn, ROOT / "docs" / "images" / "gazebo.png")
 
 
 if __name__ == "__main__":

@@ -6,6 +6,7 @@ import os
 import re
 import shutil
 import signal
+import socket
 import subprocess
 from contextlib import ExitStack, suppress
 
@@ -16,7 +17,7 @@ from geometry_msgs.msg import Twist
 from examples.boat.gpsd import fake_gpsd, free_port, missing_gpsd
 from scbf_safety.cli.main import main
 from scbf_safety.msg import FilterStatus, Plan
-from scbf_safety.names import READY
+from scbf_safety.names import MAVLINK_READY, READY
 from test.inputs.nmea import sentences
 from test.ros.conftest import SETTINGS
 from test.ros.harness import PATIENCE, Boat, head_on
@@ -145,6 +146,19 @@ def test_the_sources_that_the_file_names_are_started_too(ros2, probe, config_fil
     output = finish(signal.SIGINT)
     assert_clean(output)
     assert output.count("process has finished cleanly") == 2
+
+
+@pytest.mark.parametrize("name", ["safety_filter", "decentralised"])
+def test_a_mavlink_link_starts_its_node_and_that_is_restarted(ros2, probe, config_file, name):
+    links = {each: {"mavlink_link": f"udp://:{free_port(socket.SOCK_DGRAM)}"} for each in "ab"}
+    finish = ros2(*launch(name, params_file=config_file(overrides=links, geo_origin=[56, 12])))
+    faults = probe.faults()
+    probe.until(lambda: "a: link" in faults and "b: link" in faults)
+    first = len(started(finish.log(), "mavlink"))
+    assert first == (1 if name == "safety_filter" else 2)
+    kill(probe, finish, 1, "mavlink", once=MAVLINK_READY)
+    probe.until(lambda: len(started(finish.log(), "mavlink")) > first)
+    assert "Traceback" not in finish.log()
 
 
 def test_the_filter_alone_on_simulated_time(ros2, probe, config_file):

@@ -1,0 +1,184 @@
+"""Taking over and handing back, and above all when not to."""
+
+import random
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from pymavlink.dialects.v20 import ardupilotmega as mavlink
+
+from scbf_safety.model.reports import planar_twist
+from test.autopilot.manners import SETPOINTS, check_manners, steers
+from test.autopilot.standin import AUTO, GUIDED, HOLD, MANUAL, RTL, Rig
+
+
+def modes(rig):
+    return [mode for _, mode, _ in rig.boat.history]
+
+
+def steered(rig, since=0.0):
+    return [message for time, message in rig.sent if time > since and steers(message)]
+
+
+def on_detour(**options):
+    rig = Rig(**options)
+    assert rig.sail(60, until=lambda: rig.boat.mode == GUIDED)
+    rig.sail(2)
+    return rig
+
+
+@pytest.mark.parametrize("delay", [0.0, 0.2])
+def test_one_detour_leads_back_to_the_leg_without_a_fault(delay):
+    rig = Rig(delay=delay)
+    assert rig.sail(90, until=lambda: modes(rig) == [GUIDED, AUTO])
+    assert abs(rig.boat.position.imag) < 3
+    rig.sail(30)
+    assert modes(rig) == [GUIDED, AUTO]
+    assert rig.closest >= 10
+    assert rig.errors == set()
+    assert rig.warnings <= {"robot: assurance"}
+    assert rig.lines[-3:] == ["mission protected", "avoiding ship0", "clear, resuming at item 1"]
+    check_manners(message for _, message in rig.sent)
+
+
+def test_a_clear_mission_is_left_alone_and_gives_no_warning():
+    rig = Rig((60, 60 + 20j, 20j, 40j, 60 + 40j), ships=[(-60 - 60j, 0)])
+    assert rig.sail(90, until=lambda: rig.boat.item == 5)
+    assert (steered(rig), rig.errors, rig.warnings) == ([], set(), set())
+
+
+@pytest.mark.parametrize("beyond", [14, 18, 25, 35])
+def test_a_ship_at_anchor_just_beyond_a_corner_does_not_stall_the_mission(beyond):
+    rig = Rig((80, 80 + 120j), ships=[(80 + beyond * 1j, 0)])
+    assert rig.sail(170, until=lambda: rig.boat.item == 3)
+    assert rig.closest >= 10
+    assert modes(rig).count(GUIDED) <= (1 if beyond > 30 else 2)
+
+
+def test_without_the_owners_leave_it_only_warns():
+    rig = Rig(protect_mission=False)
+    rig.sail(40)
+    assert (steered(rig), rig.lines) == ([], ["NOT avoiding ship0"])
+    assert rig.closest < 2
+
+
+@pytest.mark.parametrize(
+    ("change", "why"),
+    [
+        (lambda rig: rig.boat.parameters.update(MIS_RESTART=1), "MIS_RESTART is not 0"),
+        (lambda rig: rig.boat.parameters.pop("WP_SPEED"), "WP_SPEED is unknown or 0"),
+        (lambda rig: setattr(rig.boat, "status", mavlink.MAV_STATE_CRITICAL), "a failsafe is on"),
+        (lambda rig: setattr(rig.fleet, "enabled", False), "the filter is bypassed"),
+        (lambda rig: setattr(rig, "planner", planar_twist(2.0, 0.1)), "a planner is running"),
+    ],
+)
+def test_what_hinders_protection_is_named(change, why):
+    change(rig := Rig())
+    rig.sail(30)
+    assert steered(rig) == []
+    assert f"not protected: {why}" in rig.lines
+
+
+@pytest.mark.parametrize("mode", [MANUAL, HOLD, RTL, GUIDED])
+def test_it_takes_over_from_no_other_mode(mode):
+    rig = Rig(ships=[(70, -3)], on_planner_loss="loiter")
+    rig.sail(0.5)
+    rig.boat.select(mode)
+    rig.sail(30)
+    assert (steered(rig), modes(rig)) == ([], [mode])
+
+
+def test_a_pilot_who_insists_on_auto_gets_it_until_that_conflict_is_over():
+    rig = on_detour(waypoints=[600], ships=[(130, -2), (400, -2)])
+    rig.boat.select(AUTO)
+    since = rig.now
+    rig.sail(25)
+    assert steered(rig, since) == []
+    assert "not protected: the pilot chose AUTO" in rig.lines
+    assert rig.sail(60, until=lambda: rig.boat.mode == GUIDED)
+
+
+@pytest.mark.parametrize("loses_answer", [False, True])
+@pytest.mark.parametrize("wanted", [GUIDED, AUTO])
+def test_a_change_of_mode_that_a_request_overtakes_is_made_again(wanted, loses_answer):
+    rig = Rig(delay=0.3)
+    rig.loses = lambda message: loses_answer and message.get_type() == "COMMAND_ACK"
+
+    def has_asked():
+        return any(getattr(x, "command", 0) == 176 and x.param2 == wanted for _, x in rig.sent[-9:])
+
+    assert rig.sail(90, until=has_asked)
+    rig.boat.select(MANUAL)
+    rig.sail(10)
+    assert modes(rig)[-3:] == [MANUAL, wanted, MANUAL]
+    assert rig.boat.history[-1][0] - rig.boat.history[-3][0] < 1.3
+
+
+def test_a_refusal_is_named_and_not_repeated_at_once():
+    rig = Rig()
+    rig.boat.refuses = True
+    assert rig.sail(30, until=lambda: rig.bridge.protection.switch.trouble == "refuses")
+    rig.sail(9)
+    assert sum(x.get_type() == "COMMAND_LONG" for x in steered(rig)) == 2
+    assert rig.lines[-1] == "NOT avoiding ship0"
+
+
+def test_a_failsafe_that_changes_no_mode_ends_the_detour():
+    rig = on_detour()
+    rig.boat.status, since = mavlink.MAV_STATE_CRITICAL, rig.now + 0.4
+    rig.sail(5)
+    rig.boat.status = mavlink.MAV_STATE_ACTIVE
+    rig.sail(40)
+    assert (steered(rig, since), modes(rig)) == ([], [GUIDED])
+    assert rig.bridge.protection.broken_off == "a failsafe is on"
+
+
+@pytest.mark.parametrize(("gap", "expected"), [(2, [GUIDED, AUTO]), (4, [GUIDED])])
+def test_only_a_short_gap_in_the_link_is_bridged(gap, expected):
+    rig = on_detour()
+    rig.loses = lambda _message: True
+    rig.sail(gap)
+    rig.loses = lambda _message: False
+    rig.sail(70)
+    assert modes(rig) == expected
+
+
+def test_a_waypoint_that_is_moved_is_followed_within_seconds():
+    rig = Rig((300, 300 + 100j), ships=[])
+    rig.sail(5)
+    rig.boat.waypoints[1] = 200j
+    assert rig.sail(2, until=lambda: abs(rig.bridge.vehicle.route()[1] - 200j) < 0.1)
+    rig.boat.waypoints.append(-50)
+    assert rig.sail(2, until=lambda: len(rig.bridge.vehicle.route()) == 4)
+
+
+def test_a_planners_commands_pass_in_guided_alone():
+    rig = Rig(protect_mission=False)
+    rig.planner = planar_twist(2.0, 0.0)
+    rig.sail(3)
+    assert steered(rig) == []
+    rig.boat.select(GUIDED)
+    rig.sail(50)
+    assert rig.closest >= 10
+    assert {x.get_type() for x in steered(rig)} <= SETPOINTS
+    assert "avoiding ship0" in rig.lines
+    rig.planner, since = None, rig.now + 1.1
+    rig.sail(5)
+    assert (steered(rig, since), rig.boat.speed) == ([], 0)
+
+
+@settings(max_examples=20, derandomize=True, deadline=None, database=None)
+@given(
+    st.lists(st.tuples(st.floats(1.5, 12), st.sampled_from([MANUAL, HOLD, RTL, AUTO])), max_size=6),
+    st.sampled_from([0.0, 0.1, 0.3]),
+    st.integers(),
+)
+def test_whatever_the_pilot_selects_but_auto_holds_even_on_a_lossy_link(choices, delay, seed):
+    rig, draw = Rig(ships=[(90, -2), (170, -2)], delay=delay), random.Random(seed)
+    rig.loses = lambda message: draw.random() < 0.1 and message.get_type() != "COMMAND_LONG"
+    rig.sail(3)
+    for seconds, mode in choices:
+        rig.boat.select(mode)
+        rig.sail(seconds)
+        assert rig.boat.mode in ((AUTO, GUIDED) if mode == AUTO else (mode,))
+    check_manners(message for _, message in rig.sent)
