@@ -147,6 +147,8 @@ class AutopilotBridge:
             notices.keep_told(now, "items", _unfollowed(unfollowed), False, _SETTLED)
         is_missed = self.vehicle.leg and self.vehicle.leg.is_missed
         missed = f"missed item {state.item}, going back to it" if is_missed else ""
+        if self.vehicle.is_blocked:
+            missed = f"cannot reach item {state.item}; select the next"
         notices.keep_told(now, "missed", missed, True, _SETTLED)
         # A detour has lines of its own, and one that is about to start needs none yet.
         is_told = self.protection.on_detour or (state.in_auto and not hindrance)

@@ -49,7 +49,7 @@ class Enquiries:
         """What to ask now."""
         if now - self._looked >= _LOOK:
             yield from self._rates(now, firmware)
-        names = (firmware.speed, firmware.radius, *_PARAMETERS)
+        names = (firmware.speed, *_PARAMETERS)
         is_first = self._turn < 3 * len(names) and not {*names} <= {*self._telemetry.parameters}
         if now - self._read >= _PARAMETER_INTERVALS[is_first]:
             self._read, name, self._turn = now, names[self._turn % len(names)], self._turn + 1

@@ -62,6 +62,10 @@ def _of_mission(
     if is_exposed and has_started and (hindrance := bridge.hindrance(now)):
         message = f"{name} is not protected: {hindrance}"
         yield Diagnostic(Level.WARN, f"{name}: unprotected", message)
+    if vehicle.is_blocked:
+        number, cause = vehicle.telemetry.item, bridge.verdicts.cause or "something"
+        message = f"{cause} keeps {name} from item {number}; move that, or select the next"
+        yield Diagnostic(Level.WARN, f"{name}: blocked", message)
     if vehicle.leg and vehicle.pace.speed > _SPEED_TOLERANCE * limits.max_speed:
         message = (
             f"the mission of {name} goes at {vehicle.pace.speed:.3g} m/s, but its "

@@ -11,8 +11,7 @@ class Firmware(NamedTuple):
     Attributes:
         auto, guided: the numbers of those modes.
         speed: the parameter that holds a mission's speed, until an item changes it.
-        radius: the parameter that says how near a waypoint counts as reached.
-        unit: of both, in metres.
+        unit: of that speed, m/s.
         traffic: the id of the message in which it passes on other craft, if any.
     """
 
@@ -20,7 +19,6 @@ class Firmware(NamedTuple):
     auto: int
     guided: int
     speed: str
-    radius: str
     unit: float
     traffic: int | None
 
@@ -29,11 +27,9 @@ class Firmware(NamedTuple):
         return name_in(f"{self.name.upper()}_MODE", mode)
 
 
-ROVER = Firmware("Rover", 10, 15, "WP_SPEED", "WP_RADIUS", 1.0, mavlink.MAVLINK_MSG_ID_AIS_VESSEL)
-PLANE = Firmware(
-    "Plane", 10, 15, "AIRSPEED_CRUISE", "WP_RADIUS", 1.0, mavlink.MAVLINK_MSG_ID_ADSB_VEHICLE
-)
-SUB = Firmware("Sub", 3, 4, "WPNAV_SPEED", "WPNAV_RADIUS", 0.01, None)
+ROVER = Firmware("Rover", 10, 15, "WP_SPEED", 1.0, mavlink.MAVLINK_MSG_ID_AIS_VESSEL)
+PLANE = Firmware("Plane", 10, 15, "AIRSPEED_CRUISE", 1.0, mavlink.MAVLINK_MSG_ID_ADSB_VEHICLE)
+SUB = Firmware("Sub", 3, 4, "WPNAV_SPEED", 0.01, None)
 
 _BY_TYPE = {
     mavlink.MAV_TYPE_GROUND_ROVER: ROVER,

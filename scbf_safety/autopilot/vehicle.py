@@ -1,6 +1,7 @@
 """All that one vehicle's messages tell, and from it what its autopilot is about to do."""
 
 import cmath
+import math
 
 from scbf_safety.autopilot.contacts import Contacts
 from scbf_safety.autopilot.dialect import Message, mavlink
@@ -15,7 +16,8 @@ from scbf_safety.inputs.frames import named_frame
 from scbf_safety.model.reports import Twist, planar_twist
 from scbf_safety.settings.config import Settings
 
-_HOLDING = 2.0  # waypoint radii within which a vehicle may be waiting at its waypoint
+_WAITING = 0.5  # of the usual speed: a vehicle that is slower near its waypoint is waiting there
+_CIRCLING = 4 * math.tau  # rad: the time of so many circles is more than any one detour takes
 _FLYING = 0.7  # of `min_speed`; a slower aircraft is on the ground or hovers
 
 
@@ -25,6 +27,7 @@ class ArduPilotVehicle:
     Attributes:
         leg: the one that is being sailed; None outside a mission, and on an item not followed.
         why_no_leg: the reason then, in a few words.
+        is_blocked: whether detours have long kept the vehicle from getting nearer to its waypoint.
     """
 
     def __init__(self, agent: str, settings: Settings, plane: LocalPlane) -> None:
@@ -39,7 +42,8 @@ class ArduPilotVehicle:
         self.leg: MissionLeg | None = None
         self.why_no_leg = "no position yet"
         self._version = self._number = -1
-        self._on_detour = False
+        self._on_detour = self.is_blocked = False
+        self._nearest, self._stalled = math.inf, math.inf  # m from the waypoint, and since when
 
     def hear(self, now: float, message: Message) -> None:
         """A receiver aboard may report traffic, but only the autopilot speaks for the vehicle."""
@@ -79,7 +83,7 @@ class ArduPilotVehicle:
             return
         self.why_no_leg, waypoint = self._why_no_leg(own), self.waypoint
         if self.why_no_leg or waypoint is None or self.mission is None:
-            self.leg = None
+            self.leg, self.is_blocked = None, False
             self.pace.pause()
             if not (self.telemetry.in_auto or on_detour):
                 self.pace.plan(0.0)  # a change of mode loses the operator's own speed
@@ -88,11 +92,14 @@ class ArduPilotVehicle:
             is_next = self._number >= 0 and self.mission.after(self._number) == self.telemetry.item
             goes_on = is_next and not (on_detour or has_resumed)
             start = self.leg.end if self.leg and goes_on else own.position
-            was_missed = bool(self.leg and self.leg.is_missed and self.leg.end == waypoint.position)
+            is_same = self.leg is not None and self.leg.end == waypoint.position
+            was_missed = is_same and self.leg is not None and self.leg.is_missed
+            self._nearest = self._nearest if is_same else math.inf
             self.leg = MissionLeg(start, waypoint.position, self._agent, self._settings)
             self.leg.is_missed = was_missed
         self._number = self.telemetry.item
         self.pace.plan(waypoint.speed or self.usual_speed)
+        self._watch_progress(now, abs(waypoint.position - own.position))
         if on_detour:
             self.leg.follow_detour(own, [*self.mission.route_from(self._number), None][1])
         if on_detour or (speed := self._speed_made(own)) < self._limits.low_speed / 2:
@@ -119,6 +126,13 @@ class ArduPilotVehicle:
             return []
         onward = [] if self.leg.is_missed else self.mission.route_from(self._number)[1:]
         return [self.leg.start, self.leg.end, *onward]
+
+    def _watch_progress(self, now: float, distance: float) -> None:
+        if distance < self._nearest - self._limits.low_speed / self._limits.turn_rate:
+            self._nearest, self._stalled = distance, math.inf
+        elif self._on_detour:
+            self._stalled = min(self._stalled, now)
+        self.is_blocked = (now - self._stalled) * self._limits.turn_rate > _CIRCLING
 
     def _speed_made(self, own: Navigation) -> float:
         """What the autopilot holds: the airspeed, or else the speed ahead over ground."""
@@ -147,6 +161,6 @@ class ArduPilotVehicle:
         if state.firmware is PLANE:
             is_flying = self._speed_made(own) >= _FLYING * self._limits.min_speed
             return "" if is_flying else "it is too slow to fly"
-        radius = state.parameters.get(state.firmware.radius, 0.0) * state.firmware.unit
-        is_there = abs(waypoint.position - own.position) <= _HOLDING * radius
-        return f"it waits at item {number}" if waypoint.holds and is_there else ""
+        is_near = abs(waypoint.position - own.position) * self._limits.turn_rate <= self.usual_speed
+        is_waiting = waypoint.holds and is_near and abs(own.velocity) < _WAITING * self.usual_speed
+        return f"it waits at item {number}" if is_waiting else ""

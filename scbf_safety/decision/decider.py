@@ -10,6 +10,7 @@ from scbf_safety.decision.berthing.limits import Berths
 from scbf_safety.decision.filter.result import FilterResult
 from scbf_safety.decision.filter.safety_filter import SafetyFilter
 from scbf_safety.decision.joining import JoinedResult, joined_agents
+from scbf_safety.decision.missions import MissionWater
 from scbf_safety.decision.snapshot import Snapshot
 from scbf_safety.decision.speed import Ramps
 from scbf_safety.guard.checks import check_command, uncovered
@@ -38,6 +39,7 @@ class Decider:
     def __init__(self, config: FilterConfig) -> None:
         self._filter = SafetyFilter(config)
         self._berths: Berths | None = None
+        self._missions = MissionWater()
         self._quays = config.keep_out
         uncovered([Track("", 0, 0j)], [0], Obstacles(), (), 1.0, 0.0)  # so that no step loads it
         self.reset()
@@ -79,6 +81,7 @@ class Decider:
         group, commands = snapshot.filtered, snapshot.unfiltered
         agents, obstacles, results = group.agents, snapshot.obstacles, []
         if group.members:
+            self._missions.set_zones(self._filter, group, picture.settings.filter)
             results.append(group.step(self._filter, self._ramps, obstacles, commands, failure))
             if not group.members[0][0].steering.follows:
                 results[0].plans = {}  # they will not be sailed, so no peer may count on them
@@ -90,6 +93,7 @@ class Decider:
 
         if others := snapshot.unresponsive:
             self._second_filter = self._second_filter or SafetyFilter(picture.settings.filter)
+            self._missions.set_zones(self._second_filter, others, picture.settings.filter)
             plans = {name: plan for each in results for name, plan in each.plans.items()}
             seen = snapshot.obstacles_for(others)
             seen = replace(seen, plans={**seen.plans, **plans})

@@ -66,6 +66,7 @@ class StandIn:
         self.mode, self.status, self.is_armed = AUTO, mavlink.MAV_STATE_ACTIVE, True
         self.parameters = {"WP_SPEED": 3, "WP_RADIUS": 3, "MIS_RESTART": 0}
         self.history, self.refuses, self.outbox = [], False, []
+        self.coasts = False  # whether it sails straight on in the other modes
         self._setpoint = -math.inf, 0.0, 0.0
 
     def select(self, mode, by_node=False):
@@ -94,7 +95,7 @@ class StandIn:
                 self.outbox.append(mission_item(message.seq, 16, self.waypoints[message.seq]))
 
     def move(self, time):
-        self.time, self.speed, turn_rate = time, 0.0, 0.0
+        self.time, self.speed, turn_rate = time, 3.0 * self.coasts, 0.0
         if self.mode == AUTO and self.item < len(self.waypoints):
             way = self.waypoints[self.item] - self.position
             error = cmath.phase(way / cmath.rect(1, self.heading))

@@ -3,6 +3,7 @@
 import random
 
 import pytest
+import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pymavlink.dialects.v20 import ardupilotmega as mavlink
@@ -55,6 +56,13 @@ def test_a_ship_at_anchor_just_beyond_a_corner_does_not_stall_the_mission(beyond
     assert modes(rig).count(GUIDED) <= (1 if beyond > 30 else 2)
 
 
+@pytest.mark.parametrize(("beyond", "arrives"), [(9, False), (30, True)])
+def test_a_ship_that_covers_the_last_waypoint_keeps_the_boat_from_it(beyond, arrives):
+    rig = Rig((80,), ships=[(80 + beyond, 0)])
+    assert rig.sail(80, until=lambda: rig.boat.item == 2) == arrives
+    assert rig.closest >= 10
+
+
 def test_without_the_owners_leave_it_only_warns():
     rig = Rig(protect_mission=False)
     rig.sail(40)
@@ -81,10 +89,12 @@ def test_what_hinders_protection_is_named(change, why):
 
 @pytest.mark.parametrize("mode", [MANUAL, HOLD, RTL, GUIDED])
 def test_it_takes_over_from_no_other_mode(mode):
-    rig = Rig(ships=[(70, -3)], on_planner_loss="loiter")
-    rig.sail(0.5)
+    rig = Rig(ships=[(150, -3)], on_planner_loss="loiter")
+    rig.sail(4)
     rig.boat.select(mode)
+    rig.boat.coasts = True
     rig.sail(30)
+    assert rig.lines == ["mission protected", "NOT avoiding ship0"]
     assert (steered(rig), modes(rig)) == ([], [mode])
 
 
@@ -182,3 +192,29 @@ def test_whatever_the_pilot_selects_but_auto_holds_even_on_a_lossy_link(choices,
         rig.sail(seconds)
         assert rig.boat.mode in ((AUTO, GUIDED) if mode == AUTO else (mode,))
     check_manners(message for _, message in rig.sent)
+
+
+def test_a_survey_that_turns_just_inside_its_fence_is_left_alone():
+    fence = [[-6, -6], [66, -6], [66, 22], [-6, 22]]
+    rig = Rig((60, 60 + 8j, 8j, 16j, 64 + 16j), ships=[], keep_in=fence, zone_margin=3)
+    assert rig.sail(80, until=lambda: rig.boat.item == 6)
+    assert (steered(rig), rig.errors) == ([], set())
+
+
+@pytest.mark.parametrize("south", [-5, 1])
+def test_a_leg_through_a_zone_or_its_margin_gets_a_detour(south):
+    zone = [[90, south], [100, south], [100, 20], [90, 20]]
+    rig, places = Rig((200,), ships=[], keep_out=[zone], zone_margin=3), []
+    assert rig.sail(90, until=lambda: places.append(rig.boat.position) or rig.boat.item == 2)
+    track = shapely.LineString([(each.real, each.imag) for each in places])
+    assert track.distance(shapely.Polygon(zone)) >= 3
+    assert (modes(rig), rig.errors) == ([GUIDED, AUTO], set())
+
+
+def test_a_covered_waypoint_is_named_until_the_operator_selects_the_next():
+    rig = Rig((80, 80 + 120j), ships=[(83, 0)])
+    assert rig.sail(150, until=lambda: "cannot reach item 1; select the next" in rig.lines)
+    rig.boat.item = 2
+    assert rig.sail(90, until=lambda: rig.boat.item == 3)
+    assert rig.closest >= 10
+    assert not rig.bridge.vehicle.is_blocked

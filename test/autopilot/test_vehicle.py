@@ -53,11 +53,11 @@ def parameters(**values):
     return [mavlink.MAVLink_param_value_message(k.encode(), x, 9, 0, 0) for k, x in values.items()]
 
 
-def on_mission(*items, at=1):
+def on_mission(*items, at=1, speed=3.0):
     mission = listed([(WAYPOINT, 0j), *items])
     current = mavlink.MAVLink_mission_current_message(at)
     vehicle = hearing(heartbeat(), *parameters(WP_SPEED=3, WP_RADIUS=2), *mission, current)
-    hearing(position(1, 0j, 3 + 0j), vehicle=vehicle).advance(10.0)
+    hearing(position(1, 0j, speed + 0j), vehicle=vehicle).advance(10.0)
     return vehicle
 
 
@@ -166,13 +166,17 @@ def test_the_route_goes_as_far_as_the_mission_is_certain(rest, route):
         ([(94, 50j), (77,)], "item 2 is number 77"),
         ([(WAYPOINT,)], "item 1 is without a position"),
         ([(REVERSE, None, [1]), (WAYPOINT, 90j)], "item 2 is after DO_SET_REVERSE"),
-        ([(WAYPOINT, 3, [60])], "it waits at item 1"),
     ],
 )
 def test_an_item_that_cannot_be_followed_is_named(items, why):
     vehicle = on_mission(*items, at=len(items))
     assert (vehicle.why_no_leg, vehicle.route()) == (why, [])
     assert vehicle.nominal() == pytest.approx(planar_twist(3, 0), abs=0.01)
+
+
+@pytest.mark.parametrize(("speed", "why"), [(3.0, ""), (0.4, "it waits at item 1")])
+def test_a_waypoint_with_a_delay_is_followed_until_the_vehicle_waits_there(speed, why):
+    assert on_mission((WAYPOINT, 3, [60]), speed=speed).why_no_leg == why
 
 
 def test_the_speed_is_the_missions_until_another_is_held():
