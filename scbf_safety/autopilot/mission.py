@@ -30,11 +30,11 @@ _ROUTE_POINTS = 30  # more than a look-ahead reaches, even along a curve of clos
 
 
 class MissionWaypoint(NamedTuple):
-    """`speed` is that which the items before it set, or None. The vehicle waits if it `holds`."""
+    """`speed` is that which the items before it set, or None. The vehicle rests if it `stops`."""
 
     position: complex
     speed: float | None
-    holds: bool
+    stops: bool
     item: MissionItem
 
 
@@ -53,6 +53,7 @@ class Mission:
         self.unfollowed: dict[int, str] = {}
         self._items = dict(items)
         speed, stretches = None, dict[int, bool]()
+        last = max((k for k, x in items.items() if _navigates(x) or x.command in _JUMPS), default=0)
         for number, item in sorted(items.items()):
             if item.command == mavlink.MAV_CMD_DO_CHANGE_SPEED:
                 speed = _speed_after(item, speed, firmware)
@@ -63,14 +64,14 @@ class Mission:
                 if reason := _why_unfollowed(item, stretch, firmware):
                     self.unfollowed[number] = reason
                 else:
-                    holds = firmware is not PLANE and item.parameters[0] > 0
+                    stops = firmware is not PLANE and (item.parameters[0] > 0 or number == last)
                     position = plane.place(*item.place)[0]
-                    self.waypoints[number] = MissionWaypoint(position, speed, holds, item)
+                    self.waypoints[number] = MissionWaypoint(position, speed, stops, item)
 
     def route_from(self, number: int) -> list[complex]:
         """A waypoint, and those after it for as far as the vehicle is sure to go on."""
         points = [self.waypoints[number].position]
-        while len(points) < _ROUTE_POINTS and not self.waypoints[number].holds:
+        while len(points) < _ROUTE_POINTS and not self.waypoints[number].stops:
             if (following := self.after(number)) is None:
                 break
             number = following

@@ -121,10 +121,13 @@ class ArduPilotVehicle:
         """The leg, and those that follow it. Empty without one.
 
         It ends at a waypoint that was missed, or what lies beyond would cause the same miss again.
+        One at which the vehicle stops is given twice.
         """
         if not (self.leg and self.mission):
             return []
         onward = [] if self.leg.is_missed else self.mission.route_from(self._number)[1:]
+        if self.mission.waypoints[self._number].stops:
+            onward = [self.leg.end]
         return [self.leg.start, self.leg.end, *onward]
 
     def _watch_progress(self, now: float, distance: float) -> None:
@@ -162,5 +165,5 @@ class ArduPilotVehicle:
             is_flying = self._speed_made(own) >= _FLYING * self._limits.min_speed
             return "" if is_flying else "it is too slow to fly"
         is_near = abs(waypoint.position - own.position) * self._limits.turn_rate <= self.usual_speed
-        is_waiting = waypoint.holds and is_near and abs(own.velocity) < _WAITING * self.usual_speed
-        return f"it waits at item {number}" if is_waiting else ""
+        is_waiting = waypoint.stops and is_near and abs(own.velocity) < _WAITING * self.usual_speed
+        return f"it stops at item {number}" if is_waiting else ""

@@ -51,14 +51,8 @@ class Group:
         if members and members[0][0].scales.vertical_separation:
             height, climb = np.array([(a.height.at(now), a.height.climb) for a, _ in members]).T
         routes = {a.id: a.route for a, _ in members if a.route is not None}
-        more = (
-            height,
-            climb,
-            routes,
-            asked,
-            None,
-            _times_to_waypoints(members, now) if routes else {},
-        )
+        on_mission = [a.id for a, _ in members if a.is_on_mission] if routes else ()
+        more = height, climb, routes, asked, None, on_mission
         self.agents = Agents(ids, table[:, :2], table[:, 2], self.speed, *more)
 
     def step(
@@ -107,13 +101,3 @@ class Group:
                     )
         if changes:
             safety.reconfigure(config.with_overrides({**config.overrides, **changes}))
-
-
-def _times_to_waypoints(members: list[tuple[Agent, Twist]], now: float) -> dict[str, float]:
-    """Only an autopilot can tick off its waypoint, so a detour that starts before it leads back."""
-    return {
-        agent.id: abs(complex(*agent.route[1]) - agent.at(now, 0j)[0]) / wanted[SPEED]
-        for agent, wanted in members
-        if agent.has_autopilot and agent.steering.is_manual
-        if agent.route is not None and wanted[SPEED] > 0
-    }

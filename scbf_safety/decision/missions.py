@@ -41,8 +41,7 @@ class MissionWater:
 
     def _keeps_to_water(self, agent: Agent, config: FilterConfig) -> bool:
         """A waypoint may lie within `zone_margin`, but no leg may go nearer than its ends do."""
-        is_on_mission = agent.has_autopilot and agent.steering.is_manual
-        if not is_on_mission or agent.route is None or agent.motion is None:
+        if not agent.is_on_mission or agent.route is None or agent.motion is None:
             return False
         import shapely
         from shapely.ops import substring

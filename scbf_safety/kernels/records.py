@@ -25,6 +25,7 @@ class Route(Record):
     """The next legs of an agent's route, if it is following one. Only the look-ahead reads this."""
 
     known: bool
+    stops: bool  # whether the agent is sure to stop at its `end`
     start: complex  # the place on it that is nearest to the agent
     heading: Annotated[Table[float], LEGS]  # rad
     until: Annotated[Table[float], LEGS]  # s, when each leg ends

@@ -34,8 +34,8 @@ class Agents:
             look-ahead goes by the acceleration, which cannot foretell a speed that is far off.
         time_to_berth: (n,) how soon each may slow down to berth, s. A conflict beyond that waits
             until there is just time to answer it, and a shore ahead is not one to get round.
-        time_to_waypoint: by id, how soon a vehicle on a route reaches a point that it must not
-            miss, s. A conflict beyond that waits too, as one beyond the route's end does.
+        on_mission: the ids of those that an autopilot steers to their route's second point. A
+            conflict beyond that waits too. If the route only repeats that point, they stop there.
     """
 
     ids: Sequence[str]
@@ -47,7 +47,7 @@ class Agents:
     routes: Mapping[str, ArrayLike] = field(default_factory=dict)
     nominal_speed: ArrayLike | None = None
     time_to_berth: ArrayLike | None = None
-    time_to_waypoint: Mapping[str, float] = field(default_factory=dict)
+    on_mission: Sequence[str] = ()
 
 
 @dataclass(frozen=True, eq=False)

@@ -75,6 +75,11 @@ class Agent(Vehicle):
         self.turns_sent.clear()
         self._set_point = math.nan
 
+    @property
+    def is_on_mission(self) -> bool:
+        """Whether its own autopilot is steering it along its route."""
+        return self.has_autopilot and self.steering.is_manual and self.route is not None
+
     def speed_ordered(self, now: float) -> float:
         if self.steering.is_manual:
             return math.nan

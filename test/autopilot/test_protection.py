@@ -56,10 +56,11 @@ def test_a_ship_at_anchor_just_beyond_a_corner_does_not_stall_the_mission(beyond
     assert modes(rig).count(GUIDED) <= (1 if beyond > 30 else 2)
 
 
-@pytest.mark.parametrize(("beyond", "arrives"), [(9, False), (30, True)])
-def test_a_ship_that_covers_the_last_waypoint_keeps_the_boat_from_it(beyond, arrives):
+@pytest.mark.parametrize(("beyond", "arrives"), [(9, False), (14, True), (18, True), (26, True)])
+def test_only_a_ship_that_covers_the_last_waypoint_keeps_the_boat_from_it(beyond, arrives):
     rig = Rig((80,), ships=[(80 + beyond, 0)])
     assert rig.sail(80, until=lambda: rig.boat.item == 2) == arrives
+    assert bool(steered(rig)) != arrives
     assert rig.closest >= 10
 
 

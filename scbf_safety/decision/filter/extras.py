@@ -46,10 +46,16 @@ def add_extras(
         line = roster.line.get(name, roster.agents)
         if line >= roster.agents:
             raise InputError(f"agents.routes has {name!r}, which is not an agent's id")
-        fit_route(bodies, line, checked_route(name, route), drift)
-        if name in agents.time_to_waypoint:
-            (time,) = _sizes([agents.time_to_waypoint[name]], "agents", "time_to_waypoint", (name,))
-            bodies["route"]["end"][line] = min(bodies["route"]["end"][line], time)
+        fit_route(bodies, line, points := checked_route(name, route), drift)
+        if name in agents.on_mission and len(points) > 1:
+            _end_at_waypoint(bodies[line], points)
+
+
+def _end_at_waypoint(body: Any, points: Floats) -> None:
+    """Only its autopilot can tick a waypoint off, so a detour that starts before it leads back."""
+    route, speed = body["route"], max(body["speed"], body["low_speed"])
+    route["end"] = min(route["end"], abs(complex(*points[1]) - body["position"]) / speed)
+    route["stops"] = len(points) > 2 and (points[2:] == points[1]).all()
 
 
 def _add_heights(bodies: Table[Body], roster: Roster, agents: Agents, obstacles: Obstacles) -> None:

@@ -42,7 +42,9 @@ def pair_horizon(
         end = min(end, scene.bodies[i].time_to_berth)  # Berthing is no escape from a faster ship.
     if end < horizon:
         comes = scene.bodies[j].speed > FIXED * sizes.speed
-        horizon = min(horizon, max(end, last_moment + comes * time_scale))
+        is_left_short = route.known and route.stops and not comes and j >= len(scene.states)
+        just_in_time = max(end, last_moment + comes * time_scale)
+        horizon = min(horizon, route.end if is_left_short else just_in_time)
     if j == scene.states[i].decision.waits_for:
         return min(horizon, last_moment)
 
