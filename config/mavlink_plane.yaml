@@ -4,6 +4,7 @@ geo_origin: [56.0, 12.0]    # latitude and longitude of any place within 50 km
 protect_mission: true       # leave it out to get warnings alone
 
 separation: 150
+vertical_separation: 300    # with room for ADS-B heights, which may count from another datum
 zone_margin: 30             # from the autopilot's fence, so that no detour trips its failsafe
 estimate_drift: true        # the wind
 limits:

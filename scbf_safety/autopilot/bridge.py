@@ -60,7 +60,9 @@ class AutopilotBridge:
     @property
     def in_command(self) -> bool:
         """Whether the filter's commands are passed on."""
-        is_steered = self._has_planner or self.protection.on_detour
+        # A planner gets only a GUIDED that somebody else has selected.
+        is_planned = self._has_planner and not self.protection.broken_off
+        is_steered = is_planned or self.protection.on_detour
         return is_steered and self._state.in_guided and self._state.is_armed
 
     def hear(self, now: float, message: Message) -> None:

@@ -5,20 +5,18 @@ from collections import Counter
 from collections.abc import Iterator
 
 from scbf_safety.autopilot.dialect import Message, command, mavlink
-from scbf_safety.autopilot.firmware import PLANE, Firmware
+from scbf_safety.autopilot.firmware import PLANE, ROVER, Firmware
 from scbf_safety.autopilot.telemetry import Telemetry
 
 _FASTEST = 25.0  # Hz: half of Rover's main loop
 _STATE = {
     mavlink.MAVLINK_MSG_ID_HEARTBEAT: 4.0,  # so that one lost change of mode is soon made good
     mavlink.MAVLINK_MSG_ID_MISSION_CURRENT: 4.0,
+    mavlink.MAVLINK_MSG_ID_VFR_HUD: 4.0,
     mavlink.MAVLINK_MSG_ID_SYS_STATUS: 1.0,
     mavlink.MAVLINK_MSG_ID_EKF_STATUS_REPORT: 2.0,
 }
-_PLANE_STATE = {
-    mavlink.MAVLINK_MSG_ID_VFR_HUD: 4.0,
-    mavlink.MAVLINK_MSG_ID_POSITION_TARGET_GLOBAL_INT: 4.0,
-}
+_PLANE_STATE = {mavlink.MAVLINK_MSG_ID_POSITION_TARGET_GLOBAL_INT: 4.0}
 _TRAFFIC_RATE = 20.0  # Hz. Each message holds one craft, and none is sent without any.
 _LOOK = 3.0  # s over which a rate is counted
 _ENOUGH = 0.6  # of a rate: a lossy radio is no reason to ask again
@@ -49,7 +47,7 @@ class Enquiries:
         """What to ask now."""
         if now - self._looked >= _LOOK:
             yield from self._rates(now, firmware)
-        names = (firmware.speed, *_PARAMETERS)
+        names = (firmware.speed, *_PARAMETERS, *["MOT_THR_MAX"] * (firmware is ROVER))
         is_first = self._turn < 3 * len(names) and not {*names} <= {*self._telemetry.parameters}
         if now - self._read >= _PARAMETER_INTERVALS[is_first]:
             self._read, name, self._turn = now, names[self._turn % len(names)], self._turn + 1

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from scbf_safety.autopilot.bridge import AutopilotBridge
 from scbf_safety.autopilot.dialect import DEGREE
 from scbf_safety.autopilot.link import MavlinkLink
+from scbf_safety.autopilot.protection import PILOTS_TARGET
 from scbf_safety.autopilot.telemetry import TIMEOUT
 from scbf_safety.model.config import Limits
 from scbf_safety.model.diagnostics import Diagnostic, Level
@@ -20,7 +21,8 @@ def faults_of(
     name, state = bridge.agent, bridge.vehicle.telemetry
     if reason := bridge.protection.broken_off:
         message = f"the detour of {name} stopped, as {reason}; select AUTO to go on"
-        yield Diagnostic(Level.ERROR, f"{name}: detour", message)
+        level = Level.WARN if reason == PILOTS_TARGET else Level.ERROR
+        yield Diagnostic(level, f"{name}: detour", message)
     if not state.is_alive(now):
         if (silent := now - max(state.heard, started)) > TIMEOUT:
             message = f"no heartbeat from system {bridge.system} on {link.name} for {silent:.0f} s"

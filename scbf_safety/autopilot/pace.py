@@ -12,13 +12,13 @@ class Pace:
     """`speed` is the planned one, unless the vehicle has steadily held another in AUTO."""
 
     def __init__(self) -> None:
-        self.speed = self._planned = 0.0
+        self.speed = self.planned = 0.0
         self._recent: deque[tuple[float, float]] = deque()
 
     def plan(self, speed: float) -> None:
         """Take the speed that the mission and the parameters give."""
-        if speed != self._planned:
-            self.speed = self._planned = speed
+        if speed != self.planned:
+            self.speed = self.planned = speed
             self.pause()
 
     def observe(self, now: float, speed: float) -> None:
@@ -30,8 +30,8 @@ class Pace:
         speeds = [each for _, each in recent]
         recent.popleft()
         if max(speeds) - min(speeds) < _STEADY * (mean := fmean(speeds)):
-            if abs(mean - self._planned) <= _OTHER * self._planned:
-                self.speed = self._planned
+            if abs(mean - self.planned) <= _OTHER * self.planned:
+                self.speed = self.planned
             elif abs(mean - self.speed) > _OTHER * self.speed / 2:
                 self.speed = mean
 

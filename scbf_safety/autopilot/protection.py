@@ -19,6 +19,7 @@ from scbf_safety.autopilot.telemetry import TIMEOUT
 from scbf_safety.autopilot.vehicle import ArduPilotVehicle
 from scbf_safety.autopilot.verdicts import FilterVerdicts
 
+PILOTS_TARGET = "the pilot set a target"
 _CLEAR = 3.0  # s without an objection, before a conflict counts as over
 _LONGEST_CLEAR = 24.0  # s. The wait doubles up to this, each time that it proves too short,
 _TOO_SOON = 10.0  # which is when AUTO is left again within so many seconds.
@@ -59,14 +60,16 @@ class MissionProtection:
     def is_entering(self, now: float) -> bool:
         """Whether GUIDED has been asked for. Unless steered at once, it stops or circles."""
         firmware = self._vehicle.telemetry.firmware
-        return firmware is not None and self.switch.awaits(now, firmware.guided)
+        is_asked = firmware is not None and self.switch.awaits(now, firmware.guided)
+        return is_asked and self._vehicle.telemetry.in_auto
 
     def mode_changed(self, now: float) -> None:
         """Take word that the heartbeat names another mode."""
         state, was_on_detour = self._vehicle.telemetry, self.on_detour
         is_own, self.broken_off = self.switch.is_own(now, state.mode), ""
         self.on_detour = is_own and state.in_guided
-        self._is_overruled = was_on_detour and state.in_auto and not is_own
+        if was_on_detour or not (state.in_auto or state.in_guided):
+            self._is_overruled = was_on_detour and state.in_auto and not is_own
         if self.on_detour:
             is_soon = now - self._resumed < _TOO_SOON
             self._clear = min(2 * self._clear, _LONGEST_CLEAR) if is_soon else _CLEAR
@@ -77,13 +80,15 @@ class MissionProtection:
             self._handover.left(now, state.in_auto)
             if is_own:
                 self._resumed = now
-                self._say(f"clear, resuming at item {state.item}", False)
+                self._say(f"clear, resuming at item {state.item}{self._own_speed()}", False)
             else:
                 self._say("detour ended by a change of mode", True)
 
     def update(self, now: float) -> None:
         """Act on all that has been heard."""
         vehicle, verdicts, state = self._vehicle, self._verdicts, self._vehicle.telemetry
+        if state.is_alive(now) and self.switch.restore(now, state.heard):
+            return
         if self.on_detour:
             self._continue(now)
             return
@@ -103,7 +108,7 @@ class MissionProtection:
         if now - self._had_leg > TIMEOUT:  # a changed mission takes a moment to read
             reason = reason or vehicle.why_no_leg
         if self._handover.has_other_target():
-            reason = reason or "the pilot set a target"
+            reason = reason or PILOTS_TARGET
         if reason:
             self.on_detour, self.broken_off = False, reason
             self._handover.left(now, False)
@@ -117,6 +122,11 @@ class MissionProtection:
             return False
         wait = self._clear * (_AT_WAYPOINT if leg.is_near_end(own, speed) else 1)
         return now - self._verdicts.objected >= wait and leg.is_rejoined(own, speed)
+
+    def _own_speed(self) -> str:
+        """A speed that was only measured is named, since it may not be what the operator meant."""
+        pace = self._vehicle.pace
+        return f" at {pace.speed:.1f} m/s" * (pace.speed != pace.planned)
 
     def _is_fresh(self, now: float) -> bool:
         return now - min(self._vehicle.telemetry.heard, self._verdicts.answered) <= _FRESH

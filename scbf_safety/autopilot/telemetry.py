@@ -49,7 +49,7 @@ class Telemetry:
         self.has_position: bool | None = None
         self.parameters: dict[str, float] = {}
         self.navigation: Navigation | None = None
-        self.airspeed = math.nan
+        self.airspeed, self.throttle = math.nan, 0  # m/s and percent
         self.item, self.mission_state = 0, mavlink.MISSION_STATE_UNKNOWN
         self.target: tuple[float, tuple[int, int]] = -math.inf, (0, 0)
         self._is_critical = self._is_breached = False
@@ -96,7 +96,7 @@ class Telemetry:
             case "POSITION_TARGET_GLOBAL_INT":
                 self.target = now, (message.lat_int, message.lon_int)
             case "VFR_HUD":
-                self.airspeed = message.airspeed
+                self.airspeed, self.throttle = message.airspeed, message.throttle
             case "ATTITUDE" if all(map(math.isfinite, _angles_and_rates(message))):
                 self._attitude = message
             case "GLOBAL_POSITION_INT":

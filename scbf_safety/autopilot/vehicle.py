@@ -18,6 +18,7 @@ from scbf_safety.settings.config import Settings
 
 _WAITING = 0.5  # of the usual speed: a vehicle that is slower near its waypoint is waiting there
 _CIRCLING = 4 * math.tau  # rad: the time of so many circles is more than any one detour takes
+_FULL_THROTTLE = 0.95  # of the most; the speed is then all that it can make, and nobody's choice
 _FLYING = 0.7  # of `min_speed`; a slower aircraft is on the ground or hovers
 
 
@@ -102,7 +103,9 @@ class ArduPilotVehicle:
         self._watch_progress(now, abs(waypoint.position - own.position))
         if on_detour:
             self.leg.follow_detour(own, [*self.mission.route_from(self._number), None][1])
-        if on_detour or (speed := self._speed_made(own)) < self._limits.low_speed / 2:
+        full = _FULL_THROTTLE * self.telemetry.parameters.get("MOT_THR_MAX", 100)
+        speed, is_flat_out = self._speed_made(own), self.telemetry.throttle >= full
+        if on_detour or is_flat_out or speed < self._limits.low_speed / 2:
             self.pace.pause()
         else:
             self.pace.observe(now, speed)

@@ -1,11 +1,7 @@
-"""The `nmea` node: AIS and radar targets from `nmea_sources`, as tracks on `obstacles`.
-
-It is a process of its own, so that no source and no flood can hold up a step of the filter.
-"""
+"""The `nmea` node: AIS and radar targets from `nmea_sources`, as tracks on `obstacles`."""
 
 import cmath
 import time
-from contextlib import ExitStack
 from pathlib import Path
 
 from nav_msgs.msg import Odometry
@@ -26,38 +22,27 @@ from scbf_safety.names import (
     NAMES_TOPIC,
     NMEA_NODE_NAME,
     NMEA_READY,
-    NODE_NAME,
     TRACKS_TOPIC,
 )
 from scbf_safety.ros.shared import qos
 from scbf_safety.ros.shared.clock import NodeClock
 from scbf_safety.ros.shared.conversions import header, tracks_message
 from scbf_safety.ros.shared.health import Health
-from scbf_safety.ros.shared.parameters import NODE_OPTIONS, FilterParameters
-from scbf_safety.ros.shared.recovery import RecoveringNode
+from scbf_safety.ros.shared.source_node import SourceNode
 from scbf_safety.ros.shared.topics import own_ship_topic, remapped
 from scbf_safety.ros.shared.wire import unpack_odometry
 from scbf_safety.ros.spin import steady_timer
+from scbf_safety.settings.config import Settings
 
 _POLL = 0.05  # s
 _SIGNS_OF_LIFE = 3  # for each time that the filter waits for one
 
 
-class NmeaNode(RecoveringNode):
+class NmeaNode(SourceNode):
     """It reads the filter's parameters, and publishes while a source is alive."""
 
     def __init__(self, config: Path | None = None) -> None:
-        super().__init__(NMEA_NODE_NAME, **NODE_OPTIONS)
-        self._lifetime = ExitStack()
-        try:
-            self._start(config)
-        except BaseException:
-            self.destroy_node()  # the caller gets no node to destroy
-            raise
-
-    def destroy_node(self) -> None:
-        self._lifetime.close()
-        super().destroy_node()
+        super().__init__(NMEA_NODE_NAME, config)
 
     def start_afresh(self) -> None:
         self._sources.start_afresh()
@@ -67,9 +52,7 @@ class NmeaNode(RecoveringNode):
     def report(self) -> None:
         self._health.report(self.exceptions() + self._faults(time.monotonic()))
 
-    def _start(self, config: Path | None) -> None:
-        served = NODE_NAME.join(self.get_fully_qualified_name().rsplit(NMEA_NODE_NAME, 1))
-        settings = FilterParameters(self, config, section=served).settings()
+    def _start(self, settings: Settings) -> None:
         if not settings.sensors.nmea_sources:
             raise ConfigError("nmea_sources must be set, such as to [gpsd] or [udp://:10110]")
         timeout, self._started = settings.fleet.feed_timeout, time.monotonic()

@@ -21,6 +21,10 @@ def steered(rig, since=0.0):
     return [message for time, message in rig.sent if time > since and steers(message)]
 
 
+def has_asked(rig, mode):
+    return any(getattr(x, "command", 0) == 176 and x.param2 == mode for _, x in rig.sent[-9:])
+
+
 def on_detour(**options):
     rig = Rig(**options)
     assert rig.sail(60, until=lambda: rig.boat.mode == GUIDED)
@@ -114,15 +118,44 @@ def test_a_pilot_who_insists_on_auto_gets_it_until_that_conflict_is_over():
 def test_a_change_of_mode_that_a_request_overtakes_is_made_again(wanted, loses_answer):
     rig = Rig(delay=0.3)
     rig.loses = lambda message: loses_answer and message.get_type() == "COMMAND_ACK"
-
-    def has_asked():
-        return any(getattr(x, "command", 0) == 176 and x.param2 == wanted for _, x in rig.sent[-9:])
-
-    assert rig.sail(90, until=has_asked)
+    assert rig.sail(90, until=lambda: has_asked(rig, wanted))
     rig.boat.select(MANUAL)
     rig.sail(10)
     assert modes(rig)[-3:] == [MANUAL, wanted, MANUAL]
     assert rig.boat.history[-1][0] - rig.boat.history[-3][0] < 1.3
+
+
+def test_the_pilots_mode_is_asked_for_until_it_is_back():
+    rig, lost = on_detour(delay=0.2), []
+    rig.loses = lambda x: getattr(x, "param2", 0) == HOLD and len(lost) < 2 and not lost.append(x)
+    assert rig.sail(60, until=lambda: has_asked(rig, AUTO))
+    rig.boat.select(HOLD)
+    rig.sail(6)
+    assert (len(lost), modes(rig)) == (2, [GUIDED, HOLD, AUTO, HOLD])
+
+
+@pytest.mark.parametrize("mode", [MANUAL, AUTO])
+def test_a_repeated_request_on_a_slow_link_is_undone_too(mode):
+    rig, troubles = Rig(delay=0.7), set()
+    assert rig.sail(60, until=lambda: rig.boat.mode == GUIDED)
+    rig.sail(0.5)
+    rig.boat.select(mode)
+    rig.sail(12, until=lambda: troubles.add(rig.bridge.protection.switch.trouble))
+    assert (modes(rig), troubles) == ([GUIDED, mode, GUIDED, mode], {""})
+
+
+def test_an_autopilot_that_ignores_the_node_is_named():
+    rig = Rig()
+    rig.loses = lambda message: message.get_type() == "COMMAND_LONG"
+    assert rig.sail(30, until=lambda: rig.bridge.protection.switch.trouble == "does not answer")
+
+
+def test_a_planner_that_starts_during_a_detour_does_not_get_the_vehicle():
+    rig = on_detour()
+    rig.planner, since = planar_twist(2.0, 0.0), rig.now
+    rig.sail(10)
+    assert steered(rig, since) == []
+    assert "detour stopped: a planner is running" in rig.lines
 
 
 def test_a_refusal_is_named_and_not_repeated_at_once():
@@ -180,13 +213,13 @@ def test_a_planners_commands_pass_in_guided_alone():
 
 @settings(max_examples=20, derandomize=True, deadline=None, database=None)
 @given(
-    st.lists(st.tuples(st.floats(1.5, 12), st.sampled_from([MANUAL, HOLD, RTL, AUTO])), max_size=6),
-    st.sampled_from([0.0, 0.1, 0.3]),
+    st.lists(st.tuples(st.floats(5, 12), st.sampled_from([MANUAL, HOLD, RTL, AUTO])), max_size=6),
+    st.sampled_from([0.0, 0.1, 0.3, 0.6]),
     st.integers(),
 )
 def test_whatever_the_pilot_selects_but_auto_holds_even_on_a_lossy_link(choices, delay, seed):
     rig, draw = Rig(ships=[(90, -2), (170, -2)], delay=delay), random.Random(seed)
-    rig.loses = lambda message: draw.random() < 0.1 and message.get_type() != "COMMAND_LONG"
+    rig.loses = lambda message: draw.random() < 0.1
     rig.sail(3)
     for seconds, mode in choices:
         rig.boat.select(mode)

@@ -189,6 +189,17 @@ def test_the_speed_is_the_missions_until_another_is_held():
         assert vehicle.nominal()[0] == pytest.approx(expected, abs=0.05)
 
 
+def test_a_speed_at_full_throttle_is_nobodys_choice():
+    vehicle, flat_out = (
+        on_mission((WAYPOINT, 900)),
+        mavlink.MAVLink_vfr_hud_message(0, 2, 0, 100, 0, 0),
+    )
+    for time in np.arange(10.1, 30, 0.1):
+        hearing(heartbeat(), flat_out, position(time, 0j, 2 + 0j), now=time, vehicle=vehicle)
+        vehicle.advance(time)
+    assert vehicle.speed == 3
+
+
 def fenced(items, enabled=True, **changes):
     bits = mavlink.MAV_SYS_STATUS_GEOFENCE * enabled
     status = mavlink.MAVLink_sys_status_message(bits, bits, bits, *[0] * 10)

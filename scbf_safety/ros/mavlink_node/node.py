@@ -1,7 +1,4 @@
-"""The `mavlink` node. An `AutopilotBridge` for each vehicle does the work; this is their wiring.
-
-It is a process of its own, so that no link can hold up a step of the filter.
-"""
+"""The `mavlink` node. An `AutopilotBridge` for each vehicle does the work; this is the wiring."""
 
 import math
 from contextlib import ExitStack
@@ -15,13 +12,12 @@ from scbf_safety.autopilot.packets import read_key
 from scbf_safety.errors import ConfigError
 from scbf_safety.files.projection import LocalPlane
 from scbf_safety.model.diagnostics import Diagnostic
-from scbf_safety.names import MAVLINK_NODE_NAME, MAVLINK_READY, NODE_NAME
+from scbf_safety.names import MAVLINK_NODE_NAME, MAVLINK_READY
 from scbf_safety.ros.mavlink_node.fences import FenceParameters
 from scbf_safety.ros.mavlink_node.topics import FleetTopics, VehicleTopics
 from scbf_safety.ros.shared.clock import NodeClock
 from scbf_safety.ros.shared.health import Health
-from scbf_safety.ros.shared.parameters import NODE_OPTIONS, FilterParameters
-from scbf_safety.ros.shared.recovery import RecoveringNode
+from scbf_safety.ros.shared.source_node import SourceNode
 from scbf_safety.ros.shared.topics import check_topic_names
 from scbf_safety.ros.spin import steady_timer
 from scbf_safety.settings.config import Settings
@@ -31,21 +27,11 @@ _POLL = 0.01  # s, which adds to the latency
 _WATCH = 0.25  # s between two looks at the fences and the faults
 
 
-class MavlinkNode(RecoveringNode):
+class MavlinkNode(SourceNode):
     """It reads the parameters of the filter that it serves."""
 
     def __init__(self, config: Path | None = None) -> None:
-        super().__init__(MAVLINK_NODE_NAME, **NODE_OPTIONS)
-        self._lifetime = ExitStack()
-        try:
-            self._start(config)
-        except BaseException:
-            self.destroy_node()  # the caller gets no node to destroy
-            raise
-
-    def destroy_node(self) -> None:
-        self._lifetime.close()
-        super().destroy_node()
+        super().__init__(MAVLINK_NODE_NAME, config)
 
     def start_afresh(self) -> None:
         """A new bridge knows of no detour, so the autopilot's own timeout ends one."""
@@ -57,15 +43,14 @@ class MavlinkNode(RecoveringNode):
     def report(self) -> None:
         self._health.report(self.exceptions() + self._faults)
 
-    def _start(self, config: Path | None) -> None:
-        served = NODE_NAME.join(self.get_fully_qualified_name().rsplit(MAVLINK_NODE_NAME, 1))
-        self._settings = settings = FilterParameters(self, config, section=served).settings()
+    def _start(self, settings: Settings) -> None:
+        self._settings, served = settings, self.served
         if not (settings.linked and settings.fleet.geo_origin):
             raise ConfigError("mavlink_link must be set, such as to udp://:14550 or /dev/ttyACM0")
         check_topic_names(settings)
         self._plane = LocalPlane(*settings.fleet.geo_origin)
         self._node_clock = NodeClock(self.get_clock())
-        self._link_of = _links(settings, config.parent if config else Path(), self._lifetime)
+        self._link_of = _links(settings, self._folder, self._lifetime)
         self._bridges: dict[str, AutopilotBridge] = {}
         self._faults: list[Diagnostic] = []
         self.start_afresh()
