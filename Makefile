@@ -47,7 +47,7 @@ bench: setup $(VENV)/.bench
 campaign: setup
 	$(BIN)/python -m benchmarks.campaign
 
-pictures: setup browser
+pictures: setup browser gazebo
 	$(BIN)/python -m docs.pictures
 
 # Tests use a real browser, gpsd and tf2. Only root on Debian gets them installed; without one,

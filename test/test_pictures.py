@@ -17,7 +17,9 @@ def test_every_image_has_a_command_that_draws_it():
     assert {image.name for image in IMAGES.iterdir()} == set(PICTURES)
 
 
-@pytest.mark.parametrize("name", sorted(set(PICTURES) - {"encounter.gif", "report.png"}))
+@pytest.mark.parametrize(
+    "name", sorted(set(PICTURES) - {"encounter.gif", "gazebo.png", "report.png"})
+)
 def test_a_picture_is_drawn_at_its_published_size(name, tmp_path):
     PICTURES[name](tmp_path / name)
     with Image.open(tmp_path / name) as drawn, Image.open(IMAGES / name) as published:

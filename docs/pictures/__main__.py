@@ -3,7 +3,16 @@
 import argparse
 from pathlib import Path
 
-from docs.pictures import barrier, detour, diagrams, encounter, screenshot, ways_out, working_day
+from docs.pictures import (
+    barrier,
+    detour,
+    diagrams,
+    encounter,
+    screenshot,
+    simulators,
+    ways_out,
+    working_day,
+)
 
 PICTURES = {
     "encounter.gif": encounter.draw,
@@ -13,6 +22,8 @@ PICTURES = {
     "working-day.png": working_day.draw,
     "data-flow.png": diagrams.draw_data_flow,
     "frames.png": diagrams.draw_frames,
+    "ardupilot.png": simulators.draw_ardupilot,
+    "gazebo.png": simulators.draw_gazebo,
     "report.png": screenshot.draw,
 }
 

@@ -6,15 +6,16 @@ a planner, or the vehicle is on a detour. That is what "in command" means.
 """
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
+from scbf_safety.autopilot.briefing import Briefing
 from scbf_safety.autopilot.dialect import Message, mavlink
 from scbf_safety.autopilot.enquiries import Enquiries
 from scbf_safety.autopilot.notices import Notices
 from scbf_safety.autopilot.protection import MissionProtection
 from scbf_safety.autopilot.setpoints import Setpoints
-from scbf_safety.autopilot.telemetry import TIMEOUT
+from scbf_safety.autopilot.targets import PILOTS_TARGET, TargetWatch
 from scbf_safety.autopilot.vehicle import ArduPilotVehicle
 from scbf_safety.autopilot.verdicts import FilterVerdicts
 from scbf_safety.files.projection import LocalPlane
@@ -22,7 +23,6 @@ from scbf_safety.model.reports import Odometry, Twist
 from scbf_safety.settings.config import Settings
 
 _HEARTBEAT = 1.0  # s. Autopilots and routers learn from it where we are.
-_SETTLED = 1.5  # s for which a state must last to be worth a line
 
 
 class Bulletin(NamedTuple):
@@ -53,15 +53,19 @@ class AutopilotBridge:
         self.protection = MissionProtection(
             self.system, self.vehicle, self.verdicts, send, self.notices.say
         )
+        self._briefing = Briefing(
+            self.notices, self.vehicle, self.verdicts, self.protection if self.protects else None
+        )
         self._setpoints = Setpoints(self.system, state)
-        self._has_planner = False  # since the mode last changed
+        self._targets = TargetWatch(self.system, state, send)
+        self._has_planner = self._has_yielded = False  # since the mode last changed
         self._beat, self._told = -math.inf, state.navigation
 
     @property
     def in_command(self) -> bool:
         """Whether the filter's commands are passed on."""
         # A planner gets only a GUIDED that somebody else has selected.
-        is_planned = self._has_planner and not self.protection.broken_off
+        is_planned = self._has_planner and not (self.protection.broken_off or self._has_yielded)
         is_steered = is_planned or self.protection.on_detour
         return is_steered and self._state.in_guided and self._state.is_armed
 
@@ -75,10 +79,14 @@ class AutopilotBridge:
             return
         self.enquiries.hear(message)
         if state.mode != mode:
-            self._has_planner = False
+            self._has_planner = self._has_yielded = False
             self.protection.mode_changed(now)
         elif _answers_our_change_of_mode(message):
             self.protection.switch.take_answer(now, message.result)
+        if not self.in_command:
+            self._targets.stop()
+        elif self._targets.has_other_target():
+            self._yield_to_pilot()
 
     def hear_nominal(self, now: float, twist: Twist) -> None:
         """Take any message on the nominal topic, our own too."""
@@ -94,6 +102,8 @@ class AutopilotBridge:
             if is_heeded and self._state.is_alive(now):
                 for message in self._setpoints.of(now, twist):
                     self._send(message)
+                    if self.in_command:
+                        self._targets.note_setpoint(now)
 
     def advance(self, now: float) -> Bulletin | None:
         """Act on what was heard. Returns news for the filter, if there is a new position."""
@@ -107,12 +117,19 @@ class AutopilotBridge:
         for message in self._questions(now):
             self._send(message)
         if state.is_alive(now):
-            self._tell_operator(now)
+            self._briefing.keep_up(now, self.hindrance(now), self._has_planner and self.in_command)
         return bulletin
 
     def hindrance(self, now: float) -> str:
         """Why the filter would not act on a conflict, if the vehicle is not in its command."""
         return self.protection.hindrance(now) if self.protects else "protect_mission is off"
+
+    def _yield_to_pilot(self) -> None:
+        if self.protection.on_detour:
+            self.protection.break_off(PILOTS_TARGET)
+        else:
+            self._has_yielded = True
+            self.notices.say(f"planner stopped: {PILOTS_TARGET}", True)
 
     def _bulletin(self, now: float, odometry: Odometry) -> Bulletin:
         self.vehicle.advance(now, self.protection.on_detour)
@@ -136,36 +153,6 @@ class AutopilotBridge:
             yield from self.vehicle.items.questions(now, self.system, state.item)
             if state.has_fence:
                 yield from self.vehicle.fence.questions(now, self.system)
-
-    def _tell_operator(self, now: float) -> None:
-        state, verdicts, notices = self._state, self.verdicts, self.notices
-        is_sailing = state.is_armed and (state.in_auto or self.protection.on_detour)
-        hindrance = self.hindrance(now)
-        standing = f"not protected: {hindrance}" if hindrance else "mission protected"
-        standing *= is_sailing and self.protects
-        notices.keep_told(now, "protection", standing, bool(hindrance), _SETTLED)
-        if self.vehicle.mission and self.vehicle.items.is_whole and self.protects:
-            unfollowed = self.vehicle.mission.unfollowed
-            notices.keep_told(now, "items", _unfollowed(unfollowed), False, _SETTLED)
-        is_missed = self.vehicle.leg and self.vehicle.leg.is_missed
-        missed = f"missed item {state.item}, going back to it" if is_missed else ""
-        if self.vehicle.is_blocked:
-            missed = f"cannot reach item {state.item}; select the next"
-        notices.keep_told(now, "missed", missed, True, _SETTLED)
-        # A detour has lines of its own, and one that is about to start needs none yet.
-        is_told = self.protection.on_detour or (state.in_auto and not hindrance)
-        conflict = ""
-        if state.is_armed and now - verdicts.objected <= TIMEOUT and verdicts.cause:
-            if self._has_planner and self.in_command:
-                conflict = f"avoiding {verdicts.cause}"
-            elif not is_told or self.protection.switch.trouble:
-                conflict = f"NOT avoiding {verdicts.cause}"
-        notices.keep_told(now, "conflict", conflict, True, _SETTLED / 3)
-
-
-def _unfollowed(items: Mapping[int, str]) -> str:
-    """The ground station has room for about two of them, and the log for all."""
-    return "cannot follow " * bool(items) + ", ".join(f"{k} {what}" for k, what in items.items())
 
 
 def _answers_our_change_of_mode(message: Message) -> bool:

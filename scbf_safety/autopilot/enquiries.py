@@ -19,6 +19,7 @@ _STATE = {
 _PLANE_STATE = {mavlink.MAVLINK_MSG_ID_POSITION_TARGET_GLOBAL_INT: 4.0}
 _TRAFFIC_RATE = 20.0  # Hz. Each message holds one craft, and none is sent without any.
 _LOOK = 3.0  # s over which a rate is counted
+_IN_VAIN = 2  # times that a rate is asked for, before its lack is a fault
 _ENOUGH = 0.6  # of a rate: a lossy radio is no reason to ask again
 _PARAMETER_INTERVALS = 0.5, 0.1  # s between two questions, once all are known and until then
 _PARAMETERS = ("MIS_RESTART", "FENCE_TYPE", "FENCE_RADIUS", "FENCE_OPTIONS")
@@ -36,7 +37,7 @@ class Enquiries:
         self._rate = min(1 / period, _FASTEST)
         self._counts: Counter[int] = Counter()
         self._looked = self._read = -math.inf
-        self._was_slow, self._turn = True, 0
+        self._slow_looks, self._turn = 0, 0
         self.shortfall = ""
 
     def hear(self, message: Message) -> None:
@@ -60,14 +61,16 @@ class Enquiries:
         wanted |= _PLANE_STATE if firmware is PLANE else {}
         elapsed, self._looked = now - self._looked, now
         slow = {k for k, rate in wanted.items() if self._counts[k] / elapsed < _ENOUGH * rate}
+        was_slow = self._slow_looks > 0
+        is_running = self._telemetry.has_position and elapsed < 2 * _LOOK
+        self._slow_looks = (self._slow_looks * bool(is_running) + 1) * (position in slow)
         self.shortfall = ""
-        if position in slow and self._was_slow and elapsed < 2 * _LOOK:
+        if self._slow_looks > _IN_VAIN:
             self.shortfall = f"{self._counts[position] / elapsed:.1f} Hz, not {self._rate:.3g}"
         # Nothing shows whether traffic was asked for in vain, so that is asked once more.
-        if firmware.traffic and (position in slow or self._was_slow):
+        if firmware.traffic and (position in slow or was_slow):
             yield rate_request(self._system, firmware.traffic, _TRAFFIC_RATE)
         yield from (rate_request(self._system, kind, wanted[kind]) for kind in sorted(slow))
-        self._was_slow = position in slow
         self._counts.clear()
 
 

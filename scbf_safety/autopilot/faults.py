@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from scbf_safety.autopilot.bridge import AutopilotBridge
 from scbf_safety.autopilot.dialect import DEGREE
 from scbf_safety.autopilot.link import MavlinkLink
-from scbf_safety.autopilot.protection import PILOTS_TARGET
+from scbf_safety.autopilot.targets import PILOTS_TARGET
 from scbf_safety.autopilot.telemetry import TIMEOUT
 from scbf_safety.model.config import Limits
 from scbf_safety.model.diagnostics import Diagnostic, Level

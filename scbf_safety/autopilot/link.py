@@ -13,7 +13,7 @@ from scbf_safety.settings.endpoints import Endpoint
 RETRY = 1.0  # s between attempts to open a link
 _PATIENCE = 5.0  # s of silence before connecting anew: a peer that loses power closes nothing
 _READS_PER_POLL, _BYTES_PER_POLL = 200, 2**14  # the fastest serial port brings a tenth of that
-_MOST_SENDERS = 64
+_MOST_SENDERS = 64  # whose unfinished packets are kept
 
 
 class MavlinkLink:

@@ -25,6 +25,10 @@ class Notices:
         line = (_PREFIX + text).encode("ascii", "replace")[:_LONGEST]
         self._send(mavlink.MAVLink_statustext_message(severity, line))
 
+    def take_as_told(self, topic: str, text: str) -> None:
+        """Note that the operator knows how a topic stands."""
+        self._said[topic] = text
+
     def keep_told(
         self, now: float, topic: str, text: str, is_warning: bool, patience: float
     ) -> None:

@@ -19,7 +19,6 @@ from scbf_safety.autopilot.telemetry import TIMEOUT
 from scbf_safety.autopilot.vehicle import ArduPilotVehicle
 from scbf_safety.autopilot.verdicts import FilterVerdicts
 
-PILOTS_TARGET = "the pilot set a target"
 _CLEAR = 3.0  # s without an objection, before a conflict counts as over
 _LONGEST_CLEAR = 24.0  # s. The wait doubles up to this, each time that it proves too short,
 _TOO_SOON = 10.0  # which is when AUTO is left again within so many seconds.
@@ -74,10 +73,11 @@ class MissionProtection:
             is_soon = now - self._resumed < _TOO_SOON
             self._clear = min(2 * self._clear, _LONGEST_CLEAR) if is_soon else _CLEAR
             self._had_leg = now
-            self._handover.taken(now)
+            self._handover.taken()
             self._say(f"avoiding {self._verdicts.cause or 'a conflict'}", True)
         elif was_on_detour:
-            self._handover.left(now, state.in_auto)
+            if state.in_auto:
+                self._handover.resumed(now)
             if is_own:
                 self._resumed = now
                 self._say(f"clear, resuming at item {state.item}{self._own_speed()}", False)
@@ -100,6 +100,11 @@ class MissionProtection:
         elif not (vehicle.leg and now - verdicts.objected < _CLEAR):
             self.switch.trouble = ""
 
+    def break_off(self, reason: str) -> None:
+        """End a detour, and leave the autopilot as it is."""
+        self.on_detour, self.broken_off = False, reason
+        self._say(f"detour stopped: {reason}", True)
+
     def _continue(self, now: float) -> None:
         vehicle, state = self._vehicle, self._vehicle.telemetry
         if vehicle.leg:
@@ -107,12 +112,8 @@ class MissionProtection:
         reason = self._loss(now)
         if now - self._had_leg > TIMEOUT:  # a changed mission takes a moment to read
             reason = reason or vehicle.why_no_leg
-        if self._handover.has_other_target():
-            reason = reason or PILOTS_TARGET
         if reason:
-            self.on_detour, self.broken_off = False, reason
-            self._handover.left(now, False)
-            self._say(f"detour stopped: {reason}", True)
+            self.break_off(reason)
         elif state.firmware and self._is_fresh(now) and self._is_over(now):
             self.switch.ask(now, state.heard, state.firmware.auto)
 

@@ -17,12 +17,13 @@ class FilterVerdicts:
         answered, objected: when the filter last sent a command, and when it last changed one.
         planned: when a planner last sent a nominal command.
         cause: what the filter last named as its reason, in words.
+        silent_feed: a source of obstacles that the filter waits for in vain, if there is one.
     """
 
     def __init__(self) -> None:
         self.answered = self.objected = self.planned = -math.inf
         self.cause, self.is_bypassed = "", False
-        self.is_objecting = False
+        self.is_objecting, self.silent_feed = False, ""
         self._own: deque[Twist] = deque(maxlen=_IN_TRANSIT)
         self._heard: deque[Twist] = deque(maxlen=_IN_TRANSIT)
 

@@ -51,7 +51,7 @@ class Group:
         if members and members[0][0].scales.vertical_separation:
             height, climb = np.array([(a.height.at(now), a.height.climb) for a, _ in members]).T
         routes = {a.id: a.route for a, _ in members if a.route is not None}
-        on_mission = [a.id for a, _ in members if a.is_on_mission] if routes else ()
+        on_mission = [a.id for a, _ in members if a.is_on_mission] if routes else None
         more = height, climb, routes, asked, None, on_mission
         self.agents = Agents(ids, table[:, :2], table[:, 2], self.speed, *more)
 

@@ -47,7 +47,7 @@ class Agents:
     routes: Mapping[str, ArrayLike] = field(default_factory=dict)
     nominal_speed: ArrayLike | None = None
     time_to_berth: ArrayLike | None = None
-    on_mission: Sequence[str] = ()
+    on_mission: Sequence[str] | None = None
 
 
 @dataclass(frozen=True, eq=False)

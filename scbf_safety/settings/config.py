@@ -10,7 +10,7 @@ from scbf_safety.model.parameters import Parameter, finite_numbers, validate
 from scbf_safety.model.zones import Vertices, checked_polygon
 from scbf_safety.settings.autopilot import AutopilotConfig
 from scbf_safety.settings.ids import checked_mmsis, misspelt, track_ids, vehicle_ids
-from scbf_safety.settings.sensors import SensorConfig
+from scbf_safety.settings.sensors import SensorConfig, nmea_source
 from scbf_safety.settings.zones import ZoneFiles, by_name
 
 LONE_AGENT = "robot"  # the id of a single vehicle on topics without a namespace
@@ -251,6 +251,10 @@ class Settings:
         ):
             if is_set:
                 raise ConfigError(f"leave out {name}: the mavlink node converts to the defaults")
+        taken = {str(nmea_source(each)) for each in sensors.nmea_sources}
+        for link in filter(None, map(autopilot.link_of, linked)):
+            if str(link) in taken:
+                raise ConfigError(f"{link} is both a mavlink_link and one of the nmea_sources")
         owners: dict[Any, str] = {}
         for agent in linked:
             other = owners.setdefault((autopilot.link_of(agent), autopilot.system_of(agent)), agent)

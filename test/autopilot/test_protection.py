@@ -10,7 +10,7 @@ from pymavlink.dialects.v20 import ardupilotmega as mavlink
 
 from scbf_safety.model.reports import planar_twist
 from test.autopilot.manners import SETPOINTS, check_manners, steers
-from test.autopilot.standin import AUTO, GUIDED, HOLD, MANUAL, RTL, Rig
+from test.autopilot.standin import AUTO, GUIDED, HOLD, MANUAL, RTL, Rig, units
 
 
 def modes(rig):
@@ -252,3 +252,22 @@ def test_a_covered_waypoint_is_named_until_the_operator_selects_the_next():
     assert rig.sail(90, until=lambda: rig.boat.item == 3)
     assert rig.closest >= 10
     assert not rig.bridge.vehicle.is_blocked
+
+
+def test_the_pilots_target_shuts_out_a_planner_until_the_mode_changes():
+    rig = Rig(ships=[], on_planner_loss="loiter")
+    rig.boat.select(GUIDED)
+    rig.planner = planar_twist(2.0, 0.0)
+    rig.sail(5)
+    rig.planner = None
+    rig.sail(5)
+    assert rig.boat.speed == 2
+    target = mavlink.MAVLink_position_target_global_int_message(0, 0, 0, *units(50j), *[0] * 9)
+    rig.boat.outbox.append(target)
+    rig.planner, since = planar_twist(2.0, 0.0), rig.now + 0.15
+    rig.sail(5)
+    assert (steered(rig, since), rig.lines[-1]) == ([], "planner stopped: the pilot set a target")
+    for mode in (HOLD, GUIDED):
+        rig.boat.select(mode)
+        rig.sail(1)
+    assert rig.boat.speed == 2

@@ -1,6 +1,7 @@
-"""python -m test.gazebo.picture: sails the example twice, and draws docs/images/gazebo.png."""
+"""Sails the example twice, and draws the manual's picture of that into the given file."""
 
 import os
+import sys
 import tempfile
 from pathlib import Path
 
@@ -11,7 +12,6 @@ from examples.gazebo.planner import GOALS
 from scbf_safety.ros.domain import private_domain
 from test.gazebo.installation import prepare
 from test.gazebo.referee import BOATS, TOUCHING
-from test.gazebo.starting import ROOT
 from test.gazebo.voyage import confinement, sail
 
 
@@ -43,7 +43,7 @@ def main(folder):
         referee = sail(run, until, filtered=filtered).referee
         print(f"{title}, {referee}")
         _draw(axes, referee.scenes, title)
-    style.save(drawn, ROOT / "docs" / "images" / "gazebo.png")
+    style.save(drawn, Path(sys.argv[1]))
 
 
 if __name__ == "__main__":

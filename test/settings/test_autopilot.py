@@ -34,6 +34,7 @@ def test_a_link_is_written_as_owners_write_it(text, expected):
         ({"mavlink_link": "udp:14550"}, "is none of udp://HOST:PORT"),
         ({"mavlink_link": "/dev/ttyS0?baud=12"}, "baud rate"),
         ({"mavlink_link": "", "protect_mission": True}, "protect_mission needs mavlink_link"),
+        ({"nmea_sources": ["udp://:14550"]}, "is both a mavlink_link and one of the nmea_sources"),
         ({"mavlink_system": 256}, "from 1 to 255"),
         ({"geo_origin": None}, "needs geo_origin"),
         ({"steering": "course"}, "leave out steering: course"),

@@ -47,7 +47,7 @@ def add_extras(
         if line >= roster.agents:
             raise InputError(f"agents.routes has {name!r}, which is not an agent's id")
         fit_route(bodies, line, points := checked_route(name, route), drift)
-        if name in agents.on_mission and len(points) > 1:
+        if agents.on_mission is not None and name in agents.on_mission and len(points) > 1:
             _end_at_waypoint(bodies[line], points)
 
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 
+from diagnostic_msgs.msg import DiagnosticArray
 from nav_msgs.msg import Odometry, Path
 from rclpy.node import Node
 from std_msgs.msg import Bool
@@ -72,7 +73,7 @@ class VehicleTopics:
 
 
 class FleetTopics:
-    """Tracks and their names, and the status of the filter that is `served`."""
+    """Tracks and their names, and the status and faults of the filter that is `served`."""
 
     def __init__(
         self, node: Node, served: str, bridges: Mapping[str, AutopilotBridge], settings: Settings,
@@ -82,11 +83,13 @@ class FleetTopics:
         self._heartbeat = (settings.fleet.feed_timeout or settings.source_timeout) / _SIGNS_OF_LIFE
         self._is_only_feed = not settings.sensors.nmea_sources
         self._repeated = dict.fromkeys(bridges, -math.inf)
+        self._served = served.lstrip("/")
         self._called: dict[str, str] = {}
         self._tracks = node.create_publisher(ObstacleTrackArray, TRACKS_TOPIC, qos.LIVE.output)
         self._names = node.create_publisher(TrackNames, NAMES_TOPIC, qos.LIVE.output)
         node.create_subscription(TrackNames, NAMES_TOPIC, self._on_names, qos.LIVE.feed)
         node.create_subscription(FilterStatus, f"{served}/status", self._on_status, qos.LIVE.state)
+        node.create_subscription(DiagnosticArray, "/diagnostics", self._on_faults, qos.LIVE.feed)
 
     def publish_tracks(self, now: float, bridge: AutopilotBridge) -> None:
         """A sign of life would hide another feed's silence, so only a proven receiver gives one."""
@@ -112,6 +115,13 @@ class FleetTopics:
         for agent, bridge in self._bridges.items():
             names = [self._name_of(cause) for cause in causes.get(agent, ())]
             bridge.verdicts.hear_status(self._clock.now(), status.enabled, names)
+
+    def _on_faults(self, array: DiagnosticArray) -> None:
+        if own := [each for each in array.status if each.hardware_id == self._served]:
+            faults = (each.name.split(": ") for each in own if each.level != each.OK)
+            silent = next((parts[1] for parts in faults if parts[-1] == "silent"), "")
+            for bridge in self._bridges.values():
+                bridge.verdicts.silent_feed = silent
 
     def _name_of(self, cause: str) -> str:
         body = body_of(cause).partition("#")[0]

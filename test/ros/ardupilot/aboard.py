@@ -27,7 +27,9 @@ _PATIENCE = 2.0  # s of real time for an answer; without one the simulation goes
 
 def sample(kind, **changes):
     """The shipped configuration for that vehicle, at the simulator's place."""
-    settings = yaml.safe_load((SAMPLES / f"mavlink_{kind}.yaml").read_text())
+    settings = yaml.safe_load((SAMPLES / f"mavlink_{kind}.yaml").read_text())["/**"][
+        "ros__parameters"
+    ]
     return settings | {"geo_origin": list(ORIGIN)} | changes
 
 

@@ -1,5 +1,6 @@
-"""python -m test.ros.ardupilot.picture: draws docs/images/ardupilot.png from the recorded runs."""
+"""Draws the manual's picture of two detours, from the recorded runs, into the given file."""
 
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -44,4 +45,4 @@ if __name__ == "__main__":
     draw(left, "boat", "A boat, which must keep 10 m", 10)
     draw(right, "plane", "A plane, which must keep 150 m", 150)
     left.legend(loc="lower left", frameon=False)
-    style.save(drawn, Path(__file__).parents[3] / "docs" / "images" / "ardupilot.png")
+    style.save(drawn, Path(sys.argv[1]))

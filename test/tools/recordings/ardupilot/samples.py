@@ -22,6 +22,7 @@ def sample(name):
 def shipped(kind, **changes):
     """The configuration in config/. A change to None takes a parameter out."""
     given = yaml.safe_load((DATA.parents[4] / f"config/mavlink_{kind}.yaml").read_text())
+    given = given["/**"]["ros__parameters"]
     return {name: value for name, value in (given | changes).items() if value is not None}
 
 
