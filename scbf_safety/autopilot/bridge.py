@@ -85,7 +85,7 @@ class AutopilotBridge:
             self.protection.switch.take_answer(now, message.result)
         if not self.in_command:
             self._targets.stop()
-        elif self._targets.has_other_target():
+        elif self._targets.has_other_target() and not self.protection.is_leaving(now):
             self._yield_to_pilot()
 
     def hear_nominal(self, now: float, twist: Twist) -> None:

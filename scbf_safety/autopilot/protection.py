@@ -62,6 +62,11 @@ class MissionProtection:
         is_asked = firmware is not None and self.switch.awaits(now, firmware.guided)
         return is_asked and self._vehicle.telemetry.in_auto
 
+    def is_leaving(self, now: float) -> bool:
+        """Whether AUTO has been asked for. Word of its target may come before word of the mode."""
+        firmware = self._vehicle.telemetry.firmware
+        return firmware is not None and self.switch.awaits(now, firmware.auto)
+
     def mode_changed(self, now: float) -> None:
         """Take word that the heartbeat names another mode."""
         state, was_on_detour = self._vehicle.telemetry, self.on_detour

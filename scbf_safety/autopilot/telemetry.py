@@ -16,6 +16,7 @@ _FRESH = 1.0  # s for which an attitude goes with a position
 _CLOCK_DRIFT = 0.01  # far more than a crystal's, since a simulator may run slow
 _REORDERED = 1.0  # s by which a datagram may be late; an earlier time is that of a new boot
 _FAILSAFES = (mavlink.MAV_STATE_CRITICAL, mavlink.MAV_STATE_EMERGENCY)
+_PITOT = mavlink.MAV_SYS_STATUS_SENSOR_DIFFERENTIAL_PRESSURE
 _FULL_CIRCLE = 36000  # centidegrees; a heading beyond it is unknown
 
 
@@ -38,6 +39,8 @@ class Telemetry:
     Attributes:
         heard: when the last heartbeat came.
         has_position: false while the autopilot doubts its own.
+        has_airspeed: whether a sensor measures `airspeed`. Otherwise that is the ground speed.
+        is_at_rest: of Plane, whether it takes itself to be on the ground.
         target: the latitude and longitude that it was last said to make for, and when.
     """
 
@@ -46,6 +49,7 @@ class Telemetry:
         self.firmware: Firmware | None = None
         self.heard, self.mode, self.is_armed = -math.inf, -1, False
         self.has_fence: bool | None = None  # both are None until it has said
+        self.has_airspeed = self.is_at_rest = False
         self.has_position: bool | None = None
         self.parameters: dict[str, float] = {}
         self.navigation: Navigation | None = None
@@ -83,10 +87,13 @@ class Telemetry:
                 self.mode = message.custom_mode
                 self.is_armed = bool(message.base_mode & mavlink.MAV_MODE_FLAG_SAFETY_ARMED)
                 self._is_critical = message.system_status in _FAILSAFES
+                self.is_at_rest = message.system_status == mavlink.MAV_STATE_STANDBY
             case "SYS_STATUS":
-                fence = message.onboard_control_sensors_enabled & mavlink.MAV_SYS_STATUS_GEOFENCE
-                self.has_fence = bool(fence)
-                self._is_breached = bool(fence & ~message.onboard_control_sensors_health)
+                enabled = message.onboard_control_sensors_enabled
+                working = enabled & message.onboard_control_sensors_health
+                self.has_fence = bool(enabled & mavlink.MAV_SYS_STATUS_GEOFENCE)
+                self._is_breached = self.has_fence and not working & mavlink.MAV_SYS_STATUS_GEOFENCE
+                self.has_airspeed = bool(working & _PITOT)
             case "EKF_STATUS_REPORT":
                 self.has_position = bool(message.flags & mavlink.EKF_POS_HORIZ_ABS)
             case "PARAM_VALUE" if math.isfinite(message.param_value):

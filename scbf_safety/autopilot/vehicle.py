@@ -16,10 +16,10 @@ from scbf_safety.inputs.frames import named_frame
 from scbf_safety.model.reports import Twist, planar_twist
 from scbf_safety.settings.config import Settings
 
+_STOPS = "it stops at item {}"
 _WAITING = 0.5  # of the usual speed: a vehicle that is slower near its waypoint is waiting there
 _CIRCLING = 4 * math.tau  # rad: the time of so many circles is more than any one detour takes
 _FULL_THROTTLE = 0.95  # of the most; the speed is then all that it can make, and nobody's choice
-_FLYING = 0.7  # of `min_speed`; a slower aircraft is on the ground or hovers
 
 
 class ArduPilotVehicle:
@@ -105,7 +105,8 @@ class ArduPilotVehicle:
             self.leg.follow_detour(own, [*self.mission.route_from(self._number), None][1])
         full = _FULL_THROTTLE * self.telemetry.parameters.get("MOT_THR_MAX", 100)
         speed, is_flat_out = self._speed_made(own), self.telemetry.throttle >= full
-        if on_detour or is_flat_out or speed < self._limits.low_speed / 2:
+        is_unmeasured = self.telemetry.firmware is PLANE and not self.telemetry.has_airspeed
+        if on_detour or is_flat_out or is_unmeasured or speed < self._limits.low_speed / 2:
             self.pace.pause()
         else:
             self.pace.observe(now, speed)
@@ -118,7 +119,7 @@ class ArduPilotVehicle:
             return self.leg.nominal(own, self.speed)
         speed = self._speed_made(own)
         is_under_way = self.telemetry.is_armed and speed >= self._limits.low_speed / 2
-        return planar_twist(speed if is_under_way else 0.0, 0.0)
+        return planar_twist(speed if is_under_way and not self._is_waiting else 0.0, 0.0)
 
     def route(self) -> list[complex]:
         """The leg, and those that follow it. Empty without one.
@@ -132,6 +133,10 @@ class ArduPilotVehicle:
         if self.mission.waypoints[self._number].stops:
             onward = [self.leg.end]
         return [self.leg.start, self.leg.end, *onward]
+
+    @property
+    def _is_waiting(self) -> bool:
+        return self.why_no_leg == _STOPS.format(self.telemetry.item)
 
     def _watch_progress(self, now: float, distance: float) -> None:
         if distance < self._nearest - self._limits.low_speed / self._limits.turn_rate:
@@ -165,8 +170,7 @@ class ArduPilotVehicle:
         if self._on_detour:
             return ""
         if state.firmware is PLANE:
-            is_flying = self._speed_made(own) >= _FLYING * self._limits.min_speed
-            return "" if is_flying else "it is too slow to fly"
+            return "it is not flying" if state.is_at_rest else ""
         is_near = abs(waypoint.position - own.position) * self._limits.turn_rate <= self.usual_speed
-        is_waiting = waypoint.stops and is_near and abs(own.velocity) < _WAITING * self.usual_speed
-        return f"it stops at item {number}" if is_waiting else ""
+        is_slow = self._is_waiting or abs(own.velocity) < _WAITING * self.usual_speed
+        return _STOPS.format(number) if waypoint.stops and is_near and is_slow else ""

@@ -39,7 +39,6 @@ class Decider:
     def __init__(self, config: FilterConfig) -> None:
         self._filter = SafetyFilter(config)
         self._berths: Berths | None = None
-        self._missions = MissionWater()
         self._quays = config.keep_out
         uncovered([Track("", 0, 0j)], [0], Obstacles(), (), 1.0, 0.0)  # so that no step loads it
         self.reset()
@@ -49,7 +48,7 @@ class Decider:
         self._filter.reset()
         self._ramps = Ramps(self._filter.config.period)
         self._second_filter, self._has_plans = None, False
-        self._berthing = BerthingFilters()
+        self._berthing, self._missions = BerthingFilters(), MissionWater()
         self._last_seen: tuple[float, Obstacles] | None = None
 
     def reconfigure(self, config: FilterConfig) -> None:
@@ -81,7 +80,7 @@ class Decider:
         group, commands = snapshot.filtered, snapshot.unfiltered
         agents, obstacles, results = group.agents, snapshot.obstacles, []
         if group.members:
-            self._missions.set_zones(self._filter, group, picture.settings.filter)
+            self._missions.set_zones(self._filter, group, picture.settings.filter, now)
             results.append(group.step(self._filter, self._ramps, obstacles, commands, failure))
             if not group.members[0][0].steering.follows:
                 results[0].plans = {}  # they will not be sailed, so no peer may count on them
@@ -93,7 +92,7 @@ class Decider:
 
         if others := snapshot.unresponsive:
             self._second_filter = self._second_filter or SafetyFilter(picture.settings.filter)
-            self._missions.set_zones(self._second_filter, others, picture.settings.filter)
+            self._missions.set_zones(self._second_filter, others, picture.settings.filter, now)
             plans = {name: plan for each in results for name, plan in each.plans.items()}
             seen = snapshot.obstacles_for(others)
             seen = replace(seen, plans={**seen.plans, **plans})
@@ -104,6 +103,8 @@ class Decider:
         result = results[0] if results else None
         if len(results) > 1:
             result = JoinedResult(results, self._berthing.agents)
+        if result:
+            self._missions.note(result, now)
         faults = snapshot.diagnostics
         if picture.settings.filter.guard_mode != "none":
             faults += _last_word(picture, now, commands, result, failure, enabled)

@@ -271,3 +271,22 @@ def test_the_pilots_target_shuts_out_a_planner_until_the_mode_changes():
         rig.boat.select(mode)
         rig.sail(1)
     assert rig.boat.speed == 2
+
+
+@pytest.mark.parametrize("half_width", [20, 25])
+def test_a_detour_ends_in_a_channel_that_has_no_room_to_circle(half_width):
+    channel = [[-40, -half_width], [330, -half_width], [330, half_width], [-40, half_width]]
+    rig, places = Rig((280,), ships=[(170 + 3j, -1.5)], keep_in=channel, zone_margin=3), []
+    assert rig.sail(140, until=lambda: places.append(rig.boat.position) or rig.boat.item == 2)
+    assert max(abs(each.imag) for each in places) < half_width - 2.5
+    assert rig.closest >= 10
+    assert modes(rig) == [GUIDED, AUTO]
+
+
+def test_autos_target_is_not_taken_for_the_pilots_if_word_of_the_mode_is_late():
+    rig = on_detour(delay=0.1)
+    assert rig.sail(60, until=lambda: has_asked(rig, AUTO))
+    target = mavlink.MAVLink_position_target_global_int_message(0, 0, 0, *units(300), *[0] * 9)
+    rig.boat.outbox.append(target)
+    rig.sail(3)
+    assert rig.lines[-1] == "clear, resuming at item 1"

@@ -20,7 +20,7 @@ from test.ros.ardupilot.sitl import TICK, Sitl, item
 from test.ros.harness import Probe
 
 FOLDER = Path(__file__).with_name("recorded")
-RUNS = {"boat": ("boat", 3, None), "plane": ("plane", 9, None), "pilot": ("boat", 1, "HOLD")}
+RUNS = {"boat": ("boat", 9, None), "plane": ("plane", 9, None), "pilot": ("boat", 1, "HOLD")}
 AUTO, GUIDED = 10, 15
 FENCE = [
     item(mavlink.MAV_CMD_NAV_FENCE_CIRCLE_INCLUSION, 0j, 500),
@@ -58,7 +58,7 @@ class Playback:
         messages = list(recorded(name))
         self.sent_then = [each for each in messages if each[1].get_srcComponent() != 1]
         self.left = deque(each for each in messages if each[1].get_srcComponent() == 1)
-        self.time, self.mode, self._mode_then = self.left[0][0], AUTO, AUTO
+        self.time, self.mode, self._asked_then = self.left[0][0], AUTO, modes_asked(self.sent_then)
         self._coder = mavlink.MAVLink(None, 1, 1)
 
     def tick(self):
@@ -66,13 +66,18 @@ class Playback:
         while self.left and self.left[0][0] <= self.time:
             message = self.left.popleft()[1]
             if message.get_type() == "HEARTBEAT":
-                self._mode_then = message.custom_mode
-                self.mode = self.mode if self._mode_then in (AUTO, GUIDED) else self._mode_then
+                if message.custom_mode not in (AUTO, GUIDED):
+                    self.mode = message.custom_mode
                 message.custom_mode = self.mode
                 data += message.pack(self._coder)
-            elif self.mode == self._mode_then or "TARGET" not in message.get_type():
+            elif "TARGET" not in message.get_type() or self._was_on_detour():
                 data += message.get_msgbuf()
         return data
+
+    def _was_on_detour(self):
+        """At other times the target is AUTO's, which a longer detour would take as the pilot's."""
+        (taken, _), *given = self._asked_then
+        return taken + 1 < self.time < (given[0][0] if given else taken + 2)
 
     def write(self, data, port):
         for _, mode in modes_asked((0, each) for each in self._coder.parse_buffer(data)):

@@ -172,6 +172,17 @@ def test_the_missions_speed_outlasts_a_detour(vehicle, by):
             assert sitl.speed == pytest.approx(1.8, abs=0.25)
 
 
+def test_a_plane_without_an_airspeed_sensor_is_protected_in_a_head_wind(vehicle):
+    weather = {"ARSPD_TYPE": 0, "ARSPD_USE": 0, "SIM_WIND_SPD": 10, "SIM_WIND_DIR": 90}
+    with vehicle("plane", [TAKEOFF, waypoint(1800, 100)], weather) as (sitl, aboard):
+        sitl.wait(50)
+        craft = hear(sitl, aboard, Craft(sitl.position + 35 * sitl.speed, sitl.time + 35, -25 + 0j))
+        sitl.until(lambda: sitl.time > craft.when and sitl.mode == "AUTO", 120)
+        sitl.wait(3)
+        assert craft.closest(sitl.path) >= 150
+        assert said(sitl)[-1] == "clear, resuming at item 2"
+
+
 def test_a_signed_link_steers_an_autopilot_that_takes_nothing_else(probe, tmp_path):
     (tmp_path / "key").write_text("open sesame\n")
     key = hashlib.sha256(b"open sesame").digest()
