@@ -86,7 +86,7 @@ class AutopilotBridge:
         if not self.in_command:
             self._targets.stop()
         elif self._targets.has_other_target() and not self.protection.is_leaving(now):
-            self._yield_to_pilot()
+            self._yield_to_pilot(now)
 
     def hear_nominal(self, now: float, twist: Twist) -> None:
         """Take any message on the nominal topic, our own too."""
@@ -124,9 +124,9 @@ class AutopilotBridge:
         """Why the filter would not act on a conflict, if the vehicle is not in its command."""
         return self.protection.hindrance(now) if self.protects else "protect_mission is off"
 
-    def _yield_to_pilot(self) -> None:
+    def _yield_to_pilot(self, now: float) -> None:
         if self.protection.on_detour:
-            self.protection.break_off(PILOTS_TARGET)
+            self.protection.break_off(now, PILOTS_TARGET)
         else:
             self._has_yielded = True
             self.notices.say(f"planner stopped: {PILOTS_TARGET}", True)

@@ -35,6 +35,7 @@ class MissionWaypoint(NamedTuple):
     position: complex
     speed: float | None
     stops: bool
+    is_last: bool
     item: MissionItem
 
 
@@ -66,7 +67,9 @@ class Mission:
                 else:
                     stops = firmware is not PLANE and (item.parameters[0] > 0 or number == last)
                     position = plane.place(*item.place)[0]
-                    self.waypoints[number] = MissionWaypoint(position, speed, stops, item)
+                    self.waypoints[number] = MissionWaypoint(
+                        position, speed, stops, number == last, item
+                    )
 
     def route_from(self, number: int) -> list[complex]:
         """A waypoint, and those after it for as far as the vehicle is sure to go on."""

@@ -16,7 +16,7 @@ class _ModeRequest:
     wanted: int
     time: float
     is_answered: bool = False
-    overtaken_by: int | None = None  # a mode that somebody chose while it was on its way
+    has_appeared: bool = False  # without an answer, so that may have been the pilot's doing
 
 
 class ModeSwitch:
@@ -32,15 +32,16 @@ class ModeSwitch:
     def __init__(self, system: int, send: Callable[[Message], None]) -> None:
         self._system, self._send = system, send
         self._requests: list[_ModeRequest] = []
-        self._to_restore: int | None = None
+        self._mode = -1
+        self._chosen: int | None = None  # by somebody else, while a request was on its way
         self._not_before, self._trying_since = -math.inf, math.inf
         self.trouble = ""
 
     def ask(self, now: float, heard: float, wanted: int) -> None:
         """A request is repeated only if the old mode was still `heard` well after it."""
-        if not (pending := self._pending(now)):
+        if not (same := self._awaited(now, wanted)):
             self._trying_since = now
-        elif pending[-1].wanted == wanted and heard - pending[-1].time < _AGAIN:
+        elif heard - same[-1].time < _AGAIN:
             return
         if now >= self._not_before:
             if now - self._trying_since > TIMEOUT:
@@ -50,41 +51,42 @@ class ModeSwitch:
             self._send(command(self._system, mavlink.MAV_CMD_DO_SET_MODE, custom, wanted))
 
     def restore(self, now: float, heard: float) -> bool:
-        """Ask for a mode that a late request has replaced. False if there is none."""
-        if self._to_restore is not None:
-            self.ask(now, heard, self._to_restore)
-        return self._to_restore is not None
+        """Defend somebody else's choice against our own requests. True while that is needed."""
+        if self._chosen is None:
+            return False
+        if self._mode != self._chosen:
+            self.ask(now, heard, self._chosen)
+        elif all(each.wanted == self._chosen for each in self._pending(now)):
+            self._chosen = None
+        return self._chosen is not None
 
     def awaits(self, now: float, mode: int) -> bool:
-        """Whether a request for that mode has just left, and nobody has chosen another since."""
-        last = self._requests[-1] if self._requests and self._to_restore is None else None
-        if last is None or last.overtaken_by is not None:
-            return False
-        return last.wanted == mode and now - last.time < TIMEOUT
+        """Whether a request for that mode is on its way, and nobody has chosen another since."""
+        return self._chosen is None and bool(self._awaited(now, mode))
 
     def take_answer(self, now: float, result: int) -> None:
         """Take the result in a COMMAND_ACK. ArduPilot sends it before the new mode."""
         if request := next((each for each in self._pending(now) if not each.is_answered), None):
-            request.is_answered = True
+            request.is_answered, request.has_appeared = True, False
             if result != mavlink.MAV_RESULT_ACCEPTED:
                 self._requests.remove(request)
-                self._not_before, self._to_restore = now + _AFTER_REFUSAL, None
+                self._not_before, self._chosen = now + _AFTER_REFUSAL, None
                 self.trouble = "refuses"
 
     def is_own(self, now: float, mode: int) -> bool:
         """Take a change of mode. True if it was asked for, and is to stay."""
-        cause = next((each for each in self._pending(now) if each.wanted == mode), None)
-        was_restoring, self._to_restore = self._to_restore is not None, None
-        self._requests = [x for x in self._requests if x is not cause and not x.is_answered]
-        if cause is None:
-            for each in self._requests:
-                each.overtaken_by = mode
+        self._mode, causes = mode, self._awaited(now, mode)
+        self._requests = [each for each in self._requests if not each.is_answered]
+        if not causes:
+            self._chosen = mode if self._requests else None
             return False
-        self._to_restore, self.trouble, self._trying_since = cause.overtaken_by, "", now
-        if was_restoring:
-            for each in self._requests:
-                each.overtaken_by = None if each.wanted == mode else mode
-        return cause.overtaken_by is None and not was_restoring
+        if not any(each.is_answered for each in causes):
+            causes[0].has_appeared = True
+        self.trouble, self._trying_since = "", now
+        return self._chosen is None
+
+    def _awaited(self, now: float, mode: int) -> list[_ModeRequest]:
+        return [x for x in self._pending(now) if x.wanted == mode and not x.has_appeared]
 
     def _pending(self, now: float) -> list[_ModeRequest]:
         self._requests = [each for each in self._requests if now - each.time <= TIMEOUT]

@@ -42,7 +42,7 @@ class MissionProtection:
         self.switch, self._handover = ModeSwitch(system, send), Handover(system, vehicle, send)
         self.on_detour, self.broken_off = False, ""
         self._is_overruled, self._clear = False, _CLEAR
-        self._resumed = self._had_leg = -math.inf
+        self._resumed = self._stopped = self._had_leg = -math.inf
 
     def hindrance(self, now: float) -> str:
         """Why the mission is not protected just now. Empty if it is."""
@@ -72,6 +72,8 @@ class MissionProtection:
         state, was_on_detour = self._vehicle.telemetry, self.on_detour
         is_own, self.broken_off = self.switch.is_own(now, state.mode), ""
         self.on_detour = is_own and state.in_guided
+        # Word of AUTO's target may have come first, and have passed for the pilot's own.
+        was_on_detour |= now - self._stopped <= _FRESH
         if was_on_detour or not (state.in_auto or state.in_guided):
             self._is_overruled = was_on_detour and state.in_auto and not is_own
         if self.on_detour:
@@ -105,9 +107,9 @@ class MissionProtection:
         elif not (vehicle.leg and now - verdicts.objected < _CLEAR):
             self.switch.trouble = ""
 
-    def break_off(self, reason: str) -> None:
+    def break_off(self, now: float, reason: str) -> None:
         """End a detour, and leave the autopilot as it is."""
-        self.on_detour, self.broken_off = False, reason
+        self.on_detour, self.broken_off, self._stopped = False, reason, now
         self._say(f"detour stopped: {reason}", True)
 
     def _continue(self, now: float) -> None:
@@ -118,7 +120,7 @@ class MissionProtection:
         if now - self._had_leg > TIMEOUT:  # a changed mission takes a moment to read
             reason = reason or vehicle.why_no_leg
         if reason:
-            self.break_off(reason)
+            self.break_off(now, reason)
         elif state.firmware and self._is_fresh(now) and self._is_over(now):
             self.switch.ask(now, state.heard, state.firmware.auto)
 

@@ -16,7 +16,6 @@ from scbf_safety.inputs.frames import named_frame
 from scbf_safety.model.reports import Twist, planar_twist
 from scbf_safety.settings.config import Settings
 
-_STOPS = "it stops at item {}"
 _WAITING = 0.5  # of the usual speed: a vehicle that is slower near its waypoint is waiting there
 _CIRCLING = 4 * math.tau  # rad: the time of so many circles is more than any one detour takes
 _FULL_THROTTLE = 0.95  # of the most; the speed is then all that it can make, and nobody's choice
@@ -43,7 +42,7 @@ class ArduPilotVehicle:
         self.leg: MissionLeg | None = None
         self.why_no_leg = "no position yet"
         self._version = self._number = -1
-        self._on_detour = self.is_blocked = False
+        self._on_detour = self._is_waiting = self.is_blocked = False
         self._nearest, self._stalled = math.inf, math.inf  # m from the waypoint, and since when
 
     def hear(self, now: float, message: Message) -> None:
@@ -82,7 +81,8 @@ class ArduPilotVehicle:
         has_resumed, self._on_detour = self._on_detour and not on_detour, on_detour
         if own is None:
             return
-        self.why_no_leg, waypoint = self._why_no_leg(own), self.waypoint
+        self._is_waiting = self._waits(own)
+        self.why_no_leg, waypoint = self._why_no_leg(), self.waypoint
         if self.why_no_leg or waypoint is None or self.mission is None:
             self.leg, self.is_blocked = None, False
             self.pace.pause()
@@ -125,18 +125,22 @@ class ArduPilotVehicle:
         """The leg, and those that follow it. Empty without one.
 
         It ends at a waypoint that was missed, or what lies beyond would cause the same miss again.
-        One at which the vehicle stops is given twice.
+        Its first point is given twice, by which the filter knows a mission from a planner's route.
+        So is the mission's last, if the vehicle stops there.
         """
         if not (self.leg and self.mission):
             return []
         onward = [] if self.leg.is_missed else self.mission.route_from(self._number)[1:]
-        if self.mission.waypoints[self._number].stops:
+        if (waypoint := self.mission.waypoints[self._number]).stops and waypoint.is_last:
             onward = [self.leg.end]
-        return [self.leg.start, self.leg.end, *onward]
+        return [self.leg.start, self.leg.start, self.leg.end, *onward]
 
-    @property
-    def _is_waiting(self) -> bool:
-        return self.why_no_leg == _STOPS.format(self.telemetry.item)
+    def _waits(self, own: Navigation) -> bool:
+        """From when AUTO has slowed down at a stop, for as long as the vehicle stays near it."""
+        if not (self.telemetry.in_auto and (waypoint := self.waypoint) and waypoint.stops):
+            return False
+        is_near = abs(waypoint.position - own.position) * self._limits.turn_rate <= self.usual_speed
+        return is_near and (self._is_waiting or abs(own.velocity) < _WAITING * self.usual_speed)
 
     def _watch_progress(self, now: float, distance: float) -> None:
         if distance < self._nearest - self._limits.low_speed / self._limits.turn_rate:
@@ -151,7 +155,7 @@ class ArduPilotVehicle:
             return self.telemetry.airspeed
         return (own.velocity * cmath.rect(1.0, -own.heading)).real
 
-    def _why_no_leg(self, own: Navigation) -> str:
+    def _why_no_leg(self) -> str:
         state, number = self.telemetry, self.telemetry.item
         if not (state.firmware and self.mission):
             return "no heartbeat yet"
@@ -163,14 +167,10 @@ class ArduPilotVehicle:
             return f"item {number} is {self.mission.unfollowed[number]}"
         if state.mission_state == mavlink.MISSION_STATE_COMPLETE:
             return "the mission is over"
-        if (waypoint := self.waypoint) is None:
+        if self.waypoint is None:
             return f"item {number} is not known"
         if not self.usual_speed > 0:
             return f"{state.firmware.speed} is unknown or 0"
-        if self._on_detour:
-            return ""
-        if state.firmware is PLANE:
-            return "it is not flying" if state.is_at_rest else ""
-        is_near = abs(waypoint.position - own.position) * self._limits.turn_rate <= self.usual_speed
-        is_slow = self._is_waiting or abs(own.velocity) < _WAITING * self.usual_speed
-        return _STOPS.format(number) if waypoint.stops and is_near and is_slow else ""
+        if state.firmware is PLANE and state.is_at_rest:
+            return "it is not flying"
+        return f"it stops at item {number}" if self._is_waiting else ""

@@ -80,7 +80,7 @@ class Decider:
         group, commands = snapshot.filtered, snapshot.unfiltered
         agents, obstacles, results = group.agents, snapshot.obstacles, []
         if group.members:
-            self._missions.set_zones(self._filter, group, picture.settings.filter, now)
+            self._missions.set_zones(self._filter, group, obstacles, picture.settings.filter)
             results.append(group.step(self._filter, self._ramps, obstacles, commands, failure))
             if not group.members[0][0].steering.follows:
                 results[0].plans = {}  # they will not be sailed, so no peer may count on them
@@ -92,10 +92,10 @@ class Decider:
 
         if others := snapshot.unresponsive:
             self._second_filter = self._second_filter or SafetyFilter(picture.settings.filter)
-            self._missions.set_zones(self._second_filter, others, picture.settings.filter, now)
             plans = {name: plan for each in results for name, plan in each.plans.items()}
             seen = snapshot.obstacles_for(others)
             seen = replace(seen, plans={**seen.plans, **plans})
+            self._missions.set_zones(self._second_filter, others, seen, picture.settings.filter)
             results.append(others.step(self._second_filter, self._ramps, seen, commands, failure))
             results[-1].plans = {}
         else:
@@ -103,8 +103,6 @@ class Decider:
         result = results[0] if results else None
         if len(results) > 1:
             result = JoinedResult(results, self._berthing.agents)
-        if result:
-            self._missions.note(result, now)
         faults = snapshot.diagnostics
         if picture.settings.filter.guard_mode != "none":
             faults += _last_word(picture, now, commands, result, failure, enabled)

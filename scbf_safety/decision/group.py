@@ -51,8 +51,12 @@ class Group:
         if members and members[0][0].scales.vertical_separation:
             height, climb = np.array([(a.height.at(now), a.height.climb) for a, _ in members]).T
         routes = {a.id: a.route for a, _ in members if a.route is not None}
-        on_mission = [a.id for a, _ in members if a.is_on_mission] if routes else None
-        more = height, climb, routes, asked, None, on_mission
+        missions = {
+            a.id: mission
+            for a, _ in members
+            if a.has_autopilot and a.steering.is_manual and (mission := a.mission) is not None
+        }
+        more = height, climb, routes | missions, asked, None, [*missions] or None
         self.agents = Agents(ids, table[:, :2], table[:, 2], self.speed, *more)
 
     def step(

@@ -76,9 +76,11 @@ class Agent(Vehicle):
         self._set_point = math.nan
 
     @property
-    def is_on_mission(self) -> bool:
-        """Whether its own autopilot is steering it along its route."""
-        return self.has_autopilot and self.steering.is_manual and self.route is not None
+    def mission(self) -> Floats | None:
+        """The route from its leg's start on, if the `mavlink` node has marked it as a mission."""
+        route = self.route if self.has_autopilot else None
+        is_marked = route is not None and len(route) > 2 and (route[0] == route[1]).all()
+        return route[1:] if route is not None and is_marked else None
 
     def speed_ordered(self, now: float) -> float:
         if self.steering.is_manual:

@@ -66,6 +66,7 @@ class StandIn:
         self.mode, self.status, self.is_armed = AUTO, mavlink.MAV_STATE_ACTIVE, True
         self.parameters = {"WP_SPEED": 3, "WP_RADIUS": 3, "MIS_RESTART": 0}
         self.history, self.refuses, self.outbox = [], False, []
+        self.delays = {}  # that the mission states, by item
         self.coasts = False  # whether it sails straight on in the other modes
         self._setpoint = -math.inf, 0.0, 0.0
 
@@ -92,7 +93,14 @@ class StandIn:
                     mavlink.MAVLink_mission_count_message(1, 196, len(self.waypoints))
                 )
             case "MISSION_REQUEST_INT" if message.seq < len(self.waypoints):
-                self.outbox.append(mission_item(message.seq, 16, self.waypoints[message.seq]))
+                self.outbox.append(
+                    mission_item(
+                        message.seq,
+                        16,
+                        self.waypoints[message.seq],
+                        [self.delays.get(message.seq, 0)],
+                    )
+                )
 
     def move(self, time):
         self.time, self.speed, turn_rate = time, 3.0 * self.coasts, 0.0
@@ -124,6 +132,7 @@ class Rig:
         self.bridge = AutopilotBridge("robot", settings, PLANE, self._send)
         self.now, self.delay, self.planner, self.loses = 100.0, delay, None, lambda _message: False
         self.sent, self.errors, self.warnings, self.closest = [], set(), set(), math.inf
+        self.route = []  # the planner's
         self._up, self._down = deque(), deque()
 
     @property
@@ -158,7 +167,9 @@ class Rig:
         nominals = [self.planner] * bool(self.planner)
         if bulletin := bridge.advance(now):
             fleet.in_command("robot", now, bulletin.in_command)
-            fleet.route("robot", now, "map", [(x.real, x.imag) for x in bulletin.route or ()])
+            fleet.route(
+                "robot", now, "map", [(x.real, x.imag) for x in bulletin.route or self.route]
+            )
             fleet.odometry("robot", now, bulletin.odometry)
             nominals += [bulletin.nominal] * bool(bulletin.nominal)
         for nominal in nominals:

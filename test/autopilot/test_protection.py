@@ -144,6 +144,21 @@ def test_a_repeated_request_on_a_slow_link_is_undone_too(mode):
     assert (modes(rig), troubles) == ([GUIDED, mode, GUIDED, mode], {""})
 
 
+@pytest.mark.parametrize(
+    ("delay", "choices"),
+    [(0.3, [AUTO, MANUAL]), (0.3, [HOLD, AUTO, HOLD]), (0.7, [HOLD, RTL]), (0.2, [HOLD, AUTO])],
+)
+@pytest.mark.parametrize("pause", [0.2, 0.4])
+def test_the_last_of_several_quick_choices_around_a_request_holds(delay, choices, pause):
+    rig = on_detour(delay=delay)
+    assert rig.sail(60, until=lambda: has_asked(rig, AUTO))
+    for mode in choices:
+        rig.boat.select(mode)
+        rig.sail(pause)
+    rig.sail(10)
+    assert rig.boat.mode == choices[-1]
+
+
 def test_an_autopilot_that_ignores_the_node_is_named():
     rig = Rig()
     rig.loses = lambda message: message.get_type() == "COMMAND_LONG"
@@ -191,9 +206,9 @@ def test_a_waypoint_that_is_moved_is_followed_within_seconds():
     rig = Rig((300, 300 + 100j), ships=[])
     rig.sail(5)
     rig.boat.waypoints[1] = 200j
-    assert rig.sail(2, until=lambda: abs(rig.bridge.vehicle.route()[1] - 200j) < 0.1)
+    assert rig.sail(2, until=lambda: abs(rig.bridge.vehicle.route()[2] - 200j) < 0.1)
     rig.boat.waypoints.append(-50)
-    assert rig.sail(2, until=lambda: len(rig.bridge.vehicle.route()) == 4)
+    assert rig.sail(2, until=lambda: len(rig.bridge.vehicle.route()) == 5)
 
 
 def test_a_planners_commands_pass_in_guided_alone():
@@ -290,3 +305,27 @@ def test_autos_target_is_not_taken_for_the_pilots_if_word_of_the_mode_is_late():
     rig.boat.outbox.append(target)
     rig.sail(3)
     assert rig.lines[-1] == "clear, resuming at item 1"
+
+
+@pytest.mark.parametrize("outside", [5, 8, 12])
+def test_no_escape_from_a_ship_beyond_a_corner_is_planned_across_the_fence(outside):
+    fence = [[-60, -outside], [100 + outside, -outside], [100 + outside, 190], [-60, 190]]
+    rig = Rig((100, 100 + 130j), ships=[(98 + 20j, 0)], keep_in=fence, zone_margin=3)
+    rig.sail(70)
+    assert rig.closest >= 10
+
+
+def test_a_planners_route_is_not_taken_for_a_mission():
+    rig = Rig(ships=[], keep_in=[[-60, -60], [104, -60], [104, 60], [-60, 60]], zone_margin=3)
+    rig.planner, rig.route, farthest = planar_twist(3.0, 0.0), [0j, 100 + 0j], []
+    rig.sail(2)
+    rig.boat.select(GUIDED)
+    rig.sail(50, until=lambda: farthest.append(rig.boat.position.real))
+    assert 80 < max(farthest) < 101
+
+
+def test_a_ship_beyond_a_waypoint_with_a_delay_counts_since_the_mission_goes_on():
+    rig = Rig((80, 200), ships=[(92, 0)])
+    rig.boat.delays[1] = 5
+    rig.sail(90)
+    assert rig.closest >= 10

@@ -156,7 +156,8 @@ def test_an_aircraft_has_only_what_its_flags_vouch_for(flags, geometric, height)
     ],
 )
 def test_the_route_goes_as_far_as_the_mission_is_certain(rest, route):
-    assert on_mission((WAYPOINT, 100), *rest).route() == pytest.approx([0, 100, *route], abs=0.02)
+    found = on_mission((WAYPOINT, 100), *rest).route()
+    assert found == pytest.approx([0, 0, 100, *route], abs=0.02)
 
 
 @pytest.mark.parametrize(
