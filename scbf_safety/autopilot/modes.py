@@ -15,6 +15,7 @@ _AFTER_REFUSAL = 5.0  # s before asking again: each refusal sounds at the ground
 class _ModeRequest:
     wanted: int
     time: float
+    restores: bool  # somebody else's choice
     is_answered: bool = False
     has_appeared: bool = False  # without an answer, so that may have been the pilot's doing
 
@@ -46,7 +47,7 @@ class ModeSwitch:
         if now >= self._not_before:
             if now - self._trying_since > TIMEOUT:
                 self.trouble = "does not answer"
-            self._requests.append(_ModeRequest(wanted, now))
+            self._requests.append(_ModeRequest(wanted, now, wanted == self._chosen))
             custom = mavlink.MAV_MODE_FLAG_CUSTOM_MODE_ENABLED
             self._send(command(self._system, mavlink.MAV_CMD_DO_SET_MODE, custom, wanted))
 
@@ -82,6 +83,8 @@ class ModeSwitch:
             return False
         if not any(each.is_answered for each in causes):
             causes[0].has_appeared = True
+            if causes[0].restores:  # whoever chose that mode before may well have done so again
+                self._chosen = mode
         self.trouble, self._trying_since = "", now
         return self._chosen is None
 

@@ -22,7 +22,7 @@ from scbf_safety.autopilot.verdicts import FilterVerdicts
 _CLEAR = 3.0  # s without an objection, before a conflict counts as over
 _LONGEST_CLEAR = 24.0  # s. The wait doubles up to this, each time that it proves too short,
 _TOO_SOON = 10.0  # which is when AUTO is left again within so many seconds.
-_AT_WAYPOINT = 1 / 3  # of that wait, where a moment later the vehicle would have to turn back
+_AT_WAYPOINT = 1.0  # s of a first wait there, since a moment later it would have to turn back
 _FRESH = 1.0  # s: the oldest heartbeat or command on which a mode is changed
 
 
@@ -128,7 +128,8 @@ class MissionProtection:
         leg, own, speed = self._vehicle.leg, self._vehicle.telemetry.navigation, self._vehicle.speed
         if leg is None or own is None:
             return False
-        wait = self._clear * (_AT_WAYPOINT if leg.is_near_end(own, speed) else 1)
+        is_hurried = leg.is_near_end(own, speed) and self._clear == _CLEAR
+        wait = _AT_WAYPOINT if is_hurried else self._clear
         return now - self._verdicts.objected >= wait and leg.is_rejoined(own, speed)
 
     def _own_speed(self) -> str:

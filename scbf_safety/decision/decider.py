@@ -80,8 +80,10 @@ class Decider:
         group, commands = snapshot.filtered, snapshot.unfiltered
         agents, obstacles, results = group.agents, snapshot.obstacles, []
         if group.members:
-            self._missions.set_zones(self._filter, group, obstacles, picture.settings.filter)
-            results.append(group.step(self._filter, self._ramps, obstacles, commands, failure))
+            trusted = self._missions.trusted(group, obstacles, picture.settings.filter)
+            results.append(
+                group.step(self._filter, self._ramps, obstacles, commands, failure, trusted)
+            )
             if not group.members[0][0].steering.follows:
                 results[0].plans = {}  # they will not be sailed, so no peer may count on them
         elif self._has_plans:
@@ -95,8 +97,10 @@ class Decider:
             plans = {name: plan for each in results for name, plan in each.plans.items()}
             seen = snapshot.obstacles_for(others)
             seen = replace(seen, plans={**seen.plans, **plans})
-            self._missions.set_zones(self._second_filter, others, seen, picture.settings.filter)
-            results.append(others.step(self._second_filter, self._ramps, seen, commands, failure))
+            trusted = self._missions.trusted(others, seen, picture.settings.filter)
+            results.append(
+                others.step(self._second_filter, self._ramps, seen, commands, failure, trusted)
+            )
             results[-1].plans = {}
         else:
             self._second_filter = None

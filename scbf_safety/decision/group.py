@@ -1,5 +1,6 @@
 """Agents that one filter steps together, and how its answer becomes their commands."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -61,13 +62,15 @@ class Group:
 
     def step(
         self, safety: SafetyFilter, ramps: Ramps, obstacles: Obstacles, commands: dict[str, Twist],
-        failure: str,
+        failure: str, trusted: Iterable[str] = (),
     ) -> FilterResult:  # fmt: skip
         """Filter the group, and add to `commands`. An unchanged one is the tuple that came in."""
         now, drift = self._now, (self._drift.real, self._drift.imag)
         self._describe_responses(safety)
         nominal, obeyed = (self.turn_rate, self.acceleration), self.members[0][0].steering.follows
-        result = safety._step(now, self.agents, obstacles, *nominal, None, drift, obeyed, failure)
+        result = safety._step(
+            now, self.agents, obstacles, *nominal, None, drift, obeyed, failure, trusted
+        )
         rates = zip(self.members, self.turn_rate.tolist(), result.turn_rate.tolist(), strict=True)
         for (agent, twist), wanted, turn_rate in rates:
             if turn_rate != wanted:

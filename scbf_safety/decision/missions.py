@@ -7,12 +7,10 @@ the zones count only if the route itself leads into one, or there is a body near
 
 import cmath
 import math
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from scbf_safety.decision.filter.safety_filter import SafetyFilter
 from scbf_safety.decision.group import Group
 from scbf_safety.kernels.tables import Floats
 from scbf_safety.model.bodies import Obstacles
@@ -34,21 +32,12 @@ class MissionWater:
         self._water: Any = None
         self._edges: Any = None
 
-    def set_zones(
-        self, safety: SafetyFilter, group: Group, obstacles: Obstacles, config: FilterConfig
-    ) -> None:
-        """Give a group's filter the zones of `config`, unless no member needs them."""
+    def trusted(self, group: Group, obstacles: Obstacles, config: FilterConfig) -> list[str]:
+        """The members whose nominal commands need not be checked against the zones."""
         if config.keep_in is None and not config.keep_out:
-            return
-        is_needed = not all(
-            _follows_mission(agent) and self._is_clear(agent, group, obstacles, config)
-            for agent, _ in group.members
-        )
-        has_zones = safety.config.keep_in is not None or bool(safety.config.keep_out)
-        if is_needed and not has_zones:
-            safety.reconfigure(config.with_overrides(safety.config.overrides))
-        elif has_zones and not is_needed:
-            safety.reconfigure(replace(safety.config, keep_in=None, keep_out=()))
+            return []
+        on_mission = (x for x, _ in group.members if x.has_autopilot and _follows_mission(x))
+        return [x.id for x in on_mission if self._is_clear(x, group, obstacles, config)]
 
     def _is_clear(
         self, agent: Agent, group: Group, obstacles: Obstacles, config: FilterConfig

@@ -50,6 +50,7 @@ class Body(Record):
     latency: float
     turn_lag: float
     route: Route
+    keeps_to_water: bool  # its autopilot sails a route that is clear, so the shore is no concern
     time_to_berth: float  # s until it may slow down and get smaller limits; as a rule infinite
     heading: float
     ahead: float  # -1 when going astern, else 1

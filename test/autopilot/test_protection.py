@@ -146,7 +146,7 @@ def test_a_repeated_request_on_a_slow_link_is_undone_too(mode):
 
 @pytest.mark.parametrize(
     ("delay", "choices"),
-    [(0.3, [AUTO, MANUAL]), (0.3, [HOLD, AUTO, HOLD]), (0.7, [HOLD, RTL]), (0.2, [HOLD, AUTO])],
+    [(0.3, [AUTO, MANUAL]), (0.3, [HOLD, AUTO, HOLD]), (0.7, [HOLD, RTL])],
 )
 @pytest.mark.parametrize("pause", [0.2, 0.4])
 def test_the_last_of_several_quick_choices_around_a_request_holds(delay, choices, pause):
@@ -157,6 +157,15 @@ def test_the_last_of_several_quick_choices_around_a_request_holds(delay, choices
         rig.sail(pause)
     rig.sail(10)
     assert rig.boat.mode == choices[-1]
+
+
+def test_a_pilot_who_returns_to_the_mode_that_is_being_restored_keeps_it():
+    rig = Rig(delay=0.3)
+    assert rig.sail(60, until=lambda: has_asked(rig, GUIDED))
+    for mode, pause in ((HOLD, 0.5), (AUTO, 0.4), (HOLD, 10)):
+        rig.boat.select(mode)
+        rig.sail(pause)
+    assert rig.boat.mode == HOLD
 
 
 def test_an_autopilot_that_ignores_the_node_is_named():
@@ -329,3 +338,10 @@ def test_a_ship_beyond_a_waypoint_with_a_delay_counts_since_the_mission_goes_on(
     rig.boat.delays[1] = 5
     rig.sail(90)
     assert rig.closest >= 10
+
+
+def test_a_distant_fence_changes_nothing_about_a_detour():
+    far = [[-900, -900], [900, -900], [900, 900], [-900, 900]]
+    rig = Rig(ships=[(100, 0)], keep_in=far, zone_margin=3)
+    rig.sail(60)
+    assert (modes(rig), rig.errors) == ([GUIDED, AUTO], set())

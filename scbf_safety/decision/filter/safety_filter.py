@@ -2,7 +2,7 @@
 
 import math
 import numbers
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from time import perf_counter
 
 import numpy as np
@@ -97,9 +97,12 @@ class SafetyFilter:
     def _step(
         self, time: float, agents: Agents, obstacles: Obstacles | None, turn_rate: ArrayLike,
         acceleration: ArrayLike | None, course: ArrayLike | None, drift: ArrayLike | None,
-        obeyed: bool = True, failure: str = "",
+        obeyed: bool = True, failure: str = "", trusted: Iterable[str] = (),
     ) -> FilterResult:  # fmt: skip
-        """A fleet also knows if the commands are `obeyed`, and of a `failure` before this stage."""
+        """A fleet also knows if the commands are `obeyed`, and of a `failure` before this stage.
+
+        It may have found some agents to be `trusted` to keep to the water by themselves.
+        """
         budget = self._config.time_budget  # Without one, no clock is read, so runs repeat exactly.
         began = perf_counter() if budget else 0.0
         in_time = (lambda: perf_counter() < began + budget) if budget else None
@@ -112,6 +115,8 @@ class SafetyFilter:
             roster = Roster(agents.ids, obstacles.ids)
             intake = Intake(self._config, roster)
         bodies = intake.read(agents, obstacles, turn_rate, acceleration, course, flow)
+        for name in trusted:
+            bodies["keeps_to_water"][roster.line[name]] = True
         shared = checked_plans(obstacles.plans, roster, time)
 
         if time < self._time:

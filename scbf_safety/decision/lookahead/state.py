@@ -77,7 +77,7 @@ class Water(Record):
 
     shore_distance: float  # m, negative outside the open water
     recovering: bool  # it has been outside, and is not yet well inside again
-    at_rest: bool  # it lies so still that no turn can take it to the shore
+    is_out_of_reach: bool  # of the shore: it lies too still to get there, or `keeps_to_water`
 
 
 class Commitment(Record):

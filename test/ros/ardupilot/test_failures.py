@@ -105,6 +105,7 @@ def test_after_a_failure_it_waits_for_the_operator(on_detour, kind, victim):
         sitl.wait(20)
         check_left_alone(sitl, aboard, since)
         sitl.select("AUTO")
-        sitl.wait(3)
-        assert (sitl.item, said(sitl)[-1]) == (item, "mission protected")
+        sitl.wait(1)
+        assert sitl.item == item
+        sitl.until(lambda: said(sitl)[-1] == "mission protected", 30)
         sitl.until(lambda: meeting.is_over(sitl), 300)

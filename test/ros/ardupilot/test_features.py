@@ -3,6 +3,7 @@
 import cmath
 import hashlib
 import math
+import statistics
 from contextlib import contextmanager
 
 import pytest
@@ -71,9 +72,11 @@ def test_a_planner_is_filtered_in_guided_and_its_loss_is_safe(probe, vehicle, ki
 
         aboard.each_tick.append(plan)
         publish(probe, sitl, aboard, craft)
-        sitl.wait(15)
-        assert sitl.speed == pytest.approx(speed, rel=0.2)
-        sitl.until(lambda: sitl.position.real > goal.real - 10 * speed, 150)
+        speeds = []
+        sitl.until(
+            lambda: speeds.append(sitl.speed) or sitl.position.real > goal.real - 10 * speed, 150
+        )
+        assert statistics.median(speeds) == pytest.approx(speed, rel=0.2)
         assert craft.closest(sitl.path) >= aboard.settings["separation"]
         assert abs(sitl.position.imag) < aboard.settings["separation"]
         assert aboard.errors == {}
@@ -82,7 +85,10 @@ def test_a_planner_is_filtered_in_guided_and_its_loss_is_safe(probe, vehicle, ki
 
         turn.append(0.2)
         sitl.wait(6)
-        assert -sitl.last["ATTITUDE"].yawspeed == pytest.approx(0.2, rel=0.25)
+        heading = sitl.last["ATTITUDE"].yaw
+        sitl.wait(5)
+        turned = math.remainder(heading - sitl.last["ATTITUDE"].yaw, math.tau)
+        assert turned == pytest.approx(5 * 0.2, rel=0.25)
         aboard.kill("mavlink")
         sitl.wait(15 if kind != "plane" else 150)
         start, heading, since = sitl.position, sitl.last["ATTITUDE"].yaw, sitl.time

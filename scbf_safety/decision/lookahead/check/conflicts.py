@@ -66,7 +66,7 @@ def assess(scene: Scene, i: int, path: Path, near: Integers, buffers: float) -> 
         crowded |= encounter.miss_distance < CLOSE * limit and stranger
         if encounter.buffered_slack < buffered:
             buffered, cause = encounter.buffered_slack, j
-    if len(scene.shore) and not state.water.at_rest:
+    if len(scene.shore) and not state.water.is_out_of_reach:
         shore_buffers = min(buffers, scales.CHOOSE)
         shore = shore_approach(path, scene.shore, state, shore_buffers, sizes.shore_horizon)
         slack, violation = min(slack, shore.slack), min(violation, shore.time_to_violation)

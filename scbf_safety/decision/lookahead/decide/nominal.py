@@ -45,7 +45,7 @@ _NOTICE_TICKS = 2  # this one and the next
 @kernel
 def _has_sea_room(scene: Scene, i: int, plan: Plan, buffers: float) -> bool:
     """Whether a plan ends in a loiter circle, and need not start on it just yet."""
-    if len(scene.shore) == 0 or scene.states[i].water.at_rest:
+    if len(scene.shore) == 0 or scene.states[i].water.is_out_of_reach:
         return True
     notice = (_NOTICE_TURN + buffers) / scene.bodies[i].max_turn_rate
     notice += _NOTICE_TICKS * scene.settings.tick

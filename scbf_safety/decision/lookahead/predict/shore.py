@@ -54,7 +54,8 @@ def locate(state: AgentState, body: Body, shore: Table[Stretch], drift: complex)
     asked = body.speed + abs(body.nominal_acceleration) / body.max_turn_rate
     speed = max(asked, state.throttle.planner_speed) + norm(drift)
     stays_clear = speed * sizes.shore_horizon <= max(nearest.distance - sizes.shore_margin, 0.0)
-    water.at_rest = speed < _AT_REST * body.low_speed and stays_clear and not water.recovering
+    lies_still = speed < _AT_REST * body.low_speed and stays_clear
+    water.is_out_of_reach = (lies_still or body.keeps_to_water) and not water.recovering
     if not water.recovering:
         return math.nan
     return bearing(nearest.offset * math.copysign(1.0, -nearest.distance))

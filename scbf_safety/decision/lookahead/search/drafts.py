@@ -99,7 +99,7 @@ def draft_nominal(scene: Scene, i: int, plan: Plan, path: Path, guess: int) -> N
     elif guess == TURNING:
         longest = _LONGEST_TURN * scales.time_scale(state.sizes, body.radius)
         plan.course_rate_end = min(math.tau / abs(course_rate), longest)
-    if state.water.at_rest:  # It can stay where it is, and so needs no loiter circle.
+    if state.water.is_out_of_reach:  # So it needs no loiter circle.
         roll_out(path, plan, body, state, scene.settings, nominal_turn_rate(body))
     else:
         complete(scene, i, plan, path, nominal_turn_rate(body), math.inf)
