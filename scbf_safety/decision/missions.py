@@ -2,7 +2,8 @@
 
 An autopilot slows down for its corners and stops at its last waypoint, which the filter's model of
 a vehicle does not. Judged by that model, a survey inside its own fence could never be sailed. So
-the zones count only if the route itself leads into one, or there is a body near it to avoid.
+the zones count only if the route itself leads into one, or if a body is near enough to it that the
+vehicle may need room to escape.
 """
 
 import cmath
@@ -20,6 +21,7 @@ from scbf_safety.world.agent import Agent
 _AHEAD = 6.0  # separations or turn radii of the route: more than the look-ahead needs to act
 _SLACK = 0.9  # of a distance from the shore, so that a leg along it is not judged by its rounding
 _ROOM = 3.0  # turn radii beside the route, beyond a body's own radius, that an escape may need
+_CORNER = 2.5  # turn radii from both a waypoint and the shore, within which no circle may fit
 _AIMED = math.radians(30)  # a detour that points at its waypoint within this is on its way back
 
 
@@ -31,13 +33,16 @@ class MissionWater:
         self._land: Any = None
         self._water: Any = None
         self._edges: Any = None
+        self._trusted: set[str] = set()  # in the last step
 
     def trusted(self, group: Group, obstacles: Obstacles, config: FilterConfig) -> list[str]:
         """The members whose nominal commands need not be checked against the zones."""
         if config.keep_in is None and not config.keep_out:
             return []
         on_mission = (x for x, _ in group.members if x.has_autopilot and _follows_mission(x))
-        return [x.id for x in on_mission if self._is_clear(x, group, obstacles, config)]
+        found = [x.id for x in on_mission if self._is_clear(x, group, obstacles, config)]
+        self._trusted = self._trusted.difference(group.agents.ids).union(found)
+        return found
 
     def _is_clear(
         self, agent: Agent, group: Group, obstacles: Obstacles, config: FilterConfig
@@ -58,15 +63,23 @@ class MissionWater:
         # It may be beside its leg, and get back to that anywhere along the way.
         way = shapely.union(ahead, shapely.MultiPoint([here, *ahead.coords[:2]]).convex_hull)
         ends = shapely.MultiPoint([here, *points[1 : len(ahead.coords)]])
+        least = _SLACK * min(config.zone_margin, self._edges.distance(ends))
+        leaves = self._water is not None and not self._water.covers(way)
+        if leaves or len(self._land.query(way, "intersects")) or self._edges.distance(way) < least:
+            return False
+        # Once AUTO is in a corner that the filter could not turn, only AUTO can get it out.
+        near, corners = _CORNER * radius, shapely.MultiPoint(points[:2])
+        is_cornered = (
+            max(corners.distance(here), self._edges.distance(here) - config.zone_margin) < near
+        )
+        if is_cornered and agent.steering.is_manual and agent.id in self._trusted:
+            return True
         places, velocities, radii = _bodies(agent, group, obstacles)
         paths = np.stack([places, places + velocities * reach / limits.max_speed], axis=1)
-        least = _SLACK * min(config.zone_margin, self._edges.distance(ends))
-        return bool(
-            (self._water is None or self._water.covers(way))
-            and not len(self._land.query(way, "intersects"))
-            and self._edges.distance(way) >= least
-            and (shapely.distance(shapely.linestrings(paths), way) > radii + _ROOM * radius).all()
-        )
+        if (points[-1] != points[-2]).any() and (unknown := reach - ahead.length) > 0:
+            way = shapely.union(way, shapely.Point(ahead.coords[-1]).buffer(unknown))  # it goes on
+        distances = shapely.distance(shapely.linestrings(paths), way)
+        return bool((distances > radii + _ROOM * radius).all())
 
     def _draw(self, config: FilterConfig) -> None:
         import shapely

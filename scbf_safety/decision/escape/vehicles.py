@@ -5,7 +5,7 @@ import math
 from scbf_safety.guard.gate import Hold
 from scbf_safety.kernels.geometry import clip, wrap
 from scbf_safety.kernels.jit import entry_point, kernel
-from scbf_safety.kernels.records import NOBODY, Body
+from scbf_safety.kernels.records import NOBODY, ZONE, Body
 from scbf_safety.kernels.tables import Record, Table, layout
 
 TOO_SLOW, DISOBEYS = -3, -4  # values of `Hold.excuse`
@@ -43,6 +43,8 @@ def describe(
     for i, hold in enumerate(holds):
         is_slow = bodies[i].speed < _STEERAGE * bodies[i].min_speed
         hold.excuse = DISOBEYS if not obeyed else TOO_SLOW if is_slow else NOBODY
+        if bodies[i].keeps_to_water and hold.excuse == NOBODY:  # Its autopilot needs no circle.
+            hold.excuse = ZONE
         _follow_turn(hold, pasts[i], bodies[i], elapsed)
         _set_horizon(hold, pasts[i], time_scale(bodies[i]), elapsed, patience)
 

@@ -103,6 +103,7 @@ def pass_nominals(scene: Scene, commands: Table[Command]) -> tuple[Integers, Int
             risky = assessment.risk > _TOLERATED_RISK
             if assessment.buffered_slack < 0 or risky or not has_room:
                 refuse_nominal(state.decision)
+                state.water.is_out_of_reach &= not bodies[i].keeps_to_water  # a detour may not
                 # Back on its committed plan, it may now be in the way of a neighbour's nominal.
                 roll_out(paths[i], plans[i], bodies[i], state, settings, AS_PLANNED)
                 again = True
