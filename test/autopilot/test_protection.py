@@ -2,6 +2,7 @@
 
 import random
 
+import numpy as np
 import pytest
 import shapely
 from hypothesis import given, settings
@@ -345,3 +346,17 @@ def test_a_distant_fence_changes_nothing_about_a_detour():
     rig = Rig(ships=[(100, 0)], keep_in=far, zone_margin=3)
     rig.sail(60)
     assert (modes(rig), rig.errors) == ([GUIDED, AUTO], set())
+
+
+PLACES = st.sampled_from([0j, 2 + 0j, 20 + 0j, 20 + 20j, 40j, -30 + 0j])
+
+
+@pytest.mark.filterwarnings("error")
+@settings(max_examples=20, derandomize=True, deadline=None, database=None)
+@given(st.lists(PLACES, min_size=1, max_size=5), st.booleans())
+def test_repeated_waypoints_and_legs_of_no_length_break_nothing(waypoints, has_fence):
+    zone = [[-60, -60], [60, -60], [60, 60], [-60, 60]]
+    zones = {"keep_in": zone} if has_fence else {"keep_out": [np.add(zone, (130, 0)).tolist()]}
+    rig = Rig(waypoints, ships=[(-200j, 0)], zone_margin=3, **zones)
+    rig.sail(12)
+    assert (steered(rig), rig.errors) == ([], set())
