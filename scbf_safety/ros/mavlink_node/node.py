@@ -61,9 +61,10 @@ class MavlinkNode(SourceNode):
         }
         self._shared = FleetTopics(self, served, self._bridges, settings, self._node_clock)
         self._fences = FenceParameters(self, served, self._plane)
-        steady_timer(self, _POLL, self._poll)
-        if self._node_clock.is_simulated:  # a simulator may run faster than that timer
+        if self._node_clock.is_simulated:  # between two ticks, a message would get too early a time
             self.create_timer(_POLL, self._poll)
+        else:
+            steady_timer(self, _POLL, self._poll)
         for agent, link in self._link_of.items():
             system = self._bridges[agent].system
             self.get_logger().info(f"{MAVLINK_READY}{agent}, system {system}, on {link.name}")

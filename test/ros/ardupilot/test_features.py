@@ -71,6 +71,7 @@ def test_a_planner_is_filtered_in_guided_and_its_loss_is_safe(probe, vehicle, ki
             probe.send("cmd_vel_nominal", twist(speed, rate))
 
         aboard.each_tick.append(plan)
+        sitl.wait(5)  # at rest it cannot steer, and the filter would say so
         publish(probe, sitl, aboard, craft)
         speeds = []
         sitl.until(
