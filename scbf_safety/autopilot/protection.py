@@ -41,6 +41,7 @@ class MissionProtection:
         self._vehicle, self._verdicts, self._say = vehicle, verdicts, say
         self.switch, self._handover = ModeSwitch(system, send), Handover(system, vehicle, send)
         self.on_detour, self.broken_off = False, ""
+        self._announce_by = math.inf
         self._is_overruled, self._clear = False, _CLEAR
         self._resumed = self._stopped = self._had_leg = -math.inf
 
@@ -81,7 +82,7 @@ class MissionProtection:
             self._clear = min(2 * self._clear, _LONGEST_CLEAR) if is_soon else _CLEAR
             self._had_leg = now
             self._handover.taken()
-            self._say(f"avoiding {self._verdicts.cause or 'a conflict'}", True)
+            self._announce_by = now + _FRESH
         elif was_on_detour:
             if state.in_auto:
                 self._handover.resumed(now)
@@ -114,6 +115,11 @@ class MissionProtection:
 
     def _continue(self, now: float) -> None:
         vehicle, state = self._vehicle, self._vehicle.telemetry
+        # The filter names its cause only after it has sent the command.
+        cause = self._verdicts.cause
+        if self._announce_by < math.inf and (cause or now >= self._announce_by):
+            self._announce_by = math.inf
+            self._say(f"avoiding {cause or 'a conflict'}", True)
         if vehicle.leg:
             self._had_leg = now
         reason = self._loss(now)

@@ -80,10 +80,8 @@ class Decider:
         group, commands = snapshot.filtered, snapshot.unfiltered
         agents, obstacles, results = group.agents, snapshot.obstacles, []
         if group.members:
-            trusted = self._missions.trusted(group, obstacles, picture.settings.filter)
-            results.append(
-                group.step(self._filter, self._ramps, obstacles, commands, failure, trusted)
-            )
+            group.trusted = self._missions.trusted(group, obstacles, picture.settings.filter)
+            results.append(group.step(self._filter, self._ramps, obstacles, commands, failure))
             if not group.members[0][0].steering.follows:
                 results[0].plans = {}  # they will not be sailed, so no peer may count on them
         elif self._has_plans:
@@ -97,10 +95,8 @@ class Decider:
             plans = {name: plan for each in results for name, plan in each.plans.items()}
             seen = snapshot.obstacles_for(others)
             seen = replace(seen, plans={**seen.plans, **plans})
-            trusted = self._missions.trusted(others, seen, picture.settings.filter)
-            results.append(
-                others.step(self._second_filter, self._ramps, seen, commands, failure, trusted)
-            )
+            others.trusted = self._missions.trusted(others, seen, picture.settings.filter)
+            results.append(others.step(self._second_filter, self._ramps, seen, commands, failure))
             results[-1].plans = {}
         else:
             self._second_filter = None

@@ -29,6 +29,7 @@ class Group:
     ) -> None:  # fmt: skip
         """`limits` replace the members' own."""
         self._limits = limits
+        self.trusted: Iterable[str] = ()  # the members that keep to the water by themselves
         drift, period = picture.drift, picture.settings.filter.period
         self.members, self._now, self._drift = members, now, drift
         numbers: list[float] = []
@@ -62,14 +63,14 @@ class Group:
 
     def step(
         self, safety: SafetyFilter, ramps: Ramps, obstacles: Obstacles, commands: dict[str, Twist],
-        failure: str, trusted: Iterable[str] = (),
+        failure: str,
     ) -> FilterResult:  # fmt: skip
         """Filter the group, and add to `commands`. An unchanged one is the tuple that came in."""
         now, drift = self._now, (self._drift.real, self._drift.imag)
         self._describe_responses(safety)
         nominal, obeyed = (self.turn_rate, self.acceleration), self.members[0][0].steering.follows
         result = safety._step(
-            now, self.agents, obstacles, *nominal, None, drift, obeyed, failure, trusted
+            now, self.agents, obstacles, *nominal, None, drift, obeyed, failure, self.trusted
         )
         rates = zip(self.members, self.turn_rate.tolist(), result.turn_rate.tolist(), strict=True)
         for (agent, twist), wanted, turn_rate in rates:

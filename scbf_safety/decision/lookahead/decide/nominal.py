@@ -19,6 +19,7 @@ from scbf_safety.decision.lookahead.decide.transitions import (
 from scbf_safety.decision.lookahead.predict.lane import align_lane, is_sidestepping
 from scbf_safety.decision.lookahead.predict.paths import predict_obstacle
 from scbf_safety.decision.lookahead.predict.rollout import AS_PLANNED, roll_out
+from scbf_safety.decision.lookahead.predict.shore import mind_shore
 from scbf_safety.decision.lookahead.predict.update import update_agent
 from scbf_safety.decision.lookahead.records import DRAFT, NOT_SHARED, PLAN, Plan, Scene
 from scbf_safety.decision.lookahead.search.drafts import (
@@ -103,7 +104,7 @@ def pass_nominals(scene: Scene, commands: Table[Command]) -> tuple[Integers, Int
             risky = assessment.risk > _TOLERATED_RISK
             if assessment.buffered_slack < 0 or risky or not has_room:
                 refuse_nominal(state.decision)
-                state.water.is_out_of_reach &= not bodies[i].keeps_to_water  # a detour may not
+                mind_shore(state, bodies[i])
                 # Back on its committed plan, it may now be in the way of a neighbour's nominal.
                 roll_out(paths[i], plans[i], bodies[i], state, settings, AS_PLANNED)
                 again = True

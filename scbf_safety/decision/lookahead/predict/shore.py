@@ -59,3 +59,9 @@ def locate(state: AgentState, body: Body, shore: Table[Stretch], drift: complex)
     if not water.recovering:
         return math.nan
     return bearing(nearest.offset * math.copysign(1.0, -nearest.distance))
+
+
+@kernel
+def mind_shore(state: AgentState, body: Body) -> None:
+    """Note that an agent leaves its nominal path, which alone was trusted to keep to the water."""
+    state.water.is_out_of_reach &= not body.keeps_to_water
