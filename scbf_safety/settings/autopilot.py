@@ -67,4 +67,5 @@ def _link(parameter: str, text: Any) -> Endpoint:
     """MAVProxy's spellings are taken too: udpin:HOST:PORT, and /dev/DEVICE,RATE."""
     if not isinstance(text, str):
         raise ConfigError(f"{parameter} must be text, not {text!r}")
-    return endpoint(parameter, re.sub(r"^\s*udpin:", "udp:", text), _USUAL, _BAUD_RATES)
+    text = re.sub(r"^udpin:", "udp:", re.sub(r",(\d+)$", r"?baud=\1", text.strip()))
+    return endpoint(parameter, text, _USUAL, _BAUD_RATES)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from scbf_safety.errors import ConfigError
 
 _NETWORK = re.compile(r"([a-z]+)(?::(?://)?(\[[0-9a-f:]+\]|[\w.-]*)(?::(\d{1,5}))?/?)?", re.I)
-_SERIAL = re.compile(r"(?:serial://)?(/[^?,\0]+)(?:(?:\?baud=|,)(\d{1,7}))?")
+_SERIAL = re.compile(r"(?:serial://)?(/[^?\0]+)(?:\?baud=(\d{1,7}))?")
 
 
 class Endpoint(NamedTuple):

@@ -6,6 +6,7 @@ import pytest
 
 from scbf_safety.errors import ConfigError
 from scbf_safety.settings.building import build_settings, parameters_of
+from scbf_safety.settings.sensors import nmea_source
 from test.fleet.sea import settings_with
 
 LINKED = {"mavlink_link": "udp", "geo_origin": [56, 12]}
@@ -48,6 +49,10 @@ def test_a_link_is_written_as_owners_write_it(text, expected):
 def test_a_mistake_is_named(changes, words):
     with pytest.raises(ConfigError, match=re.escape(words)):
         settings_with(**LINKED | changes)
+
+
+def test_a_comma_in_the_name_of_an_nmea_device_is_still_part_of_that_name():
+    assert nmea_source("/dev/ais_Co.,Ltd,2") == ("serial", "/dev/ais_Co.,Ltd,2", 38400)
 
 
 def test_vehicles_share_a_link_or_have_their_own_and_that_is_stored():
