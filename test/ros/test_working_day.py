@@ -12,13 +12,14 @@ from diagnostic_msgs.msg import DiagnosticArray
 from nav_msgs.msg import Odometry
 from rcl_interfaces.srv import SetParameters
 from rclpy.parameter import Parameter
+from rclpy.qos import DurabilityPolicy, QoSProfile
 from std_msgs.msg import Bool
 
 from scbf_safety import msg
 from scbf_safety.cli.main import main
 from scbf_safety.inputs.messages import read_stamp
 from scbf_safety.model.diagnostics import Level
-from scbf_safety.names import NODE_NAME, READY
+from scbf_safety.names import NODE_NAME
 from scbf_safety.outputs.messages import read_change, read_intervention
 from scbf_safety.ros.processes import own_filter, ros_arguments
 from scbf_safety.ros.shared.qos import LATCHED
@@ -34,6 +35,7 @@ from test.tools.sim.day import BOATS, CHECKS, PROMPT, Day
 pytestmark = pytest.mark.voyage
 
 PACE = 25  # times real time at most. The simulator waits for every answer in any case.
+KEPT = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)  # from before we met too
 
 
 class Radio:
@@ -79,7 +81,7 @@ class Operator:
 
     def __init__(self, probe, spawn, day):
         self._probe, self._spawn, self._day = probe, spawn, day
-        self._epoch, self.filters = day.scenario.epoch, {}
+        self._epoch, self.filters, self._heard = day.scenario.epoch, {}, set()
         self._started = {agent.id: agent.departs for agent in day.scenario.spec.agents}
         self._switches = {
             x: probe.create_publisher(Bool, f"{x}/in_command", LATCHED) for x in BOATS
@@ -87,16 +89,19 @@ class Operator:
         probe.create_subscription(DiagnosticArray, "/diagnostics", self._on_diagnostics, 1000)
         for boat in BOATS:
             node, on_change = f"{NODE_NAME}_{boat}", partial(self._on_change, boat)
-            probe.create_subscription(msg.ControlChange, f"{node}/changes", on_change, 100)
-            probe.create_subscription(msg.Intervention, f"{node}/interventions", self._on_line, 100)
+            probe.create_subscription(msg.ControlChange, f"{node}/changes", on_change, KEPT)
+            probe.create_subscription(
+                msg.Intervention, f"{node}/interventions", self._on_line, KEPT
+            )
 
     def start(self, boats, fleet):
+        """Returns once each is heard. /diagnostics keeps nothing for a listener yet to be found."""
         for boat in boats:
             name, own = own_filter(boat, fleet)
             remappings = Radio.remappings(boat) | {"__node": name}
             arguments = ros_arguments(own | {"use_sim_time": True}, remappings)
             self.filters[boat] = self._spawn("safety_filter", "--config", "fleet.yaml", *arguments)
-        self._probe.until(lambda: all(READY in each.log() for each in self.filters.values()))
+        self._probe.until(lambda: self._heard >= {f"{NODE_NAME}_{boat}" for boat in boats})
 
     def take(self, action):
         if action.kind in ("takeover", "hand_back"):
@@ -119,6 +124,7 @@ class Operator:
     def _on_diagnostics(self, array):
         """A fault lasts until it is sent as OK."""
         faults, time = self._day.faults, self._time_of(array)
+        self._heard.add(array.status[0].hardware_id)
         if time < 0:
             return  # until the simulator starts, a filter rightly says that its clock does not run
         for entry in array.status[1:]:  # after the summary
