@@ -8,19 +8,17 @@ from geometry_msgs.msg import Twist
 from rcl_interfaces.srv import SetParameters
 from rclpy.node import Node
 from rclpy.parameter import Parameter
-from rclpy.qos import DurabilityPolicy, QoSProfile
 from std_srvs.srv import SetBool
 
 from scbf_safety.cli.main import main
 from scbf_safety.msg import ControlChange, Intervention
 from scbf_safety.ros.recorder import tape
+from scbf_safety.ros.shared.qos import HISTORY
 from scbf_safety.tools.recordings.bags.message_types import BOOL, OUTPUT_TYPES
 from scbf_safety.tools.recordings.bags.reader import open_bag
 from test.inputs.nmea.sentences import ORIGIN
 from test.ros.harness import Boat, head_on, level, twist
 from test.ros.test_sensors import GNSS, Receiver
-
-LATE = QoSProfile(depth=10, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 
 def held(folder):
@@ -36,8 +34,8 @@ def test_who_listens_late_still_hears_interventions_and_changes(probe, start_fil
     probe.until(lambda: a.next_command().angular.z)
     node.set_parameters([Parameter("zone_margin", value=2.0)])
     a.next_command()
-    said = probe.hear("safety_filter/interventions", Intervention, LATE)
-    changes = probe.hear("safety_filter/changes", ControlChange, LATE)
+    said = probe.hear("safety_filter/interventions", Intervention, HISTORY)
+    changes = probe.hear("safety_filter/changes", ControlChange, HISTORY)
     probe.until(lambda: said and changes)
     assert {said[0].id, said[0].cause} == {"a", "b"}
     assert (changes[0].name, changes[0].old_value, changes[0].new_value) == (

@@ -12,7 +12,6 @@ from diagnostic_msgs.msg import DiagnosticArray
 from nav_msgs.msg import Odometry
 from rcl_interfaces.srv import SetParameters
 from rclpy.parameter import Parameter
-from rclpy.qos import DurabilityPolicy, QoSProfile
 from std_msgs.msg import Bool
 
 from scbf_safety import msg
@@ -22,7 +21,7 @@ from scbf_safety.model.diagnostics import Level
 from scbf_safety.names import NODE_NAME
 from scbf_safety.outputs.messages import read_change, read_intervention
 from scbf_safety.ros.processes import own_filter, ros_arguments
-from scbf_safety.ros.shared.qos import LATCHED
+from scbf_safety.ros.shared.qos import HISTORY, LATCHED
 from scbf_safety.ros.simulation.simulator_node import SimulatorNode
 from scbf_safety.ros.spin import ros_context
 from scbf_safety.srv import Dismiss
@@ -35,7 +34,6 @@ from test.tools.sim.day import BOATS, CHECKS, PROMPT, Day
 pytestmark = pytest.mark.voyage
 
 PACE = 25  # times real time at most. The simulator waits for every answer in any case.
-KEPT = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)  # from before we met too
 
 
 class Radio:
@@ -89,9 +87,9 @@ class Operator:
         probe.create_subscription(DiagnosticArray, "/diagnostics", self._on_diagnostics, 1000)
         for boat in BOATS:
             node, on_change = f"{NODE_NAME}_{boat}", partial(self._on_change, boat)
-            probe.create_subscription(msg.ControlChange, f"{node}/changes", on_change, KEPT)
+            probe.create_subscription(msg.ControlChange, f"{node}/changes", on_change, HISTORY)
             probe.create_subscription(
-                msg.Intervention, f"{node}/interventions", self._on_line, KEPT
+                msg.Intervention, f"{node}/interventions", self._on_line, HISTORY
             )
 
     def start(self, boats, fleet):

@@ -5,7 +5,7 @@ from contextlib import ExitStack
 from typing import Any
 
 from rclpy.node import Node
-from rclpy.qos import DurabilityPolicy, QoSProfile
+from rclpy.qos import QoSProfile
 
 from scbf_safety import msg
 from scbf_safety.names import GEO_ORIGIN_TOPIC
@@ -19,8 +19,6 @@ from scbf_safety.ros.shared.conversions import header
 from scbf_safety.settings.building import parameters_of
 from scbf_safety.settings.config import Settings
 
-# A recorder or a display that starts late still learns what is in force.
-_HISTORY = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 _LINES_AT_ONCE = 20  # a large fleet that turns as one must not lose a step to logging
 
 
@@ -34,8 +32,8 @@ class Journal:
             return created
 
         self._node = node
-        self._interventions = publisher(msg.Intervention, "interventions", _HISTORY)
-        self._changes = publisher(msg.ControlChange, "changes", _HISTORY)
+        self._interventions = publisher(msg.Intervention, "interventions", qos.HISTORY)
+        self._changes = publisher(msg.ControlChange, "changes", qos.HISTORY)
         self._settings = publisher(msg.ControlChange, SETTINGS, qos.LATCHED)
         self._described: Settings | None = None
         self._started: float | None = None

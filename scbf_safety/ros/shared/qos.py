@@ -30,6 +30,9 @@ SWEEPS = {False: _best_effort(1), True: QoSProfile(depth=1)}
 TF = QoSProfile(depth=100)
 TF_STATIC = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
+# A recorder or a display that starts late still learns what is in force.
+HISTORY = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+
 # One lost message would halt a lockstep run. Latching lets its nodes start in any order.
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 LOCKSTEP = Qos(LATCHED, LATCHED, LATCHED, LATCHED)
