@@ -68,6 +68,7 @@ class StandIn:
         self.history, self.refuses, self.outbox = [], False, []
         self.delays = {}  # that the mission states, by item
         self.coasts = False  # whether it sails straight on in the other modes
+        self.acceleration = math.inf  # m/s²
         self._setpoint = -math.inf, 0.0, 0.0
 
     def select(self, mode, by_node=False):
@@ -103,14 +104,16 @@ class StandIn:
                 )
 
     def move(self, time):
-        self.time, self.speed, turn_rate = time, 3.0 * self.coasts, 0.0
+        self.time, speed, turn_rate = time, 3.0 * self.coasts, 0.0
         if self.mode == AUTO and self.item < len(self.waypoints):
             way = self.waypoints[self.item] - self.position
             error = cmath.phase(way / cmath.rect(1, self.heading))
-            self.speed, turn_rate = 3.0, max(-0.8, min(1.5 * error, 0.8))
+            speed, turn_rate = 3.0, max(-0.8, min(1.5 * error, 0.8))
             self.item += abs(way) < 3
         elif self.mode == GUIDED and time - self._setpoint[0] < 3:
-            _, self.speed, turn_rate = self._setpoint
+            _, speed, turn_rate = self._setpoint
+        change = self.acceleration * STEP
+        self.speed = max(self.speed - change, min(speed, self.speed + change))
         self.heading += turn_rate * STEP
         velocity = cmath.rect(self.speed, self.heading)
         self.position += velocity * STEP

@@ -14,6 +14,7 @@ from scbf_safety.kernels.tables import Table
 
 MOST_SAMPLES = 4000  # of the distance to the shore in one walk along a path, to bound its work
 _RAMP = 3.0  # turn radii over which the margins grow from zero: about what turning round takes
+_FINEST = 0.1  # of the usual spacing: the least step toward an edge, so that a walk gets across it
 
 
 class ShoreApproach(NamedTuple):
@@ -22,6 +23,7 @@ class ShoreApproach(NamedTuple):
     slack: float  # m
     buffered_slack: float  # m, the slack beyond the buffer too
     time_to_violation: float  # s until the slack runs out, after the path has had some
+    time_to_edge: float  # s until the path leaves the water
     exposure: float  # m s, the integral of the missing slack
 
 
@@ -35,7 +37,7 @@ def shore_approach(
     """
     sizes, recovering = state.sizes, state.water.recovering
     buffer = buffers * sizes.shore_buffer
-    slack = buffered = violation = math.inf
+    slack = buffered = violation = aground = math.inf
     time, exposure, was_clear, k = 0.0, 0.0, False, 0
     for _ in range(MOST_SAMPLES):
         grown = min(time * sizes.speed / (_RAMP * sizes.turn_radius), 1.0)
@@ -47,13 +49,18 @@ def shore_approach(
             if was_clear and spare < 0:
                 violation = min(violation, time)
             was_clear = spare >= 0
+            if distance < 0:
+                aground = min(aground, time)
         if time >= horizon:
-            return ShoreApproach(slack, buffered, violation, exposure)
+            return ShoreApproach(slack, buffered, violation, aground, exposure)
         free = spare - sizes.tracking_error - buffer if spare >= 0 else -spare
-        step = max(free, sizes.sample_spacing) / (norm(path.velocity[k]) + TINY)
+        length = max(free, sizes.sample_spacing)
+        if spare < 0 <= distance:  # Within the margin, such a step could cross a narrow zone.
+            length = min(length, max(distance, _FINEST * sizes.sample_spacing))
+        step = length / (norm(path.velocity[k]) + TINY)
         end = min(time + step, path.time[k + 1], horizon)
         exposure += max(-spare, 0.0) * (end - time)
         time = end
         k += path.time[k + 1] <= time
     # What lies beyond the last sample is not known to be clear.
-    return ShoreApproach(slack, buffered, min(violation, time), exposure)
+    return ShoreApproach(slack, buffered, min(violation, time), min(aground, time), exposure)

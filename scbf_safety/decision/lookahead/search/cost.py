@@ -124,5 +124,6 @@ def shore_cost(scene: Scene, i: int, plan: Plan, path: Path) -> float:
     if plan.loiter_start < math.inf or state.water.recovering:
         over_the_edge = max(-approach.slack - scene.settings.zone_margin, 0.0)
         return cost + AGROUND * over_the_edge / sizes.turn_radius
-    # No way out is known, so the plan that meets the shore latest is the best.
-    return cost + AGROUND * (2 - min(approach.time_to_violation / sizes.shore_horizon, 1.0))
+    # No way out is known, so the plan that meets the edge latest is the best. Its margin would not
+    # tell them apart where every plan, even the one that turns away, has to enter that.
+    return cost + AGROUND * (2 - min(approach.time_to_edge / sizes.shore_horizon, 1.0))
