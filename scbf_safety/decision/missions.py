@@ -8,6 +8,7 @@ vehicle may need room to escape.
 
 import cmath
 import math
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -49,7 +50,6 @@ class MissionWater:
     ) -> bool:
         """A waypoint may lie within `zone_margin`, but no leg may go nearer than its ends do."""
         import shapely
-        from shapely.ops import substring
 
         points, limits = agent.mission, agent.limits
         assert points is not None
@@ -58,14 +58,14 @@ class MissionWater:
         here = shapely.Point(agent.motion[0].real, agent.motion[0].imag)
         radius = limits.max_speed / limits.turn_rate
         reach = _AHEAD * max(agent.separation, radius)
-        abeam = shapely.LineString(points[:2]).project(here)
-        ahead = substring(shapely.LineString(points), abeam, abeam + reach)
-        # It may be beside its leg, and get back to that anywhere along the way.
-        way = shapely.union(ahead, shapely.MultiPoint([here, *ahead.coords[:2]]).convex_hull)
-        ends = shapely.MultiPoint([here, *points[1 : len(ahead.coords)]])
-        least = _SLACK * min(config.zone_margin, self._edges.distance(ends))
+        legs, unknown = _legs_ahead(here, points, reach)
+        ends = self._edges.distance([here, *shapely.points(points[1 : len(legs) + 1])])
+        least = _SLACK * np.minimum(config.zone_margin, np.minimum(ends[:-1], ends[1:]))
+        if (self._edges.distance(legs) < least).any():
+            return False
+        way = shapely.union_all(legs)
         leaves = self._water is not None and not self._water.covers(way)
-        if leaves or len(self._land.query(way, "intersects")) or self._edges.distance(way) < least:
+        if leaves or len(self._land.query(way, "intersects")):
             return False
         # Once AUTO is in a corner that the filter could not turn, only AUTO can get it out.
         near, corners = _CORNER * radius, shapely.MultiPoint(points[:2])
@@ -76,8 +76,8 @@ class MissionWater:
             return True
         places, velocities, radii = _bodies(agent, group, obstacles)
         paths = np.stack([places, places + velocities * reach / limits.max_speed], axis=1)
-        if (points[-1] != points[-2]).any() and (unknown := reach - ahead.length) > 0:
-            way = shapely.union(way, shapely.Point(ahead.coords[-1]).buffer(unknown))  # it goes on
+        if (points[-1] != points[-2]).any() and unknown > 0:
+            way = shapely.union(way, shapely.Point(points[-1]).buffer(unknown))  # it goes on
         distances = shapely.distance(shapely.linestrings(paths), way)
         return bool((distances > radii + _ROOM * radius).all())
 
@@ -90,6 +90,22 @@ class MissionWater:
             self._water = None if config.keep_in is None else shapely.Polygon(config.keep_in)
             outlines = shapely.get_exterior_ring([self._water, *self._land.geometries])
             self._edges = shapely.multilinestrings(outlines)
+
+
+def _legs_ahead(here: Any, points: Floats, reach: float) -> tuple[list[Any], float]:
+    """The part of each leg that lies within `reach` along the route, and the reach left over."""
+    import shapely
+
+    legs: list[Any] = []
+    for ends in pairwise(points):
+        leg = shapely.LineString(ends)
+        start = 0.0 if legs else leg.project(here)
+        part = leg.interpolate([start, start + reach])
+        # It may be beside its present leg, and get back to that anywhere along the way.
+        legs.append(shapely.MultiPoint([*part] if legs else [here, *part]).convex_hull)
+        if (reach := reach - (leg.length - start)) <= 0:
+            break
+    return legs, reach
 
 
 def _follows_mission(agent: Agent) -> bool:

@@ -270,6 +270,28 @@ def test_a_leg_through_a_zone_or_its_margin_gets_a_detour(south):
     assert (modes(rig), rig.errors) == ([GUIDED, AUTO], set())
 
 
+@pytest.mark.parametrize("gap", [4.5, 5, 6])
+@pytest.mark.parametrize("thickness", [1, 4, 40])
+def test_a_boat_that_starts_toward_a_wall_turns_away_though_no_circle_fits_yet(gap, thickness):
+    zone = shapely.box(gap, -15, gap + thickness, 15)
+    rig = Rig((120,), ships=[], keep_out=[list(zone.exterior.coords)], zone_margin=3)
+    rig.boat.mode, places = HOLD, []
+    rig.boat.speed, rig.boat.acceleration = 0.0, 1.0
+    rig.sail(3)
+    rig.boat.select(AUTO)
+    rig.sail(15, until=lambda: places.append(rig.boat.position))
+    assert shapely.LineString([(each.real, each.imag) for each in places]).distance(zone) > 0
+    assert abs(places[-1]) > 10
+
+
+def test_a_waypoint_near_one_zone_takes_no_margin_from_the_leg_before():
+    passed, beyond = shapely.box(60, 0.1, 70, 20), shapely.box(70, -40, 90, -30.1)
+    zones = [list(each.exterior.coords) for each in (passed, beyond)]
+    rig, places = Rig((80, 80 - 30j), ships=[], keep_out=zones, zone_margin=3), []
+    assert rig.sail(90, until=lambda: places.append(rig.boat.position) or rig.boat.item == 2)
+    assert shapely.LineString([(each.real, each.imag) for each in places]).distance(passed) >= 3
+
+
 def test_a_covered_waypoint_is_named_until_the_operator_selects_the_next():
     rig = Rig((80, 80 + 120j), ships=[(83, 0)])
     assert rig.sail(150, until=lambda: "cannot reach item 1; select the next" in rig.lines)
