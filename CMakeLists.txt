@@ -71,6 +71,7 @@ foreach(source IN LISTS sources)
   install(FILES "${source}" DESTINATION "${PYTHON_INSTALL_DIR}/${folder}")
 endforeach()
 install(FILES ${messages} DESTINATION "${PYTHON_INSTALL_DIR}/${PROJECT_NAME}/definitions")
+install(FILES package.xml DESTINATION "${PYTHON_INSTALL_DIR}/${PROJECT_NAME}")  # for __version__
 
 if(SCBF_PREPARE)
   find_package(Python3 REQUIRED COMPONENTS Interpreter)

@@ -2,7 +2,7 @@
 <?xml-model href="http://download.ros.org/schema/package_format3.xsd" schematypens="http://www.w3.org/2001/XMLSchema"?>
 <package format="3">
   <name>scbf_safety</name>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <description>A safety filter for fleets of vehicles that cannot stop.</description>
   <maintainer email="maintainers@scbf-safety.example">The scbf_safety maintainers</maintainer>
   <license>Apache-2.0</license>

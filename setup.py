@@ -94,12 +94,13 @@ class BuildMessages(build_ext):
 
 
 class BuildPython(build_py):
-    """Ship the message definitions too: bags are read and written with them, without ROS."""
+    """Ship package.xml, for the version, and the message definitions, to use bags without ROS."""
 
     def run(self) -> None:
         super().run()
         if not self.editable_mode:
             shutil.copytree("msg", Path(self.build_lib, NAME, "definitions"), dirs_exist_ok=True)
+            shutil.copy("package.xml", Path(self.build_lib, NAME))
 
 
 GENERATORS = generator_prefix()

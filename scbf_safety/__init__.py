@@ -4,9 +4,19 @@ The names load on first use, so that launch files and `scbf_safety.msg` need not
 """
 
 import importlib
+import re
+from pathlib import Path
 from typing import TYPE_CHECKING
 
-__version__ = "0.1.0"
+
+def _version() -> str:
+    """ROS needs the version in package.xml, so it is stated there alone."""
+    installed = Path(__file__).with_name("package.xml")
+    manifest = installed if installed.is_file() else Path(__file__).parents[1] / "package.xml"
+    return str(re.findall("<version>(.*)</version>", manifest.read_text(encoding="utf-8"))[0])
+
+
+__version__ = _version()
 
 __all__ = [
     "AgentOverride",

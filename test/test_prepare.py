@@ -21,6 +21,7 @@ pytestmark = pytest.mark.skipif(not importlib.util.find_spec("rclpy"), reason="n
 def test_it_lists_the_dependencies_finds_a_python_that_has_them_and_compiles(tmp_path):
     package = tmp_path / "packages" / "scbf_safety"
     shutil.copytree(ROOT / "scbf_safety", package)
+    shutil.copy(ROOT / "package.xml", package)
     command = [sys.executable, SCRIPT, f"--packages={package.parent}", f"--own={tmp_path / 'own'}"]
     environment = {name: value for name, value in os.environ.items() if name != "VIRTUAL_ENV"}
     environment["PIP_NO_INDEX"] = "1"

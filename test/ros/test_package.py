@@ -15,7 +15,10 @@ from scbf_safety.settings.building import parameters_of, read_settings
 ROOT = Path(__file__).resolve().parents[2]
 
 
-def test_colcon_and_pip_build_the_same_version():
+def test_the_package_and_the_changelog_have_the_version_of_the_manifest():
+    assert (ROOT / "CHANGELOG.md").read_text("utf-8").split("\n## ")[1].startswith(
+        scbf_safety.__version__
+    )
     assert ElementTree.parse(ROOT / "package.xml").findtext("version") == scbf_safety.__version__
 
 
