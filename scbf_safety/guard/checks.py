@@ -1,4 +1,4 @@
-"""The checks at the two ends of a fleet's step: of the picture, and of what is sent."""
+"""Two checks in a `Fleet` step: the obstacles cover every report, and the commands are valid."""
 
 import math
 from collections.abc import Collection, Sequence
@@ -18,7 +18,7 @@ def uncovered(
     reports: Sequence[Track], ages: Sequence[float], obstacles: Obstacles,
     set_aside: Collection[str], default_radius: float, error: float,
 ) -> list[int]:  # fmt: skip
-    """The reports that are the last of their id, and neither in an obstacle nor `set_aside`."""
+    """Indices of each id's last report, where that lies in no obstacle and is not set aside."""
     ids, _, places, velocities, _, radii, *_ = zip(*reports, strict=True)
     discs = np.fromiter(chain(places, velocities, radii, ages), complex)  # None becomes NaN
     columns = obstacles.position, obstacles.velocity, obstacles.safety_radius
@@ -35,13 +35,13 @@ def _missed(
     discs: np.ndarray, centre: np.ndarray, velocity: np.ndarray, radius: np.ndarray,
     default_radius: float, error: float,
 ) -> np.ndarray:  # fmt: skip
-    """A disc is covered if it lies in an obstacle, but for the `error` and the way made since."""
+    """Indices of the discs inside no obstacle, allowing for `error` and motion since the report."""
     is_missed, j = np.zeros(discs.shape[1], np.bool_), 0
     for k in range(len(is_missed)):
         place, size = discs[0, k], discs[2, k].real or default_radius
-        is_missed[k] = norm(place) + abs(size) < LARGEST  # anything else is no place at all
+        is_missed[k] = norm(place) + abs(size) < LARGEST  # never flag an unusable report
         for _ in range(len(radius)):
-            j = j + 1 if j + 1 < len(radius) else 0  # they often come in the same order
+            j = j + 1 if j + 1 < len(radius) else 0  # reports often follow the obstacles' order
             way = np.fmax(norm(discs[1, k]), norm(velocity[j])) * abs(discs[3, k].real)
             spare = error + way + ROUNDING * (norm(place) + radius[j])
             if norm(place - centre[j]) + size <= radius[j] + spare:

@@ -1,4 +1,4 @@
-"""When a tube first comes too near to another, or to the shore."""
+"""Find the first time at which a tube comes too near to another tube, or to the shore."""
 
 import math
 
@@ -14,7 +14,7 @@ NEVER = math.inf
 
 @inlined_kernel
 def may_meet(tube: Tube, point: complex, velocity: complex, reach: float) -> bool:
-    """False if the tube surely stays over `reach` from a point that moves steadily."""
+    """A quick test: False if the tube surely stays over `reach` from a steadily moving point."""
     offset, closing = point - tube.origin, velocity - tube.velocity
     square = (tube.reach + reach) ** 2
     passes = cross(offset, closing) ** 2 > square * dot(closing, closing)
@@ -25,11 +25,11 @@ def may_meet(tube: Tube, point: complex, velocity: complex, reach: float) -> boo
 def first_contact(
     one: Tube, other: Tube, edge: complex, limit: float, least: float, time: float
 ) -> float:
-    """NEVER only if the tubes keep `limit` apart from `time` on, and surely if by `least` more.
+    """A time from `time` on at which the tubes are within `limit` + `least`, or else NEVER.
 
-    Otherwise it is a time at which they do not. With an `edge`, the other is a line of that length.
+    NEVER proves that they keep `limit` apart. With an `edge`, `other` is a segment of that vector.
     A distance is convex, so after h seconds the room is at least room + opening·h − bend·h² / 2.
-    It also shrinks no faster than the two move. Each step ends where the better bound is zero.
+    It also shrinks no faster than the two move. Time advances to where the better bound is zero.
     """
     i = j = 0
     while time < FOREVER:
@@ -53,7 +53,7 @@ def first_contact(
         passes = abs(cross(gap, closing)) > (distance - room + least) * norm(closing)
         is_open = pace <= 0 or (passes and bend == 0 and edge == 0)  # two straights that miss
         exact = min(NEVER if is_open else time + room / pace, a.end, b.end)
-        # An ending's disc appears all at once, so no step passes over its start.
+        # The disc of an ending appears all at once, so time must not skip past its start.
         rough = time + room / (one.speed + other.speed) if exact < NEVER else NEVER
         for start in (one.ending, other.ending):
             rough = min(rough, start) if start > time else rough
@@ -65,7 +65,7 @@ def first_contact(
 def shore_contact(
     tube: Tube, scratch: Tube, shore: Table[Stretch], terms: Terms, limit: float
 ) -> float:
-    """As `first_contact`, for every edge of the shore."""
+    """As `first_contact`, against every edge of the shore. `scratch` is overwritten."""
     for stretch in shore:
         if may_meet(tube, stretch.centre, -terms.drift, stretch.radius + limit):
             for k in range(stretch.count):
@@ -79,7 +79,7 @@ def shore_contact(
 
 @kernel
 def is_afloat(point: complex, shore: Table[Stretch], terms: Terms) -> bool:
-    """Land and water alternate at each edge that lies due east of the point."""
+    """Whether a point is in the open water, by counting the shore's edges due east of it."""
     afloat = not terms.is_fenced
     for stretch in shore:
         if abs(stretch.centre.imag - point.imag) <= stretch.radius + terms.resolution:

@@ -1,7 +1,7 @@
-"""The gate: each agent is sent the first command of the way that it holds, and nothing else.
+"""Accept or refuse commands: each agent is sent the first command of the way that it holds.
 
-A step is `begin`, any calls of `offer`, `keep` and `settle` that a search cares to make, and
-`finish`. Only these change what an agent holds.
+A step is `begin`, then any calls of `offer`, `keep` and `settle` that the search makes, and then
+`finish`. Only these functions change the way that an agent holds.
 """
 
 from typing import NamedTuple
@@ -15,32 +15,32 @@ from scbf_safety.kernels.jit import entry_point, inlined_kernel, kernel
 from scbf_safety.kernels.records import NOBODY, ZONE, Body, Command, Stretch
 from scbf_safety.kernels.tables import Record, Table, layout
 
-SPARE_TUBES = 2  # at the end of the table: for the way that is being checked, and for an edge
+SPARE_TUBES = 2  # extra tubes at the end of the table: one for the way under test, one for an edge
 _TRIED, _EDGE = -1, -2
 
 
 class Hold(Record):
-    """What the guard knows of one agent. The caller writes the first three fields."""
+    """The guard's state for one agent. The caller writes the first three fields."""
 
-    excuse: int  # NOBODY, or why the vehicle cannot be counted on to fly a way out
+    excuse: int  # NOBODY, or why the vehicle cannot be relied on to follow a way out
     pending_turn: float  # rad, commanded and not yet made
-    horizon: float  # s for which obstacles count: infinite, unless traffic has long held it up
+    horizon: float  # s for which obstacles are checked: infinite until `guard_patience` is over
     way: Way
     is_clear: bool  # the way is a way out: it passed its last check
-    assured: bool  # and it did so for all time
-    settled: bool  # it has been checked, or given up, in this step
+    assured: bool  # that check covered all time, and not only `horizon`
+    settled: bool  # the way has been checked, or given up, in this step
     usable: bool  # the proposed command is within the limits, and came in time
     turn_rate: float  # the proposed command, if it is usable
     acceleration: float
-    refused: bool  # it is sent something else
-    cause: int  # what last stood in its way
+    refused: bool  # the agent is sent something other than the proposed command
+    cause: int  # the body, or other reason, that last blocked a way
 
 
 HOLD = layout(Hold)
 
 
 class Board(NamedTuple):
-    """One step's tables. Line i of each belongs to body i, and the agents come first."""
+    """One step's tables. Entry i of each belongs to body i, and the agents come first."""
 
     terms: Terms
     bodies: Table[Body]
@@ -51,7 +51,7 @@ class Board(NamedTuple):
 
 @entry_point
 def begin(board: Board, commands: Table[Command], ticks: int, is_late: bool) -> None:
-    """Check the proposed commands, and move every way on by the ticks since the last step."""
+    """Start a step: validate the commands, advance each way by `ticks`, and trace the tubes."""
     terms, bodies, holds, tubes, shore = board
     for i, hold in enumerate(holds):
         body, command, limit = bodies[i], commands[i], bodies[i].max_turn_rate
@@ -81,24 +81,24 @@ def begin(board: Board, commands: Table[Command], ticks: int, is_late: bool) -> 
 
 @kernel
 def offer(board: Board, i: int, way: Way, room: float, berth: float) -> float:
-    """When a way is blocked, or NEVER if agent i takes it. Obstacles get `berth` beyond `room`.
+    """Offer agent i a way out. Returns NEVER if it is adopted, or else the time when it is blocked.
 
-    A new way out always needs a little more room than a later check of it does.
+    It must have `room` to spare, and `berth` more from obstacles: always more than `keep` needs.
     """
     return _adopt(board, i, way, max(room, 4 * board.terms.resolution), max(berth, 0.0))
 
 
 @kernel
 def keep(board: Board, i: int) -> bool:
-    """Let agent i go on along the way out that it holds, if that is still clear."""
+    """Check agent i's present way out again, and keep it if it is still clear. True if so."""
     return board.holds[i].is_clear and _adopt(board, i, board.holds[i].way, 0.0, 0.0) == NEVER
 
 
 @kernel
 def settle(board: Board, i: int) -> bool:
-    """Keep the way out, or else let the command pass without one. True if one was given up.
+    """Keep agent i's way out, or else pass its command without one. True if one was given up.
 
-    Whoever the agent would then meet must be checked again.
+    In that case, every agent whose way out meets agent i's new tube must be checked again.
     """
     terms, bodies, holds, tubes, _ = board
     hold = holds[i]
@@ -116,7 +116,7 @@ def settle(board: Board, i: int) -> bool:
 
 @entry_point
 def finish(board: Board, commands: Table[Command]) -> int:
-    """Settle whoever the search has not, and write the commands. Returns how many are changed."""
+    """Settle the remaining agents, and overwrite the refused commands. Returns their number."""
     i, holds, changed = 0, board.holds, 0
     while i < len(holds):
         i = 0 if not holds[i].settled and settle(board, i) else i + 1
@@ -138,7 +138,7 @@ def _begins_as_proposed(way: Way, hold: Hold) -> bool:
 
 @kernel
 def _adopt(board: Board, i: int, way: Way, room: float, berth: float) -> float:
-    """The one place where an agent gets a way out."""
+    """Check a way as for `offer`, and adopt it if clear. Only here does an agent get a way out."""
     terms, bodies, holds, tubes, shore = board
     hold, body, tube = holds[i], bodies[i], tubes[_TRIED]
     will_be_flown = hold.excuse == NOBODY and (terms.enforces or _begins_as_proposed(way, hold))
@@ -146,7 +146,7 @@ def _adopt(board: Board, i: int, way: Way, room: float, berth: float) -> float:
         return 0.0
     if not trace(tube, way, body, hold.pending_turn, terms):
         return 0.0
-    j = hold.cause if 0 <= hold.cause < len(bodies) else 0  # the likeliest to be in the way again
+    j = hold.cause if 0 <= hold.cause < len(bodies) else 0  # the last blocker is tested first
     for_ever = True
     for _ in range(len(bodies)):
         time = NEVER if j == i else _contact(board, i, tube, j, room + berth * (j >= len(holds)))
@@ -155,7 +155,7 @@ def _adopt(board: Board, i: int, way: Way, room: float, berth: float) -> float:
             if j < len(holds) or time < hold.horizon:
                 return time
         j = j + 1 if j + 1 < len(bodies) else 0
-    limit = terms.zone_margin + room / 2  # the shore's own place is certain
+    limit = terms.zone_margin + room / 2  # half, because the shore has no position error
     time = shore_contact(tube, tubes[_EDGE], shore, terms, limit)
     if time < NEVER:
         hold.cause = ZONE
@@ -168,7 +168,7 @@ def _adopt(board: Board, i: int, way: Way, room: float, berth: float) -> float:
 
 @inlined_kernel
 def _contact(board: Board, i: int, tube: Tube, j: int, room: float) -> float:
-    """When agent i, on this tube, comes within its limit and `room` of body j."""
+    """The first time that agent i, on `tube`, is within its limit plus `room` of body j."""
     body, other, theirs = board.bodies[i], board.bodies[j], board.tubes[j]
     limit = room + (max(body.radius, other.radius) if j < len(board.holds) else other.radius)
     if not may_meet(tube, theirs.origin, theirs.velocity, theirs.reach + limit):

@@ -1,4 +1,4 @@
-"""The guard as Python calls it."""
+"""The Python interface to the guard's compiled functions."""
 
 from collections.abc import Callable
 
@@ -12,7 +12,7 @@ from scbf_safety.model.zones import shore
 
 
 class Guard:
-    """`holds` has a line for each agent. A new line of zeros is an agent without a way out."""
+    """Keeps the guard's state. `holds` has an entry per agent; all zeros means no way out."""
 
     def __init__(self, config: FilterConfig) -> None:
         self.holds, self._tubes = zero_table(0, HOLD), zero_table(SPARE_TUBES, TUBE)
@@ -20,7 +20,7 @@ class Guard:
         self.configure(config)
 
     def configure(self, config: FilterConfig) -> None:
-        """The ways out stay, and are checked under the new settings in the next step."""
+        """Apply new settings. The ways out are kept, and are checked again in the next step."""
         terms = self._terms
         for name in ("position_error", "heading_error", "obstacle_acceleration"):
             terms[name] = getattr(config.uncertainty, name)
@@ -34,7 +34,7 @@ class Guard:
         self, bodies: Table[Body], commands: Table[Command], drift: complex, ticks: int,
         is_late: bool, search: Callable[[Board], None],
     ) -> tuple[int, Exception | None]:  # fmt: skip
-        """Change the commands that must not pass. Returns how many, and what `search` raised."""
+        """Overwrite the refused commands. Returns their number, and any exception of `search`."""
         if len(self._tubes) != len(bodies) + SPARE_TUBES:
             self._tubes = zero_table(len(bodies) + SPARE_TUBES, TUBE)
         self._terms["drift"], raised = drift, None

@@ -1,6 +1,6 @@
-"""Where a body will be, as a disc that moves along arcs. Time counts from the present step.
+"""Tubes: where a body will be, as a disc that moves along arcs. Time 0 is the present step.
 
-Positions move with the water or air, so a held command gives an exact arc, and the shore drifts.
+The frame moves with the water or air, so a constant command gives an exact arc and the shore moves.
 """
 
 import math
@@ -12,11 +12,11 @@ from scbf_safety.kernels.jit import kernel
 from scbf_safety.kernels.records import Body
 from scbf_safety.kernels.tables import Record, Table, layout
 
-ROUNDING = 1e-9  # of a length: far above what arithmetic loses, and far below what can be measured
+ROUNDING = 1e-9  # relative tolerance: far above rounding errors, far below measurement errors
 
 
 class Terms(Record):
-    """The configuration, and the drift of this step."""
+    """The settings that the guard uses, and the drift of this step."""
 
     tick: float
     resolution: float  # m: less room than this counts as none
@@ -25,7 +25,7 @@ class Terms(Record):
     heading_error: float
     obstacle_acceleration: float
     zone_margin: float
-    is_fenced: bool  # there is a `keep_in`, so all that lies far away is land
+    is_fenced: bool  # there is a `keep_in`, so points far from every edge are land
     enforces: bool
 
 
@@ -41,13 +41,13 @@ class Arc(Record):
 
 
 class Tube(Record):
-    """The last arc has no end. The body is always within `margin` of its arc's disc."""
+    """The body stays within `margin` of the disc of its current arc. The last arc is endless."""
 
-    origin: complex  # At any time t, the whole of that is within `reach` of origin + t · velocity.
+    origin: complex  # At any time t, the tube lies within `reach` of origin + t · velocity.
     velocity: complex
     reach: float
     margin: float
-    speed: float  # that of its fastest arc
+    speed: float  # m/s on the fastest arc
     ending: float  # when the last arc starts
     arcs: Annotated[Table[Arc], LEGS]  # a delay and the ending take the place of the last two legs
 
@@ -57,7 +57,7 @@ TERMS, TUBE = layout(Terms), layout(Tube)
 
 @kernel
 def flown(velocity: complex, turn_rate: float, duration: float) -> tuple[complex, complex]:
-    """The chord of a steady turn, and the velocity after it."""
+    """The displacement over a steady turn of `duration`, and the velocity after it."""
     half = turn_rate * duration / 2
     if half == 0:
         return velocity * duration, velocity
@@ -67,7 +67,7 @@ def flown(velocity: complex, turn_rate: float, duration: float) -> tuple[complex
 
 @kernel
 def trace_line(tube: Tube, point: complex, velocity: complex, margin: float) -> None:
-    """The tube of a body that holds its course."""
+    """Write into `tube` the tube of a body that holds its course and speed."""
     _set(tube.arcs[0], 0.0, math.inf, point, velocity, 0.0, 0.0)
     tube.origin, tube.velocity, tube.reach, tube.margin = point, velocity, margin, margin
     tube.speed, tube.ending = norm(velocity), 0.0
@@ -75,16 +75,16 @@ def trace_line(tube: Tube, point: complex, velocity: complex, margin: float) -> 
 
 @kernel
 def trace(tube: Tube, way: Way, body: Body, pending_turn: float, terms: Terms) -> bool:
-    """The tube of a way out, from where the vehicle is now. False if its ending does not close.
+    """Write into `tube` the tube of a way from the vehicle's state. False if its ending is invalid.
 
-    A vehicle that answers late first makes the `pending_turn` of the commands already sent.
+    A vehicle with a declared delay first makes the `pending_turn` of the commands already sent.
     """
     tick, limit, delay = terms.tick, body.max_turn_rate, body.latency + body.turn_lag
     slowest = min(body.min_speed, body.speed)
     fastest = max(body.max_speed, body.speed, body.nominal_speed)
     speed = clip(body.speed + way.acceleration * tick, slowest, fastest)
-    # How far it can be from its arc within one tick: by its errors, by cutting across the arc,
-    # by turning the other way while it answers late, and by any change of speed.
+    # The margin bounds how far the vehicle can leave its arc within one tick: by state errors, by
+    # cutting across the arc, by a delayed turn the other way, and by any change of speed.
     angle = terms.heading_error + limit * tick / 8 + (limit * tick if delay > 0 else 0.0)
     surge = min(body.max_acceleration * tick, fastest - slowest) + abs(speed - body.speed)
     tube.margin = terms.position_error + (max(speed, body.speed) * angle + surge) * tick
@@ -109,9 +109,9 @@ def trace(tube: Tube, way: Way, body: Body, pending_turn: float, terms: Terms) -
 def _trace_ending(
     arc: Arc, way: Way, time: float, point: complex, velocity: complex, terms: Terms
 ) -> bool:
-    """One disc that holds the vehicle for ever. Two like legs are a line or a circle.
+    """Set `arc` to one disc that contains the endless last two legs. False if there is none.
 
-    Two unlike legs must close over ground: a lap, and a gentler arc that makes up for the drift.
+    Equal legs are a line or a circle. Otherwise a lap and a gentler arc must close over ground.
     """
     lap, back, speed = way.turn_rate[way.count - 2], way.turn_rate[way.count - 1], norm(velocity)
     if lap == 0:
@@ -133,7 +133,7 @@ def _trace_ending(
 
 @kernel
 def _enclose(tube: Tube, last: int) -> None:
-    """Set the moving disc that holds the whole tube. It settles most pairs at a glance."""
+    """Set the steadily moving disc that encloses the whole tube, for the quick test `may_meet`."""
     ending = tube.arcs[last]
     tube.velocity, final = ending.velocity, ending.point - ending.velocity * ending.start
     tube.origin = (tube.arcs[0].point + final) * 0.5
@@ -148,7 +148,7 @@ def _enclose(tube: Tube, last: int) -> None:
 
 @kernel
 def _bow(speed: float, turn_rate: float, duration: float) -> float:
-    """How far a turn strays from steady motion along its chord: a T² / 8."""
+    """The farthest that a turn deviates from steady motion along its chord: a T² / 8, in m."""
     return speed * abs(turn_rate) * duration**2 / 8
 
 

@@ -1,4 +1,4 @@
-"""A way out: turn commands for all time, each held for a whole number of ticks."""
+"""Ways out: turn commands for all time, each held for a whole number of ticks (periods)."""
 
 from typing import Annotated
 
@@ -6,7 +6,7 @@ from scbf_safety.kernels.jit import kernel
 from scbf_safety.kernels.records import Body
 from scbf_safety.kernels.tables import Record, Table, layout
 
-LEGS = 8  # the room in a record: a command, two turns and straights, a third turn, and the ending
+LEGS = 8  # the most legs: the first command, two turns and straights, a third turn, and the ending
 ENDING = 2  # the last legs, which repeat for ever
 
 
@@ -24,7 +24,7 @@ WAY = layout(Way)
 
 @kernel
 def is_flyable(way: Way, body: Body) -> bool:
-    """Whether every command is within the vehicle's limits. NaN is not."""
+    """Whether the way is well formed and within the vehicle's limits. NaN fails the test."""
     if not (ENDING < way.count <= LEGS and abs(way.acceleration) <= body.max_acceleration):
         return False
     for k in range(way.count):
@@ -35,7 +35,7 @@ def is_flyable(way: Way, body: Body) -> bool:
 
 @kernel
 def hold_course(way: Way, turn_rate: float, acceleration: float) -> None:
-    """Make it one command and then a straight line: what is expected of a vehicle without one."""
+    """Set `way` to one command and then a straight line, as assumed of an agent with no way out."""
     way.acceleration, way.count = acceleration, 1 + ENDING
     for k in range(way.count):
         way.ticks[k], way.turn_rate[k] = 1, turn_rate if k == 0 else 0.0
@@ -43,7 +43,7 @@ def hold_course(way: Way, turn_rate: float, acceleration: float) -> None:
 
 @kernel
 def advance(way: Way) -> None:
-    """Drop the tick that has been flown."""
+    """Remove the first tick from the way, after its command has been executed."""
     way.acceleration = 0.0
     way.ticks[0] -= 1
     if way.ticks[0] > 0:
@@ -51,7 +51,7 @@ def advance(way: Way) -> None:
     way.count -= 1
     for k in range(way.count):
         way.ticks[k], way.turn_rate[k] = way.ticks[k + 1], way.turn_rate[k + 1]
-    if way.count == ENDING:  # one round of the ending comes before all the others
+    if way.count == ENDING:  # only the ending is left, so unroll one round of it
         for k in range(ENDING):
             way.ticks[ENDING + k], way.turn_rate[ENDING + k] = way.ticks[k], way.turn_rate[k]
         way.count += ENDING

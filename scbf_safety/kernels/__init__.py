@@ -1,1 +1,1 @@
-"""What all compiled loops share: the marks that compile them, plane geometry and the tables."""
+"""What all compiled code shares: the Numba decorators and cache, plane geometry and the tables."""

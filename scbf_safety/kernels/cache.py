@@ -1,4 +1,4 @@
-"""Machine code kept between runs: one file, with a checksum, for each entry point and signature.
+"""The cache of compiled code: one file, with a checksum, for each entry point and signature.
 
 Numba's own cache trusts a damaged file, ignores a folder that it cannot write, and is lost when
 the package moves.
@@ -37,13 +37,13 @@ in_use: dict[str, bytes] = {}  # the files that this process has loaded or made,
 
 
 def users_folder() -> Path:
-    """Where what is compiled at run time goes."""
+    """The folder for code that is compiled at run time."""
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
     return Path(os.environ.get("NUMBA_CACHE_DIR") or os.path.join(home, "scbf_safety"))
 
 
 class KernelCache(NullCache):
-    """What Numba asks before it compiles one entry point, and tells afterwards."""
+    """Replaces Numba's cache for one entry point: it loads machine code, and saves new code."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self._name = f"{function.__module__}.{function.__name__}"
@@ -84,12 +84,12 @@ class KernelCache(NullCache):
 
 
 def is_kept(name: str) -> bool:
-    """Whether the next start will find a file of `in_use`."""
+    """Whether the file of this name in `in_use` is also on disk, for the next start to load."""
     return any(_read(folder / name) for folder in (users_folder(), INSTALLED))
 
 
 def store(path: Path, content: bytes) -> None:
-    """Write a file so that another process sees all of it or none."""
+    """Write a file atomically, so that another process sees all of it or none."""
     path.parent.mkdir(parents=True, exist_ok=True)
     unfinished = path.with_suffix(f".{os.urandom(8).hex()}.unfinished")
     try:
@@ -110,7 +110,10 @@ def _read(path: Path) -> bytes | None:
         return None
     if hashlib.sha256(content[_CHECKSUM_SIZE:]).digest() == content[:_CHECKSUM_SIZE]:
         return content
-    _say_once(f"the compiled kernels in {path.parent} are damaged, and those are not used")
+    _say_once(
+        f"some compiled kernels in {path.parent} are damaged and are ignored; "
+        "any that are still needed are compiled again"
+    )
     return None
 
 

@@ -22,7 +22,7 @@ def cross(a: complex, b: complex) -> float:
 
 @kernel
 def norm(a: complex) -> float:
-    """As `abs`, without its slow guard against overflow."""
+    """As `abs`, but faster because it does not guard against overflow."""
     return math.sqrt(dot(a, a))
 
 

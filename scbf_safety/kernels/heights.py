@@ -1,4 +1,4 @@
-"""Bodies that stay apart in height or depth are no conflict."""
+"""Vertical separation: two bodies that stay apart in height or depth are not in conflict."""
 
 import math
 

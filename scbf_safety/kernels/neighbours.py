@@ -9,8 +9,8 @@ from scbf_safety.kernels.jit import allocating_kernel, kernel
 from scbf_safety.kernels.records import Body
 from scbf_safety.kernels.tables import Floats, Integers, Record, Table, empty_table, layout
 
-_FEW = 64  # bodies, for which one cell is quickest
-_SMALLEST_CELL = 1e-6  # m, so that bodies without any reach can still be filed
+_FEW = 64  # bodies: up to this many, a grid of one cell is quickest
+_SMALLEST_CELL = 1e-6  # m, so that the cell size is positive even if every reach is zero
 _USUAL_NEIGHBOURS = 32  # per body: the list starts with room for these, and grows if it must
 
 
@@ -42,7 +42,7 @@ def grouped(keys: Integers, groups: int) -> tuple[Integers, Integers]:
 def near_bodies(bodies: Table[Body], agents: int, reach: Floats) -> tuple[Integers, Integers]:
     """For agent i, near[start[i] : start[i + 1]] lists each body j within reach[i] + reach[j].
 
-    Bodies are filed in a grid that wraps round, so that a distant one does not make it coarse.
+    Bodies are hashed into a grid that wraps round, so that a distant one does not make it coarse.
     """
     size, side = _SMALLEST_CELL, 1
     for value in reach:
@@ -82,7 +82,7 @@ def near_bodies(bodies: Table[Body], agents: int, reach: Floats) -> tuple[Intege
 
 @kernel
 def _span(centre: float, radius: float, size: float, side: int) -> tuple[int, int]:
-    """The cells that an interval touches, from one within the grid up to one maybe beyond it."""
+    """The range of cells that an interval touches. It starts in the grid, but may end beyond it."""
     first = math.floor((centre - radius) / size)
     count = min(math.floor((centre + radius) / size) + 1 - first, side)
     return first & (side - 1), (first & (side - 1)) + count

@@ -1,11 +1,11 @@
-"""The tables that the compiled loops share: agents first, then obstacles, each sorted by id."""
+"""The records that compiled code shares. Bodies are agents, then obstacles, each sorted by id."""
 
 from typing import Annotated
 
 from scbf_safety.kernels.tables import Record, Table, layout
 
-NOBODY, ZONE = -1, -2  # values of `Command.cause` that are no body
-BARYCENTER = -1  # the value of `Row.first` that is no agent
+NOBODY, ZONE = -1, -2  # values of `Command.cause` that are not the index of a body
+BARYCENTER = -1  # the value of `Row.first` in a row for the whole formation
 EDGES_PER_STRETCH = 16  # A search for the nearest edge skips this many with one test.
 LEGS = 3  # of a route: as many headings as one plan holds
 
@@ -44,13 +44,13 @@ class Body(Record):
     climb: float
     height_error: float  # how far above or below `height` an obstacle may be
     forecast: Forecast
-    is_guess: bool  # it has been lost, and its disc holds all the places where it may be
+    is_guess: bool  # the body is lost, and its disc covers every place where it may be
     # The rest is for agents only.
     vertical_separation: float  # infinite where heights are ignored
     latency: float
     turn_lag: float
     route: Route
-    keeps_to_water: bool  # its autopilot sails a route that is clear, so the shore is no concern
+    keeps_to_water: bool  # its autopilot follows a route inside the zones, so skip the shore
     time_to_berth: float  # s until it may slow down and get smaller limits; as a rule infinite
     heading: float
     ahead: float  # -1 when going astern, else 1
@@ -62,7 +62,7 @@ class Body(Record):
     min_speed: float
     max_speed: float
     low_speed: float  # `min_speed`, or a slow pace if that is zero
-    can_stop: bool  # and the filter may stop it
+    can_stop: bool  # it can stop, and the filter is allowed to stop it
     max_acceleration: float
     gamma0: float
     gamma2: float
@@ -94,7 +94,7 @@ class Row(Record):
     h2: float
     q: int
     binds: bool
-    lost: bool  # the two are level, and nearer than the limit
+    lost: bool  # the two are nearer than the limit, and not vertically separated
 
 
 class Stretch(Record):

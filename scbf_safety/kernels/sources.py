@@ -1,4 +1,4 @@
-"""Which sources a module's machine code is made from."""
+"""Fingerprint the sources of a module's machine code, so that a change invalidates the cache."""
 
 import hashlib
 import re

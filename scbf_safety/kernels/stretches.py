@@ -1,4 +1,4 @@
-"""The shore as a table."""
+"""Convert the edges of the zones into the table that compiled code searches."""
 
 import math
 

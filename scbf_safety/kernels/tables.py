@@ -39,7 +39,7 @@ Item = TypeVar("Item")
 
 
 class Record:
-    """One line of a table. A field is a number, a record, or a table of fixed length."""
+    """One entry of a table. A field is a number, a record, or a table of fixed length."""
 
     if TYPE_CHECKING:
 

@@ -26,10 +26,10 @@ class RowSettings(Record):
 
 ROW_SETTINGS = layout(RowSettings)
 
-# Below this share of the agents' mean speed the barycenter has no usable direction, and its
-# synergy gap vanishes. Pairwise rows then stand in.
+# Below this share of the agents' mean speed the barycenter has no usable direction, and its synergy
+# gap vanishes. Pairwise rows are then used instead.
 STALLED = 0.1
-_LEVEL_SOON = 3.0  # times what opening the limit and turning a radian take
+_LEVEL_SOON = 3.0  # times the time to cover the limit and turn one radian; see `_stays_apart`
 
 
 @kernel
@@ -123,7 +123,7 @@ def build_rows(
 ) -> tuple[Table[Row], Integers]:
     """Apply the jump map, then return each row that can bind, and the jumps.
 
-    q has a line per agent, and a last one for the barycenter. The present distance / limit goes
+    q has a row per agent, and a last one for the barycenter. The present distance / limit goes
     into `commands.clearance`.
     """
     beyond = cut_off(bodies, agents)

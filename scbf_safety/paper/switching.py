@@ -41,7 +41,10 @@ def next_q(q: int, p: complex, v_i: complex, shift: complex) -> int:
 
 @kernel
 def jump(q: Integers, i: int, j: int, own: Body, other: Body, jumps: Integers) -> int:
-    """Update one pair's q. jumps[0, 0] counts the jumps, and a line (i, j, q) follows for each."""
+    """Update and return one pair's q, and record any switch in `jumps`.
+
+    jumps[0, 0] counts the switches, and a row (i, j, q) follows for each.
+    """
     old = int(q[i, j])
     new = next_q(old, other.position - own.position, own.velocity, own.shift)
     if new != old:

@@ -1,5 +1,5 @@
-"""Only here for copies of released launch files. Recordings are read in `tools/recordings/`."""
+"""Kept so that copies of released launch files still import. See `tools/recordings/`."""
 
 from scbf_safety.dependencies import borrow_environment
 
-borrow_environment()  # they import this into the Python of `ros2`, which has nothing from pip
+borrow_environment()  # launch files import this in the Python of `ros2`, which lacks pip's packages

@@ -1,1 +1,1 @@
-"""The search for ways out. The guard checks all that it finds, so a fault here is no danger."""
+"""The search for ways out. The guard checks each one, so a wrong one is never used."""

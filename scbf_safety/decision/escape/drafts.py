@@ -1,4 +1,4 @@
-"""The ways out that one agent tries, the likeliest first."""
+"""The drafts, or candidate ways out, that one agent offers to the guard, the likeliest first."""
 
 import math
 from typing import NamedTuple
@@ -24,8 +24,8 @@ from scbf_safety.kernels.jit import kernel
 from scbf_safety.kernels.records import NOBODY
 from scbf_safety.kernels.tables import Integers, Record, Table, layout
 
-OWN_START = math.nan  # in place of a first turn rate: each draft begins as it likes
-WISHED, _DRAFTED = 0, 1  # the lines of `Desk.tubes`
+OWN_START = math.nan  # in place of a first turn rate: each draft starts with its own
+WISHED, _DRAFTED = 0, 1  # the indices into `Desk.tubes`
 
 # Time scales along the plan at which to circle. A far circle leaves the others free to pass near.
 _ALONG_THE_PLAN = (6.0, 4.0, 2.5, 1.5, 0.0)
@@ -33,25 +33,25 @@ LIKELY = 3 + 2 * len(_ALONG_THE_PLAN)  # how many drafts `draw_likely` has
 _TURNS = (0.0, 8.0, 18.0, 30.0, 45.0, 65.0, 90.0, 120.0, 150.0, 180.0)  # degrees, to either side
 _FIRST_LEG, _LONGER, _LENGTHS = 0.5, 1.35, 16  # time scales before a circle: steps that grow
 _NEAR = 6  # of those lengths, which reach to seven time scales
-_BERTH, _BERTHS = 1.5, 8  # time scales between two circles at the end of a channel, and how many
+_BERTH, _BERTHS = 1.5, 8  # time scales between circles at the end of a channel, and how many
 
 
 class Trail(Record):
-    """What the search remembers of one agent, and its workings."""
+    """The search's state for one agent, and its scratch space."""
 
     sketch: Sketch  # of the way out that it holds
     heading: float  # rad, once the commands already sent have acted; never wrapped
     waited: int  # steps since its command had a way out for all time
-    horizon: float  # s, the shortest that the guard allows it in this step
-    cause: int  # what stood in the way of its first draft in this step
+    horizon: float  # s, the shortest horizon that `guard_patience` allows in this step
+    cause: int  # what blocked its first draft in this step
     draft: Sketch
     way: Way
-    # What all drafts now share: the first command, and the room that they ask for.
+    # Shared by all drafts of the present try: the first command, and the room that they ask for.
     turn_rate: float
     acceleration: float
     room: float
     berth: float
-    wish_limit: float  # m to keep from the wished way of another agent; zero if there is none
+    wish_limit: float  # m to keep from the way that another agent wants; zero if there is none
 
 
 TRAIL = layout(Trail)
@@ -64,12 +64,16 @@ class Desk(NamedTuple):
     tubes: Table[Tube]
     plans: Table[Plan]
     states: Table[AgentState]
-    drafts_left: Integers  # one number. Once it is spent, no wide search starts in this step.
+    # One number: the work budget. At zero, no wide search starts in this step.
+    drafts_left: Integers
 
 
 @kernel
 def find(board: Board, desk: Desk, i: int, is_wide: bool) -> bool:
-    """Offer drafts until one is taken. A narrow search has the last sketch and one other."""
+    """Offer drafts until the guard adopts one, and return whether it did.
+
+    Unless `is_wide`, only the last adopted sketch and one other draft are tried.
+    """
     trail, is_wide = desk.trails[i], is_wide and desk.drafts_left[0] > 0
     for k in range(LIKELY):
         is_due = is_wide or k == 0 or k == LIKELY - 1 - trail.waited % (LIKELY - 1)
@@ -77,7 +81,7 @@ def find(board: Board, desk: Desk, i: int, is_wide: bool) -> bool:
             return True
     if not is_wide:
         return False
-    # A line hinders the others less than a circle, which takes up its place for ever.
+    # Lines come first, since a circle blocks its place for the other agents for ever.
     for is_line in (True, False):
         for k in range(0 if is_line and board.terms.is_fenced else 2 * len(_TURNS) - 1):
             turn = math.radians(_TURNS[(k + 1) // 2]) * (-1 if k % 2 else 1)
@@ -89,7 +93,10 @@ def find(board: Board, desk: Desk, i: int, is_wide: bool) -> bool:
 
 @kernel
 def draw_likely(board: Board, desk: Desk, i: int, k: int) -> bool:
-    """The last sketch, and then the look-ahead's plan with each ending. False if there is none."""
+    """Set the draft to the k-th likely candidate. False if that candidate does not apply.
+
+    Candidate 0 is the last adopted sketch. The rest are the look-ahead's plan with various endings.
+    """
     trail, body = desk.trails[i], board.bodies[i]
     if k == 0:
         trail.draft = trail.sketch
@@ -111,7 +118,7 @@ def draw_likely(board: Board, desk: Desk, i: int, k: int) -> bool:
 
 @kernel
 def submit(board: Board, desk: Desk, i: int) -> float:
-    """Offer the draft, and remember it if it is taken. The answer is that of `offer`."""
+    """Offer the draft to the guard, and remember it if adopted. Returns what `offer` returns."""
     trail, terms, body = desk.trails[i], board.terms, board.bodies[i]
     desk.drafts_left[0] -= 1
     rate, has_shore = trail.turn_rate, len(board.shore) > 0
@@ -150,7 +157,8 @@ def _circle_along(board: Board, desk: Desk, i: int) -> bool:
                 if time < before < NEVER and _circle_at(board, desk, i, before) == NEVER:
                     return True
         blocked = _circle_at(board, desk, i, time)
-        if blocked == NEVER or blocked < time:  # If it is on the way, no longer leg will do.
+        # If the straight leg is blocked, so is every longer one.
+        if blocked == NEVER or blocked < time:
             return blocked == NEVER
         time, length = time + length, length * _LONGER
     return False

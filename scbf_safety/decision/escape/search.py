@@ -1,4 +1,4 @@
-"""Which agent looks for a way out when, and what it settles for."""
+"""The order in which the agents search for ways out, and what each falls back on."""
 
 from scbf_safety.decision.escape.drafts import (
     LIKELY,
@@ -19,20 +19,21 @@ from scbf_safety.kernels.records import NOBODY
 
 _REFRESH = 8  # steps between two tries to bring a way out into line with the look-ahead's plan
 _RETRY = 32  # steps between two wide searches, once they have failed for as long
-_WORK = 5_000_000  # drafts times bodies in one step, which keeps a fleet of 1,000 in its period
+# The most drafts times bodies per step, which keeps a fleet of 1,000 within its period.
+_WORK = 5_000_000
 _STRIDE = 101  # agents by which each step starts later, so that all get their share of that work
 _FEW = 32  # bodies. Among fewer, a refused agent searches widely in every step.
 _NIMBLE = 0.5  # separations of turn radius, below which a circle is hardly in the others' way
-_NEAREST = 4  # of the likely drafts, the last so many circle at once or soon
+_NEAREST = 4  # the number of likely drafts, at the end of their list, that circle at once or soon
 _FAVOURS = 4  # how many others an agent may ask in one step to move their ways out
-_ROOM = 0.005  # of the separation, so that a slight departure from the model breaks no way out
-_DELAY_ERROR = 0.1  # of the declared delay, for a vehicle that answers sooner or later than that
+_ROOM = 0.005  # of the separation, so that a small model error does not invalidate a way out
+_DELAY_ERROR = 0.1  # of the declared delay, for a vehicle that responds sooner or later than that
 _LESS_ROOM = (1.0, 0.5, 0.2, 0.0)  # the shares of the usual room that a repair tries in turn
 
 
 @entry_point
 def search(board: Board, desk: Desk, elapsed: float, steps: int, adjusts_speed: bool) -> None:
-    """Settle every agent: first the easy ones, and then the rest against their new ways."""
+    """Find a way out for every agent: first those whose last one still fits, then the rest."""
     for i, hold in enumerate(board.holds):
         trail = desk.trails[i]
         age(trail.sketch, elapsed)
@@ -56,7 +57,10 @@ def search(board: Board, desk: Desk, elapsed: float, steps: int, adjusts_speed: 
 def _settle_rest(
     board: Board, desk: Desk, steps: int, with_way_out: bool, adjusts_speed: bool
 ) -> bool:
-    """One round, or one of only those `with_way_out`. True if that may have unsettled another."""
+    """Search once for each unsettled agent, or only for those `with_way_out`.
+
+    Returns True if an agent gave up its way out, which may have unsettled another.
+    """
     again, agents = False, len(board.holds)
     for k in range(agents):
         i = (k + _STRIDE * steps) % agents
@@ -71,7 +75,10 @@ def _settle_rest(
 
 @kernel
 def _refresh(board: Board, desk: Desk, i: int) -> None:
-    """Follow the plan, as the others expect. In a large fleet a near circle is quicker to check."""
+    """Try to align the way out with the look-ahead's plan, which the other agents expect.
+
+    In a large fleet, an agile agent tries only near circles, which are quicker to check.
+    """
     body, order = board.bodies[i], range(1, LIKELY, 1)
     if len(board.bodies) > _FEW and body.speed < _NIMBLE * body.radius * body.max_turn_rate:
         order = range(LIKELY - 1, LIKELY - 1 - _NEAREST, -1)
@@ -82,7 +89,7 @@ def _refresh(board: Board, desk: Desk, i: int) -> None:
 
 @kernel
 def _find_any(board: Board, desk: Desk, i: int, adjusts_speed: bool) -> bool:
-    """The proposed command if it can be had, else the way out that is held, else any other."""
+    """Find a way out: one that begins with the proposed command, or the present one, or any."""
     hold, trail, waited = board.holds[i], desk.trails[i], desk.trails[i].waited
     is_wide = waited & (waited - 1) == 0 if waited < _RETRY else (waited + i) % _RETRY == 0
     is_wide |= hold.is_clear and hold.assured and waited % (1 + len(board.bodies) // _FEW) == 0
@@ -98,7 +105,8 @@ def _find_any(board: Board, desk: Desk, i: int, adjusts_speed: bool) -> bool:
         return False
     if board.bodies[i].can_stop and _slows_down(board, desk, i, is_wide):
         return True
-    if hold.acceleration != 0 and not adjusts_speed:  # The speed is the planner's while it can be.
+    # Keep the planner's change of speed if possible.
+    if hold.acceleration != 0 and not adjusts_speed:
         _aim(board, desk, i, OWN_START, hold.acceleration, 1.0)
         if not _is_left_to_the_look_ahead(board, desk, i) and find(board, desk, i, is_wide):
             return True
@@ -106,7 +114,7 @@ def _find_any(board: Board, desk: Desk, i: int, adjusts_speed: bool) -> bool:
         return True
     if _is_left_to_the_look_ahead(board, desk, i):
         return False
-    for share in _LESS_ROOM:  # Only a way out that is broken is worth replacing by a poorer one.
+    for share in _LESS_ROOM:  # Accept less room only to replace a way out that has failed.
         _aim(board, desk, i, OWN_START, 0.0, share)
         if (hold.is_clear or (is_wide and share == 1)) and find(board, desk, i, True):
             return True
@@ -115,7 +123,7 @@ def _find_any(board: Board, desk: Desk, i: int, adjusts_speed: bool) -> bool:
 
 @kernel
 def _slows_down(board: Board, desk: Desk, i: int, is_wide: bool) -> bool:
-    """A slower vehicle needs a smaller circle, and one at rest needs none."""
+    """Try ways out that begin by braking, since a slower vehicle needs a smaller circle."""
     hold, body = board.holds[i], board.bodies[i]
     if hold.usable and not _is_left_to_the_look_ahead(board, desk, i):
         braking = -min(body.max_acceleration, body.speed / board.terms.tick)
@@ -128,7 +136,10 @@ def _slows_down(board: Board, desk: Desk, i: int, is_wide: bool) -> bool:
 
 @kernel
 def _is_left_to_the_look_ahead(board: Board, desk: Desk, i: int) -> bool:
-    """Against a ship that manoeuvres, a forecast is a better guide than its present course."""
+    """Whether a manoeuvring ship blocks the way out, so that the look-ahead's command should pass.
+
+    Against such a ship, the look-ahead's forecast is a better guide than the ship's present course.
+    """
     cause, has_plan = desk.trails[i].cause, i < len(desk.states) and board.holds[i].usable
     return has_plan and cause >= 0 and board.bodies[cause].forecast.spread != 0
 
@@ -159,10 +170,11 @@ def _ask_for_room(board: Board, desk: Desk, i: int) -> bool:
 def _aim(
     board: Board, desk: Desk, i: int, turn_rate: float, acceleration: float, share: float
 ) -> None:
-    """Set how the next drafts begin, and the room that they ask for.
+    """Set the first command of the next drafts, and the room that they ask for.
 
-    That is room for the declared errors, so that they do not break the way out. The look-ahead
-    has its own for noisy positions, and asking for more than it does would only overrule it.
+    The room covers the declared errors, so that they do not invalidate the way out. Position errors
+    are left out under the look-ahead, which has its own margin for them: asking for more room than
+    the look-ahead does would only overrule it.
     """
     terms, body, trail = board.terms, board.bodies[i], desk.trails[i]
     delay = body.latency + body.turn_lag

@@ -1,4 +1,4 @@
-"""A way out as a plan, for the peers and for the pictures."""
+"""Convert a way out into a plan, which is sent to peers and drawn in reports."""
 
 import math
 
@@ -9,11 +9,11 @@ from scbf_safety.kernels.tables import Floats
 
 _CHORD = 0.3  # rad of turn between two rows
 _MOST_ROWS = 24  # for one arc
-_SHOWN = 600.0  # s of the ending. A peer takes a plan to go on as its last two rows do.
+_SHOWN = 600.0  # s of the ending that are exported. A peer extrapolates from the last two rows.
 
 
 def rows_of(tube: Tube, time: float, drift: complex) -> Floats:
-    """(k, 3) rows of time, x and y over ground. The centre of a circle stands in for it."""
+    """(k, 3) rows of time, x and y over ground. A final circle is represented by its centre."""
     rows: list[tuple[float, complex]] = []
     speed = 0.0
     for start, end, point, velocity, turn_rate, radius in tube["arcs"].tolist():

@@ -1,4 +1,4 @@
-"""A way out as a helmsman would describe it, and the legs that fly it."""
+"""Sketches, which describe a way out by headings and times, and their conversion into legs."""
 
 import math
 
@@ -11,12 +11,12 @@ from scbf_safety.kernels.jit import kernel
 from scbf_safety.kernels.records import Body
 from scbf_safety.kernels.tables import Record, layout
 
-AS_IT_HEADS = math.nan  # in place of a heading
+AS_IT_HEADS = math.nan  # in place of a heading: keep the present one
 STRAIGHT_ON = 0.0  # in place of the side to circle to
 
 _NEWTON_STEPS = 6  # each doubles the digits of an angle that starts within a tick's turn
 _MOST_TICKS = 1e12  # in one leg, so that they fit an integer
-_STRONGEST_DRIFT = 0.99  # of the speed. Against more, a loop would be miles long.
+_STRONGEST_DRIFT = 0.99  # of the speed. In a stronger drift, a closed loop would be miles long.
 
 
 class Sketch(Record):
@@ -28,7 +28,7 @@ class Sketch(Record):
     second_until: float
     side: float  # 1 circles to port, -1 to starboard
     effort: float  # the share of the turn limit that its turns take; zero in a blank sketch
-    easing: float  # rad before the end of a turn, from where the turn would die away
+    easing: float  # rad before the end of a turn at which the plan's turn rate starts to decay
 
 
 SKETCH = layout(Sketch)
@@ -36,7 +36,7 @@ SKETCH = layout(Sketch)
 
 @kernel
 def draw(sketch: Sketch, heading: float, until: float, side: float) -> None:
-    """A sketch with one hard turn at most."""
+    """Set a sketch: turn at the full rate to `heading`, hold it `until`, and end on `side`."""
     sketch.heading, sketch.until, sketch.side, sketch.effort = heading, until, side, 1.0
     sketch.second_heading, sketch.second_until = AS_IT_HEADS, 0.0
     sketch.easing = 0.0
@@ -44,8 +44,9 @@ def draw(sketch: Sketch, heading: float, until: float, side: float) -> None:
 
 @kernel
 def draw_plan(sketch: Sketch, plan: Plan, state: AgentState, body: Body, heading: float) -> None:
-    """The next two legs of the look-ahead's plan, and then straight on."""
-    shift = math.tau * round((heading - state.response.heading) / math.tau)  # it counts laps too
+    """Set a sketch to the next two legs of the look-ahead's plan, and then a straight line."""
+    # Neither heading is wrapped, so they may differ by whole turns.
+    shift = math.tau * round((heading - state.response.heading) / math.tau)
     if plan.evasion_end > 0:
         draw(sketch, plan.evasion_heading + shift, plan.evasion_end, STRAIGHT_ON)
         sketch.second_heading = plan.heading + shift
@@ -60,14 +61,14 @@ def draw_plan(sketch: Sketch, plan: Plan, state: AgentState, body: Body, heading
 
 @kernel
 def circle_after(sketch: Sketch, time: float, side: float) -> None:
-    """Cut it short with a circle."""
+    """Make the sketch circle to `side` from `time` on."""
     sketch.second_until = time if time > sketch.until else 0.0
     sketch.until, sketch.side = min(sketch.until, time), side
 
 
 @kernel
 def age(sketch: Sketch, elapsed: float) -> None:
-    """Move its clock on."""
+    """Advance the sketch by `elapsed` s."""
     sketch.until, sketch.second_until = sketch.until - elapsed, sketch.second_until - elapsed
 
 
@@ -88,7 +89,10 @@ def lay_out(
     way: Way, sketch: Sketch, body: Body, heading: float, turn_rate: float, acceleration: float,
     terms: Terms, over_ground: bool,
 ) -> None:  # fmt: skip
-    """One tick of this command, and then the sketch. A circle may have to stay `over_ground`."""
+    """Write into `way` one tick of the given command, followed by the legs of the sketch.
+
+    With `over_ground`, a final circle is replaced by a loop that the drift does not carry away.
+    """
     tick, limit = terms.tick, body.max_turn_rate
     way.count, way.acceleration = 0, acceleration
     _add(way, 1, turn_rate)
@@ -115,7 +119,7 @@ def lay_out(
 
 @kernel
 def _mean_effort(sketch: Sketch, angle: float) -> float:
-    """That of a steady turn which ends on the same line as one that dies away."""
+    """The share of the turn limit for a steady turn that ends on a decaying turn's line."""
     if angle < sketch.easing:
         return sketch.effort * angle / (2 * sketch.easing)
     return sketch.effort * angle**2 / (angle**2 + sketch.easing**2 + TINY)

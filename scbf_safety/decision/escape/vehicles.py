@@ -1,4 +1,4 @@
-"""What the guard is told of each vehicle before a step."""
+"""Compute the inputs that the guard needs for each vehicle before a step."""
 
 import math
 
@@ -9,20 +9,20 @@ from scbf_safety.kernels.records import NOBODY, ZONE, Body
 from scbf_safety.kernels.tables import Record, Table, layout
 
 TOO_SLOW, DISOBEYS = -3, -4  # values of `Hold.excuse`
-DERIVED = 0.0  # in place of a patience
-_STEERAGE = 0.8  # of `min_speed`, which leaves room for a noisy log. Any slower, it may not turn.
+DERIVED = 0.0  # in place of a patience: use `_PATIENCE`
+_STEERAGE = 0.8  # of `min_speed`, to allow for a noisy speed. A slower vehicle may not turn.
 _PATIENCE = 10.0  # time scales: over a lap of waiting, and longer than any one encounter lasts
 _HORIZON = 5.0  # time scales for which obstacles count after that: as far as the look-ahead sees
 
 
 class Past(Record):
-    """What is remembered of one vehicle."""
+    """What is remembered of one vehicle between steps."""
 
     heading: float
     to_port: float  # rad, the most that the commands so far can still turn it
     to_starboard: float
     held_up: float  # s since the guard began to hold it back
-    free: float  # s since it last did
+    free: float  # s since the guard last held it back
 
 
 PAST = layout(Past)
@@ -39,7 +39,7 @@ def describe(
     holds: Table[Hold], pasts: Table[Past], bodies: Table[Body], elapsed: float, obeyed: bool,
     patience: float,
 ) -> None:  # fmt: skip
-    """Write the fields of each `Hold` that are the caller's."""
+    """Write `excuse`, `pending_turn` and `horizon` in each agent's `Hold`."""
     for i, hold in enumerate(holds):
         is_slow = bodies[i].speed < _STEERAGE * bodies[i].min_speed
         hold.excuse = DISOBEYS if not obeyed else TOO_SLOW if is_slow else NOBODY
@@ -51,9 +51,10 @@ def describe(
 
 @kernel
 def _follow_turn(hold: Hold, past: Past, body: Body, elapsed: float) -> None:
-    """The pending turn is all that was commanded, less all that was turned.
+    """Update the pending turn: the angle that was commanded, less the angle that was turned.
 
-    That holds whatever the true delay is. The bounds keep a yaw or a weak rudder from adding up.
+    That holds whatever the true delay is. It is bounded, so that a disturbance or a weak rudder
+    does not accumulate.
     """
     sent, delay = hold.way.turn_rate[0], body.latency + body.turn_lag
     left = math.exp(-elapsed / delay) if delay > 0 else 0.0
@@ -65,7 +66,10 @@ def _follow_turn(hold: Hold, past: Past, body: Body, elapsed: float) -> None:
 
 @kernel
 def _set_horizon(hold: Hold, past: Past, scale: float, elapsed: float, patience: float) -> None:
-    """In a busy fairway every circle lies on some ship's course, so the wait could be for good."""
+    """Shorten the horizon for obstacles once the agent has been held back for `patience` s.
+
+    In a busy fairway every circle lies on some ship's course, so the agent could wait for good.
+    """
     usual = _PATIENCE * scale
     is_held = hold.is_clear and hold.usable and (hold.refused or not hold.assured)
     past.free = 0.0 if is_held else past.free + elapsed

@@ -1,1 +1,1 @@
-"""`SafetyFilter`: it checks the arguments, runs the look-ahead and the QP, and words the result."""
+"""`SafetyFilter`: it checks the arguments, runs the method and the guard, and builds the result."""

@@ -1,4 +1,4 @@
-"""The caller's arrays, checked for their shape and their values."""
+"""Copy the caller's arrays into internal tables, checking their shapes and values."""
 
 import numpy as np
 from numpy.typing import ArrayLike

@@ -1,4 +1,4 @@
-"""The optional arguments of a step: heights, speeds, forecasts, guesses and routes."""
+"""Read a step's optional arguments: heights, speeds, forecasts, guesses and routes."""
 
 import math
 from typing import Any
@@ -27,7 +27,7 @@ _LEAST = np.array([-LARGEST_VALUE] * 2 + [0.0] * 5)  # Only the two rates can be
 def add_extras(
     bodies: Table[Body], roster: Roster, agents: Agents, obstacles: Obstacles, drift: complex
 ) -> None:
-    """Write what was given into the table, or raise an `InputError` that names a bad value."""
+    """Write the optional arguments into `bodies`, or raise an `InputError` for a bad value."""
     if agents.height is not None and roster.agents:
         _add_heights(bodies, roster, agents, obstacles)
     if agents.nominal_speed is not None:
@@ -52,7 +52,11 @@ def add_extras(
 
 
 def _end_at_waypoint(body: Any, points: Floats) -> None:
-    """Only its autopilot can tick a waypoint off, so a detour that starts before it leads back."""
+    """End a mission's route at its next waypoint.
+
+    Only the autopilot can mark a waypoint as reached, so a detour that starts before the waypoint
+    has to return to it.
+    """
     route, speed = body["route"], max(body["speed"], body["low_speed"])
     route["end"] = min(route["end"], abs(complex(*points[1]) - body["position"]) / speed)
     route["stops"] = len(points) > 2 and (points[2:] == points[1]).all()
@@ -77,7 +81,7 @@ def _add_heights(bodies: Table[Body], roster: Roster, agents: Agents, obstacles:
 
 
 def _sizes(values: ArrayLike, kind: str, name: str, ids: tuple[str, ...]) -> Floats:
-    """One number for each id, none of them negative."""
+    """Check that `values` has one finite, non-negative number for each id, and return them."""
     table = np.empty((len(ids), 1))
     stage(table[:, 0], values, f"{kind}.{name}", ids)
     refuse(~((table >= 0) & (table < LARGEST_VALUE)), table, (name,), ids)

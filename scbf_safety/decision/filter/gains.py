@@ -1,4 +1,4 @@
-"""The barrier's gains: those configured, and the rest derived from the vehicle."""
+"""The gains of the barrier functions: as configured, or else derived from the vehicle's limits."""
 
 import math
 from dataclasses import dataclass
@@ -20,7 +20,8 @@ def gains_for(config: FilterConfig, agent: str | None = None) -> Gains:
     limits = config.limits if agent is None else config.limits_of(agent)
     separation = config.separation if agent is None else config.separation_of(agent)
     if config.method == "predictive":
-        # Stiff, so that the QP acts only near the limit. Gentle gains push agents off their plans.
+        # High gains, so that the QP acts only near the limit. Low gains push agents off their
+        # plans.
         rate = max(limits.turn_rate, limits.max_speed / separation)
         derived = Gains(16 * rate, 4 * rate, 0.2)
     else:

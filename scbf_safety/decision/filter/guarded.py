@@ -1,4 +1,4 @@
-"""The last stage of a step: the guard, with the search that offers it ways out."""
+"""The last stage of a step: run the guard, with the search that offers it ways out."""
 
 import logging
 import math
@@ -24,23 +24,27 @@ from scbf_safety.model.config import FilterConfig
 from scbf_safety.model.roster import Roster
 from scbf_safety.model.status import Status
 
-_MOST_TICKS = 100  # to move a way out on by. After a longer gap, the search finds a new one.
+# The most ticks by which a step advances a way out. After a longer gap, a new one is found.
+_MOST_TICKS = 100
 _NO_PLANS = zero_table(0, PLAN), zero_table(0, AGENT_STATE)
 
 log = logging.getLogger(__name__)
 
 
 class Verdict(NamedTuple):
-    """The guard's tables as bytes, which are far quicker to copy than records, and seldom read."""
+    """The guard's result for one step.
+
+    Its tables are kept as bytes, which are much quicker to copy than records and are seldom read.
+    """
 
     failure: str
     holds: bytes
-    tubes: bytes  # of the refused agents, where the method has plans
+    tubes: bytes  # the tubes of the refused agents, if the method has plans
     time: float
     drift: complex
 
     def ways(self) -> dict[int, Floats]:
-        """The path of each refused agent, by its line."""
+        """The way out of each refused agent, by its index, as (k, 3) rows of time, x and y."""
         lines = np.flatnonzero(self.column("refused")).tolist()
         tubes = np.frombuffer(self.tubes, cast(Any, TUBE))
         return {lines[k]: rows_of(tube, self.time, self.drift) for k, tube in enumerate(tubes)}
@@ -51,13 +55,13 @@ class Verdict(NamedTuple):
 
 
 def failure_of(stage: str, error: Exception) -> str:
-    """An exception in one line, with the place where it was raised."""
+    """Describe an exception of `stage` in one line, with the place where it was raised."""
     place = traceback.extract_tb(error.__traceback__)[-1]
     return f"{stage} raised {type(error).__name__} in {place.name}, line {place.lineno}: {error}"
 
 
 class GuardStage:
-    """Remembers each agent's way out, and how it was found."""
+    """Runs the guard and the search, and keeps each agent's way out from step to step."""
 
     def __init__(self, config: FilterConfig) -> None:
         self._guard = Guard(config)
@@ -70,7 +74,8 @@ class GuardStage:
     def configure(self, config: FilterConfig) -> None:
         self._config = config
         self._guard.configure(config)
-        has_shore = config.keep_in is not None or bool(config.keep_out)  # at sea a line leads away
+        # Without a shore, a straight line always leads out of the traffic.
+        has_shore = config.keep_in is not None or bool(config.keep_out)
         self._patience = config.guard_patience or (DERIVED if has_shore else math.inf)
         self._keeps_off_shore = has_shore and config.guard_mode == "enforce"
 
@@ -90,9 +95,12 @@ class GuardStage:
         self, bodies: Table[Body], commands: Table[Command], look_ahead: LookAhead | None,
         time: float, elapsed: float, drift: complex, obeyed: bool, failure: str,
     ) -> Verdict:  # fmt: skip
-        """Change the commands that the guard refuses. After a `failure` it refuses all it can."""
+        """Overwrite the commands that the guard refuses.
+
+        After a `failure`, it refuses the command of every agent that has a way out.
+        """
         guard, self._steps = self._guard, self._steps + 1
-        owed = self._owed + elapsed / self._config.period  # steps need not come on the tick
+        owed = self._owed + elapsed / self._config.period  # steps need not be evenly spaced
         ticks = round(min(owed, _MOST_TICKS))
         self._owed = min(owed - ticks, 0.5)
         planned = (look_ahead.plans, look_ahead.states) if look_ahead else _NO_PLANS
@@ -123,7 +131,7 @@ class GuardStage:
 
 
 def _explain(holds: Table[Hold], commands: Table[Command]) -> bool:
-    """Give the refused their status and cause. True if a command was refused as unusable."""
+    """Set the status and cause of each refused command. True if any command was unusable."""
     refused, usable, status = holds["refused"], holds["usable"], commands["status"]
     least = np.where(holds["is_clear"], Status.FILTERED.value, Status.NO_SAFE_COMMAND.value)
     status[refused] = np.maximum(status, least)[refused]
@@ -132,7 +140,10 @@ def _explain(holds: Table[Hold], commands: Table[Command]) -> bool:
 
 
 def _call_off_alarms(holds: Table[Hold], commands: Table[Command]) -> None:
-    """With a way out there is a safe command, even if the look-ahead has no plan for the shore."""
+    """Lower NO_SAFE_COMMAND to FILTERED for an assured agent whose cause is the shore.
+
+    Its way out is a safe command, even if the look-ahead has found no plan that clears the shore.
+    """
     status, is_of_shore = commands["status"], commands["cause"] < 0
     is_false = (status == Status.NO_SAFE_COMMAND) & is_of_shore & holds["assured"]
     status[is_false] = Status.FILTERED

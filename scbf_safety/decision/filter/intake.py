@@ -1,4 +1,4 @@
-"""Check one step's arguments, and lay them out as the table of bodies."""
+"""Validate one step's arguments, and convert them into the table of bodies."""
 
 import cmath
 import math
@@ -25,7 +25,7 @@ _OBSTACLE = (*["position"] * 2, *["velocity"] * 2, *["acceleration"] * 2, "safet
 
 
 class Intake:
-    """Reads steps that all have the same ids, in the same order."""
+    """Converts the arguments of steps that have the same ids in the same order."""
 
     def __init__(self, config: FilterConfig, roster: Roster) -> None:
         self.roster = roster
@@ -84,7 +84,7 @@ class Intake:
 
 
 def describe(bodies: Table[Body], config: FilterConfig, agent: str | None) -> None:
-    """Fill in what the configuration fixes: limits, separation and gains."""
+    """Write an agent's configured limits, separation and gains into `bodies`."""
     limits = config.limits if agent is None else config.limits_of(agent)
     gains = gains_for(config, agent)
     theta = 0.0 if config.method == "hocbf" else gains.theta
@@ -118,7 +118,7 @@ def _gather(
     drift: complex,
     has_course: bool,
 ) -> tuple[Table[Body], int]:
-    """The table, and the flat index of the first unusable value or -1."""
+    """Build the table of bodies. Also returns the flat index of the first bad value, or -1."""
     bodies = blank.copy()
     for line, row in enumerate(source):
         body, values = bodies[line], staging[row]
@@ -129,7 +129,8 @@ def _gather(
         body.position = complex(values[0], values[1])
         if line < agents:
             body.ahead = -1.0 if values[3] < 0 else 1.0
-            body.can_stop = body.can_stop and values[3] >= 0  # astern, the speed is the planner's
+            # The filter does not control the speed of a vehicle that goes astern.
+            body.can_stop = body.can_stop and values[3] >= 0
             body.heading = values[2] + math.pi if values[3] < 0 else values[2]
             body.speed, body.nominal_turn_rate = abs(values[3]), values[4]
             most = body.max_acceleration

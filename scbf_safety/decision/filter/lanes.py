@@ -1,4 +1,4 @@
-"""How far apart parallel lanes must lie, for the look-ahead to leave them alone."""
+"""The least spacing of parallel lanes at which the look-ahead does not intervene."""
 
 from typing import Any
 
@@ -17,9 +17,9 @@ from scbf_safety.model.config import FilterConfig
 
 
 def lane_margins(config: FilterConfig, agent: str | None = None) -> dict[str, float]:
-    """The parts of that spacing by name, in m, for two such agents at a steady `max_speed`.
+    """The terms of that spacing by name, in m, for two such agents at a steady `max_speed`.
 
-    The look-ahead's own kernels give them, run as plain Python so that nothing is compiled.
+    They come from the look-ahead's own kernels, run as plain Python so that nothing is compiled.
     """
     bodies, states = zero_table(2, BODY), zero_table(2, AGENT_STATE)
     describe(bodies, config, agent)

@@ -1,4 +1,4 @@
-"""The default method: the look-ahead, then the paper's QP, then a check of its answer."""
+"""The default method: the look-ahead, then the paper's QP, then a check of the QP's answer."""
 
 from collections.abc import Callable
 
@@ -17,7 +17,7 @@ from scbf_safety.paper.rows import with_causes
 
 
 class PredictiveMethod:
-    """Runs the stages in their order."""
+    """Runs the formation's look-ahead if there is one, the agents' look-ahead, and the QP."""
 
     def __init__(self, config: FilterConfig, reactive: ReactiveStage) -> None:
         self._reactive, self._look_ahead = reactive, LookAhead(config)
@@ -47,7 +47,7 @@ class PredictiveMethod:
         shared: list[SharedPlan],
         in_time: Callable[[], bool] | None,
     ) -> tuple[Table[Command], Table[Row], Integers, tuple[Integers, Floats]]:
-        """The commands, the rows, q's jumps and the planned paths."""
+        """Run one step. Returns the commands, the QP's rows, the switches of q and the paths."""
         guided, cause, formation_clear = Guided(bodies)
         if self._guide and agents:
             guided, cause, formation_clear = self._guide.guide(bodies, agents, elapsed, drift)

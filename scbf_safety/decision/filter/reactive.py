@@ -1,4 +1,4 @@
-"""The paper's controller: jump, build the rows, solve the QP, check the answer."""
+"""The paper's controller: update each pair's q, build the rows, solve the QP, check the answer."""
 
 import numpy as np
 
@@ -12,12 +12,13 @@ from scbf_safety.model.config import FilterConfig
 from scbf_safety.model.roster import Roster
 from scbf_safety.paper.rows import ROW_SETTINGS, RowSettings, build_rows
 
-# A nominal beyond this many turn limits would outweigh the rows when they are softened.
+# The nominal turn rate is clipped to this many turn limits. A larger one would outweigh the rows
+# when an infeasible QP makes them soft.
 _WILDEST_NOMINAL = 100.0
 
 
 class ReactiveStage:
-    """Holds each pair's q."""
+    """Runs the paper's controller, and keeps each pair's q from step to step."""
 
     def __init__(self, config: FilterConfig) -> None:
         self.q = np.zeros((1, 0), np.int8)

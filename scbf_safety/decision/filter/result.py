@@ -1,4 +1,4 @@
-"""What one step returns."""
+"""`FilterResult` and `PairState`: what one step of `SafetyFilter` returns."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -23,15 +23,22 @@ _NOT_BODIES = {ZONE: ZONE_ID, TOO_SLOW: SPEED_ID, DISOBEYS: STEERING_ID}
 
 @dataclass(frozen=True)
 class PairState:
-    """One pair that matters now: its row binds, it causes a detour, or it has lost separation.
+    """The barrier state of one pair of bodies that is in conflict.
+
+    A pair is in conflict if its constraint is active in the QP, if it causes a detour, or if it has
+    lost separation.
 
     Attributes:
-        first: an agent's id (of two agents, the one that sorts first), or "<barycenter>".
-        second: the other agent's or the obstacle's id.
-        distance, limit: the paper's d and d_min, m.
-        h0, h2: the barriers; safe means at most zero. With `hocbf`, h2 is h1.
-        q: -1 where the barrier turns `first` to starboard, 1 to port.
-        active: whether the pair's row binds in the QP.
+        first: An agent's id, or `"<barycenter>"` for the formation as one body. Of two agents, it
+            is the id that sorts first.
+        second: The id of the other agent, or of the obstacle.
+        distance: The present distance between the two, in m. The paper calls it d.
+        limit: The distance that the two must keep, in m. The paper calls it d_min.
+        h0: The barrier `limit² - distance²`, in m². It is positive when the pair is too close.
+        h2: The paper's hybrid barrier, in m²/s. At most zero means safe. With `hocbf` this field
+            holds h1.
+        q: The side to which the barrier turns `first`: -1 for starboard, and 1 for port.
+        active: Whether the pair's constraint is active in the QP.
     """
 
     first: str
@@ -45,19 +52,25 @@ class PairState:
 
 
 class FilterResult:
-    """The commands, and why. Arrays have shape (n,) and follow the caller's order of agents.
+    """The commands of one `SafetyFilter.step`, and the reasons for them.
+
+    Every array has shape (n,), and follows the order in which the caller listed the agents.
 
     Attributes:
-        ids: the agents.
-        turn_rate: rad/s, within the limit. The nominal to the last bit, unless overridden.
-        acceleration: m/s², within the limit. The nominal, unless `adjust_speed` overrode it, or
-            the guard could keep a way out only by holding the speed.
-        overridden: whether the command differs from the nominal cut to the limits.
-        clearance: the least distance / limit along the plan, or now for the paper's methods;
-            infinite where nothing is near.
-        agent_status: a `Status` value for each agent.
-        status: the highest of those.
-        failure: why the guard had no command that it could use, or else empty.
+        ids: The agents' ids.
+        turn_rate: The turn rates to send, in rad/s, always within the limit. Unless the agent is
+            `overridden`, this is exactly its nominal turn rate, clipped to the limit.
+        acceleration: The accelerations to send, in m/s², always within the limit. Each is the
+            nominal one, clipped to the limit, unless `adjust_speed` changed it or the guard could
+            keep a way out only by holding the speed.
+        overridden: Whether each command differs from the nominal command clipped to the limits.
+        clearance: The least ratio of distance to limit along each agent's plan. With `scbf` and
+            `hocbf` it is the present ratio. It is infinite if no body is near.
+        agent_status: The `Status` of each agent, as an integer.
+        status: The highest `Status` of any agent.
+        failure: Why the method gave no usable command in this step, or else an empty string. Under
+            `guard: enforce`, an exception in the method is reported here and in the log, and is not
+            raised.
     """
 
     def __init__(
@@ -92,7 +105,7 @@ class FilterResult:
 
     @cached_property
     def pairs(self) -> tuple[PairState, ...]:
-        """The pairs that matter in this step."""
+        """A `PairState` for each pair of bodies that is in conflict in this step."""
         ids, rows, cause = self._roster.ids, self._rows, self._commands["cause"].tolist()
         fields = ("first", "second", "distance", "limit", "h2", "q", "binds", "lost")
         pairs = {}
@@ -106,7 +119,10 @@ class FilterResult:
 
     @cached_property
     def causes(self) -> Mapping[str, tuple[str, ...]]:
-        """For each agent whose status is not nominal: the ids because of which, or "<zone>"."""
+        """What each agent is avoiding, by id, for the agents whose status is not `NOMINAL`.
+
+        Each cause is the id of a body, or `"<zone>"`.
+        """
         ids, commands = self._roster.ids, self._commands
         causes: dict[str, list[str]] = {}
         for line in np.flatnonzero(commands["status"]):
@@ -121,7 +137,7 @@ class FilterResult:
 
     @cached_property
     def switches(self) -> tuple[tuple[str, str, int], ...]:
-        """(first, second, new q) for each pair whose q jumped in this step."""
+        """`(first, second, q)` for each pair whose q switched in this step, with the new q."""
         ids, agents = self._roster.ids, self._roster.agents
         return tuple(
             (ids[i] if i < agents else BARYCENTER_ID, ids[j], q) for i, j, q in self._jumps.tolist()
@@ -129,10 +145,10 @@ class FilterResult:
 
     @cached_property
     def plans(self) -> Mapping[str, NDArray[np.float64]]:
-        """Each agent's planned path over ground, as (k, 3) rows of time, x and y.
+        """Each agent's planned path over ground, by id, as (k, 3) rows of time (s), x and y (m).
 
-        Straight lines join the rows. Only the `predictive` method has plans. That of a refused
-        agent is its way out.
+        Straight lines join the rows. The plan of a refused agent is its way out. With `scbf` and
+        `hocbf` the mapping is empty, since only `predictive` makes plans.
         """
         ids, plans = self._roster.ids, {}
         if self._paths is not None:
@@ -143,20 +159,27 @@ class FilterResult:
 
     @cached_property
     def assured(self) -> NDArray[np.bool_]:
-        """Whether a way out for all time begins with the command. Without the guard, none is."""
+        """Whether the guard holds a way out for all time that begins with each agent's command.
+
+        The shape is (n,). With `guard: none`, all are false.
+        """
         return self._from_guard("assured")
 
     @cached_property
     def refused(self) -> NDArray[np.bool_]:
-        """Whether the guard has replaced the method's command."""
+        """Whether the guard replaced the command that the method proposed for each agent.
+
+        The shape is (n,). With `guard: none`, all are false.
+        """
         return self._from_guard("refused")
 
     @cached_property
     def guard_causes(self) -> Mapping[str, tuple[str, ...]]:
-        """For each agent that the guard refuses or cannot assure: because of whom.
+        """Why each agent is refused or not assured, by id. Other agents have no entry.
 
-        That is an id, "<zone>", "<speed>" for a vehicle too slow to steer, or "<steering>" for one
-        that does not follow its commands. After a `failure` it may be nobody.
+        A cause is the id of a body, `"<zone>"`, `"<speed>"` for a vehicle too slow to steer, or
+        `"<steering>"` for one that does not follow its commands. After a `failure` the tuple may be
+        empty.
         """
         if self._verdict is None:
             return {}
@@ -171,16 +194,16 @@ class FilterResult:
 
     @cached_property
     def relies_on(self) -> tuple[str, ...]:
-        """Vehicles that the guard takes to hold their course, although they are being steered.
+        """The ids of steered vehicles that the guard assumes to hold their course.
 
-        They are the peers that have plans of their own, and the agents that are not assured.
+        These are the peers that have plans of their own, and the agents that are not assured.
         """
         if self._verdict is None:
             return ()
         return (*self._peers, *(self.ids[k] for k in np.flatnonzero(~self.assured)))
 
     def _withdraw(self, unseen: tuple[str, ...]) -> None:
-        """Take back every assurance, since these bodies were missing from the obstacles."""
+        """Mark every agent as not assured, because the `unseen` bodies were not checked."""
         self.assured = np.zeros(len(self.ids), bool)
         self.guard_causes = dict.fromkeys(self.ids, unseen)
 

@@ -1,4 +1,4 @@
-"""The filter itself: build it from a configuration, then call `step` once per period."""
+"""`SafetyFilter`: build it from a configuration, then call `step` once per period."""
 
 import math
 import numbers
@@ -22,7 +22,7 @@ from scbf_safety.model.bodies import Agents, Obstacles, finite_vector
 from scbf_safety.model.config import FilterConfig
 from scbf_safety.model.roster import Roster
 
-# The commands, the QP's rows, q's jumps and any planned paths.
+# What a method returns: the commands, the QP's rows, the switches of q and any planned paths.
 Proposal = tuple[Table[Command], Table[Row], Integers, tuple[Integers, Floats] | None]
 
 _NO_OBSTACLES = Obstacles()
@@ -30,10 +30,17 @@ _REAL = (float, numbers.Real)  # the first is much quicker to test
 
 
 class SafetyFilter:
-    """Changes nominal commands only as far as separation needs.
+    """Changes the nominal commands of a fleet only as far as safety needs.
 
-    Building one loads the compiled loops, and compiles them the first time, so that no step does.
-    It remembers each agent by id. It is not safe to share between threads.
+    Build one filter, and call `step` once per period. The filter remembers each agent by its id. It
+    takes positions and velocities as given; `Fleet` adds the tracking and the handling of faulty
+    inputs. Units are SI, x is east, y is north, and a turn to starboard is negative.
+
+    Building a filter loads its compiled code, so that no step has to. The first time on a machine,
+    that code is compiled, which takes a minute or more. A filter is not thread-safe.
+
+    Args:
+        config: The vehicles' limits, the distances to keep, and the other settings.
     """
 
     def __init__(self, config: FilterConfig) -> None:
@@ -42,10 +49,11 @@ class SafetyFilter:
 
     @property
     def config(self) -> FilterConfig:
+        """The configuration in force. Change it with `reconfigure`."""
         return self._config
 
     def reset(self) -> None:
-        """Forget every q, plan, way out and estimate."""
+        """Forget all state: every plan, way out, estimate and q. The configuration is kept."""
         config = self._config
         self._time = math.nan
         self._intake = Intake(config, Roster())
@@ -53,9 +61,13 @@ class SafetyFilter:
         self._start_method()
 
     def reconfigure(self, config: FilterConfig) -> None:
-        """Change the settings. Plans, ways out and q stay.
+        """Change the configuration between two steps.
 
-        They are forgotten if the method or the obstacle mode changes, or the guard goes on or off.
+        Plans, ways out and each pair's q are kept. They are forgotten only if `method` or
+        `obstacle_mode` changes, or if the guard is switched on or off.
+
+        Args:
+            config: The new configuration, which replaces the old one entirely.
         """
         before, self._config = self._config, config
         if _kind(config) != _kind(before):
@@ -78,19 +90,29 @@ class SafetyFilter:
         course: ArrayLike | None = None,
         drift: ArrayLike | None = None,
     ) -> FilterResult:
-        """Filter one set of nominal commands. The arguments are left as they are.
+        """Filter one nominal command for each agent.
+
+        Between steps, agents and obstacles may be reordered, appear or vanish, since they are
+        matched by id. The arguments are not modified.
 
         Args:
-            time: s, on any clock. A time before the last one resets the filter.
-            agents: the n vehicles, as they are at `time`.
-            obstacles: the m obstacles, as they are at `time`, or None.
-            turn_rate: (n,) the planner's turn rates, rad/s.
-            acceleration: (n,) the planner's accelerations, m/s². Zero if left out.
-            course: (n,) the headings that the planner is steering for, rad. Estimated if left out.
-            drift: (2,) the current or wind, m/s, in place of the configured one.
+            time: The present time in s, on any clock. Steps may be unevenly spaced. A time before
+                that of the last step resets the filter.
+            agents: The n vehicles to command, as they are at `time`.
+            obstacles: The m obstacles, as they are at `time`, or `None` if there are none.
+            turn_rate: The planner's turn rates in rad/s, of shape (n,).
+            acceleration: The planner's accelerations in m/s², of shape (n,). `None` means zero.
+            course: The headings that the planner is steering for, in rad, of shape (n,). With
+                `None`, the filter estimates them from the turn rates.
+            drift: The current or wind in m/s, east and north, of shape (2,). It replaces the
+                configured drift for this step.
+
+        Returns:
+            The commands to send, with each agent's status and the reasons for any change.
 
         Raises:
-            InputError: a `ValueError` that names the id and the field. The filter is unchanged.
+            InputError: An argument has the wrong shape or an unusable value. The message names the
+                id and the field, and the filter's state is unchanged.
         """
         return self._step(time, agents, obstacles, turn_rate, acceleration, course, drift)
 
@@ -99,9 +121,10 @@ class SafetyFilter:
         acceleration: ArrayLike | None, course: ArrayLike | None, drift: ArrayLike | None,
         obeyed: bool = True, failure: str = "", trusted: Iterable[str] = (),
     ) -> FilterResult:  # fmt: skip
-        """A fleet also knows if the commands are `obeyed`, and of a `failure` before this stage.
+        """`step`, with three more arguments that only a `Fleet` can supply.
 
-        It may have found some agents to be `trusted` to keep to the water by themselves.
+        `obeyed` is whether the vehicles follow their commands. `failure` describes a failure of an
+        earlier stage. The agents in `trusted` are kept inside the zones by their own autopilots.
         """
         budget = self._config.time_budget  # Without one, no clock is read, so runs repeat exactly.
         began = perf_counter() if budget else 0.0
@@ -136,11 +159,11 @@ class SafetyFilter:
             if self._config.guard_mode != "enforce":
                 raise
             outcome, failure = _no_proposal(roster.agents), failure_of("the method", error)
-            self._start_method()  # its memory may be half changed
+            self._start_method()  # the exception may have left its state inconsistent
         if self._guard is None:
             return FilterResult(roster, bodies, *outcome)
 
-        spent = perf_counter() - began if budget and elapsed else 0.0  # a first step owes nothing
+        spent = perf_counter() - began if budget and elapsed else 0.0  # first step: not timed
         if spent > max(budget or 0.0, self._config.period):
             failure = failure or f"the step took {spent * 1e3:.0f} ms, which is over its period"
         look_ahead = self._predictive.look_ahead if self._predictive else None
@@ -154,7 +177,7 @@ class SafetyFilter:
         self, bodies: Table[Body], time: float, elapsed: float, drift: complex,
         shared: list[SharedPlan], in_time: Callable[[], bool] | None,
     ) -> Proposal:  # fmt: skip
-        """The method's commands, which the guard has yet to see."""
+        """Run the method. The guard has not yet checked the commands that this returns."""
         agents = self._intake.roster.agents
         if self._predictive is None:
             return *self._reactive.filter(bodies, agents), None
@@ -169,7 +192,7 @@ class SafetyFilter:
             self._predictive.follow(roster, Roster())
 
     def _warm_up(self) -> None:
-        """Enter every compiled loop once."""
+        """Run one dummy step, so that every compiled function is loaded, and then reset."""
         self.reset()
         plans = {"b": [[0, 0, 9], [1, 1, 9]]}
         peer = Obstacles(["b"], [[0, 9]], [[1, 0]], 1.0, plans=plans)

@@ -8,7 +8,7 @@ from scbf_safety.kernels.tables import Record, Table, layout
 
 VERTICES = 96  # The most pieces in a path. It bounds the work of predicting and comparing paths.
 
-# The two spare lines at the end of `Scene.plans`: the plan being tried, and the cheapest so far.
+# The two scratch entries at the end of `Scene.plans`: the plan being tried, and the cheapest.
 DRAFT, BEST = -1, -2
 STOP = 0.0  # the `Plan.loiter_side` of a vehicle that stops in place of circling
 NOT_SHARED = -1  # the `Path.rank` of a body whose plan did not come from another filter
@@ -61,7 +61,7 @@ class Path(Record):
     """
 
     count: int  # of pieces
-    rank: int  # for another filter's vehicle, the place of its id among our agents' ids
+    rank: int  # for a peer with a shared plan, where its id would sort among our agents' ids
     origin: complex
     final_velocity: complex
     deviation: float
@@ -72,7 +72,7 @@ class Path(Record):
 
 
 class Scene(NamedTuple):
-    """One step's tables. Line i of each belongs to body i, and the agents come first."""
+    """One step's tables. Entry i of each belongs to body i, and the agents come first."""
 
     settings: StepConfig
     bodies: Table[Body]

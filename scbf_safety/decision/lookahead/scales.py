@@ -1,4 +1,7 @@
-"""The sizes that the look-ahead works in. Each follows from the vehicle's own, so none is tuned."""
+"""The lengths and times that the look-ahead uses.
+
+Each is derived from the vehicle's limits and speed, so that a user has nothing to tune.
+"""
 
 import math
 
@@ -8,8 +11,9 @@ from scbf_safety.kernels.geometry import TURN_AWAY, norm
 from scbf_safety.kernels.jit import kernel
 from scbf_safety.kernels.records import Body
 
-AIM_DISTANCE = 8.0  # scales ahead at which a planner, whose goal is unknown, is taken to aim
-CHORD_ERROR = 0.003  # separations by which a path may bow from its pieces; less takes more pieces
+AIM_DISTANCE = 8.0  # scales ahead at which the planner's unknown goal is assumed to lie
+# The true curve may deviate from a path's pieces by this many separations. Less needs more pieces.
+CHORD_ERROR = 0.003
 
 # How many buffers a path must have to spare. The gaps between these are the hysteresis.
 KEEP = 0.2  # to go on with the nominal command or the committed plan
@@ -25,11 +29,11 @@ _EARLY_ALERT = 7.0  # the same with a passing side, which the other vessel shoul
 _SHORE_HORIZON = 12.0  # time scales: far enough to see round an island or through a channel
 _REACTIONS_PER_TIME_SCALE = 3.0  # at most, so that a slow response lengthens the horizons too
 
-_OPENING = 0.5  # separations that a vehicle must have the time to open, once it has turned away
-_DELAY_ERROR = 0.1  # of the declared delay, for a vehicle that answers sooner or later than that
+_OPENING = 0.5  # separations of distance that a vehicle must have time to gain after turning away
+_DELAY_ERROR = 0.1  # of the declared delay, for a vehicle that responds sooner or later than that
 
-_LOITER_RADIUS = 1.1  # tightest circles, which leaves some turn rate for corrections
-_LOITER_ERROR = 0.05  # tightest circles by which the steering may miss the loiter circle
+_LOITER_RADIUS = 1.1  # times the tightest turn radius, which leaves turn rate for corrections
+_LOITER_ERROR = 0.05  # of the tightest turn radius: how far the steering may miss the circle
 
 # The shore is sampled at the larger of these spacings. Wider ones are quicker and need more margin.
 _SPACING_TURN_RADII, _SPACING_MARGINS = 0.2, 0.3
@@ -81,7 +85,7 @@ def alert_horizon(settings: StepConfig) -> float:
 
 @kernel
 def time_to_clear(sizes: Sizes, body: Body, limit: float) -> float:
-    """The reaction time against a body that asks for more room than the agent itself does."""
+    """The reaction time (s), lengthened if `limit` is larger than the agent's own separation."""
     return sizes.reaction_time + _OPENING * max(limit - body.radius, 0.0) / sizes.speed
 
 
@@ -94,5 +98,5 @@ def time_scale(sizes: Sizes, limit: float) -> float:
 
 @kernel
 def buffer(limit: float, settings: StepConfig) -> float:
-    """The unit of hysteresis, m. Noise must not carry a prediction across it."""
+    """The unit of hysteresis, m. It is larger than the jumps that noise causes in a prediction."""
     return _BUFFER_SHARE * limit + _BUFFER_ERRORS * settings.position_error

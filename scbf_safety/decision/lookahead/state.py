@@ -1,4 +1,4 @@
-"""What the look-ahead remembers of each agent. Each part is written by the one module it names."""
+"""The look-ahead's state for each agent. Each part names the only module that writes it."""
 
 from typing import Annotated
 
@@ -8,7 +8,7 @@ SLOTS = 8  # The commands in transit are kept as this many equal slices of the l
 
 
 class Response(Record):
-    """How the vehicle is answering its commands. Written by `predict/response.py`."""
+    """The model of the vehicle's response to its commands. Written by `predict/response.py`."""
 
     latency: float  # s
     turn_lag: float  # s
@@ -34,17 +34,17 @@ class Lane(Record):
     """The straight line that the planner is holding. Written by `predict/lane.py`."""
 
     known: bool
-    is_route: bool  # it is a leg of the route, and no guess
-    point: complex  # m, on it
+    is_route: bool  # it is a leg of the route, and not estimated from the track
+    point: complex  # m, a point on the lane
     heading: float  # rad, which keeps the vehicle along it
-    direction: complex  # along it over ground, of length 1
+    direction: complex  # unit vector along the lane, over ground
     age: float  # s for which it has been held
     swing: float  # rad from `heading` to the planner's course
     rejoins: float  # s for which that course leads back to the lane; zero if it does not
 
 
 class Throttle(Record):
-    """The speed that the planner is heading for. Written by `predict/speed.py`."""
+    """The estimate of the speed that the planner wants. Written by `predict/speed.py`."""
 
     planner_speed: float  # m/s
     cruise: float  # m/s, to which a plan that changes the speed returns
@@ -76,8 +76,8 @@ class Water(Record):
     """Where the vehicle is among the zones. Written by `predict/shore.py`."""
 
     shore_distance: float  # m, negative outside the open water
-    recovering: bool  # it has been outside, and is not yet well inside again
-    is_out_of_reach: bool  # of the shore: it lies too still to get there, or `keeps_to_water`
+    recovering: bool  # it has been outside the open water, and is not yet well inside again
+    is_out_of_reach: bool  # skip the shore: the agent is too slow to reach it, or `keeps_to_water`
 
 
 class Commitment(Record):
@@ -87,18 +87,18 @@ class Commitment(Record):
     pending: bool  # the nominal command has not passed in this step
     crowded: bool  # a body that is not travelling with it will pass close by
     blocked_by_zones: bool  # the last search would have found a clear plan without the zones
-    watching: bool  # in the last step, the nominal passed with only one fixed body near its path
+    watching: bool  # in the last step, the nominal passed with only one stationary body near
     waits_for: int  # that body, while it is still alone; or else NOBODY
-    scale: float  # m, of the conflict that the last search answered
+    scale: float  # m, the scale of the conflict at the last search
     first_course: float  # rad, the wanted course when the detour began
     detour_time: float  # s
     nominal_time: float  # s since the last detour; on one, how long the pause before it lasted
-    since_search: float  # s; infinite while a search is owed
+    since_search: float  # s; infinite while a search has been deferred
     searched_slack: float  # m, the buffered slack of the plan that the last search found
     searched_risk: float  # and its risk
     sidestepping: bool  # the detour stays close to the lane, and its plans end parallel to that
-    left: float  # m of room that it leaves to its neighbours to make
-    patience: float  # s for which it still does so
+    left: float  # m of room that the agent expects its neighbours to make
+    patience: float  # s for which it still waits for them
     partner: int  # the agent that it has asked to share, or NOBODY
 
 

@@ -1,7 +1,7 @@
-"""An exact solver for the small min-norm problems that most steps bring.
+"""An exact active-set solver for the small QPs that most steps produce.
 
-A call into a general solver costs more than the whole of such a step, so OSQP gets only the large
-problems, and any on which this one fails its check.
+The overhead of a general solver would exceed the cost of such a step. OSQP is therefore used only
+for large problems, and for any on which this solver fails its own optimality check.
 """
 
 import math
@@ -53,7 +53,7 @@ def _substitute(low: Floats, count: int, x: Floats) -> None:
 def project(
     a: Floats, b: Floats, give: Floats, target: Floats, tolerance: float
 ) -> tuple[Floats, bool]:
-    """The x that minimises |x - target|² + Σ max(0, a_k x - b_k)² / give_k, and whether it checks.
+    """The x that minimises |x - target|² + Σ max(0, a_k x - b_k)² / give_k, and if it is optimal.
 
     This is Lawson and Hanson's non-negative least squares on the dual. x = target - Aᵀλ and λ ≥ 0
     hold throughout, so the rest of the optimality conditions is the check: a_k x - b_k - give_k λ_k

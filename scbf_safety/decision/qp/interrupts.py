@@ -20,7 +20,7 @@ _SOLVE_OPTIONS = {} if osqp.__version__.startswith("0.") else {"raise_error": Fa
 
 
 def solve_uninterrupted(**problem: Any) -> Any:
-    """OSQP's answer to the arguments of its `setup`, from a solve that no SIGINT touched.
+    """Solve with OSQP, given the arguments of its `setup`, and never return an interrupted answer.
 
     A signal that OSQP took is sent again, to the handler that the program installed. If that
     handler returns, as a node's does, the problem is solved afresh.

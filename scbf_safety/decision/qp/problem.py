@@ -122,7 +122,7 @@ def solve_small_groups(
 
 @entry_point
 def check_answer(rows: Table[Row], bodies: Table[Body], commands: Table[Command]) -> None:
-    """Hold the commands against every row, whoever solved for them, and set the statuses."""
+    """Check the commands against every row, independently of the solver, and set the statuses."""
     for k, command in enumerate(commands):
         limit = bodies[k].max_turn_rate
         changed = command.turn_rate != clip(bodies[k].nominal_turn_rate, -limit, limit)

@@ -1,4 +1,4 @@
-"""The QP of `problem.py` for one group of agents, with OSQP."""
+"""Solve the QP of `problem.py` for one group of agents with OSQP."""
 
 from typing import Any
 
@@ -43,7 +43,7 @@ def _matrix(rows: Table[Row], bodies: Table[Body]) -> Any:
 
 
 def _solve(g: Any, b: Floats, wanted: Floats, box: Floats, slacks: int) -> Floats:
-    """With a slack on every row or on none. NaN where OSQP found no answer."""
+    """Solve with a slack on every row, or on none if `slacks` is 0. NaN if OSQP has no answer."""
     n, m = len(wanted), len(b)
     slack = sparse.eye(m, slacks) / np.sqrt(_VIOLATION_WEIGHT)
     answer = solve_uninterrupted(
@@ -55,7 +55,7 @@ def _solve(g: Any, b: Floats, wanted: Floats, box: Floats, slacks: int) -> Float
         eps_abs=1e-7,
         eps_rel=1e-7,
         max_iter=4000,
-        adaptive_rho_interval=25,  # left to itself it goes by the clock, and runs differ
+        adaptive_rho_interval=25,  # by default this depends on timing, so that runs would differ
         verbose=False,
         **{_POLISH: True},
     )

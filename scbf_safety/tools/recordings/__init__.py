@@ -1,1 +1,1 @@
-"""Other people's files: bags, AIS logs and traffic situations."""
+"""Read and replay recordings: ROS bags, ArduPilot logs, AIS files and traffic situations."""

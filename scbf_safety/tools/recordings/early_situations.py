@@ -1,8 +1,8 @@
-"""The traffic generator's files before its version 0.3, brought into the later form.
+"""Convert the traffic generator's files from before its version 0.3 to the later format.
 
-The first name things differently. Those of early 2024 look like later ones, but hold radians and
+The oldest files use other key names. Those of early 2024 look like later ones, but hold radians and
 metres per second, and nothing says so. Their positions also have `north` and `east` in metres,
-which tell what a unit of latitude is.
+which reveal the unit of the latitudes.
 """
 
 import math
@@ -27,7 +27,7 @@ def modernised(situation: Any) -> tuple[Any, list[str]]:
         return situation, []
     if not _in_radians(positions):
         return _converted(situation, False), []
-    note = "This early file holds radians and m/s, not degrees and knots, and is read so."
+    note = "This early file holds radians and m/s, which were converted to degrees and knots."
     return _converted(situation, True), [note]
 
 
@@ -47,7 +47,7 @@ def _in_radians(positions: list[tuple[complex, float, float]]) -> bool:
     start, latitude, longitude = positions[0]
     end, far_latitude, far_longitude = max(positions, key=lambda each: abs(each[0] - start))
     if end == start:
-        raise InputError("this early file may be in radians, and nothing in it tells")
+        raise InputError("this early file may be in radians, and it has too few positions to tell")
     angle = math.hypot(far_latitude - latitude, (far_longitude - longitude) * math.cos(latitude))
     return angle * _EARTH_RADIUS < 10 * abs(end - start)
 

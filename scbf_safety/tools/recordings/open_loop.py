@@ -1,4 +1,4 @@
-"""A `Fleet` that is run over a recording, whatever kind that is."""
+"""Run a `Fleet` open loop over a recording: the base of the replays of bags and of logs."""
 
 import math
 from abc import ABC, abstractmethod
@@ -12,7 +12,7 @@ from scbf_safety.outputs.step import Step
 from scbf_safety.settings.config import Settings
 from scbf_safety.tools.sim.record import Frame, RunSetup
 
-# When a message arrives, and what delivers it. That returns True if the node would step then.
+# A message's arrival time, and a function that delivers it and returns True if a step is due.
 Arrival = tuple[float, Callable[[], bool]]
 
 _MOST_FAULTS = 20
@@ -20,7 +20,7 @@ _SAME_INSTANT = 1e-5  # s; a float holds a Unix time to a quarter of a microseco
 
 
 class OpenLoopRun(ABC):
-    """It steps when the node would have, and keeps the first word of each fault."""
+    """Steps a fleet whenever the node would have, and keeps the first message of each fault."""
 
     settings: Settings
     scene: RunSetup
@@ -48,7 +48,7 @@ class OpenLoopRun(ABC):
 
     @abstractmethod
     def notes(self) -> list[str]:
-        """What was chosen, and what was wrong with the recording."""
+        """Notes for the user on what replay chose, and on what was wrong with the recording."""
 
     @abstractmethod
     def summary(self) -> dict[str, Any]:
@@ -78,7 +78,7 @@ class OpenLoopRun(ABC):
                 due = round(due + period, 9)
             if due < now or last == -math.inf:
                 due = now
-            # A complete round steps after the messages of the same instant, in whatever order.
+            # Once every planner has sent a command, step after all messages with this same time.
             if deliver():
                 due = now
             last = now

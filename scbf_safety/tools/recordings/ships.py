@@ -1,4 +1,4 @@
-"""The ships of a traffic situation, whichever generation of the format describes them."""
+"""Read the ships of a traffic situation, in any generation of its format."""
 
 import cmath
 from dataclasses import dataclass
@@ -24,7 +24,7 @@ class Ship:
 
     @property
     def velocity(self) -> complex:
-        """On the first leg."""
+        """The velocity on the first leg, m/s."""
         way = self.route[0] - self.position if self.route else 0j
         return self.speeds[0] * way / abs(way) if way else 0j
 
@@ -55,7 +55,7 @@ def read_ship(ship: Any, where: str, plane: LocalPlane) -> Ship:
         heading = cmath.phase(route[min(1, len(speeds))] - position)
     else:
         raise InputError(f"{where} has neither a second waypoint nor initial.cog")
-    if not speeds:  # no route, so it stands on for half an hour and beyond
+    if not speeds:  # no route, so it holds its course for half an hour and beyond
         route.append(position + cmath.rect(1800 * KNOT * (knots or 0), heading))
         speeds.append(knots)
     known = [KNOT * each for each in speeds if each is not None]

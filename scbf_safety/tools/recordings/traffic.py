@@ -1,4 +1,4 @@
-"""DNV's traffic situations, in every generation of their JSON, as scenarios."""
+"""Convert DNV's traffic situations, in any generation of their JSON format, into scenarios."""
 
 import math
 from collections.abc import Mapping

@@ -1,4 +1,4 @@
-"""Whether a path is clear: of whom, by how much, and how far ahead that matters."""
+"""Check one agent's path against all nearby bodies and the shore."""
 
 import math
 from typing import NamedTuple
@@ -18,21 +18,22 @@ from scbf_safety.kernels.jit import kernel
 from scbf_safety.kernels.records import NOBODY, ZONE
 from scbf_safety.kernels.tables import Integers
 
-CLOSE = 2.0  # limits: a pass nearer than this could be spoilt by a small change of plan
-_ABANDON_HORIZON = 1.3  # alert horizons to be clear, so that a dropped detour does not start again
+CLOSE = 2.0  # limits: a pass nearer than this could become a conflict after a small change of plan
+# To end a detour early, this many alert horizons must be clear, or it would start again.
+_ABANDON_HORIZON = 1.3
 
 
 class Assessment(NamedTuple):
-    """One path against everything near it."""
+    """The result of checking one path against everything near it."""
 
     clearance: float  # the least miss distance / limit
     slack: float  # m, negative if the path is not clear
     buffered_slack: float  # m, the slack beyond the buffers too
     time_to_violation: float  # s until the slack first runs out
     cause: int  # the body that leaves the least buffered slack, or NOBODY, or ZONE
-    crowded: bool  # a body that is not in company passes close by
+    crowded: bool  # a body that is not travelling with the agent passes close by
     risk: float  # the sum of the encounters' risks
-    riskiest: int  # the body with the largest, or NOBODY
+    riskiest: int  # the body with the largest risk, or NOBODY
 
 
 @kernel

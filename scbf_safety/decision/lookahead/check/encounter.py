@@ -1,4 +1,4 @@
-"""How near two paths come, at every instant and not only at samples."""
+"""The closest approach of two paths, computed in continuous time and not from samples."""
 
 import math
 from typing import NamedTuple
@@ -10,20 +10,23 @@ from scbf_safety.kernels.geometry import TINY, cross, dot, norm, time_of_closest
 from scbf_safety.kernels.heights import time_until_level
 from scbf_safety.kernels.jit import kernel
 
-GRAZING = 0.5  # limits: a neighbour that would pass farther off than this has a lane of its own
+GRAZING = 0.5  # limits: a neighbour that would pass farther off than this counts as on another lane
 _PARALLEL = 0.35  # the sine of 20°, which allows for a neighbour that is in mid-sidestep
 
 
 class Spacing(NamedTuple):
-    """What two bodies must keep between them. `tracking_error` and `buffer` grow over `ramp`."""
+    """The distance that two bodies must keep, in parts.
+
+    `tracking_error` and `buffer` grow from zero to their full size over the time `ramp`.
+    """
 
     limit: float  # m
-    margin: float  # m, for errors that are there now
+    margin: float  # m, for errors in the present positions
     ramp: float  # s
-    tracking_error: float  # m, for errors that build up
+    tracking_error: float  # m, for errors that build up along the path
     buffer: float  # m, for hysteresis and not for safety
-    start: float  # s, until which they are vertically separated and need keep nothing
-    left: float  # m of all this that, after `ramp`, is left to the other body to make
+    start: float  # s, until which the two are vertically separated, so that no distance is needed
+    left: float  # m of the total that the other body is expected to provide, after `ramp`
 
 
 class ClosestApproach(NamedTuple):
@@ -39,7 +42,7 @@ class ClosestApproach(NamedTuple):
 
 @kernel
 def spacing_between(scene: Scene, i: int, j: int, buffers: float) -> Spacing:
-    """What agent i must keep from body j, with this many buffers."""
+    """The spacing that agent i must keep from body j, with `buffers` units of hysteresis."""
     settings, own, sizes = scene.settings, scene.bodies[i], scene.states[i].sizes
     limit, ramp, tracking_error = scene.bodies[j].radius, sizes.reaction_time, sizes.tracking_error
     if j < len(scene.states):
@@ -57,7 +60,7 @@ def spacing_between(scene: Scene, i: int, j: int, buffers: float) -> Spacing:
 
 @kernel
 def are_neighbours(scene: Scene, i: int, j: int) -> bool:
-    """Whether body j has a filter too, and sails parallel to agent i's lane, either way."""
+    """Whether body j has a filter too, and moves parallel or opposite to agent i's lane."""
     if j >= len(scene.states) and scene.paths[j].rank == NOT_SHARED:
         return False
     velocity = scene.bodies[j].velocity + scene.settings.drift
@@ -74,7 +77,7 @@ def has_lost_separation(scene: Scene, i: int, j: int) -> bool:
 
 @kernel
 def could_be_within(a: Path, b: Path, distance: float, horizon: float) -> bool:
-    """A quick test that is never wrong when it says no."""
+    """A quick test: False only if the paths surely stay `distance` apart until `horizon`."""
     offset, velocity = b.origin - a.origin, b.final_velocity - a.final_velocity
     nearest = offset + velocity * time_of_closest(offset, velocity, horizon)
     return dot(nearest, nearest) < (distance + a.deviation + b.deviation) ** 2
@@ -82,7 +85,7 @@ def could_be_within(a: Path, b: Path, distance: float, horizon: float) -> bool:
 
 @kernel
 def closest_approach(a: Path, b: Path, spacing: Spacing, horizon: float) -> ClosestApproach:
-    """Walk both paths together. While neither changes piece, the answer has a closed form."""
+    """The closest approach of two paths up to `horizon`, in closed form for each pair of pieces."""
     limit, margin, ramp, tracking_error, buffer, start, left = spacing
     miss_distance = slack = buffered = violation = math.inf
     time, exposure, side = min(start, horizon), 0.0, 0.0

@@ -1,4 +1,4 @@
-"""How near a path comes to the shore."""
+"""The closest approach of a path to the shore."""
 
 import math
 from typing import NamedTuple
@@ -12,9 +12,10 @@ from scbf_safety.kernels.jit import kernel
 from scbf_safety.kernels.records import Stretch
 from scbf_safety.kernels.tables import Table
 
-MOST_SAMPLES = 4000  # of the distance to the shore in one walk along a path, to bound its work
+MOST_SAMPLES = 4000  # per path: the most samples of the distance to the shore, to bound the work
 _RAMP = 3.0  # turn radii over which the margins grow from zero: about what turning round takes
-_FINEST = 0.1  # of the usual spacing: the least step toward an edge, so that a walk gets across it
+# The least step toward an edge, as a share of the usual spacing, so that sampling gets past it.
+_FINEST = 0.1
 
 
 class ShoreApproach(NamedTuple):
@@ -33,7 +34,7 @@ def shore_approach(
 ) -> ShoreApproach:
     """Sample the distance to the shore along a path, in steps that cannot skip over land.
 
-    For an agent that is recovering, the way back to the water counts only toward the exposure.
+    For an agent that is `recovering`, the way back to open water counts only toward the exposure.
     """
     sizes, recovering = state.sizes, state.water.recovering
     buffer = buffers * sizes.shore_buffer

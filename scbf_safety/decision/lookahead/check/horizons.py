@@ -1,4 +1,4 @@
-"""How far ahead a conflict matters: who gives way first, and what can wait."""
+"""How far ahead a conflict is acted on. A shorter horizon makes an agent give way later."""
 
 import math
 
@@ -14,32 +14,35 @@ from scbf_safety.kernels.records import NOBODY
 from scbf_safety.kernels.tables import Integers
 
 # Relative speeds, as multiples of the agent's own speed.
-IN_COMPANY = 0.6  # Below this two vehicles travel together, and below half of it fully so.
-_HEAD_ON = 1.9  # Above this they meet head-on, and neither stands on.
+IN_COMPANY = 0.6  # Below this, two vehicles travel together. Below half of it, they act latest.
+_HEAD_ON = 1.9  # Above this they meet head-on, and both give way.
 
 _NIMBLER = 1.5  # the ratio of time scales above which the quicker of two agents gives way first
-STAND_ON = 0.6  # of the give-way vehicle's horizon: the other acts only if that one has not
-LAST_MOMENT = 1.2  # reaction times: the give-way vehicle acts by then, and the other by 1.0
-_SHARING = 1.1  # horizons for two that share a sidestep, whose first half puts the conflict off
+STAND_ON = 0.6  # of the give-way vehicle's horizon: the stand-on vehicle acts only this late
+LAST_MOMENT = 1.2  # reaction times ahead: the latest that a give-way vehicle acts (stand-on: 1.0)
+# Two agents that share a sidestep lengthen their horizon by this factor, since the first half of
+# the sidestep postpones the conflict.
+_SHARING = 1.1
 _FORMATION_LEAD = 0.5  # time scales beyond the reaction time, while the formation gives way as one
 
-FIXED = 0.1  # of the agent's speed: a slower body hardly comes to the agent
-_ELBOW_ROOM = 4.0  # scales around its path that an agent needs to itself, to give way late
+FIXED = 0.1  # of the agent's speed: a slower body counts as stationary
+# An agent gives way late only if this many scales around its path are free of other bodies.
+_ELBOW_ROOM = 4.0
 
 
 @kernel
 def pair_horizon(
     scene: Scene, i: int, j: int, horizon: float, limit: float, relative_speed: float
 ) -> float:
-    """The horizon, cut short where body j should give way first or the conflict can wait."""
+    """Shorten `horizon` (s) if body j should give way first, or if the conflict can wait."""
     sizes, crowded = scene.states[i].sizes, scene.states[i].decision.crowded
     time_scale, rank = scales.time_scale(sizes, limit), scene.paths[j].rank
-    # The planner may turn, stop or berth first. So a conflict beyond that point waits until there
-    # is just time to answer it, and so does one with a fixed body that nothing else complicates.
+    # The planner may turn, stop or berth first. So a conflict beyond that point is postponed until
+    # there is just time to avoid it. So is one with a lone stationary body.
     route, last_moment = scene.bodies[i].route, LAST_MOMENT * max(sizes.reaction_time, time_scale)
     end = route.end if route.known else math.inf
     if j < len(scene.states) or rank != NOT_SHARED or scene.bodies[j].speed < sizes.speed:
-        end = min(end, scene.bodies[i].time_to_berth)  # Berthing is no escape from a faster ship.
+        end = min(end, scene.bodies[i].time_to_berth)  # Berthing does not avoid a faster ship.
     if end < horizon:
         comes = scene.bodies[j].speed > FIXED * sizes.speed
         is_left_short = route.known and route.stops and not comes and j >= len(scene.states)
@@ -68,15 +71,15 @@ def pair_horizon(
     if i < rank or (from_port and scene.settings.starboard):
         shortest = min(sizes.reaction_time, horizon)
         horizon = max(STAND_ON * horizon, shortest)
-    # Vehicles in company converge a little at every turn, and their planners see to that. So such
-    # a conflict waits until there is just time to answer it, unless a crowd could take the room.
+    # Vehicles that travel together converge a little in every turn, which their planners correct.
+    # So such a conflict is postponed until there is just time to avoid it, unless traffic is near.
     share = 1.0 if crowded else clip(2 * relative_speed / IN_COMPANY - 1, 0.0, 1.0)
     return shortest + (horizon - shortest) * share
 
 
 @kernel
 def lone_fixed_body(scene: Scene, i: int, path: Path, near: Integers) -> int:
-    """The one body near agent i's path, if it lies still and the shore is far. Or else NOBODY."""
+    """The only body near agent i's path, if it is stationary and the shore is far, or NOBODY."""
     state, agents, found = scene.states[i], len(scene.states), NOBODY
     if len(scene.bodies) == agents:
         return NOBODY

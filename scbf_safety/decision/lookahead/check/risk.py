@@ -1,14 +1,14 @@
-"""The chance that a body which is predicted to pass clear does not, because it manoeuvres.
+"""The risk that a body which is predicted to pass clear manoeuvres into the limit instead.
 
     risk = e^(-gap / σ(lead)) · (limit + σ(lead)) / (limit + σ(t))
 
 `gap` is the room beyond the limit at the closest approach, at time t. σ is the body's spread in the
-direction of that gap, and the tail is exponential because ships are steady until they are not.
+direction of that gap. The tail is exponential, since ships mostly hold course but turn abruptly.
 
-A surprise does harm only if it comes too late to be answered, so σ is taken over a `lead` time and
-not over all of t. An agent that is still closing on the track can turn back, and needs a short
-lead. One that is running clear across the bow has nothing left to give, and needs a long one. That
-is what makes plans pass astern. The last factor discounts a meeting that is still too vague.
+A manoeuvre does harm only if it comes too late to be avoided, so σ is taken over a `lead` time and
+not over all of t. An agent that is still closing on the body's track can turn back, so its lead is
+short. One that is already running clear across the bow can do no more, so its lead is long. That
+is what makes plans pass astern. The last factor discounts an encounter that is still too uncertain.
 """
 
 import math
@@ -25,11 +25,12 @@ from scbf_safety.kernels.records import Forecast
 _LEAD_CLOSING = 1.0  # enough to turn back
 _LEAD_FLEEING = 3.0  # enough to turn round, recross the track and open the limit on its other side
 
-_MEAN_WAIT = 0.5  # report intervals for which a manoeuvre goes unheard, on average
-_LIKELY = 2.0  # spreads: beside the limit, they give the shape of the room that a body needs
-_NEGLIGIBLE = 6.0  # spreads of gap, which leave a quarter of a percent
-_FADE_IN = 4.0  # A risk comes in over the last quarter of the horizon, and not with a jump.
-_ALWAYS_FIRM = 2.5  # reaction times for which the limit is hard, however vague the body's path
+_MEAN_WAIT = 0.5  # report intervals that pass, on average, before a manoeuvre is reported
+_LIKELY = 2.0  # spreads added to the limit, to give the axes of the ellipse around a body
+_NEGLIGIBLE = 6.0  # spreads of gap beyond which the risk is taken as zero: e⁻⁶ is 0.25%
+_FADE_IN = 4.0  # A risk ramps up over the last quarter of the horizon, so that it does not jump.
+# For this many reaction times the limit is a hard constraint, however large the spread.
+_ALWAYS_FIRM = 2.5
 
 
 @kernel
@@ -40,9 +41,9 @@ def spread_after(forecast: Forecast, time: float) -> complex:
 
 @kernel
 def _unanswered(forecast: Forecast, time: float, lead: float) -> complex:
-    """The spread at `time` that builds up after the last report that could still be answered.
+    """The spread at `time` that builds up after the last report to which the agent could react.
 
-    Between timely reports it does not depend on their age, or plans would swing with each one.
+    While reports come on time it does not depend on their age, or plans would swing with each one.
     """
     overdue = max(forecast.age - forecast.interval, 0.0)
     unheard = min(time + forecast.age, lead + _MEAN_WAIT * forecast.interval + overdue)
@@ -51,7 +52,10 @@ def _unanswered(forecast: Forecast, time: float, lead: float) -> complex:
 
 @kernel
 def firm_horizon(scene: Scene, i: int, j: int, limit: float) -> float:
-    """When body j's spread exceeds the limit, s. Beyond that, only its risk counts."""
+    """The time at which body j's spread exceeds the limit, s.
+
+    Up to that time the limit is a hard constraint. Beyond it, only the risk counts.
+    """
     forecast = scene.bodies[j].forecast
     vague = math.sqrt(2 * limit / norm(forecast.spread)) - forecast.age
     return max(vague, _ALWAYS_FIRM * time_to_clear(scene.states[i].sizes, scene.bodies[i], limit))
@@ -64,7 +68,7 @@ def _stretched(vector: complex, axes: complex) -> complex:
 
 @kernel
 def _gap_in_spreads(offset: complex, limit: float, spread: complex) -> float:
-    """`offset` is in the body's own axes."""
+    """The distance beyond the limit, in spreads. `offset` is along and across the body's track."""
     return norm(_stretched(offset, spread)) * max(1 - limit / (norm(offset) + TINY), 0.0)
 
 

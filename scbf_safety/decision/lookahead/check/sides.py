@@ -1,4 +1,7 @@
-"""The side on which a detour passes each body. Changing it halfway costs room, and misleads."""
+"""The side on which a detour passes each body.
+
+Changing sides halfway uses up room and misleads the other vessel, so the look-ahead avoids it.
+"""
 
 import math
 
@@ -16,7 +19,7 @@ from scbf_safety.kernels.tables import Integers
 
 _HORIZON = 12.0  # time scales: longer than the longest hold, so that the pass itself is seen
 _STILL_CLOSING = 0.95  # of the present distance: a larger miss distance means the pass is over
-_NEARLY_CLEAR = 0.9  # limits: a path that misses by less has no side worth keeping
+_NEARLY_CLEAR = 0.9  # limits: if the miss distance is less than this, the side is not worth keeping
 
 
 @kernel
@@ -35,7 +38,7 @@ def committed_side(scene: Scene, i: int, j: int) -> float:
 
 @kernel
 def changes_side(scene: Scene, i: int, path: Path, near: Integers) -> bool:
-    """Whether a path passes some body on the other side than agent i's committed path does."""
+    """Whether `path` passes some body on the opposite side to agent i's committed path."""
     for j in near:
         side = committed_side(scene, i, j)
         if side != 0:

@@ -1,4 +1,4 @@
-"""From plans to commands, and the check of the QP's answer against the plans."""
+"""Turn plans into commands, and check the QP's answer against the plans."""
 
 import math
 
@@ -29,7 +29,7 @@ _SPEED_SETTLING = 2.0  # latencies over which an error of speed is closed, so as
 def _plan_command(
     plan: Plan, body: Body, state: AgentState, settings: StepConfig
 ) -> tuple[float, float]:
-    """The turn rate and acceleration that fly the plan for this tick."""
+    """The turn rate and acceleration that follow the plan for this tick."""
     tick, limit = settings.tick, body.max_turn_rate
     settled = settled_heading(state.response)
     most = body.max_acceleration
@@ -59,7 +59,11 @@ def _plan_command(
 
 @entry_point
 def steer(scene: Scene, commands: Table[Command]) -> tuple[Table[Body], bool]:
-    """Fill in the commands. Returns the bodies with those as nominals, and whether time ran out."""
+    """Write each agent's command: that of its plan on a detour, and else the nominal one.
+
+    Returns a copy of the bodies with those commands as their nominal ones, for the QP, and whether
+    the time budget ran out.
+    """
     steered, out_of_time = scene.bodies.copy(), False
     for i, state in enumerate(scene.states):
         body, command = steered[i], commands[i]
@@ -78,7 +82,7 @@ def confirm(
     scene: Scene, commands: Table[Command], start: Integers, near: Integers,
     proposals: Table[Command],
 ) -> None:  # fmt: skip
-    """Take the QP's command wherever the plan is still clear after it, and conclude the step."""
+    """Use the QP's command wherever the plan is still clear after it, and finish the step."""
     settings, bodies, states, plans, paths, _ = scene
     for i, state in enumerate(states):
         command, proposal = commands[i], proposals[i].turn_rate

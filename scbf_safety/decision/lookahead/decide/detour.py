@@ -1,7 +1,7 @@
-"""Settle the agents that cannot simply follow the planner: keep the plan, or search for another.
+"""Decide for the agents whose nominal command is not clear: keep the plan, or search for another.
 
-All plans were clear of each other after the last step, and an agent changes its own only against
-the rest as they stand. So no agent takes away another's way out while it has a clear plan itself.
+All plans were clear of each other after the last step, and an agent checks a new plan against the
+others' present ones. So an agent that has a clear plan never invalidates another agent's plan.
 """
 
 import math
@@ -38,11 +38,11 @@ from scbf_safety.kernels.tables import Integers, Table
 from scbf_safety.model.status import Status
 
 _RECONSIDER = 0.7  # time scales between searches for a better detour, in which little changes
-_URGENT = 2.0  # reaction times: a conflict nearer than this is answered whatever the budget
-_RETRY = 0.1  # reaction times between searches while no plan has the room that it should
-_RISK_CHANGE = 0.06  # since the last search: worth about a third of a scale, so worth a new one
-_WORSE = 0.01  # separations of slack lost since the last search, which call for a new one at once
-_PRESSED = 1.2  # limits: traffic this near is the reason why a plan uses the shore's margin
+_URGENT = 2.0  # reaction times: a nearer conflict gets a search even with no time budget left
+_RETRY = 0.1  # reaction times between searches while the plan lacks its buffer
+_RISK_CHANGE = 0.06  # change of risk that triggers a new search; it costs about a third of a scale
+_WORSE = 0.01  # separations of slack lost since the last search that trigger a new one at once
+_PRESSED = 1.2  # limits: traffic this near explains why a plan uses the shore's margin
 
 
 @entry_point
@@ -50,10 +50,10 @@ def settle_pending(
     scene: Scene, commands: Table[Command], start: Integers, near: Integers, first: int,
     searches: int,
 ) -> int:  # fmt: skip
-    """Settle the pending agents in order from `first`, and return where to go on from.
+    """Decide for the pending agents in order from `first`, and return the index to resume from.
 
-    It pauses after `searches` searches. With none allowed it runs to the end, and searches only
-    where a conflict is urgent.
+    It returns after `searches` searches, so that the caller can read the clock. If `searches` is
+    zero it runs to the end, and searches only where a conflict is urgent.
     """
     scratch, left = np.empty((len(scene.bodies), 2), np.int64), searches
     for i in range(first, len(scene.states)):
@@ -107,7 +107,10 @@ def _search_is_due(
 def _replan(
     scene: Scene, i: int, near: Integers, cause: int, scratch: Integers, command: Command
 ) -> tuple[Assessment, bool]:
-    """Commit agent i to the cheapest plan, and assess that. True if it waits for its neighbours."""
+    """Commit agent i to the cheapest plan.
+
+    Returns the plan's assessment, and True if the agent instead waits for its neighbours to move.
+    """
     settings, bodies, states, plans, paths, shore = scene
     body, state = bodies[i], states[i]
     limit = max(body.radius, bodies[cause].radius) if cause >= 0 else body.radius
@@ -142,7 +145,7 @@ def _replan(
 
 @kernel
 def _waits(scene: Scene, i: int, j: int, near: Integers, command: Command) -> bool:
-    """Give an agent that has no sidestep back to its planner, if its neighbours can make room."""
+    """Resume agent i's nominal command if its neighbours can make all the room. True if so."""
     draft_nominal(scene, i, scene.plans[DRAFT], scene.paths[DRAFT], first_guess(scene, i))
     if wait_for_neighbours(scene, i, j, scene.paths[DRAFT], near):
         if resume_nominal(scene, i, near, command):

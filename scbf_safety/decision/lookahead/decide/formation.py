@@ -18,9 +18,9 @@ _TURN_SHARE = 0.3  # of the turn limit. The planner keeps formation with the res
 
 
 class Guided(NamedTuple):
-    """What the formation's look-ahead hands on to the agents' own."""
+    """The result of the formation's look-ahead, which is the input of the agents' own."""
 
-    bodies: Table[Body]  # with the barycenter's alteration added to every nominal
+    bodies: Table[Body]  # with the barycenter's change of turn rate added to every nominal one
     cause: int = NOBODY
     clear: bool = False  # whether the barycenter has a clear plan
 
@@ -38,7 +38,7 @@ class FormationGuide:
         self._radius = config.formation_radius
 
     def guide(self, bodies: Table[Body], agents: int, elapsed: float, drift: complex) -> Guided:
-        """Plan for the barycenter, and add its alteration to every agent's nominal."""
+        """Plan for the barycenter, and add its change of turn rate to each nominal command."""
         formation, usable = _as_one_body(bodies, agents, self._radius)
         self._look_ahead.plan(formation, elapsed, drift, [], None)
         command = self._look_ahead.confirm(self._look_ahead.commands)[0]
@@ -52,7 +52,7 @@ class FormationGuide:
 
 
 def _turning_only(config: FilterConfig) -> FilterConfig:
-    """Zones and speed are left to each agent's own look-ahead."""
+    """The configuration without zones and speed changes, which each agent handles itself."""
     return replace(config, keep_in=None, keep_out=(), adjust_speed=False)
 
 
@@ -60,7 +60,10 @@ def _turning_only(config: FilterConfig) -> FilterConfig:
 def _as_one_body(
     bodies: Table[Body], agents: int, formation_radius: float
 ) -> tuple[Table[Body], bool]:
-    """The barycenter, then the obstacles with radius d_bj,min; whether it is moving and outside."""
+    """A table of the barycenter, followed by the obstacles enlarged to the paper's d_bj,min.
+
+    Also returns whether the barycenter is moving and lies outside all of those obstacles.
+    """
     formation = bodies[agents - 1 :].copy()
     centre = formation[0]
     usable = place_barycenter(centre, bodies, agents, formation_radius)

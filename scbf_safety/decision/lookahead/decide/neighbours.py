@@ -1,8 +1,8 @@
-"""Vehicles on parallel lanes share the room that they lack.
+"""Share a sidestep between vehicles on parallel lanes.
 
-The first to act takes half a sidestep, and one that has no sidestep takes none. Each leaves the
-rest to its neighbours for a while, and takes all of it if they have not acted by then. Nothing is
-ever left to them within the time that the vehicle needs to react.
+The first to act makes half of the sidestep, and one that has no room to sidestep makes none. Each
+waits a while for its neighbours to do the rest, and does all of it if they have not acted by then.
+It never waits longer than leaves it time to react.
 """
 
 import math
@@ -30,7 +30,7 @@ from scbf_safety.kernels.records import NOBODY
 from scbf_safety.kernels.tables import Integers
 
 _SIDESTEP = 1.5  # limits off the lane: enough to clear a body on the lane, but not to cross another
-_ANSWER = 2.5  # ticks within which another agent of this filter has taken its share, if it will
+_ANSWER = 2.5  # ticks within which another agent of this filter makes its share, if it will
 _HORIZON = 1.4  # alert horizons, as far as a search looks
 
 
@@ -53,7 +53,7 @@ def is_squeezed(scene: Scene, i: int, j: int) -> bool:
 
 @kernel
 def is_vague(scene: Scene, i: int, j: int) -> bool:
-    """Whether body j may stray so far before they meet, that a sidestep is no answer to it."""
+    """Whether body j's spread exceeds its limit within the alert horizon: too much to sidestep."""
     if j < 0 or scene.bodies[j].forecast.spread == 0:
         return False
     limit = scene.bodies[j].radius
@@ -63,7 +63,10 @@ def is_vague(scene: Scene, i: int, j: int) -> bool:
 
 @kernel
 def _lack(scene: Scene, i: int, path: Path, near: Integers) -> tuple[float, float, float]:
-    """Toward the neighbours: the room that a path lacks, from when on, and its least clearance."""
+    """Compare a path with the neighbours' paths.
+
+    Returns the room that it lacks (m), the time at which that begins (s), and its least clearance.
+    """
     lack, since, clearance = 0.0, math.inf, math.inf
     for j in near:
         if are_neighbours(scene, i, j):
@@ -85,7 +88,7 @@ def share_sidestep(scene: Scene, i: int, j: int, near: Integers) -> bool:
     state, plan, path = scene.states[i], scene.plans[DRAFT], scene.paths[DRAFT]
     is_ours = j < len(scene.states)
     if scene.states[j].decision.on_detour if is_ours else i < scene.paths[j].rank:
-        return False  # It has done its part, or has had the time to.
+        return False  # Body j has done its share, or has had the time to.
     scene.plans[DRAFT] = scene.plans[i]
     plan.heading = (plan.heading + plan.course) / 2
     complete(scene, i, plan, path, AS_PLANNED, math.inf)
@@ -106,7 +109,7 @@ def share_sidestep(scene: Scene, i: int, j: int, near: Integers) -> bool:
 
 @kernel
 def wait_for_neighbours(scene: Scene, i: int, j: int, path: Path, near: Integers) -> bool:
-    """Leave to the neighbours all the room that `path` lacks, if a sidestep of theirs will do."""
+    """Leave all the room that `path` lacks to the neighbours. False if that will not do."""
     state, is_ours = scene.states[i], j < len(scene.states)
     lack, since, clearance = _lack(scene, i, path, near)
     stands_on = i < scene.paths[j].rank
@@ -119,7 +122,7 @@ def wait_for_neighbours(scene: Scene, i: int, j: int, path: Path, near: Integers
 
 @kernel
 def can_count_on(scene: Scene, i: int, j: int) -> bool:
-    """Whether body j is a neighbour that is not itself waiting for the others on its lane."""
+    """Whether body j is a neighbour that can sidestep: one not itself waiting for others to."""
     if j < 0 or not scene.states[i].lane.known or not are_neighbours(scene, i, j):
         return False
     if j >= len(scene.states):
@@ -130,7 +133,10 @@ def can_count_on(scene: Scene, i: int, j: int) -> bool:
 
 @kernel
 def take_back_room(scene: Scene, i: int, near: Integers) -> None:
-    """Stop counting on the neighbours once they have made room, so as not to use it up again."""
+    """Stop counting on room from the neighbours once they have made it, or the wait is over.
+
+    Otherwise the agent would move closer and use that room up again.
+    """
     decision = scene.states[i].decision
     left, patience, partner = decision.left, decision.patience, decision.partner
     leave_room(decision, 0.0, 0.0, partner)

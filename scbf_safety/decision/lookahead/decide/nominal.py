@@ -1,4 +1,4 @@
-"""When an agent may follow its planner: for as long as a clear plan follows from the nominal."""
+"""Decide whether an agent may follow its nominal command: only while that leads to a clear plan."""
 
 import math
 
@@ -35,7 +35,7 @@ from scbf_safety.kernels.tables import Integers, Table, empty_table
 from scbf_safety.model.status import Status
 
 _TOLERATED_RISK = 0.06  # Below this, the cheapest detour would cost more than the risk does.
-_RESUMING_RISK = _TOLERATED_RISK / 2  # so that a dropped detour does not start again
+_RESUMING_RISK = _TOLERATED_RISK / 2  # lower, so that an ended detour does not start again
 _BACK_ON_COURSE = math.cos(0.05)  # Within 0.05 rad of its course, a detour is over.
 # The nominal passes only if its loiter circle starts later than these two together, so that there
 # is still time for a detour. Each buffer of hysteresis adds the time for one more radian.
@@ -45,7 +45,7 @@ _NOTICE_TICKS = 2  # this one and the next
 
 @kernel
 def _has_sea_room(scene: Scene, i: int, plan: Plan, buffers: float) -> bool:
-    """Whether a plan ends in a loiter circle, and need not start on it just yet."""
+    """Whether a plan ends in a loiter circle that starts late enough to leave time for a detour."""
     if len(scene.shore) == 0 or scene.states[i].water.is_out_of_reach:
         return True
     notice = (_NOTICE_TURN + buffers) / scene.bodies[i].max_turn_rate
@@ -64,7 +64,7 @@ def _pass(decision: Commitment, command: Command, assessment: Assessment) -> Non
 def pass_nominals(scene: Scene, commands: Table[Command]) -> tuple[Integers, Integers]:
     """Predict every path, and pass each nominal command that is clear. The rest stay `pending`.
 
-    All are tried at once, so that a formation can turn as one. Returns the neighbour lists.
+    All are tried together, so that a formation can turn as one. Returns `within_horizon`'s lists.
     """
     settings, bodies, states, plans, paths, _ = scene
     nominals, longest_reaction = empty_table(len(states), PLAN), 0.0
@@ -118,7 +118,10 @@ def pass_nominals(scene: Scene, commands: Table[Command]) -> tuple[Integers, Int
 
 @kernel
 def resume_nominal(scene: Scene, i: int, near: Integers, command: Command) -> bool:
-    """Give a pending agent to its planner if that is safe. If not, `command.cause` says why."""
+    """Let a pending agent follow its nominal command if that is safe, and return True.
+
+    Otherwise `command.cause` names what is in the way.
+    """
     state, plan, on_detour = scene.states[i], scene.plans[i], scene.states[i].decision.on_detour
     nominal, path = scene.plans[DRAFT], scene.paths[DRAFT]
     buffers = scales.KEEP
@@ -127,7 +130,7 @@ def resume_nominal(scene: Scene, i: int, near: Integers, command: Command) -> bo
         over = plan.hold <= 0 < plan.loiter_start and on_course
         buffers = scales.RESUME if over else scales.ABANDON
     tolerated = _RESUMING_RISK if on_detour else _TOLERATED_RISK
-    body = scene.bodies[i]  # A plan's speed hides the planner's, unless that is stated.
+    body = scene.bodies[i]  # While a plan sets the speed, the planner's is known only if stated.
     knows_speed = math.isnan(plan.speed) or (body.can_stop and body.nominal_speed > 0)
     may_resume = knows_speed and not has_relapsed(state, scene.settings.tick)
     # The planner may follow its route or its lane, turn for good, or only turn onto a course.

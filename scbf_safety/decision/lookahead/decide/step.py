@@ -1,4 +1,4 @@
-"""One step of the look-ahead, and its memory from step to step. Python calls in here."""
+"""`LookAhead`: one step of the look-ahead, and the state that it keeps between steps."""
 
 from collections.abc import Callable
 
@@ -15,14 +15,14 @@ from scbf_safety.kernels.tables import Floats, Integers, Table, empty_table, zer
 from scbf_safety.model.config import FilterConfig
 from scbf_safety.model.zones import shore
 
-_SPARE_PLANS = 2  # the lines BEST and DRAFT
+_SPARE_PLANS = 2  # the scratch entries BEST and DRAFT
 _SEARCHES_PER_BATCH = 2  # between two readings of the clock, each of which returns to Python
 _LONGEST_TICK = 5.0  # periods: a longer gap is an outage, and no guide to the next tick
-_TICK_MEMORY = 0.98  # per step: a long tick is planned for during the next fifty or so
+_TICK_MEMORY = 0.98  # decay per step: a long tick is allowed for during about fifty steps
 
 
 def settings_of(config: FilterConfig) -> Table[StepConfig]:
-    """A table of one line, for a step that comes on time."""
+    """The look-ahead's settings as a table of one entry, with the tick set to the period."""
     settings = zero_table(1, SETTINGS)
     for name in ("position_error", "heading_error", "obstacle_acceleration"):
         settings[name] = getattr(config.uncertainty, name)
@@ -32,7 +32,7 @@ def settings_of(config: FilterConfig) -> Table[StepConfig]:
 
 
 class LookAhead:
-    """Holds each agent's plan. A step is `plan`, then the QP, then `confirm`."""
+    """Keeps each agent's plan. In a step, call `plan`, then solve the QP, then call `confirm`."""
 
     def __init__(self, config: FilterConfig) -> None:
         self.states, self.plans = zero_table(0, AGENT_STATE), zero_table(_SPARE_PLANS, PLAN)
@@ -50,7 +50,7 @@ class LookAhead:
             self._zones, self._shore = zones, stretches(shore(*zones))
 
     def follow(self, agents: int, now: Integers, then: Integers) -> None:
-        """Make room for this many agents. Those that were on lines `then` move to lines `now`."""
+        """Resize the tables for `agents` agents, moving the entries at `then` to `now`."""
         states, plans = zero_table(agents, AGENT_STATE), zero_table(agents + _SPARE_PLANS, PLAN)
         states[now], plans[now] = self.states[then], self.plans[then]
         self.states, self.plans = states, plans
@@ -64,7 +64,7 @@ class LookAhead:
         in_time: Callable[[], bool] | None,
         formation_clear: bool = False,
     ) -> Table[Body]:
-        """Decide, and return the bodies with the look-ahead's commands as their nominals."""
+        """Decide for every agent. Returns the bodies with those commands as their nominal ones."""
         latest_tick = min(elapsed, _LONGEST_TICK * self._period)
         self._tick = max(self._period, latest_tick, _TICK_MEMORY * self._tick)
         settings, agents = self._settings, len(self.states)
@@ -90,7 +90,7 @@ class LookAhead:
         return self.commands
 
     def note(self, commands: Table[Command]) -> None:
-        """Hear what is really sent, if that is not what it decided."""
+        """Record the commands that are really sent, after the guard has changed some."""
         note_commands(self.states, commands)
 
     def paths(self, time: float) -> tuple[Integers, Floats]:

@@ -7,14 +7,14 @@ from scbf_safety.decision.lookahead.state import AgentState, Commitment
 from scbf_safety.kernels.jit import kernel
 from scbf_safety.kernels.records import NOBODY, Body
 
-# A pause between detours that is shorter than the sum of these was a false hope.
+# If the pause between two detours is shorter than the sum of these, the first ended too soon.
 _RELAPSE, _RELAPSE_TICKS = 0.1, 2.0  # reaction times, and ticks
-_SECOND_TRY = 1.0  # reaction times until the next try, in which the plan can take effect
+_SECOND_TRY = 1.0  # reaction times until the nominal is retried, for the plan to take effect
 
 
 @kernel
 def begin_step(state: AgentState, body: Body, elapsed: float) -> None:
-    """Move the clocks on. An agent on a detour has to be decided for in every step."""
+    """Advance the agent's timers, and mark it as pending if it is on a detour."""
     decision = state.decision
     if not state.known:
         decision.scale, decision.partner = body.radius, NOBODY
@@ -33,9 +33,10 @@ def begin_step(state: AgentState, body: Body, elapsed: float) -> None:
 
 @kernel
 def has_relapsed(state: AgentState, tick: float) -> bool:
-    """Whether this detour began a moment after the last one, and is still young.
+    """Whether this detour began just after the last one ended, and has not yet lasted long.
 
-    The planner then did not do as was guessed, and trying it again at once would rattle the rudder.
+    The prediction of the planner was then wrong. Retrying the nominal command at once would make
+    the rudder oscillate.
     """
     decision, reaction_time = state.decision, state.sizes.reaction_time
     is_young = decision.on_detour and decision.detour_time < _SECOND_TRY * reaction_time
@@ -44,7 +45,10 @@ def has_relapsed(state: AgentState, tick: float) -> bool:
 
 @kernel
 def watch(decision: Commitment, lone: int) -> None:
-    """Note the lone fixed body, or NOBODY. One that has only just appeared is not waited for."""
+    """Record the lone stationary body near the agent's path, or NOBODY.
+
+    The agent may postpone avoiding such a body, but not in the step in which it first appears.
+    """
     decision.waits_for = lone if decision.watching else NOBODY
     decision.watching = lone != NOBODY
 
@@ -71,13 +75,13 @@ def begin_search(state: AgentState, limit: float) -> None:
 
 @kernel
 def leave_room(decision: Commitment, room: float, patience: float, partner: int) -> None:
-    """Count on the neighbours for this much room, for a while."""
+    """Count on the neighbours to make `room` metres of room within `patience` seconds."""
     decision.left, decision.patience, decision.partner = room, patience, partner
 
 
 @kernel
 def end_sidestep(decision: Commitment) -> None:
-    """The rest of this detour ends on the planner's course, and not beside the lane."""
+    """Make the rest of this detour end on the planner's course, and not parallel to the lane."""
     decision.sidestepping = False
 
 
@@ -91,5 +95,5 @@ def end_search(
 
 @kernel
 def defer_search(decision: Commitment) -> None:
-    """The time budget has run out, so the search is owed in the next step."""
+    """Put the search off until the next step, because the time budget has run out."""
     decision.since_search = math.inf

@@ -1,7 +1,7 @@
-"""The course that the planner wants, estimated from its commands.
+"""Estimate the course that the planner wants from its turn commands.
 
 The model is r^d = (course - heading) / T, with a time constant T that is learnt during a detour.
-A wrong estimate costs time and never separation, because only plans that were checked are flown.
+A wrong estimate costs time and never separation, because only checked plans are followed.
 """
 
 import math
@@ -13,13 +13,15 @@ from scbf_safety.kernels.geometry import clip, wrap
 from scbf_safety.kernels.jit import kernel
 from scbf_safety.kernels.records import Body
 
-# The course error at which a planner asks for the full turn rate, rad: the first guess, and the
-# range within which a fit is believed.
+# The course error at which a planner asks for the full turn rate, rad: the initial estimate, and
+# the range to which a fitted value is clipped.
 _USUAL, _SHARPEST, _GENTLEST = 0.6, 0.02, 6.0
 _TURN_PER_FIT = 0.03  # rad beyond the compass's error; a smaller turn says too little about T
 _FITTING_TIME = 0.7  # reaction times into a detour; after that, the wanted course itself has moved
 _LARGEST_ERROR = 3.0  # rad: short of half a turn, so that wrapping cannot change its side
-_NEAREST_AIM = 3.0  # scales; any nearer, and the estimate would swing faster than a detour turns
+# The planner's aim point is assumed to be at least this many scales away. Otherwise the estimate
+# would swing faster than a detour turns.
+_NEAREST_AIM = 3.0
 _AT_THE_LIMIT = 1e-9  # of the turn limit: a command this near to it differs by rounding only
 
 
@@ -44,7 +46,7 @@ def track_course(state: AgentState, body: Body, settings: StepConfig) -> None:
     error = clip(nominal * intent.time_constant, -_LARGEST_ERROR, _LARGEST_ERROR)
     if not math.isnan(body.course):
         error = wrap(body.course - heading)
-    elif saturated:  # The command gives only a lower bound, so a larger earlier estimate stands.
+    elif saturated:  # The command gives only a lower bound, so keep a larger earlier estimate.
         earlier = wrap(intent.course - heading - error) + error
         if decision.on_detour:  # Sailing off the course swings the bearing of the planner's aim.
             aim = AIM_DISTANCE * decision.scale
@@ -66,7 +68,7 @@ def track_course(state: AgentState, body: Body, settings: StepConfig) -> None:
 
 @kernel
 def override_course(intent: Intent, heading: float, course: float) -> None:
-    """Put another course in the place of the planner's."""
+    """Replace the estimate of the planner's course by `course`."""
     intent.course = heading + wrap(course - heading)
 
 
@@ -74,12 +76,12 @@ def override_course(intent: Intent, heading: float, course: float) -> None:
 def _fit_time_constant(
     intent: Intent, heading: float, body: Body, saturated: bool, noise: float
 ) -> None:
-    """Take T from the slope of the command against the heading, over a detour's first turn."""
+    """Fit T to the slope of the command against the heading, over a detour's first turn."""
     turned, change = heading - intent.start_heading, body.nominal_turn_rate - intent.start_nominal
     if turned * change >= 0 or math.isinf(intent.next_fit):
         return
     fit = clip(-turned / change, _SHARPEST / body.max_turn_rate, _GENTLEST / body.max_turn_rate)
-    if saturated:  # The slope is then only an upper bound on T, and no later one says more.
+    if saturated:  # The slope is then only an upper bound on T, and later fits add nothing.
         intent.time_constant = min(intent.time_constant, fit + 2 * noise / abs(change))
         intent.next_fit = math.inf
     elif abs(turned) > intent.next_fit:

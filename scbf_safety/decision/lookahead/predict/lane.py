@@ -1,7 +1,7 @@
-"""The straight line that the planner is holding: a leg of its route, or else its recent track.
+"""Estimate the lane: the straight line that the planner is holding, from its route or its track.
 
 A planner that holds a line steers back to it, at a sharper angle the farther off the vehicle is.
-The lane is believed for as long as that explains the planner's course.
+The estimate is kept for as long as that model explains the planner's course.
 """
 
 import math
@@ -17,14 +17,14 @@ from scbf_safety.kernels.records import Body
 
 _SETTLED = 0.5  # time scales for which a course must have been held to count as a lane
 _MEMORY = 2.0  # time scales over which the track is smoothed, which takes the noise out of it
-_REJOINING = 1.5  # time scales after a detour, in which the track bends back and is no guide
+_REJOINING = 1.5  # time scales after a detour in which the track, still bending, is ignored
 _ON_LANE = 0.03  # separations beyond the error of position, within which a vehicle is on its lane
 
 # How far the planner's course may be from what the lane explains. It is the sum of these.
 _STEADY = 0.01  # rad, for a planner's small corrections
-_COMPASS_ERRORS = 1.5  # The planner's compass errs, and so does our smoothed one.
-_LEAST_AIM = 2.0  # turn radii ahead at which it aims, so that an error of position turns it
-_UNKNOWN_GAIN = 2.0  # times a detour's alteration: the course is estimated through a guessed gain
+_COMPASS_ERRORS = 1.5  # heading errors: both the planner's heading and our smoothed one can be off
+_LEAST_AIM = 2.0  # turn radii to its aim point, which turns a position error into an angle
+_UNKNOWN_GAIN = 2.0  # times a detour's alteration, since the planner's gain is uncertain
 
 
 @kernel
@@ -50,14 +50,16 @@ def track_lane(state: AgentState, body: Body, settings: StepConfig) -> None:
         lane.known, lane.is_route, offset, swing = False, False, 0.0, 0.0
 
     is_off = abs(offset) > _ON_LANE * body.radius + 2 * settings.position_error
-    if is_off and is_sidestepping(state):  # It may go back only when the sharpest way is clear.
+    # Assume the sharpest return, so that it returns only if that is clear.
+    if is_off and is_sidestepping(state):
         swing = sharpest
     lane.swing, lane.rejoins = swing, 0.0
     if is_off and swing * offset < 0:
         lane.rejoins = _time_to_rejoin(state, body, offset)
     elif not on_detour and not (lane.known and state.decision.nominal_time < _REJOINING * span):
         lane.age += settings.elapsed
-        # What is left of the way back must not outweigh a lane that was known before the detour.
+        # The last part of the return from a detour must not distort a lane that was known before
+        # it.
         is_back = lane.known and state.decision.nominal_time < math.inf
         memory = _MEMORY * span if is_back else min(lane.age, _MEMORY * span)
         weight = min(settings.elapsed / (memory + TINY), 1.0)
@@ -99,9 +101,9 @@ def farthest_aside(lane: Lane, path: Path, until: float) -> float:
 
 @kernel
 def align_lane(lane: Lane, other: Lane, settings: StepConfig) -> None:
-    """A sidestep teaches nothing about its lane, so take the direction of an older one beside it.
+    """Copy the direction of an older, parallel lane, since a sidestep hides that of `lane`.
 
-    The two must be parallel to within what a single reading of the compass can be off.
+    The two count as parallel if they differ by no more than the heading's error allows.
     """
     if other.known and other.age > lane.age and not lane.is_route:
         apart = wrap(other.heading - lane.heading)

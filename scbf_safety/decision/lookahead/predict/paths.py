@@ -1,4 +1,4 @@
-"""Predicted motion as timed straight pieces: building a path, and reading a position from it."""
+"""Build paths, which are predicted motions made of timed straight pieces, and evaluate them."""
 
 import math
 
@@ -8,8 +8,11 @@ from scbf_safety.kernels.jit import kernel
 from scbf_safety.kernels.records import Body
 from scbf_safety.kernels.tables import Floats
 
-_ACCELERATING_PIECES = 8  # for an obstacle's curve: their error is 1/256 of what the curve adds
-_SHORTEST_ACCELERATION = 0.25  # of the longest, so that one starting from rest is seen to move
+# An obstacle's curve has this many straight pieces. They err by 1/256 of the curve's deviation.
+_ACCELERATING_PIECES = 8
+# The least share of `longest` for which an acceleration is applied, so that a body starting from
+# rest is predicted to move.
+_SHORTEST_ACCELERATION = 0.25
 
 
 @kernel
@@ -21,7 +24,7 @@ def add_piece(path: Path, time: float, point: complex, velocity: complex, error:
 
 @kernel
 def end_path(path: Path) -> None:
-    """End the path, and bound it by one straight line so that most pairs need no closer look."""
+    """Finish a path, and bound it by one straight line for the quick test `could_be_within`."""
     last = path.count - 1
     path.time[path.count] = math.inf
     path.final_velocity = path.velocity[last]
@@ -48,7 +51,7 @@ def position_at(path: Path, k: int, time: float) -> complex:
 
 @kernel
 def predict_obstacle(path: Path, body: Body, drift: complex, longest: float) -> None:
-    """Follow an obstacle's reported acceleration, or else its forecast, and then its velocity."""
+    """Predict an obstacle from its reported acceleration, or else its forecast or velocity."""
     forecast = body.forecast
     manoeuvres = forecast.duration > 0 and (forecast.turn_rate != 0 or forecast.surge != 0)
     if manoeuvres and body.acceleration == 0:
@@ -59,7 +62,7 @@ def predict_obstacle(path: Path, body: Body, drift: complex, longest: float) -> 
 
 @kernel
 def _predict_manoeuvre(path: Path, body: Body, drift: complex) -> None:
-    """The turn and the change of speed die away, over the forecast's `duration`."""
+    """Predict a turn and a change of speed that decay over the forecast's `duration`."""
     forecast, point, velocity = body.forecast, body.position, body.velocity + drift
     path.count, step = 0, FADED * forecast.duration / _ACCELERATING_PIECES
     before = velocity
@@ -75,7 +78,7 @@ def _predict_manoeuvre(path: Path, body: Body, drift: complex) -> None:
 
 @kernel
 def _predict_acceleration(path: Path, body: Body, drift: complex, longest: float) -> None:
-    """A reported acceleration is kept up for at most `longest` s."""
+    """Predict with the reported acceleration for at most `longest` s, then a straight line."""
     point, velocity, size = body.position, body.velocity + drift, norm(body.acceleration)
     path.count, pieces, step = 0, 0, 0.0
     if size > 0:
@@ -92,7 +95,7 @@ def _predict_acceleration(path: Path, body: Body, drift: complex, longest: float
 
 @kernel
 def adopt_path(path: Path, position: complex, rows: Floats) -> None:
-    """Take (k, 3) rows of time, x and y, with the present at 0, moved to where the body is."""
+    """Build a path from (k, 3) rows of time, x and y, shifted to be at `position` at time 0."""
     path.count, shift = 0, 0j
     for k in range(len(rows) - 1):
         start, end = rows[k, 0], rows[k + 1, 0]

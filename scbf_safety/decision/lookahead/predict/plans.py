@@ -1,4 +1,4 @@
-"""Setting up a plan, and keeping its clock."""
+"""Initialise a plan, and advance it in time."""
 
 import math
 
@@ -10,7 +10,7 @@ _GAIN = 2.5  # 1/rad: a plan turns at its full rate until 0.4 rad are left, and 
 
 @kernel
 def set_plan(plan: Plan, heading: float, hold: float, course: float, turn_rate: float) -> None:
-    """A plain detour at the planner's speed, with no evasion and no loiter circle."""
+    """Set a plain plan: turn to `heading`, hold it until `hold`, and turn onto `course`."""
     plan.evasion_heading, plan.evasion_end = heading, 0.0
     plan.heading, plan.hold = heading, hold
     plan.course, plan.course_rate, plan.course_rate_end = course, 0.0, 0.0
@@ -20,7 +20,7 @@ def set_plan(plan: Plan, heading: float, hold: float, course: float, turn_rate: 
 
 @kernel
 def advance_plan(plan: Plan, elapsed: float, turn_limit: float) -> None:
-    """Move a plan's clock on to the present, and keep it within a turn limit that has fallen."""
+    """Advance a plan by `elapsed` s, and slow its turns if the turn limit has been lowered."""
     if plan.max_turn_rate > turn_limit:
         plan.max_turn_rate, plan.gain = turn_limit, plan.gain * turn_limit / plan.max_turn_rate
     plan.course += plan.course_rate * min(plan.course_rate_end, elapsed)

@@ -1,4 +1,4 @@
-"""How the vehicle answers its commands: after a latency, and through a first-order lag."""
+"""Model the vehicle's response to turn commands: a latency, followed by a first-order lag."""
 
 import math
 
@@ -9,8 +9,8 @@ from scbf_safety.kernels.jit import kernel
 from scbf_safety.kernels.records import Body, Command
 from scbf_safety.kernels.tables import Table
 
-# The share of each compass reading that enters the heading. The turn model carries the rest, which
-# keeps the compass's noise off the rudder.
+# The weight of each compass reading in the smoothed heading. The turn model supplies the rest,
+# which keeps compass noise out of the commands.
 _COMPASS_WEIGHT = 0.1
 
 
@@ -25,9 +25,9 @@ def respond(turn_rate: float, command: float, duration: float, lag: float) -> tu
 
 @kernel
 def settled_heading(response: Response) -> float:
-    """Where the heading would come to rest if every command from now on were zero.
+    """The heading at which the vehicle would settle if every command from now on were zero.
 
-    It answers a command at once, so steering it takes latency and lag out of the loop.
+    It responds to a command at once, so controlling it removes the latency and lag from the loop.
     """
     heading = response.heading + response.turn_lag * response.turn_rate
     for slot in range(SLOTS):
@@ -37,7 +37,7 @@ def settled_heading(response: Response) -> float:
 
 @kernel
 def track_heading(response: Response, body: Body, known: bool, settings: StepConfig) -> None:
-    """Move the model on to the present, and correct it with the compass."""
+    """Advance the response model to the present, and correct its heading with the compass."""
     response.latency, response.turn_lag, compass = body.latency, body.turn_lag, body.heading
     if not known:
         response.heading = compass
@@ -67,13 +67,13 @@ def note_command(response: Response, turn_rate: float) -> None:
 
 
 def note_commands(states: Table[AgentState], commands: Table[Command]) -> None:
-    """The same for every agent at once."""
+    """`note_command` for every agent at once."""
     states["response"]["last_command"] = commands["turn_rate"]
 
 
 @kernel
 def _shift(response: Response, slots: float) -> None:
-    """Move the commands in transit up by a number of slots that need not be whole."""
+    """Advance the queue of commands in transit by a number of slots, which may be fractional."""
     whole, part = int(slots), slots % 1.0
     for slot in range(SLOTS):
         k = slot + whole

@@ -40,9 +40,9 @@ def _chord(heading: float, angle: float, speed: float) -> complex:
 
 @kernel
 def _directed(velocity: complex, heading: float, creep: float) -> complex:
-    """A vehicle that stands still over ground is predicted to creep along its heading.
+    """Replace a velocity of nearly zero by a tiny one along the heading.
 
-    Walks along a path go by distance, and circles lie to its sides. Both need a direction.
+    Sampling along a path and placing circles beside it both need a direction.
     """
     return velocity if dot(velocity, velocity) >= creep**2 else creep * unit(heading)
 
@@ -62,7 +62,7 @@ def after_latency(body: Body, response: Response, settings: StepConfig) -> tuple
 @kernel
 def braking_errors(speed: float, body: Body, settings: StepConfig) -> tuple[float, float]:
     """How far a vehicle may be from its path while it brakes to rest, and afterwards, m."""
-    # The throttle closes in on rest, so the vehicle runs on a little beyond the full braking.
+    # The speed decays toward zero, so the vehicle runs on a little beyond the braking distance.
     run_on = speed * (settings.tick + body.latency)
     return speed**2 / body.max_acceleration / 8 + run_on, run_on
 
@@ -71,7 +71,7 @@ def braking_errors(speed: float, body: Body, settings: StepConfig) -> tuple[floa
 def roll_out(
     path: Path, plan: Plan, body: Body, state: AgentState, settings: StepConfig, first: float
 ) -> None:
-    """Write the plan's path. The turn rate `first` replaces the plan's own for one tick."""
+    """Simulate a plan, and write its path. The turn rate `first` is used for the first tick."""
     lag, latency, drift, sizes = body.turn_lag, body.latency, settings.drift, state.sizes
     limit, tolerance, creep = body.max_turn_rate, CHORD_ERROR * body.radius, _CREEP * sizes.speed
     position, turning = after_latency(body, state.response, settings)
@@ -80,7 +80,7 @@ def roll_out(
         bow = body.speed * limit * latency**2 / 8
         add_piece(path, 0.0, body.position, (position - body.position) / latency, bow)
     settled, speed, time = settled_heading(state.response), body.speed, 0.0
-    # After half a lap, the whole loiter circle stands in for the vehicle.
+    # After half a lap, the vehicle is represented by the whole disc of its loiter circle.
     on_circle = max(plan.loiter_start, 0.0) + math.pi * sizes.loiter_radius / sizes.speed
 
     while path.count < VERTICES - 2 and time < on_circle and not is_stopping(plan, time):
@@ -127,7 +127,7 @@ def roll_out(
                     # A decaying turn does more of its turning early, and at most all of it at once.
                     lead = (rate - course_rate) * step * min(plan.gain * step / 12, 1 / 2)
 
-        # Fly the piece. A turn with that lead starts 6 · lead / step faster than its mean.
+        # Simulate the piece. A turn with that lead starts 6 · lead / step faster than its mean.
         before = turning
         turning, angle = respond(turning, rate, step, lag)
         gained = clip(shortfall, -thrust * step, thrust * step)
@@ -161,7 +161,7 @@ def _longest_piece(
     plan: Plan, error: float, course_rate: float, turning: float, speed: float, thrust: float,
     tolerance: float, lag: float,
 ) -> float:  # fmt: skip
-    """The longest piece that bows by no more than `tolerance`, s."""
+    """The duration of the longest piece that stays within `tolerance` of the true curve, s."""
     rate = min(abs(course_rate) + plan.gain * abs(error), plan.max_turn_rate)
     rate = max(rate, abs(turning) if lag > 0 else 0.0, TINY)
     step = math.sqrt(8 * tolerance / (speed * rate + thrust + TINY))

@@ -1,4 +1,4 @@
-"""The planner's route, as the next three straight legs: that is what one plan can hold."""
+"""Approximate the planner's route by its next three straight legs, the most that a plan holds."""
 
 import math
 
@@ -19,7 +19,7 @@ from scbf_safety.kernels.tables import Floats, Table
 _OFF_ROUTE = 0.5  # scales; farther from its route than this, a vehicle is not following it
 _ALONG_ROUTE = 0.5  # the cosine of 60°: a vehicle in a corner is within that of one of its legs
 _SPACING = 0.2  # scales between samples, which smooths a grid planner's zigzag
-_SAMPLES = 50  # they reach beyond any alert horizon
+_SAMPLES = 50  # samples along the route: enough to reach beyond any alert horizon
 _CORNER = 0.25  # rad off a leg's chord, at which the next leg begins
 
 
@@ -30,7 +30,10 @@ def _vertex(points: Floats, k: int) -> complex:
 
 @kernel
 def _join(points: Floats, position: complex, track: complex, limit: float) -> tuple[int, complex]:
-    """The nearest segment within `limit` that leads the vehicle's way or -1, and the place."""
+    """Find the nearest segment within `limit` that runs roughly along `track`.
+
+    Returns its index, or -1 if there is none, and the nearest point on it.
+    """
     segment, place = -1, position
     for k in range(len(points) - 1):
         start, way = _vertex(points, k), _vertex(points, k + 1) - _vertex(points, k)
@@ -43,7 +46,7 @@ def _join(points: Floats, position: complex, track: complex, limit: float) -> tu
 
 @kernel
 def _advance(points: Floats, k: int, place: complex, length: float) -> tuple[int, complex, float]:
-    """Walk along the route. Returns the segment, the place, and the length left at its end."""
+    """Move `length` along the route. Returns the segment, the point, and any length left over."""
     while k < len(points) - 1:
         way = _vertex(points, k + 1) - place
         if norm(way) > length:

@@ -1,4 +1,4 @@
-"""Plans as callers see them, and as filters on different vehicles pass them to each other."""
+"""Export plans to callers, and import the plans of peers that have filters of their own."""
 
 from bisect import bisect_left
 from collections.abc import Mapping
@@ -17,15 +17,15 @@ from scbf_safety.kernels.records import Body
 from scbf_safety.kernels.tables import Floats, Integers, Table
 from scbf_safety.model.roster import Roster
 
-_SHOWN = 8.0  # time scales of a plan's last, endless piece: more than any alert horizon
+_SHOWN = 8.0  # time scales of a plan's endless last piece to export: more than any alert horizon
 _FEWEST_ROWS = 3  # A path that ends at rest is given a last row only if it has fewer than this.
 
 
 class SharedPlan(NamedTuple):
     """The plan of a vehicle that another filter commands."""
 
-    line: int  # of its body
-    rank: int  # the place of its id among our agents' ids
+    line: int  # the index of its body
+    rank: int  # where its id would sort among our agents' ids
     rows: Floats  # (k, 3) of time, x and y, with the present at time 0
 
 

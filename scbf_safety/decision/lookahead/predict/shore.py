@@ -1,4 +1,4 @@
-"""The shore as a table, and where a point or an agent is in relation to it."""
+"""Find the nearest shore, and track whether each agent is in the open water."""
 
 import math
 from typing import NamedTuple
@@ -9,7 +9,7 @@ from scbf_safety.kernels.jit import kernel
 from scbf_safety.kernels.records import Body, Stretch
 from scbf_safety.kernels.tables import Table
 
-_LOOSE_BOUND = 1.001  # times an upper bound on the distance, so that some edge surely beats it
+_LOOSE_BOUND = 1.001  # times an upper bound on the distance, so that some edge is surely nearer
 _TIE = 1e-9  # the relative difference within which two edges count as equally near
 _AT_REST = 0.05  # of `low_speed`: a vehicle this slow is not under way, and turns on the spot
 
@@ -34,7 +34,7 @@ def nearest_shore(shore: Table[Stretch], point: complex) -> NearestShore:
             way = offset + edge * time_of_closest(offset, edge, 1.0)
             distance = norm(way)
             if distance < nearest * (1 + _TIE):
-                # Two edges tie at their corner. The one seen more squarely has the right side.
+                # Two edges tie at their corner. The one seen more squarely gives the true side.
                 left = cross(offset, edge) / norm(edge)
                 if distance < nearest * (1 - _TIE) or abs(left) > abs(side):
                     side, along, toward = left, edge, way
@@ -44,7 +44,7 @@ def nearest_shore(shore: Table[Stretch], point: complex) -> NearestShore:
 
 @kernel
 def locate(state: AgentState, body: Body, shore: Table[Stretch], drift: complex) -> float:
-    """Note where an agent is. If it is recovering, return the course toward open water."""
+    """Update `state.water`. Returns the course toward open water if recovering, or else NaN."""
     water, sizes, nearest = state.water, state.sizes, nearest_shore(shore, body.position)
     well_inside = sizes.shore_margin + sizes.shore_buffer
     water.shore_distance = nearest.distance
@@ -63,5 +63,5 @@ def locate(state: AgentState, body: Body, shore: Table[Stretch], drift: complex)
 
 @kernel
 def mind_shore(state: AgentState, body: Body) -> None:
-    """Note that an agent leaves its nominal path, which alone was trusted to keep to the water."""
+    """Check the shore again for an agent that leaves the path on which its autopilot avoids it."""
     state.water.is_out_of_reach &= not body.keeps_to_water

@@ -1,8 +1,8 @@
-"""The speed that the planner is heading for.
+"""Estimate the speed that the planner wants.
 
-The nominal acceleration tells it soonest, but only of a vehicle that does as it is asked. One that
-never quite reaches its set-point is always being asked to speed up, and a noisy log makes the
-request noisy. For those, the trend of the measured speed stands in.
+The nominal acceleration shows it earliest, but only if the vehicle follows that acceleration. A
+vehicle that never quite reaches its set-point is always asked to speed up, and a noisy speed sensor
+makes the request noisy. In those cases the trend of the measured speed is used instead.
 """
 
 import math
@@ -14,7 +14,7 @@ from scbf_safety.kernels.records import Body
 
 # These five are multiples of the time that a turn of one radian takes.
 _SMOOTHING = 0.25  # the low-pass filters' time constant: it removes noise, and adds little delay
-_TREND_AHEAD = 0.5  # how far a measured trend is carried on: half as far as an announced one
+_TREND_AHEAD = 0.5  # how far a measured trend is extrapolated: half as far as a requested one
 _OBEDIENCE_MEMORY = 2.0  # over which requested and measured changes of speed are compared
 _REACH = 8.0  # over which a stated speed is approached: about as long as an encounter lasts
 _BOUND_MEMORY = 8.0  # over which a past change of speed stops widening the margins
@@ -23,15 +23,18 @@ _BOUND_MEMORY = 8.0  # over which a past change of speed stops widening the marg
 # of it. So it is full up to a quarter unexplained, and gone at three quarters.
 _TRUST_INTERCEPT, _TRUST_SLOPE = 1.5, 2.0
 _ONE_TICK = 1.5  # ticks at the largest acceleration, which allows for uneven ticks and noise
-_FULL_THROTTLE = 0.9  # of the largest acceleration: a planner that asks for this wants more speed
-_UNANNOUNCED = 0.3  # of the largest acceleration: even a calm planner is given room for this much
+_FULL_THROTTLE = 0.9  # of the largest acceleration: a planner that asks for this much is saturated
+_UNANNOUNCED = 0.3  # of the largest acceleration: the margins always allow for this much
 
 
 @kernel
 def track_speed(
     throttle: Throttle, body: Body, known: bool, overridden: bool, elapsed: float
 ) -> None:
-    """Update the estimates. While a plan has `overridden` the speed, the log says nothing new."""
+    """Update the speed estimates.
+
+    The measured speed is ignored while a plan has `overridden` it.
+    """
     radian_time, speed = 1 / body.max_turn_rate, body.speed
     smoothing = _SMOOTHING * radian_time
     most = min(body.max_acceleration, (body.max_speed - body.min_speed) / radian_time)
@@ -59,7 +62,7 @@ def track_speed(
         is_ramp = body.min_speed == 0 and _is_one_tick(body, elapsed)
         is_gaining = is_ramp and body.nominal_acceleration > _FULL_THROTTLE * body.max_acceleration
         announced = max(stated, min(announced, fastest)) if is_gaining else stated
-        # One that we have slowed shows nothing of its planner, which has it going again at once.
+        # If the filter has slowed the vehicle, its measured speed says nothing about the planner.
         is_held_back = body.can_stop and measured < announced
         trust, fastest = trust if known and not is_held_back else 1.0, max(fastest, announced)
     planned = measured + trust * (announced - measured)
@@ -79,10 +82,10 @@ def track_speed(
 
 @kernel
 def _wanted_meanwhile(throttle: Throttle, body: Body, elapsed: float) -> float:
-    """The speed to go back to after a wait, which may be long enough for the planner to change it.
+    """The speed to resume after a wait, during which the planner may have changed its set-point.
 
-    Some planners ask for one tick's change from the present speed. That shows only on which side
-    of it their wish lies.
+    Some planners ask only for one tick's change from the present speed. That shows only whether the
+    set-point is higher or lower.
     """
     asked, is_faster = throttle.planner_speed, body.nominal_speed > body.speed
     if not _is_one_tick(body, elapsed):

@@ -1,4 +1,4 @@
-"""The control law that flies a plan. Predictions use this same law, so a plan can be flown."""
+"""The control law that follows a plan. Predictions use the same law, so that they match it."""
 
 import math
 
@@ -9,7 +9,7 @@ from scbf_safety.kernels.jit import kernel
 
 _LEAST_SPEED = 1e-6  # m/s, which keeps the crab angle defined at rest
 _RADIAL_GAIN = 2.0  # per radius: half a radius off the circle, it steers back at 45°
-_LARGEST_CRAB = 0.95  # the sine of the crab angle; at 1 the vehicle would make no way
+_LARGEST_CRAB = 0.95  # the sine of the crab angle; at 1 the vehicle would make no progress
 _LOITER_GAIN = 2.0  # 1/rad: the full turn rate for a heading error of half a radian
 
 

@@ -1,4 +1,4 @@
-"""The first thing in a step: bring each agent's estimates and its plan up to the present."""
+"""The start of a step: update each agent's estimates, and advance its plan to the present."""
 
 import math
 
@@ -14,13 +14,14 @@ from scbf_safety.decision.lookahead.scales import update_sizes
 from scbf_safety.kernels.jit import kernel
 from scbf_safety.kernels.records import Body
 
-_RESTORED = 0.01  # of the cruising speed: this near to it, the planner has the throttle back
-_OVERDUE = 2.0  # times what crossing the whole range of speeds takes: then it has it back anyway
+_RESTORED = 0.01  # of the cruising speed: within this, control of the speed returns to the planner
+# Control also returns after this multiple of the time to cross the whole range of speeds.
+_OVERDUE = 2.0
 
 
 @kernel
 def update_agent(scene: Scene, i: int) -> None:
-    """Let each part of agent i's state take in this step's measurements."""
+    """Update every part of agent i's state with this step's measurements."""
     settings, body, state, plan = scene.settings, scene.bodies[i], scene.states[i], scene.plans[i]
     track_heading(state.response, body, state.known, settings)
     if state.known:
@@ -35,7 +36,7 @@ def update_agent(scene: Scene, i: int) -> None:
     update_sizes(state.sizes, body, state.throttle, settings)
     track_lane(state, body, settings)
     state.known = True
-    if is_sidestepping(state):  # The planner steers back to its lane, which has to wait.
+    if is_sidestepping(state):  # Ignore the planner's steering back to the lane for now.
         override_course(state.intent, state.response.heading, state.lane.heading)
 
     way_back = locate(state, body, scene.shore, settings.drift)
@@ -45,7 +46,7 @@ def update_agent(scene: Scene, i: int) -> None:
 
 @kernel
 def _speed_change_is_over(plan: Plan, body: Body, cruise: float) -> bool:
-    """Whether a plan has given the speed back as it found it, or has had the time to."""
+    """Whether a plan has restored the cruising speed, or has had enough time to."""
     restored = abs(body.speed - cruise) < _RESTORED * cruise
     overdue = -plan.hold * body.max_acceleration > _OVERDUE * (body.max_speed - body.min_speed)
     return plan.hold <= 0 and (restored or overdue)

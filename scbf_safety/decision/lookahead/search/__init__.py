@@ -1,1 +1,1 @@
-"""Search: try manoeuvres for one agent, price each, and keep the cheapest."""
+"""Search: try manoeuvres for one agent, compute the cost of each, and keep the cheapest."""

@@ -1,4 +1,4 @@
-"""Find the cheapest plan for one agent against everybody else's: easy plans first, then harder."""
+"""Find one agent's cheapest plan, given all other paths. Simple plans are tried first."""
 
 import math
 
@@ -31,14 +31,15 @@ _HOMING = 5.0  # time scales from a berth zone, within which the shore is the go
 _GENTLE_TURN = 4.0  # rad per time scale: a faster turn would shorten a detour by very little
 
 # Costs, in scales of lost progress.
-_HARD_TURNS_ABOVE = 3.0  # An ordinary detour costs less, so full rudder and round turns are tried.
-_EVASIONS_ABOVE = 8.0  # A round turn costs less, so plans with one more leg are tried.
+_HARD_TURNS_ABOVE = 3.0  # Above this cost of an ordinary detour, try full rudder and round turns.
+_EVASIONS_ABOVE = 8.0  # Above this cost of a round turn, try plans with one more leg.
 _OLD_PLAN = 0.01  # so that the committed plan loses a tie with its updated self
 _OLD_COURSE = 8.0  # per radian, up to one, by which the committed plan misses the wanted course
-# A new plan must beat the committed one by this share of its cost, counted up to this much.
-# Otherwise two plans of about equal cost would take turns.
+# A new plan must beat the committed one by this share of its cost, with that cost capped at the
+# second value. Otherwise two plans of about equal cost would alternate.
 _SWITCHING_SHARE, _SWITCHING_CAP = 0.15, 2.0
-_SWITCHING_FEE = 0.2  # more among forecasts, since each report moves their price by about this
+# An extra hurdle if the plan has a risk, since each report changes the cost by about this much.
+_SWITCHING_FEE = 0.2
 
 # Distances along the wanted track, in scales.
 _WALL_AHEAD = 3.0  # If the direct way must loiter sooner than this, the shore is in the way.
@@ -63,7 +64,7 @@ def _list_bodies_in_range(scene: Scene, i: int, near: Integers) -> tuple[int, bo
 
 @kernel
 def find_cheapest(scene: Scene, i: int, scratch: Integers) -> None:
-    """Leave the cheapest plan in the line BEST. `scratch` has the shape (bodies, 2)."""
+    """Write the cheapest plan to `scene.plans[BEST]`. `scratch` has the shape (bodies, 2)."""
     body, state, settings, plans = scene.bodies[i], scene.states[i], scene.settings, scene.plans
     draft, limit, course = plans[DRAFT], body.max_turn_rate, state.intent.course
     cruise, recovering = state.throttle.cruise, state.water.recovering
@@ -75,7 +76,7 @@ def find_cheapest(scene: Scene, i: int, scratch: Integers) -> None:
     set_plan(draft, course, 0.0, course, gentle)
     draft.speed = speed
     complete(scene, i, draft, scene.paths[DRAFT], AS_PLANNED, math.inf)
-    reach = wall_cost = 0.0  # That cost alone is no reason to try harder plans.
+    reach = wall_cost = 0.0  # `wall_cost` alone is no reason to try harder plans.
     is_homing = body.time_to_berth < _HOMING * state.decision.scale / state.sizes.speed
     if draft.loiter_start < math.inf and not recovering and not is_homing:
         reach = along_track(state, settings, draft.loiter_centre - body.position).real
@@ -84,7 +85,7 @@ def find_cheapest(scene: Scene, i: int, scratch: Integers) -> None:
         else:
             reach = min(reach, scales.AIM_DISTANCE) - _REACH_TOLERANCE
     count, escaping = _list_bodies_in_range(scene, i, scratch)
-    # The shore never clears. But a body may lie in the only gap, which the direct way just misses.
+    # Waiting is useless against the shore alone, but helps if a body may be blocking the only gap.
     may_wait = body.can_stop and (wall_cost == 0 or count > 0)
     search = Search(scene, i, scratch[:count], escaping, reach, may_wait)
     plans[BEST] = draft
@@ -103,7 +104,7 @@ def find_cheapest(scene: Scene, i: int, scratch: Integers) -> None:
         to_beat -= _SWITCHING_SHARE * min(best, _SWITCHING_CAP)
         to_beat -= _SWITCHING_FEE * (state.decision.searched_risk > 0)
 
-    # Then new manoeuvres, and the harder ones only while the best is still dear.
+    # Then new manoeuvres. The harder ones are tried only while the best cost is still high.
     best = try_alterations(search, to_beat, gentle, speed, SHORT_WAY)
     if settings.adjust_speed and body.max_acceleration > 0:
         fastest = cruise if is_homing and best < UNCLEAR else body.max_speed

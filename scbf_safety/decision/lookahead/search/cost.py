@@ -1,4 +1,4 @@
-"""What a plan costs, in scales of lost progress. Danger is priced so that it always outweighs.
+"""The cost of a plan, in scales of lost progress. Any violation outweighs any loss of progress.
 
     J = delay + shore + Σ_j encounter_j + UNCLEAR · max_j urgency_j + guesses
 
@@ -17,7 +17,7 @@
     urgency_j   = [slack_j < 0] / (1 + time to violation / time scale)
     guesses     = GUESS · g / (1 + g), where g sums the terms with urgency_j of all lost bodies
 
-[x] is 1 if x holds and 0 if not. The prices set the order in which things are given up: progress,
+[x] is 1 if x holds and 0 if not. The weights set the order in which things are given up: progress,
 the buffers and the passing side, then the guesses, then the safety margins, then separation, and
 last the zones. This file has `delay` and `shore`, and `traffic_cost.py` has the rest.
 """
@@ -34,15 +34,15 @@ from scbf_safety.decision.lookahead.state import AgentState
 from scbf_safety.kernels.geometry import TINY, clip, norm, unit
 from scbf_safety.kernels.jit import kernel
 
-# The prices, in scales of lost progress.
+# The weights, in scales of lost progress.
 TURNING = 0.1  # per radian: of two equal plans, the one with less rudder wins
 THROTTLE = 0.3  # per scale gained or lost by a change of speed, so that a small turn comes first
-OFF_ROUTE = 0.3  # per scale off a known route: about as much again as an ordinary detour loses
-SLIGHT_TURN = 0.5  # with a passing side: more than an apparent alteration usually loses
+OFF_ROUTE = 0.3  # per scale off a known route: this about doubles the cost of an ordinary detour
+SLIGHT_TURN = 0.5  # with a passing side: more than a clearly visible turn usually costs
 SIDE_CHANGE = 0.8  # so that noise does not swap two sides that are about equal
-POSTPONED = 1.5  # for a conflict that is only pushed beyond the horizon, where it has to be paid
+POSTPONED = 1.5  # for a conflict that is only pushed beyond the horizon, and so comes back later
 BUFFER = 4.0  # for all of a buffer: more than an ordinary detour
-RISK = 5.0  # for a pass with no room at all: a long detour is worth a risk of one half
+RISK = 5.0  # for a risk of 1, so that a long detour costs as much as a risk of one half
 STOPPING_SHORT = 10.0  # per scale by which a loiter circle ends the way early
 WAITING = 10.0  # for lying still until the way clears: more than any detour that gets past
 SHORE_BUFFER = 12.0  # for all of the shore's buffer, since the shore will not give way
@@ -52,7 +52,7 @@ UNCLEAR = 300.0  # for any use of a safety margin: more than a clear plan costs
 MARGIN = 1e3  # per limit of missing slack
 EXPOSURE = 5e3  # per limit and reaction time, so that a brief violation beats a long one
 INSIDE = 2e4  # per limit of lost separation, which is far worse than a lost margin
-SECOND_LOSS = 5e5  # per limit: the hurry to leave one radius must not lead into another
+SECOND_LOSS = 5e5  # per limit, so that leaving one safety radius does not lead into another
 AGROUND = 1e7  # per turn radius over the edge: more than any encounter
 
 _THROTTLE_FEE = 0.1  # scales that any change of speed counts for, however brief
@@ -62,7 +62,7 @@ _SETTLING = 3.0  # turn lags, after which 95% of a response is over
 
 @kernel
 def sidestep(offset: float) -> float:
-    """The extra way to the planner's aim, from `offset` scales beside the direct line."""
+    """The extra distance to the planner's aim point from `offset` scales beside the direct line."""
     return math.sqrt(scales.AIM_DISTANCE**2 + offset**2) - scales.AIM_DISTANCE
 
 
@@ -124,6 +124,6 @@ def shore_cost(scene: Scene, i: int, plan: Plan, path: Path) -> float:
     if plan.loiter_start < math.inf or state.water.recovering:
         over_the_edge = max(-approach.slack - scene.settings.zone_margin, 0.0)
         return cost + AGROUND * over_the_edge / sizes.turn_radius
-    # No way out is known, so the plan that meets the edge latest is the best. Its margin would not
-    # tell them apart where every plan, even the one that turns away, has to enter that.
+    # No loiter circle fits, so prefer the plan that reaches the edge latest. The margin cannot rank
+    # the plans when all of them, even the one that turns away, have to enter it.
     return cost + AGROUND * (2 - min(approach.time_to_edge / sizes.shore_horizon, 1.0))

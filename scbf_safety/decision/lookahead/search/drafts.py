@@ -1,4 +1,4 @@
-"""Completing a plan that has just been drawn up: its loiter circle, and its path."""
+"""Complete a draft plan with its loiter circle and path, and draft the nominal command's plan."""
 
 import math
 
@@ -14,7 +14,7 @@ from scbf_safety.kernels.geometry import clip, wrap
 from scbf_safety.kernels.jit import kernel
 from scbf_safety.kernels.records import Body
 
-ROUTE, LANE, TURNING, STRAIGHT, NO_GUESS = 0, 1, 2, 3, 4  # of what a planner does next
+ROUTE, LANE, TURNING, STRAIGHT, NO_GUESS = 0, 1, 2, 3, 4  # hypotheses of what a planner does next
 
 _ON_ROUTE = 0.5  # rad; a planner whose course is farther off is not steering for its route
 _LONGEST_TURN = 8.0  # time scales for which a planner's turn goes on: more than any alert horizon
@@ -49,7 +49,7 @@ def nominal_turn_rate(body: Body) -> float:
 
 @kernel
 def first_guess(scene: Scene, i: int) -> int:
-    """The likeliest thing that agent i's planner does next."""
+    """The likeliest hypothesis of what agent i's planner does next."""
     state, route = scene.states[i], scene.bodies[i].route
     if route.known and not state.water.recovering and not is_sidestepping(state):
         # Near a corner the planner may still hold its heading, or already steer for a later leg.
@@ -63,7 +63,10 @@ def first_guess(scene: Scene, i: int) -> int:
 
 @kernel
 def next_guess(state: AgentState, guess: int) -> int:
-    """A planner that is seen to hold a lane is believed to. After a wide detour, it may not."""
+    """The hypothesis to try after `guess`, or NO_GUESS.
+
+    A planner that has held a lane is assumed to go on doing so, except after a wide detour.
+    """
     if guess in (LANE, STRAIGHT):
         return NO_GUESS
     holds_lane = is_sidestepping(state) or (state.lane.known and not state.decision.on_detour)
@@ -84,7 +87,7 @@ def _follow_route(plan: Plan, body: Body, heading: float) -> None:
 
 @kernel
 def draft_nominal(scene: Scene, i: int, plan: Plan, path: Path, guess: int) -> None:
-    """The plan of the nominal command for one tick, and then of what the planner seems to want."""
+    """Draft the plan that applies the nominal command for one tick, and then follows `guess`."""
     body, state = scene.bodies[i], scene.states[i]
     course, course_rate = state.intent.course, state.intent.course_rate * (guess == TURNING)
     if math.isnan(body.course):  # The estimate includes the error that keeps a steady turn going.

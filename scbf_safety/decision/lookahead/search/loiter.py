@@ -1,9 +1,10 @@
-"""Room to circle.
+"""End a plan in a loiter circle or a stop, so that it stays clear of the shore for ever.
 
-A vehicle that cannot stop is safe among walls only while it can still reach a circle that it can
-fly for ever. So every plan ends in a loiter circle, as late along the way as one fits. That is
-what keeps the vehicle out of a narrow dead end, and still lets it through a narrow channel.
-A vehicle that can stop does that in place of circling, unless it would then drift ashore.
+A vehicle that cannot stop is safe among zones only while it can reach a place in which to circle.
+So every plan ends in a loiter circle, as far along its path as one fits. That keeps the vehicle out
+of a narrow dead end, and still lets it through a narrow channel.
+
+A vehicle that can stop ends its plan with a stop instead, unless it would then drift ashore.
 """
 
 import math
@@ -21,7 +22,7 @@ from scbf_safety.kernels.tables import Table
 
 _TIE = 1e-6  # loiter radii: with equal room, rounding must not choose the side, so it is starboard
 _STOPPING_PLACES = 12  # tried in turn, each earlier by the room that the last one lacked
-_OVERSHOOT = 0.01  # buffers, so that those tries end
+_OVERSHOOT = 0.01  # buffers added to each retreat, so that those tries converge
 _JUST_BEFORE = 1 - 1e-9  # times the start of a piece, which gives a time in the piece before it
 
 
@@ -29,7 +30,10 @@ _JUST_BEFORE = 1 - 1e-9  # times the start of a piece, which gives a time in the
 def _circle_at(
     path: Path, shore: Table[Stretch], state: AgentState, time: float
 ) -> tuple[float, complex, float]:
-    """The roomier of the two circles that touch a path: the room it lacks, its centre, its side."""
+    """Of the two circles tangent to the path at `time`, pick the one farther from the shore.
+
+    Returns the room that it lacks (m), its centre and its side.
+    """
     k, sizes = piece_at(path, time), state.sizes
     point = position_at(path, k, time) + path.velocity[k] * state.response.turn_lag
     to_port = 1j * path.velocity[k] / (norm(path.velocity[k]) + TINY) * sizes.loiter_radius
@@ -88,7 +92,10 @@ def add_stop(
     plan: Plan, path: Path, shore: Table[Stretch], state: AgentState, body: Body,
     settings: StepConfig, latest: float,
 ) -> None:  # fmt: skip
-    """Let a plan brake to rest a buffer short of the shore's margin, and start to by `latest`."""
+    """End a plan with a stop, one buffer short of the shore's margin.
+
+    Braking starts by `latest`.
+    """
     sizes = state.sizes
     horizon = max(plan.hold, 0.0) + sizes.shore_horizon
     time = shore_approach(path, shore, state, 0.0, horizon).time_to_violation

@@ -1,4 +1,8 @@
-"""The families of plans that a search tries. Each takes and returns the least cost so far."""
+"""The families of plans that a search tries.
+
+Each function takes the least cost so far and returns the new least cost. The plan with that cost is
+in `scene.plans[BEST]`.
+"""
 
 import math
 from typing import NamedTuple
@@ -30,12 +34,12 @@ _HOLDS = np.array([0.0, 0.6, 1.2, 2.0, 3.0, 4.5, 7.0, 11.0])
 _WITH_SHORE_TO_PORT, _WITH_SHORE_TO_STARBOARD, _PRESENT_HEADING, _NO_ALTERATION = -4, -3, -2, -1
 _ROUND_TURN_HOLDS = 3  # of the shortest holds: a round turn has already let much time pass
 _LOITER_HOLDS = 4  # of the shortest holds: waiting is of use only if it starts soon
-_SURE_LOSS = 0.8  # of a leg's estimated delay: if this much exceeds the best, the leg is not tried
-_PORT_TURN = 1e-3  # scales, the price of a turn to port: it settles ties, whatever the rounding
+_SURE_LOSS = 0.8  # A leg is not tried if this share of its estimated delay exceeds the best cost.
+_PORT_TURN = 1e-3  # scales, the cost of a turn to port: it breaks ties in spite of rounding
 _HALF_TURN_TIE = 1e-6  # rad, within which half a turn goes to starboard
 
 _EVASIONS = 600  # plans: enough to find a narrow gap, and the bound on the work of looking for one
-_LONGEST_EVASION, _LONGEST_HOLD = 3.0, 6.0  # time scales: an evasion answers near conflicts only
+_LONGEST_EVASION, _LONGEST_HOLD = 3.0, 6.0  # time scales: an evasion is only for near conflicts
 # The powers of 1 / g, where g⁵ = g + 1. Their multiples fill four dimensions evenly.
 _STRIDES = (0.85667488, 0.73389186, 0.62870672, 0.53859726)
 
@@ -45,19 +49,22 @@ _ROUNDING = 1e-6  # scales: a smaller gain is no improvement
 
 
 class Search(NamedTuple):
-    """What one search holds fixed."""
+    """The inputs that stay fixed during one search."""
 
     scene: Scene
     agent: int
     near: Integers  # as `traffic_cost` takes it
     escaping: bool  # as `traffic_cost` takes it
     reach: float  # as `delay_cost` takes it
-    may_wait: bool  # it can stop, and its way may clear
+    may_wait: bool  # the agent can stop, and its way may clear
 
 
 @kernel
 def consider(search: Search, best: float, latest: float, surcharge: float) -> float:
-    """Price the plan in the line DRAFT, which loiters by `latest`. Keep it if it beats `best`."""
+    """Compute the cost of the plan in DRAFT, and copy it to BEST if that is below `best`.
+
+    The plan gets a loiter circle that starts by the time `latest`. Returns the new least cost.
+    """
     scene, i, near, escaping, reach, may_wait = search
     plan, path = scene.plans[DRAFT], scene.paths[DRAFT]
     if latest == AS_IT_STANDS:

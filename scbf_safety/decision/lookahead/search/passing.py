@@ -1,4 +1,4 @@
-"""The conventional way to pass, which the cost of a plan prefers where that is safe."""
+"""The conventional passing sides, which `passing: starboard` prefers where they are safe."""
 
 import math
 
@@ -13,7 +13,7 @@ from scbf_safety.kernels.records import Body
 APPARENT_TURN = math.radians(20)  # the least alteration that another vessel will notice
 _HEAD_ON = math.radians(15)  # off the reciprocal course, within which a meeting is head-on
 _ABAFT = math.radians(112.5)  # off a vessel's bow, beyond which one is overtaking it
-_AT_REST = 0.1  # of the agent's speed: a slower vessel has no course to go by
+_AT_REST = 0.1  # of the agent's speed: a slower vessel has no meaningful course
 _CLOSING = 0.99  # of the present distance: a larger miss distance means that they are parting
 _PORT_TURN = 0.01  # rad: a smaller alteration to port counts as standing on
 

@@ -1,4 +1,4 @@
-"""The price of a plan's encounters: the terms in j of the equation in `cost.py`."""
+"""The cost of a plan's encounters: the terms in j of the equation in `cost.py`."""
 
 from scbf_safety.decision.lookahead import scales
 from scbf_safety.decision.lookahead.check.encounter import (
@@ -31,15 +31,16 @@ from scbf_safety.kernels.tables import Integers
 
 # A planner that follows a path swings its course back toward it, and so across the obstacle.
 _SIDE_CHANGE_GROWTH = 6.0  # per radian of that swing, so that the side does not follow it
-# Putting a conflict off gets dearer as a detour drags on, or equals would run side by side.
-_LONG_DETOUR = 8.0  # scales sailed, at which the price has doubled
+# Postponing a conflict costs more the longer a detour lasts. Otherwise two vehicles of equal speed
+# would run side by side for good.
+_LONG_DETOUR = 8.0  # scales sailed, after which that cost has doubled
 
 _AFTER_HOLD = 4.0  # time scales past the main leg that are checked, to cover the turn back
 _BEYOND_ALERT = 2.0  # time scales past the alert horizon, so that a new plan stays clear a while
 _BEYOND_FIRM = 1.5  # firm horizons that are checked, for the same reason
 _AFTER_HORIZON = 3.0  # horizons past the first in which a postponed conflict is looked for
-_RISK_SLOPE = 3.0  # per needed distance: a miss by under two thirds of it is the full risk
-_GUESS_ENTRY = 1.0  # so that touching a guess has half the full price, which no detour has
+_RISK_SLOPE = 3.0  # so that a miss by under two thirds of the needed distance has the full cost
+_GUESS_ENTRY = 1.0  # so that touching a guess has half of `GUESS`, which is more than any detour
 _CONVENTION_RANGE = 3.0  # needed distances within which the side of a pass is judged
 
 
@@ -47,11 +48,11 @@ _CONVENTION_RANGE = 3.0  # needed distances within which the side of a pass is j
 def traffic_cost(
     scene: Scene, i: int, plan: Plan, path: Path, near: Integers, escaping: bool, ceiling: float
 ) -> float:
-    """The sum over the bodies `near`. It stops adding at `ceiling`.
+    """The cost of a plan's encounters with the bodies `near`. It stops adding at `ceiling`.
 
-    `near` has lines of a body and the side on which the committed plan passes it. The one that ends
-    the sum moves to the front, since it is likely to end the next one too. An agent is `escaping`
-    if it has already lost separation from some body.
+    Each row of `near` holds a body and the side on which the committed plan passes it. The body
+    that reaches the ceiling is moved to the front, since it will probably do so for the next plan
+    too. An agent is `escaping` if it has already lost separation from some body.
     """
     settings, state, own = scene.settings, scene.states[i], scene.bodies[i]
     sizes, decision, course = state.sizes, state.decision, state.intent.course
@@ -70,7 +71,7 @@ def traffic_cost(
         limit, time_scale = spacing.limit, scales.time_scale(sizes, spacing.limit)
         horizon = max(plan.hold + _AFTER_HOLD * time_scale, ahead * time_scale)
         if goes_on_by_choice and norm(other.final_velocity) < FIXED * sizes.speed:
-            # Since it can wait, it must really get past a fixed body, and not just put that off.
+            # An agent that could wait must really get past a stationary body, not just postpone it.
             gap = norm(scene.bodies[j].position - own.position)
             horizon += _AFTER_HORIZON * horizon * (gap < ahead * time_scale * sizes.speed)
         needed = limit + spacing.margin + spacing.tracking_error + spacing.buffer
@@ -100,7 +101,7 @@ def traffic_cost(
             danger *= urgency / max(limit, TINY)
             if scene.bodies[j].is_guess:
                 guesses += _GUESS_ENTRY + danger / INSIDE
-            else:  # However late, a seen body's margin is dearer than every guess.
+            else:  # Violating an observed body's margin, however late, costs more than all guesses.
                 cost, unclear = cost + danger, max(unclear, urgency * UNCLEAR + GUESS * has_guess)
 
         # Beyond the horizon, both bodies are taken to hold their final velocities.

@@ -1,4 +1,4 @@
-"""The time of a table's rows: which column has it, and whether it is a date or a count."""
+"""Read the times in a table: find their column, and tell dates from counts of seconds."""
 
 import math
 import re
@@ -15,12 +15,15 @@ from scbf_safety.tools.recordings.ais.times import TimeReader, is_date, spreadsh
 
 _CLOCK_ONLY = re.compile(r"\d\d?:\d\d")
 _LONGEST_COUNT = 1e7  # s, or 115 days; a larger number may be a date such as 20240615
-_LEAST_INTERVAL = 0.01  # s between a body's reports; counts that are closer are days
+_LEAST_INTERVAL = 0.01  # s between a body's reports; counts that are closer must be in days
 _SECOND_CODES = 63  # AIS's own "time stamp" is the second within the minute, or a code up to this
 
 
 class Clock:
-    """`from_start` says that the table counts seconds, which are then taken as Unix time."""
+    """Reads the time of each row.
+
+    `from_start` is true if the table counts seconds from a start. Those are then used as Unix time.
+    """
 
     def __init__(
         self,
@@ -66,7 +69,10 @@ class Clock:
         return spreadsheet_time(number(stamp)) if time is None and self._may_count_days else time
 
     def _counts(self, sample: list[list[str]]) -> bool:
-        """Whether the column counts from a start. Numbers with another likely sense are refused."""
+        """Whether the column counts seconds from a start.
+
+        Raises `InputError` if that is unclear.
+        """
         by_body: dict[str, list[float]] = {}
         for row in sample:
             if not math.isnan(count := number(self._stamp(row, self._column))):
@@ -99,5 +105,5 @@ class Clock:
 
 
 def cell_at(cells: list[str], index: int) -> str:
-    """Nothing, beyond the end of a short row."""
+    """The cell at `index`, or an empty string if the row is too short."""
     return cells[index] if index < len(cells) else ""

@@ -1,4 +1,4 @@
-"""Which column of a table of tracks holds what, and in which unit."""
+"""Recognise the columns of a table of tracks: which quantity each holds, and in which unit."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -13,7 +13,8 @@ FOOT = 0.3048  # m
 REQUIRED = ("id", "time", "latitude", "longitude")
 _AIRCRAFT_IDS = "icao24 icao icaoaddress icaohex hex hexident modes"
 
-# Folded names, the preferred first: a resampled table has the true time beside a rounded one.
+# Column names without case or punctuation, the preferred first. The order matters, since a
+# resampled table has the true time beside a rounded one.
 _NAMES = {
     "id": f"mmsi sourcemmsi userid ssvid {_AIRCRAFT_IDS} vesselid shipid trackid id",
     "time": "basedatetime datetime timestamp positiontimestamp dtpos msgtime tstamp "
@@ -32,7 +33,7 @@ _NAMES = {
     "kind": "typeofmobile",
     "message": "messagetype msgtype",
 }
-# These come first for aircraft. ADS-B tables repeat a position until the next one is heard.
+# These come first for aircraft. ADS-B tables repeat a position until the next one is received.
 _AIRCRAFT_NAMES = {
     "time": "lastposupdate lastposition timeposition",
     "speed": "groundspeed gs velocity",
@@ -50,7 +51,8 @@ _UNITS = {
     "climb": {"m/s": 1.0, "mps": 1.0, "ft/min": FOOT / 60, "fpm": FOOT / 60},
 }
 _AVIATION_UNITS = {"speed": "kn", "height": "ft", "climb": "ft/min"}
-_OPENSKY_UNITS = {"speed": "m/s", "height": "m", "climb": "m/s"}  # it alone says `velocity`
+# Only OpenSky has a column `velocity`.
+_OPENSKY_UNITS = {"speed": "m/s", "height": "m", "climb": "m/s"}
 _DEGREES = "deg|degrees|dd|decimaldegrees|wgs84"
 _SUFFIXES = {
     **{quantity: "|".join(map(folded, units)) for quantity, units in _UNITS.items()},
@@ -64,7 +66,7 @@ Mapped = dict[str, tuple[str, str | None]]  # by quantity: the user's column, an
 
 
 def mapped_columns(entries: Iterable[str]) -> Mapped:
-    """From entries such as `id=tail` and `speed=v:m/s`."""
+    """Parse `--column` entries such as `id=tail` and `speed=v:m/s`."""
     mapped: Mapped = {}
     for entry in entries:
         quantity, _, name = (part.strip() for part in entry.partition("="))
@@ -87,19 +89,19 @@ def mapped_columns(entries: Iterable[str]) -> Mapped:
 
 @dataclass(frozen=True)
 class Columns:
-    """A header's meaning. What the user has `mapped` goes before what the names suggest."""
+    """The meaning of a table's header. A column that the user has `mapped` overrides the names."""
 
     header: Sequence[str]
     mapped: Mapped
 
     @cached_property
     def names(self) -> list[str]:
-        """The header, folded."""
+        """The column names, without case or punctuation."""
         return [folded(name) for name in self.header]
 
     @cached_property
     def of_aircraft(self) -> bool:
-        """Told by an ICAO address, or by a call sign with a height and no MMSI."""
+        """Whether there is an ICAO address, or a call sign and a height, and no MMSI."""
         if "mmsi" in self.names:
             return False
         by_call_sign = "callsign" in self.names and self._matches("height", _NAMES["height"])
@@ -119,7 +121,7 @@ class Columns:
         return [q for q in dict.fromkeys((*REQUIRED, *self.mapped)) if q not in self.index]
 
     def dates_position(self, column: int) -> bool:
-        """Whether a column of times is the position's own, to which no age applies."""
+        """Whether a column holds the time of the position itself, so that no age is subtracted."""
         return column in self._matches("time", _AIRCRAFT_NAMES["time"])
 
     def candidates(self, quantity: str) -> list[int]:
@@ -137,7 +139,7 @@ class Columns:
         return self._matches(quantity, names)
 
     def unit(self, quantity: str, column: int, below: str = "") -> str | None:
-        """As mapped, as the name or the cell `below` it says, or as the format has it."""
+        """A column's unit: as mapped, from its name or the cell `below`, or the format's own."""
         if quantity in self.mapped and (given := self.mapped[quantity][1]):
             return given
         words = re.findall(r"[^\W_]+", self.header[column].casefold())
@@ -158,7 +160,7 @@ class Columns:
 
 
 def in_si(quantity: str, unit: str) -> float:
-    """The size of a unit."""
+    """The factor that converts `unit` to SI."""
     return _UNITS[quantity][unit]
 
 

@@ -1,4 +1,4 @@
-"""Holds a run against the time and the area that its recording covers."""
+"""Warn where a run goes beyond the time or the area that its recording covers."""
 
 import math
 from collections.abc import Iterator
@@ -17,13 +17,13 @@ from scbf_safety.tools.sim.scenario import Scenario, Team
 from scbf_safety.tools.sim.schema import AisSpec
 
 _TIME_SLACK = 0.01  # of the run: an hour's file may well end a few seconds short of the hour
-_AREA_SLACK = 2_000.0  # m; a receiver also covers the water beside the tracks that it heard
-_NEIGHBOURHOOD = 100_000.0  # m beyond the range; a wild position further off widens no area
-_CELL = 10.0  # s, to which silences are measured
+_AREA_SLACK = 2_000.0  # m; a receiver also covers the water beside the tracks that it received
+_NEIGHBOURHOOD = 100_000.0  # m beyond the range; a position further off is ignored as an outlier
+_CELL = 10.0  # s, the resolution with which gaps in the recording are measured
 
 
 class Coverage:
-    """Read the log through `reports`, then ask. Times are counted from the run's `start`."""
+    """Measures what a log covers. Iterate over `reports` first. Times count from `start`."""
 
     def __init__(self, log: AisLog, scenario: Scenario, ais: AisSpec, start: float) -> None:
         self.log, self._scenario, self._ais, self._start = log, scenario, ais, start
@@ -33,7 +33,7 @@ class Coverage:
         self._nearest = math.inf
 
     def reports(self) -> Iterator[AisReport]:
-        """All of the log."""
+        """Yield every report of the log, and record its time and place."""
         origin, ais = self._scenario.settings.fleet.geo_origin, self._ais
         assert origin is not None
         for report in self.log:
@@ -49,7 +49,7 @@ class Coverage:
             yield report
 
     def refusal(self) -> ConfigError:
-        """Why the run has no traffic at all."""
+        """The error for a run that has no traffic at all, with the likely reason."""
         cause = f"it covers {self._span(self._first, self._last)}"
         if self._nearest > self._ais.range:
             cause = (
@@ -60,7 +60,7 @@ class Coverage:
         return ConfigError(f"{self.log.path} has no {body} {self._reach()}, {run}: {cause}")
 
     def notes(self, bodies: set[str], traffic: RecordedTraffic) -> list[str]:
-        """What traffic the run had, and where and when it had none."""
+        """Notes on the traffic that the run had, and warnings on where and when it had none."""
         duration = self._scenario.duration
         times = self._span(max(self._first, 0), min(self._last, duration))
         if self._last < 0:
@@ -75,8 +75,9 @@ class Coverage:
         heard = {each.id for each in traffic.recorded if 0 <= each.time <= duration}
         if unscored := heard - {leg.id for leg in traffic.legs}:
             notes.append(
-                f"The filter heard {listed(sorted(unscored), 3)}, but no distance was measured to "
-                f"them: that takes two plausible reports within {MAX_GAP:g} s of each other."
+                f"The filter had reports of {listed(sorted(unscored), 3)}, but no distance was "
+                f"measured to them: that takes two plausible reports within {MAX_GAP:g} s of "
+                "each other."
             )
         return notes
 
@@ -128,7 +129,7 @@ class Coverage:
 
 
 def _way(team: Team, duration: float) -> list[complex]:
-    """The corners of as much of a team's path as it can sail in a run."""
+    """The corners of the part of a team's path that it can cover in `duration`."""
     points, length = list(team.waypoints), team.speed * duration
     if not team.has_end:
         points[1] = points[0] + (points[1] - points[0]) * length / abs(points[1] - points[0])

@@ -1,4 +1,4 @@
-"""Which reader a file of tracks gets, by its content."""
+"""Choose the reader for a file of tracks by the file's content."""
 
 from collections import deque
 from collections.abc import Callable, Iterator
@@ -54,14 +54,14 @@ def _table_in(path: Path, mapped: Mapped) -> tuple[Callable[[], TextTable], Colu
 
 
 def _nmea_lines(path: Path) -> Callable[[], Iterator[str]] | None:
-    """What reads the file's lines, if it is a log of NMEA."""
+    """A function that opens the file's lines if it is an NMEA log, or else None."""
     lines, is_log = read_lines(path), False
     try:
         if not (is_log := _holds_sentences(lines)):
             return None
         deque(lines, maxlen=0)
     except InputError:
-        # With a serial line's noise, or the zeros of a power cut, a log is no longer text.
+        # Noise from a serial line, or zeros from a power cut, make a log invalid as text.
         with suppress(OSError):
             if _holds_sentences(_raw_lines(path)):
                 return partial(_raw_lines, path)

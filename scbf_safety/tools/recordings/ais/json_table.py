@@ -1,4 +1,4 @@
-"""Records in JSON, seen as a table."""
+"""Present JSON records as a table."""
 
 from collections.abc import Iterator
 from functools import lru_cache
@@ -11,13 +11,13 @@ from scbf_safety.tools.files.records import Record, read_records
 from scbf_safety.tools.files.tables import MAX_COLUMNS, TextTable
 from scbf_safety.tools.recordings.ais.columns import Columns, Mapped
 
-HEADER_RECORDS = 2_000  # the columns are the keys that occur in so many
+HEADER_RECORDS = 2_000  # the columns are the keys that occur in this many first records
 _PLACE = {"latitude", "longitude", "position", "height", "age"}
 _MOTION = _PLACE | {"speed", "course", "heading", "climb"}
 
 
 def json_table(path: Path, mapped: Mapped) -> TextTable:
-    """A damaged record is a row without cells."""
+    """The file's records as a table. A damaged record becomes a row without cells."""
     keys: dict[str, str] = {}
     for record in filter(None, islice(_records(path, mapped), HEADER_RECORDS)):
         keys.update((folded(key), key) for key in record)
@@ -47,7 +47,10 @@ def _records(path: Path, mapped: Mapped) -> Iterator[Record | None]:
 
 
 class _Reports:
-    """A flight's id holds for each point of its track. The height of its airport does not."""
+    """Tells `read_records` which records are complete, and which keys nested records inherit.
+
+    A flight's id applies to each point of its track, but the height of its airport does not.
+    """
 
     def __init__(self, mapped: Mapped) -> None:
         self._quantities = lru_cache(MAX_COLUMNS)(lambda keys: Columns(keys, mapped).index.keys())

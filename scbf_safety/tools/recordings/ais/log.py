@@ -15,15 +15,15 @@ from scbf_safety.tools.recordings.ais.speeds import SpeedCheck
 from scbf_safety.tools.recordings.ais.table import TableReader
 from scbf_safety.tools.recordings.ais.times import format_time, parse_time
 
-MAX_BODIES = 1_000_000  # of each, the last few reports are held
-MAX_UNREADABLE = 100_000  # rows on end
+MAX_BODIES = 1_000_000  # the last few reports of each are kept in memory
+MAX_UNREADABLE = 100_000  # consecutive rows
 _UNREADABLE = (Skip.MALFORMED, Skip.NO_ID)
-_ECHO_SECONDS = 1.0  # no vessel sends this often, so it is one report heard by two stations
+_ECHO_SECONDS = 1.0  # no vessel sends this often, so two stations received the same report
 _REMEMBERED = 4
 
 
 class AisLog:
-    """Iterate for the position reports in file order. The attributes fill up meanwhile.
+    """A file of tracks. Iterating yields its position reports in order, and fills the attributes.
 
     `columns` has entries such as `id=tail` or `speed=v:m/s`.
 
@@ -87,17 +87,17 @@ class AisLog:
             unreadable = unreadable + 1 if item in _UNREADABLE else 0
             if unreadable > MAX_UNREADABLE:
                 raise InputError(
-                    f"{self.path} has more than the limit of {MAX_UNREADABLE:,} rows on end that "
-                    "are malformed or lack an id"
+                    f"{self.path} has more than the limit of {MAX_UNREADABLE:,} consecutive rows "
+                    "that are malformed or lack an id"
                 )
             yield item
 
     def bodies(self, count: int) -> str:
-        """What so many of the file's bodies are called."""
+        """The noun for `count` of the file's bodies: vessel, vessels or aircraft."""
         return "aircraft" if self.flies else "vessel" + "s" * (count != 1)
 
     def time_in_words(self, time: float) -> str:
-        """A time as the file would give it."""
+        """Format a time as the file gives it: as a date, or as seconds from the start."""
         return f"{time:.10g} s" if self.from_start else format_time(time)
 
     def time_from_words(self, text: str) -> float | None:

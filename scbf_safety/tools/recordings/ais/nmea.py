@@ -1,4 +1,4 @@
-"""Raw AIS sentences. They carry no date, so that comes from the logger or from the boat's GNSS."""
+"""Read raw AIS sentences. They carry no date, so that comes from the logger or the boat's GNSS."""
 
 import re
 from collections.abc import Callable, Iterator
@@ -17,9 +17,9 @@ from scbf_safety.tools.recordings.ais.survey import ClockSurvey
 
 
 class NmeaReader:
-    """Gives a report or a reason for each message, and notes vessels' names in `names`.
+    """Yields a report, or a reason to skip, for each message. Vessels' names go into `names`.
 
-    `lines` opens the file anew. After a pass, `notes` say how it was read.
+    `lines` opens the file anew. After a pass, `notes` describes how the file was read.
     """
 
     def __init__(
@@ -64,7 +64,7 @@ class NmeaReader:
         self.notes = list(notes.in_words(clock))
 
     def hint(self) -> str:
-        """For a message, where no report could be used."""
+        """Text to append to the error when no report could be used."""
         if not self._has_ais:
             return "; it is NMEA without any AIS (VDM or VDO)"
         if self._survey.dating:

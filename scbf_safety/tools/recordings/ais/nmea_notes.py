@@ -1,4 +1,4 @@
-"""What the user is told of a log of NMEA: how it was dated, and what was left out."""
+"""The notes for the user on an NMEA log: how it was dated, and what was left out."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -12,7 +12,7 @@ from scbf_safety.tools.recordings.ais.timelines import LONGEST_STEP
 
 
 class NmeaNotes:
-    """Gathered over one pass."""
+    """Collects those notes during one pass over the log."""
 
     def __init__(self, survey: ClockSurvey) -> None:
         self._survey = survey
@@ -22,14 +22,14 @@ class NmeaNotes:
         self._offset = 0.0  # s by which a logger's time was last far from the boat's
 
     def passed_over(self, sentence: Sentence) -> Skip:
-        """Why a sentence that is not AIS is left out."""
+        """Count a sentence that is not AIS, and return the reason for skipping it."""
         if sentence.kind not in RADAR and not sentence.has_unread_targets:
             return Skip.OTHER_MESSAGE
         self._unread[sentence.kind] += 1
         return Skip.UNREAD_TARGETS
 
     def add(self, report: AisReport, sentence: Sentence, ship_time: float | None) -> None:
-        """Take a report, and the time that the sentences before it tell."""
+        """Record a report, with the boat's time from the sentences before it."""
         if sentence.kind == "VDO":
             self._own.add(report.vessel)
         if ship_time is not None and report.time == UNDATED:
@@ -38,7 +38,7 @@ class NmeaNotes:
             self._offset = report.time - ship_time
 
     def in_words(self, clock: ShipTime) -> Iterator[str]:
-        """After the pass."""
+        """The notes, once the pass is complete."""
         if self._has_undated:
             yield from clock.notes()
             if self._offset:

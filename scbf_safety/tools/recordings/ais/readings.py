@@ -1,4 +1,4 @@
-"""What the sentences of a boat's own log say of the date and the time."""
+"""Extract the date and the time of day from the sentences of a boat's own log."""
 
 import re
 from datetime import datetime, timezone
@@ -14,7 +14,7 @@ _YEARS = range(1990, 2100)  # a receiver that has just started counts from 1980
 
 
 class Reading(NamedTuple):
-    """Seconds into the UTC day. `midnight` is that day's start in Unix time, if it is told."""
+    """A time of day in s, UTC. `midnight` is that day's start in Unix time, if there is a date."""
 
     address: str
     seconds: float
@@ -26,17 +26,21 @@ class Reading(NamedTuple):
 
 
 class Readings:
-    """Without a fix a receiver may send any date, and its time is another clock's.
+    """Extracts readings, and discards the date of any receiver that has no fix.
 
-    `voided` names the sentences whose dates were set aside for that.
+    Without a fix a receiver may send any date. `voided` lists the sentences whose dates were
+    discarded for that reason.
     """
 
     def __init__(self) -> None:
         self.voided: set[str] = set()
-        self._void: set[str] = set()  # talkers; a ZDA has no status of its own
+        self._void: set[str] = set()  # talkers without a fix; a ZDA has no status of its own
 
     def of(self, sentence: Sentence, found: re.Match[str]) -> Reading | None:
-        """What a sentence tells. It may lack a checksum, as a wrong time fits no timeline."""
+        """The time in a sentence, or None.
+
+        The checksum may be missing, since a corrupted time will not match any timeline.
+        """
         talker, kind, fields = sentence
         if kind not in TIME_FIELD or (found["checksum"] and not has_checksum(found)):
             return None
@@ -57,7 +61,7 @@ class Readings:
 
 
 def midnight_of(day: float, month: float, year: float) -> float | None:
-    """Unix time, or None if that is no likely date."""
+    """The start of a day in Unix time, or None if the date is implausible."""
     if year < 100:
         year = _GPS_BEGAN + (year - _GPS_BEGAN) % 100
     try:
@@ -68,7 +72,7 @@ def midnight_of(day: float, month: float, year: float) -> float | None:
 
 
 def _three_numbers(field: str) -> tuple[float, ...]:
-    """hhmmss.ss or ddmmyy. Printed as one number, it may have lost its leading zeros."""
+    """Split hhmmss.ss or ddmmyy into three numbers. Leading zeros may be missing."""
     whole, point, fraction = field.partition(".")
     found = _SIX_DIGITS.fullmatch(whole.zfill(6) + point + fraction) if whole else None
     return tuple(map(decimal, found.groups() if found else ("", "", "")))

@@ -1,4 +1,4 @@
-"""Dates the AIS in a boat's own log by the sentences between it."""
+"""Date the AIS reports in a boat's own log by the time sentences between them."""
 
 import time
 from collections.abc import Iterator
@@ -14,10 +14,12 @@ _MOST_HELD = 10_000  # reports: more than AIS's two channels carry in `LONGEST_S
 
 
 class ShipTime:
-    """A report gets the last time before it. It is held until the next shows that the clock ran.
+    """Gives each report the last time before it.
+
+    Reports are held back until the next time shows that the clock was running.
 
     Attributes:
-        now: the last time that the log has told, or None.
+        now: the last time that the log has given, or None.
     """
 
     def __init__(self, survey: ClockSurvey) -> None:
@@ -27,7 +29,7 @@ class ShipTime:
         self._has_stopped = False
 
     def read(self, number: int) -> Iterator[AisReport | Skip]:
-        """Take the log's next reading. Gives the reports that it releases."""
+        """Process the log's reading with this number, and yield the reports that it releases."""
         told = self._survey.time_of(number)
         if told is None or (self.now is not None and -AGREE <= told - self.now <= 0):
             return
@@ -35,7 +37,7 @@ class ShipTime:
         self.now, self._has_stopped = told, False
 
     def date(self, report: AisReport) -> Iterator[AisReport | Skip]:
-        """Take a report that is `UNDATED`."""
+        """Date a report that is `UNDATED` and hold it back, or yield a reason to skip it."""
         if self.now is None or self._has_stopped:
             yield Skip.NO_TIME
             return
@@ -44,7 +46,11 @@ class ShipTime:
             yield from self.release(ran=False)
 
     def release(self, ran: bool) -> Iterator[AisReport | Skip]:
-        """The reports held. Unless the clock `ran`, its time is over once a vessel has moved."""
+        """Yield the reports that were held back.
+
+        Unless the clock `ran`, the reports are skipped from the first one that shows a vessel has
+        moved.
+        """
         held, self._held = self._held, []
         places: dict[str, tuple[float, float]] = {}
         for report in held:
@@ -54,12 +60,12 @@ class ShipTime:
         self._has_stopped = not ran
 
     def is_foreign(self, time: float) -> bool:
-        """Whether a time is too far from the boat's to be that of a report which was delayed."""
+        """Whether a time differs from the boat's by more than a day, which no delay explains."""
         known = self.now or self._survey.start
         return known is not None and abs(time - known) > DAY
 
     def notes(self) -> Iterator[str]:
-        """How the log was dated."""
+        """Notes for the user on how the log was dated."""
         survey = self._survey
         addresses = listed(sorted(survey.dating), 3)
         yield (
@@ -69,6 +75,6 @@ class ShipTime:
         if others := survey.disagreeing:
             yield f"The time in {listed(others, 3)} disagrees with that, and is not used."
         if survey.has_rolled_over:
-            yield "Dates that lay 1,024 weeks behind others, as GPS's roll-over causes, were moved."
+            yield "Some dates were 1,024 weeks behind others (GPS week roll-over), and were moved."
         elif survey.end and survey.end + ROLL_OVER < time.time():
             yield "Warning: the dates may be 1,024 weeks too early, as old GPS receivers give them."

@@ -1,4 +1,4 @@
-"""Holds a file's stated speeds against its positions, which shows a wrong unit."""
+"""Compare a file's stated speeds with its positions, to detect a wrong unit."""
 
 from statistics import median
 
@@ -8,17 +8,18 @@ from scbf_safety.inputs.nmea.report import AisReport
 _GAPS = (0.05, 120.0)  # s between two reports; over a longer time a body may have turned
 _UNDER_WAY = 1.0  # m/s; below it, the noise of positions outweighs the motion
 _FEWEST, _MOST = 20, 5_000  # pairs of reports
-_AGREEING = (0.7, 1.4)  # the two likeliest units that differ least, km/h and knots, do so by 1.85
+# Ratios in this range count as agreement. The closest likely units, km/h and knots, differ by 1.85.
+_AGREEING = (0.7, 1.4)
 
 
 class SpeedCheck:
-    """`add` each report with the one before it."""
+    """Collects the ratio of distance covered to stated speed, from pairs of reports."""
 
     def __init__(self) -> None:
         self._ratios: list[float] = []
 
     def add(self, before: AisReport, after: AisReport) -> None:
-        """Only the first few thousand count."""
+        """Add two consecutive reports of one body. Only the first few thousand pairs are used."""
         gap, stated = abs(after.time - before.time), (before.speed + after.speed) / 2
         if len(self._ratios) < _MOST and _GAPS[0] <= gap <= _GAPS[1] and stated > _UNDER_WAY:
             places = ((each.latitude, each.longitude) for each in (before, after))
@@ -26,7 +27,7 @@ class SpeedCheck:
                 self._ratios.append(distance / gap / stated)
 
     def warnings(self) -> list[str]:
-        """A sentence if they disagree."""
+        """A warning if the speeds disagree with the positions, or else nothing."""
         if len(self._ratios) < _FEWEST or _AGREEING[0] < median(self._ratios) < _AGREEING[1]:
             return []
         return [

@@ -1,4 +1,4 @@
-"""The time that a logger has added to a line of NMEA, each in its own way."""
+"""Read the timestamps that loggers add to lines of NMEA, in their various formats."""
 
 import re
 from collections.abc import Callable, Iterable, Iterator
@@ -10,14 +10,14 @@ from scbf_safety.inputs.nmea.sentence import AIS, SENTENCE, Sentence, kind_of
 from scbf_safety.tools.recordings.ais.times import TimeReader, parse_time
 
 PUNCTUATION = " \t,;:|-[]\"'"
-_SAMPLE = 1_000  # sentences, which show a logger's habit
+_SAMPLE = 1_000  # sentences that are sampled to see whether the logger stamps most of them
 _TAG_TIME = re.compile(r"[\\,]c:([\d.]+)[,*]")
 _END_OF_PREFIX = re.compile(r"[\\$!]")
 _END_OF_CELL = re.compile(r"[,;|\t\]]")
 
 
 class Stamps:
-    """`lines` reads the file again, for a date whose day and month are ambiguous."""
+    """Finds a line's timestamp. `lines` reopens the file, to settle the order of day and month."""
 
     def __init__(
         self, path: Path, date_order: str | None, lines: Callable[[], Iterable[str]]
@@ -26,7 +26,7 @@ class Stamps:
         self._times = TimeReader(path, date_order, self._prefixes)
 
     def of(self, found: re.Match[str], line_number: int) -> float | None:
-        """From a tag block, from the start of the line, or from the last field after a sentence."""
+        """A sentence's timestamp: from a tag block, the start of the line, or its last field."""
         line = found.string
         if tagged := tag_time(line[: found.start()]):
             return tagged
@@ -40,7 +40,7 @@ class Stamps:
 
     @cached_property
     def are_rare(self) -> bool:
-        """Whether most of the file's first AIS sentences have none."""
+        """Whether most of the file's first AIS sentences have no timestamp."""
         stamped = [
             bool(self.of(found, line_number)) or kind == "PGHP"
             for line_number, found, kind in islice(self._stampable(), _SAMPLE)
@@ -58,7 +58,7 @@ class Stamps:
 
 
 def tag_time(text: str) -> float | None:
-    """The `c:` of a tag block."""
+    """The Unix time in the `c:` field of a tag block, or None."""
     return parse_time(tag[1]) if (tag := _TAG_TIME.search(text)) else None
 
 

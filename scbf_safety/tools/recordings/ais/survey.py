@@ -1,7 +1,7 @@
-"""The one clock that all those in a boat's own log add up to.
+"""Merge the clocks in a boat's own log into one.
 
-Every timeline counts for as long as it runs, unless it disagrees with better supported ones where
-both run. One that tells only the time of day takes its date from those that it meets.
+Each timeline is used for as long as it runs, unless it disagrees with better supported ones where
+both run. A timeline that has only times of day takes its date from those that it overlaps.
 """
 
 import math
@@ -26,25 +26,27 @@ from scbf_safety.tools.recordings.ais.timelines import AGREE, LONGEST_STEP, Time
 Ticks = NDArray[np.float64]  # two rows: the readings' numbers, and their times
 
 ROLL_OVER = 1024 * 7 * DAY  # GPS counts weeks in ten bits, so an old receiver is this far behind
-_VOYAGE = 366 * DAY  # within which two dates are of one log
+_VOYAGE = 366 * DAY  # two dates within this span may belong to one log
 _MOSTLY = 0.75  # of the ticks must fit; half do even if a slow clock is off by half its interval
-# s of silence over which a talker's date still holds. A receiver that restarts counts from 00:00.
+# The longest gap, in s, across which a talker's last date is still used. A receiver that restarts
+# counts from 00:00.
 _LONGEST_SILENCE = 600.0
 _COUNTER_PACE = 5.0  # times the boat's clock; a count of tenths, read as seconds, has twice that
-_WITNESSES = 1_000  # stamps, and base stations' messages, that are read, as each takes time
+# The most logger stamps and base station messages that are parsed, to bound the time taken.
+_WITNESSES = 1_000
 _TELLS_TIME = re.compile(rf"({'|'.join(TIME_FIELD)}),")
 _BASE_STATION = re.compile(r"VDM,1,1,\d*,\w?,(4[0-W`-w]{27}),")
 
 
 class ClockSurvey:
-    """A first pass over a log.
+    """A first pass over a log, which decides which of its times to use.
 
     Attributes:
         dating: the sentences whose dates are used.
         voided: those whose dates are not, because their talker had no fix.
         has_rolled_over: whether dates were moved by `ROLL_OVER`.
         logger_offset: s by which the logger's times usually lie ahead of the boat's.
-        logger_counts: whether they run so fast that they are no times, but a count.
+        logger_counts: whether the logger's numbers run so fast that they are not times.
     """
 
     def __init__(self, lines: Iterable[str], stamps: Stamps) -> None:
@@ -53,7 +55,7 @@ class ClockSurvey:
         self._refused: set[str] = set()
         self._days: set[float] = set()
         self._stamped: dict[int, float | None] = {}
-        # The believed ticks in the file's order, between two that have no time.
+        # The accepted ticks in the file's order, between two sentinels that have no time.
         self._numbers, self._times = array("d", [-1, math.inf]), array("d", [math.nan] * 2)
         readings = Readings()
         timelines = self._read(lines, readings, stamps)
@@ -64,21 +66,21 @@ class ClockSurvey:
 
     @property
     def start(self) -> float | None:
-        """The first time that the log tells."""
+        """The first accepted time in the log."""
         return self._times[1] if self.dating else None
 
     @property
     def end(self) -> float | None:
-        """The latest time that it tells."""
+        """The latest accepted time in the log."""
         return max(self._times[1:-1], default=None)
 
     @property
     def disagreeing(self) -> list[str]:
-        """The sentences whose time is not that of the believed ones."""
+        """The sentences whose times disagree with the accepted ones."""
         return sorted(self._refused - self.dating)
 
     def time_of(self, number: int) -> float | None:
-        """The Unix time of a reading, if that is a believed tick."""
+        """The Unix time of the reading with this number, or None if it was not accepted."""
         place = bisect_left(self._numbers, number)
         return self._times[place] if self._numbers[place] == number else None
 
@@ -98,7 +100,7 @@ class ClockSurvey:
         return timelines.all
 
     def _weigh(self, line: Timeline) -> None:
-        """Add what a timeline tells beyond the ticks believed so far, if it agrees with them."""
+        """Accept a timeline's ticks if they agree with the ticks accepted so far."""
         first, last = (bisect_left(self._numbers, line.numbers[k]) for k in (0, -1))
         around = slice(first - 1, last + 1)
         known = np.array([self._numbers[around], self._times[around]])
@@ -120,7 +122,7 @@ class ClockSurvey:
             self._numbers[around], self._times[around] = numbers, times
 
     def _lag(self, line: Timeline) -> float:
-        """What a roll-over has taken off a timeline's dates, if another of the log's shows it."""
+        """The seconds to add to a timeline for GPS week roll-overs, if another date shows them."""
         for lag in (2 * ROLL_OVER, ROLL_OVER):
             true = line.times[0] + lag
             if true < time.time() + DAY and any(abs(true - day) < _VOYAGE for day in self._days):
@@ -128,7 +130,10 @@ class ClockSurvey:
         return 0.0
 
     def _midnight(self, line: Timeline, ticks: Ticks, known: Ticks) -> float | None:
-        """From a tick amid the timeline, or else from one that its talker follows or leads to."""
+        """The Unix time of the midnight from which an undated timeline counts, or None.
+
+        It comes from a dated tick within the timeline, or else from an adjacent one of its talker.
+        """
         before, amid, after = known[1, 0], known[:, 1:-1], known[1, -1]
         if amid.size:
             return DAY * round(np.median(amid[1] - np.interp(amid[0], *ticks)) / DAY)

@@ -1,4 +1,4 @@
-"""Tracks in a table: NOAA's and the Danish exports of AIS, tables of ADS-B, and their like."""
+"""Read tracks from a table: NOAA's and the Danish exports of AIS, tables of ADS-B, and similar."""
 
 import math
 import re
@@ -23,21 +23,21 @@ from scbf_safety.tools.files.tables import TextTable, ungrouped
 from scbf_safety.tools.recordings.ais.clock import Clock, cell_at
 from scbf_safety.tools.recordings.ais.columns import REQUIRED, Columns, in_si
 
-SAMPLE_ROWS = 1_000  # these settle what a column holds
+SAMPLE_ROWS = 1_000  # rows that are sampled to decide what a column holds
 # NOAA read AIS's unsigned tenths as signed numbers: 12 bits of course, 10 of speed.
 _COURSE_WRAP, _SPEED_WRAP = 409.6, 102.4
 _ROUNDED_AWAY = re.compile(r"\d([.,]\d{1,5})?E\+\d+")  # a spreadsheet's 2.19E+08
 _NOT_A_VESSEL = re.compile("base|aton|aidstonavigation|airborne|aircraft|^(4|9|21)$")
 _POSITION_REPORT = re.compile("class[ab]|position|longrange|^(1|2|3|18|19|27)$")
-# Where no column tells the type of message: a coast station's MMSI, an aircraft's, a sea mark's.
+# MMSIs of coast stations, aircraft and sea marks, for tables that do not give the message type.
 _STATION = re.compile(r"00[2-7]\d{6}|111\d{6}|99\d{7}")
 
 
 class TableReader:
-    """Gives a report or a reason for each row, and notes bodies' names in `names`.
+    """Yields a report, or a reason to skip, for each row. Bodies' names go into `names`.
 
-    `table` opens the table anew. `notes` say how it was read, where that is not plain.
-    `flies` says that the bodies are aircraft.
+    `table` opens the table anew. `notes` describes any assumptions made in reading it. `flies` is
+    true if the bodies are aircraft.
     """
 
     def __init__(
@@ -79,7 +79,7 @@ class TableReader:
             yield self._report(values, self.clock.read(cells, row))
 
     def hint(self) -> str:
-        """For a message, where no row could be used."""
+        """Text to append to the error when no row could be used."""
         found = [
             f"{quantity} {reprlib.repr(cell_at(cells, self._index[quantity]))}"
             for cells in filter(None, self._sample[:1])
@@ -88,12 +88,15 @@ class TableReader:
         return f"; its first row has {', '.join(found)}" if found else ""
 
     def _decimal_mark(self) -> str:
-        """Latitudes tell it, and so whether a height of 35,000 is 35."""
+        """The decimal mark, as the latitudes show it. It decides whether 35,000 means 35."""
         latitudes = "".join(cell_at(cells, self._index["latitude"]) for cells in self._sample)
         return "," if latitudes.count(",") > latitudes.count(".") else "."
 
     def _read_units(self) -> dict[str, float]:
-        """A height without a unit may be in feet or in metres, and is not guessed."""
+        """The factor to SI for each of speed, height and climb.
+
+        A column with no unit is not used.
+        """
         scales: dict[str, float] = {}
         read = []
         for quantity in (each for each in ("speed", "height", "climb") if each in self._index):
@@ -156,7 +159,7 @@ class TableReader:
 
     @cached_property
     def _course_wrap(self) -> float:
-        """What to add to a negative course: NOAA's wrap, a full turn, or NaN if nothing tells."""
+        """The angle to add to a negative course: NOAA's wrap, a full turn, or NaN if unknown."""
         if self._is_noaa:
             return _COURSE_WRAP
         for _, cells in self._table().rows:
@@ -171,7 +174,7 @@ class TableReader:
 def _aircraft_report(
     body: str, time: float | None, position: tuple[float, float], *motion: float
 ) -> AisReport | Skip:
-    """AIS's codes for stations and for an unknown speed mean nothing here."""
+    """An aircraft's report, to which AIS's codes for stations and unknown values do not apply."""
     if not body:
         return Skip.NO_ID
     if not on_earth(*position) or position == (0, 0):

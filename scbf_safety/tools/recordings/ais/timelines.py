@@ -1,13 +1,14 @@
-"""Times that follow on from each other, as one clock tells them."""
+"""Group a log's time readings into timelines: runs of consecutive times from one clock."""
 
 from array import array
 from collections import defaultdict
 
 from scbf_safety.tools.recordings.ais.readings import Reading
 
-AGREE = 2.0  # s: instruments pass on a receiver's time that much later
+AGREE = 2.0  # s within which two clocks agree: instruments relay a receiver's time that much later
 LONGEST_STEP = 120.0  # s between two readings of a running clock; the slowest send once a minute
-_ENDED = 30  # readings of a talker in which a timeline has not gone on: ten a second, for 3 s
+# A timeline ends after this many readings of its talker that do not continue it: 3 s at 10 Hz.
+_ENDED = 30
 _FIX_WEIGHT = 100  # a satellite fix outweighs a plotter's own clock, however often that is sent
 
 
@@ -26,12 +27,12 @@ class Timeline:
 
     @property
     def support(self) -> int:
-        """Of two timelines that disagree, the one with more of this is believed."""
+        """The timeline's weight. Of two that disagree, the one with more support is used."""
         is_fix = self.address.endswith("RMC") and self.address.startswith(("G", "BD"))
         return len(self.times) * (_FIX_WEIGHT if is_fix else 1)
 
     def time_of(self, reading: Reading) -> float:
-        """As this timeline counts."""
+        """A reading's time on this timeline. One without a date is put on the nearest day."""
         if reading.midnight is None:
             return reading.near(self.times[-1])
         return reading.midnight + reading.seconds
@@ -45,7 +46,7 @@ class Timelines:
         self._running: dict[str, list[Timeline]] = defaultdict(list)
 
     def add(self, number: int, reading: Reading) -> None:
-        """Go on with the timeline that a reading fits, or start a new one."""
+        """Append a reading to the timeline that it fits, or start a new timeline."""
         running = [each for each in self._running[reading.address] if each.idle < _ENDED]
         self._running[reading.address] = running
         for each in running:

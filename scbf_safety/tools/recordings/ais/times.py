@@ -1,4 +1,4 @@
-"""Timestamps as logs and spreadsheets write them. One without a zone is in UTC."""
+"""Parse timestamps as logs and spreadsheets write them. One without a time zone is in UTC."""
 
 import math
 import re
@@ -26,7 +26,7 @@ class TimeReader:
     """Reads one file's timestamps, settling from the whole file whether day or month is first.
 
     `all_stamps` reads the file again, and is called only if a date needs it. `usual_order` is
-    what the file's format prescribes, for when no date tells.
+    the order that the file's format prescribes, for use when no date shows it.
     """
 
     def __init__(

@@ -1,4 +1,4 @@
-"""Recorded vessels and aircraft as traffic: what the filter hears, and the truth."""
+"""Recorded vessels and aircraft as simulated traffic: their reports, and their true paths."""
 
 import cmath
 import math
@@ -15,17 +15,17 @@ from scbf_safety.settings.config import Settings
 from scbf_safety.tools.sim.traffic import Sighting
 
 MAX_REPORTS = 1_000_000  # within a scenario's time and range
-# Across a longer gap, or a faster jump, nobody knows where the vessel was.
+# Across a longer gap (s), or a faster jump (m/s), the vessel's path is treated as unknown.
 MAX_GAP, MAX_SPEED = 600.0, 100 * KNOT
 MAX_AIRSPEED = 700.0  # m/s: twice an airliner's, as whole seconds distort a short leg
 _BATCH = 10_000
 
 
 class RecordedTraffic:
-    """The filter hears each report once its time has come, and nothing in between.
+    """Gives the filter each recorded report at its own time, and nothing in between.
 
     The truth, which only scores the run, joins a vessel's reports with straight lines. With an
-    `interval`, the filter hears that truth so often, in place of the recorded reports.
+    `interval`, the filter gets samples of that truth at this interval instead of the reports.
 
     Attributes:
         recorded: the reports that count, oldest first.
@@ -70,7 +70,7 @@ class RecordedTraffic:
 
 
 def _without_coarse(reports: Iterable[Sighting]) -> list[Sighting]:
-    """A long-range report counts only where no fine one came shortly before it in this order."""
+    """Drop each long-range report that comes shortly after an exact one, in the order given."""
     kept: list[Sighting] = []
     last: dict[str, Sighting] = {}
     for report in reports:
@@ -82,7 +82,7 @@ def _without_coarse(reports: Iterable[Sighting]) -> list[Sighting]:
 
 
 def _leg(before: Sighting, after: Sighting) -> Sighting | None:
-    """The straight line between two reports, unless nobody knows where the body was."""
+    """The straight line between two reports, or None if the gap or the speed is too large."""
     if not 0 < (gap := after.time - before.time) <= MAX_GAP:
         return None
     velocity = (after.position - before.position) / gap
@@ -92,7 +92,7 @@ def _leg(before: Sighting, after: Sighting) -> Sighting | None:
 
 
 def span_needed(settings: Settings, duration: float) -> tuple[float, float]:
-    """The times of a run between which a report still counts, for the filter or for the truth."""
+    """The span of run time whose reports are needed, by the filter or for the true paths."""
     return -min(settings.fleet.track_timeout, MAX_GAP), duration + MAX_GAP
 
 

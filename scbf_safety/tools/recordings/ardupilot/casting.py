@@ -1,4 +1,4 @@
-"""Which of a log's vehicles are the agents, and the settings with which they are followed."""
+"""Match a log's vehicles to the configured agents, and derive the settings for the replay."""
 
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
@@ -11,13 +11,13 @@ from scbf_safety.tools.recordings.ardupilot.follower import LoggedVehicle
 from scbf_safety.tools.recordings.ardupilot.log import AutopilotLog
 from scbf_safety.tools.recordings.ardupilot.survey import SurveyedSystem, survey
 
-_LINK = "udp://:14550"  # never opened: a link is what tells the filter that there is an autopilot
+_LINK = "udp://:14550"  # never opened: it only tells the filter that there is an autopilot
 _NOT_LOGGED = ("peers", "nmea_sources", "lidar_topics")
 _FARTHEST = 100e3  # m from `geo_origin`, beyond which the `mavlink` node reports an error
 
 
 class LogCast(NamedTuple):
-    """The agents of a log, the `parameters` that suit it, and the `settings` from those."""
+    """The agents of a log, the `parameters` adapted to it, and the `settings` built from them."""
 
     vehicles: list[LoggedVehicle]
     parameters: dict[str, Any]
@@ -32,7 +32,10 @@ def cast_of(
     build: Callable[[dict[str, Any]], Settings],
     tick: Callable[[], object],
 ) -> LogCast:
-    """`given` are the user's parameters, from which `build` makes settings."""
+    """Survey a log, and choose its agents.
+
+    `build` turns the user's `given` parameters into settings.
+    """
     found, notes = survey(log, tick), list[str]()
     parameters = {name: x for name, x in given.items() if name not in _NOT_LOGGED}
     if unheard := [name for name in _NOT_LOGGED if given.get(name)]:
@@ -79,7 +82,7 @@ def cast_of(
 def _systems(
     log: AutopilotLog, found: Mapping[int, SurveyedSystem], settings: Settings
 ) -> dict[str, int]:
-    """By agent. One agent is the one vehicle, whatever its id."""
+    """The system id of each agent. A single agent matches a single vehicle, whatever its id."""
     wanted = {agent: settings.autopilot.system_of(agent) for agent in settings.fleet.commanded}
     if len(wanted) == len(found) == 1:
         return dict(zip(wanted, found, strict=True))
@@ -89,7 +92,9 @@ def _systems(
     systems = {agent: ids[system] for agent, system in wanted.items() if system in ids}
     if not systems or len({*systems.values()}) < len(systems):
         held = ", ".join(map(str, ids))
-        raise InputError(f"{log.path} holds system {held}; say whose it is with mavlink_system")
+        raise InputError(
+            f"{log.path} holds system {held}; choose each agent's system with mavlink_system"
+        )
     return systems
 
 

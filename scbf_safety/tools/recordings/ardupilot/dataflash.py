@@ -1,4 +1,4 @@
-"""The records of an autopilot's own log, a .BIN, which describes each of its kinds of record.
+"""Read the records of an autopilot's own log, a .BIN, which defines its own record formats.
 
 pymavlink's reader indexes the whole file first, and prints to the terminal where that is damaged.
 """
@@ -34,7 +34,10 @@ class FlashRecord(NamedTuple):
 
 
 class _RecordKind(NamedTuple):
-    """It has a `layout` if it is wanted. `columns` are places in that, each with its letter."""
+    """One record format.
+
+    Only a wanted one has a `layout`, and `columns` of (index, type letter).
+    """
 
     size: int
     name: str = ""
@@ -43,10 +46,10 @@ class _RecordKind(NamedTuple):
 
 
 def read_dataflash(window: ByteWindow, wanted: Mapping[str, str]) -> Iterator[FlashRecord]:
-    """The kinds that are `wanted`, with the values of the fields that are named there.
+    """Yield the records whose names are keys of `wanted`, with the fields that it lists for each.
 
-    No record has a checksum. One is believed if the next begins where it ends, and if its time is
-    near that of the last one read or the last one believed.
+    Records have no checksum. One is accepted if the next begins where it ends, and if its time is
+    near that of the last one read or the last one accepted.
     """
     kinds = {_FORMAT: _RecordKind(_HEADER + _FORMAT_LAYOUT.size)}
     read = believed = math.nan
@@ -73,7 +76,10 @@ def read_dataflash(window: ByteWindow, wanted: Mapping[str, str]) -> Iterator[Fl
 
 
 def _described(size: int, name: str, letters: str, fields: str, wanted: str) -> _RecordKind:
-    """A wanted field that ends in $ is text. A kind that lacks one is only passed over."""
+    """Parse a format record. A format that lacks one of the `wanted` fields is skipped.
+
+    A field in `wanted` that ends in $ is text.
+    """
     try:
         layout = struct.Struct("<" + letters.translate(_LETTERS))
         places = [fields.split(",").index(each.rstrip("$")) for each in wanted.split()]

@@ -1,4 +1,4 @@
-"""The fences in a log, made zones of the `Fleet` that replays it."""
+"""Apply the fences in a log as zones of the `Fleet` that replays it."""
 
 from typing import Any
 
@@ -12,10 +12,10 @@ from scbf_safety.tools.recordings.ardupilot.follower import LoggedVehicle
 
 
 class LoggedFences:
-    """The zones have the names that the `mavlink` node gives them.
+    """Keeps the fleet's zones in step with the fences, under the `mavlink` node's zone names.
 
     Attributes:
-        notes: what became of each fence, as the keys.
+        notes: notes for the user on each fence. They are the keys, so that each appears once.
     """
 
     def __init__(self, fleet: Fleet) -> None:
@@ -25,7 +25,7 @@ class LoggedFences:
         self._zones: dict[str, dict[str, Any]] = {}
 
     def keep(self, logged: LoggedVehicle) -> None:
-        """Bring one vehicle's fence up to date. While a new one is unknown, the old one holds."""
+        """Update one vehicle's zones. The old fence stays while a new one is incomplete."""
         agent, fence, state = logged.agent, logged.fence(), logged.vehicle.telemetry
         if fence is None and state.has_fence and state.is_armed:
             self.notes[

@@ -1,4 +1,4 @@
-"""A .BIN as one autopilot's messages."""
+"""Convert the records of a .BIN into one autopilot's MAVLink messages."""
 
 import math
 from collections.abc import Iterator
@@ -10,7 +10,7 @@ from scbf_safety.tools.recordings.ardupilot.flash_orders import ORDER_FIELDS, Fl
 from scbf_safety.tools.recordings.ardupilot.telling import told
 from scbf_safety.tools.recordings.ardupilot.window import ByteWindow
 
-FLASH_SYSTEM = 1  # stands for the autopilot's id, which is among its later parameters
+FLASH_SYSTEM = 1  # a placeholder for the system id, which the log gives only later as a parameter
 
 _DEMAND_FIELDS = {"STER": "DesTurnRate", "GUIP": "Type pX", "ATT": "DesRoll DesYaw"}
 _FIELDS = {"GPS": "GWk GMS", **MOTION_FIELDS, **ORDER_FIELDS, **_DEMAND_FIELDS}
@@ -23,7 +23,7 @@ _ONLY_YAW_RATE = (
 
 
 def read_flash(window: ByteWindow) -> Iterator[tuple[float, float, Message]]:
-    """Each message after the time since the boot, and UTC once a receiver has told that."""
+    """Yield (seconds since boot, UTC, message). UTC is valid only after the first GPS time."""
     motion, orders, booted = FlashMotion(), FlashOrders(), 0.0
     last: dict[str, FlashRecord] = {}
     for record in read_dataflash(window, _FIELDS):

@@ -1,4 +1,4 @@
-"""Where a .BIN says that the vehicle was, and the traffic around it."""
+"""Convert a .BIN's records of the vehicle's motion and of other traffic into MAVLink messages."""
 
 import cmath
 import math
@@ -21,7 +21,7 @@ MOTION_FIELDS = {
     "ADSB": "ICAO_address Lat Lng Heading Hor_vel",
 }
 _FRESH = 0.5  # s for which an estimate goes with a position; they are logged together
-# A record has no checksum. One that is further than this from the last may be damaged.
+# Records have no checksum, so one that differs from the last by more than these is discarded.
 _JOLT, _JUMP = 60.0, 2.0  # m/s², as at a bank of 80°, and m beyond what the velocity covers
 _NO_SPEED, _NO_COURSE = 1023, 36000  # as AIS says it, in tenths of a knot and centidegrees
 _PARTICULARS = ("name", *(f"dimension_{x}" for x in ("bow", "stern", "port", "starboard")))
@@ -33,7 +33,7 @@ _AIRCRAFT = (
 
 
 class FlashMotion:
-    """The autopilot runs an estimator for each of its gyros, and steers by the primary one."""
+    """Converts motion records. Of the autopilot's estimators, only the primary one is used."""
 
     def __init__(self) -> None:
         self._primary = 0
@@ -43,7 +43,7 @@ class FlashMotion:
         self._ships: dict[int, dict[str, Any]] = {}
 
     def messages(self, record: FlashRecord) -> Iterator[Message]:
-        """Those that one record amounts to."""
+        """Yield the MAVLink messages that correspond to one record."""
         match record.name, record.values:
             case "XKF4" | "NKF4", (core, primary, flags) if core == primary:
                 self._primary = primary

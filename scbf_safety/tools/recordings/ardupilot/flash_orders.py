@@ -1,4 +1,4 @@
-"""What a .BIN says that the autopilot was to do: its mode, parameters, mission and fence."""
+"""Convert a .BIN's records of mode, parameters, mission and fence into MAVLink messages."""
 
 import re
 from collections.abc import Iterator
@@ -38,7 +38,7 @@ _LONGEST_LIST = 2**16  # items, as MAVLink counts them
 
 
 class FlashOrders:
-    """A log begins when the vehicle is armed, unless LOG_DISARMED is set."""
+    """Converts those records. The vehicle counts as armed at first, unless LOG_DISARMED is set."""
 
     def __init__(self) -> None:
         self._type, self._mode = mavlink.MAV_TYPE_GENERIC, -1
@@ -47,7 +47,7 @@ class FlashOrders:
         self._navigating: set[int] = set()  # the items that move the vehicle
 
     def messages(self, record: FlashRecord) -> Iterator[Message]:
-        """Those that one record amounts to."""
+        """Yield the MAVLink messages that correspond to one record."""
         before = self._heartbeat(), self._has_fence and self._fence_acts
         match record.name, record.values:
             case "MSG", ("New fence",):
@@ -102,7 +102,7 @@ class FlashOrders:
                 self._fence_acts = is_on
 
     def _item(self, count: int, item: Message) -> Iterator[Message]:
-        """Each new mission is listed whole, from item 0 on."""
+        """Yield a mission item. Item 0 starts a new mission, since the log lists each one whole."""
         if item.seq == 0:
             self._navigating.clear()
             yield from list_of(_MISSION, count)

@@ -1,4 +1,4 @@
-"""One vehicle through a log, which unlike a link cannot be asked for what is missing."""
+"""Follow one vehicle through a log. Unlike a live link, a log cannot be asked for missing data."""
 
 from scbf_safety.autopilot.dialect import DEGREE, Message, mavlink
 from scbf_safety.autopilot.geofence import Geofence, geofence_of
@@ -12,7 +12,7 @@ from scbf_safety.tools.recordings.ardupilot.uploads import Upload
 
 
 class LoggedVehicle:
-    """Give it every message of the log. `vehicle` then knows what the `mavlink` node would."""
+    """Pass it every message of the log. `vehicle` then has the state that the node would have."""
 
     def __init__(self, agent: str, system: int, known: SurveyedSystem, settings: Settings) -> None:
         assert known.firmware
@@ -32,7 +32,7 @@ class LoggedVehicle:
         self._ended: tuple[int, int] | None = None  # the mode and the item at the mission's end
 
     def hear(self, now: float, message: Message) -> bool:
-        """True if it brought a new position."""
+        """Process one message. Returns True if it gave this vehicle a new position."""
         state, before = self._state, self._state.navigation
         if getattr(message, "target_system", None) == self.system and not is_autopilot(message):
             for upload, _ in self._uploads:
@@ -44,7 +44,7 @@ class LoggedVehicle:
         return state.navigation is not before
 
     def advance(self, now: float) -> None:
-        """Follow the mission, before asking what the vehicle is about to do."""
+        """Update the progress of the mission. Call this before reading the vehicle's intent."""
         state = self._state
         if self._ended == (state.mode, state.item):
             state.mission_state = mavlink.MISSION_STATE_COMPLETE
@@ -72,12 +72,12 @@ class LoggedVehicle:
 
     @property
     def could_be_steered(self) -> bool:
-        """Whether the `mavlink` node could have acted. It would have read a missing item."""
+        """Whether the `mavlink` node could have steered now. It would download a missing item."""
         is_guided = self._state.is_armed and self._state.in_guided
         return is_guided or self.lacks_item or self.vehicle.leg is not None
 
     def fence(self) -> Geofence | None:
-        """None while it is not fully known."""
+        """The vehicle's fence, or None while the log has not given all of it."""
         if self._home:  # a ground station sends a home of its own, which the autopilot ignores
             self.vehicle.items.items[0] = self._home
         return geofence_of(self.vehicle)
@@ -92,6 +92,6 @@ class LoggedVehicle:
             case "HOME_POSITION":
                 place = message.latitude / DEGREE, message.longitude / DEGREE
                 self._home = MissionItem(mavlink.MAV_CMD_NAV_WAYPOINT, 0, (0.0,), place, 0.0)
-            # MAVLink 1 and a .BIN say it only in words.
+            # MAVLink 1 and a .BIN report the end of the mission only as text.
             case "STATUSTEXT" if message.text.lower().startswith("mission complete"):
                 self._ended = self._state.mode, self._state.item

@@ -1,4 +1,4 @@
-"""Whether a file is one of ArduPilot's logs, and which kind."""
+"""Detect whether a file is one of ArduPilot's logs, and which kind."""
 
 from pathlib import Path
 from typing import Literal
@@ -21,7 +21,7 @@ _OTHERS = {
 
 
 def log_kind(path: Path) -> LogKind | None:
-    """By its first bytes, or else by its name: a .tlog has no mark. None for what may be a bag."""
+    """The kind of log, by its first bytes or else its suffix. None if the file may be a bag."""
     if not path.is_file():
         return None
     with ByteWindow(path) as window:

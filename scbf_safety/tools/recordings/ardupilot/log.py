@@ -1,4 +1,4 @@
-"""A log of either kind as one stream of messages, on a clock that never runs backward."""
+"""Read a .tlog or a .BIN as one stream of messages, on a clock that never runs backward."""
 
 import math
 from collections import Counter
@@ -20,7 +20,7 @@ _LONGEST_RECORD = 300  # bytes; a log that was merely cut off loses no more
 
 
 class LogEntry(NamedTuple):
-    """A message at its `time` in the replay. `clock` is UTC, if the recorder knew that."""
+    """A message at its `time` in the replay. `clock` is UTC, if the recorder knew the UTC."""
 
     time: float
     clock: float
@@ -28,7 +28,7 @@ class LogEntry(NamedTuple):
 
 
 class AutopilotLog:
-    """Each call of `entries` reads the file anew.
+    """An ArduPilot log. Each call of `entries` reads the file anew.
 
     Time is the autopilot's own, since velocities are measured in that. A ground station's clock
     only places the messages that have no time, and bridges a reboot.
@@ -45,7 +45,7 @@ class AutopilotLog:
         self.reboots: Counter[int] = Counter()
 
     def entries(self, tick: Callable[[], object]) -> Iterator[LogEntry]:
-        """All that can be read, but for positions that a newer one overtook."""
+        """Yield every readable message, except positions that arrived after a newer one."""
         boots: dict[int, tuple[float, float]] = {}  # by system: when it booted, and its last uptime
         now, anchor, anchor_clock = 0.0, 0.0, math.nan
         self.length, self.reboots = 0, Counter()
@@ -84,7 +84,7 @@ class AutopilotLog:
 
 
 def is_autopilot(message: Message) -> bool:
-    """A camera or a companion shares its vehicle's system id."""
+    """Whether an autopilot sent it, and not a camera or computer with the same system id."""
     return bool(message.get_srcComponent() == mavlink.MAV_COMP_ID_AUTOPILOT1)
 
 

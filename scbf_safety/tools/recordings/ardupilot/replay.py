@@ -30,12 +30,12 @@ _NO_TRAFFIC = "The log holds no AIS or ADS-B traffic."
 _NO_AIRCRAFT = " A .BIN has ADS-B only with ADSB_LOG set to 2."
 _MANUAL = "Manual means disarmed, in neither AUTO nor GUIDED, or on an item such as a take-off."
 _MISSED = 3.5  # intervals without a position: a radio often loses two packets in a row
-_FADING = 3.0  # s for which a ground station may hear nothing, while all is well aboard
-_WORTH_A_NOTE = 2.0  # s without the mission's item: longer than the news of it takes
+_FADING = 3.0  # s for which a ground station may receive nothing, without any fault aboard
+_WORTH_A_NOTE = 2.0  # s without the mission's item: longer than a new one takes to be logged
 
 
 class LogReplay(OpenLoopRun):
-    """What the filter would have commanded, wherever the `mavlink` node could have passed it on."""
+    """Replays a log, to show what the filter would have commanded through the `mavlink` node."""
 
     def __init__(self, log: AutopilotLog, config: Path, tick: Callable[[], object]) -> None:
         build = partial(settings_for_replay, config)
@@ -58,7 +58,7 @@ class LogReplay(OpenLoopRun):
         self._led, self._unled, self._was_manual = set[str](), Counter[str](), False
 
     def notes(self) -> list[str]:
-        """What was chosen, and what the log lacks."""
+        """Notes for the user on what replay chose, and on what the log lacks."""
         found = [*self._log.warnings, *self._cast.notes, *self._cast.origin_notes]
         if (timeout := self.settings.source_timeout) != self._cast.settings.source_timeout:
             found.append(
@@ -70,7 +70,7 @@ class LogReplay(OpenLoopRun):
             if name in self._led:
                 found.append(f"The mission of {name} is its route and its nominal command.")
                 if speed not in each.known.parameters:
-                    found.append(f"The log lacks {speed}, so the usual speed in AUTO stands in.")
+                    found.append(f"The log lacks {speed}, so the median speed in AUTO is used.")
             if (time := self._unled[name] * self.settings.filter.period) > _WORTH_A_NOTE:
                 found.append(
                     f"For {time:,.0f} s in AUTO the log does not hold the mission's item, so the "
@@ -92,7 +92,7 @@ class LogReplay(OpenLoopRun):
         return {"topics": topics, "dropped": dict(self._fleet.dropped), "left_out": {}}
 
     def _arrivals(self, tick: Callable[[], object]) -> Iterator[Arrival]:
-        """From the first position under way, on UTC where the log knows that."""
+        """Yield the messages from the first position under way. Times are UTC if that is known."""
         start, has_begun = dated(self._began) or 0.0, False
         for entry in self._log.entries(tick):
             now = start + entry.time
@@ -120,7 +120,7 @@ class LogReplay(OpenLoopRun):
             if fleet.picture_at(now).agents[logged.agent].motion:
                 self._tell_intent(logged, now)
         step = fleet.step(now)
-        # Ashore, a lost fix or a reboot is no fault.
+        # While no vehicle is under way, a lost fix or a reboot is not a fault.
         faults = step.faults if any(x.is_under_way for x in self._cast.vehicles) else []
         frame = replace(
             recorded_frame(fleet, step, start), changes=step.changes,

@@ -1,4 +1,4 @@
-"""A first reading of a log, for what must be known before its first position."""
+"""A first pass over a log, which collects what replay must know before the first position."""
 
 import math
 import re
@@ -14,20 +14,20 @@ from scbf_safety.tools.recordings.ardupilot.log import AutopilotLog, is_autopilo
 from scbf_safety.tools.sim.places import dated
 
 _REACHED = re.compile(r"Reached (?:waypoint|command) #(\d+)")
-_RECKONED = 0.1  # degrees: further than it gets without a fix
+_RECKONED = 0.1  # degrees from 0° N, 0° E: further than dead reckoning gets without a fix
 _UNDER_WAY = 0.1  # m/s; an estimate of a vehicle at rest shows less
 
 
 @dataclass
 class SurveyedSystem:
-    """What one autopilot tells anywhere in a log.
+    """What a whole log says about one autopilot.
 
     Attributes:
         parameters: the first value of each. A ground station may ask for them late.
-        first_item: the one under way at the start, where only its end is logged.
+        first_item: the mission item in progress at the start, if only its end is logged.
         began: the UTC of the replay's time zero, or NaN.
-        tells_health: whether it ever says if it trusts its position.
-        intervals, speeds: how often each occurred: between positions, and over ground in AUTO.
+        tells_health: whether the autopilot ever reports the validity of its position.
+        intervals, speeds: histograms of the time between positions, and of the speed in AUTO.
     """
 
     firmware: Firmware | None = None
@@ -44,7 +44,7 @@ class SurveyedSystem:
     _is_sure: bool = False
 
     def hear(self, now: float, clock: float, message: Message) -> None:
-        """Take a message of the autopilot itself."""
+        """Process a message that the autopilot itself sent."""
         if math.isnan(self.began) and dated(clock):
             self.began = clock - now
         match message.get_type():
@@ -82,7 +82,7 @@ def survey(log: AutopilotLog, tick: Callable[[], object]) -> dict[int, SurveyedS
             systems[message.get_srcSystem()].hear(now, clock, message)
     if not systems:
         raise InputError(
-            f"{log.path} is empty or not a .{log.kind}: it has nothing of an autopilot"
+            f"{log.path} is empty or not a .{log.kind}: it has no message from an autopilot"
         )
     damage = ", unless that lay in its damaged part" * bool(log.warnings)
     if not (vehicles := {k: each for k, each in systems.items() if each.firmware}):
@@ -98,12 +98,12 @@ def survey(log: AutopilotLog, tick: Callable[[], object]) -> dict[int, SurveyedS
 
 
 def seems_fixed(position: Message) -> bool:
-    """For a log that does not say. Without a fix, an autopilot reckons from 0° N, 0° E."""
+    """Whether a position seems to come from a fix. Without one, it stays near 0° N, 0° E."""
     return bool(max(abs(position.lat), abs(position.lon)) > _RECKONED * DEGREE)
 
 
 def median_of(counts: Counter[float]) -> float:
-    """Of the values that were counted, or zero."""
+    """The median of a histogram, or zero if it is empty."""
     left = counts.total() / 2
     for value in sorted(counts):
         if (left := left - counts[value]) <= 0:

@@ -1,4 +1,4 @@
-"""A ground station's log: MAVLink packets, each after eight bytes that say when it passed."""
+"""Read a ground station's .tlog: MAVLink packets, each preceded by an eight-byte timestamp."""
 
 import re
 from collections.abc import Iterator
@@ -11,7 +11,7 @@ _V1, _V2 = mavlink.PROTOCOL_MARKER_V1, mavlink.PROTOCOL_MARKER_V2
 _FRAMING = {_V1: 8, _V2: 12}  # bytes of header and checksum
 _SHORTEST = _STAMP + _FRAMING[_V1] + 1
 _RECORD = re.compile(rb".{%d}[\xfd\xfe]" % _STAMP, re.DOTALL)
-# Most of a log is of other kinds, and decoding is most of the work.
+# Only these kinds are decoded, since decoding is most of the work and most messages are unused.
 _WANTED = frozenset(
     getattr(mavlink, f"MAVLINK_MSG_ID_{name}")
     for name in (
@@ -28,12 +28,13 @@ _WANTED = frozenset(
 
 
 def read_tlog(window: ByteWindow) -> Iterator[tuple[float, Message]]:
-    """The messages of use, each with the ground station's time. Signatures are not checked."""
+    """Yield (ground station's time, message) for each wanted one. Signatures are not checked."""
     decoder, is_in_step = mavlink.MAVLink(None), False
     while head := window.peek(_SHORTEST + 1):
         size, kind = _announced(head[_STAMP:])
         record = window.peek(size + _STAMP + 1)
-        # Only a checksum shows where a record begins. After that, each must lead to the next.
+        # Only a valid checksum proves where a record begins. After one, unwanted records are
+        # skipped unchecked, as long as each is followed by the start of another.
         leads_on = len(record) == size or (len(record) > size and record[-1] in _FRAMING)
         if size and is_in_step and leads_on and kind not in _WANTED:
             window.advance(size)

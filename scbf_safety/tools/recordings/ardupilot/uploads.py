@@ -1,4 +1,4 @@
-"""A mission or a fence that a ground station sends to the vehicle."""
+"""Follow a ground station's upload of a mission or a fence to the vehicle."""
 
 from collections.abc import Iterator
 
@@ -9,7 +9,7 @@ _GO_THERE = 2  # from this value of `current` on, an item is a target for GUIDED
 
 
 class Upload:
-    """One kind of list. It counts only once the autopilot has accepted it."""
+    """Collects the upload of one kind of list, which takes effect once the autopilot accepts it."""
 
     def __init__(self, kind: int) -> None:
         self._kind = kind
@@ -17,7 +17,7 @@ class Upload:
         self._is_taken = False
 
     def hear_station(self, message: Message) -> None:
-        """Take a message that is addressed to the vehicle."""
+        """Process a ground station's message to the vehicle."""
         if getattr(message, "mission_type", None) != self._kind:
             return
         match message.get_type():
@@ -30,7 +30,7 @@ class Upload:
                 self._sent.append(message)
 
     def accepted(self, message: Message) -> Iterator[Message]:
-        """Take the autopilot's message. At the end of an upload, gives all that was sent."""
+        """Process an autopilot's message. If that accepts an upload, yield the uploaded list."""
         if getattr(message, "mission_type", None) != self._kind:
             return
         kind = message.get_type()

@@ -1,4 +1,4 @@
-"""A file of any size, read forward through a small buffer."""
+"""Read a file of any size forward, through a small buffer."""
 
 import gzip
 import io
@@ -12,11 +12,11 @@ _LONGEST_MARK = 16  # bytes that a mark may reach into the next piece
 
 
 class ByteWindow:
-    """A context manager. A file that is packed with gzip is unpacked on the way.
+    """A context manager that reads a file. A gzip file is decompressed as it is read.
 
     Attributes:
         skipped: how many bytes were passed over as damaged.
-        is_cut: whether the packing broke off before its end.
+        is_cut: whether the gzip stream was truncated or damaged.
     """
 
     def __init__(self, path: Path) -> None:
@@ -45,7 +45,7 @@ class ByteWindow:
         self._at += size
 
     def skip_to(self, mark: re.Pattern[bytes]) -> None:
-        """Give up the next byte, and all that follow it until `mark` or the end."""
+        """Skip at least one byte, and go on to the next match of `mark` or to the end."""
         self._skip(1)
         while not (found := mark.search(self._data, self._at)):
             self._skip(max(len(self._data) - self._at - _LONGEST_MARK, 0))

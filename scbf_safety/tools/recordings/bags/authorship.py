@@ -1,4 +1,4 @@
-"""Tells a bag that `Recorder` wrote, in any release, from a user's own recording."""
+"""Tell a bag that `Recorder` wrote, in any release, from a user's own, which must be kept."""
 
 from pathlib import Path
 from typing import Any
@@ -15,7 +15,7 @@ _HEAD = 4096  # bytes that hold an MCAP file's header, with the library that wro
 
 
 def parameters_text(parameters: dict[str, Any]) -> str:
-    """A ROS parameter file, under a checksum: people tune this copy for their replays."""
+    """The text of a ROS parameter file, with a checksum that reveals later edits by the user."""
     return signed(_dump({"/**": {"ros__parameters": parameters}}), _SIGNATURE)
 
 
@@ -25,7 +25,7 @@ def is_tuned(path: Path) -> bool:
 
 
 def foreign_part(bag: Path) -> Path | None:
-    """The first thing in a bag's place that `Recorder` did not write."""
+    """The first path in `bag` that `Recorder` did not write, or None if it wrote them all."""
     if bag.is_symlink() or not bag.is_dir():
         return bag
     expected = {

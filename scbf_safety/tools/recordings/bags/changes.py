@@ -1,4 +1,4 @@
-"""The changes of parameters and controls in a bag, made again to the `Fleet` that replays it."""
+"""Apply a bag's recorded changes of parameters and controls to the `Fleet` that replays it."""
 
 from contextlib import suppress
 from typing import Any
@@ -14,7 +14,10 @@ _AT_START = {"bypass": False, "in_command": True, "alongside": None, "dismissed"
 
 
 class RecordedChanges:
-    """A bypass is told but not made again. `refusals` says why others could not be made."""
+    """Collects recorded changes and applies them. A bypass is reported, but not applied.
+
+    The keys of `refusals` are warnings on the changes that could not be applied.
+    """
 
     def __init__(self, fleet: Fleet, first: dict[str, Description]) -> None:
         self.refusals: dict[str, None] = {}
@@ -24,7 +27,7 @@ class RecordedChanges:
         self._heard: list[ControlChange] = []
 
     def hear(self, node: str, change: ControlChange) -> None:
-        """Take a message of one filter. What is told twice counts once."""
+        """Process one filter's message. A change that is recorded twice counts once."""
         values = self._values.setdefault(node, {})
         if description := description_in(change):
             # A node that was started again has its file's parameters, and no control in force.
@@ -41,12 +44,12 @@ class RecordedChanges:
                 self._heard.append(change)
 
     def make(self, now: float) -> list[ControlChange]:
-        """Apply those heard since the last call, and return them."""
+        """Apply the changes collected since the last call, and return them."""
         changes, self._heard = self._heard, []
         if parameters := {x.name: x.new for x in changes if _control(x.name) not in _AT_START}:
             self._reconfigure(parameters)
         for change in changes:
-            with suppress(InputError):  # it may name a body that was heard before the bag began
+            with suppress(InputError):  # it may name a body last reported before the bag began
                 self._control(now, change)
         return changes
 
@@ -76,10 +79,10 @@ class RecordedChanges:
 
 
 def _control(name: str) -> str:
-    """The last part of a control's name. A zone may be called anything."""
+    """The last part of a control's name. It is empty for a zone, whose name may be anything."""
     return "" if name.startswith(("keep_out.", "berths.")) else name.rpartition(".")[2]
 
 
 def _renews(change: ControlChange) -> bool:
-    """A timed control may be given again with the same value."""
+    """Whether a change renews a timed control, and so counts although its value is the same."""
     return _control(change.name) in ("bypass", "alongside") and change.old == change.new

@@ -1,4 +1,4 @@
-"""With which settings a bag is replayed, and whether they are those that it was recorded with."""
+"""Choose the settings for a bag's replay, and detect whether they differ from the recorded ones."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -20,7 +20,11 @@ from scbf_safety.tools.recordings.bags.settings import (
 
 
 class ReplayChoice(NamedTuple):
-    """`file` holds the `settings`, unless the bag does. `node` names one of several filters."""
+    """How to replay a bag.
+
+    `file` is where the `settings` came from, or None for the bag itself. `node` selects one of
+    several filters. With `afresh`, commands are computed anew and not taken from the bag.
+    """
 
     settings: Settings
     file: Path | None
@@ -30,13 +34,13 @@ class ReplayChoice(NamedTuple):
     notes: list[str]
 
     def wanted(self) -> Wanted:
-        """What to keep of the bag, beyond the usual inputs."""
+        """A test for the topics to load in addition to the usual inputs."""
         is_sensor, names = sensor_channels(self.settings), set(self.described.topics.values())
         return lambda x: x.kind in kinds.OUTPUT_TYPES or x.topic in names or is_sensor(x)
 
 
 def choose(bag: Path, config: Path | None, node: str, afresh: bool) -> ReplayChoice:
-    """Settings other than the recorded ones ask what they would have done, and so run afresh."""
+    """Choose the settings. If they differ from the recorded ones, the filter is run afresh."""
     described, beside = Described(bag, node), config_beside(bag)
     own = settings_for_replay(bag, described.parameters()) if described else None
     if not (file := config or (beside if own else recorded_config(bag))):
@@ -55,7 +59,7 @@ def choose(bag: Path, config: Path | None, node: str, afresh: bool) -> ReplayCho
 
 
 def _tuning(settings: Settings) -> dict[str, Any]:
-    """The parameters that bear on the commands, and not on which topics are heard."""
+    """The parameters that affect the commands, without those that only select topics."""
     wiring = ("agents", "peers", "autostart", "enable_stamped_cmd_vel", "nmea_sources")
     every = parameters_of(settings).items()
     return {k: v for k, v in every if k not in wiring and not k.endswith(("_topic", "_topics"))}

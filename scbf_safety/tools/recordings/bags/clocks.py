@@ -15,17 +15,17 @@ from scbf_safety.tools.recordings.bags.reader import Bag
 from scbf_safety.tools.recordings.bags.scanning import Channel
 
 _SAMPLES = 2_000  # of the topic that sets the timeline
-_STEADY = 0.25  # s by which the delay of messages may vary between two clocks that keep pace
-_LONGEST_STALL = 60.0  # s for which a link may hold messages back; any more is another clock
+_STEADY = 0.25  # s by which the delay of messages may vary between two clocks of the same rate
+_LONGEST_STALL = 60.0  # s for which a link may delay messages; a larger lag means another clock
 _CATCHING_UP = 5.0  # s within which fresh messages follow one that they overtook
-_BURST = 4.0  # times their usual pace at which messages come once a link lets them through
+_BURST = 4.0  # times their usual rate at which messages arrive when a stalled link recovers
 
 
 class BagClock:
     """Maps the recorder's time to the time on which the filter runs, and back."""
 
     def __init__(self, bag: Bag, reference: Channel, delay: float) -> None:
-        """Stamps that arrive within `delay` seconds are taken to be on the recorder's clock."""
+        """Fit the clock to `reference`. Stamps up to `delay` s old count as on the same clock."""
         self._bag = bag
         self.note = ""
         self._offset = 0.0
@@ -98,9 +98,9 @@ class BagClock:
 
 
 def _steady(received: NDArray[np.float64], lags: NDArray[np.float64]) -> float | None:
-    """The lag of a message that was not held up, if it is the same from start to end.
+    """The lag of an undelayed message, or None if that changes over the recording.
 
-    A link only ever adds to the lag, and gives it back. Another clock changes it for good.
+    A slow link adds to the lag only for a while, whereas another clock changes it for good.
     """
     usual = float(np.median(lags)) if len(lags) else 0.0
     if np.sum(abs(lags - usual) > _STEADY) <= 0.05 * len(lags):
@@ -122,7 +122,10 @@ def _pace(received: NDArray[np.float64], stamps: NDArray[np.float64]) -> float:
 def _overtaken(
     received: NDArray[np.float64], stamps: NDArray[np.float64], pace: float
 ) -> NDArray[np.bool_]:
-    """Which messages came after newer ones. After a jump, the stamps do not go on as before."""
+    """Mark the messages that arrived after newer ones.
+
+    A jump of the clock differs from a late message in that the earlier lag does not come back.
+    """
     lags = pace * (received - received[0]) - stamps
     late, newest = np.zeros(len(stamps), bool), 0
     for index, stamp in enumerate(stamps):

@@ -1,4 +1,4 @@
-"""The filters that described themselves in a bag: their settings, and their topics by name."""
+"""Read the settings and topic names that filters recorded about themselves on `~/settings`."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -41,7 +41,7 @@ def is_chosen(node: str, choice: str) -> bool:
 
 
 class Described:
-    """All filters of a bag as one, or only the chosen one. It is false if none described itself.
+    """The descriptions of all filters in a bag, or of the chosen one. False if there are none.
 
     Attributes:
         first: each filter's earliest description, by its name.
@@ -70,11 +70,11 @@ class Described:
         return bool(self.first)
 
     def agents_of(self, node: str) -> Sequence[str]:
-        """Those that one filter commanded."""
+        """The ids of the agents that one filter commanded."""
         return self.first[node].parameters.get("agents") or [LONE_AGENT]
 
     def parameters(self) -> dict[str, Any]:
-        """Those of the first filter at the start, for the vehicles of all."""
+        """The first filter's initial parameters, with the agents, peers and overrides of all."""
         every = [self.first[node].parameters for node in sorted(self.first)]
         own = {k: v for each in every for k, v in each.items() if k.startswith("overrides.")}
         fleet = {key: _union(each.get(key, ()) for each in every) for key in ("agents", "peers")}
@@ -86,7 +86,7 @@ class Described:
         return replace(settings, fleet=replace(settings.fleet, peers=peers))
 
     def wiring(self, bag: Bag, settings: Settings) -> Topics:
-        """Nothing is guessed, and a source that was silent then is no error now."""
+        """The topics that the filters recorded as theirs. One without messages is not an error."""
         fleet, topics = settings.fleet, Topics(settings.fleet.commanded, {})
         held = {(each.topic, each.kind): each for each in bag.channels}
 

@@ -1,4 +1,4 @@
-"""Which of a bag's topics feed the filter: the configured ones, or else the likely ones."""
+"""Choose which of a bag's topics feed the filter: the configured ones, or else the likely ones."""
 
 import re
 from collections import defaultdict
@@ -28,7 +28,7 @@ _COMMAND = re.compile(r"cmd|command|setpoint")
 def choose_topics(bag: Bag, config: FleetConfig, fix_topic: str = "") -> Topics:
     """Match the configuration to the bag, or raise an `InputError` that lists what it holds.
 
-    Fixes stand in for odometry if `fix_topic` names them, or if there is nothing else.
+    Fixes are used in place of odometry if `fix_topic` names them, or if there is no odometry.
     """
     odometry, fixes = (
         [each for each in of_kind(bag, kind) if _parts(each)[-1] not in _OUR_OWN]
@@ -141,7 +141,7 @@ def _sent_to(
 
 
 def _odometry_rank(bag: Bag, channel: Channel) -> tuple[bool, bool, int]:
-    """Lowest for a topic with velocities or a fix, then for a usual name, then a short one."""
+    """A sort key: prefer a topic with velocities or a fix, then a usual name, then a short one."""
     messages = (message for _, message in bag.sample(channel, 50))
     if channel.kind == FIX:
         is_full = any(read_fix(message).fixed for message in messages)

@@ -32,7 +32,7 @@ class Feed:
     """Routes each message to its vehicle in `fleet`, with its stamp moved onto the timeline."""
 
     def __init__(self, bag: Bag, topics: Topics, settings: Settings, every: Settings) -> None:
-        """`every` has the `settings` with the peers that came later."""
+        """`every` is `settings` with the peers added that joined later in the recording."""
         self._bag, self._topics = bag, topics
         self.names: dict[str, str] = {}
         self._helms = {channel: name for name, channel in topics.in_command.items()}
@@ -61,7 +61,7 @@ class Feed:
         self.timeline = BagClock(bag, reference, delay)
         stamped = (each for each in self._sensors if each.kind != kinds.COMPASS)
         delays = dict.fromkeys((*self._vehicles, *stamped), delay)
-        # The stamps of tracks are rightly minutes old where they come from AIS.
+        # The stamps of tracks can legitimately be minutes old if they come from AIS.
         delays.update(dict.fromkeys(topics.others, settings.fleet.track_timeout))
         self._shifts = {each: self.timeline.shift_of(each, most) for each, most in delays.items()}
         self._clocks = {each: self._shifts[each] or 0.0 for each in self._vehicles}
@@ -72,7 +72,7 @@ class Feed:
             self.notes.append(f"The stamps of {', '.join(moved)} were aligned by arrival time.")
 
     def messages(self, tick: Callable[[], object]) -> Iterator[tuple[Channel, float, Any]]:
-        """What is to be delivered, and when. Transforms make no step, and are taken on the way."""
+        """Yield (topic, time, message) to deliver. Transforms are applied here, and not yielded."""
         for channel, received, message in self._bag.messages(self._topics.channels):
             now = self.timeline.arrival(received)
             if channel in self._topics.transforms:
@@ -82,7 +82,7 @@ class Feed:
             tick()
 
     def deliver(self, channel: Channel, now: float, message: Any) -> bool:
-        """True if the node would step now."""
+        """Pass one message to the fleet. Returns True if the node would step now."""
         fleet = self.fleet
         if channel in self._planners or channel in self._receivers:
             twist = read_twist(message)
@@ -98,7 +98,7 @@ class Feed:
             return False
         sensor = self._sensors.get(channel)
         vehicle = sensor.vehicle if sensor else self._vehicles.get(channel)
-        if vehicle and vehicle not in fleet.picture.vehicles:  # a peer that is not yet one
+        if vehicle and vehicle not in fleet.picture.vehicles:  # a peer that joins only later
             return False
         shift = self._shift(channel, now, message)
         if sensor:
@@ -126,7 +126,7 @@ class Feed:
         return False
 
     def name(self, names: dict[str, str]) -> None:
-        """Take what tracks are called."""
+        """Record the display names of tracks, by id."""
         self.names.update((body, plain_name(name)) for body, name in names.items() if name.strip())
         self.fleet.names(names)
 
@@ -138,6 +138,6 @@ class Feed:
         return shift
 
     def _restamp(self, now: float, stamp: float) -> float:
-        """For a stamp on the clock of any vehicle: that which fits it best is taken."""
+        """Convert a stamp to the timeline, by the vehicle clock that puts it nearest to `now`."""
         times = (stamp + shift for shift in self._clocks.values())
         return min(times, key=lambda time: abs(time - now)) if stamp else now

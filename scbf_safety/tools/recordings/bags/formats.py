@@ -1,4 +1,4 @@
-"""Which readers a storage file gets, by its first bytes."""
+"""Choose the readers for a storage file by its first bytes."""
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -25,7 +25,7 @@ Source = Callable[[Counts], Iterator[Raw]]
 
 
 def sources_of(path: Path, scratch: Path, wanted: Wanted) -> list[Source]:
-    """The ways to read a file, to be tried in turn: a library's first, then the salvage."""
+    """The readers to try in turn for a file: first the library's, then the one that salvages."""
     plain = _unpacked(path, scratch) if _head(path).startswith(ZSTD_MAGIC) else path
     head = _head(plain)
     for magic, library, scanner in (
@@ -66,7 +66,7 @@ def _nothing(_: Counts) -> Iterator[Raw]:
 
 
 def _unpacked(path: Path, scratch: Path) -> Path:
-    """If the file is cut short, so is what it holds, and the scanner of that will say so."""
+    """Decompress a zstd file into `scratch`. Truncation is reported later, by the scanner."""
     target = scratch / "unpacked"
     with path.open("rb") as file, target.open("wb") as sink, suppress(DamageError):
         source = Cursor(decompressed(Cursor(file, path.stat().st_size), "zstd"), 2**62)

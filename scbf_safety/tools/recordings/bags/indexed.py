@@ -1,6 +1,6 @@
-"""Sound MCAP and ROS 1 files, read through their indexes by `rosbags`.
+"""Read intact MCAP and ROS 1 files through their indexes, with the `rosbags` library.
 
-It is given one chunk at a time, and only those with a wanted message. Left to itself, it would
+The library is given one chunk at a time, and only chunks with a wanted message. Otherwise it would
 hold every chunk whose times overlap, and an entry for each message of a ROS 1 bag.
 """
 
@@ -24,7 +24,7 @@ _MOST_FILE_BYTES = 4 * 2**30  # the list of chunks takes about a thousandth of t
 
 
 class DeclinedError(Exception):
-    """The library cannot read all of a file in flat memory. What it gave so far is void."""
+    """The library cannot read all of a file in bounded memory. Discard what it has yielded."""
 
 
 def read_indexed(
@@ -33,7 +33,7 @@ def read_indexed(
     wanted: Wanted,
     counts: Counts,
 ) -> Iterator[Raw]:
-    """The wanted messages of `mcap_messages` or `ros1_messages`, held against the index."""
+    """Yield the messages of `mcap_messages` or `ros1_messages`, checking them against the index."""
     if path.stat().st_size > _MOST_FILE_BYTES:
         raise DeclinedError("the index is too large")
     promised: Counts = Counter()
@@ -51,12 +51,12 @@ def read_indexed(
 
 class _McapReader(McapReader):
     def meta_scan(self) -> None:
-        """In place of a missing index, it would unpack every chunk whole."""
+        """Decline a file without an index, for which the library would unpack every chunk."""
         raise DeclinedError("it has no index")
 
 
 def mcap_messages(path: Path, wanted: Wanted, counts: Counts) -> Iterator[Raw]:
-    """The wanted messages of an MCAP file. `counts` receives what its index promises."""
+    """The wanted messages of an MCAP file. `counts` receives the counts in its index."""
     reader: Any = _McapReader(path)
     reader.open()
     with closing(reader):
@@ -77,16 +77,16 @@ def mcap_messages(path: Path, wanted: Wanted, counts: Counts) -> Iterator[Raw]:
 
 class _Ros1Reader(rosbag1.Reader):
     def read_index_data(self, *_: Any) -> None:
-        """Nothing at opening: `turn_to` reads each chunk's index when its time has come."""
+        """Skip the indexes at opening. `turn_to` reads each chunk's index when it is needed."""
 
     def size_of(self, chunk: Any) -> int:
-        """A chunk's bytes once it is unpacked."""
+        """The size of a chunk after decompression, in bytes."""
         assert self.bio
         self.bio.seek(chunk.pos)
         return Header.read(self.bio).get_uint32("size")
 
     def turn_to(self, chunk: Any) -> None:
-        """Make `messages` give those of one chunk."""
+        """Make `messages` yield the messages of this one chunk."""
         assert self.bio
         self.bio.seek(self.chunks[chunk.pos].datapos + self.chunks[chunk.pos].datasize)
         self.indexes = defaultdict(list)
@@ -95,7 +95,7 @@ class _Ros1Reader(rosbag1.Reader):
 
 
 def ros1_messages(path: Path, wanted: Wanted, counts: Counts) -> Iterator[Raw]:
-    """The wanted messages of a ROS 1 bag. `counts` receives what its index promises."""
+    """The wanted messages of a ROS 1 bag. `counts` receives the counts in its index."""
     reader = _Ros1Reader(path)
     with reader:
         channels = {c.id: Channel(c.topic, c.msgtype, "ros1") for c in reader.connections}

@@ -1,4 +1,4 @@
-"""Which files make up a bag."""
+"""Find the storage files that make up a bag."""
 
 from pathlib import Path
 
@@ -36,7 +36,10 @@ def storage_files(path: Path, warnings: list[str]) -> list[Path]:
 
 
 def _files_in(folder: Path) -> dict[str, Path]:
-    """By name without compression. `ros2 bag play` leaves an unpacked copy, which sorts first."""
+    """A folder's storage files, by their names without a compression suffix.
+
+    Where `ros2 bag play` has left an unpacked copy, the compressed original is chosen.
+    """
     return {
         _plain(file.name): file
         for file in sorted(folder.iterdir())

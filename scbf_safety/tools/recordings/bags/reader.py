@@ -114,7 +114,7 @@ class Bag:
                     yield received / NANOSECONDS, message
 
     def contents(self, most: int = 12) -> str:
-        """What the bag holds, for an error message: the usable topics first."""
+        """A list of the bag's topics for an error message, with the usable ones first."""
         ordered = sorted(self.counts, key=lambda channel: (not self._is_wanted(channel), channel))
         listed = [f"{each.topic} ({each.kind}, {self.counts[each]:,})" for each in ordered[:most]]
         more = f" and {len(ordered) - most} more" if len(ordered) > most else ""

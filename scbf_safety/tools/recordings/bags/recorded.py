@@ -1,4 +1,4 @@
-"""What the vehicles really did, read off the fleet's picture without the filter's margins."""
+"""Build a replay's frames from the recorded motion, without the filter's safety margins."""
 
 import cmath
 import math
@@ -20,7 +20,7 @@ from scbf_safety.world.rows import ObstacleRows
 
 
 def recorded_command(picture: Picture, name: str, now: float) -> Twist:
-    """What an agent's planner would have sent for its last odometry. At rest, it is a stop."""
+    """A nominal command that reproduces an agent's last odometry. At rest, it is a stop."""
     agent, settings = picture.agents[name], picture.settings
     assert agent.motion is not None
     _, velocity, heading, turn_rate = agent.motion
@@ -36,7 +36,7 @@ def recorded_command(picture: Picture, name: str, now: float) -> Twist:
 
 
 def recorded_frame(fleet: Fleet, step: Step, start: float) -> Frame:
-    """Every body with a current position, and what the step made of each agent's command."""
+    """A frame with every body that has a current position, and each agent's command in `step`."""
     picture, now = fleet.picture, step.time
     oldest = now - fleet.settings.source_timeout
     located = [agent for agent in picture.agents.values() if agent.is_located(now)]
@@ -72,7 +72,7 @@ def recorded_frame(fleet: Fleet, step: Step, start: float) -> Frame:
 
 
 def witnessed_frame(frame: Frame, fleet: Fleet, now: float, witness: Witness) -> Frame:
-    """The frame with the commands and the verdicts of the filter that ran."""
+    """The frame with the recorded filter's commands and statuses in place of the replayed ones."""
     settings = fleet.settings
     commands = ((x, witness.command(x, settings.source_timeout)) for x in frame.agents.ids)
     rates = [_turn_rate(fleet.picture, *each, now) for each in commands]
@@ -81,7 +81,7 @@ def witnessed_frame(frame: Frame, fleet: Fleet, now: float, witness: Witness) ->
 
 
 def _turn_rate(picture: Picture, name: str, twist: Twist | None, now: float) -> float:
-    """What a command in the vehicle's own form asks for. A course only tells that roughly."""
+    """The turn rate that a recorded command asks for. For a course, it is an estimate."""
     if twist is None:
         return math.nan
     agent, settings = picture.agents[name], picture.settings

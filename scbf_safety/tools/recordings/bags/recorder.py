@@ -37,7 +37,7 @@ _NO_COVARIANCE = np.zeros(36)
 class Recorder:
     """A context manager that makes the bag `folder`, with the settings in it as parameters.yaml.
 
-    Each message is filed under `now`, on the topic that the node would use.
+    Each message is recorded at the time `now`, on the topic that the node would use.
     """
 
     def __init__(self, folder: Path, settings: Settings) -> None:
@@ -109,7 +109,7 @@ class Recorder:
         self._command(self._settings.fleet.cmd_vel_out_topic, agent, now, now, twist)
 
     def step(self, step: Step, now: float | None = None) -> None:
-        """Record a step's commands and all it says: under its own time, unless `now` is given."""
+        """Record a step's commands, status and events, at the step's time unless `now` is given."""
         make, now = self._types, step.time if now is None else now
         for agent, twist in step.commands.items():
             self._command(self._settings.fleet.cmd_vel_out_topic, agent, now, step.time, twist)

@@ -31,9 +31,9 @@ from scbf_safety.tools.sim.record import Frame, RunSetup
 
 
 class Replay(OpenLoopRun):
-    """What the filter did, where the bag tells, or else what it would have commanded.
+    """Replays a bag: what the filter did if the bag records that, or what it would have done.
 
-    Either way a `Fleet` is run, open loop: it places the bodies, and finds the inputs' faults.
+    Either way a `Fleet` runs open loop, to position the bodies and to find faults in the inputs.
     """
 
     def __init__(self, bag: Bag, choice: ReplayChoice) -> None:
@@ -68,7 +68,7 @@ class Replay(OpenLoopRun):
         self._in_force = InForce()
 
     def notes(self) -> list[str]:
-        """What was chosen, and what was wrong with the recording."""
+        """Notes for the user on what replay chose, and on what was wrong with the recording."""
         found = [*self._bag.warnings, *self._undecodable(), *self.topics.notes(), *self._feed.notes]
         found += [*self._choice.notes, *self._changes.refusals]
         if (origin := self._fleet.geo_origin) and not self.settings.fleet.geo_origin:
@@ -103,7 +103,7 @@ class Replay(OpenLoopRun):
         changes, clock = self._changes.make(now), dated(timeline.received_at(now)) or now
         as_recorded = not self.scene.open_loop
         unprotected = witness.unprotected(fleet.settings.source_timeout) if as_recorded else {}
-        # So that no fault speaks of what the filter does, while it did nothing.
+        # Bypass the replay too, so that no fault message claims an action that was not taken.
         fleet.enabled = any(unprotected.get(name) != "bypassed" for name in self.topics.agents)
         step = self._step(now)
         frame = recorded_frame(fleet, step, start)

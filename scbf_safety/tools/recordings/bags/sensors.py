@@ -1,4 +1,4 @@
-"""Which of a bag's topics are those of the sensors, and of the planners' routes."""
+"""Find a bag's topics for the sensors, the planners' routes and the vehicles' control state."""
 
 from scbf_safety.errors import InputError
 from scbf_safety.files.projection import on_earth
@@ -13,7 +13,7 @@ from scbf_safety.tools.recordings.bags.topics import Topics
 
 
 def sensor_channels(settings: Settings) -> Wanted:
-    """What to keep of a bag. Clouds are most of its bytes, so only configured sensors count."""
+    """A test for the sensor topics to load. Point clouds are large, so only configured ones are."""
     templates = [(TYPES[name], each) for name, each in settings.sensors.templates]
     templates.append(((PATH,), settings.fleet.route_topic))
     templates.append(((BOOL,), settings.fleet.in_command_topic))
@@ -38,7 +38,7 @@ def add_sensors(bag: Bag, topics: Topics, settings: Settings) -> None:
 
 
 def add_routes(bag: Bag, topics: Topics, config: FleetConfig) -> None:
-    """Any agent may go without, but a `route_topic` that was set and fits none is a mistake."""
+    """Find each agent's route topic. Raises `InputError` if a configured one matches no agent."""
     for agent in config.commanded:
         if channel := named(of_kind(bag, PATH), config.topic(config.route_topic, agent)):
             topics.routes[agent] = channel
@@ -48,7 +48,7 @@ def add_routes(bag: Bag, topics: Topics, config: FleetConfig) -> None:
 
 
 def add_declarations(bag: Bag, topics: Topics, config: FleetConfig) -> None:
-    """Who is steering, and what the ships are called. A bag may go without either."""
+    """Find the optional topics that say who is in command, and what the tracks are called."""
     topics.labels = of_kind(bag, NAMES)
     for agent in config.commanded:
         if channel := named(of_kind(bag, BOOL), config.topic(config.in_command_topic, agent)):
@@ -56,7 +56,7 @@ def add_declarations(bag: Bag, topics: Topics, config: FleetConfig) -> None:
 
 
 def recorded_origin(bag: Bag, topic: str = GEO_ORIGIN_TOPIC) -> tuple[float, float] | None:
-    """The first fix of the filter that ran. The recorded tracks are about it, not the bag's."""
+    """The origin that the recorded filter published, to which its recorded tracks are relative."""
     channel = named(of_kind(bag, FIX), topic)
     places = ((x.latitude, x.longitude) for _, x in (bag.sample(channel, 1) if channel else ()))
     return next((place for place in places if on_earth(*place)), None)

@@ -1,4 +1,4 @@
-"""The settings for a replay, which may listen to a topic that a node would publish."""
+"""Build the settings for a replay, which may use a node's output topic as its input."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -26,7 +26,7 @@ def config_beside(bag: Path) -> Path | None:
 
 
 def recorded_config(bag: Path) -> Path:
-    """The same, where the parameters cannot be done without."""
+    """As `config_beside`, but raise an `InputError` if there is no such file."""
     if (path := config_beside(bag)) is None:
         raise InputError(f"give the vehicles' limits with --config: {bag} has no {PARAMETERS_FILE}")
     return path
@@ -38,19 +38,19 @@ def replay_settings(path: Path) -> Settings:
 
 
 def settings_for_replay(path: Path, parameters: dict[str, Any]) -> Settings:
-    """The same, from parameters that came from `path`."""
+    """As `replay_settings`, for parameters that were already read from `path`."""
     parameters, default = dict(parameters), FleetConfig()
     parameters.pop("time_budget", None)
     source = str(parameters.get("cmd_vel_in_topic", default.cmd_vel_in_topic))
     target = str(parameters.get("cmd_vel_out_topic", default.cmd_vel_out_topic))
-    # Before there was a filter, the nominal commands went out on cmd_vel itself.
+    # In a bag made without the filter, the nominal commands went out on cmd_vel itself.
     if len({topic.replace("{agent}/", "").lstrip("/") for topic in (source, target)}) == 1:
         parameters["cmd_vel_out_topic"] = f"{target}_filtered"
     return settings_of_file(path, parameters)
 
 
 def settings_as_recorded(bag: Bag, topics: Topics, settings: Settings) -> Settings:
-    """With the vehicles that were found, how they are located, and their type of command."""
+    """The settings adapted to the bag's vehicles, source of positions and type of command."""
     config, sensors = settings.fleet, settings.sensors
     changes: dict[str, Any] = {}
     if not config.agents and topics.agents != (LONE_AGENT,):
@@ -67,7 +67,7 @@ def settings_as_recorded(bag: Bag, topics: Topics, settings: Settings) -> Settin
 
 
 def with_recorded_origin(bag: Bag, settings: Settings, topics: dict[str, str]) -> Settings:
-    """With the first fix of the filter that ran as `geo_origin`, where that was left to it."""
+    """The settings with the recorded filter's first fix as `geo_origin`, if none is configured."""
     if settings.fleet.geo_origin or not settings.sensors.fix_topic:
         return settings
     origin = recorded_origin(bag, topics.get(GEO_ORIGIN_TOPIC, GEO_ORIGIN_TOPIC))

@@ -18,7 +18,7 @@ def scan_sqlite(path: Path, wanted: Wanted, counts: Counts, scratch: Path) -> It
     """The wanted messages, in file order. Damage is raised after all that could be read."""
     last = 0
     try:
-        # SQLite would read the missing end of a page as zeros, without a word.
+        # SQLite would silently read the missing end of a page as zeros.
         if path.stat().st_size % page_layout(path)[0]:
             raise DamageError("it ends early")
         with closing(_connect(path, scratch)) as database:
@@ -72,7 +72,7 @@ def _message(
 
 
 def _salvage(path: Path, wanted: Wanted, counts: Counts, after: int) -> Iterator[Raw]:
-    """Rows carry no table name, so topics and messages are told by the types of their columns."""
+    """Yield the messages of a damaged file. Topics and messages are told apart by column types."""
     channels = {
         number: _channel(*row[1:4])
         for number, row in surviving_rows(path)

@@ -17,13 +17,13 @@ class Topics:
     others: list[Channel] = field(default_factory=list)  # obstacles and plans
     sensors: dict[Sensor, Channel] = field(default_factory=dict)  # other than fixes
     routes: dict[str, Channel] = field(default_factory=dict)
-    transforms: list[Channel] = field(default_factory=list)  # only where a frame calls for them
+    transforms: list[Channel] = field(default_factory=list)  # only if some frame needs them
     unused: list[Channel] = field(default_factory=list)
     in_command: dict[str, Channel] = field(default_factory=dict)
     labels: list[Channel] = field(default_factory=list)  # the names of tracks
-    tf_heard: list[Channel] | None = None  # where the bag says which the filter listened to
+    tf_heard: list[Channel] | None = None  # the tf topics that the filter used, if the bag says
     renamed: dict[str, Channel] = field(default_factory=dict)  # by their configured names
-    missing: list[str] = field(default_factory=list)  # sources that it listened to in vain
+    missing: list[str] = field(default_factory=list)  # the filter's topics that have no message
 
     @property
     def channels(self) -> list[Channel]:
@@ -33,7 +33,7 @@ class Topics:
         return list(dict.fromkeys((*used, *more, *self.in_command.values(), *self.labels)))
 
     def channel_of(self, sensor: Sensor) -> Channel | None:
-        """A vehicle's fixes are filed as its odometry."""
+        """A sensor's topic. A vehicle's fixes are stored under `odometry`."""
         is_fix = sensor.parameter == "fix_topic"
         return self.odometry.get(sensor.vehicle) if is_fix else self.sensors.get(sensor)
 
@@ -47,7 +47,7 @@ class Topics:
         }
 
     def notes(self) -> list[str]:
-        """The choice, in sentences."""
+        """Notes for the user on which topics were chosen."""
         notes = [
             f"{name}: {'fixes' if channel.kind == FIX else 'odometry'} from {channel.topic}"
             + (

@@ -1,4 +1,4 @@
-"""Whether a bag's bodies can all be brought into one frame, and if that takes its tf."""
+"""Check that a bag's bodies can be brought into one frame, and load its tf if that is needed."""
 
 import itertools
 from collections.abc import Callable, Iterator
@@ -22,7 +22,7 @@ _SAMPLES = 20  # of a topic that several trackers may share, each in a frame of 
 
 
 class _Stray(NamedTuple):
-    """A frame that tf has to join to one of `anchors`, and the refusal if it does not, if any."""
+    """A frame that tf must connect to one of `anchors`. `complaint` is the error if it does not."""
 
     frame: str
     anchors: set[str]
@@ -40,7 +40,7 @@ class RecordedTf:
             self.add(channel, message, float)
 
     def add(self, channel: Channel, message: Any, restamp: Callable[[float], float]) -> None:
-        """Take a message. `restamp` puts a stamp on the timeline."""
+        """Add a tf message to the tree. `restamp` converts a stamp to the timeline."""
         depth, depths = channel.topic.strip("/").count("/"), self._depths
         links = [x for x in message.transforms if depth >= depths.get(x.child_frame_id, 0)]
         depths.update((each.child_frame_id, depth) for each in links)
@@ -49,9 +49,9 @@ class RecordedTf:
 
 
 def transforms_needed(bag: Bag, topics: Topics, settings: Settings) -> list[Channel]:
-    """/tf and /tf_static if some input is in another frame, or an `InputError` if they won't do.
+    """The tf topics, if some input is in another frame. Raises `InputError` if they do not help.
 
-    The node would carry on without the refused bodies; a verdict without them is worthless.
+    The node would carry on without the affected bodies, but a replay without them would mislead.
     """
     strays = list(_strays(bag, topics, settings))
     channels = list(tf_channels(bag, topics)) if strays else []
@@ -66,7 +66,7 @@ def transforms_needed(bag: Bag, topics: Topics, settings: Settings) -> list[Chan
 
 
 def tf_channels(bag: Bag, topics: Topics) -> Iterator[Channel]:
-    """As the node does, a lone agent hears those of each namespace that it lies in."""
+    """The tf topics to use. As in the node, a lone agent also uses those of its namespaces."""
     if topics.tf_heard is not None:
         yield from topics.tf_heard
         return
@@ -104,7 +104,7 @@ def _strays(bag: Bag, topics: Topics, settings: Settings) -> Iterator[_Stray]:
             if not is_placed and frame != (common := common or frame):
                 remedy = f"publish in {common}"
                 yield _Stray(frame, {common, *known}, _refusal(channel, frame, common, remedy))
-    for channel in topics.routes.values():  # the filter is safe without one
+    for channel in topics.routes.values():  # a route is optional, so this is never an error
         for frame in {frame for frame, _ in _frames(bag, channel, settings)} - {"", *known}:
             if frame != common:
                 yield _Stray(frame, {common, *known}, "")

@@ -1,4 +1,4 @@
-"""The frame of a bag's twists. The node needs a few seconds to tell it; a replay can read ahead."""
+"""Detect the frame of a bag's twists in advance. The live node needs a few seconds to do so."""
 
 import math
 from contextlib import suppress
@@ -20,7 +20,7 @@ _SAMPLES = 2_000  # messages of each vehicle
 
 
 def with_twist_frame(bag: Bag, topics: Topics, settings: Settings) -> Settings:
-    """With the other `twist_frame` and a note, if at least half the vehicles' positions show it."""
+    """Switch `twist_frame`, with a note, if at least half of the vehicles call for it."""
     odometry = [each for each in topics.odometry.values() if each.kind == kinds.ODOMETRY]
     if settings.sensors.axes != "enu":
         return settings
@@ -38,7 +38,7 @@ def with_twist_frame(bag: Bag, topics: Topics, settings: Settings) -> Settings:
 
 
 def _is_in_other_frame(bag: Bag, channel: Channel, settings: Settings) -> bool:
-    """Whether the filter itself would, for most of the time, come to read it so."""
+    """Whether the filter's own test would mostly find this topic's twists in the other frame."""
     scales, declared = Scales(settings), settings.fleet.twist_frame == "body"
     scales.source_timeout = math.inf  # the samples of a long bag lie far apart
     twists, votes = Twists(scales, declared), 0

@@ -1,4 +1,4 @@
-"""What the filters in a bag really did, from their own messages."""
+"""Read what the filters in a bag really did from their recorded output."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -18,7 +18,7 @@ from scbf_safety.tools.recordings.bags.scanning import Channel
 from scbf_safety.tools.recordings.bags.topics import Topics
 from scbf_safety.tools.sim.record import RecordedDecision
 
-_SAMPLES = 500  # of a status topic, to find whom its filter commanded
+_SAMPLES = 500  # status messages sampled to find which agents a filter commanded
 _SHARED_HOLD = 2.0  # periods for which a status holds, where several filters share its topic
 
 
@@ -44,7 +44,7 @@ class Witness:
     def advance(
         self, received: float, on_change: Callable[[str, ControlChange], None]
     ) -> list[Intervention]:
-        """Read up to a time of the recorder's. Returns the interventions on the way."""
+        """Read up to the recorder's time `received`. Returns the interventions that were read."""
         self._enabled = self._enabled or dict.fromkeys(self._agents, (received, True))
         self._time, self._switches, news = received, [], []
         while self._next and self._next[1] <= received:
@@ -63,7 +63,7 @@ class Witness:
         return news
 
     def command(self, agent: str, timeout: float) -> Twist | None:
-        """What an agent was last sent."""
+        """The last command sent to an agent, or None if that is older than `timeout`."""
         message = self._fresh(kinds.TWIST, agent, timeout)
         return None if message is None else read_twist(message)
 
@@ -77,7 +77,7 @@ class Witness:
         }
 
     def decision(self, timeout: float, period: float) -> RecordedDecision | None:
-        """The latest word on each agent that was being filtered."""
+        """The latest recorded status, plan and assurance of each agent that was being filtered."""
         timeout = _SHARED_HOLD * period if self._shared else timeout
         said = {x: each for x in self._agents if (each := self._fresh(kinds.STATUS, x, timeout))}
         if not said:
@@ -105,7 +105,7 @@ class Witness:
             self._shared.add(channel)
         if node in described.first:
             seen = frozenset(described.agents_of(node))
-        # One that was bypassed throughout names nobody, but its node's name may.
+        # A filter that was bypassed throughout lists no agents, but its node's name may hold one.
         named = [x for x in self._agents if node.endswith(f"_{x}") or f"/{x}/" in node]
         if agents := [x for x in self._agents if x in seen] if seen else named or self._agents:
             self.statuses[channel] = agents

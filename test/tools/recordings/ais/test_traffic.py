@@ -146,7 +146,7 @@ def test_a_silence_and_a_vessel_without_a_track_are_named(load):
     rows = (7, 0, 500, 0, 0), (7, 100, 500, 0, 0), (8, 50, 900, 0, 0), (7, 5000, 500, 0, 0)
     *_, silence, unscored = load(*rows).notes
     assert silence.endswith("from 100 to 240 s.")
-    assert "heard 8, but no distance was measured" in unscored
+    assert "had reports of 8, but no distance was measured" in unscored
 
 
 @pytest.mark.parametrize(

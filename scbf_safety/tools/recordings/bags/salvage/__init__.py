@@ -1,1 +1,1 @@
-"""What no library reads: files that were cut short or damaged, and chunks too large to hold."""
+"""Readers for what the libraries cannot handle: truncated or damaged files, and huge chunks."""

@@ -1,4 +1,4 @@
-"""Scans an MCAP file without its index (https://mcap.dev/spec), into a half-written chunk."""
+"""Scan an MCAP file without its index, even a half-written chunk (https://mcap.dev/spec)."""
 
 import struct
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""Scans a ROS 1 bag of format 2.0 without its index, into a chunk that was never closed."""
+"""Scan a ROS 1 bag of format 2.0 without its index, including a chunk that was never closed."""
 
 from collections.abc import Iterator
 
