@@ -1,4 +1,4 @@
-"""What the filter is told about the vehicles and the task. SI units throughout."""
+"""The filter's own settings: the vehicles' limits, the separation and the method. Units are SI."""
 
 import copy
 import math
@@ -14,17 +14,30 @@ from scbf_safety.model.parameters import Parameter, validate
 from scbf_safety.model.zones import checked_zones
 
 METHODS = ("predictive", "scbf", "hocbf")
-CRAWL = 0.25  # of `max_speed`: what counts as slow for a vehicle that can stop
+CRAWL = 0.25  # share of `max_speed` that counts as slow for a vehicle that can stop
 
 
 @dataclass(frozen=True)
 class Limits:
-    """What a vehicle can do. Equal speeds with no acceleration describe a constant-speed one."""
+    """The turn rate, speeds and acceleration of which a vehicle is capable.
 
-    turn_rate: Annotated[float, Parameter("Largest turn rate", "rad/s", above=0)]
-    min_speed: Annotated[float, Parameter("Lowest speed; zero if it can stop", "m/s", at_least=0)]
-    max_speed: Annotated[float, Parameter("Highest speed", "m/s", above=0)]
-    acceleration: Annotated[float, Parameter("Largest change of speed", "m/s²", at_least=0)]
+    The fields are the parameters `limits.*`. For a vehicle with a constant speed, make `min_speed`
+    equal to `max_speed`, and `acceleration` zero.
+
+    Raises:
+        ConfigError: A value is out of range, or `min_speed` is above `max_speed`.
+    """
+
+    turn_rate: Annotated[
+        float, Parameter("Largest turn rate that a vehicle can hold", "rad/s", above=0)
+    ]
+    min_speed: Annotated[
+        float, Parameter("Lowest speed of a vehicle; zero if it can stop", "m/s", at_least=0)
+    ]
+    max_speed: Annotated[float, Parameter("Highest speed of a vehicle", "m/s", above=0)]
+    acceleration: Annotated[
+        float, Parameter("Largest acceleration or deceleration", "m/s²", at_least=0)
+    ]
 
     def __post_init__(self) -> None:
         validate(self, "limits.")
@@ -36,7 +49,7 @@ class Limits:
 
     @property
     def low_speed(self) -> float:
-        """A slow pace for this vehicle, which is never zero. Thresholds of speed follow from it."""
+        """`min_speed`, or a quarter of `max_speed` if that is zero, m/s. Speed thresholds use it."""
         return self.min_speed or CRAWL * self.max_speed
 
 
@@ -46,13 +59,28 @@ def _bound(meaning: str, unit: str) -> Parameter:
 
 @dataclass(frozen=True)
 class Uncertainty:
-    """Bounds on how far the world departs from the model. The `predictive` method uses them."""
+    """Upper bounds on delays and errors, for which the `predictive` method adds margins.
 
-    latency: Annotated[float, _bound("Delay from a measurement to its command acting", "s")] = 0.0
-    turn_lag: Annotated[float, _bound("Time constant of the turn rate's response", "s")] = 0.0
-    position_error: Annotated[float, _bound("Error of any reported position", "m")] = 0.0
-    heading_error: Annotated[float, _bound("Error of an agent's reported heading", "rad")] = 0.0
-    obstacle_acceleration: Annotated[float, _bound("An obstacle's manoeuvring", "m/s²")] = 0.0
+    The fields are the parameters `uncertainty.*`.
+
+    Raises:
+        ConfigError: A value is negative, or is not a finite number.
+    """
+
+    latency: Annotated[
+        float,
+        _bound("Longest delay from a measurement until the resulting command takes effect", "s"),
+    ] = 0.0
+    turn_lag: Annotated[
+        float, _bound("Largest time constant of the turn rate's response to a command", "s")
+    ] = 0.0
+    position_error: Annotated[float, _bound("Largest error of any reported position", "m")] = 0.0
+    heading_error: Annotated[
+        float, _bound("Largest error of an agent's reported heading", "rad")
+    ] = 0.0
+    obstacle_acceleration: Annotated[
+        float, _bound("Largest acceleration of an obstacle, turns included", "m/s²")
+    ] = 0.0
 
     def __post_init__(self) -> None:
         validate(self, "uncertainty.")
@@ -60,7 +88,14 @@ class Uncertainty:
 
 @dataclass(frozen=True)
 class AgentOverride:
-    """Where one agent differs from the fleet. Two agents keep the larger of their separations."""
+    """The values in which one agent differs from the fleet, for `FilterConfig.overrides`.
+
+    A field that is `None` keeps the fleet's value. `latency` and `turn_lag` replace those of
+    `Uncertainty`. Two agents keep the larger of their separations.
+
+    Raises:
+        ConfigError: A value has the wrong type or is out of range.
+    """
 
     limits: Annotated[Limits | None, Parameter("This agent's limits")] = None
     separation: Annotated[float | None, Parameter("This agent's separation", "m", above=0)] = None
@@ -73,87 +108,164 @@ class AgentOverride:
 
 @dataclass(frozen=True)
 class FilterConfig:
-    """The filter's settings. Limits and separation have no defaults: they are never guessed."""
+    """The settings of a `SafetyFilter`. Only `limits` and `separation` are required.
+
+    Each field is the parameter of the same name. `keep_in` is an (n, 2) array of vertices,
+    `keep_out` is a sequence of such arrays, and `overrides` maps an agent's id to an
+    `AgentOverride`. The object is immutable, so use `dataclasses.replace` to get a changed copy.
+
+    Raises:
+        ConfigError: A value has the wrong type or is out of range, a zone is not a simple polygon,
+            or a zone, `passing` or `adjust_speed` is set for another method than `predictive`.
+    """
 
     limits: Annotated[Limits, Parameter("What the vehicles can do")]
     separation: Annotated[
-        float, Parameter("Least distance between two agents", "m", above=0, live=True)
+        float,
+        Parameter(
+            "Smallest distance allowed between the centres of two agents", "m", above=0, live=True
+        ),
     ]
-    period: Annotated[float, Parameter("Expected time between steps", "s", above=0)] = 0.1
+    period: Annotated[
+        float, Parameter("Expected time between two steps of the filter", "s", above=0)
+    ] = 0.1
     method: Annotated[
         str,
         Parameter(
-            "The look-ahead, the paper exactly, or its non-hybrid baseline",
+            "How commands are chosen: by the look-ahead, by the paper's hybrid barrier function "
+            "alone, or by the paper's non-hybrid baseline",
             choices=METHODS,
         ),
     ] = "predictive"
     gamma0: Annotated[
-        float | None, Parameter("The paper's γ0; derived if left out", "1/s", above=0, live=True)
+        float | None,
+        Parameter(
+            "Barrier gain γ0, which limits how fast two bodies may close; derived if not set",
+            "1/s",
+            above=0,
+            live=True,
+        ),
     ] = None
     gamma2: Annotated[
-        float | None, Parameter("The paper's γ2; derived if left out", "1/s", above=0, live=True)
+        float | None,
+        Parameter(
+            "Barrier gain γ2, which limits how fast a barrier may approach zero; derived if not set",
+            "1/s",
+            above=0,
+            live=True,
+        ),
     ] = None
     theta: Annotated[
         float | None,
-        Parameter("The paper's ϑ; derived if left out", "rad", 0, below=math.pi / 2, live=True),
+        Parameter(
+            "Heading shift ϑ, by which the barrier resolves head-on encounters; derived if not set",
+            "rad",
+            0,
+            below=math.pi / 2,
+            live=True,
+        ),
     ] = None
     obstacle_mode: Annotated[
         str,
         Parameter(
-            "Whether each agent avoids an obstacle, the formation as a whole, or both",
+            "Whether obstacles are avoided by each agent separately, by the formation as one "
+            "body, or in both ways",
             choices=("pairwise", "barycenter", "both"),
         ),
     ] = "pairwise"
     formation_radius: Annotated[
-        float, Parameter("The paper's desired formation radius d_f,d", "m", at_least=0, live=True)
+        float,
+        Parameter(
+            "Smallest radius of the formation when it avoids obstacles as one body; the paper's "
+            "d_f,d",
+            "m",
+            at_least=0,
+            live=True,
+        ),
     ] = 0.0
-    uncertainty: Annotated[Uncertainty, Parameter("Departures from the model")] = Uncertainty()
+    uncertainty: Annotated[Uncertainty, Parameter("Bounds on delays and errors")] = Uncertainty()
     neighbours: Annotated[
-        int | None, Parameter("Keep QP rows for this many nearest agents only", at_least=1)
+        int | None,
+        Parameter(
+            "How many of its nearest agents each agent has QP constraints for; all if not set",
+            at_least=1,
+        ),
     ] = None
     overrides: Annotated[
         Mapping[str, AgentOverride], Parameter("Limits and separation of single agents, by id")
     ] = field(default_factory=dict, hash=False)
     keep_in: Annotated[
         ArrayLike | None,
-        Parameter("The polygon to stay inside, as (n, 2) vertices", "m", live=True),
+        Parameter("Polygon that the vehicles must stay inside, as (n, 2) vertices", "m", live=True),
     ] = None
     keep_out: Annotated[
-        Sequence[ArrayLike], Parameter("Polygons to stay outside", "m", live=True)
+        Sequence[ArrayLike],
+        Parameter("Polygons that the vehicles must stay outside", "m", live=True),
     ] = ()
     zone_margin: Annotated[
-        float, Parameter("Distance to keep from a zone's edge", "m", at_least=0, live=True)
+        float,
+        Parameter(
+            "Distance to keep from the edges of `keep_in` and `keep_out`",
+            "m",
+            at_least=0,
+            live=True,
+        ),
     ] = 0.0
     passing: Annotated[
         str,
-        Parameter("The side preferred when giving way", choices=("any", "starboard"), live=True),
+        Parameter(
+            "Side to which a vehicle prefers to turn when it gives way",
+            choices=("any", "starboard"),
+            live=True,
+        ),
     ] = "any"
     adjust_speed: Annotated[
-        bool, Parameter("Let the filter change speed, within the limits", live=True)
+        bool,
+        Parameter(
+            "Let the filter change speed as well as turn rate, within `limits`",
+            live=True,
+        ),
     ] = False
     drift: Annotated[
-        tuple[float, float], Parameter("Current or wind, east and north", "m/s", live=True)
+        tuple[float, float],
+        Parameter(
+            "Velocity of the current or wind that carries the vehicles, east and north",
+            "m/s",
+            live=True,
+        ),
     ] = (0.0, 0.0)
     time_budget: Annotated[
         float | None,
-        Parameter("Time after which a step searches for no more plans", "s", above=0, live=True),
+        Parameter(
+            "Computing time after which a step stops searching for new plans",
+            "s",
+            above=0,
+            live=True,
+        ),
     ] = None
     qp_solver: Annotated[
         str,
         Parameter(
-            "An exact solver for small groups and OSQP for the rest, or OSQP for every QP",
+            "How QPs are solved: exactly for small groups of agents and by OSQP for the rest, or "
+            "always by OSQP",
             choices=("auto", "osqp"),
             live=True,
         ),
     ] = "auto"
     vertical_separation: Annotated[
         float | None,
-        Parameter("Bodies this far apart in height are no conflict", "m", above=0, live=True),
+        Parameter(
+            "Height difference from which two bodies are not in conflict; heights are ignored if "
+            "not set",
+            "m",
+            above=0,
+            live=True,
+        ),
     ] = None
     guard: Annotated[
         str | None,
         Parameter(
-            "Whether the guard refuses commands, only reports, or is off; left out, it is "
+            "Whether the guard refuses unsafe commands, only reports them, or is off; if not set, "
             "`enforce` for `predictive` and `none` for the paper's methods",
             choices=("enforce", "watch", "none"),
             live=True,
@@ -162,8 +274,9 @@ class FilterConfig:
     guard_patience: Annotated[
         float | None,
         Parameter(
-            "Time for which distant obstacles may hold a vehicle back, before it goes on without "
-            "assurance; left out, it is derived among zones and endless without them",
+            "How long the guard may hold a vehicle back for distant obstacles, before the vehicle "
+            "goes on without the guard's guarantee; if not set, ten time scales with zones and "
+            "unlimited without",
             "s",
             above=0,
             live=True,
@@ -193,25 +306,28 @@ class FilterConfig:
 
     @property
     def guard_mode(self) -> str:
-        """`guard`, or what the method has when that is left out."""
+        """The guard's mode in effect: `guard`, or the method's default if that is not set."""
         return self.guard or ("enforce" if self.method == "predictive" else "none")
 
     def limits_of(self, agent: str) -> Limits:
-        """The limits that hold for one agent."""
+        """Return the limits of the agent with this id: its override, or else the fleet's."""
         return self.overrides.get(agent, _NO_OVERRIDE).limits or self.limits
 
     def separation_of(self, agent: str) -> float:
-        """The separation that one agent asks of the others, m."""
+        """Return the separation of the agent with this id, m: its override, or else the fleet's."""
         return self.overrides.get(agent, _NO_OVERRIDE).separation or self.separation
 
     def delays_of(self, agent: str | None) -> tuple[float, float]:
-        """The latency and the turn lag of one agent, or of any agent without overrides, s."""
+        """Return an agent's latency and turn lag, s. For `None`, return the fleet's."""
         own, fleet = self.overrides.get(agent or "", _NO_OVERRIDE), self.uncertainty
         latency = fleet.latency if own.latency is None else own.latency
         return latency, fleet.turn_lag if own.turn_lag is None else own.turn_lag
 
     def with_overrides(self, overrides: Mapping[str, AgentOverride]) -> "FilterConfig":
-        """As `dataclasses.replace`, but quick: the zones are not checked again."""
+        """Return a copy with these `overrides` in place of the present ones.
+
+        This is faster than `dataclasses.replace`, because nothing is validated again.
+        """
         changed = copy.copy(self)
         object.__setattr__(changed, "overrides", dict(overrides))
         return changed

@@ -16,17 +16,24 @@ _SYSTEMS = range(1, 256)
 
 @dataclass(frozen=True)
 class AutopilotConfig:
-    """Left at its defaults, there is no autopilot and no `mavlink` node."""
+    """The MAVLink parameters. By default there is no autopilot and no `mavlink` node."""
 
     mavlink_link: Annotated[
-        str, Parameter("The way to an ArduPilot autopilot: UDP, TCP or a serial device")
+        str,
+        Parameter("Connection to an ArduPilot autopilot: a UDP or TCP address, or a serial device"),
     ] = ""
-    mavlink_system: Annotated[int, Parameter("The autopilot's system id, `SYSID_THISMAV`")] = 1
+    mavlink_system: Annotated[
+        int, Parameter("The autopilot's MAVLink system id, `SYSID_THISMAV`")
+    ] = 1
     mavlink_key_file: Annotated[
-        str, Parameter("A file with the passphrase or key for MAVLink 2 signing")
+        str, Parameter("File that holds the passphrase or key for MAVLink 2 signing")
     ] = ""
     protect_mission: Annotated[
-        bool, Parameter("Take over from AUTO for a detour, rather than only warn")
+        bool,
+        Parameter(
+            "Let the filter take the autopilot out of AUTO to steer a detour; if false, it only "
+            "warns"
+        ),
     ] = False
     mavlink_links: Annotated[
         Mapping[str, str], Parameter("The link of each vehicle that has its own")
@@ -50,12 +57,12 @@ class AutopilotConfig:
                 raise ConfigError(f"{name} needs mavlink_link")
 
     def link_of(self, vehicle: str) -> Endpoint | None:
-        """None for a vehicle without an autopilot."""
+        """The vehicle's MAVLink endpoint, or None if it has no autopilot."""
         text = self.mavlink_links.get(vehicle, self.mavlink_link)
         return _link("mavlink_link", text) if text else None
 
     def system_of(self, vehicle: str) -> int:
-        """The id by which a vehicle is told from the others on its link."""
+        """The vehicle's MAVLink system id."""
         return int(self.mavlink_systems.get(vehicle, self.mavlink_system))
 
     def protects(self, vehicle: str) -> bool:
@@ -64,7 +71,7 @@ class AutopilotConfig:
 
 
 def _link(parameter: str, text: Any) -> Endpoint:
-    """MAVProxy's spellings are taken too: udpin:HOST:PORT, and /dev/DEVICE,RATE."""
+    """Parse a link. MAVProxy's forms are accepted too: udpin:HOST:PORT and /dev/DEVICE,RATE."""
     if not isinstance(text, str):
         raise ConfigError(f"{parameter} must be text, not {text!r}")
     text = re.sub(r"^udpin:", "udp:", re.sub(r",(\d+)$", r"?baud=\1", text.strip()))

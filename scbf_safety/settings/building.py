@@ -21,7 +21,7 @@ from scbf_safety.settings.zones import ZONE_PARAMETERS, ZoneFiles, ZoneReader
 _BY_VEHICLE = {name: f"{name}s" for name in ("origin", "mmsi", "mavlink_link", "mavlink_system")}
 _PER_AGENT = (*(declaration.name for declaration in flattened(AgentOverride)), *_BY_VEHICLE)
 _NAMED_ZONES = tuple(f"{name}." for name in ZONE_PARAMETERS)
-# These concern the running node alone, and the file that it shares with offline runs may set them.
+# Parameters of the running node only. Offline runs share its file, and ignore them.
 _NODE_ONLY = (
     "use_sim_time",
     "lockstep",
@@ -55,12 +55,26 @@ def settings_of_file(path: Path, parameters: Mapping[str, Any]) -> Settings:
 
 
 def build_settings(parameters: Mapping[str, Any], folder: Path = Path()) -> Settings:
-    """Checked settings from a nested or dotted mapping. Relative file names start at `folder`."""
+    """Validate parameters, and return the settings that `Fleet` takes.
+
+    Args:
+        parameters: The parameters by name, as in a configuration file. Names may be nested, as in
+            `{"limits": {"turn_rate": 0.5}}`, or dotted, as in `{"limits.turn_rate": 0.5}`.
+        folder: The folder in which relative paths of zone files start.
+
+    Returns:
+        The immutable settings. Their attribute `filter` is the `FilterConfig`, and `notes`
+            describes any shapes in zone files that were repaired or left out.
+
+    Raises:
+        ConfigError: A parameter is missing, unknown, of the wrong type or out of range.
+        InputError: A zone file cannot be read or used.
+    """
     return rebuild_settings(parameters, folder, {})
 
 
 def rebuild_settings(parameters: Mapping[str, Any], folder: Path, kept: ZoneFiles) -> Settings:
-    """As `build_settings`, without reading again those `Settings.zone_files` that are `kept`."""
+    """Like `build_settings`, but reuse the zone files in `kept` instead of reading them again."""
     flat = {k: v for k, v in dotted(parameters).items() if k.partition(".")[0] not in _NODE_ONLY}
     per_agent = _per_agent(_take(flat, "overrides."))
     zones = {name: flat.pop(name) for name in list(flat) if name.startswith(_NAMED_ZONES)}
@@ -142,11 +156,11 @@ def _check_names(flat: Mapping[str, Any]) -> None:
             raise ConfigError(f"unknown parameter {name}{_hint(name, known)}")
     missing = [n for n, each in known.items() if each.default is dataclasses.MISSING]
     if missing := [name for name in missing if name not in flat]:
-        raise ConfigError(f"{', '.join(missing)} must be set: a safety filter does not guess")
+        raise ConfigError(f"{', '.join(missing)} must be set: there is no safe default")
 
 
 def _hint(name: str, known: Collection[str]) -> str:
-    """A wrong indent is as common as a wrong letter, so the last part alone may match."""
+    """Suggest a known name. The last part alone may match, since wrong indentation is common."""
     leaf = name.rpartition(".")[2]
     moved = [each for each in known if each.rpartition(".")[2] == leaf]
     return suggestion(moved[0] if moved else name, known)

@@ -1,4 +1,4 @@
-"""How the filter is wired to its vehicles, and how long it trusts what they told it."""
+"""The settings that connect the filter to its vehicles, and `Settings`, which holds them all."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -17,7 +17,7 @@ LONE_AGENT = "robot"  # the id of a single vehicle on topics without a namespace
 TOPIC_TEMPLATES = ("odom_topic", "cmd_vel_in_topic", "cmd_vel_out_topic")
 OPTIONAL_TEMPLATES = ("route_topic", "in_command_topic")
 _OF_PEERS_TOO = ("odom_topic", "fix_topic", "heading_topic", "velocity_topic")
-# How alike two ids are, but for case and punctuation. The first is difflib's own bar.
+# Similarity of two ids, ignoring case and punctuation. The first is difflib's default cutoff.
 _CLOSE, _SAME = 0.6, 1.0
 
 
@@ -30,70 +30,126 @@ class FleetConfig:
     """The settings around the filter: who is in the fleet, topics, frames and timeouts."""
 
     agents: Annotated[
-        Sequence[str], Parameter("The vehicles to command; if left out, one without a namespace")
+        Sequence[str],
+        Parameter(
+            "Ids of the vehicles that this filter commands; if not set, one vehicle whose topics "
+            "have no namespace"
+        ),
     ] = ()
     peers: Annotated[
         Sequence[str],
-        Parameter("Vehicles with filters of their own, whose plans are heard", live=True),
+        Parameter(
+            "Ids of vehicles that run their own filters and share their plans with this one",
+            live=True,
+        ),
     ] = ()
-    odom_topic: Annotated[str, Parameter("Odometry of each agent and peer")] = "{agent}/odom"
-    cmd_vel_in_topic: Annotated[str, Parameter("Nominal commands")] = "{agent}/cmd_vel_nominal"
-    cmd_vel_out_topic: Annotated[str, Parameter("Filtered commands")] = "{agent}/cmd_vel"
+    odom_topic: Annotated[str, Parameter("Topic of each agent's and peer's odometry")] = (
+        "{agent}/odom"
+    )
+    cmd_vel_in_topic: Annotated[
+        str, Parameter("Topic on which each agent's planner sends its nominal commands")
+    ] = "{agent}/cmd_vel_nominal"
+    cmd_vel_out_topic: Annotated[
+        str, Parameter("Topic on which each agent's filtered commands are published")
+    ] = "{agent}/cmd_vel"
     enable_stamped_cmd_vel: Annotated[
-        bool, Parameter("Commands are `TwistStamped` rather than `Twist`")
+        bool, Parameter("Use `TwistStamped` instead of `Twist` for commands, both in and out")
     ] = False
-    autostart: Annotated[bool, Parameter("Configure and activate the node at start")] = True
+    autostart: Annotated[
+        bool, Parameter("Configure and activate the lifecycle node as soon as it starts")
+    ] = True
     source_timeout: Annotated[
         float | None,
-        _live("Age limit of inputs; if left out, 1 s or two periods, or up to 3 s for a fix", "s"),
+        _live(
+            "Age beyond which odometry and nominal commands are not used; if not set, the longer "
+            "of 1 s and two periods, or up to 3 s for a slow GNSS receiver",
+            "s",
+        ),
     ] = None
     on_planner_loss: Annotated[
         str,
         Parameter(
-            "Without nominal commands: publish nothing, or keep the vehicle circling",
+            "What to do when nominal commands stop: publish nothing, or keep the vehicle circling",
             choices=("silence", "loiter"),
             live=True,
         ),
     ] = "silence"
     obstacle_safety_radius: Annotated[
-        float | None, _live("For tracks that state none; `separation` if left out", "m")
+        float | None,
+        _live(
+            "Distance to keep from an obstacle whose reports give no safety radius; `separation` "
+            "if not set",
+            "m",
+        ),
     ] = None
-    track_timeout: Annotated[float, _live("The longest a track coasts without news", "s")] = 400.0
+    track_timeout: Annotated[
+        float, _live("Longest time for which a track is kept without a new measurement", "s")
+    ] = 400.0
     track_growth: Annotated[
         float | None,
-        _live("Growth of a coasting track's radius; a tenth of its speed if left out", "m/s"),
+        _live(
+            "Rate at which a track's safety radius grows between reports; a tenth of the track's "
+            "speed if not set",
+            "m/s",
+        ),
     ] = None
     feed_timeout: Annotated[
         float | None,
-        _live("Silence of a feed of tracks that is reported; `source_timeout` if left out", "s"),
+        _live(
+            "How long a topic of obstacles may be silent before a warning; `source_timeout` if "
+            "not set",
+            "s",
+        ),
     ] = None
     twist_frame: Annotated[
-        str, Parameter("The frame of the twist in odometry", choices=("body", "world"))
+        str,
+        Parameter("Frame in which odometry messages give their twist", choices=("body", "world")),
     ] = "body"
     frame: Annotated[
-        str, Parameter("The frame common to all positions; if left out, the first one heard")
+        str,
+        Parameter(
+            "Common frame into which all positions are transformed; if not set, that of the first "
+            "odometry"
+        ),
     ] = ""
     origins: Annotated[
         Mapping[str, tuple[float, float, float]],
-        Parameter("Where a vehicle's own frame lies in the common one: x, y, yaw", "m, m, rad"),
+        Parameter(
+            "Pose of each vehicle's odometry frame in the common frame: x, y, yaw", "m, m, rad"
+        ),
     ] = field(default_factory=dict, hash=False)
     geo_origin: Annotated[
         tuple[float, float] | None,
-        Parameter("Latitude and longitude of x = 0, y = 0, for all that comes in degrees", "°"),
+        Parameter(
+            "Latitude and longitude of x = 0, y = 0, for converting fixes, AIS and zone files", "°"
+        ),
     ] = None
     estimate_drift: Annotated[
-        bool, Parameter("Estimate current or wind from odometry, starting at `drift`", live=True)
+        bool,
+        Parameter(
+            "Estimate the current or wind from odometry, with `drift` as the initial value",
+            live=True,
+        ),
     ] = False
-    route_topic: Annotated[str, Parameter("Each planner's route, if it has one")] = "{agent}/route"
-    route_timeout: Annotated[float, _live("How long a route holds without news", "s")] = 60.0
+    route_topic: Annotated[
+        str, Parameter("Optional topic on which each agent's planner publishes its route")
+    ] = "{agent}/route"
+    route_timeout: Annotated[
+        float, _live("How long a route is used after it was last received", "s")
+    ] = 60.0
     berths: Annotated[
         Mapping[str, Vertices],
-        Parameter("Polygons in which a slow vehicle may come close, by name", "m", live=True),
+        Parameter(
+            "Named polygons in which a slow vehicle may come close to the shore and to slow bodies",
+            "m",
+            live=True,
+        ),
     ] = field(default_factory=dict, hash=False)
     berth_distance: Annotated[
         float | None,
         Parameter(
-            "Distance that a slow vehicle keeps from what lies in a berth zone",
+            "Distance that a slow vehicle keeps from the shore and from slow bodies in a berth "
+            "zone; required with `berths`",
             "m",
             at_least=0,
             live=True,
@@ -102,16 +158,17 @@ class FleetConfig:
     berth_speed: Annotated[
         float | None,
         _live(
-            "A vehicle is slow enough to berth or go alongside up to this speed; "
-            "a quarter of its `limits.max_speed` if left out",
+            "Highest speed at which a vehicle may berth or go alongside; "
+            "a quarter of its `limits.max_speed` if not set",
             "m/s",
         ),
     ] = None
     in_command_topic: Annotated[
-        str, Parameter("`Bool` of each agent, if it has one: false while it is on manual")
+        str,
+        Parameter("Optional `Bool` topic of each agent, which is false while a pilot steers it"),
     ] = "{agent}/in_command"
     ignore_tracks: Annotated[
-        Sequence[str], Parameter("The ids of tracks that nobody avoids", live=True)
+        Sequence[str], Parameter("Ids of tracks that the filter does not avoid", live=True)
     ] = ()
     mmsis: Annotated[Mapping[str, str], Parameter("The MMSI of each vehicle that has one")] = field(
         default_factory=dict, hash=False
@@ -133,7 +190,7 @@ class FleetConfig:
         berths = {name: checked_polygon(f"berths.{name}", x) for name, x in self.berths.items()}
         object.__setattr__(self, "berths", berths)
         if berths and self.berth_distance is None:
-            raise ConfigError("berths needs berth_distance: a safety filter does not guess")
+            raise ConfigError("berths needs berth_distance, which has no default")
         self._check_topics()
 
     @property
@@ -143,7 +200,7 @@ class FleetConfig:
 
     @property
     def vehicles(self) -> tuple[str, ...]:
-        """Those that are commanded, and the peers."""
+        """The ids of the agents and the peers."""
         return (*self.commanded, *self.peers)
 
     def topic(self, template: str, vehicle: str) -> str:
@@ -153,7 +210,7 @@ class FleetConfig:
         return template.replace("{agent}", vehicle)
 
     def users(self, parameter: str) -> tuple[str, ...]:
-        """The vehicles that have a topic of that parameter: peers only tell of their motion."""
+        """The vehicles that have a topic for this parameter. Peers have only those of motion."""
         return self.vehicles if parameter in _OF_PEERS_TOO else self.commanded
 
     def check_template(self, name: str, template: str) -> None:
@@ -169,7 +226,8 @@ class FleetConfig:
         first = self.commanded[0]
         if self.topic(self.cmd_vel_in_topic, first) == self.topic(self.cmd_vel_out_topic, first):
             raise ConfigError(
-                "cmd_vel_in_topic and cmd_vel_out_topic are the same: the filter would hear itself"
+                "cmd_vel_in_topic and cmd_vel_out_topic are the same: "
+                "the filter would receive its own commands"
             )
 
 
@@ -227,10 +285,13 @@ class Settings:
             fleet.check_template(name, template)
         if sensors.fix_topic and fleet.origins:
             raise ConfigError(
-                f"overrides.{min(fleet.origins)}.origin places odometry, and fix_topic replaces it"
+                f"overrides.{min(fleet.origins)}.origin applies to odometry, but fix_topic replaces "
+                "odometry; remove one of the two"
             )
         if fleet.geo_origin is None and sensors.fix_topic and fleet.peers:
-            raise ConfigError("peers with fix_topic need geo_origin, or each filter picks its own")
+            raise ConfigError(
+                "peers with fix_topic need geo_origin, or each filter would use a different origin"
+            )
         if fleet.geo_origin is None and sensors.nmea_sources and not sensors.fix_topic:
             raise ConfigError("nmea_sources needs geo_origin, or fix_topic to take it from")
 
@@ -260,7 +321,8 @@ class Settings:
             other = owners.setdefault((autopilot.link_of(agent), autopilot.system_of(agent)), agent)
             if other != agent:
                 raise ConfigError(
-                    f"{other} and {agent} are one autopilot: set overrides.{agent}.mavlink_system "
+                    f"{other} and {agent} have the same MAVLink link and system id: "
+                    f"set overrides.{agent}.mavlink_system "
                     f"or overrides.{agent}.mavlink_link"
                 )
 
@@ -269,9 +331,9 @@ class Settings:
         return self.fleet.berth_speed or CRAWL * self.filter.limits_of(agent).max_speed
 
     def check_overrides(self, likeness: float = _CLOSE) -> None:
-        """At the start: refuse an override that seems meant for a vehicle which has none.
+        """Raise `ConfigError` for an override whose id looks like a misspelt vehicle's.
 
-        Any other may be that of a peer which is listed later.
+        Other unknown ids are accepted, because they may be peers that are added later.
         """
         vehicles = set(self.fleet.vehicles)
         for name in sorted(self.overridden - vehicles):

@@ -24,7 +24,10 @@ class Endpoint(NamedTuple):
 def endpoint(
     parameter: str, text: str, usual: Mapping[str, int], baud_rates: Sequence[int]
 ) -> Endpoint:
-    """`usual` has each kind with its port or baud rate. A host left out is this computer."""
+    """Parse an address. `usual` has each kind's default port or baud rate.
+
+    The default host is localhost.
+    """
     if serial := _SERIAL.fullmatch(text.strip()):
         baud = int(serial[2] or usual["serial"])
         if baud not in baud_rates:

@@ -40,7 +40,7 @@ def track_ids(name: str, value: Any) -> tuple[str, ...]:
 
 
 def checked_mmsis(given: Mapping[str, Any]) -> dict[str, str]:
-    """By vehicle, without leading zeros, as the NMEA node names its tracks. Empty text is none."""
+    """Each vehicle's MMSI without leading zeros, as in track ids. Empty text means no MMSI."""
     owners: dict[str, str] = {}
     for vehicle, value in given.items():
         name, text = f"overrides.{vehicle}.mmsi", _text(value)
@@ -54,13 +54,13 @@ def checked_mmsis(given: Mapping[str, Any]) -> dict[str, str]:
 
 
 def spellings(name: str) -> set[str]:
-    """A track's id. One that may be an MMSI also with and without its leading zeros."""
+    """The forms of a track's id: if it may be an MMSI, both with and without leading zeros."""
     is_number = _NUMBER.fullmatch(name)
     return {name, name.lstrip("0") or "0", name.zfill(_MMSI_DIGITS)} if is_number else {name}
 
 
 def misspelt(name: str, known: Collection[str], likeness: float) -> str | None:
-    """The known id that `name` seems meant for. The next of a numbered series is not that."""
+    """The known id of which `name` seems a misspelling, or None. usv3 is not one of usv1."""
     stem, wanted = _INDEX.sub("", name.casefold()), folded(name)
     others = {
         folded(each): each

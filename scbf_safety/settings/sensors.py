@@ -19,59 +19,85 @@ def nmea_source(text: str) -> Endpoint:
 
 @dataclass(frozen=True)
 class SensorConfig:
-    """Left at its defaults, the filter takes odometry and tracks, and commands a turn rate."""
+    """The sensor parameters. By default, inputs are odometry and tracks, and output a turn rate."""
 
-    fix_topic: Annotated[str, Parameter("`NavSatFix` of each vehicle, in place of odometry")] = ""
+    fix_topic: Annotated[
+        str,
+        Parameter("Topic of each vehicle's GNSS position (`NavSatFix`), used instead of odometry"),
+    ] = ""
     heading_topic: Annotated[
         str,
-        Parameter("With a fix: `Imu`, `QuaternionStamped`, or `Float64` in true degrees"),
+        Parameter(
+            "With `fix_topic`, the topic of the heading: `Imu`, `QuaternionStamped`, or `Float64` "
+            "in degrees from true north"
+        ),
     ] = ""
     velocity_topic: Annotated[
-        str, Parameter("With a fix: a stamped twist, east and north over ground")
+        str,
+        Parameter(
+            "With `fix_topic`, the topic of the velocity over ground: a stamped twist, east and "
+            "north"
+        ),
     ] = ""
     nmea_sources: Annotated[
-        Sequence[str], Parameter("Where AIS and radar come from: UDP, TCP, gpsd or a serial device")
+        Sequence[str],
+        Parameter(
+            "Sources of AIS and radar sentences: UDP or TCP addresses, gpsd, or serial devices"
+        ),
     ] = ()
     lidar_topics: Annotated[
         Sequence[str], Parameter("`LaserScan` or `PointCloud2` topics of each agent")
     ] = ()
     lidar_mount: Annotated[
         tuple[float, ...] | None,
-        Parameter("The lidar's x, y, z and yaw on the vehicle; from tf if left out", "m, rad"),
+        Parameter("The lidar's x, y, z and yaw on the vehicle; taken from tf if not set", "m, rad"),
     ] = None
     lidar_heights: Annotated[
         tuple[float, ...],
-        Parameter("Returns count between these heights above the vehicle", "m"),
+        Parameter(
+            "Lowest and highest height above the vehicle at which lidar returns are used", "m"
+        ),
     ] = (0.2, 5.0)
     hull_radius: Annotated[
         float | None,
-        Parameter("Nearer returns are the vehicle's own; `separation` / 2 if left out", "m", 0),
+        Parameter(
+            "Radius within which lidar returns are ignored as the vehicle's own hull; "
+            "`separation` / 2 if not set",
+            "m",
+            0,
+        ),
     ] = None
     steering: Annotated[
         str,
         Parameter(
-            "Commands are a speed and a turn rate, or a velocity in the world frame",
+            "Form of the commands: a speed and a turn rate, or a velocity in the world frame",
             choices=("turn_rate", "course"),
         ),
     ] = "turn_rate"
     course_time_constant: Annotated[
         float | None,
-        Parameter("The autopilot's course error per turn rate; derived if left out", "s", above=0),
+        Parameter(
+            "With `steering: course`, the autopilot's course error divided by the turn rate that "
+            "results; derived if not set",
+            "s",
+            above=0,
+        ),
     ] = None
     axes: Annotated[
         str,
         Parameter(
-            "Odometry and commands are east-north-up, or north-east-down", choices=("enu", "ned")
+            "Axes of odometry and commands: east-north-up, or north-east-down",
+            choices=("enu", "ned"),
         ),
     ] = "enu"
     base_frame: Annotated[
         str,
-        Parameter("With a fix: the hull's frame in tf; `base_link` if left out"),
+        Parameter("With `fix_topic`, the hull's frame in tf; `base_link` if not set"),
     ] = ""
     lidar_margin: Annotated[
         float | None,
         Parameter(
-            "Distance to keep from a lidar's returns; `separation` if left out",
+            "Distance to keep from lidar returns; `separation` if not set",
             "m",
             above=0,
             live=True,
@@ -92,10 +118,12 @@ class SensorConfig:
             mount = finite_numbers("lidar_mount", self.lidar_mount, (3, 4), "[x, y, z, yaw]")
             object.__setattr__(self, "lidar_mount", (*mount, 0.0)[:4])
             if len(self.lidar_topics) > 1:
-                raise ConfigError("lidar_mount places one lidar; give several their places in tf")
+                raise ConfigError(
+                    "lidar_mount places one lidar; for several, publish their poses in tf"
+                )
         for name in ("heading_topic", "velocity_topic", "base_frame"):
             if getattr(self, name) and not self.fix_topic:
-                raise ConfigError(f"{name} needs fix_topic: odometry has its own")
+                raise ConfigError(f"{name} needs fix_topic, and is not used with odometry")
         if self.lidar_topics and self.fix_topic and not self.heading_topic:
             raise ConfigError("lidar_topics needs heading_topic: a fix has no direction")
 

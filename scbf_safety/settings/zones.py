@@ -17,11 +17,11 @@ ZoneFiles = Mapping[tuple[str, str], Zones]  # what was read, by parameter and f
 
 
 class ZoneReader:
-    """Takes the zones out of dotted parameters. An empty list or an empty text is no zone.
+    """Reads the zones from dotted parameters. An empty list or string means no zone.
 
     Attributes:
-        names: what the operator calls each polygon that has a name.
-        files: those that are in use. One that is `kept` is not read again.
+        names: the operator's name for each polygon that has one.
+        files: the zone files in use. Those in `kept` are not read again.
     """
 
     def __init__(self, folder: Path, geo_origin: tuple[float, float] | None, kept: ZoneFiles):
@@ -52,7 +52,7 @@ class ZoneReader:
         return water[0] if water else None, land
 
     def berths(self, given: Mapping[str, Any]) -> dict[str, Vertices]:
-        """By name. Of a fence that marks both kinds of zone, those to stay out of count."""
+        """The berth zones by name. If a fence has both kinds, its exclusion zones are used."""
         zones: list[Vertices] = []
         names: dict[Vertices, str] = {}
         for name, value in _entries("berths", given):
@@ -141,7 +141,7 @@ def _written(name: str, value: Any) -> Vertices:
 
 
 def _overlap(water: list[Vertices]) -> Vertices:
-    """Inside all is the cautious reading of several inclusion fences."""
+    """The intersection of several inclusion zones, which is the cautious way to combine them."""
     import shapely
 
     common = shapely.intersection_all([shapely.Polygon(each) for each in water])

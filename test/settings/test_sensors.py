@@ -40,7 +40,7 @@ def test_a_source_is_on_this_computer_unless_it_says_otherwise(text, source):
         ({"lidar_topics": ["a", "b"], "lidar_mount": [0, 0, 1]}, "places one lidar"),
         ({"lidar_heights": [2, 1]}, "lowest, highest"),
         ({"agents": ["a"], "peers": ["b"], **FIX}, "need geo_origin"),
-        ({"agents": ["a"], "overrides.a.origin": [1, 2], **FIX}, "fix_topic replaces it"),
+        ({"agents": ["a"], "overrides.a.origin": [1, 2], **FIX}, "fix_topic replaces odometry"),
     ],
 )
 def test_what_cannot_work_is_refused(parameters, cause):

@@ -51,7 +51,7 @@ def test_dotted_and_nested_names_agree_and_whole_numbers_are_floats():
         ({"agents": [f"a{k}" for k in range(2001)]}, "the limit is 2000"),
         ({"agents": ["a", "b"], "odom_topic": "odom"}, "odom_topic needs {agent}"),
         ({"odom_topic": "{robot}/odom"}, "odom_topic must be a topic name"),
-        ({"cmd_vel_in_topic": "cmd_vel"}, "the filter would hear itself"),
+        ({"cmd_vel_in_topic": "cmd_vel"}, "the filter would receive its own commands"),
         ({"period": 2, "source_timeout": 1}, "source_timeout (1 s) is shorter than period"),
         ({"track_timeout": 0.5}, "track_timeout (0.5 s) is shorter"),
         ({"on_planner_loss": "stop"}, "on_planner_loss must be one of silence, loiter"),
