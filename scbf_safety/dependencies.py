@@ -1,4 +1,4 @@
-"""Where the packages from pip are, and what to say when one is missing or does not fit.
+"""Finds the packages installed by pip, and explains one that is missing or incompatible.
 
 It needs only the standard library, as it must work when nothing else does.
 """
@@ -39,7 +39,7 @@ def borrow_environment() -> None:
 
 
 def check_versions() -> None:
-    """Refuse an old package of the control path, which would import well and fail under way."""
+    """Raise `InputError` for a run-time package so old that it would import, but fail later."""
     from importlib import metadata
 
     wanted = _requirements()
@@ -56,7 +56,7 @@ def check_versions() -> None:
 
 @contextmanager
 def explained() -> Iterator[None]:
-    """Turn a dependency's failure to import into one sentence, with the command that cures it."""
+    """Turn a dependency's import failure into an `InputError` with the command that fixes it."""
     try:
         yield
     except Exception as error:
@@ -66,7 +66,7 @@ def explained() -> Iterator[None]:
 
 
 def explanation(error: BaseException) -> str | None:
-    """The sentence for an error that came of importing a dependency; None for any other."""
+    """A one-line explanation if the error came from importing a dependency, or else None."""
     frames = [frame for frame, _ in traceback.walk_tb(error.__traceback__)]
     modules = [f.f_globals.get("__name__", "") for f in frames if f.f_code.co_name == "<module>"]
     if isinstance(error, ImportError) and error.name:
@@ -92,7 +92,7 @@ def explanation(error: BaseException) -> str | None:
 
 
 def require_extra(package: str, purpose: str) -> None:
-    """Refuse in a sentence where an optional package is missing."""
+    """Raise `InputError`, with the command to install it, if an optional package is missing."""
     if not _is_there(package):
         command = shlex.join([sys.executable, "-m", "pip", "install", package])
         raise InputError(f"{purpose} needs {package}: run {command}")
@@ -113,7 +113,7 @@ def _requirements() -> dict[str, str]:
 
 
 def _missing(wanted: dict[str, str], name: str) -> list[str]:
-    """What pip must be given so that one command is enough."""
+    """The arguments for one pip command that installs everything that is missing."""
     if REQUIREMENTS.is_file():
         return ["-r", str(REQUIREMENTS)]
     absent = (each for each in _CONTROL_PATH if not _is_there(each))

@@ -1,11 +1,18 @@
-"""The errors that the package raises on purpose. Each says its cause in one line."""
+"""The exceptions that the package raises for bad input. Each message is one line."""
 
-BAD_INPUT = 2  # the exit status for a bad file or a missing package, which no second try cures
+BAD_INPUT = 2  # exit status for a bad file or a missing package, which a restart cannot fix
 
 
 class InputError(ValueError):
-    """Something that the caller supplied cannot be used: an argument, a setting or a file."""
+    """An argument, a setting or a file that the caller supplied cannot be used.
+
+    It is a `ValueError`. The message is one line that names what is wrong, such as a body's id and
+    the field.
+    """
 
 
 class ConfigError(InputError):
-    """A setting is missing, unknown, of the wrong type or out of range."""
+    """A setting is missing, unknown, of the wrong type or out of range.
+
+    It is an `InputError`, and its message names the parameter.
+    """

@@ -1,1 +1,1 @@
-"""What the filter is told and what it answers in: vehicles, obstacles, settings and statuses."""
+"""The data types that all stages share: vehicles, obstacles, settings and statuses."""

@@ -12,30 +12,36 @@ from scbf_safety.errors import InputError
 MAX_AGENTS = 2_000
 MAX_OBSTACLES = 10_000
 MAX_ROUTE_POINTS = 20_000
-# No real quantity comes near this, and squares of smaller ones stay exact enough.
+# Bound on any input value. No real quantity comes near it, and squares of smaller values stay
+# accurate enough.
 LARGEST_VALUE = 1e12
 
 
 @dataclass(frozen=True, eq=False)
 class Agents:
-    """The n vehicles that the filter commands.
+    """The state of the n vehicles that the filter commands, for one step.
 
-    Heading and speed are those through the water or air: the velocity over ground, less the
-    drift that the filter is told of. A negative speed is a vehicle going astern.
+    Heading and speed are through the water or air. That is, they describe the velocity over ground
+    minus the drift that the filter is given. Vehicles may be reordered, added or removed between
+    steps.
 
     Attributes:
-        ids: (n,) unique names, by which the filter remembers each vehicle.
+        ids: (n,) unique names, by which the filter remembers each vehicle between steps.
         position: (n, 2) east and north, m.
         heading: (n,) counter-clockwise from east, rad.
-        speed: (n,) m/s.
-        height, climb: (n,) upward, m and m/s, for `vertical_separation`. NaN is unknown.
-        routes: by id, the (k, 2) points along which a vehicle's planner will steer it, m.
-        nominal_speed: (n,) the speed ahead that each planner asks for, m/s, or zero. Without it the
-            look-ahead goes by the acceleration, which cannot foretell a speed that is far off.
-        time_to_berth: (n,) how soon each may slow down to berth, s. A conflict beyond that waits
-            until there is just time to answer it, and a shore ahead is not one to get round.
-        on_mission: the ids of those that an autopilot steers to their route's second point. A
-            conflict beyond that waits too. If the route only repeats that point, they stop there.
+        speed: (n,) along the heading, m/s. It is negative for a vehicle that goes astern.
+        height: (n,) upward, m, for `vertical_separation`. NaN means unknown.
+        climb: (n,) the rate of change of `height`, m/s.
+        routes: By id, the (k, 2) points along which a vehicle's planner will steer it, m.
+        nominal_speed: (n,) the forward speed that each planner asks for, m/s, or zero if it is not
+            given. Without it, the look-ahead predicts the speed from the nominal acceleration,
+            which is poor when the requested speed is far from the present one.
+        time_to_berth: (n,) the time until each vehicle may slow down to berth, s. A conflict after
+            that time is avoided as late as is safe, and the vehicle does not try to steer around a
+            shore ahead.
+        on_mission: The ids of the vehicles that an autopilot is steering to the second point of
+            their route. A conflict beyond that point is avoided as late as is safe. If the rest of
+            the route only repeats that point, the vehicle is expected to stop there.
     """
 
     ids: Sequence[str]
@@ -52,15 +58,19 @@ class Agents:
 
 @dataclass(frozen=True, eq=False)
 class Forecasts:
-    """How the m obstacles are manoeuvring, and how far off the prediction of each may be.
+    """The present manoeuvre of each of the m obstacles, and the uncertainty of its prediction.
 
-    After t seconds, its standard deviation is ½ · spread · (t + age)².
+    The position that is predicted t seconds ahead has the standard deviation ½ · spread · (t +
+    age)².
 
     Attributes:
-        turn_rate, surge: (m,) the present rates of change of course and speed, rad/s and m/s².
-        duration: (m,) the time constant with which both die away, s.
-        spread: (m, 2) along and across the track, m/s².
-        age, interval: (m,) the time since the last report, and that between reports, s.
+        turn_rate: (m,) the present rate of change of course, rad/s, positive to port.
+        surge: (m,) the present rate of change of speed, m/s².
+        duration: (m,) the time constant with which `turn_rate` and `surge` decay, s.
+        spread: (m, 2) the standard deviation of the unpredicted acceleration, along and across the
+            direction of travel, m/s².
+        age: (m,) the time since the last report, s.
+        interval: (m,) the time between reports, s.
     """
 
     turn_rate: ArrayLike
@@ -73,21 +83,30 @@ class Forecasts:
 
 @dataclass(frozen=True, eq=False)
 class Obstacles:
-    """The m bodies that the filter avoids and cannot command. `Obstacles()` is an empty sea.
+    """The m bodies that the filter avoids and cannot command, for one step.
+
+    `Obstacles()` means that there are none. Obstacles may be reordered, added or removed between
+    steps.
 
     Attributes:
-        ids: (m,) unique names, none of them an agent's.
+        ids: (m,) unique names, none of which is an agent's.
         position: (m, 2) east and north, m.
         velocity: (m, 2) over ground, m/s.
-        safety_radius: (m,) or one value for all: the distance every agent keeps, m.
-        acceleration: (m, 2) where it is known, m/s².
-        plans: for an obstacle that runs a filter of its own, its entry of `FilterResult.plans`,
-            by id. Of two such vehicles, the one whose id sorts last gives way first.
-        height, climb: (m,) as for `Agents`.
-        forecasts: for the `predictive` method. Left out, each holds its velocity for certain.
-        height_error: (m,) how far above or below its `height` each may be, m. Left out, zero.
-        guessed: the ids of lost bodies, whose discs only hold where they may be. The `predictive`
-            method avoids them, but never at the cost of a body that is seen, or of the shore.
+        safety_radius: (m,), or one value for all: the distance that every agent keeps from the
+            obstacle's position, m.
+        acceleration: (m, 2) east and north, m/s², if it is known.
+        plans: By id, the plan of each obstacle that runs a filter of its own, as that filter gives
+            it in `FilterResult.plans`. Of two such vehicles, the one whose id sorts last gives way
+            first.
+        height: (m,) upward, m, for `vertical_separation`. NaN means unknown.
+        climb: (m,) the rate of change of `height`, m/s.
+        forecasts: The obstacles' manoeuvres and uncertainty, for the `predictive` method. Without
+            them, each prediction is treated as certain.
+        height_error: (m,) how far above or below its `height` each obstacle may be, m. Without it,
+            the heights are treated as exact.
+        guessed: The ids of lost bodies, whose discs only bound where they may be. The `predictive`
+            method avoids these, but gives priority to the shore and to bodies that are still
+            reported.
     """
 
     ids: Sequence[str] = ()

@@ -1,4 +1,4 @@
-"""What makes a single report unusable, whatever else is known. Each raises `UnusableError`."""
+"""Validity checks of a single message, which need no other state. Each raises `UnusableError`."""
 
 import math
 
@@ -19,13 +19,13 @@ def not_finite(what: str) -> UnusableError:
 
 
 def check_twist(twist: Twist) -> None:
-    """Of a command."""
+    """Check that a command is finite."""
     if not math.hypot(*twist) < LARGEST:
         raise not_finite("twist")
 
 
 def check_odometry(report: Odometry) -> None:
-    """Of all that bears on its motion in the plane."""
+    """Check the fields that affect motion in the plane, and that the quaternion is not zero."""
     x, y, _, qx, qy, qz, qw = report.pose
     u, v, w, _, pitch_rate, turn_rate = report.twist
     norm = qx * qx + qy * qy + qz * qz + qw * qw
@@ -40,9 +40,10 @@ def check_odometry(report: Odometry) -> None:
 def check_order(
     now: float, stamp: float, time: float, last_stamp: float, last_time: float, timeout: float
 ) -> None:
-    """Refuse a stamp that is older than the last one, unless its clock has begun anew.
+    """Reject a stamp that is older than the last one, unless the source's clock has restarted.
 
-    Waiting for such a clock to catch up would be for good. Each time is its stamp on our clock.
+    A restarted clock might never catch up. `time` and `last_time` are the two stamps converted to
+    the filter's clock.
     """
     was_foreign, fell_silent = last_stamp != last_time, now - last_time > timeout
     is_news = time > last_time - timeout
@@ -53,7 +54,7 @@ def check_order(
 
 
 def checked_track(track: Track) -> Track:
-    """The track, with an unknown velocity as None."""
+    """Validate a report. In the result, an unknown velocity is None and an invalid error zero."""
     velocity = track.velocity
     if velocity is not None and velocity != velocity:
         velocity, track = None, track._replace(velocity=None)

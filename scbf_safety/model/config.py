@@ -49,7 +49,7 @@ class Limits:
 
     @property
     def low_speed(self) -> float:
-        """`min_speed`, or a quarter of `max_speed` if that is zero, m/s. Speed thresholds use it."""
+        """A slow speed, m/s: `min_speed`, or a quarter of `max_speed` if that is zero."""
         return self.min_speed or CRAWL * self.max_speed
 
 
@@ -149,7 +149,7 @@ class FilterConfig:
     gamma2: Annotated[
         float | None,
         Parameter(
-            "Barrier gain γ2, which limits how fast a barrier may approach zero; derived if not set",
+            "Barrier gain γ2, which limits how fast a barrier may near zero; derived if not set",
             "1/s",
             above=0,
             live=True,

@@ -1,4 +1,4 @@
-"""What is wrong, in words that an operator can act on."""
+"""Diagnostics for the operator, and the record of dropped messages."""
 
 from collections import Counter
 from dataclasses import dataclass
@@ -9,7 +9,13 @@ HOLD = 5.0  # s for which a dropped message stays in the diagnostics
 
 
 class Level(IntEnum):
-    """The levels of diagnostic_msgs/DiagnosticStatus."""
+    """The severity of a `Diagnostic`, with the values of `diagnostic_msgs/DiagnosticStatus`.
+
+    Attributes:
+        OK: Nothing needs attention.
+        WARN: An input is degraded, or something weakens protection.
+        ERROR: A fault that needs the operator's attention.
+    """
 
     OK = 0
     WARN = 1
@@ -17,7 +23,13 @@ class Level(IntEnum):
 
 
 class Diagnostic(NamedTuple):
-    """One fault. `name` stays the same while it lasts, and `message` may change."""
+    """One fault or warning, as listed in `Step.diagnostics`.
+
+    Attributes:
+        level: Its severity.
+        name: A short key, such as `usv1: odometry`, which stays the same while the fault lasts.
+        message: A line for the operator, which may change from step to step.
+    """
 
     level: Level
     name: str
@@ -39,7 +51,7 @@ class _Incident:
 
 
 class Incidents:
-    """Faults of single messages: counted for good, and shown for a while after the last one."""
+    """Faults of single messages. Counts are kept, and each fault shows for `HOLD` seconds."""
 
     def __init__(self) -> None:
         self.dropped: dict[str, int] = {}

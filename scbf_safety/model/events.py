@@ -1,4 +1,4 @@
-"""What a step has to tell beyond its commands: changes by the operator, and interventions."""
+"""The events that a step reports: changes by the operator, and interventions."""
 
 import re
 from typing import Any, NamedTuple
@@ -9,7 +9,24 @@ _DISC = re.compile(r"lidar\d+_\d+(#\d+)?")
 
 
 class ControlChange(NamedTuple):
-    """One use of a control, or one change of a parameter. JSON can hold both values."""
+    """One use of an operator's control, or one change of a parameter, in `Step.changes`.
+
+    A control that ends by itself, as a timed bypass does, gives a change too.
+
+    | `name` | Values |
+    |---|---|
+    | `bypass` | False, True, or the duration of a timed bypass in seconds |
+    | `AGENT.in_command` | True or False |
+    | `ID.dismissed` | False or True |
+    | `AGENT.alongside` | None, or a mapping of `body`, `distance` and `duration` |
+    | A parameter, such as `keep_out.diver` | None if unset. A zone is a flat list of x and y. |
+
+    Attributes:
+        time: When the change was made, s.
+        name: The control, or the parameter's dotted name.
+        old: The value before the change. It can be written as JSON.
+        new: The value after the change. It can be written as JSON.
+    """
 
     time: float
     name: str
@@ -18,18 +35,26 @@ class ControlChange(NamedTuple):
 
 
 class Intervention(NamedTuple):
-    """The start or the end of a time in which the filter changes an agent's commands.
+    """The start or the end of a time during which the filter changes an agent's commands.
+
+    The fields are those of the ROS message `Intervention`, with `time` and `agent` in place of
+    `header` and `id`.
 
     Attributes:
-        active: true at the start, and false at the end.
-        cause, name: the other body's id or "<zone>", and its ship's name where that is known.
-        closest_distance, closest_time: the closest approach had nothing been done, as it was
-            foreseen at the start, m and s after it. NaN if there is none.
-        limit: the least distance allowed, m.
-        action: what is being done, or at the end all that was done.
-        duration: for how long the commands have been changed, s.
-        passed: the least distance since the start, m.
-        text: all this in one line.
+        time: The time of the step, s.
+        agent: The id of the vehicle.
+        active: True at the start, and False at the end.
+        cause: The id of the other body, or `"<zone>"`. It is empty if there is no cause to name.
+        name: The other body's name, such as a ship's name from AIS. It is empty if unknown.
+        closest_distance: The distance at the closest point of approach without the intervention, as
+            predicted at the start, m. It is NaN if there is none.
+        closest_time: The time from the start to that closest point of approach, s, or NaN.
+        limit: The smallest distance allowed to the cause, m.
+        action: What the filter is doing, such as "turning to starboard". At the end, it lists
+            everything that was done.
+        duration: How long the commands have been changed, s.
+        passed: The smallest distance to the cause since the start, m.
+        text: All of this as one line for a log.
     """
 
     time: float
@@ -47,17 +72,17 @@ class Intervention(NamedTuple):
 
 
 def body_of(body: str) -> str:
-    """What a reader takes for one body: the many discs of a lidar's outlines count as one."""
+    """The id under which a body is shown to users: all lidar discs share `LIDAR_ID`."""
     return LIDAR_ID if _DISC.fullmatch(body) else body
 
 
 def printable(text: str) -> str:
-    """Users' text on one line, with nothing in it that could steer a terminal."""
+    """Escape line breaks and control characters, so that text is safe to print on one line."""
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 
 def plain_name(name: str) -> str:
-    """A ship's name, fit for one line. Anybody with a transponder may have chosen it."""
+    """A ship's name, shortened and escaped: anybody with a transponder can choose it."""
     return printable(name.strip()[:_LONGEST_NAME])
 
 

@@ -23,7 +23,7 @@ from scbf_safety.errors import ConfigError
 
 @dataclass(frozen=True)
 class Parameter:
-    """What a setting means and which values it takes. `live` ones may change at run time."""
+    """A setting's description, unit and valid range. A `live` one may change at run time."""
 
     meaning: str
     unit: str = ""

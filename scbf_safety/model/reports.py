@@ -1,4 +1,4 @@
-"""What the fleet is told, as plain numbers. Stamps are seconds; the rest is SI, as in REP 103."""
+"""The messages that `Fleet` takes, as plain numbers. Stamps are seconds; units follow REP 103."""
 
 import cmath
 import math
@@ -8,13 +8,20 @@ from typing import NamedTuple
 # linear x, y, z, then angular x, y, z, as in geometry_msgs/Twist
 Twist = tuple[float, ...]
 SPEED, TURN_RATE = 0, 5
-SAME_INSTANT = 1e-3  # s; nearer than this, reports are copies or a burst that is timed by arrival
+# s; reports closer in time than this are duplicates, or one burst that was stamped on arrival
+SAME_INSTANT = 1e-3
 
 
 class Odometry(NamedTuple):
-    """A nav_msgs/Odometry. `pose` is x, y, z, then the quaternion's x, y, z, w.
+    """The content of a `nav_msgs/Odometry` message, as plain numbers.
 
-    `position_error` is the standard deviation of x and y, or zero where it is unknown.
+    Attributes:
+        stamp: The time of the measurement, s.
+        frame: The `frame_id` of the pose. An empty name means the common frame.
+        pose: Seven numbers: x, y and z in m, then the quaternion's x, y, z and w.
+        twist: Six numbers: linear x, y and z in m/s, then angular x, y and z in rad/s. They are in
+            the frame that the parameter `twist_frame` names.
+        position_error: The standard deviation of x and of y, m. Zero means unknown.
     """
 
     stamp: float
@@ -25,11 +32,21 @@ class Odometry(NamedTuple):
 
 
 class Track(NamedTuple):
-    """One sighting of an obstacle. Vectors are east + i·north, over ground.
+    """One report of an obstacle, for `Fleet.tracks`.
 
-    A velocity that is None or NaN is estimated from positions. A radius of zero stands for
-    `obstacle_safety_radius`. `position_error` is the standard deviation of each coordinate, or zero
-    where it is unknown. `height` and its rate `climb` count upward, and are NaN where unknown.
+    Vectors are complex numbers, east + i·north, and are over ground.
+
+    Attributes:
+        id: The sensor's name for the obstacle. It must not be empty, or a vehicle's id.
+        stamp: The time of the measurement, s.
+        position: The obstacle's centre, m.
+        velocity: Its velocity, m/s. If this is None or NaN, it is estimated from the positions.
+        acceleration: Its acceleration, m/s².
+        safety_radius: The distance to keep from `position`, m. Zero means the parameter
+            `obstacle_safety_radius`.
+        position_error: The standard deviation of each coordinate, m. Zero means unknown.
+        height: Its height, upward, m. NaN means unknown.
+        climb: The rate of change of `height`, m/s. NaN means unknown.
     """
 
     id: str
@@ -44,7 +61,7 @@ class Track(NamedTuple):
 
 
 def position_error_of(variance_x: float, variance_y: float) -> float:
-    """From a pose's covariance. Drivers mark an unknown one with zero, -1, NaN or infinity."""
+    """The larger standard deviation, or zero if a driver marks it unknown (0, -1, NaN or inf)."""
     variance = max(variance_x, variance_y)
     return math.sqrt(variance) if 0 < variance < math.inf else 0.0
 

@@ -1,4 +1,4 @@
-"""Who is present in a step, in an order that does not depend on the caller's."""
+"""The ids of a step's bodies, in an order that does not depend on the caller's."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -35,7 +35,7 @@ class Roster:
             )
 
     def survivors(self, before: "Roster") -> tuple[Integers, Integers]:
-        """The lines, now and before, of the bodies that both have in the same role."""
+        """The table rows, now and in `before`, of the bodies that have one role in both."""
         lines = [
             (now, then)
             for now, then in enumerate(map(before.line.get, self.ids))

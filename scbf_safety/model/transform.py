@@ -1,4 +1,4 @@
-"""A rigid motion in plain floats, which costs a tenth of what arrays would."""
+"""Rigid transforms in plain floats, which take a tenth of the time that arrays would."""
 
 import math
 from collections.abc import Sequence
@@ -24,12 +24,12 @@ class Transform(NamedTuple):
 
     @classmethod
     def level(cls, x: float, y: float, z: float, yaw: float) -> "Transform":
-        """With neither roll nor pitch."""
+        """A transform with neither roll nor pitch."""
         return cls(x, y, z, 0.0, 0.0, math.sin(yaw / 2), math.cos(yaw / 2))
 
     @classmethod
     def checked(cls, pose: Sequence[float]) -> "Transform | None":
-        """With a unit quaternion; None if it has none, or is not finite."""
+        """The pose with its quaternion normalised, or None if that is zero or not finite."""
         norm = math.hypot(*pose[3:])
         if not (norm > 1e-3 and math.isfinite(norm + sum(pose[:3]))):
             return None
@@ -48,7 +48,7 @@ class Transform(NamedTuple):
 
     @property
     def tilt(self) -> "Transform":
-        """All that x, y and yaw leave out, such that `level(x, y, 0, yaw) @ tilt` is this."""
+        """The height, roll and pitch, such that `level(x, y, 0, yaw) @ tilt` is this transform."""
         if not (self.qx or self.qy):
             return Transform(z=self.z)
         return Transform.level(self.x, self.y, 0.0, self.yaw).inverse() @ self
@@ -59,7 +59,7 @@ class Transform(NamedTuple):
         return np.array([self.rotate(axis) for axis in ((1, 0, 0), (0, 1, 0), (0, 0, 1))])
 
     def rotate(self, vector: Sequence[float]) -> Vector:
-        """A direction or a velocity, in the parent."""
+        """Express a direction or a velocity in the parent frame."""
         (x, y, z), (_, _, _, a, b, c, w) = vector, self
         tx, ty, tz = 2 * (b * z - c * y), 2 * (c * x - a * z), 2 * (a * y - b * x)
         return (
@@ -69,7 +69,7 @@ class Transform(NamedTuple):
         )
 
     def apply(self, point: Sequence[float]) -> Vector:
-        """A point, in the parent."""
+        """Express a point in the parent frame."""
         x, y, z = self.rotate(point)
         return x + self.x, y + self.y, z + self.z
 
@@ -89,7 +89,7 @@ class Transform(NamedTuple):
         return Transform(*back.rotate((-self.x, -self.y, -self.z)), *back[3:])
 
     def toward(self, other: "Transform", share: float) -> "Transform":
-        """Part of the way: along a straight line, and by the shortest turn at a steady rate."""
+        """Interpolate toward `other`: linearly in position, and by slerp in orientation."""
         cosine = sum(a * b for a, b in zip(self[3:], other[3:], strict=True))
         angle, own, others = math.acos(min(abs(cosine), 1.0)), 1 - share, share
         if angle > _SMALL_ANGLE:

@@ -38,7 +38,7 @@ def checked_polygon(name: str, polygon: ArrayLike) -> Vertices:
 def checked_zones(
     keep_in: ArrayLike | None, keep_out: Sequence[ArrayLike]
 ) -> tuple[Vertices | None, tuple[Vertices, ...]]:
-    """Both settings as immutable vertices, once they are known to leave some water open."""
+    """Validate `keep_in` and `keep_out`, and return them as immutable vertices."""
     inner = None if keep_in is None else checked_polygon("keep_in", keep_in)
     outer = tuple(checked_polygon(f"keep_out[{k}]", zone) for k, zone in enumerate(keep_out))
     count = len(inner or ()) + sum(map(len, outer))

@@ -285,8 +285,8 @@ class Settings:
             fleet.check_template(name, template)
         if sensors.fix_topic and fleet.origins:
             raise ConfigError(
-                f"overrides.{min(fleet.origins)}.origin applies to odometry, but fix_topic replaces "
-                "odometry; remove one of the two"
+                f"overrides.{min(fleet.origins)}.origin applies to odometry, but "
+                "fix_topic replaces odometry; remove one of the two"
             )
         if fleet.geo_origin is None and sensors.fix_topic and fleet.peers:
             raise ConfigError(
