@@ -1,1 +1,1 @@
-"""Reading files as people save them, and writing results without harming old ones."""
+"""Reads users' files in their many formats and encodings, and writes bags."""

@@ -1,4 +1,4 @@
-"""Writes standard MCAP bags without ROS, aboard and ashore."""
+"""Writes standard MCAP bags without needing ROS."""
 
 import os
 from functools import cache
@@ -43,7 +43,7 @@ class BagWriter(Writer):
         self._by_topic: dict[tuple[str, str], Any] = {}
 
     def add(self, topic: str, kind: str, nanoseconds: int, data: bytes, latched: bool) -> None:
-        """File a serialised message. A player latches a topic that is marked so."""
+        """Write a serialised message. A player publishes a `latched` topic as latched."""
         if (topic, kind) not in self._by_topic:
             self._by_topic[topic, kind] = self.add_connection(
                 topic, kind, typestore=ros2_types(), offered_qos_profiles=[_LATCHED] * latched
@@ -51,7 +51,7 @@ class BagWriter(Writer):
         self.write(self._by_topic[topic, kind], nanoseconds, data)
 
     def sync(self) -> None:
-        """Put all so far on the disk. The library holds back up to a megabyte, which is minutes."""
+        """Flush to the disk. The library buffers up to a megabyte, which can be minutes of data."""
         storage: Any = self.storage
         if storage.chunk.msgs:
             storage.close_chunk()

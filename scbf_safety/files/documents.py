@@ -153,5 +153,5 @@ def _check_yaml_size(path: Path, text: str) -> None:
 
 
 def too_deep(path: Path) -> InputError:
-    """The refusal of a file past `MAX_DEPTH`."""
+    """The error for a file that is nested deeper than `MAX_DEPTH`."""
     return InputError(f"{path} is nested deeper than the limit of {MAX_DEPTH} levels")

@@ -1,4 +1,4 @@
-"""Names and numbers as users write them, and their names in messages."""
+"""Helpers that parse names and numbers as users write them, and list names in messages."""
 
 import difflib
 import math

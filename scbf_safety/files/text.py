@@ -27,7 +27,7 @@ _END_OF_FILE_MARK = "\x1a"
 
 
 def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
-    """Bytes that are not UTF-8 occur in names only, so a wrong code page moves no vehicle."""
+    """Decode non-UTF-8 bytes as Windows-1252. They occur only in names, so an error is harmless."""
     assert isinstance(error, UnicodeDecodeError)
     return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
 

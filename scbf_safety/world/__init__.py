@@ -1,1 +1,1 @@
-"""From reports to what is believed: each vehicle with its history, and the tracked obstacles."""
+"""The world model: the estimated state of each vehicle, and the tracked obstacles."""

@@ -1,4 +1,4 @@
-"""One commanded vehicle: what its planner asks, and how it answers its commands."""
+"""The state of one commanded vehicle: its nominal command, its route and its steering response."""
 
 import math
 from typing import NamedTuple
@@ -12,13 +12,14 @@ from scbf_safety.world.steering import SteeringWatch
 from scbf_safety.world.tracking.manoeuvres import Manoeuvres, TrafficStatistics
 from scbf_safety.world.vehicle import Vehicle
 
-# From rest, a vehicle steers poorly until it has this share of the speed that it is sent,
+# After starting from rest, a vehicle steers poorly until it reaches this share of its commanded
+# speed. It may never do so, and the wait also ends after the time to turn `_GATHERING` radians.
 _UNDER_WAY = 0.95
-_GATHERING = 10.0  # or, since it may never reach that, for the time of turning so many radians
+_GATHERING = 10.0
 
 
 class Alongside(NamedTuple):
-    """The operator's leave to come within `distance` of one `body`, while slow, `until` a time."""
+    """The operator's permission to come within `distance` of one `body`, `until` a time."""
 
     body: str
     distance: float
@@ -26,12 +27,12 @@ class Alongside(NamedTuple):
 
 
 class Agent(Vehicle):
-    """A vehicle together with its planner's last word.
+    """A vehicle that the filter commands, with its planner's last command and route.
 
     Attributes:
         nominal: the last command, east-north-up. With `steering: course` it is a velocity.
         route: (k, 2) points in the common frame, while there are any.
-        alongside: the leave that it has now, if any.
+        alongside: its present permission to go alongside, if any.
         has_autopilot: whether, on manual, its nominal commands tell what an autopilot is doing.
     """
 
@@ -70,7 +71,7 @@ class Agent(Vehicle):
         self.steering.hand_over(before.is_manual)
 
     def hand_over(self, to_pilot: bool) -> None:
-        """Take word of who steers. The commands so far then say nothing of its motion."""
+        """Record a handover to or from a pilot. Earlier commands no longer predict its motion."""
         self.steering.hand_over(to_pilot)
         self.turns_sent.clear()
         self._set_point = math.nan
@@ -91,7 +92,7 @@ class Agent(Vehicle):
         return math.nan if self.nominal_time >= oldest else 0.0  # as in a replay, or else idle
 
     def _can_steer(self, time: float, motion: Motion) -> bool:
-        """A rudder needs way on, ahead and under the vehicle's own power."""
+        """Whether it can be expected to steer: a rudder needs forward speed under power."""
         _, velocity, heading, _ = motion
         ahead = velocity.real * math.cos(heading) + velocity.imag * math.sin(heading)
         if ahead <= 2 * self.slowest or self._speed_sent <= 0:
@@ -102,7 +103,7 @@ class Agent(Vehicle):
         return (time - self._without_way) * self.limits.turn_rate > _GATHERING
 
     def learn_manoeuvres(self, statistics: TrafficStatistics) -> None:
-        """Follow it as one would a ship, since somebody else is steering."""
+        """Learn its manoeuvres as for an obstacle, since the filter is not steering it."""
         if self.motion is not None and self.time >= self.manoeuvres.due:
             self.manoeuvres.observe(
                 self.scales, statistics, self.separation, self.time, *self.motion[:2]
@@ -134,12 +135,12 @@ class Agent(Vehicle):
         return (*twist[:TURN_RATE], math.copysign(limit, twist[TURN_RATE]))
 
     def unseen_motion(self) -> Motion | None:
-        """The last measurement, to the first who asks: the drift estimate counts each once."""
+        """The last measurement, returned only once, so that the drift estimate counts it once."""
         seen, self._seen = self._seen, self.motion
         return None if seen is self.motion else self.motion
 
     def speed_through_water(self, now: float, set_point: float) -> float | None:
-        """The set-point, once it has stood long enough for the vehicle to have reached it."""
+        """The speed set-point, once it has been steady long enough to be reached; else None."""
         limits = self.limits
         span = limits.max_speed - limits.min_speed
         if not abs(set_point - self._set_point) <= 0.02 * limits.max_speed:

@@ -1,4 +1,4 @@
-"""The zones as a lidar meets them: which of its returns are the shore that is charted."""
+"""Matches lidar returns to the zones, to find the returns that are the charted shore."""
 
 import math
 from typing import Any, NamedTuple
@@ -12,27 +12,28 @@ from scbf_safety.model.zones import shore
 
 
 class LidarDisc(NamedTuple):
-    """The returns that one track of a lidar stands for.
+    """The extent of the returns that one lidar track represents.
 
     Attributes:
-        spread: from its centre to the farthest of them, m.
-        afloat: the most by which one lies off the charted shore, m. Infinite if it is not that.
+        spread: the distance from the track's centre to the farthest return, m.
+        afloat: the largest distance of a return from the charted shore, m. Infinite if the returns
+            are not the shore.
     """
 
     spread: float
     afloat: float = math.inf
 
     def radius(self, margin: float) -> float:
-        """What keeps `margin` from them all. The discs of a shore lie in a row, and overlap."""
+        """The safety radius that keeps `margin` from all returns. Discs along a shore overlap."""
         return min(margin + self.spread, math.hypot(margin + self.afloat, self.spread))
 
     def radius_in_berth(self, distance: float) -> float:
-        """The zones keep a vehicle off the charted shore, for which a disc is too coarse here."""
+        """The radius while berthing. For the charted shore it is small: the zones protect that."""
         return distance + self.afloat if self.afloat < distance else self.radius(distance)
 
 
 class ChartedShore:
-    """The edges of the zones, drawn anew only when those change."""
+    """A spatial index of the zones' edges, rebuilt only when the zones change."""
 
     def __init__(self) -> None:
         self._zones: object = None

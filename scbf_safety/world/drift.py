@@ -9,11 +9,11 @@ _PRIOR_WEIGHT = 1e-4
 
 
 class DriftEstimate:
-    """Fading least squares on velocity over ground = speed · e^{iψ} + drift.
+    """Least squares, with exponential forgetting, on velocity over ground = speed · e^{iψ} + drift.
 
-    Across the heading a vehicle moves with the drift alone, so each report measures one component,
+    Across its heading a vehicle moves with the drift alone, so each report measures one component,
     and two headings give both. Along the heading the speed through the water has to be assumed, so
-    that equation only fills in what no turn has shown yet.
+    that equation has a low weight, and matters only until the vehicle has turned.
     """
 
     def __init__(self, prior: complex) -> None:

@@ -1,4 +1,4 @@
-"""Whether to believe the position in a vehicle's odometry, or to carry on by dead reckoning."""
+"""Checks the position in a vehicle's odometry, and dead-reckons while it is implausible."""
 
 import math
 
@@ -7,19 +7,20 @@ from scbf_safety.world.scales import Scales
 
 _SLACK = 0.5  # separations; a smaller jump is a receiver's or an estimator's ordinary correction
 _SIGMAS = 3.0
-_SPRINT = 3.0  # times the highest speed: more cannot be reached
-_PATIENCE = 0.5  # time scales for which a new place must hold; dead reckoning lasts about that
+_SPRINT = 3.0  # times the highest speed: any faster movement is a jump
+_PATIENCE = 0.5  # time scales to confirm a new position; dead reckoning is good about that long
 _COARSE = 4.0  # an error that rises by this factor marks a fix that is worse than dead reckoning
 _FINE = 0.05  # separations; so small an error is never coarse
 _FROZEN = 3.0  # source timeouts; a position may be refreshed more slowly than its message
 
 
 class Fixes:
-    """One vehicle's believed `position`, in its own frame.
+    """One vehicle's estimated `position`, in its own frame.
 
     Attributes:
-        measured: whether that is the last reported one.
-        alternative: the way to another place where it may be, until `alternative_until`, or None.
+        measured: whether that is the last reported position, rather than dead reckoning.
+        alternative: after a jump, the offset to the other position at which the vehicle may be, or
+            None. It is valid until `alternative_until`.
     """
 
     __slots__ = (
@@ -39,9 +40,9 @@ class Fixes:
         self, scales: Scales, time: float, position: complex, error: float, velocity: complex,
         stated_speed: float,
     ) -> complex:  # fmt: skip
-        """Take a position with its stated error. Returns the way that it has jumped, or zero.
+        """Take a position with its stated error. Returns the offset of a jump, or zero.
 
-        `velocity` is the one believed since the last position.
+        `velocity` is the estimated velocity since the last position.
         """
         repeated, jump = position == self._reported, 0j
         reckoned = position
@@ -69,7 +70,7 @@ class Fixes:
         return jump
 
     def shift(self) -> None:
-        """The frame itself has moved, so the next position is believed wherever it is."""
+        """Accept the next position wherever it is, because the frame itself has changed."""
         self._reported = self.alternative = None
 
     def _reach(self, scales: Scales, time: float, velocity: complex) -> float:
@@ -86,7 +87,7 @@ class Fixes:
         patience = max(_PATIENCE * scales.time_scale, scales.source_timeout)
         confirmed = time - self._alternative_since >= min(patience, self._fixed - self._since)
         self.alternative, self.alternative_until = jump, time + scales.source_timeout
-        if confirmed:  # should the reports go back, the old place need not prove itself for long
+        if confirmed:  # keep the old position as the alternative for a while
             self.alternative = -jump
             self.alternative_until = time + min(patience, self._fixed - self._since)
             self._since, self._alternative_since = self._alternative_since, math.inf
@@ -97,7 +98,7 @@ class Fixes:
         return error > _COARSE * known and blind < _PATIENCE * scales.time_scale
 
     def _is_stale(self, scales: Scales, blind: float, speed: float) -> bool:
-        """A vehicle under way cannot be at the very same place twice."""
+        """Whether a repeated position is stale, as it is under way. Raises once it is frozen."""
         if blind > _FROZEN * scales.source_timeout and speed * blind > _SLACK * scales.separation:
             cause = f"its position has not changed for {blind:.0f} s, though its twist is not zero"
             raise UnusableError("frozen", cause, Level.ERROR)

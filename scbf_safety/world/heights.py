@@ -8,11 +8,12 @@ from scbf_safety.world.scales import Scales
 
 _SLACK = 0.5  # vertical separations by which a height may jump
 _MEMORY = 0.25  # time scales over which a rate of climb is averaged, where none is stated
-_STEEPEST = 0.25  # of its speed, or the fleet's: a climb or dive, at 14°, that may begin unseen
+# Share of its speed, or the fleet's, at which a body may climb or dive between reports: 14°
+_STEEPEST = 0.25
 
 
 def climb_of(report: Odometry, body_twist: bool) -> float:
-    """The upward part of the twist's velocity, or NaN where that is exactly zero: many leave it."""
+    """The upward velocity, m/s. Exactly zero gives NaN, because many drivers do not fill it in."""
     (qx, qy, qz, qw), (u, v, w) = report.pose[3:], report.twist[:3]
     if body_twist:  # the bottom row of the rotation matrix
         s = 2 / (qx * qx + qy * qy + qz * qz + qw * qw)
@@ -21,7 +22,7 @@ def climb_of(report: Odometry, body_twist: bool) -> float:
 
 
 class Height:
-    """Unknown until it is reported, and again after a jump: a wrong one could hide a conflict."""
+    """A body's height estimate. It is NaN at first and after a jump, to hide no conflict."""
 
     __slots__ = ("_reported", "_time", "_trusted", "climb")
 
@@ -48,7 +49,7 @@ class Height:
         self._reported, self._time = height, time
 
     def error(self, scales: Scales, now: float, speed: float, interval: float) -> float:
-        """How far off `at` may be by now, or by the next report if that comes later, m."""
+        """A bound on the error of `at`, m: now, or when the next report is due if later."""
         return _STEEPEST * max(speed, scales.speed) * max(now - self._time, interval)
 
     def differs(self, scales: Scales, time: float, height: float) -> bool:

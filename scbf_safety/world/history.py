@@ -1,4 +1,4 @@
-"""Where a vehicle has lately been, as far as its odometry was believed."""
+"""A vehicle's recent estimated states, for placing sensor data and recognising echoes."""
 
 import math
 from collections import deque
@@ -9,16 +9,16 @@ from scbf_safety.world.motion import Motion, advanced
 from scbf_safety.world.scales import Scales
 
 _MEMORY = 3.0  # source timeouts for which a state is kept
-_MOST_STATES = 1000  # of a clock that stands still
+_MOST_STATES = 1000  # bounds the memory if the clock stands still
 _TRAIL_SPACING = 0.1  # time scales, in which a vehicle turns or moves too little to cut a corner
 _TRAIL_POINTS = 100  # ten time scales: a late report still finds the wake that it lies in
 
 
 class History:
-    """Its states are in the *smooth frame*: the vehicle's own, less the `jumps` that were believed.
+    """Recent states in the *smooth frame*: the vehicle's own frame minus the accepted `jumps`.
 
-    A jump thus moves that frame, and a sensor that works in it takes no jump for a motion.
-    Its `trail` is longer and coarser: times, places and velocities in the common frame.
+    A jump thus moves the frame, and a sensor that works in it does not mistake the jump for motion.
+    `trail` is a longer, coarser record of times, positions and velocities in the common frame.
     """
 
     __slots__ = ("_states", "jumps", "trail")
@@ -31,7 +31,7 @@ class History:
     def add(
         self, scales: Scales, time: float, motion: Motion, pose: Sequence[float], common: Motion
     ) -> None:
-        """Take the believed motion and the reported pose, and that motion in the `common` frame."""
+        """Store the estimated motion, the reported pose, and the motion in the `common` frame."""
         states, trail = self._states, self.trail
         if self.jumps:
             motion = (motion[0] - self.jumps, *motion[1:])
@@ -43,17 +43,17 @@ class History:
             trail.append((time, *common[:2]))
 
     def keep(self) -> None:
-        """Hold more than the newest state from now on. That costs time, so a sensor must ask."""
+        """Start keeping more than the newest state. That costs time, so it is only on request."""
         if self._states.maxlen == 1:
             self._states = deque(self._states, maxlen=_MOST_STATES)
 
     def restart(self) -> None:
-        """The vehicle reports in another frame from here on."""
+        """Forget the states, because the vehicle reports in another frame from here on."""
         self.jumps = 0j
         self._states.clear()
 
     def offset_at(self, time: float) -> complex:
-        """The way from where the vehicle was then reported to where it was in the smooth frame."""
+        """The offset from the reported position to that in the smooth frame, at `time`."""
         earlier = (state for state in reversed(self._states) if state[0] <= time)
         _, motion, reported = next(earlier, self._states[0])
         return motion[0] - complex(reported[0], reported[1])
@@ -78,7 +78,7 @@ class History:
 
 
 def _pose(motion: Motion, reported: Sequence[float]) -> Transform:
-    """The believed position, with the height and the attitude that were reported."""
+    """The estimated position, with the reported height and attitude."""
     (_, _, z, *attitude), place = reported, motion[0]
     norm, z = math.hypot(*attitude), z if math.isfinite(z) else 0.0
     return Transform(place.real, place.imag, z, *(each / norm for each in attitude))

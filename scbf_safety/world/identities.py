@@ -1,4 +1,4 @@
-"""What the operator says of tracks by their ids: ours, to be ignored, or dismissed."""
+"""Track ids that the operator has declared: a vehicle's own MMSI, ignored, or dismissed."""
 
 from collections.abc import Iterable, Iterator, Mapping
 
@@ -14,7 +14,7 @@ _ASTRAY = 5.0  # separations from its vehicle: farther than an antenna, or a poo
 
 
 class Identities:
-    """It outranks every guess.
+    """The declared ids. They take precedence over the tracker's own recognition of echoes.
 
     Attributes:
         owners: the vehicle of each MMSI, in every spelling.
@@ -37,7 +37,7 @@ class Identities:
 
     @property
     def named(self) -> set[str]:
-        """Every id of which something has been said."""
+        """Every id that is a vehicle's MMSI, ignored or dismissed."""
         return {*self.owners, *self._ignored, *self.dismissed}
 
     def why_aside(self, name: str, now: float) -> str:
@@ -49,7 +49,7 @@ class Identities:
         return "it has been dismissed" if name in self.dismissed else ""
 
     def sized(self, reports: Iterable[Track], default_radius: float) -> list[Track]:
-        """A track that may stand in for its vehicle is given that vehicle's separation."""
+        """The reports, with each vehicle's own AIS widened to at least its separation."""
 
         def widened(report: Track, least: float) -> Track:
             is_small = 0 <= (report.safety_radius or default_radius) < least
@@ -59,7 +59,7 @@ class Identities:
         return [widened(x, owners[x.id].separation) if x.id in owners else x for x in reports]
 
     def warnings(self, now: float, aside: Iterable[SourceTrack]) -> Iterator[Diagnostic]:
-        """For those of the tracks that are set `aside` which may be real bodies."""
+        """Warnings for the tracks that are set `aside` but may be real bodies."""
         ignored = []
         for track in aside:
             name = track.report.id

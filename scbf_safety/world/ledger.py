@@ -1,4 +1,4 @@
-"""The reports as they came, kept apart from the tracker, so that the guard can check it."""
+"""The raw reports, kept separately so that the guard can check the tracker against them."""
 
 from collections import deque
 from collections.abc import Collection, Iterable, Mapping
@@ -24,9 +24,9 @@ class Batch(NamedTuple):
 
 
 class Ledger:
-    """`missed` has each body that the picture has left out, by id, and stamped on our clock.
+    """Finds the reports that no obstacle covers. `missed` has them by id, on the filter's clock.
 
-    One stays until its id is reported again, or is said to be lost, or times out.
+    A missed report stays until its id is reported again or declared lost, or until it times out.
     """
 
     def __init__(self) -> None:
@@ -64,7 +64,7 @@ class Ledger:
         )
 
     def inherit(self, time: float, obstacles: Obstacles, but: Collection[str]) -> None:
-        """Take over the obstacles of a tracker that has had to start afresh."""
+        """Take over the obstacles of a tracker that was restarted, except the ids in `but`."""
         rows = np.column_stack([obstacles.position, obstacles.velocity, obstacles.safety_radius])
         for name, (x, y, east, north, radius) in zip(obstacles.ids, rows.tolist(), strict=True):
             place, velocity = complex(x, y), complex(east, north)
@@ -75,7 +75,7 @@ class Ledger:
         self, now: float, obstacles: Obstacles, set_aside: Collection[str], scales: Scales,
         timeout: float,
     ) -> None:  # fmt: skip
-        """Hold the last report of each id since the last check against the obstacles."""
+        """Update `missed`: check that `obstacles` cover each id's latest report."""
         batches, self._unchecked = self._unchecked, deque()
         fresh = [x for batch in batches for x in batch.reports]
         ages = [now - batch.times[x.stamp] for batch in batches for x in batch.reports]
@@ -94,7 +94,7 @@ class Ledger:
 
 
 def _velocity(report: Track, time: float, last: Track | None) -> complex:
-    """The stated one, or else that since its `last` report."""
+    """The report's stated velocity, or else the mean velocity since the `last` report."""
     velocity = report.velocity
     if velocity is not None and abs(velocity.real) + abs(velocity.imag) < LARGEST:
         return velocity

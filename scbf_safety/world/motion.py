@@ -46,7 +46,7 @@ def advanced(motion: Motion, turn_rate: float, duration: float, drift: complex) 
 def manoeuvred(
     velocity: complex, turn_rate: float, surge: float, duration: float, time: float
 ) -> tuple[complex, complex]:
-    """Under a fading manoeuvre: the way off the straight line after `time`, and the velocity."""
+    """The offset from a straight path after `time` of a decaying manoeuvre, and the velocity."""
     early = min(time, FADED * duration)
     middle = faded_velocity(velocity, turn_rate, surge, duration, early / 2)
     last = faded_velocity(velocity, turn_rate, surge, duration, early)
@@ -55,9 +55,10 @@ def manoeuvred(
 
 
 def course_and_speed(heading: float, velocity: complex, slowest: float) -> tuple[float, float]:
-    """The unicycle that moves with `velocity`: sideslip turns it, and astern is a negative speed.
+    """The heading and speed of a unicycle with this `velocity`. Astern is a negative speed.
 
-    Below `slowest` the direction of a measured velocity is noise, and the heading stands.
+    The result includes sideslip. Below `slowest`, the direction of a measured velocity is noise, so
+    `heading` is returned unchanged.
     """
     in_body = velocity * cmath.rect(1.0, -heading)
     speed = abs(in_body)

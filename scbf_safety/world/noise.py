@@ -5,11 +5,11 @@ opposite directions: for white noise of variance R on x, E[Δx_k · Δx_{k-1}] =
 a sharp corner, makes them agree or leaves one at zero. Exact reports therefore show no noise.
 """
 
-_SAMPLES = 20  # that are remembered: enough for the variance to within a third
+_SAMPLES = 20  # the averaging length: enough to know the variance within a third
 
 
 class Noise:
-    """A fading estimate of a vector's `variance`, summed over both axes."""
+    """A running estimate of a vector's noise `variance`, summed over both axes."""
 
     __slots__ = ("_change", "_mean", "_negligible", "samples", "variance")
 
@@ -32,14 +32,14 @@ class Noise:
 
     @property
     def known(self) -> bool:
-        """Whether it has a full memory of samples."""
+        """Whether there are enough samples to rely on `variance`."""
         return self.samples >= _SAMPLES
 
     def interrupt(self) -> None:
-        """The next difference does not follow on from the last."""
+        """Mark a gap, so that the next difference is not paired with the last."""
         self._change = None
 
     def fade(self) -> None:
-        """As `interrupt`, after a gap so long that what was learnt counts for half."""
+        """Mark a long gap: like `interrupt`, and halve the estimate and the sample count."""
         self._change, self._mean, self.samples = None, self._mean / 2, self.samples // 2
         self.variance = self._mean if self._mean > self._negligible else 0.0

@@ -1,6 +1,7 @@
-"""Whether a vehicle's turning can be an answer to its commands at all.
+"""Detects a vehicle that ignores its turn commands, or that turns without a command.
 
-Times are in turns and rates in shares of the turn limit, as in `response`. Angles are radians.
+Units are those of `response.py`: time is in *turns* (the time to turn one radian at the turn
+limit), and rates are shares of that limit. Angles are in radians.
 """
 
 import math
@@ -8,23 +9,23 @@ from collections.abc import Sequence
 
 from scbf_safety.world.turning import GENTLEST, Window
 
-DEAF = 0.1  # the share of a command that is no answer at all
+DEAF = 0.1  # a response below this share of the command counts as none
 _DEAD_BAND = 0.25  # a planner's command below this may only be holding the vehicle against the wind
-_MOST_TRIM = 0.2  # the steady command that an honest vehicle may need to go straight
+_MOST_TRIM = 0.2  # the largest steady command that a healthy vehicle may need to go straight
 _CALM_MEMORY = 5.0  # turns over which the trim and the yawing are learnt
-LATELY = 2.0  # turns over which commands and surprises add up: longer than a wave
+LATELY = 2.0  # turns over which commands and unexpected turning are summed: longer than a wave
 _CRUISING = 0.2  # rad of commands lately, below which the vehicle only holds its course
-_HEEDED = 0.03  # rad of answer that show a vehicle to be listening
+_HEEDED = 0.03  # rad of turning in response that show a vehicle to be following
 
-_MISSED = 0.5  # rad of commands unanswered; an honest hull is well into its turn by then
-_RECENT = 0.1  # rad of commands over which the answer is averaged
-_UNBIDDEN = 0.9  # rad of turning that nobody ordered; a lag explains up to 0.6 at a reversal
-_YAW_SIGMAS = 5.0  # a seaway makes the heading swing, and both bars rise with that
-_WIDEST_SWING = 0.6  # rad, or a fault could teach the watch to put up with it
+_MISSED = 0.5  # rad of commanded turn not made; a healthy hull is well into its turn by then
+_RECENT = 0.1  # rad of commands over which the response is averaged
+_UNBIDDEN = 0.9  # rad of uncommanded turning; a lag explains up to 0.6 at a reversal
+_YAW_SIGMAS = 5.0  # waves make the heading swing, and both thresholds rise with that
+_WIDEST_SWING = 0.6  # rad; without this cap, a fault could be learnt as normal yawing
 
 
 class Obedience:
-    """The evidence against a vehicle: commands that it left undone, and turns that nobody ordered.
+    """Accumulates the commanded turning that a vehicle did not do, and its uncommanded turning.
 
     Attributes:
         trim: the steady command with which it goes straight.
@@ -47,27 +48,27 @@ class Obedience:
         self.acquit()
 
     def acquit(self) -> None:
-        """Drop the evidence so far."""
+        """Reset the accumulated evidence."""
         self._asked = self._answered = self._missed = self._unbidden = 0.0
 
     @property
     def swing(self) -> float:
-        """By how much the seaway moves its heading."""
+        """The allowance for yawing in waves, rad."""
         return min(_YAW_SIGMAS * math.sqrt(self._yaw), _WIDEST_SWING)
 
     @property
     def strays(self) -> bool:
-        """Whether the evidence shows that it does not follow."""
+        """Whether the evidence shows that the vehicle does not follow its commands."""
         swing = self.swing
         return self._missed > _MISSED + swing or abs(self._unbidden) > _UNBIDDEN + swing
 
     def weigh(
         self, window: Window, expected: float, gain: float, possible: Sequence[float], calm: bool
     ) -> bool:
-        """Take a window, whose command is less the trim. True if that told against the vehicle.
+        """Add a window, whose command excludes the trim. True if it is evidence of disobedience.
 
-        `gain` times `expected` is the turning that was foreseen, and `possible` what honest hulls
-        of any slowness would have done. Trim and yaw are learnt only where it is `calm`.
+        `gain` times `expected` is the predicted turn rate, and `possible` has the rates of all
+        candidate responses. Trim and yawing are learnt only if `calm`.
         """
         duration, command, turning, avoiding = window
         fading, surplus = math.exp(-duration / LATELY), turning - gain * expected
@@ -78,9 +79,9 @@ class Obedience:
             self._yaw += weight * (self._unbidden**2 - self._yaw)
             self.trim = max(-_MOST_TRIM, min(self.trim - weight * surplus, _MOST_TRIM))
 
-        # A hull that is still coming out of the last turn is late, and not deaf.
+        # A hull that is still coming out of the last turn is late, not unresponsive.
         is_swinging = turning * expected < 0 and any(DEAF < turning / x < 2 for x in possible if x)
-        # Of a vehicle that has just answered, a gentle command may only be holding the heading.
+        # If the vehicle has just responded, a gentle command may only be holding the heading.
         least = GENTLEST if avoiding and self._heeded < _HEEDED else _DEAD_BAND
         is_tested = abs(expected) > least and not is_swinging
         if is_tested:
@@ -92,7 +93,7 @@ class Obedience:
         return (is_tested and self._missed > 0) or abs(self._unbidden) > _UNBIDDEN
 
     def _weigh_answer(self, angle: float, share: float) -> None:
-        """Commands add up while the share that is answered stays next to nothing, or below."""
+        """Sum the commanded angle while the response stays near zero or negative; else reset it."""
         fading = math.exp(-angle / (_RECENT + self.swing))
         self._asked = self._asked * fading + angle
         self._answered = self._answered * fading + angle * share

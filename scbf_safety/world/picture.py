@@ -1,4 +1,4 @@
-"""All that is believed about the world, in one frame and on one clock."""
+"""The picture: the filter's whole world model, in one frame and on one clock."""
 
 import cmath
 import math
@@ -21,13 +21,13 @@ from scbf_safety.world.vehicle import Vehicle
 
 
 class Picture:
-    """The inputs write it, and the decision and the outputs read it.
+    """The world model. The inputs write it, and the decision and the outputs read it.
 
     Attributes:
         vehicles: the `agents` and the `peers`, by id.
         ledger: the reports of obstacles, against which the guard checks the `tracks`.
         drift: the current or wind as of the last `advance`, east + i·north.
-        lidar_discs: what each track of a lidar stands for, by topic and by id.
+        lidar_discs: the extent of the returns behind each lidar track, by topic and by id.
     """
 
     def __init__(
@@ -75,34 +75,34 @@ class Picture:
 
     @property
     def longest_timeout(self) -> float:
-        """The time within which every vehicle is heard, or else is lost, s."""
+        """The longest odometry timeout of any vehicle, s."""
         return max(each.scales.source_timeout for each in self.vehicles.values())
 
     def last_heard(self, body: str) -> float:
-        """When there was last news of a vehicle, or of a track's id. A repeated report is none."""
+        """The time of the last new data for a vehicle or a track's id. Repeats do not count."""
         if body in self.vehicles:
             return self.vehicles[body].arrival
         return max((track.time for track in self.tracks.named(body)), default=-math.inf)
 
     def is_silent(self, body: str, now: float) -> bool:
-        """Whether news of a vehicle, or of a track's id, is overdue."""
+        """Whether new data for a vehicle, or for a track's id, is overdue."""
         if vehicle := self.vehicles.get(body):
             return now - vehicle.arrival > vehicle.scales.source_timeout
         return all(is_overdue(self.tracks.scales, x, now) for x in self.tracks.named(body))
 
     def dismiss(self, body: str, is_dismissed: bool) -> None:
-        """Leave a silent vehicle or track out of every step, or take it in again."""
+        """Start or end the dismissal of a silent vehicle or track, which steps then leave out."""
         (self.identities.dismissed.add if is_dismissed else self.identities.dismissed.discard)(body)
 
     def is_dismissed(self, vehicle: str) -> bool:
-        """Whether nothing is to be made of its silence."""
+        """Whether the operator has dismissed this vehicle."""
         return vehicle in self.identities.dismissed
 
     def add_odometry(self, vehicle: Vehicle, now: float, time: float, report: Odometry) -> None:
         """Take a report in the vehicle's own frame, or raise `UnusableError`."""
         jumps = vehicle.history.jumps
         vehicle.update(now, time, report)
-        if vehicle.history.jumps != jumps:  # what it saw lies where it did, as seen from it
+        if vehicle.history.jumps != jumps:  # its sensors' tracks move with the vehicle
             jump = vehicle.history.jumps - jumps
             east, north, _ = vehicle.smooth_frame.rotate((jump.real, jump.imag, 0.0))
             self._move(vehicle, complex(east, north), 1)
@@ -112,7 +112,7 @@ class Picture:
     def correct(
         self, frame: str, vehicles: Collection[Vehicle], old: Transform, new: Transform
     ) -> None:
-        """Move all that was reported in a fixed frame: tracks, and vehicles with what they saw."""
+        """Apply a localisation correction of a fixed frame to the tracks and vehicles in it."""
         by = new @ old.inverse()
         self._move(frame, by.position, cmath.rect(1.0, by.yaw))
         for vehicle in vehicles:
@@ -130,7 +130,7 @@ class Picture:
         except Exception as error:
             if self.settings.filter.guard_mode != "enforce":
                 raise
-            self._tracker_error = error  # for the next step, which has the ledger to go by
+            self._tracker_error = error  # the next step raises it, and falls back on the ledger
 
     def end_tracks(self, topic: str, ids: Collection[str]) -> None:
         """Forget tracks that their sensor has given up."""
@@ -162,7 +162,7 @@ class Picture:
         return rows if rows is not None and time >= since and len(rows) > 1 else None
 
     def add_commands(self, commands: Mapping[str, Twist], filtered: Collection[str]) -> None:
-        """Take a step's speeds and turn rates. Only those `filtered` foretell any motion."""
+        """Store a step's commands. Only those of `filtered` agents are used to dead-reckon."""
         self._commands = commands
         for name in self.agents.keys() - filtered:
             self.agents[name].turns_sent.clear()
@@ -180,7 +180,7 @@ class Picture:
             agent = self.agents[name]
             if agent.steering.is_manual and not agent.has_autopilot:
                 continue  # the command says nothing of its speed
-            # A vehicle without way on may be moored, and then does not drift.
+            # A vehicle that is not driven ahead may be moored, and then does not drift.
             if sent[SPEED] > 0 and (motion := agent.unseen_motion()):
                 _, velocity, heading, _ = motion
                 speed = agent.speed_through_water(now, sent[SPEED])

@@ -1,6 +1,6 @@
-"""A stated velocity, held against the positions by dead reckoning over one leg after another.
+"""Checks a stated velocity against the positions, by dead reckoning over successive short legs.
 
-Vehicles and obstacles are judged in this one way. They differ in the miss that they are allowed.
+Vehicles and obstacles share this check, with different tolerances.
 """
 
 from scbf_safety.world.scales import Scales
@@ -9,12 +9,12 @@ _LEG = 0.1  # separations of travel; shorter legs would judge a receiver's wande
 
 
 class Reckoning:
-    """Whether a stated velocity is `trusted`. Add the way that it implies to `reckoned`."""
+    """Whether a stated velocity is `trusted`. The caller integrates it into `reckoned`."""
 
     __slots__ = ("_against", "_legs", "_origin", "_start", "reckoned", "trusted")
 
     def __init__(self, legs: int, time: float, position: complex) -> None:
-        """The verdict changes after that many `legs` in a row against it."""
+        """`trusted` changes after this many `legs` in a row contradict it."""
         self._legs = legs
         self.trust()
         self.begin(time, position)
@@ -28,19 +28,19 @@ class Reckoning:
         self._start, self._origin, self.reckoned = time, position, 0j
 
     def length(self, scales: Scales, position: complex) -> float:
-        """That of the leg, made good or reckoned. Zero while it is too short to be judged."""
+        """The longer of the leg's measured and reckoned length, m. Zero while it is too short."""
         made_good, reckoned = abs(position - self._origin), abs(self.reckoned)
         length = reckoned if reckoned > made_good else made_good  # max() takes five times as long
         return 0.0 if length < _LEG * scales.separation else length
 
     def end(self, time: float, position: complex) -> tuple[complex, complex, float]:
-        """The leg's way made good, its reckoned way and its duration. The next one begins."""
+        """End the leg. Returns its measured and its reckoned displacement, and its duration."""
         leg = position - self._origin, self.reckoned, time - self._start
         self.begin(time, position)
         return leg
 
     def judge(self, agrees: bool) -> bool:
-        """Take a leg's evidence. True on a new verdict."""
+        """Record whether a leg agreed with the velocity. True if `trusted` has changed."""
         self._against = 0 if agrees == self.trusted else self._against + 1
         if self._against < self._legs:
             return False

@@ -1,4 +1,4 @@
-"""How a vehicle answers its turn commands, fitted to what it has done.
+"""Fits a model of how a vehicle responds to its turn commands.
 
 The model is ψ̇ = gain · (the command, after a delay and through a first-order lag). A few delays
 and lags are tried side by side, and least squares gives each its gain. Times are in *turns*: one is
@@ -10,9 +10,9 @@ from collections import deque
 from typing import NamedTuple
 
 WINDOW = 0.08  # turns over which a command and its effect are compared, at the least
-WEAK = 0.8  # a gain below this departs from what was declared. Honest hulls hold 0.9.
+WEAK = 0.8  # a lower gain counts as weaker than declared; healthy hulls reach 0.9
 
-# Delay and lag beyond those declared. A vehicle that is later than these is as good as deaf.
+# Candidate delays and lags, beyond those declared. A still later vehicle counts as unresponsive.
 _LATER = (
     *((0.0, lag) for lag in (0.1, 0.2, 0.35, 0.55, 0.8, 1.2, 2.0, 3.2, 5.0)),
     *((delay, 0.0) for delay in (0.15, 0.3, 0.45, 0.65, 0.9, 1.2)),
@@ -20,20 +20,22 @@ _LATER = (
     (0.3, 0.4),
 )
 _SOONER = (1.0, 0.5, 0.0)  # shares of the declared delay and lag, which are upper bounds
-_MOST_GAIN = 1.25  # or any faint, old command would fit, given a gain that is large enough
-_NONE = 1e-3  # a command or a turn so small is none
+_MOST_GAIN = 1.25  # without a cap, a large gain would make any faint, old command fit
+_NONE = 1e-3  # a smaller command or turn rate counts as zero
 _MEMORY = 2.0  # turns at the full rate. Gentle commands erase little: they do not test the limit.
 _GENTLE_WEIGHT = 0.5  # a gentle command is this much evidence, radian for radian, as a hard one
-# A fit that departs from what was declared must leave so many times less unexplained, since noise
-# favours the smooth candidates, and explain this share more, since no hull is quite the model.
+# A fit that differs from the declared response is penalised. Its residual is multiplied by the
+# first, because noise favours the smooth candidates. The second is a share of the squared turning
+# that is added, because no hull matches the model exactly.
 _PARSIMONY, _MISFIT = 1.2, 0.02
 
 
 class LearntResponse(NamedTuple):
-    """A fit, with the `evidence` behind it, in turns. `delay` and `lag` add to those declared.
+    """A fitted response. `delay` and `lag` add to the declared ones, and are in turns.
 
-    `explained` is its share of the turning that was seen, and `steady` the share that one constant
-    turn would explain.
+    `evidence` is the amount of commanded turning behind the fit, in turns. `explained` is the share
+    of the observed turning that the fit explains, and `steady` the share that a constant turn rate
+    would explain.
     """
 
     gain: float = 1.0
@@ -69,7 +71,8 @@ class ResponseFit:
     def expect(self, duration: float, command: float) -> None:
         """Take a window's mean command, and set each candidate's `expected` mean turn rate.
 
-        That is at a gain of 1. The first is the declared one, and `index` that of the best.
+        The rates are for a gain of 1. Candidate 0 is the declared response, and `index` is the
+        best.
         """
         self._idle = self._idle + duration if abs(command) < _NONE else 0.0
         if self._idle > self._delays[-1] + duration and max(map(abs, self.expected)) < _NONE:
@@ -85,7 +88,7 @@ class ResponseFit:
             expected[k] = x
 
     def learn(self, duration: float, command: float, turning: float) -> None:
-        """Take the mean turn rate of that same window."""
+        """Update `best` with the measured mean turn rate of the window last given to `expect`."""
         xx, xy, fading = self._xx, self._xy, math.exp(-command * command * duration / _MEMORY)
         self._yy = yy = self._yy * fading + turning * turning * duration
         self._y, self._span = self._y * fading + turning * duration, self._span * fading + duration

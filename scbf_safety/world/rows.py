@@ -12,7 +12,7 @@ _NO_OBSTACLES = Obstacles((), np.empty((0, 2)), np.empty((0, 2)), np.empty(0))
 
 
 class ObstacleRows:
-    """`add` each obstacle. `forecast` and `place_at` then say more of the one last added."""
+    """Builds `Obstacles`. `forecast` and `place_at` apply to the obstacle of the last `add`."""
 
     def __init__(self) -> None:
         self.plans: dict[str, Any] = {}
@@ -37,7 +37,7 @@ class ObstacleRows:
         self._radii = list(map(radius_of, self._ids, places, velocities, self._radii))
 
     def free_name(self, name: str, taken: Container[str]) -> str:
-        """`name`, with marks added until neither a row nor anything `taken` has it."""
+        """`name`, with "!" appended until it is neither a row's id nor in `taken`."""
         while name in self._ids or name in taken:
             name += "!"
         return name

@@ -1,4 +1,4 @@
-"""The sizes from which every check's threshold follows, so that it suits a kayak and a jet."""
+"""The distances, speeds and times from which the input checks derive their thresholds."""
 
 from scbf_safety.kernels.geometry import TURN_AWAY
 from scbf_safety.settings.config import Settings
@@ -7,7 +7,7 @@ _GROWTH_PER_SPEED = 0.1  # a course that is 6° off, or a speed that is 10% off
 
 
 class Scales:
-    """Those of one vehicle, or without one, of the fleet.
+    """The scales of one vehicle, or of the fleet if no vehicle is given.
 
     Attributes:
         separation: the distance to keep, m.

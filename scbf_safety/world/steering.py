@@ -1,9 +1,10 @@
-"""A watch on one vehicle: what it does, against what it was sent.
+"""Compares one vehicle's turning with its commands, and picks the response to plan with.
 
-What it learns may only make the filter more careful: a vehicle is never planned as stronger or
-quicker than declared. Every verdict lasts only while the evidence bears it out.
+The result may only make the filter more careful: a vehicle is never planned as stronger or quicker
+than declared. Every finding expires unless the evidence keeps supporting it.
 
-Times are in turns and rates in shares of the turn limit, as in `response`. Angles are radians.
+Units are those of `response.py`: time is in *turns* (the time to turn one radian at the turn
+limit), and rates are shares of that limit. Angles are in radians.
 """
 
 import math
@@ -14,19 +15,19 @@ from scbf_safety.world.response import WEAK, LearntResponse, ResponseFit
 from scbf_safety.world.scales import Scales
 from scbf_safety.world.turning import GENTLEST, TurnRecord, Window
 
-_EVIDENCE = 0.15  # turns at the full rate, before a fit is planned with
-_SURE = 0.4  # and before it is named; twice that for a fit that is not close
+_EVIDENCE = 0.15  # turns at the full rate that are needed before plans use a fit
+_SURE = 0.4  # the same, before a warning; twice as many for a fit that is not close
 _FITS, _CLOSE_FIT = 0.8, 0.95  # shares of the turning that a fit explains
-_OUTDOES = 10.0  # times less than its rival that a fit must leave unexplained, to rule that out
-_VARIED = 0.005  # and the least that a constant turn must leave
-_VERY_WEAK = 0.6  # the gain below which a vehicle is named
-_LATE, _VERY_LATE = 0.15, 0.6  # delay and lag beyond those declared: planned with, and named
+_OUTDOES = 10.0  # ratio of residuals at which a fit rules out a constant turn
+_VARIED = 0.005  # the least share that a constant turn must leave unexplained to be ruled out
+_VERY_WEAK = 0.6  # the gain below which a warning is given
+_LATE, _VERY_LATE = 0.15, 0.6  # extra delay plus lag that plans use, and that gives a warning
 _GAIN_STEP = 0.1  # the relative change of the gain that is worth new plans
-_REFUTED = 0.1  # rad by which a vehicle outdoes what was learnt of it, which is then dropped
-# Time scales for which a verdict holds while no turn puts it to the test:
-_SUSPICION = 8.0  # that it does not follow: long enough to see an encounter out
-_KNOWLEDGE = 30.0  # how it answers, which changes more seldom than who steers
-_WITNESS = 2.0  # turns in which a course shows whether it is the heading that turns the wrong way
+_REFUTED = 0.1  # rad by which the declared response must fit better, to discard the learnt one
+# Time scales for which a finding is kept while no turn tests it:
+_SUSPICION = 8.0  # disobedience: long enough to last through an encounter
+_KNOWLEDGE = 30.0  # a learnt response, which changes less often than who steers
+_WITNESS = 2.0  # turns to wait for the course to show whether the heading's sign is wrong
 _SETTLING = 3.0  # times its latency and lag, in which a hull comes out of a pilot's last turn
 _LEAST_SETTLING = 1.0  # turns, since a hull lags even where that is not declared
 _DECLARED = LearntResponse()
@@ -37,7 +38,7 @@ class SteeringWatch:
 
     Attributes:
         is_heading_proven: False while its heading may yet turn out to count clockwise.
-        is_manual: whether a pilot is declared to steer. It then neither `follows` nor is judged.
+        is_manual: whether a pilot is declared to steer. `follows` is then False, untested.
     """
 
     __slots__ = (
@@ -68,19 +69,19 @@ class SteeringWatch:
             self.response = self.response._replace(delay=0.0, lag=0.0)
 
     def hand_over(self, to_pilot: bool) -> None:
-        """Take word of who steers. What is known of the hull stays, but no suspicion."""
+        """Record a handover to or from a pilot. Keep the learnt response; clear disobedience."""
         if to_pilot != self.is_manual:
             self.is_manual, self.follows = to_pilot, not (to_pilot or self.mirrored)
             delays = sum(self._fit.declared) + self.response.delay + self.response.lag
             self._settling = _LEAST_SETTLING + _SETTLING * delays
             self._way = self._accused = self._outdone = 0.0
             self._obedience.acquit()
-            if self.response is _DECLARED:  # the word may have come after the pilot's first turn
+            if self.response is _DECLARED:  # the pilot may have turned before the handover
                 self._fit.forget()
 
     @property
     def departs(self) -> bool:
-        """Whether there may be something to say of it."""
+        """Whether the vehicle is disobedient, or responds otherwise than declared."""
         return not self.follows or self.response is not _DECLARED
 
     @property
@@ -90,7 +91,7 @@ class SteeringWatch:
 
     @property
     def awaits_witness(self) -> bool:
-        """Whether the course has yet to show if that is the fault of its heading."""
+        """Whether a wrong-way turn may still prove to be a heading sensor with the wrong sign."""
         return self.turns_wrong_way and not self.is_heading_proven and self._accused < _WITNESS
 
     @property
@@ -150,7 +151,7 @@ class SteeringWatch:
             self._start_afresh()
             expected, gain = fit.expected[0], 1.0
         strayed = obedience.weigh(window, expected, gain, fit.expected, calm=self.follows)
-        # Smaller commands only answer the waves.
+        # Smaller commands only correct for waves.
         is_tested = abs(obedience.ordered) > GENTLEST + obedience.swing / 2
         if is_tested:
             fit.learn(duration, command, turning)
@@ -169,7 +170,7 @@ class SteeringWatch:
     def _decide(self) -> None:
         fit = self._fit.best
         answers = _fits(fit) and fit.gain > 0 and fit.evidence > _EVIDENCE
-        # A pilot who holds a turn is opposed by the planner too, but does not vary with it.
+        # A pilot's steady turn also opposes the planner's commands, but does not vary with them.
         varies = 1 - fit.steady > max(_OUTDOES * (1 - fit.explained), _VARIED)
         opposes = _fits(fit) and fit.gain < -_VERY_WEAK / 2 and varies
         if self.follows and self._obedience.strays:
@@ -189,7 +190,7 @@ class SteeringWatch:
             self.response = _DECLARED
 
     def _planned(self, fit: LearntResponse) -> LearntResponse:
-        """A fit, with what is near enough to the declared or the present response left as it is."""
+        """The response to plan with. Small differences from the declared or present are ignored."""
         gain = fit.gain if abs(fit.gain) < WEAK else math.copysign(1.0, fit.gain)
         if abs(gain) < 1 and abs(gain - self.response.gain) < _GAIN_STEP * abs(gain):
             gain = self.response.gain
@@ -200,7 +201,7 @@ class SteeringWatch:
 
 
 def _fits(fit: LearntResponse) -> bool:
-    """A pilot's steady turn looks like a very slow answer, so a late fit must outdo a constant."""
+    """Whether a fit is usable. A late one must beat a constant turn, which a pilot could hold."""
     is_steady = 1 - fit.steady < max(_OUTDOES / 3 * (1 - fit.explained), _VARIED)
     is_late = fit.delay + fit.lag > _LATE
     return fit.explained > _FITS and abs(fit.gain) > DEAF and not (is_late and is_steady)

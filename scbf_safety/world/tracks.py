@@ -1,4 +1,4 @@
-"""The obstacles: every report goes in, and discs that cover them come out."""
+"""The tracker's interface: it takes reports, and gives the obstacle discs that cover them."""
 
 from collections.abc import Collection, Iterable, Mapping
 
@@ -23,8 +23,8 @@ class Tracks:
     """Every track that has not ended. It is avoided, or else its last report is `set_aside`.
 
     Attributes:
-        stood_in_for: the lost vehicles that have been heard since, by their MMSI.
-        warnings: of the tracks that are set aside on the operator's word.
+        stood_in_for: the vehicles without odometry whose newer AIS track is avoided instead.
+        warnings: about the tracks that the operator's settings have set aside.
     """
 
     def __init__(
@@ -45,7 +45,7 @@ class Tracks:
 
     @property
     def scales(self) -> Scales:
-        """Those of the fleet."""
+        """The fleet's scales."""
         return self._tracker.scales
 
     def named(self, body: str) -> list[SourceTrack]:
@@ -55,12 +55,12 @@ class Tracks:
         return [track for known in tracker.by_id.values() for track in known.get(name, ())]
 
     def avoided_as(self, body: str) -> list[str]:
-        """The obstacles that may stand for a body: its own tracks, and those that coincide."""
+        """The ids of the obstacles that may represent a body: its tracks and their companions."""
         companions = self._tracker.companions.of
         return [x.name for track in self.named(body) for x in (track, *companions.get(track, ()))]
 
     def stated_radius(self, obstacle: str) -> float | None:
-        """The part of an obstacle's radius that is not for doubt. None if it is no track."""
+        """An obstacle's radius without the margins for uncertainty, m. None if it is no track."""
         if (track := self._tracker.tracks.get(obstacle)) is None:
             return None
         together = (track, *self._tracker.companions.of.get(track, ()))
@@ -82,7 +82,7 @@ class Tracks:
     ) -> None:  # fmt: skip
         """Take one message in the common frame. `times` has each of its stamps on our clock.
 
-        One bad report does not cost the others. With `outlines`, several may make up one body.
+        A bad report is dropped alone. With `outlines`, several reports may make up one body.
         """
         if outlines:
             self._tracker.companions.outlines.add(topic)
@@ -108,7 +108,7 @@ class Tracks:
                 self._tracker.remove(track)
 
     def move(self, anchor: Anchor, shift: complex, turn: complex) -> None:
-        """Carry tracks along with their anchor, z → shift + turn · z. That is no velocity."""
+        """Move the tracks of an anchor, z → shift + turn · z, without treating that as motion."""
         for track in self._tracker.tracks.values():
             if track.anchor == anchor:
                 track.move(shift, turn)
@@ -142,7 +142,7 @@ class Tracks:
         self.warnings = list(self._identities.warnings(now, declared)) if declared else []
 
     def coast(self, now: float, rows: ObstacleRows, grow: bool = True) -> None:
-        """Add the tracks of the last `advance` to `rows`, as they should be by now."""
+        """Add the avoided tracks of the last `advance` to `rows`, dead-reckoned to `now`."""
         scales, companions = self._tracker.scales, self._tracker.companions
         forecasts = grow and self.settings.filter.method == "predictive"
         coasting = Coasting(scales, now, grow, self.statistics.duration if forecasts else None)
@@ -155,7 +155,7 @@ class Tracks:
             if not (is_plain and track.time == now):
                 add_disc(rows, [track], disc_of(track, radius or default, coasting), coasting)
                 continue
-            # Just heard, as most tracks of a dense feed are, it needs no coasting.
+            # A track that was just reported, as most of a dense feed are, needs no coasting.
             radius = (radius or default) + track.margin
             rows.add(track.name, track.position, track.velocity, acceleration, radius)
             turn_rate, surge, along, across = track.manoeuvres.forecast
@@ -189,7 +189,7 @@ class Tracks:
         return track
 
     def _is_over(self, now: float, track: SourceTrack) -> bool:
-        """A feed that is silent altogether says nothing of its tracks: that time is left out."""
+        """Whether a track has ended. Time in which its whole feed was silent is not its silence."""
         since, until = self._alive[track.topic]
         silence = until - max(track.rhythm.heard, since)
         timeout = self.settings.fleet.track_timeout

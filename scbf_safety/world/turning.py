@@ -1,6 +1,7 @@
-"""A vehicle's turning beside the commands that it was sent, one short window after another.
+"""Pairs a vehicle's measured turn rate with its commands, averaged over short windows.
 
-Times are in turns and rates in shares of the turn limit, as in `response`.
+Units are those of `response.py`: time is in *turns* (the time to turn one radian at the turn
+limit), and rates are shares of that limit.
 """
 
 import math
@@ -24,7 +25,7 @@ class Window(NamedTuple):
 
 
 class TurnRecord:
-    """The record of one vehicle.
+    """One vehicle's recent commands and headings, cut into windows.
 
     Attributes:
         lifetime: the time for which a command holds, s.
@@ -47,9 +48,9 @@ class TurnRecord:
             sent.popleft()
 
     def observe(self, time: float, heading: float, timeout: float) -> Window | None:
-        """Take a heading that holds for `timeout`. Returns the window that it ends, if any.
+        """Take a heading. Returns the window that it completes, if commands covered all of it.
 
-        Commands must have covered all of that.
+        A gap of over `timeout` seconds between headings starts a new window.
         """
         if time - self._last <= timeout:
             self._turned += math.remainder(heading - self._heading, math.tau)
@@ -67,7 +68,7 @@ class TurnRecord:
         return command and Window(duration, command[0], turning, command[1])
 
     def _command(self, start: float, end: float) -> tuple[float, bool] | None:
-        """The mean command over a span, and whether it avoided. None if some of it had none."""
+        """The mean command over a span, and whether the filter changed it. None on a gap."""
         total, until, avoiding = 0.0, end, False
         for sent, rate, own in reversed(self._sent):
             if sent < until:

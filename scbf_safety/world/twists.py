@@ -1,4 +1,4 @@
-"""Whether to believe the velocity in a vehicle's odometry. Positions over time outrank it."""
+"""Checks the velocity in a vehicle's odometry against its positions, which take precedence."""
 
 import cmath
 import math
@@ -8,11 +8,13 @@ from scbf_safety.world.noise import Noise
 from scbf_safety.world.reckoning import Reckoning
 from scbf_safety.world.scales import Scales
 
-_SIGNAL = 15.0  # times the positions' noise that a leg is long, so noise explains under 30% of it
-_MISSED = 0.15  # of a leg: a miss from which the twist's other frame is worth a look
-_BETTER = 4.0  # times nearer that the other frame must come
+# Shortest leg, in multiples of the position noise, which then explains under 30% of it
+_SIGNAL = 15.0
+_MISSED = 0.15  # of a leg: the error above which the twist's other frame is tried
+_BETTER = 4.0  # factor by which the other frame must fit better
 _FRAME_LEGS = 2  # in a row
-_FRAME_LEGS_IF_WRONG = 20  # the positions stand in, and a vehicle that spins fits a few by chance
+# More for a rejected twist, since a spinning vehicle fits a few legs by chance
+_FRAME_LEGS_IF_WRONG = 20
 _WRONG = 0.35  # of a leg: more than a rough compass and a log in a tideway explain
 _WRONG_LEGS = 5  # in a row; a receiver's wander does not last that long
 _SMOOTH = 0.02  # of the speed: the noise that is left on a smoothed velocity, about 1° of course
@@ -21,16 +23,16 @@ _SHORTEST_MEMORY = 0.5  # s, for a velocity from positions: receivers give 2 to 
 
 
 def fits_both_frames(heading: float) -> bool:
-    """Heading east, a twist means the same motion in the body frame and in the world's."""
+    """Whether the heading is so near east that body and world twists cannot be told apart."""
     return abs(math.remainder(heading, math.tau)) <= _MISSED
 
 
 class Twists:
-    """One vehicle's believed `velocity`, in its own frame.
+    """One vehicle's estimated `velocity`, in its own frame.
 
     Attributes:
         in_body: whether the twist is read in the body frame. Positions can overrule the setting.
-        missing, wrong: the twist is zero, or fits neither frame, and the positions stand in.
+        missing, wrong: the twist is zero, or fits neither frame, so the positions are used instead.
     """
 
     __slots__ = (
@@ -54,9 +56,9 @@ class Twists:
         self, scales: Scales, time: float, report: Odometry, velocity: complex, heading: float,
         position: complex | None, drift: complex,
     ) -> None:  # fmt: skip
-        """Take the velocity as `in_body` reads it, and the position, if it is to be believed.
+        """Take the velocity as `in_body` reads it, and the position, or None if that was rejected.
 
-        Noise is judged without the `drift`, which swings in the body frame with every turn.
+        Noise is estimated without the `drift`, which rotates in the body frame with every turn.
         """
         dt, forward = time - self._time, cmath.rect(1.0, heading)
         stated, planar = velocity / forward, complex(report.twist[0], report.twist[1])
@@ -91,15 +93,15 @@ class Twists:
 
     @property
     def confirmed(self) -> bool:
-        """Whether the positions have borne out the way that the twist is read, or stand in."""
+        """Whether the positions have confirmed the twist's frame, or are used instead of it."""
         return self._has_agreed or self.missing or self.wrong
 
     def interrupt(self) -> None:
-        """The next position does not follow on from the last."""
+        """Mark a jump, so that no velocity is derived between the last position and the next."""
         self._fixed = math.nan
 
     def _memory(self, scales: Scales) -> float:
-        """Long enough for position noise to stay near a tenth of the speed, s."""
+        """The averaging time, s, that keeps the velocity noise near a tenth of the speed."""
         return max(_SHORTEST_MEMORY, 10 * self._position_error(scales) / scales.speed)
 
     def _position_error(self, scales: Scales) -> float:
@@ -145,7 +147,7 @@ class Twists:
         fits_alone = agrees and other_miss > max(miss, _MISSED * length)
         self._has_agreed = self._has_agreed or fits_alone
 
-        # A body twist that points straight ahead is what it claims to be, wherever the tide sets.
+        # A body twist that points straight ahead is accepted as such, whatever the current does.
         straight = self.in_body and abs(self._stated.imag) < _MISSED / 2 * self._stated.real
         other = miss > _MISSED * length and miss > _BETTER * other_miss and not straight
         self._for_other_frame = self._for_other_frame + 1 if judged and other else 0

@@ -1,4 +1,4 @@
-"""What is known of one vehicle's motion, and where that puts it now."""
+"""One vehicle's estimated state, and its dead reckoning to the present."""
 
 import cmath
 import math
@@ -22,8 +22,8 @@ class Vehicle:
     """An agent or a peer. Its odometry is judged in its own frame, which is level.
 
     Attributes:
-        motion, time: its state in the common frame, and when that held. None until it is heard.
-        listed: the time since which it is expected to be heard.
+        motion, time: its state in the common frame, and when that held. None before odometry.
+        listed: the time since which its odometry is expected.
         origin: x, y and yaw of its own frame in the common one, or None if they are the same.
         tilt: the place of its odometry's frame in its own, which differ if that is not level.
     """
@@ -59,12 +59,12 @@ class Vehicle:
         self.be_patient(self._patience)
 
     def be_patient(self, timeout: float) -> None:
-        """Let its position hold for this long, if `source_timeout` is less: its source is slow."""
+        """Extend its odometry timeout to `timeout`, s, for a slow source. Never shorten it."""
         self._patience = timeout
         self.scales.source_timeout = max(timeout, self._settings.source_timeout)
 
     def reorient(self) -> None:
-        """Its heading has another source from here on, so forget what was judged by the last."""
+        """Reset the checks that depend on the heading, because the heading's source has changed."""
         self.twists = Twists(self.scales, self._settings.fleet.twist_frame == "body")
 
     def speed_ordered(self, now: float) -> float:
@@ -98,7 +98,7 @@ class Vehicle:
         return own
 
     def place(self, placement: Transform) -> None:
-        """Take another place of its odometry's frame. Reports are judged there: it is no jump."""
+        """Set the pose of its odometry's frame. Checks work in that frame, so they see no jump."""
         origin = None if placement is IDENTITY else (placement.x, placement.y, placement.yaw)
         before, self.origin, self.tilt = self.origin, origin, placement.tilt
         if bool(before) != bool(origin):  # it reports in another frame
@@ -134,7 +134,7 @@ class Vehicle:
         return now - self.time <= self.scales.source_timeout
 
     def alternative(self) -> complex | None:
-        """The way to another place where its odometry has lately put it."""
+        """After a jump in its odometry, the offset to the other position at which it may be."""
         way = self.fixes.alternative
         return way * cmath.rect(1.0, self.origin[2]) if way and self.origin else way
 
@@ -175,7 +175,7 @@ class Vehicle:
 
         Once its odometry has timed out, a failsafe is in command. The disc then reaches from
         where the vehicle was lost, had it stopped there, to where it would be, had it gone on.
-        Unless the filter has it `steered`, the commands that were sent say nothing about it.
+        The commands that were sent are used for dead reckoning only if it is `steered`.
         """
         lost = self.time + self.scales.source_timeout
         position, velocity, _, _ = (self.at if steered else self.measured_at)(min(now, lost), drift)
@@ -187,9 +187,9 @@ class Vehicle:
         return position + velocity * way, velocity / 2, doubt + speed * way
 
     def _take_jump(self, now: float, jump: complex) -> None:
-        outcome = "it is dead-reckoned until that place holds"
+        outcome = "it is dead-reckoned until further odometry confirms the new position"
         if self.fixes.measured:
-            outcome = "that place is now believed"
+            outcome = "the new position is now accepted"
             self.twists.interrupt()
             self.history.jumps += jump
         way = f"{abs(jump):,.0f}" if abs(jump) >= 10 else f"{abs(jump):.2g}"

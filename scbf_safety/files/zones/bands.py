@@ -1,4 +1,7 @@
-"""A band of few vertices that covers a ring of many. Made land, it moves a shore one way only."""
+"""Covers a detailed ring with a band of few vertices, for simplifying a shore.
+
+The band is then treated as land, so the shore only ever moves into the water.
+"""
 
 from typing import Any
 

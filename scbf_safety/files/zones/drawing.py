@@ -44,13 +44,13 @@ class Zones:
 
     @property
     def vertices(self) -> int:
-        """Of all polygons together."""
+        """The number of vertices of all polygons together."""
         return sum(map(len, (*self.water, *self.land)))
 
 
 @dataclass
 class Drawing:
-    """A reader adds each geometry that it meets, or says why it leaves it out.
+    """The shapes of one file. A reader adds each geometry, or records why it is left out.
 
     Attributes:
         in_degrees: whether the format knows no other coordinates.
@@ -92,7 +92,7 @@ class Drawing:
         self._left_out[reason].append(name)
 
     def place_of(self, name: str) -> str:
-        """Words that find a shape."""
+        """A shape's name and file, for a message."""
         return f"{name} in {self.path.name}"
 
     def omissions(self) -> list[str]:

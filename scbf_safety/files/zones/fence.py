@@ -1,4 +1,4 @@
-"""What the fences of all ground stations share: degrees with the latitude first, and a side."""
+"""Code shared by the fence formats: latitude comes first, and each shape includes or excludes."""
 
 from collections import Counter
 from typing import Any
@@ -26,7 +26,7 @@ class Fence:
         self._drawing.circle(name, _turned(centre), radius, role)
 
     def check_not_empty(self, kind_of_file: str) -> None:
-        """A mission is saved in the same format, and is easily named in the fence's place."""
+        """Raise if there was no fence. A mission has the same format, and is easily confused."""
         if not self._counts:
             raise InputError(f"{self._drawing.path} is {kind_of_file} without a fence")
 

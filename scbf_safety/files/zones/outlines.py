@@ -1,4 +1,4 @@
-"""Simple polygons from rings, lines and circles in metres. Where there is doubt, there is land."""
+"""Makes simple polygons from rings, lines and circles in metres. Ambiguous areas become land."""
 
 import math
 from collections.abc import Iterator
@@ -13,11 +13,11 @@ from scbf_safety.files.zones.drawing import Points
 WALL = 1.0  # m: the width given to land that is drawn without any
 _CIRCLE_SIDES = 48  # a polygon then differs from its circle by 0.2% of the radius
 _MOST_CUTS = 16  # at once, as each also splits all lakes in line; with more, land is halved first
-_SLIVER = 1e-3  # of a ring's area; a smaller pool that it cuts off is a slip of the pen
+_SLIVER = 1e-3  # of a ring's area; a smaller enclosed pool is taken for a drawing error
 
 
 def circle(centre: Points, radius: float, is_land: bool) -> Points:
-    """Land's polygon lies around its circle, and water's within it."""
+    """A polygon for a circle: circumscribed if it is land, and inscribed if it is water."""
     reach = radius / math.cos(math.pi / _CIRCLE_SIDES) if is_land else radius
     angles = np.linspace(0, 2 * math.pi, _CIRCLE_SIDES, endpoint=False)
     return centre + reach * np.column_stack([np.cos(angles), np.sin(angles)])
@@ -40,7 +40,10 @@ def flaw(ring: Points) -> tuple[float, float] | None:
 
 
 def crosses_more_than(ring: Points, most: int, every: int = 1) -> bool:
-    """Among `every` so many edges. Found in growing samples, as a scribble has millions."""
+    """Whether a ring crosses itself over `most` times, counting only each `every`-th edge.
+
+    The count uses growing samples, so that it stops early on a ring with millions of crossings.
+    """
     edges = shapely.linestrings(np.stack([ring, np.roll(ring, -1, axis=0)], axis=1)[::every])
     tree, shuffled = shapely.STRtree(edges), np.random.default_rng(0).permutation(edges)
     samples = np.split(shuffled, 2 ** np.arange(len(edges).bit_length() - 1))

@@ -57,13 +57,13 @@ class Placing:
         return [self._traced(shape.name, np.vstack([ring, ring[:1]]))[:-1] for ring in shape.rings]
 
     def words(self, x: float, y: float) -> str:
-        """A place in the plane, as the file would give it."""
+        """A position in the plane as text, in the file's kind of coordinates."""
         if self._plane is None:
             return f"x {x:.2f}, y {y:.2f}"
         return "latitude {:.6f}, longitude {:.6f}".format(*self._plane.to_degrees(complex(x, y)))
 
     def warning_if_far(self, distance: float) -> list[str]:
-        """`distance` is from the origin to the nearest of the file's zones."""
+        """A warning if the nearest zone is over `FAR` from the origin. `distance` is that, m."""
         if self._origin is None or self._plane is None or distance <= FAR:
             return []
         points = self._degrees(np.concatenate([shape.rings[0] for shape in self._drawing.shapes]))
@@ -78,7 +78,7 @@ class Placing:
         ]
 
     def _refuse_mask(self, shape: Shape) -> None:
-        """An outline that seems to cross the 180th meridian, but is meant to span the map."""
+        """Raise for an outline that seems to cross the 180th meridian, but spans the whole map."""
         outline, *holes = shape.rings
         if not self._wraps(np.vstack([outline, outline[:1]])):
             return

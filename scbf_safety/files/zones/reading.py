@@ -26,7 +26,7 @@ _SAMPLED_EDGES = 5_000  # of a scribble, which cross each other far more often t
 
 
 def read_zones(path: Path, role: Role, geo_origin: tuple[float, float] | None) -> Zones:
-    """`role` holds for the shapes of which the file does not say otherwise."""
+    """Read a file's zones. `role` applies to the shapes that the file itself gives no role."""
     drawing = _drawing_in(path)
     join_lines(drawing, role)
     if role == "keep_in":

@@ -1,4 +1,4 @@
-"""Zones with too many vertices for the filter, simplified toward more land."""
+"""Simplifies zones that have too many vertices, always by turning water into land."""
 
 import math
 from typing import Any
@@ -20,7 +20,7 @@ _ADVANCE = REACH + 1 / math.sqrt(math.pi)
 
 
 def within_limit(zones: Zones, name: str) -> Zones:
-    """The zones, with as little more land as brings them within the limit, and a note on it."""
+    """The zones with at most `MAX_VERTICES`, losing as little water as possible, with a note."""
     if zones.vertices <= MAX_VERTICES:
         return zones
     shores, tolerance = _Shores(zones), _FINEST

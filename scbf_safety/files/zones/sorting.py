@@ -10,7 +10,7 @@ from scbf_safety.files.zones.drawing import Drawing, Role
 
 
 def join_lines(drawing: Drawing, role: Role) -> None:
-    """A closed line is a polygon, even in pieces, as OpenStreetMap's coastlines come."""
+    """Join a drawing's lines, and make closed ones polygons, as for OpenStreetMap's coastlines."""
     shapes, pieces = [], []
     for shape in drawing.shapes:
         points = shape.rings[0]
@@ -35,7 +35,7 @@ def join_lines(drawing: Drawing, role: Role) -> None:
 
 
 def single_out_water(drawing: Drawing) -> None:
-    """Only a fence says which of several shapes are water."""
+    """Keep the one shape that is `keep_in`. Raises if there are several, unless in a fence."""
     polygons = [shape for shape in drawing.shapes if shape.kind == "polygon"]
     if any(shape.role for shape in drawing.shapes):
         return

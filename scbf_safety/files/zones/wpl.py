@@ -55,7 +55,7 @@ def read_wpl(drawing: Drawing, text: str) -> None:
 
 
 def _corners(drawing: Drawing, first: _Item, items: Iterator[_Item]) -> list[list[float]]:
-    """Only the number of vertices, which each of them repeats, tells where a polygon ends."""
+    """Read one polygon's vertices. Each item repeats their count, which marks the polygon's end."""
     if not (first.size >= 3 and first.size.is_integer()):
         cause = "the fifth column must be the polygon's number of vertices, 3 or more"
         raise _error(drawing, first.line, cause)

@@ -1,7 +1,8 @@
-"""From reports of obstacles, any of which may be wrong, to discs that cover them all.
+"""The tracker: turns reports of obstacles, any of which may be wrong, into discs that cover them.
 
-Each source's reports under one id make a `source_track`, with its own `estimate` and `rhythm`. No
-track ever changes another. The `tracker` starts one for a report that passes no `gates`, and
-`endings` says when it is over. A `survey` finds the `companions` that may be of one body, and the
-`echoes` of the fleet's own vehicles. A `disc` is what is avoided.
+One source's reports under one id form a track (`source_track`), with its own Kalman filter
+(`estimate`) and report intervals (`rhythm`). No track changes another. The `tracker` starts a new
+track for a report that is outside all `gates`, and `endings` decides when a track ends. A periodic
+`survey` finds tracks that may be of the same body (`companions`), and tracks of the fleet's own
+vehicles (`echoes`). `disc` turns a track into the obstacle that is avoided.
 """

@@ -1,7 +1,7 @@
 """Tracks that may be of one body, as when radar and AIS both report a ship.
 
 Companions take the largest of their radii, and are avoided as one disc while that wastes little
-room. Neither changes the other's estimate, so a wrong pairing costs room, and never a body.
+room. Neither changes the other's estimate, so a wrong pairing cannot hide a body.
 """
 
 import math
@@ -27,10 +27,10 @@ class Companions:
     def judge(
         self, scales: Scales, track: SourceTrack, neighbours: Iterable[SourceTrack], newborn: bool
     ) -> None:
-        """Pair or part a track that has been heard, and those around it.
+        """Pair a newly reported track with the neighbours that coincide, and unpair the others.
 
-        A pair is judged when its slower source speaks. Until then, the faster one may well be
-        following a turn that the slower has not yet shown.
+        A pair is re-evaluated only when its slower source reports. Until then, the faster source
+        may be following a turn that the slower one has not yet shown.
         """
         pieces = track.topic if track.topic in self.outlines else None
         for other in (*neighbours, *(() if newborn else self.of.get(track, ()))):
@@ -56,7 +56,7 @@ class Companions:
     def bodies(
         self, tracks: Iterable[SourceTrack], coasting: Coasting
     ) -> Iterator[tuple[list[SourceTrack], Disc]]:
-        """Discs that cover these tracks, each with its own. The surest of its course is first."""
+        """Yield each disc with the tracks that it covers. The best-known velocity comes first."""
         scales, now = coasting.scales, coasting.now
         radii = {each: each.radius(scales) for each in tracks}
         left = {

@@ -1,4 +1,4 @@
-"""A track as the disc that is avoided now: coasted, with a radius that grows with the doubt."""
+"""Turns a track into the disc to avoid: dead-reckoned, with a radius grown for uncertainty."""
 
 import math
 from typing import NamedTuple
@@ -30,7 +30,7 @@ Disc = tuple[complex, complex, complex, float, tuple[float, ...] | None]
 
 
 def disc_of(track: SourceTrack, radius: float, coasting: Coasting) -> Disc:
-    """`radius` is the one that is stated for its body."""
+    """A track's disc at the present time. `radius` is its stated safety radius, m."""
     scales, now, grow, duration = coasting
     position, velocity, acceleration = track.position, track.velocity, track.report.acceleration
     age = now - track.time
@@ -83,7 +83,7 @@ def add_disc(rows: ObstacleRows, tracks: list[SourceTrack], disc: Disc, coasting
 
 
 def _height(tracks: list[SourceTrack], coasting: Coasting) -> tuple[float, float, float]:
-    """A height, a climb and an error that hold those of all tracks. One unknown makes it so."""
+    """A height, climb and error that cover all tracks. The height is NaN if any is unknown."""
     scales, now, grow, _ = coasting
     heights = [track.height.at(now) for track in tracks]
     if math.isnan(sum(heights)):

@@ -1,9 +1,9 @@
-"""A vehicle of the fleet that comes back as a track: through its own AIS, or a shore radar.
+"""Recognises an *echo*: a track of one of the fleet's own vehicles, from AIS or a shore radar.
 
-A track that appears in the vehicle's very place is the vehicle, since no other hull fits there. One
-that is a little off, or in the wake, might be a real boat alongside or astern. It is avoided until
-it has followed the vehicle through a turn, which another helm does not do so exactly. Each report
-is judged anew: one that strays from the vehicle, or closes in on it, is no echo.
+A track that first appears at the vehicle's position is the vehicle, since no other hull fits there.
+A track that is a little off, or in the wake, might be a real boat alongside or astern. It is
+avoided until it has followed the vehicle through a turn, which another boat would not do so
+exactly. Each report is checked again: a track that moves away or closes in is no echo.
 """
 
 import cmath
@@ -15,15 +15,15 @@ from scbf_safety.world.vehicle import Vehicle
 
 # In separations:
 _ON_TOP = 0.1  # the antenna's place on the hull
-_BESIDE = 0.35  # a sensor's bias; beyond it, a track is never dismissed unless it is in the wake
-ASTERN = 1.2  # a late sensor; beyond it, the track costs little, and may be a boat in convoy
-_BEND = 0.2  # off a straight line: a path that is no nearer than this has made a turn
+_BESIDE = 0.35  # a sensor's bias; a farther track can be an echo only in the wake
+ASTERN = 1.2  # a sensor's delay; a farther track is cheap to avoid, and may be a boat in convoy
+_BEND = 0.2  # a path that departs this far from a straight line has made a turn
 
 _PATH_POINTS = 16  # a bend apart: over a longer way, a boat astern may drift as the vehicle does
 
 
 class _Offsets(NamedTuple):
-    """A report, against the vehicle's way: `offset` from its place, and `aside` of its wake."""
+    """A report's distance from the vehicle (`offset`) and from its wake (`aside`), m."""
 
     offset: float
     velocity: complex  # the vehicle's
@@ -103,7 +103,7 @@ _State = tuple[float, complex, complex]  # a time, a place and a velocity
 
 
 def _wake(vehicle: Vehicle, time: float) -> list[_State]:
-    """The vehicle's states from `time` backward. Before its first, it is taken to have held on."""
+    """The vehicle's states from `time` backward, extended before the first at constant velocity."""
     latest, trail = max(time, vehicle.time), list(vehicle.history.trail)
     later: _State = (latest, *vehicle.measured_at(latest, 0j)[:2])
     since, place, velocity = trail[0]

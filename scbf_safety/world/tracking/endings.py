@@ -1,4 +1,4 @@
-"""When a track is over, or is set aside. Only its own source's reports and silences count."""
+"""When a track ends, or is set aside as an outlier. Only its own source's behaviour counts."""
 
 from collections.abc import Sequence
 
@@ -7,12 +7,12 @@ from scbf_safety.world.tracking.gates import coincide
 from scbf_safety.world.tracking.source_track import SLACK, SourceTrack
 
 _OVERDUE = 1.5  # intervals: the next report should have come
-_CEASED = 3  # intervals, or new ids, in which a source has spoken of others and not of this track
+_CEASED = 3  # intervals, or new ids, after which a track that is not reported has ceased
 _AT_ANCHOR = 1.5  # m/s; below three knots, AIS may report only every three minutes
 
 
 def is_silent(track: SourceTrack, silence: float) -> bool:
-    """Whether its source has said nothing of it for far longer than its rhythm explains."""
+    """Whether `silence`, s, is far longer than the track's report intervals explain."""
     return silence > track.rhythm.patience(at_rest=abs(track.velocity) < _AT_ANCHOR)
 
 
@@ -22,9 +22,9 @@ def is_overdue(scales: Scales, track: SourceTrack, now: float) -> bool:
 
 
 def is_succeeded(scales: Scales, track: SourceTrack) -> bool:
-    """Whether it has missed its turn, while a track that began from it goes on in its place.
+    """Whether a track's report is overdue, while a track that started from it continues.
 
-    Under a new id, that one must show by its rhythm and its radius that it is of the same source.
+    If the successor has a new id, its report interval and radius must match the same source.
     """
     rhythm = track.rhythm
     later = [each for each in track.lineage if each.rhythm.born > rhythm.heard]
@@ -46,9 +46,9 @@ def _covers(scales: Scales, track: SourceTrack, other: SourceTrack) -> bool:
 
 
 def is_ruled_out(track: SourceTrack, namesakes: Sequence[SourceTrack]) -> bool:
-    """Whether it has ceased, while an older track of its id goes on: its reports were wild.
+    """Whether a track was an outlier: its reports ceased, while an older track of its id goes on.
 
-    It is kept, since it may be a second body under that id, from a slower sensor.
+    The track is kept, since it may be a second body with that id, from a slower sensor.
     """
     due = track.rhythm.heard + _CEASED * track.rhythm.longest
     return any(each.rhythm.heard > due for each in namesakes[: namesakes.index(track)])

@@ -43,7 +43,7 @@ class Estimate:
         velocity_noise = scatter.velocity_variance
         self.velocity_variance += self._leap
         self._leap = 0.0
-        # A better fix undoes an error, which is no motion.
+        # A more accurate fix corrects an error, which must not be taken for motion.
         if 0 < report.position_error < scatter.error:
             self.variance += 2 * (scatter.error - report.position_error) ** 2
         if scatter.update(scales, dt, report):  # the velocity rests on gains that were too high
@@ -63,12 +63,12 @@ class Estimate:
         self.scatter.move(shift, turn)
 
     def restart(self, velocity: complex) -> None:
-        """Go on from a velocity that the positions show, in place of one that was wrong."""
+        """Replace the velocity, and reset the position to the last report's."""
         self.velocity_variance += abs(velocity - self.velocity) ** 2
         self.position, self.velocity = self.scatter.position, velocity
 
     def copy(self) -> "Estimate":
-        """One that shares nothing with it."""
+        """An independent copy."""
         other = copy.copy(self)
         other.scatter = self.scatter.copy()
         return other
@@ -79,15 +79,15 @@ class Estimate:
         return math.sqrt(max(self.velocity_variance, self.scatter.velocity_variance))
 
     def is_alike(self, scales: Scales, velocity: complex, stated: complex) -> bool:
-        """Whether this source could state one velocity for a body that has the other."""
+        """Whether a `stated` velocity matches `velocity`, within this source's errors."""
         return abs(stated - velocity) <= SIGMAS * (_change(scales, velocity) + self.velocity_error)
 
     def keeps_pace(self, scales: Scales, own: complex, other: complex) -> bool:
-        """Whether another velocity is as good a guess as its own."""
+        """Whether the `other` velocity is within the uncertainty of the track's `own`."""
         return abs(other - own) <= _change(scales, own) + SIGMAS * math.sqrt(self.velocity_variance)
 
     def vagueness(self, scales: Scales, now: float) -> float:
-        """The variance of its velocity by now."""
+        """The variance of the velocity, predicted to `now`, m²/s²."""
         age = (now - self.time) / scales.time_scale
         return self.velocity_variance + _change(scales, self.velocity) ** 2 * age
 
@@ -118,7 +118,7 @@ class Estimate:
     def _take_velocity(self, velocity: complex, noise: float) -> None:
         pv, vv, innovation = self._covariance, self.velocity_variance, velocity - self.velocity
         if (squared := abs(innovation) ** 2) > SIGMAS**2 * (vv + noise):
-            vv = self._leap = squared  # It may have been wild, and the next position will tell.
+            vv = self._leap = squared  # It may be an outlier; the next position will show.
         if (total := vv + noise) > 0:
             kept = noise / total
             self.position += pv / total * innovation

@@ -12,7 +12,7 @@ _WEAVING = 0.5  # of the way travelled: what turns between two reports can hide
 
 
 def miss(scales: Scales, track: SourceTrack, time: float, report: Track) -> float:
-    """How far a report lies from where it was expected. Infinite if it does not fit."""
+    """A report's distance from the track's prediction, m. Infinite if it is outside the gate."""
     chord, stated, before = track.estimate.scatter.chord, report.velocity, track.report.velocity
     dt, way = time - track.time, report.position - track.position
     gap, speed = abs(way - track.velocity * dt), abs(track.velocity)
@@ -40,12 +40,12 @@ def coincide(scales: Scales, a: SourceTrack, b: SourceTrack) -> bool:
 
 
 def only_cross(a: SourceTrack, b: SourceTrack) -> bool:
-    """Exact reports of one instant that differ in velocity are of two bodies, however near."""
+    """Whether two noise-free tracks differ in velocity at one instant, and so are two bodies."""
     is_exact = a.time == b.time and not (a.estimate.variance or b.estimate.variance)
     return is_exact and not cmath.isclose(a.velocity, b.velocity)
 
 
 def error(scales: Scales, track: SourceTrack) -> float:
-    """How far from the body an honest report of a track's source can lie, m."""
+    """The largest plausible position error of a report from this track's source, m."""
     learnt = math.sqrt(track.estimate.scatter.learnt + track.estimate.variance)
     return SIGMAS * max(learnt, track.report.position_error) + scales.declared_error

@@ -1,4 +1,4 @@
-"""Find what lies near a place, in time that does not grow with the number of things."""
+"""A spatial hash, which finds what lies near a position in constant time."""
 
 from collections import defaultdict
 from collections.abc import Iterable

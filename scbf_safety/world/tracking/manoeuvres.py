@@ -1,8 +1,9 @@
-"""How a body is manoeuvring, and how far off its prediction may be. Both are learnt as it goes.
+"""Learns online how a body is manoeuvring, and how large the error of its prediction may be.
 
-Now and then a prediction is laid aside, and a `horizon` later it is held against what happened.
-Its error e, as the steady acceleration 2 e / horizon² that would have caused it, is the body's
-*spread*. Accelerations are complex: along the track, plus i times across it to port.
+A prediction is stored at intervals, and one `horizon` later it is compared with what happened. Its
+error e is expressed as the steady acceleration 2 e / horizon² that would have caused it. The root
+mean square of that is the body's *spread*. Accelerations are complex numbers: along the track, plus
+i times across it to port.
 """
 
 import copy
@@ -13,17 +14,18 @@ from typing import NamedTuple
 from scbf_safety.world.scales import Scales
 
 # Times, in horizons.
-_SAMPLING = 0.1  # between two looks at a body
+_SAMPLING = 0.1  # between two samples of a body
 _CLEAN_MEMORY = 0.1  # of an acceleration from exact velocities: as short as the sampling allows
 _NOISY_MEMORY = 0.25  # and from noisy ones, which need averaging
-_RECORD = 3.0  # of a body's errors: a ferry that has left its berth earns trust again
-_SETTLING = 0.5  # of a record, at which it counts for half
+# Memory of a body's errors: a ferry's spread shrinks again after it has left its berth
+_RECORD = 3.0
+_SETTLING = 0.5  # length of a body's own record at which it gets half the weight
 
 _SHARED = 0.15  # the least weight of all bodies' variance: any body may do what the others do
 _UNFORESEEN = 0.5  # of a present acceleration's square, since it may as well end as go on
 _SPILL = 0.25  # of each variance goes to the other axis, since turning and slowing come together
 _NOISE_MARGIN = 2.0  # times the expected noise is taken off a square, or its tail would count
-_POOL_SAMPLES = 1000  # that all bodies' figures remember: minutes in a harbour, longer at sea
+_POOL_SAMPLES = 1000  # memory of the pooled statistics: minutes in a harbour, longer at sea
 _UNDER_WAY = 0.1  # of the fleet's speed; a slower body has no track for its spread to lie along
 _PRIOR, _PRIOR_COUNT = 0.6, 10  # the share of a manoeuvre that lasts, until that many were seen
 _LASTING = 0.75  # the largest share, at which one lasts a horizon: no turn goes on for ever
@@ -39,7 +41,7 @@ class _PastState(NamedTuple):
 
 
 class TrafficStatistics:
-    """What all bodies have done. It stands in for one that has shown little of itself.
+    """Statistics pooled over all bodies, used as the prior for a body with a short record.
 
     Attributes:
         duration: the time constant with which their manoeuvres die away, s. Zero until shown.
@@ -123,7 +125,7 @@ class Manoeuvres:
         )
 
     def copy(self) -> "Manoeuvres":
-        """One that shares nothing with it."""
+        """An independent copy."""
         other = copy.copy(self)
         other._predictions = self._predictions.copy()
         return other
@@ -151,7 +153,7 @@ class Manoeuvres:
         time: float,
         position: complex,
     ) -> None:
-        """Hold the oldest prediction against what happened."""
+        """Compare the oldest prediction with what happened, and update the error statistics."""
         old = self._predictions.popleft()
         step = (self._predictions[0].time if self._predictions else time) - old.time
         span, speed = time - old.time, abs(old.velocity)

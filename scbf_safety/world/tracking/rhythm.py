@@ -9,12 +9,12 @@ _SCAN = 3.2  # s; a radar's antenna turns faster than this, and a slower source 
 
 
 class Rhythm:
-    """The gaps between a track's reports.
+    """The gaps between a track's reports, s.
 
     Attributes:
-        born, heard: when its source first and last spoke of it, if only to repeat itself.
-        interval, longest: the last gap, and the longest of late. Zero before the second report.
-        lapse: the longest gap of all, after which the source spoke again.
+        born, heard: the times of its first and last report, repeats included.
+        interval, longest: the last gap, and the longest recent one. Zero before the second report.
+        lapse: the longest gap ever after which reports resumed.
     """
 
     __slots__ = ("_watched", "born", "heard", "interval", "lapse", "longest")
@@ -29,10 +29,10 @@ class Rhythm:
         self.lapse, self._watched = max(interval, self.lapse), self._watched + interval
 
     def patience(self, at_rest: bool) -> float:
-        """The silence that ends the track, s. It is infinite where the rhythm proves nothing.
+        """The silence that ends the track, s. Infinite if the report interval is no guide.
 
-        That is so until more than one burst has been heard, and for a radio aboard a ship at rest:
-        AIS slows from seconds to minutes when the anchor goes down.
+        That is the case until more than one burst has been received, and for a ship at rest that
+        reports by radio: AIS slows from seconds to minutes at anchor.
         """
         is_known = self._watched - self.longest > _SCAN / 2
         if not is_known or (at_rest and self.longest > _SCAN):

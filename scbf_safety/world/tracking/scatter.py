@@ -1,4 +1,4 @@
-"""How far one source's reports scatter: as it states, until the reports themselves have shown."""
+"""The measurement noise of one track: as its reports state it, until it has been measured."""
 
 import copy
 import math
@@ -7,21 +7,21 @@ from scbf_safety.model.reports import Track
 from scbf_safety.world.noise import Noise
 from scbf_safety.world.scales import Scales
 
-SIGMAS = 3.0  # over both axes, which one honest error in 8,000 exceeds
+SIGMAS = 3.0  # over both axes; one Gaussian error in 8,000 exceeds it
 NEGLIGIBLE = 1e-4  # of the separation, or of the speed
 UNDERRATED = 4.0  # a variance that rises by this factor shows that the last gains were too high
 _DENSE = 0.5  # time scales between reports; further apart, a zigzag cannot be told from noise
 
 
 class Scatter:
-    """Variances are summed over both axes.
+    """The noise of one track's reports. Variances are summed over both axes.
 
     Attributes:
         position, velocity, error: those of the last report.
         chord: the velocity between the last two positions, and None before the second.
-        variance: that with which the last position is weighed, m².
+        variance: the measurement variance that is used for the last position, m².
         is_dense: whether the last two came close enough together to show noise.
-        is_hasty: whether it is worth waiting for their noise to be known.
+        is_hasty: whether the reports are dense and may be noisy, but their noise is not yet known.
     """
 
     __slots__ = (
@@ -40,17 +40,17 @@ class Scatter:
 
     @property
     def learnt(self) -> float:
-        """The variance that the positions have shown."""
+        """The measured variance of the positions, m²."""
         return self._noise.variance
 
     @property
     def velocity_variance(self) -> float:
-        """That which the stated velocities have shown."""
+        """The measured variance of the stated velocities, m²/s²."""
         return self._velocity_noise.variance
 
     @property
     def is_known(self) -> bool:
-        """Whether enough reports have shown it."""
+        """Whether there have been enough reports to measure the noise."""
         return self._noise.known
 
     def update(self, scales: Scales, dt: float, report: Track) -> bool:
@@ -84,7 +84,7 @@ class Scatter:
         self.chord = self.chord and turn * self.chord
 
     def copy(self) -> "Scatter":
-        """One that shares nothing with it."""
+        """An independent copy."""
         other = copy.copy(self)
         other._noise = copy.copy(self._noise)
         other._velocity_noise = copy.copy(self._velocity_noise)

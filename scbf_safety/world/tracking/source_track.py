@@ -1,4 +1,4 @@
-"""What one source has said of one body, under one id."""
+"""One track: the estimate of one body, from one source's reports under one id."""
 
 import copy
 import math
@@ -14,10 +14,15 @@ from scbf_safety.world.tracking.scatter import NEGLIGIBLE, SIGMAS
 from scbf_safety.world.tracking.velocities import TrackReckoning
 from scbf_safety.world.vehicle import Vehicle
 
-SLACK = 0.3  # separations that are no other place: a receiver's jump, or another part of the hull
+# Separations within which two positions count as the same: a receiver's jump, or another part of
+# the hull
+SLACK = 0.3
 _MARGIN_SIGMAS = 2.0  # over both axes: the disc then holds 98% of the errors
-_VAGUEST = 0.5  # separations of stated error that get room: drivers state a huge one for "unknown"
-_GLANCE = 0.25  # time scales for which an estimate may stand while reports only confirm it
+# Cap, in separations, on the stated error that widens a disc: drivers state a huge one for
+# "unknown".
+_VAGUEST = 0.5
+# Time scales for which the Kalman update may be skipped while reports confirm the estimate
+_GLANCE = 0.25
 _PRECISE = 0.06  # of the speed: the error of a velocity to which more reports would add little
 
 # What a position was measured against: a fixed frame by its name, or the vehicle that saw it.
@@ -25,16 +30,16 @@ Anchor = str | Vehicle
 
 
 class SourceTrack:
-    """A track is made by its first report.
+    """One track, which is created from its first report.
 
     Attributes:
         name: its id among the filter's obstacles.
         report: the last one.
         time, position, velocity: the best estimate at the last measurement.
-        margin: what the radius needs to hold both that report and the body, m.
+        margin: the extra radius that covers both that report and the estimate's error, m.
         has_moved: whether two of its reports have differed in place.
         lineage: this track and those that it continues or that continue it, oldest first.
-        anchor: that of its last report. Where that is corrected, the track moves along.
+        anchor: the frame or vehicle of its last report. If that is corrected, the track moves too.
         echo: the evidence that it is a vehicle of the fleet, while it is close to one.
     """
 
@@ -72,13 +77,13 @@ class SourceTrack:
         return other
 
     def place(self, time: float) -> complex:
-        """Where it should be, had it held its velocity."""
+        """The dead-reckoned position at `time`."""
         return self.position + self.velocity * (time - self.time)
 
     def confirm(self, now: float, report: Track) -> bool:
-        """Take a report that the estimate foresaw, as most of a dense feed's are, at little cost.
+        """Fast path for a report that matches the prediction, as most of a dense feed do.
 
-        Returns False if it needs `update`, as anything odd or not finite does.
+        Returns False if the report needs `update`, as any unusual or non-finite one does.
         """
         _, time, position, velocity, acceleration, radius, error, _, _ = report
         if not self.time < time < self._stands_until or self.echo:

@@ -1,4 +1,4 @@
-"""A look at each track's neighbours: other tracks that it may go with, and the fleet's vehicles."""
+"""The periodic search for tracks of the same body, and for echoes of the fleet's vehicles."""
 
 import math
 from collections.abc import Container, Mapping
@@ -14,7 +14,7 @@ _INTERVAL = 0.2  # time scales between looks at a track that is not new
 
 
 class Survey:
-    """Looking costs time, and a late look only costs room, so it is not done in every step."""
+    """Runs that search. It is costly, and a delay only widens detours, so most steps skip it."""
 
     def __init__(
         self, tracker: Tracker, vehicles: Mapping[str, Vehicle], incidents: Incidents
@@ -24,9 +24,9 @@ class Survey:
         self._last = -math.inf
 
     def advance(self, now: float, declared: Container[str]) -> None:
-        """Look at the `newborn`, and now and then at every track that has been heard since.
+        """Check the `newborn` tracks, and at intervals every track that has had a report since.
 
-        No vehicle is guessed for an id whose vehicle is `declared`.
+        An id that is `declared` as a vehicle's MMSI is not checked for being an echo.
         """
         tracker, scales = self._tracker, self._tracker.scales
         due = {each: True for each in self.newborn if tracker.tracks.get(each.name) is each}
@@ -51,7 +51,7 @@ class Survey:
                     self._watch(now, track, vehicle, newborn and len(track.lineage) == 1)
 
     def judge_echo(self, now: float, track: SourceTrack) -> None:
-        """Hold a track's last report against the vehicle that it may be."""
+        """Check a track's last report against the vehicle of which it may be an echo."""
         assert track.echo is not None
         echo, known, scales = track.echo, track.echo.recognised, self._tracker.scales
         above = echo.vehicle.height.differs(scales, track.time, track.report.height)

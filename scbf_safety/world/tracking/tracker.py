@@ -1,7 +1,7 @@
-"""Which track a report belongs to. An id is only a hint: the place has to fit too.
+"""Data association: which track a report belongs to. Both its id and its position must fit.
 
-A report that fits no track of its id starts one, and the others stay. Later reports then show
-which of three it was: a wild report, a sharp manoeuvre, or a second body under the same id.
+A report that fits no track of its id starts a new track, and the others are kept. Later reports
+then show whether it was an outlier, a sharp manoeuvre, or a second body with the same id.
 """
 
 import itertools
@@ -19,7 +19,7 @@ from scbf_safety.world.tracking.manoeuvres import TrafficStatistics
 from scbf_safety.world.tracking.source_track import SLACK, SourceTrack
 
 _SPRINT = 3.0  # times the highest speed known of it or of the fleet: more cannot be reached
-_MOST_RULED_OUT = 8  # tracks of one id that are remembered: wild reports must not fill the memory
+_MOST_RULED_OUT = 8  # outlier tracks that are kept for one id, so that they cannot fill the memory
 
 
 class Tracker:
@@ -100,7 +100,7 @@ class Tracker:
             self._name(self.tracks.pop(name))
 
     def remember_silence(self, track: SourceTrack, oldest: float) -> None:
-        """Should the id of a track that fell silent return, its rhythm will include that gap."""
+        """Remember when a silent track was last reported, so that a returning id keeps that gap."""
         silent = self._fallen_silent
         silent[track.topic, track.report.id] = track.rhythm.heard
         while silent and silent[first := next(iter(silent))] < oldest:
@@ -114,7 +114,7 @@ class Tracker:
         return any(each is last for each in self._message)
 
     def _in_reach(self, own: list[SourceTrack], time: float, report: Track) -> SourceTrack | None:
-        """The track of its id that some manoeuvre could have taken to a report. None is a fault."""
+        """The track of this id that could have reached the report, if any. Warns of a jump."""
         scales = self.scales
         track = min(own, key=lambda each: abs(report.position - each.place(time)))
         dt, way = time - track.time, abs(report.position - track.report.position)
@@ -130,7 +130,7 @@ class Tracker:
         return None
 
     def _in_place(self, time: float, report: Track) -> SourceTrack | None:
-        """The track that a new id seems to continue: it is there, alike, and left unmentioned."""
+        """The track that a new id seems to continue: close, similar, and not in this message."""
         scales, now = self.scales, self._now
         if self._unlisted is None:
             listed = {each.id for each in self._message}

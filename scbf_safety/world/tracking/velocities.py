@@ -1,4 +1,4 @@
-"""Whether to believe the velocity in an obstacle's reports, which may be far apart."""
+"""Checks the velocity in an obstacle's reports, which may be far apart, against its positions."""
 
 import math
 
@@ -15,7 +15,7 @@ _VERDICT = 2  # legs in a row, so that one jump of the position decides nothing
 
 
 class TrackReckoning(Reckoning):
-    """`shown` is the velocity that the last leg made good."""
+    """The check for one track. `shown` is the mean velocity measured over the last leg."""
 
     __slots__ = ("_corner", "shown")
 
@@ -30,7 +30,7 @@ class TrackReckoning(Reckoning):
     def update(
         self, scales: Scales, time: float, dt: float, before: complex, scatter: Scatter
     ) -> bool:
-        """Take the last report, and the velocity stated `dt` before it. True on a new verdict."""
+        """Take the last report, and the velocity stated `dt` before. True if `trusted` changed."""
         position, after = scatter.position, scatter.velocity or 0j
         self.reckoned += (before + after) * (dt / 2)
         # A change of velocity may have come at any time between the two reports.
