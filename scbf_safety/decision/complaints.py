@@ -1,4 +1,4 @@
-"""The words for what is wrong with the picture, or with a vehicle's odometry, speed or steering."""
+"""The diagnostics for faults of the tracker, and of a vehicle's odometry, speed or steering."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -11,21 +11,21 @@ _MOST_NAMED = 5
 
 
 def of_picture(missed: Sequence[str], is_avoided: bool) -> Diagnostic:
-    """For the reports that the guard finds in no obstacle."""
+    """The ERROR for reports that the guard finds covered by no obstacle."""
     names = ", ".join(missed[:_MOST_NAMED])
     names += f" and {len(missed) - _MOST_NAMED:,} more" * (len(missed) > _MOST_NAMED)
-    outcome = "the guard avoids what was reported" if is_avoided else "nobody is assured"
+    outcome = "the guard avoids the reported positions" if is_avoided else "no agent is assured"
     return Diagnostic(Level.ERROR, "guard: picture", f"the tracker has left out {names}; {outcome}")
 
 
 def of_failure(failure: str, guard_mode: str) -> Diagnostic:
-    """For a step that raised, gave nonsense or ran late."""
+    """The ERROR for a step that raised an exception, gave an invalid command or ran late."""
     outcome = "; each vehicle that has a way out is sent along it" * (guard_mode == "enforce")
     return Diagnostic(Level.ERROR, "guard: failure", failure + outcome)
 
 
 def of_silent_odometry(vehicle: Vehicle, now: float, outcome: str, is_tracked: bool) -> Diagnostic:
-    """For a vehicle that is not located. It `is_tracked` if it is heard by its MMSI."""
+    """The ERROR for a vehicle without fresh odometry. `is_tracked`: its AIS track is in use."""
     topic, delay = vehicle.topic, vehicle.arrival - vehicle.time
     if vehicle.motion is None:
         message = f"no usable odometry yet on {topic}"
@@ -42,7 +42,7 @@ def of_silent_odometry(vehicle: Vehicle, now: float, outcome: str, is_tracked: b
 
 
 def of_silent_planner(agent: Agent, now: float, outcome: str) -> Diagnostic:
-    """For an agent without a fresh nominal command."""
+    """The WARN for an agent without a fresh nominal command."""
     topic = agent.nominal_topic
     message = f"no nominal command yet on {topic}"
     if agent.nominal_time > -math.inf:
@@ -51,20 +51,22 @@ def of_silent_planner(agent: Agent, now: float, outcome: str) -> Diagnostic:
 
 
 def of_twist(vehicle: Vehicle) -> Diagnostic:
-    """For a vehicle whose twist is not taken as it comes."""
+    """The WARN for a vehicle whose twist is missing, wrong or in the wrong frame."""
     topic, twists = vehicle.twist_topic, vehicle.twists
     if twists.missing:
-        message = f"{topic} reports no velocity while its position moves; it is estimated"
+        message = f"{topic} reports no velocity while its position moves; the velocity is estimated"
     elif twists.wrong:
         message = f"the twist on {topic} contradicts its positions, which are used instead"
     else:
         frame = "body" if twists.in_body else "world"
-        message = f"the twist on {topic} is in the {frame} frame and is read so; set twist_frame"
+        message = (
+            f"the twist on {topic} is in the {frame} frame and is read as such; set twist_frame"
+        )
     return Diagnostic(Level.WARN, f"{vehicle.id}: odometry", message)
 
 
 def of_speed(agent: Agent, speeding: str) -> Diagnostic:
-    """For an agent that goes, or is asked to go, beyond its declared speed."""
+    """The WARN for an agent that moves, or is asked to move, faster than its `max_speed`."""
     message = (
         f"{agent.id} {speeding}, but its limits.max_speed is "
         f"{agent.limits.max_speed:g} m/s; check the limits and drift"
@@ -73,7 +75,7 @@ def of_speed(agent: Agent, speeding: str) -> Diagnostic:
 
 
 def of_steering(agent: Agent, enabled: bool) -> Iterator[Diagnostic]:
-    """For an agent that does not turn as it is told, or as declared."""
+    """The diagnostic for an agent that turns the wrong way, not at all, weakly or late."""
     watch, name = agent.steering, f"{agent.id}: steering"
     if watch.mirrored:
         message = (
@@ -92,7 +94,7 @@ def of_steering(agent: Agent, enabled: bool) -> Iterator[Diagnostic]:
         faults = [f"at {response.gain:.0%} of the commanded rate"] * watch.weak
         faults += [f"{late:.2g} s later than declared"] * watch.late
         message = (
-            f"{agent.id} turns {' and '.join(faults)}{', and is planned for so' * enabled}; "
-            "`scbf calibrate` gives its limits and delays"
+            f"{agent.id} turns {' and '.join(faults)}{', and its plans allow for that' * enabled}; "
+            "run `scbf calibrate` to measure its limits and delays"
         )
         yield Diagnostic(Level.WARN, name, message)

@@ -1,4 +1,4 @@
-"""One decision: the fault rules, and then the safety filter for each group of agents."""
+"""One step's decision: the fault rules, and then the safety filter for each group of agents."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -32,7 +32,7 @@ class Decision(NamedTuple):
 
 
 class Decider:
-    """It changes nothing in the picture but the ledger. It remembers plans and ways out."""
+    """Runs the filters, which keep plans and ways out. In the picture it only writes the ledger."""
 
     _second_filter: SafetyFilter | None  # for agents that do not follow their commands
 
@@ -40,7 +40,8 @@ class Decider:
         self._filter = SafetyFilter(config)
         self._berths: Berths | None = None
         self._quays = config.keep_out
-        uncovered([Track("", 0, 0j)], [0], Obstacles(), (), 1.0, 0.0)  # so that no step loads it
+        # Load this kernel here, so that no step has to.
+        uncovered([Track("", 0, 0j)], [0], Obstacles(), (), 1.0, 0.0)
         self.reset()
 
     def reset(self) -> None:
@@ -65,9 +66,10 @@ class Decider:
         ready: bool,
         failure: str = "",
     ) -> Decision:
-        """`nominals` has each planner's last speed and turn rate. Until `ready`, none is judged.
+        """Decide the commands. `nominals` has each planner's last speed and turn rate.
 
-        After a `failure` the tracker is a new one, so what the old one last saw is still avoided.
+        Until `ready`, no agent is filtered. After a `failure` the tracker has been replaced, so the
+        obstacles of the previous step are carried over and still avoided.
         """
         if failure and self._last_seen:
             own = {name for x in picture.vehicles.values() for name in (x.id, x.alternative_id)}
@@ -83,9 +85,9 @@ class Decider:
             group.trusted = self._missions.trusted(group, obstacles, picture.settings.filter)
             results.append(group.step(self._filter, self._ramps, obstacles, commands, failure))
             if not group.members[0][0].steering.follows:
-                results[0].plans = {}  # they will not be sailed, so no peer may count on them
+                results[0].plans = {}  # they will not be followed, so no peer may rely on them
         elif self._has_plans:
-            self._filter.reset()  # nobody flies its plans from here on
+            self._filter.reset()  # no agent follows its plans from here on
         self._has_plans = bool(results)
         if snapshot.berthing or before.agents or before.hurried:
             agents, obstacles = self._berth(berths, snapshot, results, failure)
@@ -129,7 +131,7 @@ def _last_word(
     picture: Picture, now: float, commands: dict[str, Twist], result: FilterResult | None,
     failure: str, enabled: bool,
 ) -> list[Diagnostic]:  # fmt: skip
-    """The guard's check of what is about to be sent, and the fault of a step that failed."""
+    """Run the guard's final check of the commands. Returns the ERROR of a failed step, if any."""
     if picture.settings.filter.guard_mode == "enforce":
         filtered = set(result.ids if result else ())
         for name, twist in commands.items():

@@ -1,4 +1,4 @@
-"""Agents that one filter steps together, and how its answer becomes their commands."""
+"""A group of agents that one filter handles together, and the conversion to their commands."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -17,10 +17,10 @@ from scbf_safety.world.picture import Picture
 
 
 class Group:
-    """`members`, each with the command wanted, and the filter's arguments in the same order.
+    """The `members`, each with its nominal command, and the filter's arguments in the same order.
 
-    The filter works in the turn rates that the vehicles deliver, so commands go in and come out
-    through each one's gain.
+    The filter works in the turn rates that the vehicles really achieve. So a command is multiplied
+    by the vehicle's steering gain on the way in, and divided by it on the way out.
     """
 
     def __init__(
@@ -29,7 +29,7 @@ class Group:
     ) -> None:  # fmt: skip
         """`limits` replace the members' own."""
         self._limits = limits
-        self.trusted: Iterable[str] = ()  # the members that keep to the water by themselves
+        self.trusted: Iterable[str] = ()  # members whose missions respect the zones
         drift, period = picture.drift, picture.settings.filter.period
         self.members, self._now, self._drift = members, now, drift
         numbers: list[float] = []
@@ -82,7 +82,7 @@ class Group:
             for row in np.flatnonzero(changed):
                 agent, twist = self.members[row]
                 speed, acceleration = float(self.speed[row]), float(result.acceleration[row])
-                # Never set a vehicle going that was told to lie still.
+                # Never start a vehicle that its planner has told to stop.
                 if twist[SPEED] > 0 or (twist[SPEED] and result.refused[row] and not acceleration):
                     limits = self._limits or agent.limits
                     set_point = ramps.set_point(agent.id, now, speed, acceleration, limits)
@@ -93,7 +93,7 @@ class Group:
         return result
 
     def _describe_responses(self, safety: SafetyFilter) -> None:
-        """Tell the filter what each vehicle really delivers, where that has changed."""
+        """Update the filter with each vehicle's measured turn limit and delays, if they changed."""
         config, changes = safety.config, {}
         for agent, _ in self.members:
             if agent.steering.departs or agent.id in config.overrides:

@@ -1,4 +1,4 @@
-"""Groups that were filtered apart, as one."""
+"""Joins the results and the agents of groups that were filtered separately."""
 
 from collections.abc import Sequence
 from itertools import chain
@@ -14,7 +14,7 @@ _ARRAYS = (
 
 
 class JoinedResult(FilterResult):
-    """The results in their order. Each group's guard has taken the others to hold their course."""
+    """Several results, concatenated. Each group's guard assumed that the others hold course."""
 
     def __init__(self, results: Sequence[FilterResult], berthing: Sequence[str]) -> None:
         self.ids = tuple(chain(*(each.ids for each in results)))

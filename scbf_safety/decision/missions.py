@@ -1,9 +1,9 @@
-"""Whether an autopilot's own mission keeps to the water.
+"""Decides whether an autopilot's own mission can be trusted to respect the zones.
 
 An autopilot slows down for its corners and stops at its last waypoint, which the filter's model of
-a vehicle does not. Judged by that model, a survey inside its own fence could never be sailed. So
-the zones count only if the route itself leads into one, or if a body is near enough to it that the
-vehicle may need room to escape.
+a vehicle does not. Under that model, a survey inside its own fence would always be refused. So the
+zones are enforced only if the route itself leads into one, or if a body is so near the route that
+the vehicle may need room to escape.
 """
 
 import cmath
@@ -20,14 +20,16 @@ from scbf_safety.model.config import FilterConfig
 from scbf_safety.world.agent import Agent
 
 _AHEAD = 6.0  # separations or turn radii of the route: more than the look-ahead needs to act
-_SLACK = 0.9  # of a distance from the shore, so that a leg along it is not judged by its rounding
+# Share of the distance from the shore that a leg must keep, so that rounding cannot fail a leg
+# along the shore
+_SLACK = 0.9
 _ROOM = 3.0  # turn radii beside the route, beyond a body's own radius, that an escape may need
 _CORNER = 2.5  # turn radii from both a waypoint and the shore, within which no circle may fit
 _AIMED = math.radians(30)  # a detour that points at its waypoint within this is on its way back
 
 
 class MissionWater:
-    """It keeps the zones as shapes, which are drawn anew only when they change."""
+    """Checks missions against the zones, whose geometry it caches until the settings change."""
 
     def __init__(self) -> None:
         self._config: FilterConfig | None = None
@@ -48,7 +50,10 @@ class MissionWater:
     def _is_clear(
         self, agent: Agent, group: Group, obstacles: Obstacles, config: FilterConfig
     ) -> bool:
-        """A waypoint may lie within `zone_margin`, but no leg may go nearer than its ends do."""
+        """Whether the route ahead is clear of the zones and far from all bodies.
+
+        A waypoint may lie within `zone_margin`, but no leg may pass nearer than its ends do.
+        """
         import shapely
 
         points, limits = agent.mission, agent.limits
@@ -109,7 +114,7 @@ def _legs_ahead(here: Any, points: Floats, reach: float) -> tuple[list[Any], flo
 
 
 def _follows_mission(agent: Agent) -> bool:
-    """In AUTO, or on the way back from a detour."""
+    """Whether an agent is in AUTO, or is heading back to its waypoint after a detour."""
     if (points := agent.mission) is None or agent.motion is None:
         return False
     position, velocity, *_ = agent.motion

@@ -1,4 +1,4 @@
-"""One consistent moment: who is filtered, who is an obstacle, and why."""
+"""Sorts the vehicles for one step: which are filtered, which are obstacles, and why."""
 
 import cmath
 import math
@@ -25,7 +25,7 @@ from scbf_safety.world.picture import Picture
 from scbf_safety.world.rows import ObstacleRows
 from scbf_safety.world.vehicle import Vehicle
 
-_LOITER_SHARE = 0.5  # of the turn limit: the rest is the filter's, to either side
+_LOITER_SHARE = 0.5  # of the turn limit, which leaves the filter room to either side
 _APART = 2.0  # separations; a nearer alternative place would be an obstacle to the vehicle itself
 
 
@@ -37,18 +37,18 @@ class Snapshot:
         obstacles: what they avoid: tracks, peers, and the other agents.
         tracked: the same, without the reports that the guard has found left out.
         berthing: each agent that is berthing or going alongside, as a group of its own.
-        unresponsive: the agents that do not follow their commands, or None. Nobody counts on them,
-            but they are filtered too: one that listens again must get a safe command.
-        unfiltered: commands that go out as they came: stops, and all of them under bypass.
+        unresponsive: the agents that do not follow their commands, or None. The others avoid them.
+            They are filtered too, so that one that responds again gets a safe command.
+        unfiltered: commands that pass unchanged: stops, and all of them under bypass.
     """
 
     def __init__(
         self, picture: Picture, nominals: Mapping[str, Twist], now: float, enabled: bool,
         ready: bool, has_tracker: bool, berths: Berths, before: BerthingFilters,
     ) -> None:  # fmt: skip
-        """`nominals` has each planner's last speed and turn rate. Until `ready`, none is judged.
+        """`nominals` has each planner's last speed and turn rate. Until `ready`, none is filtered.
 
-        `before` knows who was berthing in the last step.
+        `before` records which agents were berthing in the last step.
         """
         self.unfiltered: dict[str, Twist] = {}
         self.diagnostics: list[Diagnostic] = []
@@ -79,7 +79,7 @@ class Snapshot:
                 self._check_odometry(peer, "it cannot be avoided precisely")
                 self._bystanders.append(peer)
 
-        if not following:  # nobody is left who could count on them, but none counts on a pilot
+        if not following:  # the unresponsive become the main group; pilots only if alone
             manual = [each for each in unresponsive if each[0].steering.is_manual]
             guessed = [each for each in unresponsive if not each[0].steering.is_manual]
             following, unresponsive = (guessed, manual) if guessed else (manual, [])
@@ -97,7 +97,7 @@ class Snapshot:
     def obstacles_for(
         self, group: Group, leave: Leave | None = None, without: Container[str] = ()
     ) -> Obstacles:
-        """What another group than `filtered` avoids."""
+        """The obstacles of a group other than `filtered`, with smaller radii under a `leave`."""
         rows = self._rows(group, without)
         self._add_missed(rows)
         if leave:
@@ -105,7 +105,10 @@ class Snapshot:
         return rows.obstacles()
 
     def _takes_leave(self, agent: Agent, wanted: Twist, before: BerthingFilters) -> bool:
-        """One that has come close keeps its leave, and is kept slow, until it has room again."""
+        """Whether an agent gets the berthing limits in this step. If so, add it to `berthing`.
+
+        An agent that has come close keeps those limits, and is held slow, until it has room again.
+        """
         picture, berths = self._picture, self._berths
         if not agent.steering.follows or not (leave := berths.leave_of(agent, picture)):
             return False
@@ -118,7 +121,7 @@ class Snapshot:
                 return False
             alone = Group([(agent, wanted)], picture, self._now)
             seen = self.obstacles_for(alone), self.obstacles_for(alone, leave)
-            # Only one that had its leave gets a turning circle of room. Another must need it now.
+            # Only an agent that was already berthing is checked a turning circle ahead.
             turning = 2 * agent.limits.max_speed / agent.limits.turn_rate
             ahead = cmath.rect(math.copysign(turning, wanted[SPEED]), heading)
             if not berths.is_hemmed_in(agent, leave, ahead * (agent.id in before.agents), *seen):
@@ -136,7 +139,7 @@ class Snapshot:
         set_aside = {report.id for report, _ in tracks.set_aside}
         timeout = self._settings.fleet.track_timeout
         picture.ledger.check(self._now, self.tracked, set_aside, tracks.scales, timeout)
-        if picture.ledger.missed:  # the operator's word holds without the tracker too
+        if picture.ledger.missed:  # the operator's controls apply to these reports too
             why_aside = picture.identities.why_aside
             picture.ledger.end([x for x in picture.ledger.missed if why_aside(x, self._now)])
         if missed := list(picture.ledger.missed):
@@ -146,7 +149,7 @@ class Snapshot:
             self.obstacles = rows.obstacles()
 
     def _add_missed(self, rows: ObstacleRows) -> None:
-        """What the tracker has left out coasts as a track does."""
+        """Add the reports that the tracker has left out, dead-reckoned and grown like tracks."""
         picture = self._picture
         for report in picture.ledger.missed.values():
             if self._settings.filter.guard_mode == "enforce":
@@ -217,7 +220,7 @@ class Snapshot:
         return group
 
     def _complain_of(self, agent: Agent, is_sent: bool) -> None:
-        """Name an agent's faults, with what really comes of each."""
+        """Add the diagnostics for an agent's faults, each with its effect on the commands."""
         now, steering = self._now, agent.steering
         is_unheard = agent.nominal is None and self._picture.started >= self._oldest
         if agent.nominal_time < self._oldest and not is_unheard:
@@ -228,7 +231,9 @@ class Snapshot:
                 outcome = "will loiter once it is handed back"
             self.diagnostics.append(complaints.of_silent_planner(agent, now, outcome))
         if not agent.is_located(now) or agent.twists.overruled:
-            passing = "only stops are sent to it" if self._enabled else "its commands pass blindly"
+            passing = (
+                "only stops are sent to it" if self._enabled else "its commands pass unchecked"
+            )
             self._check_odometry(agent, passing if is_sent else "no commands are sent to it")
         if steering.departs and not (steering.awaits_witness or steering.is_manual):
             self.diagnostics += complaints.of_steering(agent, self._enabled)
@@ -245,7 +250,7 @@ class Snapshot:
 
 
 def _loiter(agent: Agent, last: Twist) -> Twist | None:
-    """A level circle at the last speed, to the side of the last turn. None if it had no way."""
+    """A level circle at the last speed, to the side of the last turn. None unless going ahead."""
     if last[SPEED] <= 0:
         return None
     side = 1 if last[TURN_RATE] > 0 else -1

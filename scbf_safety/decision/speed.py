@@ -1,4 +1,4 @@
-"""Between a speed set-point, which vehicles take, and the acceleration that the filter works in."""
+"""Converts between the speed set-points that vehicles take and the filter's accelerations."""
 
 from scbf_safety.model.config import Limits
 
@@ -14,20 +14,20 @@ def acceleration_toward(set_point: float, speed: float, limits: Limits, period: 
 
 
 def beyond_limits(set_point: float, speed: float, limits: Limits) -> float:
-    """A set-point that the limits give no hint of, or else zero.
+    """The set-point, if the look-ahead could not infer it from the limits; otherwise zero.
 
-    That is so of one above `max_speed`, and of any for a vehicle that is still getting under way,
-    or that can stop.
+    That applies to a set-point above `max_speed`, and to any forward set-point of a vehicle that is
+    still accelerating from rest or that can stop.
     """
     is_starting = abs(speed) < limits.min_speed <= set_point or limits.min_speed == 0 < set_point
     return set_point if set_point > limits.max_speed or is_starting else 0.0
 
 
 class Ramps:
-    """The set-points that make vehicles follow accelerations of the filter's choosing.
+    """Generates the speed set-points that make vehicles follow the filter's accelerations.
 
-    Each ramps on from the last one: a speed controller with lag would hardly stir for a set-point
-    that stays one period ahead of the measured speed.
+    Each set-point continues from the previous one. A speed controller with lag would barely respond
+    to a set-point that stays only one period ahead of the measured speed.
     """
 
     def __init__(self, period: float) -> None:
@@ -36,13 +36,13 @@ class Ramps:
         self._next: dict[str, tuple[float, float]] = {}
 
     def begin_step(self) -> None:
-        """A ramp ends with the first step in which the planner's own set-point passes."""
+        """Start a step. A ramp ends in the first step in which the planner's set-point passes."""
         self._last, self._next = self._next, {}
 
     def set_point(
         self, agent: str, now: float, speed: float, acceleration: float, limits: Limits
     ) -> float:
-        """The next one for an agent that moves at `speed`."""
+        """The next speed set-point, m/s, for an agent that moves at `speed`."""
         start, period, last = speed, self._period, self._last.get(agent)
         if last and (elapsed := now - last[0]) <= 2 * period:
             reached = last[1] + acceleration * (elapsed - period)

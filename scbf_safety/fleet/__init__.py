@@ -1,1 +1,1 @@
-"""`fleet.Fleet` wires the stages: `inputs/`, `world/`, `decision/` and `outputs/`."""
+"""`fleet.Fleet` connects the stages: `inputs/`, `world/`, `decision/` and `outputs/`."""

@@ -1,4 +1,7 @@
-"""What the operator has declared. It outlives any one picture, and every change is on record."""
+"""The operator's controls: bypass, manual, dismissal and going alongside.
+
+They stay in force when the picture is reset, and every change is recorded.
+"""
 
 import math
 import numbers
@@ -15,12 +18,12 @@ from scbf_safety.model.reports import SAME_INSTANT
 from scbf_safety.world.agent import Alongside
 from scbf_safety.world.picture import Picture
 
-_LONGEST = 3600.0  # s for a timed control: a slip of the unit must not leave it on all day
+_LONGEST = 3600.0  # s; the longest timed control, so that a wrong unit cannot leave one on all day
 _AT_REST = {BYPASS: False, IN_COMMAND: True, DISMISSED: False, ALONGSIDE: None}
 
 
 class _Declared(NamedTuple):
-    """A control's value as it is on record. Of a dismissed body, also when it was last `heard`."""
+    """A control's recorded value and end time. `heard` is a dismissed body's last report time."""
 
     value: Any
     until: float = math.inf
@@ -28,7 +31,7 @@ class _Declared(NamedTuple):
 
 
 class Controls:
-    """The methods are those of `Fleet`. One that refuses raises `InputError`."""
+    """Implements the controls of `Fleet`. A refused request raises `InputError`."""
 
     _picture: Picture
 
@@ -48,7 +51,7 @@ class Controls:
         return {subject for kind, subject in self._in_force if kind == IN_COMMAND}
 
     def follow(self, now: float, picture: Picture) -> None:
-        """Tell a new picture. If the clock has gone back, so does the end of each timed control."""
+        """Apply the controls to a new picture. If the clock went back, so do their end times."""
         self._picture, period = picture, picture.settings.filter.period
         shift = now - self._time - period if now < self._time else 0.0  # a period may go unseen
         for key, declared in self._in_force.items():
@@ -57,7 +60,7 @@ class Controls:
         self.advance(now)
 
     def advance(self, now: float) -> None:
-        """End each control whose time is over, and each dismissal of a body that is heard."""
+        """End each control that has expired, and each dismissal of a body that reports again."""
         if math.isnan(now):
             return
         self._time = now
@@ -91,7 +94,7 @@ class Controls:
             body = picture.tracks.named(body)[0].report.id
             until = now + picture.settings.fleet.track_timeout
         if not picture.is_silent(body, now):
-            raise InputError(f"{body} is being heard, and only a silent body can be dismissed")
+            raise InputError(f"{body} is still reporting, and only a silent body can be dismissed")
         self._set(now, DISMISSED, body, _Declared(True, until, picture.last_heard(body)))
 
     def go_alongside(
@@ -110,18 +113,18 @@ class Controls:
         self._set(now, ALONGSIDE, agent, declared)
 
     def reconfigure(self, changes: Iterable[tuple[str, Any, Any]], peers: Iterable[str]) -> None:
-        """Put parameters on record. The `peers` that come or go are no longer dismissed."""
+        """Record parameter changes, and end the dismissal of `peers` that were added or removed."""
         self._changes += [ControlChange(math.nan, *each) for each in changes]
         for peer in sorted(peers):
             self._set(math.nan, DISMISSED, peer, None)
 
     def take_changes(self, now: float) -> list[ControlChange]:
-        """Those since the last step. One that came without a time gets that of this step."""
+        """Return and clear the changes since the last step. Those without a time get `now`."""
         changes, self._changes = self._changes, []
         return [each._replace(time=now) if math.isnan(each.time) else each for each in changes]
 
     def reminders(self, now: float) -> list[Diagnostic]:
-        """One for each control that weakens protection now."""
+        """A WARN for each control that weakens protection at present."""
         found = (
             reminder(self._picture, kind, subject, declared.value, declared.until - now)
             for (kind, subject), declared in self._in_force.items()

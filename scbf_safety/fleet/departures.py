@@ -1,4 +1,4 @@
-"""How the settings in force protect less than those with which the filter started."""
+"""Warnings for settings that protect less than those with which the filter started."""
 
 import dataclasses
 import math
@@ -14,7 +14,7 @@ _GUARDS = ("none", "watch", "enforce")
 
 
 class Departures:
-    """`warnings` holds until the settings change again, so that a step only has to copy it."""
+    """Computes `warnings` once per change of the settings, so that a step only copies them."""
 
     warnings: list[Diagnostic]
 
@@ -23,7 +23,7 @@ class Departures:
         self.follow(start)
 
     def follow(self, settings: Settings) -> None:
-        """Take the settings that are in force from here on."""
+        """Recompute the warnings for new settings."""
         self.warnings = [
             Diagnostic(Level.WARN, f"{name}: weakened", f"since the start, {change}")
             for name, change in _weakened(self._start, settings)
@@ -49,16 +49,16 @@ def _weakened(start: Settings, now: Settings) -> Iterator[tuple[str, str]]:
     if gone := [peer for peer in start.fleet.peers if peer not in now.fleet.peers]:
         yield "peers", f"{listed(gone)} has been taken out of peers"
     if opened := _outside(start.keep_out, list(now.keep_out.values())):
-        yield "keep_out", f"water has been opened in keep_out.{listed(opened)}"
+        yield "keep_out", f"keep_out.{listed(opened)} has been removed or made smaller"
     fence, new_fence = (cast(Vertices | None, each.filter.keep_in) for each in (start, now))
     if fence and (not new_fence or _outside({"": new_fence}, [fence])):
-        yield "keep_in", "water has been opened beyond keep_in"
+        yield "keep_in", "keep_in has been removed or widened"
     if added := _outside(now.fleet.berths, list(start.fleet.berths.values())):
         yield "berths", f"berths.{listed(added)} has been added or widened"
 
 
 def _margins(settings: Settings) -> dict[str, float]:
-    """The parameters of which less is less safe."""
+    """The values of the parameters for which a smaller value is less safe."""
     config, fleet = settings.filter, settings.fleet
     bounds = dataclasses.asdict(config.uncertainty)
     radius = fleet.obstacle_safety_radius or config.separation

@@ -1,4 +1,4 @@
-"""The filter's result, for a fleet of which some vehicles are on manual."""
+"""Corrects the filter's result for the vehicles that are on manual."""
 
 from collections.abc import Container
 
@@ -7,10 +7,10 @@ from scbf_safety.model.status import Status
 
 
 def disown(result: FilterResult, manual: Container[str]) -> None:
-    """Take back the status of each agent on manual: nothing overrides it, or leads it anywhere.
+    """Mark each agent on manual as `NOMINAL` and not overridden: the filter is not steering it.
 
-    It is still sent a safe command, since an autopilot may want a stream of them to hand back to.
-    Its `causes` stay too, as a warning of what that command avoids.
+    It is still sent a safe command, because an autopilot may need a stream of commands before a
+    hand-back. Its `causes` are kept, as a warning of what that command avoids.
     """
     rows = [row for row, name in enumerate(result.ids) if name in manual]
     result.agent_status[rows], result.overridden[rows] = Status.NOMINAL, False

@@ -1,4 +1,4 @@
-"""What copies of the launch files of version 0.1.0 import from here."""
+"""Re-exports that users' copies of the launch files of version 0.1.0 import."""
 
 from scbf_safety.names import NODE_NAME, STATUS_TOPIC
 

@@ -12,14 +12,14 @@ BYPASS, IN_COMMAND, DISMISSED, ALONGSIDE = "bypass", "in_command", "dismissed", 
 def reminder(
     picture: Picture, kind: str, subject: str, value: Any, left: float
 ) -> Diagnostic | None:
-    """For a control that is in force for another `left` seconds. A `Step` names a bypass itself."""
+    """The WARN for a control with `left` seconds to go, if any. `Step` adds the bypass WARN."""
     # Where the filter may take over from an autopilot, the mavlink node says if it cannot.
     if kind == IN_COMMAND and not picture.settings.autopilot.protects(subject):
         name = f"{subject}: manual"
         message = f"{subject} is on manual, so the filter does not protect it"
     elif kind == DISMISSED and (subject in picture.vehicles or picture.tracks.named(subject)):
         name = f"{subject}: dismissed"
-        message = f"{subject} is dismissed, so its silence is ignored until it is heard again"
+        message = f"{subject} is dismissed, so it is not avoided until it reports again"
     elif kind == ALONGSIDE:
         name = f"{subject}: alongside"
         message = (

@@ -1,6 +1,6 @@
-"""What copies of the launch files of version 0.1.0 import from here."""
+"""Re-exports that users' copies of the launch files of version 0.1.0 import."""
 
-# An exported name comes first: it lends the Python of `ros2` the packages that the rest needs.
+# This import comes first: it makes the packages from pip visible to the Python of `ros2`.
 from scbf_safety import build_settings
 from scbf_safety.settings.building import parameters_of, read_settings
 

@@ -1,1 +1,1 @@
-"""From a decision to the vehicles' own kind of command, and to what explains it."""
+"""Converts decisions to the vehicles' form of command, and to messages that explain them."""

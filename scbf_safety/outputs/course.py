@@ -19,22 +19,22 @@ from scbf_safety.world.twists import fits_both_frames
 from scbf_safety.world.vehicle import Vehicle
 
 _USUAL_ERROR = 0.6  # rad of course error at which an autopilot turns at its limit
-_LARGEST_LEAD = math.pi / 2  # a set-point farther round could be reached by the other side
-# rad by which χ may leave the measured course: room for a crab angle and a slow autopilot
+_LARGEST_LEAD = math.pi / 2  # with a larger lead, the autopilot might turn the other way
+# rad by which χ may differ from the measured course: enough for a crab angle and a slow autopilot
 _LEASH = math.pi / 4
 
 
 def time_constant(agent: str, settings: Settings) -> float:
-    """τ, s."""
+    """The autopilot's course time constant τ, s: configured or derived, and then bounded."""
     limit = settings.filter.limits_of(agent).turn_rate
     tau = settings.sensors.course_time_constant or _USUAL_ERROR / limit
     return max(min(tau, _LARGEST_LEAD / limit), settings.filter.period)
 
 
 def course_of(vehicle: Vehicle, now: float) -> tuple[float, float]:
-    """The believed course in the frame of its odometry, and its crab angle. NaN if it is lost.
+    """The estimated course in the odometry's frame, and the crab angle, rad. NaN without odometry.
 
-    The heading stands in at rest, and while the twist may yet prove to be in another frame.
+    The heading is used instead at rest, and until the frame of the twist has been confirmed.
     """
     if not vehicle.is_located(now) or not (state := vehicle.history.at(now, math.inf)):
         return math.nan, math.nan
@@ -48,7 +48,7 @@ def course_of(vehicle: Vehicle, now: float) -> tuple[float, float]:
 
 
 class CourseSteering:
-    """One agent's commands. Courses are in the frame of its own odometry."""
+    """Converts one agent's commands. Courses are in the frame of its own odometry."""
 
     def __init__(self, agent: str, settings: Settings) -> None:
         self._limit = settings.filter.limits_of(agent).turn_rate
@@ -71,11 +71,11 @@ class CourseSteering:
         if abs(gap) > _LEASH:
             self._reference = course + math.copysign(_LEASH, gap)
         elif self._confirmed and not was_confirmed and gap * crab < 0:
-            # χ began at the heading, and what it still lacks of the crab angle is no turn to make.
+            # χ started at the heading. Add the rest of the crab angle, so that it causes no turn.
             self._reference -= math.copysign(min(abs(gap), abs(crab)), gap)
 
     def aim(self, wanted: Twist) -> None:
-        """Make `nominal` the speed and turn rate, within the limit, that a velocity asks for."""
+        """Set `nominal` to the speed and the limited turn rate that steer toward a velocity."""
         east, north, climb, roll_rate, pitch_rate, _ = wanted
         speed, error = math.hypot(east, north), 0.0
         if speed and not math.isnan(self._reference):
@@ -85,7 +85,7 @@ class CourseSteering:
         self._wanted = wanted if abs(turn_rate) < self._limit else None
 
     def command(self, twist: Twist | None) -> Twist | None:
-        """The filter's answer as a velocity. One that the filter has altered has no yaw rate."""
+        """Convert a decided command to a velocity. An altered command gets no yaw rate."""
         if twist is None or not twist[SPEED]:
             self._reference = math.nan  # it is not steered, so χ starts afresh
         if twist is None:

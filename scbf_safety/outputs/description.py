@@ -1,4 +1,4 @@
-"""What a running filter says of itself on `~/settings`, so that a bag needs no other file."""
+"""The settings that a running filter publishes on `~/settings`, so that a bag is complete."""
 
 from collections.abc import Mapping
 from typing import Any, NamedTuple
@@ -9,11 +9,11 @@ SETTINGS = "settings"  # the last part of the topic's name, and the name in its 
 
 
 class Description(NamedTuple):
-    """It travels as the new value of a `ControlChange`.
+    """A filter's identity and settings. They are published as the `new` of a `ControlChange`.
 
     Attributes:
         node: the filter's full name.
-        started: when it was configured, which tells one life of a node from the next.
+        started: when it was configured, which distinguishes one run of a node from the next.
         parameters: all that are in force, by dotted name.
         topics: the full name of each topic after remaps, by its configured one.
     """
@@ -24,12 +24,12 @@ class Description(NamedTuple):
     topics: dict[str, str]
 
     def as_change(self, time: float) -> ControlChange:
-        """For `change_fields`."""
+        """Wrap it in a `ControlChange`, for `change_fields`."""
         return ControlChange(time, SETTINGS, None, self._asdict())
 
 
 def description_in(change: ControlChange) -> Description | None:
-    """None for any other change, and for a damaged one."""
+    """The description that a change carries, or None if it is another change or is malformed."""
     match change.new:
         case {
             "node": str(node),

@@ -1,4 +1,4 @@
-"""Between the vehicles' own kind of command, and the speed and turn rate that are decided."""
+"""Converts between the vehicles' form of command and the filter's speed and turn rate."""
 
 from scbf_safety.inputs.ned import flipped_twist
 from scbf_safety.model.reports import Twist
@@ -7,7 +7,7 @@ from scbf_safety.world.picture import Picture
 
 
 class Helm:
-    """With the default `steering` and `axes` it changes nothing. Call each method once a step."""
+    """Applies `steering` and `axes`; the defaults change nothing. Call each method once a step."""
 
     def __init__(self, picture: Picture, open_loop: bool) -> None:
         self._picture, self._open_loop, settings = picture, open_loop, picture.settings
@@ -25,15 +25,15 @@ class Helm:
             agent = agents[name]
             # In a replay no vehicle follows the reference course, so that is never carried on.
             steering.advance(agent, now, 0.0 if self._open_loop else timeout)
-            # The same course asks for another turn rate as the vehicle comes round. The last word
-            # of a planner that is lost stands, since it gives the side to loiter on.
+            # The turn rate for a given course changes as the vehicle turns. For a silent planner
+            # the last value is kept, because it gives the side to loiter on.
             is_alive = agent.nominal_time >= now - timeout
             if agent.nominal is not None and (is_alive or not steering.nominal):
                 steering.aim(agent.nominal)
         return {name: x.nominal for name, x in self._courses.items() if x.nominal}
 
     def commands(self, decided: dict[str, Twist]) -> dict[str, Twist]:
-        """What to publish."""
+        """Convert the decided speeds and turn rates to the commands to publish."""
         commands = decided
         if self._by_course:
             answers = {name: x.command(decided.get(name)) for name, x in self._courses.items()}

@@ -28,9 +28,9 @@ class _Running:
 
 
 class Interventions:
-    """Each agent has at most one, which lasts for as long as its cause keeps changing commands.
+    """Detects interventions. An agent has at most one, while one cause keeps changing its commands.
 
-    It outlasts a fresh start of the filter, so that every start gets its end.
+    This object survives a reset of the filter, so that every start is followed by an end.
     """
 
     def __init__(self) -> None:
@@ -40,7 +40,7 @@ class Interventions:
         self._shore = Shoreline()
 
     def name(self, names: Mapping[str, str]) -> None:
-        """Take what people call these tracks. Those not named for longest make room."""
+        """Store display names of tracks. When full, drop the name that was updated longest ago."""
         for body, name in names.items():
             self._names.pop(body, None)
             self._names[body] = plain_name(name)
@@ -48,7 +48,7 @@ class Interventions:
                 del self._names[next(iter(self._names))]
 
     def follow(self, step: Step, picture: Picture) -> list[Intervention]:
-        """Those that start or end in this step."""
+        """The interventions that start or end in this step."""
         is_fresh, self._picture, result = picture is not self._picture, picture, step.result
         if not self._running and not (result and result.status):
             return []
@@ -80,13 +80,16 @@ class Interventions:
         return start._replace(text=start_line(start, may_manoeuvre(step, cause)))
 
     def _go_on(self, step: Step, picture: Picture, running: _Running, row: int | None) -> str:
-        """Take in a step, in which `row` is overridden. Returns why it is over, if it is."""
+        """Update a running intervention. Returns why it has ended, or "" if it goes on.
+
+        `row` is the agent's row in the result if its command was overridden, and otherwise None.
+        """
         agent, cause = picture.agents[running.start.agent], running.start.cause
         distance = distance_now(step, picture, agent.id, cause, self._shore)
         running.passed = float(np.fmin(running.passed, distance))
         if row is not None and _is_same(running.start, step, row, picture):
             running.last = step.time
-            # Every turn is followed by a turn back, so only the first says anything.
+            # Every turn is followed by a turn back, so only the first turn is recorded.
             if (other := actions_of(step, agent, row)[1]) and other not in running.actions:
                 running.actions.append(other)
         period = picture.settings.filter.period
@@ -108,7 +111,7 @@ class Interventions:
         return end._replace(text=end_line(end, reason))
 
     def _name_of(self, body: str) -> str:
-        """A second track under one id is called `id#2`, and one of the fleet goes by its id."""
+        """A body's display name. `id#2` shares that of `id`; our own AIS gets its vehicle's id."""
         source = body.rpartition("#")[0] or body
         if self._picture and (owner := self._picture.identities.owners.get(source)):
             return owner.id
@@ -122,9 +125,10 @@ def _causes(step: Step, agent: str, row: int) -> Sequence[str]:
 
 
 def _is_same(start: Intervention, step: Step, row: int, picture: Picture) -> bool:
-    """Whether a step's causes carry an intervention on.
+    """Whether a step's causes continue the intervention that began with `start`.
 
-    Vehicles of the fleet plan around each other, so until they have met, any of them may be named.
+    Vehicles of the fleet plan around each other, so until the closest point of approach any of them
+    may appear as the cause.
     """
     causes = _causes(step, start.agent, row)
     if not causes or body_of(start.cause) in map(body_of, causes):
@@ -134,7 +138,7 @@ def _is_same(start: Intervention, step: Step, row: int, picture: Picture) -> boo
 
 
 def _hindrance(step: Step, picture: Picture, agent: str) -> str:
-    """Why the filter does not steer an agent, whatever it decides. Empty if it does."""
+    """Why the filter's commands do not steer this agent, or "" if they do."""
     if not step.enabled:
         return "the filter is bypassed"
     if (steering := picture.agents[agent].steering).is_manual:

@@ -1,4 +1,4 @@
-"""A step as the fields of messages, for the node and for bags: both name their fields alike."""
+"""Converts a step to the fields of ROS messages, for both the node and the bag writer."""
 
 import json
 import math

@@ -1,4 +1,4 @@
-"""What the filter expects of the world, as shapes. The report and the RViz markers both draw it."""
+"""The predicted paths of obstacles and their uncertainty, for the HTML report and RViz."""
 
 import cmath
 from collections.abc import Collection, Iterator
@@ -14,7 +14,7 @@ from scbf_safety.model.config import FilterConfig
 
 _STILL = 0.01  # of the lowest speed: anything slower is rounding or noise, and has no direction
 _CERTAIN = 0.05  # safety radii: a smaller spread would be a speck on the line
-_MARKS = 3  # ellipses on a prediction, each as much later as a vehicle needs to get clear
+_MARKS = 3  # ellipses on a prediction, spaced by the time that a vehicle needs to get clear
 _PIECES = 4  # of the path, from one mark to the next
 _MAX_AGENTS = 100  # from which nearness is measured, so that a large fleet stays cheap to draw
 
@@ -29,7 +29,7 @@ class Ellipse(NamedTuple):
 
 
 class Prediction(NamedTuple):
-    """Where the filter expects an obstacle to go, from where it believes it to be."""
+    """An obstacle's predicted path from its estimated position, with ellipses of uncertainty."""
 
     id: str
     path: NDArray[np.complex128]
@@ -48,7 +48,7 @@ def predictions(
     causes: Collection[str],
     most: int,
 ) -> list[Prediction]:
-    """For the `causes` of a detour, and then the obstacles nearest to the `agents`' positions."""
+    """At most `most` predictions: the `causes` of a detour first, then the nearest obstacles."""
     if config.method != "predictive" or not obstacles.ids or not np.size(agents):
         return []
     return list(islice(_by_urgency(obstacles, _complex(agents), config, causes), most))
@@ -64,7 +64,7 @@ def _by_urgency(
     blamed = np.array([body in causes for body in obstacles.ids])
     rows = np.flatnonzero(blamed | (distance < reach))
     for row in rows[np.lexsort((distance[rows], ~blamed[rows]))].tolist():
-        if obstacles.ids[row] not in obstacles.plans:  # a peer says itself where it will go
+        if obstacles.ids[row] not in obstacles.plans:  # a peer publishes its own plan
             velocities = _velocities(obstacles, row, to_clear[row])
             prediction = _prediction(obstacles, row, velocities, to_clear[row], radii[row])
             if prediction.spread or worth_drawing(max(velocities, key=abs), config):
@@ -72,7 +72,7 @@ def _by_urgency(
 
 
 def _velocities(obstacles: Obstacles, row: int, to_clear: float) -> NDArray[np.complex128]:
-    """At the ends of the pieces, after the model of `decision/lookahead/predict/paths.py`."""
+    """The velocity at each point of the path, modelled as in `lookahead/predict/paths.py`."""
     times = np.linspace(0, _MARKS * to_clear, _MARKS * _PIECES + 1)
     velocity = complex(_complex(obstacles.velocity)[row])
     acceleration = 0j if obstacles.acceleration is None else _complex(obstacles.acceleration)[row]

@@ -12,9 +12,12 @@ from scbf_safety.model.reports import Track, Twist
 from scbf_safety.model.status import Status
 
 _ALARMS = {
-    Status.OUT_OF_TIME: (Level.WARN, "the time budget ran out, so it keeps its plan"),
-    Status.NO_SAFE_COMMAND: (Level.ERROR, "no safe command exists; the least violating is sent"),
-    Status.ZONE_CONFLICT: (Level.ERROR, "it keeps to its zone at the cost of separation"),
+    Status.OUT_OF_TIME: (Level.WARN, "the time budget ran out, so it keeps its previous plan"),
+    Status.NO_SAFE_COMMAND: (Level.ERROR, "no safe command exists; the least unsafe one is sent"),
+    Status.ZONE_CONFLICT: (
+        Level.ERROR,
+        "it cannot keep both separation and the zones with their margin",
+    ),
     Status.OUTSIDE_ZONE: (Level.ERROR, "it is outside its zone and is being led back"),
     Status.SEPARATION_LOST: (Level.ERROR, "separation is lost; it is being led out"),
 }
@@ -23,27 +26,32 @@ _OF_BODIES = (Status.NO_SAFE_COMMAND, Status.ZONE_CONFLICT, Status.SEPARATION_LO
 
 @dataclass(frozen=True, eq=False)
 class Step:
-    """The commands to publish, and the reasons for them.
+    """The result of `Fleet.step`: the commands to publish, and the reasons for them.
 
     Attributes:
-        time: when the step was taken, s.
-        frame: the frame of all positions; empty while nothing has named one.
-        enabled: false while the filter is bypassed.
-        commands: by agent, of the kind that its planner sends. One that is absent must be sent
-            nothing. With the default `axes`, an unchanged command is the very tuple that came in.
-        agents: the vehicles that were filtered, as the filter saw them.
-        obstacles: everything else, with the radii that were in force.
-        drift: the current or wind that was assumed, east + i·north, m/s.
-        result: the filter's answer; None if it had no agent to filter. After the `agents` it has
-            those that do not follow their commands, which are obstacles to the rest.
-        faults: what was wrong with the inputs.
-        nominals, decided: the planners' last commands and the filter's, as a speed and a turn rate,
-            east-north-up, whatever `steering` and `axes` are.
-        set_aside: the reports of obstacles that are not avoided, each with the reason. Every other
-            fresh report lies inside one of the `obstacles`.
-        changes: the controls that were used, and the parameters that changed, since the last step.
-        interventions: those that start or end in this step.
-        standing_by: the agents that an autopilot steers, until the filter needs to take over.
+        time: When the step was taken, s.
+        frame: The common frame of all positions. It is empty until a setting or an input names one.
+        enabled: False while the filter is bypassed.
+        commands: A twist for each agent, by id, in the form that `steering` and `axes` name. Send
+            nothing to an agent that is absent. With the default `axes`, an unchanged command is the
+            same tuple object that came in.
+        agents: The vehicles that were filtered, as the filter saw them.
+        obstacles: All other bodies, with the safety radii that applied.
+        drift: The current or wind that was assumed, east + i·north, m/s.
+        result: The `FilterResult`, or None if no agent was filtered. Berthing agents follow the
+            others in it. Agents that do not follow their commands come last: they have no plans,
+            and are obstacles to the rest.
+        faults: The faults of the inputs, and the warnings about the operator's controls. Use
+            `diagnostics` for the complete list.
+        nominals: Each planner's last command, by id, as a twist with a speed and a turn rate in
+            east-north-up axes, whatever `steering` and `axes` are.
+        decided: The filter's commands, in the same form as `nominals`.
+        set_aside: Each `Track` that is not avoided, paired with the reason. Every other fresh
+            report lies inside one of the `obstacles`.
+        changes: The uses of controls and the changes of parameters since the last step.
+        interventions: The interventions that start or end in this step.
+        standing_by: The ids of the agents that an autopilot is steering, and that the filter will
+            take over if a detour is needed.
     """
 
     time: float
@@ -64,7 +72,7 @@ class Step:
 
     @property
     def diagnostics(self) -> list[Diagnostic]:
-        """All that needs attention, the worst first. Empty when all is well."""
+        """Everything that needs attention, the most severe first. It is empty when all is well."""
         found, result = list(self.faults), self.result
         if not self.enabled:
             message = "the filter is bypassed: nominal commands pass unprotected"
@@ -76,7 +84,7 @@ class Step:
                     found.append(Diagnostic(alarm[0], f"{agent}: safety", f"{agent}: {words}"))
         if result is not None and result.guard_causes:
             for agent in compress(result.ids, ~result.assured):
-                if agent in self.standing_by:  # it never is, so a warning would tell nothing
+                if agent in self.standing_by:  # such an agent is never assured
                     continue
                 causes = ", ".join(result.guard_causes[agent])
                 because = f" because of {causes}" if causes else ""
@@ -85,8 +93,11 @@ class Step:
         return sorted(found, key=lambda diagnostic: -diagnostic.level)
 
     def _words(self, alarm: str, status: int, causes: tuple[str, ...]) -> str:
-        """Nobody knows whether separation from a lost body is kept."""
+        """An alarm's text with its causes. If all are lost bodies, separation is only unknown."""
         names = ", ".join(causes)
         if causes and status in _OF_BODIES and set(causes) <= set(self.obstacles.guessed or ()):
-            return f"it cannot keep out of where {names} may be by now; dismiss what has left"
+            return (
+                f"it cannot avoid the area in which {names} may be since contact was lost; "
+                "dismiss any body that you know has left"
+            )
         return alarm + (f" (because of {names})" if causes else "")

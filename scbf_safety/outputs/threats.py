@@ -35,7 +35,7 @@ class Threat(NamedTuple):
 
 
 def foreseen(step: Step, picture: Picture, agent: str, cause: str, shore: "Shoreline") -> Threat:
-    """The closest approach if the planners had their way."""
+    """The closest point of approach to `cause` if the nominal commands were followed."""
     own, config = _unfiltered(step, picture, agent), picture.settings.filter
     if cause == ZONE_ID:
         distance, time = _to_shore(own, shore.of(config))
@@ -67,7 +67,7 @@ def may_manoeuvre(step: Step, cause: str) -> bool:
 
 
 def distance_now(step: Step, picture: Picture, agent: str, cause: str, shore: "Shoreline") -> float:
-    """NaN for a cause that is no body, or is gone."""
+    """The agent's present distance to `cause`, m. NaN if that is no body or zone, or has gone."""
     if agent not in step.agents.ids:
         return math.nan
     place = np.asarray(step.agents.position)[step.agents.ids.index(agent)]
@@ -102,7 +102,7 @@ def _unfiltered(step: Step, picture: Picture, name: str) -> Line:
 
 
 def _onward(times: NDArray[np.float64], points: NDArray[np.complex128]) -> Line:
-    """A line from now on, which goes on past its end as its last leg does."""
+    """A timed path from now on, extended past its end at the velocity of its last leg."""
     if (last := times[-1] - times[-2]) > 0 and times[-1] < _HORIZON:
         beyond = points[-1] + (points[-1] - points[-2]) / last * (_HORIZON - times[-1])
         times, points = np.append(times, _HORIZON), np.append(points, beyond)
@@ -122,7 +122,7 @@ def _nearest(line: NDArray[np.complex128]) -> tuple[NDArray[np.float64], NDArray
 
 
 def _meeting(own: Line, other: Line, limit: float) -> Threat:
-    """The first pass inside the limit, or else the closest. A survey passes one buoy many times."""
+    """The first approach inside the limit, or else the closest: a route may pass a body often."""
     times = np.union1d(own[0], other[0])
     share, gaps = _nearest(np.interp(times, *other) - np.interp(times, *own))
     inside = np.flatnonzero((gaps < limit) & (share < 1))
@@ -147,7 +147,7 @@ def _to_shore(own: Line, shore: Any) -> tuple[float, float]:
 
 
 class Shoreline:
-    """The edges of the zones in force, which are drawn anew only when the settings change."""
+    """Caches the edges of the zones, and rebuilds them when the settings change."""
 
     def __init__(self) -> None:
         self._config: FilterConfig | None = None

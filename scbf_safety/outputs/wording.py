@@ -1,4 +1,4 @@
-"""Interventions and changes in an operator's words, each on one line."""
+"""The log lines for interventions and for the operator's changes."""
 
 import json
 import math
@@ -31,7 +31,7 @@ _LONGEST_VALUE = 80  # characters of a value in a line; a zone may have thousand
 
 
 def actions_of(step: Step, agent: Agent, row: int) -> tuple[str, str]:
-    """What is done to an agent's course, and what else. Either may be empty."""
+    """Phrases for the change to an agent's turn, and for any other action. Either may be empty."""
     result, nominal, sent = step.result, step.nominals[agent.id], step.decided[agent.id]
     assert result is not None
     if result.refused[row]:
@@ -73,7 +73,7 @@ def start_line(start: Intervention, may_manoeuvre: bool = False) -> str:
 
 
 def end_line(end: Intervention, reason: str) -> str:
-    """`reason` says what has become of the vehicle's commands."""
+    """The log line for the end of an intervention. `reason` says why it ended."""
     what = f" for {_other(end)}" if end.cause else ""
     line = f"{end.agent}: the intervention{what} ended after {figure(end.duration)} s: {reason}"
     if not math.isnan(end.passed) and LED_BACK not in end.action:
@@ -82,7 +82,7 @@ def end_line(end: Intervention, reason: str) -> str:
 
 
 def change_line(change: ControlChange) -> str:
-    """The name with its old and new value."""
+    """The log line for a change: its name, with the old and the new value."""
     old, new = (
         f"{value:g} s" if change.name == "bypass" and isinstance(value, float) else _short(value)
         for value in (change.old, change.new)

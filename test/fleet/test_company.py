@@ -143,7 +143,7 @@ def test_a_dismissed_track_returns_with_news_but_not_with_a_repeated_report(reco
 
     hear(1.0, 1.0)
     hear(11.0, 11.0)
-    with pytest.raises(InputError, match="tug is being heard"):
+    with pytest.raises(InputError, match="tug is still reporting"):
         fleet.dismiss(20.0, "tug")
     fleet.dismiss(40.0, "tug")
     if recovers:

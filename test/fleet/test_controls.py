@@ -117,7 +117,7 @@ def test_a_leave_to_go_alongside_is_kept_shown_and_ended():
         ("in_command", ("c", 0, False), "'c' is none of the agents"),
         ("in_command", ("a", 0, "manual"), "True or False"),
         ("dismiss", (0, "ghost"), "'ghost' is no track and no vehicle"),
-        ("dismiss", (0, "b"), "b is being heard"),
+        ("dismiss", (0, "b"), "b is still reporting"),
     ],
 )
 def test_a_refusal_names_its_cause_and_changes_nothing(control, arguments, words):
@@ -167,7 +167,7 @@ def test_a_parameter_warns_while_it_protects_less_than_at_the_start(name, start,
 
 @pytest.mark.parametrize(
     ("enabled", "nominal", "words"),
-    [(False, AHEAD, "pass blindly"), (True, STOP, "only stops"), (True, AHEAD, "no commands")],
+    [(False, AHEAD, "pass unchecked"), (True, STOP, "only stops"), (True, AHEAD, "no commands")],
 )
 def test_lost_odometry_is_named_with_what_is_really_sent(enabled, nominal, words):
     fleet = fleet_of("a")

@@ -16,11 +16,11 @@ from scbf_safety.model.status import Status
 
 
 class BerthingFilters:
-    """They hear each other's latest plans, as filters aboard would.
+    """The filters of the berthing agents. They share plans, as the filters of peers do.
 
     Attributes:
         hurried: the agents that found no safe command at a berthing speed. Where they have room,
-            the usual filter steers them, with all their speed, until it has no more to do.
+            the main filter steers them at up to full speed, until their status is nominal.
     """
 
     def __init__(self) -> None:
@@ -30,7 +30,7 @@ class BerthingFilters:
 
     @property
     def agents(self) -> list[str]:
-        """Those that were berthing in the last step."""
+        """The ids of the agents that were berthing in the last step."""
         return list(self._filters)
 
     def step(
@@ -57,7 +57,7 @@ class BerthingFilters:
         return results
 
     def follow(self, usual: FilterResult | None) -> None:
-        """Take the result of the usual filter, which comes first in a step."""
+        """Update `hurried` from the result of the main filter, which runs first in a step."""
         if self.hurried:
             statuses = zip(usual.ids, usual.agent_status, strict=True) if usual else ()
             self.hurried &= {name for name, status in statuses if status}

@@ -1,4 +1,4 @@
-"""Who has leave to come close, and the limits that then hold."""
+"""Which agents may come closer than usual, and the smaller limits that then apply."""
 
 import copy
 import math
@@ -23,17 +23,17 @@ _SAMPLES = 6  # along that way, which puts them no farther apart than that room
 
 
 class Berths:
-    """The rules under one set of settings."""
+    """The berthing rules for one set of settings."""
 
     def __init__(self, settings: Settings, quays: Container[Any]) -> None:
         self.settings, self.zones = settings, BerthZones(settings, quays)
         self._shore = ChartedShore()
 
     def leave_of(self, agent: Agent, picture: Picture) -> Leave | None:
-        """What an agent may do where it is, provided that it is slow."""
+        """An agent's permission to come close where it is, if any. It applies only while slow."""
         assert agent.motion is not None
         speed = self.settings.berth_speed_of(agent.id)
-        # Of two agents, the one that is approached must not flee either.
+        # If one agent approaches another, the second gets the smaller limit too, or it would flee.
         alongside = {
             other.id: other.alongside.distance
             for other in picture.agents.values()
@@ -50,7 +50,7 @@ class Berths:
         self, picture: Picture, agent: Agent, leave: Leave, name: str, place: complex,
         velocity: complex, radius: float,
     ) -> float:  # fmt: skip
-        """An obstacle's radius under a leave. The part of it that is for doubt stays."""
+        """An obstacle's reduced radius under a `leave`, m. Its margin for uncertainty is kept."""
         stated, hull = picture.tracks.stated_radius(name), 0.0
         if vehicle := picture.vehicles.get(name):
             stated = max(vehicle.separation, agent.separation)
@@ -63,16 +63,18 @@ class Berths:
         if is_moored and close is not None:
             if disc := next((x[name] for x in picture.lidar_discs.values() if name in x), None):
                 distance = min(distance, disc.radius_in_berth(close))
-            elif not self.zones.is_at_entrance(place, stated):  # one could leave too near to it
+            # A body at the entrance keeps its radius, or an agent could exit too near it.
+            elif not self.zones.is_at_entrance(place, stated):
                 distance = min(distance, close + hull)
         return min(radius, radius - stated + distance)
 
     def is_hemmed_in(
         self, agent: Agent, leave: Leave, ahead: complex, usual: Obstacles, own: Obstacles
     ) -> bool:
-        """Whether a limit that its leave lowers is not kept here, or on the straight way `ahead`.
+        """Whether the agent needs its `leave` here, or on the straight path `ahead`.
 
-        `usual` and `own` are the obstacles without and with the leave.
+        It does if it would otherwise violate a usual limit. `usual` and `own` are the obstacles
+        without and with the reduced radii.
         """
         assert agent.motion is not None
         config, way = self.settings.filter, agent.motion[0] + ahead * np.linspace(0, 1, _SAMPLES)
@@ -86,7 +88,7 @@ class Berths:
         return bool(leave.berth) and to_shore.min() < within
 
     def config_for(self, agent: Agent, leave: Leave) -> FilterConfig:
-        """The settings of its own filter. Its `separation` there is only the scale of its plans."""
+        """The settings of a berthing agent's filter. Their `separation` only scales its plans."""
         usual, limits = self.settings.filter, leave.limits(agent.limits)
         distance = self.settings.fleet.berth_distance if leave.berth else None
         nearest = min([*leave.alongside.values(), math.inf if distance is None else distance])

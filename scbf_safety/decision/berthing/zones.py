@@ -1,4 +1,4 @@
-"""The berth zones as shapes, and the shore as a berthing vehicle must keep it."""
+"""The geometry of the berth zones, and of the shore that applies to a berthing vehicle."""
 
 from collections.abc import Container
 from typing import Any
@@ -16,7 +16,7 @@ _SURROUNDINGS = 100.0  # separations around a berth: farther than any plan at su
 
 
 class BerthZones:
-    """Those of one set of settings. Shapely is loaded only if there are any."""
+    """The berth zones of one set of settings. Shapely is loaded only if there are any."""
 
     def __init__(self, settings: Settings, quays: Container[Any]) -> None:
         """Only the `keep_out` zones among `quays` may be approached. A later one may be a diver."""
@@ -34,7 +34,7 @@ class BerthZones:
             self._entrance = self._afloat(self._all.boundary)
 
     def around(self, place: complex) -> str:
-        """The name of a zone that holds a place, or else nothing."""
+        """The name of a berth zone that contains a position, or "" if there is none."""
         if not self._shapes:
             return ""
         import shapely
@@ -51,9 +51,10 @@ class BerthZones:
         return bool(self._entrance.distance(shapely.Point(place.real, place.imag)) < radius)
 
     def times_to_reach(self, agents: Agents, drift: complex) -> Floats:
-        """How soon each agent's present course leads into a zone, s, if it may mean to berth.
+        """The time until each agent's present course enters a berth zone, s, at most `_NEVER`.
 
-        One whose route ends elsewhere does not. Nor is a zone that was added later its goal.
+        It is `_NEVER` for an agent whose route ends elsewhere, and for one near a `keep_out` zone
+        that was added at run time, which it must steer around.
         """
         import shapely
 
@@ -72,7 +73,7 @@ class BerthZones:
         return np.fmin(way / np.maximum(np.abs(velocity), TINY), _NEVER)
 
     def shore_for(self, place: complex, berth: str, distance: float) -> dict[str, Any]:
-        """Zones from which `distance` can be kept, and still the usual margin outside berths."""
+        """Zone settings that keep `distance` from the shore in berths, and else `zone_margin`."""
         import shapely
 
         if berth not in self._waters:
