@@ -97,7 +97,7 @@ class Step:
         names = ", ".join(causes)
         if causes and status in _OF_BODIES and set(causes) <= set(self.obstacles.guessed or ()):
             return (
-                f"it cannot avoid the area in which {names} may be since contact was lost; "
+                f"it cannot avoid the area where {names} may be, as contact is lost; "
                 "dismiss any body that you know has left"
             )
         return alarm + (f" (because of {names})" if causes else "")
