@@ -1,1 +1,1 @@
-"""A vehicle's risk in recorded traffic: many encounters, with the filter and without."""
+"""Measures a vehicle's risk in recorded traffic, over many encounters with and without a filter."""

@@ -1,4 +1,4 @@
-"""A recording in the plane, held so that a route can be tried against all of it at once."""
+"""Recorded traffic in local coordinates, as arrays for testing a route against all vessels."""
 
 import math
 from bisect import bisect_right
@@ -18,13 +18,13 @@ from scbf_safety.tools.recordings.ais.traffic import MAX_GAP, MAX_REPORTS, Recor
 from scbf_safety.tools.sim.traffic import Sighting
 
 UNDER_WAY = 0.5  # m/s; a vessel that swings at its mooring stays below a knot
-_CELL = 0.1  # degrees, in which the busiest place is looked for
-_FAST = 95  # the percentile of speeds that stands for the fast traffic
+_CELL = 0.1  # degrees: the grid on which the busiest place is found
+_FAST = 95  # the percentile of speed that represents fast traffic
 
 
 @dataclass(frozen=True)
 class Passage:
-    """A straight way at a steady velocity over ground, from `start` at `time` for `duration`."""
+    """A straight route at constant velocity over ground, from `start` at `time`, for `duration`."""
 
     time: float
     duration: float
@@ -40,7 +40,7 @@ class Passage:
 
 
 class TrafficArea:
-    """The reports about `origin`, and the legs between them by which runs are scored.
+    """The reports around `origin`, and the straight legs between them that runs are scored by.
 
     Attributes:
         under_way: the indices of the legs on which a vessel moves.
@@ -64,7 +64,7 @@ class TrafficArea:
 
     @property
     def fast_speed(self) -> float:
-        """What few of the vessels under way exceed, m/s."""
+        """The 95th percentile of the speed of vessels under way, m/s."""
         return float(np.percentile(np.abs(self.velocities[self.under_way]), _FAST))
 
     @property
@@ -78,7 +78,7 @@ class TrafficArea:
         return self.sightings[bisect_right(times, earliest) : bisect_right(times, latest)]
 
     def closest(self, passage: Passage, since: float, until: float) -> float:
-        """The least distance of any vessel in a part of a passage, timed from its start, m."""
+        """The least distance to any vessel from `since` to `until` s into a passage, m."""
         since, until = passage.time + since, passage.time + until
         rows = self._during(since, until)
         begin, end = self.starts[rows].clip(min=since), self.ends[rows].clip(max=until)
@@ -89,7 +89,7 @@ class TrafficArea:
         return float(np.abs(gap + closing * wait.clip(0, end - begin)).min(initial=math.inf))
 
     def closest_newcomer(self, passage: Passage) -> float:
-        """The least distance at which a vessel comes into the recording during a passage, m."""
+        """The least distance at which a vessel first appears during a passage, m."""
         rows = self._during(passage.time, passage.time + passage.duration)
         rows = rows[self._appears[rows] & (self.starts[rows] > passage.time)]
         gaps = self.positions[rows] - passage.at(self.starts[rows])
@@ -107,7 +107,10 @@ def read_area(
     radius: float,
     tick: Callable[[], object] = lambda: None,
 ) -> TrafficArea:
-    """All within `reach` of the origin, or of the busiest place. Each vessel gets `radius`."""
+    """Read the traffic within `reach` m of `origin`, which defaults to the busiest place.
+
+    Every vessel gets the safety radius `radius`. `tick` is called for each report read.
+    """
 
     def reports() -> Iterator[AisReport]:
         for report in log:
@@ -134,10 +137,14 @@ def read_area(
 
 
 def _busiest_place(reports: Iterable[AisReport]) -> tuple[float, float]:
-    """The middle of a country's file may be far inland, and a marina is full and still."""
+    """The latitude and longitude of the grid cell with the most reports of moving vessels.
+
+    The mean position would not do, since it may be far inland. Nor would the cell with the most
+    reports of any kind, which may be a marina full of moored boats.
+    """
     moving: Counter[tuple[int, int]] = Counter()
     for report in reports:
         cell = round(report.latitude / _CELL), round(report.longitude / _CELL)
-        moving[cell] += not report.speed <= UNDER_WAY  # one of unknown speed may move
+        moving[cell] += not report.speed <= UNDER_WAY  # an unknown speed counts as moving
     (north, east), _ = moving.most_common(1)[0]
     return round(north * _CELL, 6), round(east * _CELL, 6)

@@ -1,4 +1,4 @@
-"""From a vehicle and its waters to a folder of results."""
+"""Runs an assessment: draws the encounters, simulates them, and writes the results."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -38,9 +38,14 @@ def assess(
     folder: Path,
     tick: Callable[[], object],
 ) -> dict[str, Any]:
-    """Write the results and return their summary. `tick` counts encounters, then reports."""
+    """Run the assessment, write its files to `folder`, and return the summary.
+
+    `tick` is called after each encounter, and then after each report on one of the worst runs.
+    """
     if any(each.id == vehicle.id for each in area.legs):
-        raise ConfigError(f"the agent's id {vehicle.id} is a vessel of {area.log.path} too")
+        raise ConfigError(
+            f"the agent's id {vehicle.id} is also the id of a vessel in {area.log.path}"
+        )
     source = Encounters(vehicle, area, series.seed)
     encounters = [source.draw(number) for number in range(1, series.encounters + 1)]
     trials = Trials(vehicle, area, series.report_interval, series.date_order)

@@ -1,7 +1,7 @@
-"""Draws encounters: straight passages that meet a recorded vessel.
+"""Draws random encounters: straight routes that meet a recorded vessel.
 
-Each takes a moment of a vessel under way, a course and a miss distance, all evenly at random.
-Odd-numbered ones are conflicts, and even-numbered ones near passes.
+The moment of the meeting, the course and the miss distance are uniformly random. Odd-numbered
+encounters are conflicts, and even-numbered ones are near passes.
 """
 
 import cmath
@@ -17,17 +17,18 @@ from scbf_safety.tools.assessment.area import Passage, TrafficArea
 from scbf_safety.tools.assessment.vehicle import AssessedVehicle
 
 NEAR = 3.0  # safety radii, within which a pass is near
-_CLEAR = 2.0  # safety radii that are free about the ends, or a run could be lost from its start
-_ENDS = 1 / 3  # of the lead time: the first and last part of a passage
-_LEAST_WAY = 0.25  # of its speed, that a vehicle must make good against the drift
-_TRIES = 5_000  # for one encounter; waters that fail so often have next to no room
+_CLEAR = 2.0  # safety radii kept free around the start and goal, so that no run starts in a loss
+_ENDS = 1 / 3  # share of the lead time that counts as the start, and as the end, of a passage
+_LEAST_WAY = 0.25  # share of its speed that a vehicle must make good against the drift
+_TRIES = 5_000  # per encounter; an area that fails this often has almost no room
 
 
 @dataclass(frozen=True)
 class Encounter:
-    """The vehicle sails `passage` on `heading`, which allows for the drift, to meet `vessel`.
+    """One encounter: the vehicle follows `passage` to meet `vessel`.
 
-    It holds the `height` that the other has when they meet, or zero if that is unknown.
+    `heading` compensates for the drift. The vehicle holds `height`, which is the other body's
+    height at the meeting, or zero if that is unknown.
     """
 
     number: int
@@ -38,11 +39,11 @@ class Encounter:
 
 
 class _UnsuitableError(Exception):
-    """Why a draw is of no use. The text follows "in most tries"."""
+    """A random draw is unusable. The message completes the phrase "in most of N tries"."""
 
 
 class Encounters:
-    """Each depends on its number and the seed alone, so a longer series extends a shorter."""
+    """Draws encounters. Each depends only on the seed and its number, not on how many are drawn."""
 
     def __init__(self, vehicle: AssessedVehicle, area: TrafficArea, seed: int) -> None:
         self._vehicle, self._area, self._seed = vehicle, area, seed
@@ -57,10 +58,10 @@ class Encounters:
         self._spans = (area.ends[rows].clip(max=area.last - lead) - self._from).clip(min=0)
         if not self._spans.any():
             raise self._refusal(
-                f"one takes {2 * lead:,.0f} s with a vessel under way at its middle, and the "
-                f"recording lasts {area.last - area.first:,.0f} s"
+                f"an encounter takes {2 * lead:,.0f} s and needs a vessel under way at its "
+                f"midpoint, but the recording lasts {area.last - area.first:,.0f} s"
             )
-        if self._water is not None:  # it may be a pond in a busy sea, which chance would not find
+        if self._water is not None:  # random draws could miss a small keep_in in a large area
             ways = area.velocities * (area.ends - area.starts)
             ends = np.column_stack([area.positions, area.positions + ways])[rows]
             lines = shapely.linestrings(ends.view(float).reshape(-1, 2, 2))
@@ -118,7 +119,7 @@ class Encounters:
             raise _UnsuitableError("the traffic is too dense for a near pass")
 
     def _check_zones(self, passage: Passage) -> None:
-        """The route needs room to turn about all along, as a planner with a chart would leave."""
+        """Require room for a U-turn all along the route, as a planner with a chart would leave."""
         vehicle = self._vehicle
         if vehicle.has_zones:
             ends = [(point.real, point.imag) for point in (passage.start, passage.goal)]

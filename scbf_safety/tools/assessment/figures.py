@@ -1,4 +1,4 @@
-"""What many encounters add up to, each figure with its confidence interval."""
+"""The statistics of an assessment, each with its confidence interval."""
 
 import math
 from collections.abc import Sequence
@@ -25,7 +25,7 @@ def figures_of(outcomes: Sequence[Outcome]) -> dict[str, Any]:
 
 
 def share(events: Sequence[bool]) -> dict[str, Any] | None:
-    """With the exact (Clopper-Pearson) interval, which holds for few events or none."""
+    """The share of true events, with its exact (Clopper-Pearson) interval; None if empty."""
     if not events:
         return None
     count, total = sum(events), len(events)
@@ -34,7 +34,7 @@ def share(events: Sequence[bool]) -> dict[str, Any] | None:
 
 
 def mean(values: Sequence[float]) -> dict[str, Any] | None:
-    """With Student's interval, which takes two values."""
+    """The mean with its Student's t interval, or None for fewer than two values."""
     if len(values) < 2:
         return None
     value, error = float(np.mean(values)), np.std(values, ddof=1) / math.sqrt(len(values))
@@ -43,7 +43,7 @@ def mean(values: Sequence[float]) -> dict[str, Any] | None:
 
 
 def worst(outcomes: Sequence[Outcome], count: int) -> list[Outcome]:
-    """Losses first, then violated zones, then vehicles that never arrived, then close passes."""
+    """The `count` worst outcomes: losses, then zone violations, non-arrivals and close passes."""
 
     def rank(outcome: Outcome) -> tuple[float, bool, bool, float]:
         run = outcome.filtered

@@ -1,4 +1,4 @@
-"""`assessment.html`: one file that needs no network. All users' text is escaped here."""
+"""Renders `assessment.html`, which is self-contained. All user-supplied text is escaped here."""
 
 import io
 from collections.abc import Mapping, Sequence
@@ -31,7 +31,7 @@ def render_page(
     vehicle: AssessedVehicle,
     area: TrafficArea,
 ) -> str:
-    """The whole page."""
+    """The HTML of the whole assessment."""
     template = resources.files(__package__).joinpath("page.html").read_text(encoding="utf-8")
     with matplotlib.rc_context(_STYLE):
         distances, chart = (Figure(figsize=(5, 4.6), layout="constrained") for _ in range(2))
@@ -70,8 +70,8 @@ def _draw_distances(axes: Axes, outcomes: Sequence[Outcome]) -> None:
     axes.plot([0, NEAR], [0, NEAR], color=_TRAFFIC, linestyle=":")
     without, filtered = ratios.clip(max=(NEAR, 2 * NEAR)).T
     axes.scatter(without, filtered, s=14, c=colours, clip_on=False, zorder=3)
-    axes.text(0.04, 0.04, "Unresolved", color=_LOST)
-    axes.text(1.04, 0.04, "Induced", color=_LOST)
+    axes.text(0.04, 0.04, "Not resolved", color=_LOST)
+    axes.text(1.04, 0.04, "Caused by the filter", color=_LOST)
     axes.set(xlim=(0, NEAR), xlabel="Without the filter", ylabel="With the filter")
     axes.set_ylim(bottom=0)
 

@@ -1,4 +1,4 @@
-"""An assessment's files, and how to tell them from a user's files of the same names."""
+"""Writes an assessment's files, and recognises them so that a user's files are not replaced."""
 
 import csv
 import json
@@ -23,7 +23,7 @@ _COLUMNS = (
 
 
 def row_of(outcome: Outcome, log: AisLog) -> dict[str, Any]:
-    """One encounter, under the table's columns."""
+    """One encounter as a row of `encounters.csv`."""
     encounter, plain, run = outcome
     start = encounter.passage.start
     ratios = (each.ratio if math.isfinite(each.ratio) else None for each in (plain, run))
@@ -36,14 +36,14 @@ def row_of(outcome: Outcome, log: AisLog) -> dict[str, Any]:
 
 
 def folder_of(outcome: Outcome) -> str:
-    """Where the results of one of the worst runs lie, as a link from the page."""
+    """The relative path of the folder for one of the worst runs."""
     return f"{WORST}/{outcome.encounter.number}"
 
 
 def write_results(
     folder: Path, summary: Mapping[str, Any], rows: Iterable[Mapping[str, Any]], page: str
 ) -> None:
-    """All but the worst runs' own folders."""
+    """Write the summary, the page and the table. The worst runs write their own folders."""
     text = json.dumps(summary, indent=2, allow_nan=False)
     (folder / SUMMARY).write_text(text + "\n", encoding="utf-8")
     (folder / PAGE).write_text(page, encoding="utf-8", errors="replace")
@@ -54,7 +54,7 @@ def write_results(
 
 
 def _foreign_run(worst: Path) -> Path | None:
-    """The first thing among the worst runs that we did not write, such as an edited scenario."""
+    """The first path under `worst` that scbf did not write, such as an edited scenario, or None."""
     ours = RESULT_FILES | {SCENARIO_FILE: file_that(is_signed)}
     if worst.is_symlink() or not worst.is_dir():
         return worst

@@ -1,4 +1,4 @@
-"""One encounter as a scenario, and what comes of it with the filter and without."""
+"""Turns an encounter into a scenario, and simulates it with and without the filter."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -21,12 +21,12 @@ from scbf_safety.tools.sim.scenario import Scenario, build_scenario
 from scbf_safety.tools.sim.schema import FORMAT_VERSION
 from scbf_safety.tools.sim.traffic import Sighting
 
-PATIENCE = 2.0  # times the passage's duration, after which the vehicle has not arrived
+PATIENCE = 2.0  # a run ends as not arrived after this many times its planned duration
 SCENARIO_FILE = "scenario.yaml"
 
 
 class Run(NamedTuple):
-    """The least `ratio` of distance to limit and to which vessel, and the time of `arrival`."""
+    """One run's least `ratio` of distance to limit, to which `vessel`, and its `arrival`, s."""
 
     ratio: float
     vessel: str
@@ -48,7 +48,7 @@ class Outcome(NamedTuple):
 
 @dataclass(frozen=True)
 class Trial:
-    """All that another process needs. `scbf simulate` makes the same run of the `document`."""
+    """One encounter, ready to send to a worker process. `document` is its scenario file."""
 
     encounter: Encounter
     document: Mapping[str, Any]
@@ -56,7 +56,7 @@ class Trial:
     names: Mapping[str, str]
 
     def outcome(self) -> Outcome:
-        """Sail it twice."""
+        """Simulate the encounter without the filter and with it."""
         scenario = self._scenario()
         return Outcome(self.encounter, _run(scenario, False), _run(scenario, True))
 
@@ -79,7 +79,7 @@ class Trial:
 
 
 class Trials:
-    """Makes the trial of each encounter. The world is as bad as the configuration declares."""
+    """Builds each encounter's `Trial`, with the delays and noise that `uncertainty` declares."""
 
     def __init__(
         self,
@@ -96,11 +96,11 @@ class Trials:
             "report_interval": interval,
         }
         self._ais |= {"columns": list(area.log.columns)}
-        # Wherever a detour takes it, the vehicle hears of fast traffic a lead time ahead.
+        # This range covers fast traffic one lead time away, wherever a detour takes the vehicle.
         self._range = math.ceil((2 * vehicle.speed + area.fast_speed) * vehicle.lead_time)
 
     def of(self, encounter: Encounter) -> Trial:
-        """With only the reports that its scenario would read from the file."""
+        """The trial of an encounter, with only the reports that its scenario would read."""
         passage, area = encounter.passage, self._area
         centre = (passage.start + passage.goal) / 2
         document = self._document(encounter, centre)

@@ -1,4 +1,4 @@
-"""The vehicle that is assessed, and the scales that its encounters take from it."""
+"""The vehicle under assessment, and the distances and times that size its encounters."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -13,14 +13,14 @@ from scbf_safety.settings.config import Settings
 from scbf_safety.tools.sim.scenario import build_scenario
 from scbf_safety.tools.sim.settings import parameters_from
 
-# The way to a meeting, so that the filter and not the start decides the outcome:
-_RADII = 5.0  # safety radii; stepping aside by one is then a gentle turn
-_TURNING_RADII = 6.0  # about a full circle
+# Least distance from the start to the meeting, so that the start does not decide the outcome:
+_RADII = 5.0  # safety radii; moving sideways by one radius then takes only a gentle turn
+_TURNING_RADII = 6.0  # turning radii, which is about one full circle
 
 
 @dataclass(frozen=True)
 class AssessedVehicle:
-    """One agent of a configuration, whose dotted `parameters` its scenarios repeat."""
+    """One agent of a configuration. `parameters`, by dotted name, go into each scenario."""
 
     id: str
     speed: float
@@ -34,12 +34,12 @@ class AssessedVehicle:
 
     @property
     def turning_radius(self) -> float:
-        """At its cruising speed, m."""
+        """The turning radius at `speed`, m."""
         return self.speed / self.settings.filter.limits_of(self.id).turn_rate
 
     @property
     def lead_time(self) -> float:
-        """From the start of an encounter to the meeting, and again from there to the goal, s."""
+        """The time from an encounter's start to the meeting, and from there to the goal, s."""
         return max(_RADII * self.radius, _TURNING_RADII * self.turning_radius) / self.speed
 
     @property
@@ -48,7 +48,7 @@ class AssessedVehicle:
 
 
 def read_vehicle(config: Path, agent: str | None, speed: float | None) -> AssessedVehicle:
-    """By default the configuration's first agent, in the middle of its range of speeds."""
+    """Read the vehicle to assess. The defaults are the first agent and its mid-range speed."""
     parameters = _parameters_in(config)
     try:
         settings = build_settings(parameters, config.parent)
@@ -75,7 +75,7 @@ def read_vehicle(config: Path, agent: str | None, speed: float | None) -> Assess
 
 
 def _parameters_in(config: Path) -> dict[str, Any]:
-    """Of a parameter file, or of a scenario's filter with the radius that it gives to traffic."""
+    """The filter's parameters from a parameter file, or from a scenario with its AIS radius."""
     document = read_yaml(config)
     if not (isinstance(document, dict) and "filter" in document and "duration" in document):
         return parameters_from(config)

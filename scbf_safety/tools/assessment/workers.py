@@ -1,4 +1,4 @@
-"""Spreads trials over the cores."""
+"""Runs trials in parallel processes."""
 
 import multiprocessing
 import os
@@ -8,18 +8,18 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ProcessPoolExecutor
 from typing import TypeVar
 
-_QUEUED = 8  # tasks for each worker: enough to cover a slow one, and each holds its traffic
+_QUEUED = 8  # tasks per worker: enough to ride out a slow task, but few, as each holds its traffic
 
 Result = TypeVar("Result")
 
 
 def cores() -> int:
-    """How many this process may use."""
+    """The number of CPU cores that this process may use."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 class Workers:
-    """A context manager. With one job, the work is done in this process."""
+    """A process pool, as a context manager. With one job, tasks run in this process."""
 
     def __init__(self, jobs: int) -> None:
         self._jobs, self._pool = jobs, None

@@ -1,1 +1,1 @@
-"""What a run leaves behind: `summary.json`, `trajectories.csv` and `report.html`."""
+"""The result files of a run: `summary.json`, `trajectories.csv` and `report.html`."""

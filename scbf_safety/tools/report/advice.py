@@ -1,4 +1,4 @@
-"""What to change after a run, from its evidence. The most pressing sentence comes first."""
+"""Advice on what to change after a run, with the most urgent first."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -10,16 +10,22 @@ from scbf_safety.tools.report.history import Onset, RunHistory
 from scbf_safety.tools.sim.record import RunSetup
 
 _UNPROTECTED = {
-    "bypassed": "The filter was bypassed as {agent} neared {other}. Bypass only in clear water.",
-    "manual": "{agent} was steered by hand as it neared {other}, so the filter could not turn it.",
-    "silent": "The filter was silent as {agent} neared {other}. Look into the node's log.",
+    "bypassed": (
+        "The filter was bypassed as {agent} neared {other}. Bypass it only when no traffic is near."
+    ),
+    "manual": (
+        "{agent} was under manual control as it neared {other}, so the filter could not turn it."
+    ),
+    "silent": "The filter published no status as {agent} neared {other}. Check the node's log.",
 }
-_MANOEUVRE = 0.25  # limits off a straight line; a plan has a third of that to spare
-_MOSTLY = 0.5  # of all commands: beyond this share the filter steers more than the planner does
+# Deviation from a straight line that counts as a manoeuvre, as a share of the pair's limit. A plan
+# has about a third of this to spare.
+_MANOEUVRE = 0.25
+_MOSTLY = 0.5  # share of changed commands above which the filter steers more than the planner
 
 
 def advise(scene: RunSetup, summary: Mapping[str, Any], history: RunHistory) -> list[str]:
-    """Whole sentences. There are none where the run shows nothing to change."""
+    """The advice, as sentences. The list is empty if the run shows nothing to change."""
     if summary["method"] == "bypassed":
         return ["The filter was off. Run without --bypass to see what it does here."]
     advice = []
@@ -34,7 +40,7 @@ def advise(scene: RunSetup, summary: Mapping[str, Any], history: RunHistory) -> 
 
 
 def _other(scene: RunSetup, onset: Onset) -> str:
-    """By its label alone: the first answer has given its id."""
+    """The other body's name without its id, which the report's first answer already gives."""
     other = onset.approach.other
     return NOT_BODIES.get(body_of(other)) or scene.names.get(other, other)
 
@@ -54,23 +60,23 @@ def _on_loss(scene: RunSetup, summary: Mapping[str, Any], onset: Onset) -> str:
         return f"{agent} was not following its commands when it met {other}. Check its mode."
     if onset.known_for < onset.needed:
         return (
-            f"{other} appeared {onset.known_for:.1f} s before the loss, and {agent} needs about "
-            f"{onset.needed:.1f} s to get aside. Use a sensor that sees further."
+            f"{other} appeared {onset.known_for:.1f} s before separation was lost, but {agent} "
+            f"needs about {onset.needed:.1f} s to avoid it. Use a sensor with a longer range."
         )
     if scene.config.method != "predictive":
-        return f"Use method: predictive. {scene.config.method} only reacts, and does not plan."
+        return f"Use method: predictive. The method {scene.config.method} does not plan ahead."
     if onset.status == Status.ZONE_CONFLICT:
         return (
-            f"{agent} had no room to clear both {other} and the shore. Plan the meeting for "
-            "wider water."
+            f"{agent} had no room to avoid both {other} and a zone's edge. Plan the routes so "
+            "that they meet in more open water."
         )
     if onset.strayed > _MANOEUVRE * onset.approach.limit and (
         onset.approach.other not in summary["agents"]
     ):
         return (
-            f"{other} manoeuvred: in the last {onset.needed:.0f} s it left its course by "
-            f"{onset.strayed:.0f} m. Report it more often, or declare how hard ships turn in "
-            "uncertainty.obstacle_acceleration."
+            f"{other} manoeuvred: in the last {onset.needed:.0f} s it deviated "
+            f"{onset.strayed:.0f} m from a straight course. Increase the rate of its reports, or "
+            "set uncertainty.obstacle_acceleration to how hard ships can turn."
         )
     return _on_no_way_out(scene, onset, other)
 
@@ -85,9 +91,9 @@ def _on_recorded_loss(scene: RunSetup, summary: Mapping[str, Any], onset: Onset,
     ]
     if starts and scene.had_filter:
         return (
-            f"Run afresh, the filter would have acted {time - min(starts):.1f} s before {agent} "
-            f"came too close to {other}. To see what it did, replay with the recorded settings "
-            "and without --afresh."
+            f"In this replay, the filter would have acted {time - min(starts):.1f} s before "
+            f"{agent} came too close to {other}. To see what it actually did, replay with the "
+            "recorded settings and without --afresh."
         )
     if starts:
         return (
@@ -103,17 +109,23 @@ def _on_recorded_loss(scene: RunSetup, summary: Mapping[str, Any], onset: Onset,
 def _on_no_way_out(scene: RunSetup, onset: Onset, other: str) -> str:
     agent = onset.approach.agent
     if onset.status is None:
-        return f"{agent} was not being filtered when it met {other}. Restore its inputs first."
+        return (
+            f"{agent} was not being filtered when it met {other}. Check that its odometry and "
+            "nominal commands reach the filter."
+        )
     if scene.undeclared:
-        return f"{agent} did not move, or was not placed, as the filter had been told."
+        return (
+            f"The motion or the position of {agent} had larger errors than the filter allows for."
+        )
     if onset.warned_for > 0:
         return (
-            f"For {onset.warned_for:.1f} s before the loss, no plan of {agent} was clear. "
-            "Give the vehicles more room, or send them through at different times."
+            f"For {onset.warned_for:.1f} s before separation was lost, the filter found no safe "
+            f"plan for {agent}. Give the vehicles more room, or let them pass at different times."
         )
     return (
-        f"The filter took {agent} to be clear of {other} until the loss. Check the positions "
-        "that it was given, and declare their error in uncertainty.position_error."
+        f"The filter estimated that {agent} was clear of {other} until separation was lost. Check "
+        "the positions that the filter receives, and set uncertainty.position_error to their "
+        "error."
     )
 
 
@@ -124,8 +136,8 @@ def _on_throttle(scene: RunSetup, onset: Onset) -> Iterator[str]:
     usable = config.method == "predictive" and not scene.open_loop and onset.known_for > 0
     if unused and usable and onset.other_speed > onset.speed:
         yield (
-            f"{_other(scene, onset)} is faster than {agent}, which could not "
-            "speed up. Try adjust_speed: true, which lets the filter use the throttle too."
+            f"{_other(scene, onset)} is faster than {agent}, and the filter was not allowed to "
+            "change speed. Try adjust_speed: true."
         )
 
 
@@ -133,12 +145,13 @@ def _on_zones(summary: Mapping[str, Any]) -> Iterator[str]:
     if (zones := summary["zones"]) and not zones["kept"]:
         yield (
             f"{zones['agent']} was out of bounds at {zones['time']:.1f} s. Check the zones on the "
-            "map. A vehicle needs room for a full turn at its start, and when a bypass ends."
+            "map. A vehicle needs room for a full turn where it starts, and where a bypass ends."
         )
 
 
 def _on_doubts(summary: Mapping[str, Any], history: RunHistory) -> Iterator[str]:
-    # A harbour always holds some far ship with a poor transponder, which nobody can mend.
+    # Skip warnings about distant bodies: every harbour has some ship with a poor transponder, and
+    # the user cannot fix that.
     near = {None, *summary["agents"], *history.causes, (summary["closest"] or {}).get("other")}
     if doubts := [e for e in summary["doubts"] if e["level"] == "error" or e["body"] in near]:
         worst = max(
@@ -151,7 +164,10 @@ def _on_doubts(summary: Mapping[str, Any], history: RunHistory) -> Iterator[str]
 def _on_undeclared(scene: RunSetup) -> Iterator[str]:
     if scene.undeclared:
         values = ", ".join(f"{name}: {value}" for name, value in scene.undeclared.items())
-        yield f"The simulated world is rougher than the filter is told. Set {values}."
+        yield (
+            "The simulation has more delay, noise or drift than the filter is configured for. "
+            f"Set {values}."
+        )
 
 
 def _on_limits(scene: RunSetup, summary: Mapping[str, Any]) -> Iterator[str]:
@@ -162,18 +178,19 @@ def _on_limits(scene: RunSetup, summary: Mapping[str, Any]) -> Iterator[str]:
         if breach["value"] > highest:
             yield (
                 f"{breach['agent']} went faster than limits.max_speed ({highest:g} m/s) at "
-                f"{breach['time']:.1f} s. Raise it: scbf calibrate measures the range."
+                f"{breach['time']:.1f} s. Raise that limit; scbf calibrate measures the range of "
+                "speeds."
             )
     if summary["status_steps"]["out_of_time"]:
-        yield "The filter ran out of time. Lengthen period, or give it a faster core."
+        yield "The filter ran out of computing time. Increase period, or use a faster processor."
 
 
 def _on_progress(scene: RunSetup, summary: Mapping[str, Any], history: RunHistory) -> Iterator[str]:
-    """What matters only once the run is safe."""
+    """Advice on efficiency and test coverage, which is given only if there is none on safety."""
     steps = summary["status_steps"]
     if summary["unprotected"] and not sum(steps.values()):
         cure = " Add --afresh to see what it would have done." * scene.had_filter
-        yield f"The filter guarded no vehicle, so this run does not test it.{cure}"
+        yield f"The filter protected no vehicle, so this run does not test it.{cure}"
     elif summary["closest"] is None and summary["zones"] is None:
         is_bag = scene.open_loop or scene.had_filter
         cure = "Record the tracks of other vessels too." if is_bag else "Add obstacles."
@@ -182,13 +199,16 @@ def _on_progress(scene: RunSetup, summary: Mapping[str, Any], history: RunHistor
         cure = "Give the vehicles more room."
         if scene.config.method != "predictive":
             cure = "Use method: predictive, which plans ahead."
-        yield f"It was close: at times the filter had no command that was sure to be safe. {cure}"
+        yield (
+            "Separation was at risk: at times the filter found no command that was sure to be "
+            f"safe. {cure}"
+        )
     if history.changed > _MOSTLY * sum(steps.values()) and not scene.open_loop:
         yield (
-            "The filter steered more than the planner did. Plan routes that keep the separation "
-            "and the zones by themselves."
+            "The filter changed more than half of the commands. Plan routes that keep the "
+            "separation and respect the zones without its help."
         )
     late = [agent for agent, time in summary["arrivals"].items() if time is None]
     if late:
         who = late[0] if len(late) == 1 else f"{len(late)} vehicles"
-        yield f"{who} had not arrived when the run ended. Lengthen duration, or check the route."
+        yield f"{who} had not arrived when the run ended. Increase duration, or check the route."

@@ -1,4 +1,4 @@
-"""The three questions at the top of the page, answered in whole sentences."""
+"""The answers to the three questions at the top of `report.html`."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
@@ -11,7 +11,7 @@ from scbf_safety.tools.report.words import apart, moment
 from scbf_safety.tools.sim.record import RunSetup
 
 _MOST_NAMED = 3
-_MOST_WARNINGS = 2  # on the first screen; the notes have the rest
+_MOST_WARNINGS = 2  # shown beside the answers; the rest are in the notes further down
 
 
 class Answer(NamedTuple):
@@ -32,12 +32,12 @@ def answers(scene: RunSetup, summary: Mapping[str, Any], history: RunHistory) ->
 
 
 def warnings(summary: Mapping[str, Any]) -> list[str]:
-    """The notes that put the verdict in doubt, as when a recording ended before the run."""
+    """The notes that qualify the result, such as a recording that ended before the run did."""
     return [note for note in summary["notes"] if note.startswith("Warning:")][:_MOST_WARNINGS]
 
 
 def cause_name(scene: RunSetup, cause: str) -> str:
-    """One of `FilterResult.causes`, as a reader would call it."""
+    """The display name of an entry of `FilterResult.causes`."""
     return NOT_BODIES.get(body_of(cause)) or scene.name_of(cause)
 
 
@@ -48,7 +48,7 @@ def _safety(scene: RunSetup, summary: Mapping[str, Any]) -> Iterator[str]:
     if closest := summary["closest"]:
         distance, limit = apart(closest["distance"], closest["limit"])
         yield (
-            f"The closest pass was {distance} m, where {limit} m is required: {closest['agent']} "
+            f"The closest pass was {distance} m ({limit} m required), between {closest['agent']} "
             f"and {cause_name(scene, closest['other'])} at {moment(closest)}."
         )
     else:
@@ -63,12 +63,16 @@ def _safety(scene: RunSetup, summary: Mapping[str, Any]) -> Iterator[str]:
 
 def _assurance(scene: RunSetup, guard: Mapping[str, Any], gaps: bool) -> str:
     if not guard["lapses"]:
-        return "Every vehicle had a way out " + ("while it was guarded." if gaps else "throughout.")
+        when = "whenever the filter was in control" if gaps else "throughout"
+        return f"The guard had a safe backup trajectory for every vehicle {when}."
     first = guard["lapses"][0]
     because = f", because of {cause_name(scene, first['causes'][0])}" if first["causes"] else ""
     when, count = f"{first['start']:.1f} s", guard["lapse_count"]
-    more = f" Such a lapse came {_times(count)}." if count > 1 else ""
-    return f"The guard knew no way out for {first['agent']} at {when}{because}.{more}"
+    more = f" The guarantee was interrupted {_times(count)} in all." if count > 1 else ""
+    return (
+        f"Safety was not guaranteed for {first['agent']} at {when}{because}: the guard had no "
+        f"safe backup trajectory.{more}"
+    )
 
 
 def _actions(scene: RunSetup, summary: Mapping[str, Any], history: RunHistory) -> Iterator[str]:
@@ -80,12 +84,12 @@ def _actions(scene: RunSetup, summary: Mapping[str, Any], history: RunHistory) -
     elif not commands:
         yield "Nothing, because no vehicle had both a position and a command to move."
     elif not history.changed:
-        which = "that it judged " * bool(summary["unprotected"])
+        which = "that it checked " * bool(summary["unprotected"])
         yield f"It {would}passed every command {which}unchanged."
     else:
         share = f"{max(100 * history.changed / commands, 0.01):.2g}".replace("1e+02", "100")
         yield (
-            f"It {would}stepped in {_times(summary['intervention_count'])} and changed {share}% "
+            f"It {would}intervened {_times(summary['intervention_count'])} and changed {share}% "
             f"of the commands{_reasons(scene, history)}."
         )
         yield from _at_closest(scene, summary, would)
@@ -96,21 +100,21 @@ def _actions(scene: RunSetup, summary: Mapping[str, Any], history: RunHistory) -
 
 
 def _spells(summary: Mapping[str, Any]) -> Iterator[str]:
-    """The first time of each kind in which a vehicle was not guarded, and the changes."""
+    """Sentences on the first unprotected interval of each kind, and on changed settings."""
     for reason, words in SPELLS.items():
         if spells := [each for each in summary["unprotected"] if each["reason"] == reason]:
             first, more = spells[0], len({each["start"] for each in spells}) - 1
             span = f"from {first['start']:.1f} s to {first['end']:.1f} s"
-            again = f" ({more + 1:,} such spells in all)" if more else ""
-            yield f"It did not guard {first['agent']} {span}, as {words}{again}."
+            again = f" ({more + 1:,} such intervals in all)" if more else ""
+            yield f"It did not protect {first['agent']} {span}, because {words}{again}."
     if names := list(dict.fromkeys(each["name"] for each in summary["changes"])):
-        yield f"There were changes to {_listed(names)}."
+        yield f"These settings changed during the run: {_listed(names)}."
 
 
 def _doubted(scene: RunSetup, doubts: Sequence[Mapping[str, Any]]) -> str:
     subjects = list(dict.fromkeys(each["body"] or each["source"] or "its input" for each in doubts))
     names = [scene.names.get(each, each) for each in subjects]
-    return f"It had doubts about {_listed(names)}, first at {doubts[0]['start']:.1f} s."
+    return f"It reported faults for {_listed(names)}, the first at {doubts[0]['start']:.1f} s."
 
 
 def _listed(names: Sequence[str]) -> str:
@@ -128,7 +132,7 @@ def _reasons(scene: RunSetup, history: RunHistory) -> str:
 
 
 def _at_closest(scene: RunSetup, summary: Mapping[str, Any], would: str) -> Iterator[str]:
-    """The last intervention that one of the closest pair began because of the other."""
+    """A sentence on the last intervention that either of the closest pair made for the other."""
     if closest := summary["closest"]:
         other_of = {closest["agent"]: closest["other"], closest["other"]: closest["agent"]}
         for each in reversed(summary["interventions"]):

@@ -1,4 +1,4 @@
-"""Tells the result files of any release from a user's files of the same names."""
+"""Recognises result files written by any release, so that a user's files are never replaced."""
 
 import json
 import mmap

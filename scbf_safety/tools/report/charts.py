@@ -1,4 +1,7 @@
-"""The page's time charts, as inline SVG. No id or name reaches Matplotlib's text parser."""
+"""The time charts of `report.html`, as inline SVG.
+
+Ids and names are never passed to Matplotlib, which would parse them as markup.
+"""
 
 import io
 from collections.abc import Callable, Iterator, Sequence
@@ -17,7 +20,8 @@ _COLOURS = "#332288 #cc6677 #117733 #44aa99 #aa4499 #999933 #882255 #88ccee #ddc
 _INK, _LIMIT = "#1c2733", "#c0392b"
 AXES_LEFT, AXES_WIDTH = 0.14, 0.82  # shares of the figure; the page's time cursor relies on them
 _SIZE = (4.6, 2.1)  # inches: small enough that the lettering can still be read on a phone
-# Separations. On a shorter axis, rounding noise would fill the chart and look like a drift.
+# Least span of the error axis, in separations. On a shorter axis, rounding noise would fill the
+# chart and look like a real error.
 _LEAST_SPAN = 0.1
 _VISIBLE = 0.01  # of an axis: about a line's width
 _STYLE: Any = {
@@ -51,7 +55,7 @@ def agent_colours(agents: Sequence[str]) -> dict[str, str]:
 def draw_charts(
     scene: RunSetup, samples: Sequence[Sample], switches: Sequence[Switch], colours: dict[str, str]
 ) -> list[Chart]:
-    """Turn rates and speeds, and distances, tracking errors and q switches if there are any."""
+    """Charts of turn rate and speed, and of distance, tracking error and q if the run has them."""
     times = [sample.frame.time for sample in samples]
     charts = []
 
@@ -111,13 +115,13 @@ def draw_charts(
     limits = [scene.config.limits_of(agent) for agent in colours]
     with matplotlib.rc_context(_STYLE):
         if any(np.isfinite(sample.ratio) for sample in samples):
-            chart("Closest distance over its limit", distance)
+            chart("Closest distance / required distance", distance)
         if any(sample.frame.tracking for sample in samples):
-            chart("Cross-track error, m (the largest)", errors)
-        chart("Turn rates, rad/s (the planner's dotted)", turn_rates)
+            chart("Cross-track error, m (worst vehicle)", errors)
+        chart("Turn rates, rad/s (dotted: the planner's)", turn_rates)
         chart("Speeds, m/s", speeds)
         if switches:
-            chart("Changes of the barrier's turning side, q", jumps)
+            chart("Switches of the barrier's turning side, q", jumps)
     return charts
 
 

@@ -1,4 +1,4 @@
-"""A summary in words, for the terminal and the top of the page."""
+"""Describes a run's `summary.json` in words, for the terminal and for `report.html`."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -12,20 +12,20 @@ OPEN_LOOP = (
     "It shows when the filter would have intervened, not what would have followed."
 )
 AS_RECORDED = (
-    "This is what the filter did, from its own status in the bag. "
-    "To run it afresh over the same inputs, add --afresh."
+    "This shows what the filter actually did, according to the status messages in the bag. To "
+    "run the filter again on the same inputs, add --afresh."
 )
 SPELLS = {
     "bypassed": "the filter was bypassed",
-    "manual": "it was steered by hand",
-    "silent": "the filter was silent",
+    "manual": "the vehicle was under manual control",
+    "silent": "the filter published no status",
 }
 _MARGINS = (
-    "The filter reported lost separation where there was none: it goes by reports that may be old "
-    "or noisy, and by radii that grow with their age."
+    "The filter reported a loss of separation that did not happen. It works from reports that "
+    "may be old or noisy, and it enlarges a safety radius as the last report ages."
 )
 _MOST_SPELLS = 6
-_BREACH = "not respected: {agent} had {quantity} {value:.3g} at {time:.1f} s"
+_BREACH = "not respected: {agent} had a {quantity} of {value:.3g} at {time:.1f} s"
 
 
 def verdict(summary: Mapping[str, Any]) -> str:
@@ -43,7 +43,7 @@ def went_well(summary: Mapping[str, Any]) -> bool:
 
 
 def findings(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
-    """Labelled sentences about whatever applies to this run."""
+    """The rows of the results table, as (label, text). Rows that do not apply are left out."""
     found = [("Closest approach", _closest(summary))]
     if start := summary.get("start_utc"):  # earlier releases wrote no such keys
         found.insert(0, ("Began", clock_time(start, with_date=True)))
@@ -60,12 +60,15 @@ def findings(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
     if spells := summary.get("unprotected"):
         found.append(("Unprotected", _unprotected(spells)))
     if changes := summary.get("change_count"):
-        found.append(("Changes", f"{changes:,} of parameters or controls"))
+        found.append(("Changes", f"{changes:,} to parameters or operator controls"))
     if guard := summary.get("guard"):  # earlier releases did not write it
-        counts = "{assured:,} of {commands:,} commands assured, {refused:,} refused ({mode})"
+        counts = (
+            "{assured:,} of {commands:,} commands assured (had a safe backup trajectory), "
+            "{refused:,} refused; mode {mode}"
+        )
         found.append(("Guard", counts.format(**guard)))
     breach = summary["first_breach"]
-    found.append(("Limits", _BREACH.format(**breach) if breach else "respected"))
+    found.append(("Vehicle limits", _BREACH.format(**breach) if breach else "respected"))
     if summary["final_cross_track_error"] is not None:
         errors = f"cross-track {summary['final_cross_track_error']:.2f} m"
         if summary["final_formation_error"]:
@@ -79,7 +82,7 @@ def findings(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
 
 
 def remarks(summary: Mapping[str, Any]) -> list[str]:
-    """What a reader must know to take the figures rightly."""
+    """Notes and caveats that the reader needs in order to interpret the figures."""
     false_alarm = summary["separation_kept"] and summary["status_steps"]["separation_lost"] > 0
     kind = [OPEN_LOOP] * summary["open_loop"] + [AS_RECORDED] * summary.get("as_recorded", False)
     return kind + [_MARGINS] * false_alarm + summary["notes"]
@@ -103,8 +106,8 @@ def _closest(summary: Mapping[str, Any]) -> str:
     other, limit = closest["other"], apart(closest["distance"], closest["limit"])[1]
     other += f" ({name})" if (name := summary.get("names", {}).get(other)) else ""
     return (
-        f"{closest['distance']:.2f} m where {limit} m is required ({closest['ratio']:.3f} times), "
-        f"{closest['agent']} and {other} at {moment(closest)}"
+        f"{closest['distance']:.2f} m ({closest['ratio']:.3f} times the required {limit} m), "
+        f"between {closest['agent']} and {other} at {moment(closest)}"
     )
 
 

@@ -1,4 +1,7 @@
-"""What led up to a run's closest approach, and whom the vehicles gave way to. Memory is bounded."""
+"""Records what led up to a run's worst loss of separation, and why commands were changed.
+
+The report's advice is based on this. Memory use does not grow with the length of the run.
+"""
 
 import cmath
 import math
@@ -16,23 +19,23 @@ from scbf_safety.tools.sim.episodes import MAX_LISTED
 from scbf_safety.tools.sim.record import Frame
 from scbf_safety.tools.sim.separation import Approach, approaches
 
-_LOOK_BACK = 8  # time scales, which is further than the filter looks ahead
+_LOOK_BACK = 8  # time scales of history to keep, which is more than the filter looks ahead
 _FRAMES_KEPT = 160
 
 
 class Onset(NamedTuple):
-    """The moment at which a separation was lost, and the time before it.
+    """The moment at which separation was lost, and the circumstances that led to it.
 
     Attributes:
-        known_for: how long both bodies had been there, s; infinite if longer than the look back.
-        at_start: whether they had been there since the run began.
-        needed: about how long the agent takes to turn and get one limit aside, s.
-        warned_for: how long the filter had been saying that no plan was clear, s.
+        known_for: how long both bodies had been present, s; infinite if longer than the history.
+        at_start: whether both had been present since the run began.
+        needed: about how long the agent takes to turn and move sideways by the pair's limit, s.
+        warned_for: how long the filter had been reporting that it had no safe command, s.
         status: the agent's last status outside the limit; None if it was not being filtered.
         speed, other_speed: m/s.
-        strayed: how far the other was from where its velocity, `needed` earlier, would put it, m.
+        strayed: how far the other body deviated from dead reckoning over the last `needed` s, m.
         disobeyed: whether the agent was known not to follow its commands.
-        unprotected: why the filter did not guard it just before, if it did not.
+        unprotected: why the filter was not protecting the agent just before, or "" if it was.
     """
 
     approach: Approach
@@ -56,11 +59,11 @@ def time_scale(config: FilterConfig) -> float:
 
 
 class RunHistory:
-    """`add` each frame with its least distance over the limit.
+    """Collects the evidence for the advice. Call `add` with each frame, in order.
 
     Attributes:
-        onset: that of the worst loss of separation, if there was one.
-        causes: for how many commands each body, or "<zone>", was a reason to change them.
+        onset: the start of the worst loss of separation, if there was one.
+        causes: for each body, or "<zone>", the number of commands that were changed because of it.
         changed: how many commands were changed.
     """
 
@@ -77,7 +80,7 @@ class RunHistory:
         self._worst = 1.0
 
     def add(self, frame: Frame, ratio: float) -> None:
-        """Take in the next frame."""
+        """Add the next frame. `ratio` is its smallest distance divided by that pair's limit."""
         if self._start is None:
             self._start = frame.time
         self._count_causes(frame)
@@ -131,7 +134,7 @@ class RunHistory:
         )
 
     def _run_of(self, frame: Frame, holds: Callable[[Frame], bool]) -> Frame:
-        """The earliest recent frame from which on something has held, or else `frame`."""
+        """The earliest stored frame since which `holds` has stayed true, or else `frame`."""
         for earlier in reversed(self._recent):
             if not holds(earlier):
                 break

@@ -37,7 +37,7 @@ function frameAt(time) {
   return gaps.indexOf(Math.min(...gaps));
 }
 
-// The frame that a reader looks for first, with the bodies that it is about.
+// The frame to show first (the closest pass, or a zone violation), and the bodies involved.
 function findClosest() {
   const { closest, nearestToShore: shore } = run;
   if (shore && !(closest && (shore.kept || closest.ratio < 1))) {
@@ -121,7 +121,7 @@ function drawBody(layer, [index, x, y, heading, speed, radius], label, doubted) 
   if (label) add(marker, "text", label).textContent = labels.get(body.id);
 }
 
-// Where each row's label goes. The bodies that matter choose first, and the rest may go without.
+// Where each row's label goes. Involved bodies are placed first; the rest may get no label.
 function placeLabels(frame, pair) {
   const involved = new Set(frame.events.flatMap(([agent, , causes]) => [agent, ...causes]));
   const rank = ([index]) => {
@@ -176,7 +176,7 @@ function drawScale() {
   byId("scale").textContent = bar < 1000 ? `${+bar.toPrecision(1)} m` : `${bar / 1000} km`;
 }
 
-// The view that holds these rows, each with so many of its radii around it.
+// The view that contains these bodies, with a margin of `radii` safety radii around each.
 function framing(rows, radii) {
   let [left, right, bottom, top] = [Infinity, -Infinity, Infinity, -Infinity];
   for (const [, x, y, , , radius] of rows) {
@@ -189,7 +189,7 @@ function framing(rows, radii) {
   return { x: (left + right) / 2, y: (bottom + top) / 2, metresPerPixel };
 }
 
-// All that the vehicles did, and the body that came closest. Without vehicles, everything.
+// A view of the vehicles' whole tracks and the closest pass, or of all bodies if none is a vehicle.
 function wholeRun() {
   const rows = run.frames.flatMap((frame) => frame.bodies);
   const own = rows.filter(([index]) => !colours.size || run.bodies[index].colour);

@@ -1,4 +1,4 @@
-"""`report.html`: one file that needs no network. All users' text is escaped here."""
+"""Renders `report.html`, which is self-contained. All user-supplied text is escaped here."""
 
 import json
 import re
@@ -28,7 +28,7 @@ from scbf_safety.tools.report.timeline import timeline
 from scbf_safety.tools.sim.record import RunSetup
 
 _FIGURE = '<figure><figcaption>{}</figcaption><div class="chart">{}<i></i></div></figure>'
-_UNIT = re.compile(r"(?<=\d) (?=[ms]\b)")  # the space before it, where no line should break
+_UNIT = re.compile(r"(?<=\d) (?=[ms]\b)")  # the space before a unit, where lines must not break
 
 
 def render_page(
@@ -38,7 +38,7 @@ def render_page(
     switches: Sequence[Switch],
     history: RunHistory,
 ) -> str:
-    """The whole page."""
+    """The HTML of the whole report."""
     colours = agent_colours(summary["agents"])
     charts = draw_charts(scene, samples, switches, colours) if samples else []
     data = playback(scene, samples, colours)
@@ -81,23 +81,23 @@ def _answer(answer: Answer) -> str:
 
 
 def _pointer(scene: RunSetup, notes: int, doubts: bool) -> str:
-    """Notes and doubts can fill a screen, so the first screen only leads to them."""
-    links = ['<a href="#troubles">what the filter doubted</a>'] * doubts
+    """Links to the faults and the notes, which are too long for the first screen."""
+    links = ['<a href="#troubles">the list of faults</a>'] * doubts
     if notes:
         count = f"{notes} notes" if notes > 1 else "note"
         links.append(f'<a href="#notes">the {count} on this run</a>')
     if not links:
         return ""
     caveat = "The vehicles moved as recorded, not as the filter commanded. " * scene.open_loop
-    return f'<p class="remark">{caveat}Read {" and ".join(links)}.</p>'
+    return f'<p class="remark">{caveat}See also {" and ".join(links)}.</p>'
 
 
 def _sampling(shown: int, steps: int) -> str:
     if shown == steps:
         return ""
     return (
-        f"The map and charts show {shown:,} of {steps:,} steps, the closest of each stretch. "
-        "trajectories.csv has them all. "
+        f"The map and charts show {shown:,} of {steps:,} steps: the closest approach in each "
+        "interval. trajectories.csv has every step. "
     )
 
 

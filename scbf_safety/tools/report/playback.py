@@ -1,4 +1,4 @@
-"""The data that the page's map plays back."""
+"""The data for the animated map in `report.html`."""
 
 import math
 from collections.abc import Sequence
@@ -22,7 +22,10 @@ _MAX_DOUBTS = 3  # in one frame; the table has the rest
 
 
 def playback(scene: RunSetup, samples: Sequence[Sample], colours: dict[str, str]) -> dict[str, Any]:
-    """Bodies, plans and zones, about a nearby origin: browsers draw in single precision."""
+    """The bodies, plans and zones of each sample, ready for JSON.
+
+    Coordinates are relative to a nearby origin, because browsers draw in single precision.
+    """
     config = scene.config
     drift = complex(*config.drift) if scene.drift is None else scene.drift
     placed = (sample.frame.position[0] for sample in samples if sample.frame.ids)
@@ -99,7 +102,7 @@ def _predictions(frame: Frame, config: FilterConfig) -> list[Prediction]:
 
 
 def _thinned(plan: ArrayLike) -> ArrayLike:
-    """The x and y of a plan's rows: evenly spread in distance and in turning."""
+    """A few (x, y) points of a plan, spaced more closely where the plan turns."""
     points = np.asarray(plan, dtype=float)[:, 1:]
     if len(points) <= _PLAN_POINTS:
         return points

@@ -3,7 +3,7 @@
 const slider = byId("slider");
 const PLAY_SECONDS = 25;
 const ZOOM_STEP = 1.6;
-const MAX_EVENTS = 3; // and as many causes for each: the list lies on top of the map
+const MAX_EVENTS = 3; // also the most causes per event; few, because the list covers the map
 const times = run.frames.map((frame) => frame.time);
 const [firstTime, lastTime] = [Math.min(...times), Math.max(...times)];
 const notBodies = new Map(Object.entries(run.causes));
@@ -12,7 +12,7 @@ let shown = closest.frame;
 function drawFrame() {
   const frame = run.frames[shown];
   drawBodies(shown);
-  const doubts = frame.doubts.map((index) => item(`doubt: ${run.doubts[index]}`, "doubt"));
+  const doubts = frame.doubts.map((index) => item(`fault: ${run.doubts[index]}`, "doubt"));
   const events = frame.events.slice(0, MAX_EVENTS).map(describeEvent);
   const more = frame.events.length - events.length;
   byId("events").replaceChildren(...doubts, ...events, ...(more ? [item(`${more} more`)] : []));
@@ -42,7 +42,7 @@ function setView(changes = {}) {
   drawFrame();
 }
 
-// Goes to a frame, and closes in on these bodies unless they can be seen already.
+// Shows a frame, and zooms in on the given bodies unless they are already clearly visible.
 function show(number, ids = []) {
   shown = number;
   slider.value = ((times[shown] - firstTime) / (lastTime - firstTime || 1)) * slider.max;
@@ -68,7 +68,7 @@ function togglePlay() {
   byId("play").textContent = timer === null ? "Play" : "Pause";
 }
 
-// About a point that is given in pixels from the middle of the map.
+// Zooms about a point that is given in pixels from the middle of the map.
 function zoom(factor, right = 0, down = 0) {
   const change = view.metresPerPixel * (factor - 1);
   const metresPerPixel = view.metresPerPixel + change;

@@ -1,4 +1,4 @@
-"""Turns a stream of frames into the three result files, in memory that does not grow."""
+"""Writes the three result files from a stream of frames, in constant memory."""
 
 import csv
 import json
@@ -24,7 +24,7 @@ COLUMNS = (
 
 
 class Results:
-    """Use it as a context manager: `add` each frame, then `finish`."""
+    """Writes a run's results. Use it as a context manager: `add` each frame, then `finish`."""
 
     def __init__(self, folder: Path, scene: RunSetup) -> None:
         self._folder = folder
@@ -69,9 +69,12 @@ class Results:
     def finish(
         self, notes: Sequence[str] = (), extra: Mapping[str, Any] | None = None
     ) -> dict[str, Any]:
-        """Write the summary and the page; `notes` are sentences for both, `extra` more keys."""
+        """Write `summary.json` and `report.html`, and return the summary.
+
+        `notes` are sentences to show in both files. `extra` holds further keys for the summary.
+        """
         if self._vertical:
-            apart = f"Bodies {self._vertical:g} m or more apart in height are no conflict"
+            apart = f"Bodies {self._vertical:g} m or more apart in height are not in conflict"
             notes = [*notes, f"{apart}, although the map may show them together."]
         as_recorded = self._scene.had_filter and not self._scene.open_loop
         summary = {**self._metrics.summary(), "as_recorded": as_recorded}

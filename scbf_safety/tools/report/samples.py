@@ -1,4 +1,4 @@
-"""The few frames of a long run that its page shows."""
+"""Downsamples a long run to the frames that its report shows."""
 
 from typing import NamedTuple
 
@@ -10,14 +10,17 @@ _MIN_SAMPLES = 50
 
 
 class Sample(NamedTuple):
-    """A frame, with the least distance over its limit since the frame before it."""
+    """A frame, and the smallest ratio of distance to limit since the previous frame."""
 
     frame: Frame
     ratio: float
 
 
 class Samples:
-    """Of each stretch of equal length keeps the closest frame, so thinning hides no loss."""
+    """Splits a run into equal intervals, and keeps the frame of closest approach in each.
+
+    Downsampling therefore never hides the worst loss of separation.
+    """
 
     def __init__(self) -> None:
         self._stretches: list[Sample] = []
@@ -42,7 +45,7 @@ class Samples:
             self._stride *= 2
 
     def kept(self) -> list[Sample]:
-        """The chosen frames in order, the first and last among them."""
+        """The chosen frames in order of time, including the first and last frame of the run."""
         chosen = [*self._ends[:1], *self._stretches, *self._ends[1:]]
         return list({id(sample): sample for sample in chosen}.values())
 

@@ -1,4 +1,4 @@
-"""The page's lists of events. Each row starts with a button that takes the map to it."""
+"""The report's tables of events. Each row has a button that shows the event on the map."""
 
 import json
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -17,13 +17,13 @@ _EPISODE_COLUMNS = ("From, s", "Lasted, s", "Vehicle", "Because of")
 
 class _TableRow(NamedTuple):
     time: float
-    bodies: Sequence[str | None]  # that the map must then show
+    bodies: Sequence[str | None]  # the bodies to bring into view on the map
     cells: Sequence[str]
-    event: Mapping[str, Any] = {}  # which may know its UTC and its place
+    event: Mapping[str, Any] = {}  # the summary's entry, which may have a UTC time and a position
 
 
 def troubles(scene: RunSetup, summary: Mapping[str, Any]) -> Iterator[str]:
-    """Losses, spells without the filter, changes, doubts and lapses of assurance, as HTML."""
+    """HTML tables of losses, unprotected intervals, changes, faults and unassured intervals."""
     yield _table(
         "Losses of separation",
         summary["loss_count"],
@@ -31,7 +31,7 @@ def troubles(scene: RunSetup, summary: Mapping[str, Any]) -> Iterator[str]:
         [_loss(scene, each) for each in summary["losses"]],
     )
     yield _table(
-        "Not guarded",
+        "Not protected by the filter",
         summary["unprotected_count"],
         ("From, s", "Lasted, s", "Vehicle", "Why"),
         [
@@ -46,9 +46,9 @@ def troubles(scene: RunSetup, summary: Mapping[str, Any]) -> Iterator[str]:
         [_TableRow(each["time"], (), [each["text"]], each) for each in summary["changes"]],
     )
     yield _table(
-        "What the filter doubted",
+        "Faults that the filter reported",
         summary["doubt_count"],
-        ("From, s", "Lasted, s", "Level", "Why"),
+        ("From, s", "Lasted, s", "Level", "Message"),
         [
             _TableRow(each["start"], [each["body"]], (_span(each), each["level"], each["message"]))
             for each in summary["doubts"]
@@ -56,7 +56,7 @@ def troubles(scene: RunSetup, summary: Mapping[str, Any]) -> Iterator[str]:
     )
     if guard := summary["guard"]:
         yield _table(
-            "Not assured: no way out was known to be clear",
+            "Not assured: the guard had no way out (safe backup trajectory)",
             guard["lapse_count"],
             _EPISODE_COLUMNS,
             [_episode(scene, each) for each in guard["lapses"]],
@@ -66,7 +66,7 @@ def troubles(scene: RunSetup, summary: Mapping[str, Any]) -> Iterator[str]:
 def actions(
     scene: RunSetup, summary: Mapping[str, Any], switches: Sequence[Switch]
 ) -> Iterator[str]:
-    """Interventions, the log and q switches, as HTML."""
+    """HTML tables of the interventions, the filter's log lines and the switches of q."""
     yield _table(
         "Interventions",
         summary["intervention_count"],
@@ -80,9 +80,9 @@ def actions(
         [_TableRow(x["time"], [x["agent"]], [x["text"]], x) for x in summary["log_lines"]],
     )
     yield _table(
-        "Changes of the barrier's turning side, q",
+        "Switches of the barrier's turning side, q",
         summary["q_switches"],
-        ("At, s", "First", "Second", "To"),
+        ("At, s", "First body", "Second body", "New side"),
         [
             _TableRow(time, (a, b), (cause_name(scene, a), scene.name_of(b), _side(q)))
             for time, a, b, q in switches

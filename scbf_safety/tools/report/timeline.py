@@ -1,4 +1,4 @@
-"""The strip under the map: when the filter steered, stood aside, doubted, or lost separation."""
+"""The timeline under the report's map, which marks interventions, faults and other events."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
@@ -8,12 +8,13 @@ from scbf_safety.tools.report.findings import SPELLS
 from scbf_safety.tools.report.samples import Sample
 
 _CELLS = 500  # across the strip; the shortest event fills one
+_LABELS = {"doubted": "fault", "lost": "too close"}  # for rows whose CSS class is no clear label
 
 Span = tuple[float, float]
 
 
 def timeline(summary: Mapping[str, Any], samples: Sequence[Sample]) -> str:
-    """One lane for each kind of event that the run had, as HTML."""
+    """The timeline as HTML, with one row for each kind of event that occurred."""
     if not samples:
         return ""
 
@@ -21,7 +22,7 @@ def timeline(summary: Mapping[str, Any], samples: Sequence[Sample]) -> str:
         return [(each["start"], each["end"]) for each in summary[key]]
 
     def sampled(flags: Iterable[object]) -> list[Span]:
-        """The summary's lists end after so many events, and the samples reach to the end."""
+        """The times of the flagged samples, which cover events beyond the summary's lists."""
         return [(time, time) for time, flag in zip(times, flags, strict=True) if flag]
 
     times = [frame.time for frame, _ in samples]
@@ -38,7 +39,8 @@ def timeline(summary: Mapping[str, Any], samples: Sequence[Sample]) -> str:
     }
     first, length = min(times), max(times) - min(times) or 1.0
     return "".join(
-        f'<span>{name}</span><svg class="lane {name}" viewBox="0 0 {_CELLS} 1" '
+        f"<span>{_LABELS.get(name, name)}</span>"
+        f'<svg class="lane {name}" viewBox="0 0 {_CELLS} 1" '
         f'preserveAspectRatio="none"><path d="{_bars(spans, first, length)}"/></svg>'
         for name, spans in lanes.items()
         if spans

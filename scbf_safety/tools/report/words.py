@@ -1,4 +1,4 @@
-"""Times, places and distances, as a report's sentences give them."""
+"""Formats times, positions and distances for the sentences of a report."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -13,12 +13,12 @@ def moment(event: Mapping[str, Any], key: str = "time") -> str:
 
 
 def clock_time(utc: str | None, with_date: bool = False) -> str:
-    """A summary's `utc` to the second, or nothing."""
+    """A summary's `utc`, truncated to the second, or "" if it is unknown."""
     return f"{utc[0 if with_date else 11 : 19].replace('T', ' ')} UTC" if utc else ""
 
 
 def position(event: Mapping[str, Any]) -> str:
-    """An event's latitude and longitude to a metre, or nothing."""
+    """An event's latitude and longitude to about a metre, or "" if they are unknown."""
     if (north := event.get("latitude")) is None:
         return ""
     east = event["longitude"]
@@ -26,7 +26,7 @@ def position(event: Mapping[str, Any]) -> str:
 
 
 def apart(distance: float, limit: float) -> tuple[str, str]:
-    """Both in round figures, but with enough digits that a narrow loss does not read as none."""
+    """Format a distance and its limit, with enough digits to show a narrow loss of separation."""
     least = 1 + (limit < 10)
     digits = next((k for k in range(least, 6) if round(distance, k) != round(limit, k)), least)
     is_narrow = abs(distance - limit) < 2 * abs(float(figure(limit).replace(",", "")) - limit)

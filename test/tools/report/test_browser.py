@@ -132,7 +132,7 @@ def test_it_plays_and_zooms(find, browser):
 def test_all_charts_are_there(find):
     topics = [caption.text.split(",")[0] for caption in find("figcaption")]
     assert topics == [
-        "Closest distance over its limit",
+        "Closest distance / required distance",
         "Cross-track error",
         "Turn rates",
         "Speeds",
@@ -202,13 +202,13 @@ def test_the_answers_fit_the_first_screen_and_nothing_scrolls_sideways(open_run,
     last = find("#answers p")[-1].rect
     assert last["y"] + last["height"] < screen[1]
     assert browser.execute_script("return document.documentElement.scrollWidth") <= screen[0]
-    assert [each.text for each in find("#timeline span")] == ["steered", "doubted", "lost"]
-    assert "It had doubts about a, first at" in did
+    assert [each.text for each in find("#timeline span")] == ["steered", "fault", "too close"]
+    assert "It reported faults for a, the first at" in did
     assert len({button.rect["y"] for button in find("#controls button")}) == 1
     assert not find("#map .ring")
     find("#troubles details:nth-child(2) button")[0].click()
     reason = find("#troubles details:nth-child(2) td")[3].get_attribute("textContent")
-    assert find("#events .doubt")[0].text == f"doubt: {reason}"
+    assert find("#events .doubt")[0].text == f"fault: {reason}"
     assert [len(find(each)) for each in ("#map .ring", "#map .agent .ring")] == [1, 1]
     assert reason not in find("#notes")[0].text
 

@@ -85,7 +85,8 @@ def test_the_summary_and_the_page_say_when_the_guarantee_did_not_hold(tmp_path, 
         "obstacles": [{"id": "<ship>", "position": [12, 0], "appears": 10}],
     }
     found, page = run(tmp_path, world)["guard"], (tmp_path / "report.html").read_text("utf-8")
-    assert ("no way out for a at 10.0&nbsp;s, because of &lt;ship&gt;" in page) == bool(found)
+    sentence = "not guaranteed for a at 10.0&nbsp;s, because of &lt;ship&gt;"
+    assert (sentence in page) == bool(found)
     if guard == "none":
         assert found is None
         return
