@@ -1,4 +1,4 @@
-"""`scbf assess`: how safe a vehicle is in its own waters."""
+"""`scbf assess`: measure how well the filter protects a vehicle in recorded traffic."""
 
 import argparse
 from collections.abc import Callable
@@ -14,35 +14,81 @@ def register(commands: Any) -> None:
     parser = commands.add_parser(
         "assess",
         help="measure a vehicle's risk in recorded traffic",
-        description="Draw many encounters from a recording, and sail each with the filter and "
-        "without. Needs no ROS.",
+        description="Generate random encounters with recorded traffic, and simulate each "
+        "with the filter and without it. Needs no ROS.",
     )
     add = parser.add_argument
-    add("--config", type=Path, required=True, metavar="FILE", help="parameters, or a scenario")
-    add("--ais", type=Path, required=True, metavar="FILE", help="a recording, as for tracks")
-    add("--out", type=Path, default=Path("out/assessment"), help="results folder (%(default)s)")
+    add(
+        "--config", type=Path, required=True, metavar="FILE", help="a parameter file, or a scenario"
+    )
+    add(
+        "--ais",
+        type=Path,
+        required=True,
+        metavar="FILE",
+        help="an AIS or ADS-B recording, in any format that scbf tracks reads",
+    )
+    add(
+        "--out",
+        type=Path,
+        default=Path("out/assessment"),
+        help="results folder (default: %(default)s)",
+    )
     count = _within(int, 2, _MOST_ENCOUNTERS)
-    add("--encounters", type=count, default=200, metavar="N", help="how many (%(default)s)")
-    add("--seed", type=_within(int, 0, 2**63), default=0, help="of the draw (%(default)s)")
-    add("--agent", metavar="ID", help="the vehicle (the first of agents)")
-    add("--speed", type=float, metavar="M/S", help="its speed (the middle of its limits)")
+    add(
+        "--encounters",
+        type=count,
+        default=200,
+        metavar="N",
+        help="number of encounters (default: %(default)s)",
+    )
+    add("--seed", type=_within(int, 0, 2**63), default=0, help="random seed (default: %(default)s)")
+    add("--agent", metavar="ID", help="the vehicle to assess (default: the first agent)")
+    add(
+        "--speed",
+        type=float,
+        metavar="M/S",
+        help="the vehicle's speed (default: halfway between min_speed and max_speed)",
+    )
     add(
         "--report-interval",
         type=_within(float, 1, 600),
         metavar="S",
-        help="let the filter hear every vessel this often (as recorded)",
+        help="report every vessel to the filter at this interval (default: as recorded)",
     )
     add(
         "--range",
         type=_within(float, 1, 1e6),
         default=50_000,
         metavar="M",
-        help="the reach about geo_origin, or else about the busiest place (%(default)s)",
+        help="use traffic within this distance of geo_origin, or of the busiest place if "
+        "geo_origin is not set (default: %(default)s)",
     )
-    add("--date-order", choices=("day-first", "month-first"), help="as for tracks")
-    add("--column", action="append", default=[], metavar="QUANTITY=NAME", help="as for tracks")
-    add("--worst", type=_within(int, 0, 1000), default=5, metavar="N", help="runs to report (5)")
-    add("--jobs", type=_within(int, 1, 1024), metavar="N", help="processes (one for each core)")
+    add(
+        "--date-order",
+        choices=("day-first", "month-first"),
+        help="how to read a date like 01/02/2024",
+    )
+    add(
+        "--column",
+        action="append",
+        default=[],
+        metavar="QUANTITY=NAME",
+        help="say which column holds what, as in id=tail; may be repeated",
+    )
+    add(
+        "--worst",
+        type=_within(int, 0, 1000),
+        default=5,
+        metavar="N",
+        help="write a report on this many of the worst runs (default: 5)",
+    )
+    add(
+        "--jobs",
+        type=_within(int, 1, 1024),
+        metavar="N",
+        help="number of processes (default: one per core)",
+    )
     parser.set_defaults(run=run)
 
 
@@ -78,7 +124,7 @@ def run(args: argparse.Namespace) -> int:
 def _within(kind: type, least: float, most: float) -> Callable[[str], Any]:
     def number(text: str) -> Any:
         if not least <= (value := kind(text)) <= most:
-            raise argparse.ArgumentTypeError(f"{text} is not from {least:,.0f} to {most:,.0f}")
+            raise argparse.ArgumentTypeError(f"{text} is not between {least:,.0f} and {most:,.0f}")
         return value
 
     return number

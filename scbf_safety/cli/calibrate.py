@@ -1,4 +1,4 @@
-"""`scbf calibrate`: a vehicle's limits, delays and noise, from a recording."""
+"""`scbf calibrate`: estimate a vehicle's limits, delays and noise from a recording."""
 
 import argparse
 from pathlib import Path
@@ -21,7 +21,12 @@ def register(commands: Any) -> None:
         description="Fit the turn limit, latency, turn lag, speeds and noise to a recording, "
         "and print them as YAML. Needs no ROS.",
     )
-    parser.add_argument("bag", type=Path, metavar="BAG", help="as for replay")
+    parser.add_argument(
+        "bag",
+        type=Path,
+        metavar="BAG",
+        help="a bag's folder, an .mcap, .db3 or ROS 1 .bag file, or ArduPilot's .tlog or .BIN",
+    )
     parser.add_argument(
         "--config",
         type=Path,
@@ -30,14 +35,17 @@ def register(commands: Any) -> None:
         "(default: the parameters.yaml of a bag that scbf recorded)",
     )
     parser.add_argument(
-        "--separation", type=float, metavar="M", help="the distance to keep, which no log shows"
+        "--separation",
+        type=float,
+        metavar="M",
+        help="the distance to keep from other vehicles, which cannot be measured from a recording",
     )
     parser.add_argument(
         "--out",
         type=Path,
         default=Path("out/calibration"),
         metavar="DIR",
-        help=f"receives {_CONFIG} and {_PLOT} (default: %(default)s)",
+        help=f"folder for {_CONFIG} and {_PLOT} (default: %(default)s)",
     )
     parser.set_defaults(run=run)
 
@@ -71,11 +79,16 @@ def run(args: argparse.Namespace) -> int:
 
     notes += [note for vehicle in vehicles for note in vehicle.notes]
     if len(vehicles) > 1:
-        notes.append("Vehicles without limits of their own under overrides are taken to be alike.")
+        notes.append(
+            "Vehicles that have no limits under overrides are assumed to share the same limits."
+        )
     if lacking := document.missing(document.completed(proposal, given)):
         notes.append(f"Still to set by hand: {', '.join(lacking)}.")
-    notes.append(f"The whole configuration: {args.out / _CONFIG}. The fit: {args.out / _PLOT}.")
-    # All that is not a parameter is a comment, so the whole output can be pasted or redirected.
+    notes.append(
+        f"Wrote the complete configuration to {args.out / _CONFIG}, and a plot of the fit to "
+        f"{args.out / _PLOT}."
+    )
+    # Notes are printed as YAML comments, so the whole output can be pasted or redirected.
     for line in (*document.changed_part(proposal, given).splitlines(), *map("# {}".format, notes)):
         show(line)
     return 0

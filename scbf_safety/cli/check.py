@@ -25,14 +25,16 @@ def register(commands: Any) -> None:
     parser = commands.add_parser(
         "check",
         help="validate a configuration or a scenario",
-        description="Validate a file, and print the spacing of lanes, the gains and the margins.",
+        description="Validate a file, and print the values that follow from it: the least "
+        "spacing of parallel lanes, the barrier's gains and the margin of the "
+        "paper's Theorem 1.",
     )
-    parser.add_argument("file", help="the filter's parameters, or any scenario of `simulate`")
+    parser.add_argument("file", help="a parameter file, or any scenario that scbf simulate accepts")
     parser.add_argument(
         "--obstacle-speed",
         type=float,
         metavar="M/S",
-        help="the fastest obstacle, for the theorem (the vehicle's own max_speed)",
+        help="speed of the fastest obstacle, for Theorem 1 (default: the vehicle's max_speed)",
     )
     parser.set_defaults(run=run)
 
@@ -48,20 +50,22 @@ def run(args: argparse.Namespace) -> int:
         ("Agents", ", ".join(settings.fleet.commanded)),
     ]
     if config.keep_in is not None or config.keep_out:
-        rows.append(("Zones", f"{int(config.keep_in is not None)} in, {len(config.keep_out)} out"))
+        rows.append(
+            ("Zones", f"{int(config.keep_in is not None)} keep_in, {len(config.keep_out)} keep_out")
+        )
     show_table(rows)
     for note in (*notes, *_source_notes(settings)):
         show(note)
     for agent in (None, *config.overrides):
         show(f"{agent}:" if agent else "Other agents:" if config.overrides else "Every agent:")
         show_table(_derived(config, agent, args.obstacle_speed))
-    concerns = "the paper's methods" if config.method == "predictive" else "one pair"
-    show(f"Theorem 1 covers {concerns} only. See docs/safety.md for what is proved and measured.")
+    concerns = "the paper's methods" if config.method == "predictive" else "one pair of bodies"
+    show(f"Theorem 1 covers only {concerns}. See docs/safety.md for what is proved and measured.")
     return 0
 
 
 def _settings(source: str) -> tuple[Settings, tuple[str, ...]]:
-    """With the notes on what was assumed, repaired or left out."""
+    """The settings in a parameter file or scenario, and notes on what was assumed or repaired."""
     document = read_document(source)
     if is_situation(document) or (isinstance(document, dict) and _SCENARIO_KEYS & document.keys()):
         scenario = load_scenario(source)
@@ -81,7 +85,7 @@ def _source_notes(settings: Settings) -> list[str]:
 
 
 def _derived(config: FilterConfig, agent: str | None, obstacle_speed: float | None) -> _Rows:
-    """What concerns the method in use comes first."""
+    """The table of derived values, starting with those that matter to the method in use."""
     limits = config.limits_of(agent) if agent else config.limits
     sizes = [
         ("Separation", f"{config.separation_of(agent) if agent else config.separation:g} m"),
@@ -102,7 +106,10 @@ def _lanes(config: FilterConfig, agent: str | None) -> _Rows:
     margins = lane_margins(config, agent)
     spacing = math.ceil(sum(margins.values()) * 10) / 10
     parts = " + ".join(f"{metres:.3g} m {name}" for name, metres in margins.items())
-    return [("Lanes", f"the filter acts on lanes closer than {spacing:g} m"), ("", parts)]
+    return [
+        ("Lanes", f"the filter intervenes on parallel lanes closer than {spacing:g} m"),
+        ("", parts),
+    ]
 
 
 def _theorem(config: FilterConfig, agent: str | None, obstacle_speed: float | None) -> _Rows:

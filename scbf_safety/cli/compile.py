@@ -1,4 +1,4 @@
-"""`scbf compile`: all kernels ahead of time, so that no start has to compile."""
+"""`scbf compile`: compile all Numba kernels ahead of time, so that the filter starts quickly."""
 
 import argparse
 import logging
@@ -28,43 +28,48 @@ def register(commands: Any) -> None:
     parser = commands.add_parser(
         "compile",
         help="compile the kernels ahead of time",
-        description="Compile the filter's kernels into the installation, for any processor.",
+        description="Compile the filter's Numba kernels and store them in the installation, "
+        "so that the filter starts quickly. The code is not tied to this "
+        "computer's processor model.",
     )
     parser.set_defaults(run=run)
 
 
 def run(_args: argparse.Namespace) -> int:
     if "NUMBA_CPU_NAME" not in os.environ:
-        # An image runs on other processors than it was built on, and code for all of them is as
-        # fast. Numba has chosen its processor by now, so that takes a new process.
+        # Compile for a generic processor: a container image may run on another machine, and generic
+        # code is just as fast. Numba has already chosen its target, so this needs a new process.
         target = {"NUMBA_CPU_NAME": cache.ANY_PROCESSOR, "NUMBA_CPU_FEATURES": ""}
         command = [sys.executable, "-c", _AGAIN, *sys.path]
         return subprocess.call(command, env=os.environ | target)
-    show("Compiling the filter's kernels, unless that is done. It takes about a minute.")
+    show("Compiling the filter's kernels. This takes about a minute, unless they are cached.")
     sys.stdout.flush()
     cache.log.addFilter(_is_news)
     try:
         enter_every_kernel()
     finally:
         cache.log.removeFilter(_is_news)
-    show(f"They are in {_install()}.")
+    show(f"The compiled kernels are in {_install()}.")
     return 0
 
 
 def enter_every_kernel() -> None:
-    """Build a fleet of each kind that has kernels of its own."""
+    """Compile every kernel, by building a fleet in each configuration that has its own kernels."""
     modes = next(each.parameter.choices for each in declared() if each.name == "obstacle_mode")
     for changes in ({"method": METHODS[-1]}, *({"obstacle_mode": mode} for mode in modes)):
         Fleet(build_settings(_ANY_VEHICLE | changes))
 
 
 def _install() -> os.PathLike[str]:
-    """Copy the kernels into the installation, or else leave them with this user."""
+    """Copy the kernels into the installation, and return the folder that holds them.
+
+    If the installation is read-only, they stay in the user's cache.
+    """
     try:
         for name, content in cache.in_use.items():
             cache.store(cache.INSTALLED / name, content)
         for path in cache.INSTALLED.glob("*.kernel"):
-            if path.name not in cache.in_use:  # of earlier sources
+            if path.name not in cache.in_use:  # compiled from an earlier version of the source
                 path.unlink()
     except OSError as error:
         if all(map(cache.is_kept, cache.in_use)):

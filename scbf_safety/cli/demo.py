@@ -1,4 +1,4 @@
-"""`scbf demo`: the three nodes as processes, over DDS."""
+"""`scbf demo`: run a scenario through three ROS 2 nodes, as separate processes over DDS."""
 
 import argparse
 from functools import partial
@@ -17,7 +17,12 @@ def register(commands: Any) -> None:
         description="Run a scenario through the simulator, formation and safety_filter nodes, in "
         "lockstep. DDS stays on this computer, in an unused domain.",
     )
-    parser.add_argument("scenario", nargs="?", default="paper-1", help="as for simulate (paper-1)")
+    parser.add_argument(
+        "scenario",
+        nargs="?",
+        default="paper-1",
+        help="a scenario file, or a built-in scenario as for scbf simulate (default: paper-1)",
+    )
     add_run_options(parser)
     parser.set_defaults(run=run)
 

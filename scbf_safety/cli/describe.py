@@ -1,6 +1,7 @@
-"""`scbf describe`: what a launch file must know of a file that its own Python cannot read.
+"""`scbf describe`: print a configuration's vehicles, topics and parameters as JSON.
 
-It serves `ros/launching.py` alone, and so is left out of the help.
+Launch files call this through `ros/launching.py`, because their own Python may lack the packages
+needed to read the configuration. It has no other use, so it is left out of the help.
 """
 
 import argparse

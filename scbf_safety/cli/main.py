@@ -1,4 +1,4 @@
-"""The `scbf` command: one subcommand per module, and one way to fail."""
+"""The entry point of `scbf`: dispatches to a subcommand, and turns errors into exit statuses."""
 
 import argparse
 import importlib
@@ -43,7 +43,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run one subcommand and return the exit status."""
     logging.basicConfig(format="scbf: %(message)s")
     if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")  # an id that the terminal cannot spell
+        sys.stdout.reconfigure(errors="backslashreplace")  # for ids that it cannot encode
     try:
         borrow_environment()
         check_versions()
@@ -74,6 +74,6 @@ def _parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     parser.add_argument("--version", action="version", version=f"scbf {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     first = next(iter(sys.argv[1:] if arguments is None else arguments), "")
-    for name in [first] if first in COMMANDS else COMMANDS:  # so that a node loads no tool
+    for name in [first] if first in COMMANDS else COMMANDS:  # so a node imports no tools
         importlib.import_module(f"scbf_safety.cli.{name}").register(commands)
     return parser.parse_args(arguments)

@@ -1,4 +1,4 @@
-"""`scbf node`: one of the ROS 2 nodes. `ros2 run` starts them through here too."""
+"""`scbf node`: start one of the ROS 2 nodes. `ros2 run` also starts them through this module."""
 
 import argparse
 import importlib
@@ -23,7 +23,7 @@ def register(commands: Any) -> None:
         "--config", type=Path, help="the filter's parameters, as plain YAML or a ROS parameter file"
     )
     parser.add_argument(
-        "--ros-args", nargs=argparse.REMAINDER, default=[], help="the rest is for ROS"
+        "--ros-args", nargs=argparse.REMAINDER, default=[], help="pass all later arguments to ROS"
     )
     parser.set_defaults(run=run)
     # ROS lets `--` close its arguments, which argparse would refuse.
@@ -35,7 +35,7 @@ def run(args: argparse.Namespace) -> int:
     for number in (signal.SIGINT, signal.SIGTERM):
         # Until the node spins there is nothing to save, and Numba may be compiling for a minute.
         signal.signal(number, lambda _number, _frame: os._exit(0))
-    importlib.import_module("scbf_safety.fleet.fleet")  # a missing package is named first
+    importlib.import_module("scbf_safety.fleet.fleet")  # report missing packages first
     require_ros()
     from scbf_safety.ros.spin import ros_context, spin
 
@@ -66,7 +66,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def require_ros() -> None:
-    """Refuse in a sentence where ROS 2 or the generated messages are missing."""
+    """Raise an `InputError` that says what to install, if ROS 2 or our messages are missing."""
     try:
         for module in (
             "rclpy.lifecycle",

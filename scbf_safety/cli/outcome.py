@@ -1,4 +1,4 @@
-"""What the commands that run the filter show while they work and when they end."""
+"""Terminal output that the subcommands share: progress bars, tables and a run's results."""
 
 import argparse
 from collections.abc import Iterable, Mapping
@@ -16,7 +16,7 @@ def progress(total: float | None, unit: str = "step", items: Iterable[Any] | Non
 
 
 def add_zone_option(parser: argparse.ArgumentParser) -> None:
-    """The option that `conclude` takes."""
+    """Add `--fail-on-zone`, whose value is passed to `conclude`."""
     parser.add_argument(
         "--fail-on-zone", action="store_true", help="exit with status 1 if a zone is violated"
     )
@@ -42,5 +42,5 @@ def show_table(rows: list[tuple[str, str]]) -> None:
 
 
 def show(line: str) -> None:
-    """Print a line that holds users' text, which must not steer the terminal."""
+    """Print a line, made safe against terminal control characters in user-supplied text."""
     print(printable(line))

@@ -19,8 +19,9 @@ def register(commands: Any) -> None:
     parser = commands.add_parser(
         "replay",
         help="show what the filter did in a bag, or run it over a bag or an ArduPilot log",
-        description="Show what the filter did, if the bag holds its status. Otherwise run the "
-        "node's logic over the recording, open loop. Needs no ROS.",
+        description="Show what the filter did, if the bag contains its status messages. "
+        "Otherwise run the filter over the recording, and show what it would "
+        "have commanded. Needs no ROS.",
     )
     parser.add_argument(
         "bag",
@@ -39,13 +40,18 @@ def register(commands: Any) -> None:
         type=Path,
         default=Path("out/replay"),
         metavar="DIR",
-        help="receives the report and a bag of the filtered commands (default: %(default)s)",
+        help="folder for the report and a bag of the filtered commands (default: %(default)s)",
     )
     parser.add_argument(
-        "--afresh", action="store_true", help="run the filter anew, although the bag has its status"
+        "--afresh",
+        action="store_true",
+        help="run the filter again, even if the bag contains its status messages",
     )
     parser.add_argument(
-        "--filter", default="", metavar="NODE", help="one of a bag's several filters (default: all)"
+        "--filter",
+        default="",
+        metavar="NODE",
+        help="replay only this filter node, if the bag has several (default: all)",
     )
     add_zone_option(parser)
     parser.set_defaults(run=run)

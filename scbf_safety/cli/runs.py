@@ -1,4 +1,4 @@
-"""What `simulate` and `demo` share: their options, and a run's way into the result folder."""
+"""The options and the result handling that `simulate` and `demo` share."""
 
 import argparse
 from collections.abc import Callable, Mapping, Sequence
@@ -13,15 +13,19 @@ from scbf_safety.tools.sim.faults.kinds import sentence
 from scbf_safety.tools.sim.record import Frame
 from scbf_safety.tools.sim.scenario import Scenario
 
-# Runs a scenario, given where each frame goes and a bag recorder or None. Returns notes.
+# Runs a scenario. It takes a callback for each frame and a bag recorder or None, and returns notes.
 Player = Callable[[Callable[[Frame], None], Any], Sequence[str] | None]
 
 
 def add_run_options(parser: argparse.ArgumentParser) -> None:
-    """The options after the scenario's name."""
-    parser.add_argument("--out", type=Path, default=Path("out"), help="results folder (out)")
-    parser.add_argument("--config", type=Path, help="parameters that replace the scenario's")
-    parser.add_argument("--method", choices=METHODS, help="replace the scenario's method")
+    """Add the options that `simulate` and `demo` share."""
+    parser.add_argument(
+        "--out", type=Path, default=Path("out"), help="results folder (default: out)"
+    )
+    parser.add_argument(
+        "--config", type=Path, help="a file of parameters that override the scenario's"
+    )
+    parser.add_argument("--method", choices=METHODS, help="override the scenario's method")
     parser.add_argument("--record", action="store_true", help="also write an MCAP bag to OUT/bag")
     add_zone_option(parser)
 

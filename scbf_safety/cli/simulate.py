@@ -1,4 +1,4 @@
-"""`scbf simulate`: the closed loop without ROS."""
+"""`scbf simulate`: run a scenario in closed loop, without ROS."""
 
 import argparse
 from collections.abc import Callable
@@ -17,7 +17,7 @@ def register(commands: Any) -> None:
     parser = commands.add_parser(
         "simulate",
         help="run a scenario without ROS",
-        description="Run a scenario through the node's own logic, without ROS.",
+        description="Run a scenario through the same code as the filter node, without ROS.",
     )
     parser.add_argument(
         "scenario",
@@ -25,7 +25,9 @@ def register(commands: Any) -> None:
     )
     add_run_options(parser)
     parser.add_argument("--ais", type=Path, help="an AIS file that replaces the scenario's")
-    parser.add_argument("--bypass", action="store_true", help="show what happens unfiltered")
+    parser.add_argument(
+        "--bypass", action="store_true", help="bypass the filter, to show what happens without it"
+    )
     parser.set_defaults(run=run)
 
 

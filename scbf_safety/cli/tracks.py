@@ -1,4 +1,4 @@
-"""`scbf tracks`: what a file of AIS or ADS-B holds."""
+"""`scbf tracks`: summarise a file of AIS or ADS-B reports."""
 
 import argparse
 import json
@@ -12,14 +12,14 @@ def register(commands: Any) -> None:
     parser = commands.add_parser(
         "tracks",
         help="describe a file of AIS or ADS-B tracks",
-        description="Describe a file of tracks, and count what was skipped by reason.",
+        description="Summarise a file of tracks, and count the skipped records by reason.",
     )
     parser.add_argument("file", type=Path, help="CSV, JSON or raw NMEA; plain, gzip or zip")
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     parser.add_argument(
         "--date-order",
         choices=("day-first", "month-first"),
-        help="how to read a date like 01/02/2024, where the file does not tell",
+        help="how to read a date like 01/02/2024, if the file leaves that ambiguous",
     )
     parser.add_argument(
         "--column",

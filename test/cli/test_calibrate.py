@@ -141,7 +141,7 @@ def test_the_course_of_wandering_fixes_is_not_taken_for_a_heading(capsys, compas
     assert main(["calibrate", "bag", "--config", "boat.yaml"]) == 0
     said = capsys.readouterr().out
     assert RATE / 2 < yaml.safe_load(said)["limits"]["turn_rate"] <= RATE
-    assert "the course stands in" in said
+    assert "the course over ground is used" in said
 
 
 def test_a_bag_that_is_too_short_is_refused(capsys):

@@ -133,7 +133,8 @@ def test_the_command_loads_no_library_that_only_some_subcommands_need():
 def test_check_leads_with_the_lanes_and_leaves_the_theorem_to_the_papers_methods(scbf):
     Path("boat.yaml").write_text(f"{PARAMETERS}\nuncertainty: {{position_error: 0.5}}")
     said = scbf("check", "boat.yaml")[1]
-    assert re.search(r"agent:\n  Lanes +the filter acts on lanes closer than 1\d\.?\d? m", said)
+    lanes = r"agent:\n  Lanes +the filter intervenes on parallel lanes closer than 1\d\.?\d? m"
+    assert re.search(lanes, said)
     assert "10 m separation + 1.03 m position" in said
     assert "margin" not in said
     assert re.search(r"agent:\n  Theorem 1 +margin", scbf("check", "paper-1")[1])

@@ -1,1 +1,1 @@
-"""A vehicle's limits, delays and noise, from a recording of it."""
+"""Estimates a vehicle's limits, delays and noise from a recording, for `scbf calibrate`."""

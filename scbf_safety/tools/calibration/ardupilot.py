@@ -1,4 +1,4 @@
-"""From an ArduPilot log to each vehicle's calibration, without what such a log cannot show."""
+"""Calibrates each vehicle in an ArduPilot log, leaving out what such a log cannot show."""
 
 import math
 from array import array
@@ -24,9 +24,9 @@ from scbf_safety.tools.recordings.ardupilot.casting import cast_of
 from scbf_safety.tools.recordings.ardupilot.follower import LoggedVehicle
 from scbf_safety.tools.recordings.ardupilot.log import AutopilotLog
 
-_ENOUGH = 20.0  # s of set-points: a few turns. Fewer give way to the autopilot's own demand.
-_COARSEST = 0.4  # s between two samples of that demand; the delays are themselves no longer
-_TESTED = 0.8  # of the configured turn rate: a demand that puts it to the test
+_ENOUGH = 20.0  # s of set-points, or a few turns. With fewer, the autopilot's own demand is used.
+_COARSEST = 0.4  # s between samples of that demand; coarser sampling cannot resolve the delays
+_TESTED = 0.8  # share of the configured turn rate that a demand must reach to test it
 _OWN = {
     (ROVER, "bin"): "STER.DesTurnRate",
     (ROVER, "tlog"): "PID_TUNING (sent if GCS_PID_MASK is 1)",
@@ -34,13 +34,13 @@ _OWN = {
     (PLANE, "tlog"): "NAV_CONTROLLER_OUTPUT.nav_roll",
     (SUB, "bin"): "ATT.DesYaw",
 }
-_SMOOTHED = Finding(None, "the log holds the autopilot's estimate, which hides its own error")
+_SMOOTHED = Finding(None, "the log holds only the autopilot's smoothed estimate")
 
 
 def calibrate_log(
     log: AutopilotLog, config: Path, given: Mapping[str, Any], tick: Callable[[], object]
 ) -> tuple[list[Calibration], list[str]]:
-    """Every agent that moved while it was armed, and sentences on what was read."""
+    """The calibration of every agent that moved while armed, and notes on what was read."""
     cast = cast_of(log, given, partial(partial_settings, config), tick)
     trials = [_SeaTrial(each, log) for each in cast.vehicles]
     for now, _, message in log.entries(tick):
@@ -66,7 +66,10 @@ def calibrate_log(
 
 
 def _against(turning: Turning, limit: float) -> Turning:
-    """An autopilot that delivers the same share of every gentle demand has shown no ceiling."""
+    """Drop the measured ceiling if the demands were too gentle to test the configured `limit`.
+
+    An autopilot that delivers a constant share of every gentle demand has not reached its limit.
+    """
     model = turning.response.model if turning.response else None
     is_linear = model and min(model.port, model.starboard) == math.inf
     if model and is_linear and turning.ceiling < _TESTED * abs(model.gain) * limit:
@@ -75,7 +78,7 @@ def _against(turning: Turning, limit: float) -> Turning:
 
 
 class _SeaTrial:
-    """One vehicle's motion while it was armed, and both kinds of demand."""
+    """Collects one vehicle's motion while armed, its set-points and its autopilot's own demand."""
 
     def __init__(self, logged: LoggedVehicle, log: AutopilotLog) -> None:
         self.logged, self.reports, self.note = logged, 0, ""
@@ -99,7 +102,7 @@ class _SeaTrial:
         name, source = self.logged.agent, _OWN.get((self.logged.firmware, self._kind))
         sent, own = (np.reshape(each, (-1, 2)) for each in (self._set_points, self._own))
         is_sent = len(sent) * _interval(sent) >= _ENOUGH
-        # A set-point holds until the next. A sample of a demand tells of the time around it.
+        # A set-point holds until the next one. A sample of the demand is centred on its interval.
         commands = sent if is_sent else own - (_interval(own) / 2, 0)
         found = calibrate(log_of(name, np.reshape(self._motion, (-1, 6)), commands), drift)
         estimates, lacking = found.estimates, ""
@@ -115,13 +118,16 @@ class _SeaTrial:
                 lacking = f"the demand is logged only every {_interval(own):.2g} s"
         latency, lag = (estimates[key] for key in unknown_delays(""))
         if not (is_sent or lacking or latency.value is None):
-            # That demand is already smoothed, and answers the heading as much as it leads it.
+            # That demand is already smoothed, and it reacts to the heading as well as driving it.
             least = latency.value + (lag.value or 0.0)
-            lacking = f"no set-points; the heading trails the autopilot by {least:.2f} s"
+            lacking = (
+                "the log has no set-points (the heading lags the autopilot's demand by "
+                f"{least:.2f} s)"
+            )
         if lacking:
             estimates |= unknown_delays(lacking)
         elif latency.value is not None:
-            unseen = "the link's delay and " * (self._kind == "bin") + "a change of mode"
+            unseen = "the link's delay and " * (self._kind == "bin") + "the time of a mode change"
             basis = f"{latency.basis}; add {unseen}"
             estimates["uncertainty.latency"] = Finding(latency.value, basis, bound=True)
         estimates["period"] = Finding(None, "the mavlink node sets the rate of commands itself")

@@ -1,8 +1,8 @@
-"""A current that the velocity over ground gives away, without a heading.
+"""Estimates a current from the velocity over ground alone, without a heading.
 
-At a steady speed through the water, the velocities lie on a circle about the current. The speed
-over ground then changes in each turn, which is no wander, and upstream the course turns faster than
-the hull does.
+At a steady speed through the water, the velocities lie on a circle centred on the current. The
+speed over ground then changes in each turn, which must not be mistaken for sensor wander. Upstream,
+the course also turns faster than the hull does.
 """
 
 import numpy as np
@@ -11,13 +11,15 @@ from scipy.optimize import least_squares
 from scbf_safety.tools.calibration.logs import Floats, Mask, Vectors, VehicleLog
 from scbf_safety.tools.calibration.wander import usual_wander
 
-_LAGS = (1.0, 2.0, 4.0, 8.0, 16.0)  # s: from a part of a dinghy's turn to a part of a ship's
+_LAGS = (1.0, 2.0, 4.0, 8.0, 16.0)  # s between paired velocities, to suit dinghies and ships
 _TURNED = 0.2  # rad between two velocities, below which their speeds say little of a current
-_FEWEST_PAIRS, _MOST_PAIRS = 12, 600  # for two unknowns; more would only take time
-_OUTLIER = 0.3  # of the usual change of speed: a misfit that is rather the throttle's doing
-_EXPLAINED = 0.7  # the share of that change that may remain, which is half of its variance
-_NEGLIGIBLE = 0.002  # of the speed: a change that is only the rounding of a turn's corners
-_STRONGEST = 0.7  # of the speed through the water; a circle can fit any cloud about its own centre
+_FEWEST_PAIRS, _MOST_PAIRS = 12, 600  # enough to fit two unknowns; more only takes time
+_OUTLIER = 0.3  # share of the typical speed change; larger residuals are probably the throttle
+_EXPLAINED = 0.7  # share of that change that may remain after the fit: half of its variance
+_NEGLIGIBLE = 0.002  # share of the speed; smaller changes are numerical artefacts of a turn
+# Strongest plausible current, as a share of the speed through the water. Without this bound, a
+# circle could be fitted to any cloud of velocities.
+_STRONGEST = 0.7
 
 
 def current_in(log: VehicleLog, velocity: Vectors, moving: Mask) -> complex:
@@ -40,7 +42,7 @@ def current_in(log: VehicleLog, velocity: Vectors, moving: Mask) -> complex:
 
 
 def _across_turns(log: VehicleLog, velocity: Vectors, moving: Mask) -> Vectors:
-    """Pairs of velocities by column, the earlier first."""
+    """(2, k) pairs of velocities with a turn between them, the earlier in row 0."""
     lags = {max(round(seconds / log.interval), 1) for seconds in _LAGS}
     pairs = np.hstack([velocity[log.spans(lag, moving) + np.array([[0], [lag]])] for lag in lags])
     pairs = pairs[:, abs(np.angle(pairs[1] * pairs[0].conj())) > _TURNED]

@@ -1,4 +1,4 @@
-"""The turn rates that were demanded of an ArduPilot vehicle, from what its log holds."""
+"""Extracts the commanded turn rates from the messages of an ArduPilot log."""
 
 import math
 
@@ -8,8 +8,8 @@ from scbf_safety.autopilot.telemetry import Telemetry
 
 _GRAVITY = 9.80665  # m/s²
 _STEEPEST = math.radians(80)  # of bank; no level turn is flown beyond it
-_FLYING = 3.0  # m/s of airspeed, below which a bank says nothing of a turn
-_FASTEST = 100.0  # rad/s: any more is a damaged number
+_FLYING = 3.0  # m/s of airspeed, below which a bank angle does not imply a turn
+_FASTEST = 100.0  # rad/s; a larger value is corrupt
 _TARGETS = ("SET_POSITION_TARGET_LOCAL_NED", "SET_POSITION_TARGET_GLOBAL_INT")
 # In other modes the sticks move the rudder or the ailerons, and the logged demand is stale.
 _CONTROLLED = {
@@ -20,7 +20,7 @@ _CONTROLLED = {
 
 
 def set_point(state: Telemetry, message: Message) -> float | None:
-    """The turn to port, in rad/s, that a message to the vehicle asks for and that it obeys."""
+    """The turn rate that a set-point commands, in rad/s to port. None if it is not obeyed."""
     kind = message.get_type()
     if not (state.in_guided and state.is_armed and state.navigation):
         return None
@@ -36,7 +36,7 @@ def set_point(state: Telemetry, message: Message) -> float | None:
         return None
     if mask & mavlink.POSITION_TARGET_TYPEMASK_YAW_IGNORE:
         return _to_port(message.yaw_rate)
-    # The mavlink node keeps a heading ahead of Sub, which then gives the side of the turn.
+    # For Sub, the mavlink node sends a target heading whose offset gives the turn's direction.
     if message.get_srcComponent() != mavlink.MAV_COMP_ID_OBSTACLE_AVOIDANCE:
         return None
     lead = message.yaw - math.radians(state.navigation.source.hdg / 100)
@@ -44,7 +44,7 @@ def set_point(state: Telemetry, message: Message) -> float | None:
 
 
 def own_demand(state: Telemetry, message: Message) -> float | None:
-    """The same, that the autopilot's message says it asked of its own steering."""
+    """The turn rate that the autopilot asked of its own steering, in rad/s to port, or None."""
     kind, firmware = message.get_type(), state.firmware
     if firmware is ROVER and kind == "PID_TUNING" and message.axis == mavlink.PID_TUNING_STEER:
         rate = _to_port(math.radians(message.desired))

@@ -1,4 +1,4 @@
-"""The configuration that a calibration starts from, and the YAML in which it ends."""
+"""Reads the configuration that a calibration starts from, and writes the result as YAML."""
 
 import dataclasses
 import math
@@ -14,7 +14,9 @@ from scbf_safety.tools.calibration.estimate import Finding
 from scbf_safety.tools.calibration.proposal import UNITS
 from scbf_safety.tools.recordings.bags.settings import settings_for_replay
 
-_SEPARATION = Finding(None, "not in any log: both hulls' reach, and the water between them")
+_SEPARATION = Finding(
+    None, "cannot be measured: add the radii of both hulls and the clearance that you want"
+)
 _PLACEHOLDER = 1.0
 
 
@@ -25,7 +27,7 @@ def missing(parameters: Mapping[str, Any]) -> list[str]:
 
 
 def partial_settings(path: Path, parameters: Mapping[str, Any]) -> Settings:
-    """Settings that check a file and tell its topics, even while the limits are still unknown."""
+    """Settings with placeholders for missing limits, to validate a file and find its topics."""
     filled = dict.fromkeys(missing(parameters), _PLACEHOLDER)
     for name, other in (("min", "max"), ("max", "min")):
         if f"limits.{name}_speed" in filled:
@@ -39,7 +41,7 @@ def completed(proposal: Mapping[str, Finding], given: Mapping[str, Any]) -> dict
 
 
 def changed_part(proposal: Mapping[str, Finding], given: Mapping[str, Any]) -> str:
-    """YAML of every top-level key that the proposal touches, whole, so that it can replace it."""
+    """YAML for each top-level key that the proposal affects, complete enough to paste over it."""
     entries = dict(proposal)
     if "separation" not in given:
         entries["separation"] = _SEPARATION

@@ -1,12 +1,12 @@
-"""What a recording shows of one quantity."""
+"""The estimate of one parameter."""
 
 from typing import NamedTuple
 
 
 class Finding(NamedTuple):
-    """A `value`, or None where the recording cannot show one, and the `basis` of either in words.
+    """An estimated `value`, or None if it could not be measured. `basis` says how, or why not.
 
-    A value that is only a `bound` was reached, but nothing showed that it is the vehicle's limit.
+    `bound` is true if the vehicle reached the value, but its true limit may lie beyond it.
     """
 
     value: float | None

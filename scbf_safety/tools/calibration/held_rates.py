@@ -1,4 +1,4 @@
-"""The fastest turns in a log, less what wander may have added to them."""
+"""Finds the fastest sustained turns in a log, less what sensor wander may have added."""
 
 import math
 from collections.abc import Iterator
@@ -10,21 +10,22 @@ from scipy.ndimage import uniform_filter1d
 from scbf_safety.tools.calibration.logs import Floats, Mask, Vectors, VehicleLog
 from scbf_safety.tools.calibration.wander import SURE, wander
 
-PARTS = 4  # of a turn, each of which must reach the rate, so that no jump passes for one
-_LONGER = 1.2  # from one length of part to the next, so that one fills most of any turn
-_FEWEST_PARTS = 12  # from which wander can be measured
-_MOVING = 0.25  # of the cruising speed; a receiver may hold its fix still at rest
-_EVEN = 0.6  # of the longest chord: a shorter one holds a stop, or a reversal
-_LOST = 0.8  # rad of error, beyond which wander can wind the course right round
-_SHARPEST = 2.0  # rad between chords, which could otherwise be a turn the other way
-# The throttle can feign a current, and short turns show only two thirds of a true one.
+PARTS = 4  # parts of a turn that must each reach the rate, so that a jump is not taken for a turn
+_LONGER = 1.2  # ratio between successive part lengths, so that one length fits any turn well
+_FEWEST_PARTS = 12  # parts that a log needs for its wander to be estimated
+_MOVING = 0.25  # share of the cruising speed; a receiver may freeze its fix at rest
+_EVEN = 0.6  # share of the longest chord; a shorter chord contains a stop or a reversal
+_LOST = 0.8  # rad of course error, beyond which wander can spin the course through a full circle
+_SHARPEST = 2.0  # rad between chords; a larger angle could be a turn in the other direction
+# Multiples of the fitted current to try. Throttle changes can mimic a current, and short turns
+# reveal only two thirds of a real one.
 _SHARES_OF_CURRENT = (0.0, 1.0, 1.5)
 
 
 class Turns(NamedTuple):
-    """Windows by column: the angle `turned` in each part, and the `seconds` that it took.
+    """Time windows, one per column: the angle `turned` in each part, and the `seconds` it took.
 
-    `error` is what wander may have added to the whole turn, rad.
+    `error` is the angle that wander may have added to the whole window, rad.
     """
 
     turned: Floats
@@ -33,7 +34,7 @@ class Turns(NamedTuple):
 
 
 def held_rates(windows: Iterator[Turns], angle: float) -> list[float]:
-    """The fastest rates held through `angle` beyond the error, to port and to starboard, or 0."""
+    """The fastest rates sustained through `angle` plus the error, as [port, starboard], or 0."""
     best = [0.0, 0.0]
     for turned, seconds, error in windows:
         for k, parts in enumerate((turned, -turned)):
@@ -45,13 +46,13 @@ def held_rates(windows: Iterator[Turns], angle: float) -> list[float]:
 
 
 def turns_of_track(log: VehicleLog, track: Vectors, current: complex = 0j) -> Iterator[Turns]:
-    """Between `PARTS` chords in a row, of every length.
+    """The turns between consecutive chords of a track, for each length of chord.
 
-    The size of a suspected `current` is in doubt, so the least turn that it allows counts.
+    The strength of `current` is uncertain, so the smallest turn that is consistent with it is used.
     """
     for part in _part_lengths(log):
         marks = _marks(log.spans((PARTS + 1) * part) + part // 2, part)
-        # The mean of an arc is an arc that turns as fast, with less noise.
+        # A moving average of an arc is an arc with the same turn rate and less noise.
         places, times = (uniform_filter1d(each, part)[marks] for each in (track, log.time))
         velocity = np.diff(places, axis=0) / np.diff(times, axis=0)
         ways = velocity - current * np.reshape(_SHARES_OF_CURRENT, (-1, 1, 1))
@@ -63,7 +64,7 @@ def turns_of_track(log: VehicleLog, track: Vectors, current: complex = 0j) -> It
 
 
 def turns_of_heading(log: VehicleLog, usable: Mask, as_stated: bool = False) -> Iterator[Turns]:
-    """Over `PARTS` parts in a row, of every length. A heading `as_stated` is taken to be true."""
+    """The turns of the heading, for each length of part. `as_stated` assumes no wander."""
     for part in _part_lengths(log):
         marks = _marks(log.spans(PARTS * part, usable), part)
         turned, seconds = np.diff(log.heading[marks], axis=0), np.diff(log.time[marks], axis=0)
@@ -78,7 +79,7 @@ def turns_of_heading(log: VehicleLog, usable: Mask, as_stated: bool = False) -> 
 
 
 def _course_error(speeds: Floats, part: int) -> Floats:
-    """From the speeds through each window. It is infinite where the course means nothing."""
+    """The course error of each window from its speeds, rad. Infinite if the course is unusable."""
     slowest, error = speeds.min(axis=0), np.full(speeds.shape[1], math.inf)
     moving = slowest > _MOVING * (np.quantile(slowest, 0.9) if len(slowest) else 0.0)
     if moving.sum() >= _FEWEST_PARTS * part:

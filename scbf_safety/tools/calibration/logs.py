@@ -10,16 +10,17 @@ Floats = NDArray[np.float64]
 Vectors = NDArray[np.complex128]
 Mask = NDArray[np.bool_]
 
-_GAP = 5.0  # usual intervals without odometry, across which nothing is measured
-_NO_SLIP = 1e-12  # rad between heading and course: a float's rounding
-_STOOD_IN = 0.05  # of the reports: more than a heading sensor takes to start
+_GAP = 5.0  # sample intervals without odometry that count as a gap in the log
+_NO_SLIP = 1e-12  # rad between heading and course that is only floating-point rounding
+_STOOD_IN = 0.05  # share of samples with the course as heading; more than a sensor's start-up
 
 
 @dataclass(frozen=True)
 class VehicleLog:
-    """Vectors are east + i·north. The heading does not wrap, and the velocity is as stated.
+    """One vehicle's samples. Vectors are east + i·north, and the heading is unwrapped.
 
-    Without `own_heading` or `own_velocity`, no sensor told them, and they follow from the fixes.
+    `own_heading` and `own_velocity` are false if that quantity was derived from the fixes instead
+    of being measured by a sensor.
     """
 
     name: str
@@ -34,17 +35,17 @@ class VehicleLog:
 
     @cached_property
     def interval(self) -> float:
-        """The usual time between two reports, s."""
+        """The median time between two samples, s."""
         return float(np.median(np.diff(self.time)))
 
     @cached_property
     def heading_is_course(self) -> bool:
-        """Whether heading and velocity are one measurement, since they agree to the last digit."""
+        """Whether the heading is just the velocity's direction, not a separate measurement."""
         slip = np.angle(self.velocity * np.exp(-1j * self.heading))[self.velocity != 0]
         return bool((abs(slip) < _NO_SLIP).sum() > _STOOD_IN * len(slip))
 
     def spans(self, steps: int, usable: Mask | None = None) -> NDArray[np.intp]:
-        """The reports from which the next `steps` follow without a gap, and are all `usable`."""
+        """The indices of samples followed by `steps` more, all `usable` and with no gap."""
         broken = np.diff(self.time) > _GAP * self.interval
         if usable is not None:
             broken |= ~(usable[1:] & usable[:-1])

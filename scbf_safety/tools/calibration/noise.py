@@ -1,20 +1,20 @@
-"""The scatter of a measurement from one report to the next."""
+"""Estimates the sample-to-sample noise of a measurement."""
 
 import numpy as np
 from numpy.typing import NDArray
 
 from scbf_safety.tools.calibration.logs import VehicleLog
 
-BOUND = 3.0  # standard deviations: 99% of a normal error in the plane, and all of an even one
-_NEIGHBOURS = (0, 1, 3, 4)  # of the report in the middle
-# A quantile leaves out the reports at which a manoeuvre begins, and the wild ones.
+BOUND = 3.0  # standard deviations: 99% of a 2-D normal error, and all of a uniform one
+_NEIGHBOURS = (0, 1, 3, 4)  # offsets of the four samples around the middle one, at 2
+# A quantile ignores outliers, and the samples at which a manoeuvre begins.
 _QUANTILE, _NORMAL_QUANTILE = 0.75, 1.150
 
 
 def scatter(log: VehicleLog, values: NDArray[np.number]) -> float:
-    """The standard deviation of each coordinate about the cubic through a report's neighbours.
+    """The standard deviation of each coordinate from a cubic through the four nearest samples.
 
-    An error that wanders slowly, as a satellite fix does, looks like motion and is not seen.
+    A slowly varying error, such as that of a GNSS fix, looks like motion and is not included.
     """
     first = log.spans(len(_NEIGHBOURS))
     if not len(first):

@@ -1,4 +1,4 @@
-"""`fit.png`: what each vehicle was told, what it did, and what the fit makes of that."""
+"""Draws `fit.png`: each vehicle's commands, its measured motion and the fitted model."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -13,11 +13,11 @@ MOST_VEHICLES = 6
 _SOFTWARE = "scbf_safety calibrate"
 _MEASURED, _COMMAND, _FIT, _LIMIT = "#332288", "#999999", "#e69f00", "#c0392b"
 _MOST_POINTS = 20_000
-_CLOSE_UP = 10.0  # delays that are shown about the sharpest change of command
+_CLOSE_UP = 10.0  # width of the close-up on the sharpest change of command, in delays
 
 
 def draw_fit(vehicles: Sequence[Calibration], path: Path) -> None:
-    """A row for each of the vehicles that turned most."""
+    """Save the plot, with one row for each of the vehicles that turned fastest."""
     by_turning = sorted(vehicles, key=lambda each: -each.turning.port - each.turning.starboard)
     shown = sorted(by_turning[:MOST_VEHICLES], key=lambda each: each.log.name)
     figure = Figure(figsize=(15, 0.4 + 2.7 * len(shown)), constrained_layout=True)
@@ -33,7 +33,7 @@ def draw_fit(vehicles: Sequence[Calibration], path: Path) -> None:
 
 
 def is_our_plot(path: Path) -> bool:
-    """Whether `draw_fit` wrote a file. An editor would have put its own name there."""
+    """Whether `draw_fit` wrote a file. An image editor would have changed its Software tag."""
     with path.open("rb") as file:
         return f"Software\0{_SOFTWARE}".encode() in file.read(256)
 
@@ -53,7 +53,9 @@ def _turn_rates(axes: Axes, vehicle: Calibration, title: str) -> None:
     for held in filter(None, (turning.port, -turning.starboard)):
         axes.axhline(held, color=_LIMIT, linestyle="--", linewidth=0.8)
     reach = max(np.quantile(abs(rate), 0.999), abs(log.command).max(initial=1e-3))
-    axes.set(title=title, xlabel="time, s (dashed: the rates held)", xlim=(0, log.time[-1]))
+    axes.set(
+        title=title, xlabel="time, s (dashed: fastest sustained rates)", xlim=(0, log.time[-1])
+    )
     axes.set_ylim(-1.15 * reach, 1.5 * reach)
 
 
@@ -65,7 +67,7 @@ def _close_up(axes: Axes, vehicle: Calibration) -> None:
     model, log = response.model, vehicle.log
     _turn_rates(axes, vehicle, f"latency {model.latency:.2f} s, lag {model.lag:.2f} s")
     if vehicle.estimates["uncertainty.latency"].value is None:
-        axes.set_title("the sharpest change (no usable fit)")
+        axes.set_title("sharpest change of command (no usable fit)")
     fitted = (log.command_time > response.time[0]) & (log.command_time < response.time[-1])
     moment = log.command_time[np.argmax(abs(np.diff(log.command, prepend=0)) * fitted)]
     delay = max(model.latency + model.lag, vehicle.turning.steps * log.interval)

@@ -1,4 +1,4 @@
-"""From the vehicles' estimates and the configuration so far to the parameters that they suggest."""
+"""Merges the vehicles' estimates with the existing configuration into proposed parameters."""
 
 import decimal
 from collections.abc import Mapping, Sequence
@@ -25,7 +25,7 @@ _DIGITS = 3
 
 
 def propose(vehicles: Sequence[Calibration], given: Mapping[str, Any]) -> dict[str, Finding]:
-    """By dotted name. Vehicles share their limits, unless `given` has overrides for them."""
+    """The proposed parameters by dotted name. Limits are shared, except for `given` overrides."""
     shared = list(vehicles)
     own: dict[str, Finding] = {}
     for vehicle in vehicles:
@@ -45,7 +45,7 @@ def propose(vehicles: Sequence[Calibration], given: Mapping[str, Any]) -> dict[s
 
 
 def _pooled(name: str, vehicles: Sequence[Calibration]) -> Finding:
-    """The worst of the vehicles that show a quantity."""
+    """The most conservative estimate of a parameter among the vehicles that have one."""
     if not vehicles:
         return Finding(None, "every vehicle has limits of its own")
     if name == "limits.turn_rate":
@@ -57,20 +57,20 @@ def _pooled(name: str, vehicles: Sequence[Calibration]) -> Finding:
 
 
 def _merged(name: str, shown: Finding, configured: float | None) -> Finding:
-    """A log that never tested a configured value has no reason to change it."""
+    """Choose between an estimate and the configured value, which stays if it was never tested."""
     if shown.value is None:
         if configured is None:
-            return Finding(None, f"not shown: {shown.basis}")
-        return Finding(configured, f"as configured; not shown: {shown.basis}")
+            return Finding(None, f"not measured: {shown.basis}")
+        return Finding(configured, f"kept as configured; not measured: {shown.basis}")
     value = _rounded(shown.value, down=name in _SAFER_LOW)
     if configured is None or configured == value:
         return shown._replace(value=value)
     if shown.bound and (configured < value) == (name == "limits.min_speed"):
-        return Finding(configured, f"as configured; the log shows {value:g} ({shown.basis})")
+        return Finding(configured, f"kept as configured; the log shows {value:g} ({shown.basis})")
     return Finding(value, f"{shown.basis}; was {configured:g}")
 
 
 def _rounded(value: float, down: bool) -> float:
-    """Toward the safe side, except for what is only a float's rounding."""
+    """Round to three digits in the safe direction, ignoring floating-point noise."""
     context = decimal.Context(_DIGITS, decimal.ROUND_FLOOR if down else decimal.ROUND_CEILING)
     return float(context.create_decimal(f"{value:.{_DIGITS + 1}g}"))

@@ -1,4 +1,4 @@
-"""From a bag to the log of each vehicle."""
+"""Reads each vehicle's motion and commands from a bag."""
 
 import math
 from array import array
@@ -41,16 +41,18 @@ from scbf_safety.world.motion import motion_of
 
 FEWEST_REPORTS = 20
 _LONGEST_DELAY = 1.0  # s; stamps that are older on arrival are on another clock
-_SAME_INSTANT = 1e-3  # s; rates over a shorter time are rounding
-_TUMBLE = 5.0  # s before and after, in which a vehicle is falling or being righted
+_SAME_INSTANT = 1e-3  # s; samples closer together than this are duplicates
+_TUMBLE = 5.0  # s discarded before and after a vehicle lies on its side
 _COLUMNS = 7  # of a report: time, x, y, heading, velocity east and north, and how upright it is
-_OTHER_CLOCK = "Stamps are not on the recorder's clock, so the latency includes the odometry's own."
+_OTHER_CLOCK = (
+    "The stamps are not on the recorder's clock, so latency includes the odometry's own delay."
+)
 
 
 def read_logs(
     bag: Bag, settings: Settings, tick: Callable[[], object]
 ) -> tuple[list[VehicleLog], list[str]]:
-    """The log of every agent with enough odometry or fixes, and sentences on what was read."""
+    """The log of every agent with enough odometry or fixes, and notes on what was read."""
     topics = choose_topics(bag, settings.fleet, settings.sensors.fix_topic)
     settings = settings_as_recorded(bag, topics, settings)
     add_sensors(bag, topics, settings)
@@ -74,7 +76,7 @@ def read_logs(
         commands = np.reshape(reader.rows[sent] if sent else (), (-1, 2))
         log = log_of(name, reports[~tumbling, :-1], commands)
         if channel.kind == FIX:
-            heard = reader.heard[name]  # where a heading's sensor fails, the course stands in
+            heard = reader.heard[name]  # if the heading sensor fails, the course replaces it
             own_heading = "heading_topic" in heard and not log.heading_is_course
             log = replace(log, own_heading=own_heading, own_velocity="velocity_topic" in heard)
         if len(log.time) < FEWEST_REPORTS:
@@ -89,9 +91,10 @@ def read_logs(
 
 
 class _Reader:
-    """Gathers `rows` by channel: reports as the filter gets them, and the turns `sent`.
+    """Collects samples in `rows` by channel. `sent` maps each vehicle to its command channel.
 
-    `heard` holds the parameters that name each vehicle's sensors of heading and velocity.
+    `heard` holds, for each vehicle, the parameters of the heading and velocity sensors that
+    published.
     """
 
     def __init__(self, bag: Bag, topics: Topics, settings: Settings) -> None:
@@ -118,7 +121,7 @@ class _Reader:
         self._body_twist = settings.fleet.twist_frame == "body"
 
     def take(self, channel: Channel, received: float, message: Any) -> None:
-        """Raises `UnusableError` for a message that the filter would drop."""
+        """Store one message. Raises `UnusableError` if the filter would discard it."""
         time = self.timeline.arrival(received)
         if (shift := self._shifts.get(channel)) is not None:
             time = read_stamp(message.header.stamp) + shift
@@ -168,7 +171,7 @@ def _tumbling(time: Floats, uprightness: Floats) -> Mask:
 
 
 def log_of(name: str, reports: Floats, commands: Floats) -> VehicleLog:
-    """From rows of time, x, y, heading and velocity, and rows of time and turn rate."""
+    """Build a log from rows of (time, x, y, heading, east, north speed) and (time, turn rate)."""
     reports = reports[np.argsort(reports[:, 0], kind="stable")]
     distinct = np.diff(np.floor(reports[:, 0] / _SAME_INSTANT), prepend=-math.inf) > 0
     time, x, y, heading, east, north = reports[distinct].T
@@ -190,5 +193,7 @@ def _sources(log: VehicleLog, state: Channel, commands: Channel | None) -> str:
         text += f", commands from {commands.topic}"
         text += ", although a filter may have changed them" * commands.topic.endswith("_nominal")
     if not log.own_heading:
-        text += ". Without a heading the course stands in, which answers later"
+        text += (
+            ". There is no heading sensor, so the course over ground is used, which responds later"
+        )
     return f"{text}."

@@ -1,4 +1,4 @@
-"""How a vehicle's heading answers its turn commands, by least squares over a whole log.
+"""Fits a model of how a vehicle's turn rate r responds to its commands, by least squares.
 
     lag · ṙ + r = gain · clip(command(t − latency), −starboard, port) + trim
 
@@ -15,21 +15,21 @@ from scipy.signal import lfilter
 
 from scbf_safety.tools.calibration.logs import Floats, Mask, VehicleLog
 
-_HELD = 1.0  # s for which a command is taken to hold, or several of its usual intervals
+_HELD = 1.0  # s for which a command is assumed to hold, or `_HELD_INTERVALS` intervals if longer
 _HELD_INTERVALS = 5
 _MOST_WINDOWS, _MOST_POINTS = 20_000, 500_000  # bound the time of a fit, whatever the log's length
-_FINER = 4  # points of the model for each report
+_FINER = 4  # simulation steps of the model per sample
 _FEWEST_WINDOWS = 15
-_DELAYS = (0.0, 0.03, 0.1, 0.3, 1.0)  # of the longest that is looked for: where the search starts
-_LONGEST_TURNS = 2.0  # times to turn a radian at the hardest command; any later is no answer
-_CEILINGS = (0.35, 0.7)  # of the hardest command, likewise
-_WORTH_A_CEILING = 0.8  # of the misfit without one
-_EXACT = 0.005  # of the hardest command: a misfit that leaves nothing to explain
-_OUTLIER = 0.2  # of the hardest command: a misfit that counts less than by its square
+_DELAYS = (0.0, 0.03, 0.1, 0.3, 1.0)  # initial guesses, as shares of the longest delay
+_LONGEST_TURNS = 2.0  # longest delay, in times to turn one radian at the largest command
+_CEILINGS = (0.35, 0.7)  # initial guesses of the turn limit, as shares of the largest command
+_WORTH_A_CEILING = 0.8  # a fit with a turn limit must reduce the cost to this share
+_EXACT = 0.005  # residual, as a share of the largest command, that counts as a perfect fit
+_OUTLIER = 0.2  # residual, as a share of the largest command, beyond which the loss is linear
 
 
 class Model(NamedTuple):
-    """The equation's parameters, in SI units."""
+    """The parameters of the equation in this module's docstring, in SI units."""
 
     gain: float
     trim: float
@@ -59,7 +59,7 @@ class FittedResponse(NamedTuple):
 
 
 def fit_response(log: VehicleLog, steps: int, usable: Mask) -> FittedResponse | None:
-    """Over windows of `steps` reports. None if too few of them had a command that varies."""
+    """Fit the model over windows of `steps` samples. None if the commands vary too little."""
     first = log.spans(steps, usable & _is_commanded(log))
     if len(first) < _FEWEST_WINDOWS:
         return None
@@ -94,7 +94,7 @@ def fit_response(log: VehicleLog, steps: int, usable: Mask) -> FittedResponse | 
 
 
 class _Windows:
-    """The mean turn rate over each window, as measured and as a model has it."""
+    """The mean turn rate in each time window, both measured and as a model predicts it."""
 
     def __init__(self, log: VehicleLog, first: np.ndarray, steps: int) -> None:
         self.start, self.end = log.time[first], log.time[first + steps]
@@ -108,7 +108,7 @@ class _Windows:
         command = self._log.command.clip(-model.starboard, model.port)
         ordered = np.append(0, np.cumsum(command * np.diff(self._changes)))
         angle = np.interp(self._grid - model.latency, self._changes, ordered)
-        if model.lag > 0:  # the heading trails the ordered one by lag · r, exactly
+        if model.lag > 0:  # the heading lags the integrated command by exactly lag · r
             left = math.exp(-self._step / model.lag)
             rate = np.diff(angle, prepend=angle[0]) / self._step
             angle = angle - model.lag * lfilter([1 - left], [1, -left], rate)
@@ -150,6 +150,6 @@ def _is_commanded(log: VehicleLog) -> Mask:
 
 
 def _repeats(misfit: Floats) -> float:
-    """How many windows in a row are wrong alike, and so count as one."""
+    """The factor by which autocorrelation of the residuals inflates the fit's covariance."""
     alike = min(float(misfit[1:] @ misfit[:-1] / (misfit @ misfit or 1.0)), 0.99)
     return max((1 + alike) / (1 - alike), 1.0)

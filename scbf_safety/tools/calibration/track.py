@@ -1,4 +1,4 @@
-"""The velocity that a vehicle's positions show, over chords that outrun noise and wander."""
+"""Estimates velocity from positions, over chords long enough to average out their errors."""
 
 import math
 from itertools import count
@@ -12,21 +12,22 @@ from scbf_safety.tools.calibration.current import current_in
 from scbf_safety.tools.calibration.logs import Vectors, VehicleLog
 from scbf_safety.tools.calibration.wander import least_wander, usual_wander
 
-CHORDS = 10  # that the log must have room for
-_CHORD = 100.0  # times the positions' noise: a way whose length is known to about 1%
-_STEADY = 0.05  # of the cruising speed: wander that leaves the extremes true to about a tenth
-_HELD = 5.0  # s: a vehicle mostly holds its speed or its course for longer, and wander does not
-_MOVING = 0.5  # of the cruising speed; a receiver may hold its fix still at rest
-_DRIFTING = 0.2  # of the cruising speed: less than is left of it against a strong current
-_HAS_COURSE = 0.25  # of the cruising speed: wander that does not yet wind the course round
-_WIDEST = math.pi  # rad of turn within a chord, beyond which the chord no longer tells the way
+CHORDS = 10  # the log must be at least this many chords long
+_CHORD = 100.0  # chord length in units of position noise, which gives about 1% accuracy
+_STEADY = 0.05  # wander, as a share of cruising speed, that keeps the extremes within about 10%
+_HELD = 5.0  # s; a vehicle usually holds its speed or course for longer, but wander does not
+_MOVING = 0.5  # share of the cruising speed; a receiver may freeze its fix at rest
+_DRIFTING = 0.2  # share of the cruising speed that remains even against a strong current
+_HAS_COURSE = 0.25  # wander, as a share of cruising speed, up to which the course is usable
+_WIDEST = math.pi  # rad of turn within a chord, beyond which the chord misrepresents the path
 
 
 class Velocities(NamedTuple):
-    """The `velocity` at each report, along a chord that has a `reach` of so many reports.
+    """The `velocity` at each sample, measured along a chord that spans `reach` samples.
 
-    `wander` is the standard deviation between two speeds that are truly alike, m/s. It leaves the
-    speeds unknown unless the velocity `is_clear`. A `current` explains their change in turns.
+    `wander` is the standard deviation of the difference between two measurements of the same speed,
+    m/s. `is_clear` says whether it is small enough for the speeds to be used. `current` is the
+    current that explains the speed changes in turns, or 0.
     """
 
     velocity: Vectors
@@ -37,7 +38,7 @@ class Velocities(NamedTuple):
 
 
 def track_of(log: VehicleLog, noise: float) -> Velocities:
-    """Along the shortest chords that will do, or else those that wander least."""
+    """Velocities along the shortest chords that are accurate enough, or else the most accurate."""
     tried: list[Velocities] = []
     for half in (2**k for k in count()):
         track = _along_chords(log, half)
@@ -48,7 +49,7 @@ def track_of(log: VehicleLog, noise: float) -> Velocities:
             if is_last or track.is_clear:
                 break
     track = track if track.is_clear else min(tried, key=lambda each: each.wander)
-    # A jump of the position is in as many chords as each is long.
+    # A jump in position spoils every chord that spans it, so the median must be wider.
     velocity, wide = track.velocity, 2 * track.reach + 1
     east, north = (median_filter(x, wide, mode="mirror") for x in (velocity.real, velocity.imag))
     steady = east + 1j * north
@@ -77,7 +78,7 @@ def _along_chords(log: VehicleLog, half: int) -> Velocities:
     if log.own_heading:
         turned = (log.heading[end] - log.heading[start]).clip(-math.pi, math.pi)
         velocity = chord / np.sinc(turned / math.tau)
-    else:  # each half has turned by as much as lies between them, unless the vehicle reversed
+    else:  # each half turns by the angle between the halves, unless the vehicle reversed
         early, late = place[middle] - place[start], place[end] - place[middle]
         turned = np.angle(late * early.conj()).clip(-math.pi / 2, math.pi / 2)
         way = (abs(early) + abs(late)) / np.sinc(turned / math.tau)
@@ -86,19 +87,19 @@ def _along_chords(log: VehicleLog, half: int) -> Velocities:
 
 
 def cruising_speed(velocity: NDArray[np.number]) -> float:
-    """The speed under way, even of a vehicle that mostly lies still."""
+    """The typical speed under way: the 90th percentile, since a vehicle may mostly be at rest."""
     return float(np.quantile(np.abs(velocity), 0.9))
 
 
 def judged(log: VehicleLog, velocity: Vectors, reach: int) -> Velocities:
-    """A velocity that is a mean over `reach` reports, with its wander."""
+    """Estimate the wander and the current of a velocity that is averaged over `reach` samples."""
     lag = min(max(reach, round(_HELD / log.interval)), len(velocity) // 2)
     before, after = velocity[:-lag], velocity[lag:]
     cruise = cruising_speed(velocity)
     moving = np.minimum(abs(before), abs(after)) > _MOVING * cruise
     if not moving.any():
         return Velocities(velocity, reach, 0.0, True)
-    # A vehicle that keeps changing its speed still has quiet moments, and wander has none.
+    # Even a vehicle that often changes speed has steady moments, whereas wander never pauses.
     current = current_in(log, velocity, abs(velocity) > _DRIFTING * cruise)
     along = [(abs(after - each) - abs(before - each))[moving] for each in (0j, current)]
     wander = min(*map(usual_wander, along), least_wander((after - before)[moving]))

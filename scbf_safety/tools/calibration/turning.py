@@ -1,4 +1,4 @@
-"""The turn limit, latency and turn lag that a log shows, or the reason why it shows none."""
+"""Estimates the turn limit, latency and turn lag from a log, or says why it cannot."""
 
 import math
 from itertools import chain
@@ -21,26 +21,28 @@ from scbf_safety.tools.calibration.response import FittedResponse, fit_response
 from scbf_safety.tools.calibration.speeds import Speeds
 
 _TURN = 0.5  # rad over which a rate has to be held; less may be a wave or an overshoot
-_WIDEST_TURN = math.tau  # noise that calls for more can itself wind the heading round
-_SIGNAL = 20.0  # times the heading's noise: the turn within a window, or a part, that is measured
+_WIDEST_TURN = math.tau  # noise that needs a longer turn than this can itself look like one
+_SIGNAL = 20.0  # least turn within a window or a part, in units of the heading's noise
 _WINDOW = 0.05  # rad at the fastest rate: the shortest window, which still resolves a lag
 _FOLLOWS = 0.6  # the share of the turning that commands must explain
-# Shares of the hardest command below which it was not delivered: by the fit, and in one turn.
+# The vehicle is saturated if it delivers less than these shares of the largest command: the first
+# in the fitted model, the second in a single long turn.
 _FULL_GAIN, _FULL_RATE = 0.95, 0.9
-_ODD_GAIN = 0.25  # from 1: a bridge with another scale
-_STEADY = 0.97  # of the hardest command: one that stays there
+_ODD_GAIN = 0.25  # a gain this far from 1 suggests that the commands are scaled wrongly
+_STEADY = 0.97  # share of the largest command above which a command counts as held at it
 
 
 class Turning(NamedTuple):
-    """The fastest rates that were held to `port` and to `starboard`, or 0, and what follows.
+    """The fastest sustained rates to `port` and to `starboard`, or 0, and the fitted delays.
 
-    `ceiling` is the most that the vehicle gave when asked for more, and infinite if it never was.
+    `ceiling` is the rate at which the vehicle saturated. It is infinite if the vehicle was never
+    commanded beyond its limit.
     """
 
     port: float
     starboard: float
     ceiling: float
-    doubt: str  # why it shows no rate, if it does not
+    doubt: str  # why no rate could be measured, for the case that none was
     steps: int  # reports over which a turn rate is measured
     response: FittedResponse | None
     estimates: dict[str, Finding]
@@ -50,7 +52,11 @@ class Turning(NamedTuple):
 def measure_turning(
     log: VehicleLog, heading_noise: float, speeds: Speeds, drift: complex
 ) -> Turning:
-    """From the stretches under way: a rudder does nothing at rest, and a wheel does too much."""
+    """Measure turning from the samples under way.
+
+    Turns at rest are misleading: a rudder has no effect there, and a wheeled vehicle can spin on
+    the spot.
+    """
     notes, usable = [], speeds.under_way
     if log.own_heading:
         angle = max(_TURN, PARTS * _SIGNAL * heading_noise / 2)
@@ -62,14 +68,14 @@ def measure_turning(
         doubt = _doubt_of_heading(angle, max(held))
     else:
         angle, held = _TURN, _beyond_wander(log, speeds, drift)
-        fastest, doubt = max(held), "no turn stands out from the wander of the fixes"
+        fastest, doubt = max(held), "no turn was larger than the error of the fixes"
     scale = fastest or float(abs(log.command).max(initial=0.0)) or math.inf
     window = max(_WINDOW, _SIGNAL * heading_noise) / scale
     steps = int(np.clip(round(window / log.interval), 1, len(log.time) // 10))
 
     response, ceiling = fit_response(log, steps, usable), math.inf
     if log.own_heading:
-        # Commands that explain the turns bear them out, but no rate beyond what they asked for.
+        # Commands that explain the turns confirm them, but only up to the commanded rate.
         is_borne_out = response and response.explained > _FOLLOWS and not _is_set(log, speeds)
         commanded = float(abs(log.command).max()) if is_borne_out else 0.0
         if max(held) > commanded:
@@ -98,16 +104,18 @@ def measure_turning(
 
 
 def turn_limit(alike: list[Turning]) -> Finding:
-    """What vehicles of one kind can hold both ways."""
+    """The turn rate that vehicles of one kind can sustain in both directions."""
     port, starboard = max(x.port for x in alike), max(x.starboard for x in alike)
     ceiling = min(x.ceiling for x in alike)
     if not port and not starboard:
         return Finding(None, alike[0].doubt)
     rate = min(ceiling, *filter(None, (port, starboard)))
-    ways = "both ways" if port and starboard else f"to {'port' if port else 'starboard'} only"
+    ways = (
+        "in both directions" if port and starboard else f"to {'port' if port else 'starboard'} only"
+    )
     if ceiling < math.inf:
-        return Finding(rate, f"held {ways}, when asked for more")
-    return Finding(rate, f"held {ways}; the limit may be higher", bound=True)
+        return Finding(rate, f"sustained {ways}, and no faster when commanded to turn harder")
+    return Finding(rate, f"sustained {ways}; the true limit may be higher", bound=True)
 
 
 def _as_stated(log: VehicleLog, angle: float, usable: Mask) -> list[float]:
@@ -120,17 +128,17 @@ def _doubt_of_heading(angle: float, stated_rate: float) -> str:
     if angle > _WIDEST_TURN:
         return "the heading is too noisy"
     if stated_rate:
-        return "no turn stands out from the wander of the heading"
-    return f"no turn of {math.degrees(angle):.0f}° was held under way"
+        return "no turn was larger than the error of the heading"
+    return f"no turn of {math.degrees(angle):.0f}° was sustained under way"
 
 
 def _is_set(log: VehicleLog, speeds: Speeds) -> bool:
-    """Whether the heading is only the course, and a current bends that."""
+    """Whether the heading is only the course over ground, and a current distorts it."""
     return log.heading_is_course and bool(speeds.current)
 
 
 def _beyond_wander(log: VehicleLog, speeds: Speeds, drift: complex) -> list[float]:
-    """The most that the track or the heading shows, each measured against its own wander."""
+    """The fastest rates in the track or the heading, after subtracting each one's own wander."""
     tracks = [log.position]
     if log.own_velocity and not log.own_heading:  # a receiver's Doppler is steadier than its fixes
         tracks.append(cumulative_trapezoid(log.velocity, log.time, initial=0))
@@ -142,7 +150,7 @@ def _beyond_wander(log: VehicleLog, speeds: Speeds, drift: complex) -> list[floa
 
 
 def _settled_rate(response: FittedResponse, side: int, angle: float) -> float:
-    """The rate at the end of the hardest long turns, by which a hull may have lost much speed."""
+    """The rate at the end of the hardest long turns, when the hull may have lost much speed."""
     asked, time, rates = side * response.asked, response.time, []
     for (turn,) in find_objects(label(asked > _STEADY * asked.max())[0]):
         measured = abs(response.measured[turn])
@@ -154,7 +162,14 @@ def _settled_rate(response: FittedResponse, side: int, angle: float) -> float:
 
 def _on_gain(name: str, gain: float) -> list[str]:
     if gain < 0:
-        return [f"{name} turns against its commands, as north-east-down software does."]
+        return [
+            f"{name} turns opposite to its commands. Its software may use north-east-down axes."
+        ]
     if abs(gain - 1) > _ODD_GAIN:
-        return [f"{name} turns at {gain:.0%} of the commanded rate: its limit, or a wrong scale."]
+        return [
+            (
+                f"{name} turns at {gain:.0%} of the commanded rate. Either it is at its limit, or "
+                "the commands are scaled wrongly."
+            )
+        ]
     return []

@@ -1,4 +1,4 @@
-"""All that one vehicle's log shows."""
+"""Calibrates one vehicle from its log."""
 
 from typing import NamedTuple
 
@@ -12,7 +12,7 @@ from scbf_safety.tools.calibration.turning import Turning, measure_turning
 
 
 class Calibration(NamedTuple):
-    """`estimates` are by parameter name. The turn limit is left to `turning.turn_limit`."""
+    """One vehicle's `estimates` by parameter name, except the turn limit: see `turn_limit`."""
 
     log: VehicleLog
     speeds: Speeds
@@ -21,12 +21,12 @@ class Calibration(NamedTuple):
 
     @property
     def notes(self) -> list[str]:
-        """What was odd about the vehicle."""
+        """Notes on anything unusual in the vehicle's log."""
         return self.speeds.notes + self.turning.notes
 
 
 def calibrate(log: VehicleLog, drift: complex | None = 0j) -> Calibration:
-    """Speeds are through water that moves with `drift`, which is fitted if it is None."""
+    """Calibrate a vehicle. Speeds are relative to `drift`, which is fitted if it is None."""
     position_noise, heading_noise = scatter(log, log.position), scatter(log, log.heading)
     speeds = measure_speeds(log, position_noise, drift)
     turning = measure_turning(log, heading_noise, speeds, drift or 0j)
@@ -38,11 +38,15 @@ def calibrate(log: VehicleLog, drift: complex | None = 0j) -> Calibration:
         "period": Finding(None, "the bag has no turn commands"),
     }
     if len(intervals := np.diff(log.command_time)) and (usual := round(np.median(intervals), 3)):
-        estimates["period"] = Finding(float(usual), "the usual time between commands")
+        estimates["period"] = Finding(float(usual), "the median time between commands")
     return Calibration(log, speeds, turning, estimates)
 
 
 def _error(values: np.ndarray, noise: float, digits: int) -> Finding:
     if (values == values[0]).all():
         return Finding(None, "the value never changed")
-    return Finding(round(BOUND * noise, digits), "3σ of the scatter; add slow errors", bound=True)
+    return Finding(
+        round(BOUND * noise, digits),
+        "3σ of the noise between samples; add slowly varying errors yourself",
+        bound=True,
+    )

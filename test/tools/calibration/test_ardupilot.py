@@ -65,7 +65,7 @@ def test_the_autopilots_own_demand_gives_a_turn_rate_but_no_delays(calibrate, na
     assert found["turn_rate"] == pytest.approx(TRUTH[like]["turn_rate"], rel=0.1)
     assert "latency" not in found
     assert source in text
-    assert "the heading trails the autopilot" in text
+    assert "the heading lags the autopilot" in text
 
 
 @pytest.mark.parametrize(("configured", "proposed"), [(0.3, 0.21), (0.6, 0.6)])
@@ -80,7 +80,7 @@ def test_a_mission_gives_its_speed_and_says_what_is_missing(calibrate):
     assert found["max_speed"] == pytest.approx(3, abs=0.1)
     assert "GCS_PID_MASK" in text
     assert "the log has no demanded turn rate" in text
-    assert "trails the autopilot" in calibrate("boat.BIN")[1]  # by STER
+    assert "lags the autopilot" in calibrate("boat.BIN")[1]  # by STER
 
 
 @pytest.mark.parametrize(("mode", "is_used"), [("STEERING", True), ("MANUAL", False)])
@@ -97,8 +97,8 @@ def test_a_demand_counts_only_in_a_mode_that_follows_it(calibrate, mode, is_used
             message.get_header().srcSystem = message.get_header().srcComponent = 1
         entries.append((time, message))
     _, text = calibrate("a.tlog", tlog(entries))
-    assert ("when asked for more" in text) == is_used
-    assert "against its commands" not in text
+    assert ("no faster when commanded to turn harder" in text) == is_used
+    assert "opposite to its commands" not in text
 
 
 def test_the_nodes_set_points_for_a_sub_turn_toward_their_heading(calibrate):

@@ -85,7 +85,7 @@ def test_a_straight_run_shows_no_turn_and_no_change_of_speed():
     found = proposed(by_fixes(log, wander(log, 0.3, 1)))
     assert found["turn_rate"][:2] == (
         None,
-        "not shown: no turn stands out from the wander of the fixes",
+        "not measured: no turn was larger than the error of the fixes",
     )
     assert (found["min_speed"].value, found["max_speed"].value) == pytest.approx((1, 1), rel=0.12)
     assert found["acceleration"].value < 0.005
