@@ -1,4 +1,4 @@
-"""A stand-in for a real boat: its receiver, its compass, its hull and a planner that holds east."""
+"""A simulated boat: a GNSS receiver, a compass, the hull's motion and a planner heading east."""
 
 import cmath
 import math
@@ -15,11 +15,11 @@ from scbf_safety.msg import ObstacleTrackArray
 START = {"lat_0": 56.0, "lon_0": 12.0}
 SPEED, ACCELERATION, TURN_LAG, PERIOD = 8.0, 3.0, 0.4, 0.1  # m/s, m/s², s, s
 DISTANCE = 150.0  # m
-_LONGEST_STEP = 0.5  # s of sailing, however long this process was held up
+_LONGEST_STEP = 0.5  # s: the most that one step simulates, even if this process was delayed
 
 
 class Boat(Node):
-    """It casts off once the tug is heard. `closest` is its least distance from the tug's centre."""
+    """The boat starts once the tug is reported. `closest` is its least distance to the tug, m."""
 
     def __init__(self, filtered: bool) -> None:
         super().__init__("boat")

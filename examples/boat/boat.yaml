@@ -5,4 +5,4 @@ uncertainty: {latency: 0.2, turn_lag: 0.4}
 fix_topic: fix       # its first fix becomes x = 0, y = 0
 heading_topic: compass
 nmea_sources: [gpsd]
-feed_timeout: 10     # AIS is slow
+feed_timeout: 10     # s; AIS reports are infrequent

@@ -1,4 +1,4 @@
-"""A real gpsd on this computer, to which gpsfake plays a log as if it were a receiver."""
+"""Runs a real gpsd on this computer, fed by gpsfake with a log in place of a receiver."""
 
 import os
 import shutil
@@ -14,14 +14,14 @@ _PATH = f"{os.environ.get('PATH', '')}{os.pathsep}/usr/sbin"
 
 
 def missing_gpsd() -> str:
-    """What to install, if anything."""
+    """A message that says what to install, or "" if gpsd and gpsfake are present."""
     if all(shutil.which(name, path=_PATH) for name in ("gpsd", "gpsfake")):
         return ""
     return "this needs gpsd and gpsfake: apt-get install gpsd gpsd-clients python3-gps"
 
 
 def free_port(kind: int = socket.SOCK_STREAM) -> int:
-    """A port of this computer that nobody has."""
+    """An unused port on the loopback interface."""
     with socket.socket(type=kind) as probe:
         probe.bind(("127.0.0.1", 0))
         return probe.getsockname()[1]

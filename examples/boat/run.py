@@ -1,7 +1,7 @@
-"""From NavSatFix and an AIS log to filtered commands, over ROS topics on this computer only.
+"""Run the filter on GNSS fixes and an AIS log, over ROS topics on this computer only.
 
-A real gpsd serves tug.nmea, in which an invented tug of 24 m by 8 m comes head on. The exit status
-is 1 if the boat comes within 15 m of the disc around it.
+A real gpsd serves tug.nmea, in which an invented tug of 24 m by 8 m approaches head-on. The exit
+status is 1 if the boat comes within 15 m of the disc that encloses the tug.
 """
 
 import argparse

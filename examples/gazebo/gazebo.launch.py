@@ -1,4 +1,4 @@
-"""Two boats and a pier in Gazebo, on this computer only. It reads the files that lie beside it."""
+"""Launch two boats and a pier in Gazebo, on this computer only, from the files in this folder."""
 
 import os
 import sys
@@ -50,7 +50,7 @@ def _start(context: LaunchContext) -> list:
 
 
 def _isolate_gazebo() -> LogInfo:
-    """Gazebo has a transport of its own, which by default reaches the whole network."""
+    """Confine Gazebo's own transport to this computer. By default it reaches the whole network."""
     partition = os.environ.get("GZ_PARTITION") or f"scbf_{os.getpid()}"
     os.environ.pop("GZ_RELAY", None)
     os.environ.update(GZ_IP="127.0.0.1", GZ_PARTITION=partition)
@@ -59,7 +59,7 @@ def _isolate_gazebo() -> LogInfo:
 
 
 def _once_gazebo_runs(safety: Node) -> ExecuteProcess:
-    """Gazebo may take a while to load, and the filter would report its clock as missing."""
+    """Start the filter once Gazebo publishes `/clock`, so that it reports no missing clock."""
 
     def start(event: ProcessExited, context: LaunchContext) -> Action | None:
         return end_launch(event, context) if event.returncode or context.is_shutdown else safety
@@ -69,7 +69,7 @@ def _once_gazebo_runs(safety: Node) -> ExecuteProcess:
 
 
 def _script(name: str, remappings: list[str]) -> ExecuteProcess:
-    """A node of this folder. It needs only ROS, so it runs in the Python of `ros2`."""
+    """Run a node from this folder. It needs only ROS, so it uses the same Python as `ros2`."""
     arguments = [word for each in remappings for word in ("-r", each)]
     return _process(name, sys.executable, str(HERE / f"{name}.py"), "--ros-args", *arguments)
 

@@ -1,4 +1,4 @@
-"""Steers each boat straight at its goal, blind to the other boat and to the pier."""
+"""Steers each boat straight at its goal, ignoring the other boat and the pier."""
 
 import cmath
 import math
@@ -15,11 +15,11 @@ GOALS = {"usv1": 42 + 0j, "usv2": 25j}  # m east and north
 ARRIVAL_RADIUS = 2.0  # m: a boat's length
 CRUISE_SPEED = 1.8  # m/s: under the filter's max_speed, which the boat must never exceed
 TURN_RATE = 0.5  # rad/s: the filter's turn_rate
-HEADING_GAIN = 0.8  # 1/s: slow beside the boat's turn lag, so that it does not weave
+HEADING_GAIN = 0.8  # 1/s: slow compared with the boat's turn lag, so that the boat does not weave
 
 
 class Planner(Node):
-    """Answers each odometry with a command. It publishes `cmd_vel`, and knows of no filter."""
+    """Publishes `cmd_vel` for each odometry message. It is unaware of the filter."""
 
     def __init__(self) -> None:
         super().__init__("planner")
@@ -33,7 +33,7 @@ class Planner(Node):
         if self._commands[boat].get_subscription_count():
             self._ready.add(boat)
         if len(self._ready) < len(GOALS):
-            return  # they set out together, or they would not meet
+            return  # the boats must start together, or they would not meet
         position, turn = odometry.pose.pose.position, odometry.pose.pose.orientation
         way = GOALS[boat] - complex(position.x, position.y)
         arrived, command = abs(way) < ARRIVAL_RADIUS, Twist()

@@ -10,7 +10,7 @@ from std_msgs.msg import Float64
 
 from scbf_safety.ros.spin import ros_context, spin
 
-# The boat, as boat.sdf has it.
+# The boat's properties, which must match boat.sdf.
 MASS = 120.0  # kg
 YAW_INERTIA = 50.0  # kg m²
 LINEAR_DRAG, QUADRATIC_DRAG = 20.0, 15.0  # N at 1 m/s
@@ -24,7 +24,7 @@ COMMAND_TIMEOUT = 0.5  # s: five of the filter's periods. Gazebo would hold a th
 
 
 class Thrusters(Node):
-    """Answers each odometry with two thrusts, which are zero once commands have ceased."""
+    """Publishes both thrusts for each odometry message. They are zero after a command timeout."""
 
     def __init__(self) -> None:
         super().__init__("thrusters")

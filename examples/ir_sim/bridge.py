@@ -1,4 +1,4 @@
-"""IR-SIM and a naive planner as ROS 2 nodes. They use standard messages, and nothing of ours."""
+"""IR-SIM and a naive planner as ROS 2 nodes. They use only standard messages."""
 
 import math
 from functools import partial
@@ -17,7 +17,7 @@ MAX_STEPS = 600
 
 
 class Planner(Node):
-    """Steers each robot straight at its goal, blind to everything else."""
+    """Steers each robot straight at its goal, ignoring everything else."""
 
     def __init__(self, goals: dict[str, complex], **options: Any) -> None:
         super().__init__("planner", **options)
@@ -38,7 +38,7 @@ def _steer(publisher: Any, goal: complex, odometry: Odometry) -> None:
 class Bridge(Node):
     """Steps IR-SIM as soon as every robot has a command for the present time.
 
-    Where the robots have lidars, it tells nothing else of the obstacles.
+    If the robots have lidars, it publishes only their scans, and not the obstacles' odometry.
     """
 
     def __init__(self, env: Any, show: bool, filtered: bool) -> None:
@@ -87,7 +87,7 @@ class Bridge(Node):
     def _report(self) -> None:
         self._time.publish(Clock(clock=self._now))
         if any(not each.get_subscription_count() for each in self._scans.values()):
-            return  # nobody sets out blind
+            return  # wait until the filter has subscribed to every scan
         for obstacle in () if self._scans else self._env.obstacle_list:
             self._obstacles.publish(self._message(obstacle))
         for robot in self._env.robot_list:

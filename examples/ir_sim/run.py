@@ -1,6 +1,6 @@
 """Close the loop between IR-SIM and the filter over ROS topics, on this computer only.
 
-IR-SIM's own collision flag is the judge. The exit status is 1 if it ever fires.
+The exit status is 1 if IR-SIM's own collision detection ever reports a collision.
 """
 
 import argparse
@@ -21,7 +21,9 @@ HERE = Path(__file__).resolve().parent
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--no-filter", action="store_true", help="let the planner drive directly")
-    parser.add_argument("--lidar", action="store_true", help="one robot, and only its lidar sees")
+    parser.add_argument(
+        "--lidar", action="store_true", help="run one robot that sees obstacles only by lidar"
+    )
     parser.add_argument("--show", action="store_true", help="open IR-SIM's window")
     args = parser.parse_args()
 

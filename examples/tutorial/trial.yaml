@@ -1,4 +1,4 @@
-# Stands in for your boat in docs/tutorial.md: a zigzag with hard turns, past a moored barge.
+# The simulated sea trial of docs/tutorial.md: a zigzag with hard turns, past a moored barge.
 version: 1
 description: A boat with a slow rudder and a noisy fix runs a zigzag, too close to a barge.
 duration: 180

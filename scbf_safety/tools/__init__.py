@@ -1,4 +1,4 @@
-"""What runs ashore: simulation, replay, reports, calibration and assessment.
+"""Offline tools: simulation, replay, reports, calibration and assessment.
 
-The filter node imports none of it.
+The filter node imports none of them.
 """

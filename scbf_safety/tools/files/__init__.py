@@ -1,1 +1,1 @@
-"""What only tools read and write: tables, streams of records, and result folders."""
+"""File handling that only the tools need: tables, streams of records, and result folders."""

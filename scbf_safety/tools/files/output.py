@@ -1,4 +1,4 @@
-"""Result folders that change completely or not at all, and never at the cost of a user's file."""
+"""Writes result folders all at once or not at all, and never overwrites a user's file."""
 
 import os
 import shutil
@@ -9,8 +9,9 @@ from pathlib import Path
 
 from scbf_safety.errors import InputError
 
-# Given an entry that exists, it returns the first part that this program did not write, or None.
-# It goes by contents: a name proves nothing, and a list of our files would outlive their removal.
+# Takes an existing file or folder, and returns the first path in it that scbf did not write, or
+# None. It checks contents, because a name proves nothing and a stored list of our files could be
+# stale.
 Inspector = Callable[[Path], Path | None]
 
 
@@ -18,10 +19,11 @@ Inspector = Callable[[Path], Path | None]
 def output_folder(
     folder: Path, entries: Mapping[str, Inspector], inputs: Iterable[Path] = ()
 ) -> Iterator[Path]:
-    """An empty folder to write `entries` into, which move to `folder` if the block succeeds.
+    """Yield a temporary folder, whose `entries` are moved to `folder` if the block succeeds.
 
-    Enter it before the work, so that whatever is in the way is found at once. Entries of `folder`
-    with other names stay, and none that is or holds one of `inputs` is replaced.
+    Enter the block before doing the work, so that a conflicting file is reported at once. Other
+    files in `folder` are left alone. An entry that is or contains one of `inputs` is never
+    replaced.
     """
     _spare_inputs(folder, entries, inputs)
     if foreign := _in_the_way(folder, entries):
@@ -40,19 +42,19 @@ def output_folder(
         old.mkdir()
         yield new
         written = {each.name: entries[each.name] for each in sorted(new.iterdir())}
-        if foreign := _in_the_way(folder, written):  # it came while the run went on
+        if foreign := _in_the_way(folder, written):  # it appeared during the run
             aside = new.rename(folder / scratch.name.replace(".unfinished", "results"))
             raise InputError(f"{_not_ours(foreign)}; the results are in {aside}")
         _exchange(folder, list(written), new, old)
     finally:
         shutil.rmtree(scratch, ignore_errors=True)
-        with suppress(OSError):  # it has something in it
+        with suppress(OSError):  # the folder is not empty
             for each in missing:
                 each.rmdir()
 
 
 def file_that(is_ours: Callable[[Path], object]) -> Inspector:
-    """The inspector of a plain file. One that `is_ours` cannot even read is somebody else's."""
+    """An `Inspector` for a plain file. A file that `is_ours` cannot read counts as the user's."""
 
     def inspect(path: Path) -> Path | None:
         with suppress(OSError, ValueError, RecursionError):

@@ -23,13 +23,13 @@ _NEXT_RECORD = re.compile(r"(\n|\}\s{0,99},)\s{0,99}(?=\{)")
 
 
 class Meaning(Protocol):
-    """What the reader has to know of the records that it looks for."""
+    """Tells the reader how to recognise the records that the caller wants."""
 
     def is_whole(self, record: Record) -> bool:
-        """Whether an object is such a record."""
+        """Whether an object has all the fields of such a record."""
 
     def is_shared(self, key: str) -> bool:
-        """Whether a member also holds for the objects that are listed beside it."""
+        """Whether a member also applies to the objects in a list beside it."""
 
 
 def holds_records(path: Path) -> bool:
@@ -39,9 +39,10 @@ def holds_records(path: Path) -> bool:
 
 
 def read_records(path: Path, meaning: Meaning) -> Iterator[Record | None]:
-    """Each record, or None for one that is damaged. Nested members go by their own names.
+    """Yield each record, or None for a damaged one. Nested objects are flattened.
 
-    An object that holds a list of objects stands for those, unless it is whole and they are not.
+    An object that contains a list of objects yields those objects instead of itself. The exception
+    is an object that is a complete record while the listed objects are not.
     """
     with closing(read_pieces(path, _PIECE)) as pieces:
         try:
@@ -58,7 +59,7 @@ class _TextWindow:
         self._decode = json.JSONDecoder(strict=False).raw_decode
         self._text, self._at, self._dropped = next(pieces, "").lstrip("\ufeff"), 0, 0
         self._ended = False
-        if first := _FIRST_RECORD.search(self._text):  # under a title, perhaps
+        if first := _FIRST_RECORD.search(self._text):  # skip any title lines
             self._at = first.start()
 
     def records(self) -> Iterator[Record | None]:
@@ -80,7 +81,7 @@ class _TextWindow:
             yield from self._expanded(value[0], inherited, depth)
 
     def _large_object(self, inherited: Record, depth: int) -> Iterator[Record]:
-        """Lists of objects in it are streamed. All else has to be held."""
+        """Read an object too large to decode at once, by streaming its lists of objects."""
         if depth > MAX_DEPTH:
             raise too_deep(self._path)
         members: dict[str, Any] = {}
@@ -120,7 +121,7 @@ class _TextWindow:
         return {key: value for key, value in record.items() if self._meaning.is_shared(key)}
 
     def _flattened(self, node: dict[str, Any], lists: list[list[Any]], depth: int) -> Record:
-        """Of two members with one name, the outer holds. Lists of objects go to `lists`."""
+        """Flatten nested objects; the outer wins a name clash. Lists of objects go to `lists`."""
         if depth >= MAX_DEPTH:
             raise too_deep(self._path)
         inner: Record = {}
@@ -166,7 +167,7 @@ class _TextWindow:
         return value[0], room - (self._dropped + self._at - start)
 
     def _pass(self, filler: re.Pattern[str]) -> str:
-        """The next character after any filler, or nothing at the end."""
+        """Skip any filler, and return the next character, or "" at the end of the file."""
         while True:
             self._fill(_PIECE)
             start = self._at
@@ -186,7 +187,7 @@ class _TextWindow:
         self._at = found.end() if found else len(self._text)
 
     def _fill(self, size: int) -> None:
-        """Have `size` characters ahead, if the file has them."""
+        """Read on until `size` characters are buffered, or the file ends."""
         if self._ended or (ahead := len(self._text) - self._at) >= size:
             return
         parts = [self._text[self._at :]]

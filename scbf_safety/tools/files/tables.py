@@ -1,4 +1,4 @@
-"""Delimited text as spreadsheets save it, and cells that stay text when one opens them."""
+"""Reads delimited text as spreadsheets save it, and escapes cells against formula injection."""
 
 import csv
 import re
@@ -12,7 +12,7 @@ from scbf_safety.files.text import MAX_LINE_CHARACTERS
 
 MAX_TITLE_LINES = 100
 MAX_COLUMNS = 1_000
-MAX_ROW_LINES = 20  # over which line breaks in quoted cells may spread a row
+MAX_ROW_LINES = 20  # most lines that one row may span, through line breaks in quoted cells
 _DELIMITERS = ",;\t|"
 _GROUPED = re.compile(r"\D?[1-9]\d{0,2}([,.' \u00a0\u202f])\d{3}(\1\d{3})*((?!\1)[,.]\d+)?")
 
@@ -46,7 +46,7 @@ def find_table(lines: Iterable[str], is_header: Callable[[list[str]], bool]) -> 
 
 
 def ungrouped(cell: str, decimal_mark: str) -> str:
-    """A number without the marks between its thousands. Any other cell stays as it is."""
+    """A number with its thousands separators removed. Any other cell is returned unchanged."""
     grouped = _GROUPED.fullmatch(cell) if len(cell) >= len("1,000") else None
     if grouped is None or (grouped[1] == decimal_mark and cell.count(decimal_mark) == 1):
         return cell

@@ -1,4 +1,4 @@
-"""What a report says about the zones."""
+"""The notes about zones in a report."""
 
 from collections.abc import Sequence
 

@@ -1,1 +1,1 @@
-"""The nominal controller: NSB formation keeping with line-of-sight path following."""
+"""The simulated planner: null-space-based formation keeping and line-of-sight path following."""

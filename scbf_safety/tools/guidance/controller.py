@@ -1,4 +1,4 @@
-"""From the formations' desired velocities to commands that the vehicles can follow."""
+"""Converts the formations' desired velocities into speed and turn-rate commands."""
 
 import cmath
 from collections.abc import Mapping, Sequence
@@ -24,7 +24,7 @@ class Nominal(NamedTuple):
 
 
 class Guidance:
-    """The planner of a simulation. It knows the drift, and nothing of obstacles or zones."""
+    """The planner of a simulation. It compensates for drift, but ignores obstacles and zones."""
 
     def __init__(
         self, formations: Sequence[Formation], config: FilterConfig, drift: complex = 0j

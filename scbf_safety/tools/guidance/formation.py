@@ -11,7 +11,7 @@ from scbf_safety.tools.guidance.speeds import SpeedPlan
 
 @dataclass(frozen=True)
 class TaskErrors:
-    """Where a formation stands on its two tasks."""
+    """A formation's errors in its two tasks: following the path, and keeping its shape."""
 
     point: PathPoint  # abeam of the barycenter
     cross_track: float  # the paper's y_b, port positive
@@ -19,10 +19,10 @@ class TaskErrors:
 
 
 class Formation:
-    """Agents that hold `slots` about a barycenter which follows a path at `speed`.
+    """Agents that hold `slots` around a barycenter, which follows a path at `speed`.
 
-    Slots are ahead + i port, and turn with the path. One agent alone simply follows the path.
-    With a `plan`, `speed` follows that along the path.
+    A slot is ahead + i port, and rotates with the path. A single agent simply follows the path. If
+    `plan` is set, it determines `speed` along the path.
     """
 
     def __init__(
@@ -40,9 +40,9 @@ class Formation:
         self._progress = 0.0
 
     def errors(self, positions: Mapping[str, complex]) -> TaskErrors:
-        """The errors of the members in `positions`; the formation's progress moves along.
+        """The errors of the members in `positions`. This also advances the progress along the path.
 
-        A missing member leaves a gap: the others stay where they were.
+        If a member is missing, the others keep their slots.
         """
         present = [agent for agent in self.slots if agent in positions]
         centre = sum(positions[agent] for agent in present) / len(present)

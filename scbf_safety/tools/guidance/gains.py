@@ -17,7 +17,7 @@ class Tuning:
         float | None, Parameter("Speed asked per metre of formation error", "1/s", above=0)
     ] = None
     formation_speed: Annotated[
-        float | None, Parameter("Saturation of that speed", "m/s", above=0)
+        float | None, Parameter("Upper limit of that speed", "m/s", above=0)
     ] = None
     heading_gain: Annotated[
         float | None, Parameter("Turn rate asked per radian of heading error", "1/s", above=0)
@@ -35,7 +35,7 @@ class Tuning:
 
 @dataclass(frozen=True)
 class GuidanceGains:
-    """A `Tuning` with nothing left out."""
+    """The gains of `Tuning`, with every default filled in."""
 
     lookahead: float
     formation_gain: float
@@ -48,7 +48,7 @@ class GuidanceGains:
 def derive_gains(
     tuning: Tuning, config: FilterConfig, slots: Mapping[str, complex], speed: float
 ) -> GuidanceGains:
-    """Gains that damp the loops of a boat, an aircraft or a ship alike."""
+    """Fill in the gains that `tuning` omits, scaled to be well damped for any size of vehicle."""
     limits = [config.limits_of(agent) for agent in slots]
     turn_rate = min(each.turn_rate for each in limits)
     scale = max(config.separation, speed / turn_rate)

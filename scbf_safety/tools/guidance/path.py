@@ -50,11 +50,11 @@ class _Piece:
 
 
 class WaypointPath:
-    """Corners are rounded to `radius`, or less where a leg is too short for it.
+    """A path whose corners are rounded to `radius`, or to less where a leg is too short.
 
-    The first and last legs go on for ever, since a vehicle that cannot stop needs a way ahead.
-    Waypoints are two or more, and no two in a row are equal. `leg_ends` has the progress at
-    which each leg gives way to the next, in the middle of their corner.
+    The first and last legs extend forever, since a vehicle that cannot stop always needs a path
+    ahead. There must be two or more waypoints, and consecutive ones must differ. `leg_ends` holds
+    the arc length at which each leg ends, in the middle of its corner.
     """
 
     def __init__(self, waypoints: Sequence[complex], radius: float) -> None:
@@ -79,9 +79,9 @@ class WaypointPath:
         self._starts = [piece.start.progress for piece in self._pieces]
 
     def abeam(self, position: complex, progress: float = 0.0) -> PathPoint:
-        """The point abeam of `position`, looking no further back than the piece at `progress`.
+        """The point abeam of `position`, searching forward from the piece at `progress`.
 
-        So a path that crosses or returns beside itself is still followed in order.
+        A path that crosses itself or doubles back is therefore still followed in order.
         """
         first = max(int(np.searchsorted(self._starts, progress, side="right")) - 1, 0)
         for piece in self._pieces[first:]:
@@ -91,9 +91,10 @@ class WaypointPath:
         return piece.at(distance if piece is self._pieces[0] else max(distance, 0.0))
 
     def outline(self, slot: complex = 0j, beyond: float = 0.0) -> list[complex]:
-        """Points from start to end, close enough on the arcs to be drawn with lines.
+        """The path as a polyline, with enough points on the arcs to draw it.
 
-        They are those of a `slot` that turns with the path, and reach `beyond` both its ends.
+        The points are offset by `slot`, which rotates with the path. Both ends are extended by
+        `beyond` m.
         """
         places = [
             piece.at(distance)

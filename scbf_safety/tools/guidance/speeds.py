@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-_DAMPED = 0.25  # of the speed gain: the fastest approach with which that loop does not overshoot
-_CREEP = 0.2  # of the last leg's speed, so that a vehicle which stops reaches the end at all
+_DAMPED = 0.25  # share of the speed gain: the fastest approach that does not overshoot
+_CREEP = 0.2  # share of the last leg's speed kept until the end, so that the end is reached
 
 
 class SpeedPlan:
-    """`legs` has the progress at which each ends, and its speed.
+    """The speed along a path. `legs` holds (arc length at the leg's end, speed) for each leg.
 
     A vehicle slows down before a slower leg, and speeds up only once it is on a faster one.
     """
@@ -18,7 +18,7 @@ class SpeedPlan:
         self.stops, self._legs = stops, legs
         end, last = legs[-1]
         self._arrival = end, _CREEP * last if stops else last
-        # The speed that is shed in each metre. At the highest speed that takes all its `braking`.
+        # Speed lost per metre when slowing. At the highest speed this needs at most `braking`.
         self._slope = min(_DAMPED * speed_gain, braking / max(speed for _, speed in legs))
 
     def at(self, progress: float) -> float:

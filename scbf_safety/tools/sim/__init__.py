@@ -1,1 +1,1 @@
-"""Closed-loop simulation: scenarios, the world, and what a run is judged by."""
+"""Closed-loop simulation: scenarios, the simulated world, and the scoring of a run."""

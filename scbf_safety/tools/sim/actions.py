@@ -1,4 +1,4 @@
-"""The kinds of action that a scenario's operator can take, and which keys describe each."""
+"""Validates the `actions` of a scenario, which use the operator's controls at given times."""
 
 import math
 from collections.abc import Sequence
@@ -8,7 +8,7 @@ from scbf_safety.errors import ConfigError
 from scbf_safety.files.names import suggestion
 from scbf_safety.tools.sim.schema import ActionSpec, FaultSpec, ScenarioSpec
 
-# The keys that each kind needs, and those that it allows besides.
+# For each kind of action: its required keys, and its optional keys.
 _KINDS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
     "set": (("parameters",), ()),
     "bypass": (("duration",), ("agent",)),
@@ -36,7 +36,7 @@ def check_actions(spec: ScenarioSpec) -> None:
             raise ConfigError(f"{where}: no agent is called {agent}{suggestion(agent, agents)}")
         if agent is not None and not agents[agent].is_on(action.at):
             raise ConfigError(f"{where}: {agent} is switched off until it departs")
-        # Recordings and faults bring further ids, and the filter then refuses an unknown one.
+        # Recordings and faults add ids that are not known yet. The filter checks those later.
         if body is not None and body not in bodies and not (spec.ais or spec.faults):
             raise ConfigError(f"{where}: no body is called {body}{suggestion(body, bodies)}")
         if agent and action.kind in ("bypass", "dismiss") and not spec.decentralised:
@@ -48,7 +48,7 @@ def check_actions(spec: ScenarioSpec) -> None:
 
 
 def pilots(actions: Sequence[ActionSpec]) -> list[FaultSpec]:
-    """Each takeover as the fault `manual`, which lasts until the next word on that helm."""
+    """Each takeover as a `manual` fault, lasting until the agent's next takeover or hand-back."""
     found = []
     for agent in dict.fromkeys(each.agent for each in actions if each.agent):
         words = [each for each in actions if each.agent == agent and each.kind in _OF_THE_HELM]

@@ -1,4 +1,4 @@
-"""For how much of a run the guard's guarantee held, and when it did not."""
+"""Records for how much of a run the guard's guarantee held, and when it did not."""
 
 from typing import Any
 
@@ -9,14 +9,17 @@ from scbf_safety.tools.sim.record import DecisionRecord
 
 
 class Assurance:
-    """Counts the guard's verdicts. Steps without assurance at most `gap` s apart are one lapse."""
+    """Counts assured and refused commands, and lists the intervals without assurance.
+
+    Unassured steps that are at most `gap` s apart form one interval.
+    """
 
     def __init__(self, mode: str, gap: float) -> None:
         self._mode, self._lapses = mode, Episodes(gap)
         self._commands = self._assured = self._refused = 0
 
     def add(self, time: float, decision: DecisionRecord) -> None:
-        """Take in one step."""
+        """Count the commands of one step."""
         if self._mode == "none":
             return
         self._commands += len(decision.ids)

@@ -1,4 +1,4 @@
-"""What must hold between the keys of a scenario."""
+"""Checks that the keys of a scenario are consistent with each other."""
 
 import math
 from collections import Counter
@@ -35,7 +35,9 @@ def check_bodies(spec: ScenarioSpec) -> None:
         if agent.slot is None and not agent.route and agent.heading is None:
             raise ConfigError(f"{where} needs a slot, a route or a heading")
         if abs(agent.heading or 0) > 2 * math.pi + 0.01:
-            raise ConfigError(f"{where}.heading is in radians, and {agent.heading:g} is past 2π")
+            raise ConfigError(
+                f"{where}.heading is in radians, and {agent.heading:g} is more than 2π"
+            )
         _check_voyage(where, agent, spec.duration)
     for k, obstacle in enumerate(spec.obstacles):
         _check_obstacle(f"obstacles[{k}]", obstacle)
@@ -48,7 +50,7 @@ def check_bodies(spec: ScenarioSpec) -> None:
     for k, fault in enumerate(spec.faults):
         if fault.kind == "dead_radio" and not spec.decentralised:
             raise ConfigError(f"faults[{k}]: dead_radio needs decentralised: true")
-    if spec.ais is None:  # or else the faults may be of vessels that are yet to be read
+    if spec.ais is None:  # with a recording, faults may name vessels that are not yet read
         agents, obstacles = ([each.id for each in group] for group in (spec.agents, spec.obstacles))
         check_faults(spec.faults, spec.duration, agents, obstacles)
 
@@ -64,7 +66,7 @@ def check_run(spec: ScenarioSpec, config: FilterConfig) -> None:
         if limits.min_speed and (agent.stops or agent.departs is not None):
             raise ConfigError(
                 f"agents[{k}].{'stops' if agent.stops else 'departs'} needs limits.min_speed 0, "
-                f"and that of {agent.id} is {limits.min_speed:g}"
+                f"but that of {agent.id} is {limits.min_speed:g}"
             )
         speeds = [(f"agents[{k}].speed", speed) for speed in agent.speed]
         if agent.slot is not None and spec.formation and spec.formation.speed:

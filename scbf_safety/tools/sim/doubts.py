@@ -1,4 +1,4 @@
-"""What the filter doubted in a run: which body, in what respect, and from when to when."""
+"""Collects the faults that the filter reported in a run, for `doubts` in `summary.json`."""
 
 import re
 from collections.abc import Collection
@@ -18,14 +18,14 @@ _TRACK = re.compile(
 
 
 class Doubts:
-    """Gathers each frame's faults into episodes. Those at most `gap` seconds apart are one."""
+    """Merges each frame's faults into intervals. Faults at most `gap` s apart form one."""
 
     def __init__(self, gap: float) -> None:
         self.episodes = Episodes(gap)
         self._agents: set[str] = set()
 
     def add(self, frame: Frame) -> None:
-        """Take in a frame. An episode keeps the last, best-informed word of its worst level."""
+        """Add a frame's faults. An interval keeps the latest message of its most severe level."""
         self._agents.update(frame.agents.ids)
         for fault in frame.faults:
             source, _, kind = fault.name.rpartition(": ")
@@ -38,7 +38,7 @@ class Doubts:
 
 
 def _body_of(fault: Diagnostic, source: str, bodies: Collection[str]) -> str | None:
-    """None for a fault of a whole feed, or of the clock."""
+    """The id of the body that a fault concerns, or None if it concerns a feed or the clock."""
     if named := _TRACK.match(fault.message):
         return next(filter(None, named.groups()))
     if source in bodies:

@@ -1,4 +1,4 @@
-"""Spans of time in which something went on, gathered tick by tick in bounded memory."""
+"""Merges events from consecutive steps into time intervals, in bounded memory."""
 
 from collections.abc import Hashable
 from typing import Any
@@ -7,9 +7,9 @@ MAX_LISTED = 1_000
 
 
 class Episodes:
-    """Ticks with the same key, at most `gap` seconds apart, form one episode.
+    """Events with the same key, at most `gap` seconds apart, form one episode.
 
-    All episodes are counted; the first `MAX_LISTED` are kept.
+    All episodes are counted, but only the first `MAX_LISTED` are kept.
     """
 
     def __init__(self, gap: float) -> None:
@@ -19,7 +19,7 @@ class Episodes:
         self._open: dict[Hashable, dict[str, Any]] = {}
 
     def extend(self, key: Hashable, time: float, **first_facts: Any) -> dict[str, Any]:
-        """The episode that now reaches `time`, begun with `first_facts` if it is new."""
+        """Extend the episode of `key` to `time`, or start one with `first_facts`. Return it."""
         episode = self._open.get(key)
         if episode is None or not self._reaches(episode, time):
             self._open = {k: other for k, other in self._open.items() if self._reaches(other, time)}

@@ -1,4 +1,4 @@
-"""The filters of an offline run: one for the fleet, or one aboard each agent with a radio."""
+"""Runs the filters of an offline simulation: one for the fleet, or one aboard each agent."""
 
 from collections.abc import Iterable, Mapping
 from typing import Protocol
@@ -14,11 +14,11 @@ from scbf_safety.tools.sim.schema import ActionSpec
 from scbf_safety.tools.sim.stages import aboard
 from scbf_safety.tools.sim.world import World
 
-_ASHORE = ""  # in place of an agent's id: the one filter of a fleet that is not decentralised
+_ASHORE = ""  # the key of the single, central filter, in place of an agent's id
 
 
 class Listener(Protocol):
-    """Hears all that the filter hears, and its answers."""
+    """Receives every input and output of the filter, as a bag recorder does."""
 
     def odometry(self, vehicle: str, now: float, report: Odometry, /) -> object: ...
     def tracks(self, now: float, frame: str, tracks: Iterable[Track], /) -> object: ...
@@ -34,9 +34,9 @@ def tell(
     routes: Mapping[str, Route],
     heard: Iterable[str] | None = None,
 ) -> None:
-    """Hand over one tick, in the order that makes a replay reproduce it.
+    """Pass one step's inputs to `listener`, in the order that lets a replay reproduce the step.
 
-    The odometry is that of the vehicles that are `heard`, by default all.
+    `heard` lists the vehicles whose odometry is passed on. The default is all of them.
     """
     now, odometry = world.now, world.odometry()
     for agent in odometry if heard is None else heard:
@@ -49,13 +49,13 @@ def tell(
 
 
 def is_in_touch(scenario: Scenario, agent: str, peer: str, time: float) -> bool:
-    """Whether the radios of both work at a time of the run."""
+    """Whether the radios of both `agent` and `peer` work at a time of the run."""
     dead = [fault for fault in scenario.spec.faults if fault.kind == "dead_radio"]
     return not (in_force(dead, agent, time) or in_force(dead, peer, time))
 
 
 class Filters:
-    """It also takes the operator's actions. Unless `filtered`, a bypass holds throughout."""
+    """Steps the filters and applies the scenario's actions. `filtered=False` bypasses them."""
 
     def __init__(self, scenario: Scenario, filtered: bool) -> None:
         self._scenario, self._filtered = scenario, filtered
@@ -67,7 +67,7 @@ class Filters:
     def step(
         self, world: World, nominals: Mapping[str, Twist], routes: Mapping[str, Route]
     ) -> dict[str, Step]:
-        """The step of each filter that is switched on, by the agent that it is aboard."""
+        """Step every filter that is switched on. The results are keyed by the filter's agent."""
         for own in world.odometry() if self._scenario.spec.decentralised else [_ASHORE]:
             if own not in self._fleets:
                 self._switch_on(own)
@@ -93,7 +93,7 @@ class Filters:
         fleet.names(self._scenario.names)
 
     def _tell_aboard(self, own: str, world: World, nominal: Twist, route: Route | None) -> None:
-        """A peer's odometry comes at once, and its plan is that of the step before."""
+        """Feed one agent's filter. Peers' odometry is current, and their plans are one step old."""
         fleet = self._fleets[own]
         listed = [peer for peer in fleet.settings.fleet.peers if peer in world.odometry()]
         peers = [peer for peer in listed if is_in_touch(self._scenario, own, peer, world.time)]

@@ -1,4 +1,4 @@
-"""Which of the operator's controls hold at each time of a run, from the record of changes."""
+"""Works out which limits and operator controls apply in each frame, for scoring a run."""
 
 from dataclasses import replace
 from typing import Any
@@ -18,12 +18,12 @@ Pairs = dict[tuple[str, str], float]
 
 
 def is_reminder(fault: Diagnostic) -> bool:
-    """Whether it only recalls a control. A report lists that, and no doubt."""
+    """Whether a diagnostic is only a reminder of an active control, and so is not a fault."""
     return fault.name.rpartition(": ")[2] in _REMINDERS
 
 
 class InForce:
-    """Completes each frame of a run, in order."""
+    """Adds the limits and controls in force to each frame. Frames must come in order."""
 
     def __init__(self) -> None:
         self._berths: tuple[object, Any] = None, None  # as configured, and as one shape
@@ -32,7 +32,7 @@ class InForce:
         self._leaving: Pairs = {}
 
     def complete(self, frame: Frame, settings: Settings, drift: complex) -> Frame:
-        """The frame with the limits of its time. The smaller ones hold only for a slow agent."""
+        """The frame with the limits that apply to it. Reduced limits apply only to slow agents."""
         for change in frame.changes:
             self._take(change)
         if self._leaving:
@@ -68,7 +68,7 @@ class InForce:
         inside = np.flatnonzero(shapely.intersects_xy(self._berths[1], *frame.position.T))
         there = [frame.ids[row] for row in inside]
         agents = [body for body in there if body in most and speeds[body] <= most[body]]
-        # What an obstacle's radius has beyond the separation is its hull.
+        # An obstacle's hull size is its safety radius minus the separation.
         hulls = (frame.radii(settings.filter) - settings.filter.separation).clip(0)
         hull = dict(zip(frame.obstacles.ids, hulls[len(most) :].tolist(), strict=True))
         pairs = {
@@ -84,7 +84,8 @@ class InForce:
         if control == "in_command":
             (self._manual.add if change.new is False else self._manual.discard)(agent)
         elif control == "alongside":
-            # It cannot be clear the moment that its leave ends, so that holds until it is.
+            # A pair is still close when the permission ends, so the reduced limit stays until it
+            # parts.
             for pair in [each for each in self._alongside if each[0] == agent]:
                 self._leaving[pair] = self._alongside.pop(pair)
             match change.new:
@@ -95,7 +96,7 @@ class InForce:
 def _speeds(
     frame: Frame, settings: Settings, drift: complex
 ) -> tuple[dict[str, float], dict[str, float]]:
-    """Each body's speed over ground, and the most at which each agent still counts as slow."""
+    """Each body's speed over ground, and the speed up to which each agent counts as slow, m/s."""
     heading, speed = frame.heading_and_speed()
     velocity = speed * np.exp(1j * heading)
     velocity[: len(frame.agents.ids)] += drift

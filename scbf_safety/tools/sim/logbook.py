@@ -1,4 +1,4 @@
-"""What the filter said in a run, what the operator changed, and who was left unprotected."""
+"""Collects a run's log lines, changes of settings and unprotected intervals for the summary."""
 
 import math
 from typing import Any
@@ -11,7 +11,7 @@ from scbf_safety.tools.sim.record import Frame
 
 
 class Logbook:
-    """Gathers the entries of summary.json on these. Spells at most `gap` s apart are one."""
+    """Collects these lists. Unprotected steps at most `gap` s apart form one interval."""
 
     def __init__(self, gap: float) -> None:
         self._unprotected = Episodes(gap)
@@ -20,7 +20,7 @@ class Logbook:
         self._running: dict[str, tuple[float, Intervention]] = {}
 
     def add(self, frame: Frame) -> None:
-        """Take in a frame."""
+        """Add the events of one frame."""
         for agent, reason in frame.unprotected.items():
             self._unprotected.extend((agent, reason), frame.time, agent=agent, reason=reason)
         for change in frame.changes:
@@ -35,7 +35,7 @@ class Logbook:
                 self._running[each.agent] = frame.time, each
 
     def reasons(self, agent: str) -> dict[str, Any]:
-        """What the filter said of the intervention that an agent is in."""
+        """The logged action and predicted closest approach of an agent's current intervention."""
         if agent not in self._running:
             return dict.fromkeys(("action", "foreseen_distance", "foreseen_time"))
         time, said = self._running[agent]
@@ -47,7 +47,7 @@ class Logbook:
         }
 
     def summary(self) -> dict[str, Any]:
-        """Each list, after its count."""
+        """The entries for `summary.json`: each list, preceded by its count."""
         found: dict[str, Any] = {}
         for kind, entries in self._lists.items():
             found |= {f"{kind}_count": self._counts[kind], f"{kind}s": entries}

@@ -1,4 +1,4 @@
-"""The closed loop without ROS: the three nodes' work, in the order that lockstep gives it."""
+"""The closed loop without ROS: the work of the demo's three nodes, in the same order."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -24,8 +24,8 @@ class Simulation:
     """Iterate to run a scenario.
 
     Attributes:
-        faults: the first word of each input fault so far.
-        steps: those of the latest frame, by the agent that each filter is aboard, or else by "".
+        faults: the first message of each fault so far, by the diagnostic's name.
+        steps: each filter's latest step, keyed by its agent, or by "" for a central filter.
     """
 
     def __init__(
@@ -33,7 +33,8 @@ class Simulation:
     ) -> None:
         if recorder and scenario.spec.decentralised:
             raise ConfigError(
-                "a decentralised scenario cannot be recorded: a bag holds what one filter heard"
+                "a decentralised scenario cannot be recorded: a bag holds the inputs of only one "
+                "filter"
             )
         self.faults: dict[str, str] = {}
         self.steps: dict[str, Step] = {}
@@ -63,7 +64,7 @@ class Simulation:
         for fault in faults[: MAX_FAULTS - len(self.faults)]:
             self.faults.setdefault(fault.name, f"At {world.time:g} s: {fault.message}.")
         changes: list[ControlChange] = []
-        for step in steps:  # what is told to every filter counts once
+        for step in steps:  # a change made in every filter is listed once
             changes += [change for change in step.changes if change not in changes]
         bypassed = [own for own, step in self.steps.items() if not step.enabled]
         if self._scenario.spec.decentralised:
@@ -82,7 +83,7 @@ class Simulation:
 
 
 def _joined(steps: Sequence[Step]) -> DecisionRecord | None:
-    """What several filters decided, each of its own agent."""
+    """The decisions of several filters, one for each agent, merged into one record."""
     if not (results := [step.result for step in steps if step.result]):
         return None
     return RecordedDecision(

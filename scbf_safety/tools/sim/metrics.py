@@ -23,7 +23,7 @@ _ROUNDING = 1 + 1e-9
 
 
 class Metrics:
-    """Scores a run by where the bodies were, whatever the filter believed."""
+    """Scores a run from the positions in its frames, independently of the filter's estimates."""
 
     def __init__(self, scene: RunSetup) -> None:
         self.scene = scene
@@ -46,7 +46,7 @@ class Metrics:
         self._formation_error_evading: float | None = None
 
     def add(self, frame: Frame) -> float:
-        """Take in a frame; return the least distance over its limit since the one before."""
+        """Add a frame. Return the smallest ratio of distance to limit since the previous frame."""
         near = approaches(self._last, frame, self.scene.config)
         if self._last is None:
             self._start = frame.time
@@ -117,8 +117,8 @@ class Metrics:
                 loss.update(facts())
 
     def _add_decision(self, frame: Frame, decision: DecisionRecord) -> bool:
-        """Note overrides, verdicts and switches; return whether an obstacle caused an override."""
-        if len(decision.assured):  # a bag may hold the status without the guard's
+        """Record one step's decisions. Return whether an obstacle caused an intervention."""
+        if len(decision.assured):  # a bag may have the filter's status but not the guard's
             self._assurance.add(frame.time, decision)
         evading = False
         for row in np.flatnonzero(decision.overridden).tolist():

@@ -1,4 +1,4 @@
-"""The ship that the standard encounter problems assume."""
+"""Constants of the ship that the standard encounter problems assume."""
 
 import math
 

@@ -1,4 +1,4 @@
-"""When and where on Earth something in a run happened, as far as that is known."""
+"""The UTC time, latitude and longitude of an event in a run, where they are known."""
 
 from datetime import datetime, timezone
 from functools import lru_cache
@@ -14,7 +14,7 @@ _DIGITS = 7  # of a degree: a centimetre
 
 
 def dated(clock: float) -> float | None:
-    """A clock's reading, if it is a Unix time."""
+    """A clock reading if it is a plausible Unix time, or else None."""
     return clock if _DATES[0] <= clock < _DATES[1] else None
 
 

@@ -12,14 +12,14 @@ STAMP_DIGITS = 5  # a float holds a Unix time to a quarter of a microsecond
 
 
 class Planner:
-    """It reads the same odometry as the filter does, faults and all."""
+    """Computes nominal commands from the same odometry as the filter gets, faults included."""
 
     def __init__(self, scenario: Scenario) -> None:
         self._guidance, self._epoch = scenario.guidance(), scenario.epoch
         self._mirrors = [fault for fault in scenario.spec.faults if fault.kind == "mirrored"]
 
     def commands(self, odometry: Mapping[str, Odometry]) -> dict[str, Twist]:
-        """The answer to one tick's odometry."""
+        """The nominal command of each agent, for one step's odometry."""
         motions = {}
         for agent, report in odometry.items():
             position, velocity, heading, _ = motion_of(report, body_twist=True)

@@ -1,4 +1,4 @@
-"""From a YAML mapping to the dataclasses of `schema`, with errors that name the key."""
+"""Converts a YAML mapping to the dataclasses of `schema`, with errors that name the key."""
 
 import dataclasses
 import reprlib
@@ -15,7 +15,7 @@ Spec = TypeVar("Spec")
 
 
 def read_spec(owner: type[Spec], mapping: Any, where: str = "") -> Spec:
-    """An `owner` from its keys. `where` is the mapping's own dotted name."""
+    """Build the dataclass `owner` from a mapping. `where` is its dotted name, for errors."""
     if not isinstance(mapping, dict):
         raise _refusal(where or "a scenario", "a mapping of keys to values", mapping)
     prefix = f"{where}." if where else ""

@@ -1,4 +1,4 @@
-"""What a simulation, a demo or a replay hands over to be scored and drawn."""
+"""The records that a simulation, a demo or a replay produces for scoring and reporting."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -16,7 +16,7 @@ from scbf_safety.model.status import Status
 
 
 class DecisionRecord(Protocol):
-    """The part of a `FilterResult` that a record reads, so a status message can stand in."""
+    """The fields of `FilterResult` that scoring needs. A recorded status can supply them too."""
 
     @property
     def ids(self) -> Sequence[str]: ...
@@ -39,7 +39,10 @@ class DecisionRecord(Protocol):
 
 
 class RecordedDecision(NamedTuple):
-    """A `DecisionRecord` from messages. Without the guard's, `assured` and `refused` are empty."""
+    """A `DecisionRecord` built from messages.
+
+    `assured` and `refused` are empty if the guard's messages were not recorded.
+    """
 
     ids: list[str]
     agent_status: list[int]
@@ -54,15 +57,15 @@ class RecordedDecision(NamedTuple):
 
 @dataclass(frozen=True)
 class RunSetup:
-    """What holds for a whole run.
+    """The facts that are constant throughout a run.
 
     Attributes:
         open_loop: whether the vehicles moved regardless of the commands, as in a replay.
         paths: (k, 2) lines to draw.
         names: labels by id.
         drift: the true current or wind as east + i north, where it is known, m/s.
-        undeclared: the parameters that would tell the filter the truth about a simulated world,
-            where those in force understate it.
+        undeclared: the parameters that understate the simulated delays, noise or drift, each with
+            the value that it should have.
         had_filter: whether it is a recording that was made with a filter in the loop.
         may_rest: whether an autopilot started and stopped the vehicles, so that a speed below
             `min_speed` is no breach.
@@ -86,7 +89,7 @@ class RunSetup:
 
 @dataclass(frozen=True)
 class Tracking:
-    """How well the planner's tasks are met: the worst error over all formations, m."""
+    """The path and formation errors of one step, m. Each is the worst of all formations."""
 
     cross_track_error: float  # port positive, if there is only one path
     formation_error: float
@@ -95,7 +98,7 @@ class Tracking:
 
 @dataclass(frozen=True, eq=False)
 class Frame:
-    """One tick: where everything truly is, and what was asked of it.
+    """One step of a run: the true state of every body, and the commands of every agent.
 
     Attributes:
         time: since the run's start, s.
@@ -104,7 +107,7 @@ class Frame:
         faults: what the filter found wrong with its inputs and vehicles.
         believed: the obstacles as the filter saw them, where that is known.
         changes, interventions: those of the filter's step.
-        unprotected: the agents that the filter did not guard: "bypassed", "manual" or "silent".
+        unprotected: the agents that the filter did not protect: "bypassed", "manual" or "silent".
         config: the settings in force, where they may differ from those of the `RunSetup`.
         alongside: the distance allowed between an agent and a body that it may come close to, m.
         berthing: the zone margin of each agent that is slow in a berth zone, m.

@@ -10,12 +10,14 @@ from scbf_safety.tools.sim.scenario import Scenario
 
 Route = NDArray[np.float64]  # (k, 2)
 
-_REPEAT = 5.0  # s, so that a filter which starts late or misses a message soon has them
-_RUN_ON = 86_400.0  # s. A route that ends says that its planner stops there, and most never do.
+_REPEAT = 5.0  # s between repeats, for a filter that starts late or misses a message
+# Routes are extended by this many seconds of travel. The filter assumes that a vehicle stops where
+# its route ends, and most simulated vehicles do not.
+_RUN_ON = 86_400.0
 
 
 class Routes:
-    """`points` has the way of each agent's slot along its path, unless `share_routes` is off."""
+    """`points` holds the route of each agent's slot. It is empty if `share_routes` is off."""
 
     def __init__(self, scenario: Scenario) -> None:
         self.points: dict[str, Route] = {}
@@ -30,7 +32,7 @@ class Routes:
         self._sent = -math.inf
 
     def due(self, now: float) -> dict[str, Route]:
-        """Those to send now: all or none."""
+        """The routes to send at `now`: all of them if a repeat is due, or else none."""
         if 0 <= now - self._sent < self._interval:
             return {}
         self._sent = now

@@ -43,9 +43,9 @@ class Start:
 
 @dataclass(frozen=True)
 class Team:
-    """Agents that follow one path together; most are one agent on its route.
+    """Agents that follow one path together. Most teams are a single agent on its route.
 
-    With `leg_speeds`, `speed` is the highest of them.
+    If there are `leg_speeds`, `speed` is the highest of them.
     """
 
     slots: Mapping[str, complex]
@@ -64,8 +64,8 @@ class Scenario:
         names: labels for the report, by id.
         notes: what was assumed or left out while it was read.
         epoch: what the clock reads at time 0, s.
-        peers: with a filter aboard each agent, the vehicles that these list at the start.
-        stages: the settings after each action that sets parameters, by its place in the file.
+        peers: with a filter aboard each agent, the vehicles that are peers at the start.
+        stages: the settings after each `set` action, by the action's index.
     """
 
     name: str
@@ -88,7 +88,7 @@ class Scenario:
 
     @property
     def steps(self) -> int:
-        """How many ticks the run has, those at its start and its end included."""
+        """The number of steps in the run, including those at its start and its end."""
         return round(self.duration / self.settings.filter.period) + 1
 
     @property
@@ -110,7 +110,7 @@ class Scenario:
         )
 
     def guidance(self) -> Guidance:
-        """A planner at the start of its paths."""
+        """A new planner, at the start of its paths."""
         config = self.settings.filter
         formations = []
         for team in self.teams:
@@ -124,7 +124,7 @@ class Scenario:
         return Guidance(formations, config, self.conditions.drift or 0j)
 
     def settings_at(self, time: float) -> Settings:
-        """Those of the whole fleet, with all that the operator has set by a time of the run."""
+        """The fleet's settings at a time of the run, after all `set` actions up to that time."""
         reached = [stage.settings for stage in self.stages.values() if stage.time <= time]
         return reached[-1] if reached else self.settings
 

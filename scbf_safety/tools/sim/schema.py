@@ -24,7 +24,7 @@ class AgentSpec:
     height: Annotated[float, Parameter("At the start; a depth is negative", "m")] = 0.0
     climb: Annotated[float, Parameter("Steady rate of climb", "m/s")] = 0.0
     departs: Annotated[
-        float | None, Parameter("It lies moored and switched off until this", "s", at_least=0)
+        float | None, Parameter("Until this time it is moored and switched off", "s", at_least=0)
     ] = None
     stops: Annotated[bool, Parameter("It stops at the end of its route")] = False
     mmsi: Annotated[str | None, Parameter("The id under which it sends AIS reports")] = None
@@ -72,17 +72,21 @@ class Conditions:
 
 @dataclass(frozen=True)
 class FaultSpec:
-    """Something that goes wrong with some bodies. Its `kind` decides which later keys it takes."""
+    """An injected fault. Its `kind` decides which of the optional keys apply."""
 
     kind: Annotated[str, Parameter("What goes wrong")]
     body: Annotated[tuple[str, ...], Parameter("One id, or several")]
     start: Annotated[float, Parameter("When it begins", "s", at_least=0)] = 0.0
     end: Annotated[float | None, Parameter("When it is over", "s")] = None
-    share: Annotated[float | None, Parameter("Of the reports that it strikes", above=0)] = None
+    share: Annotated[float | None, Parameter("Share of the reports that are affected", above=0)] = (
+        None
+    )
     offset: Annotated[complex | None, Parameter("From the true position", "m")] = None
     grid: Annotated[float | None, Parameter("Step of the rounding", "m", at_least=1e-3)] = None
     error: Annotated[float | None, Parameter("Standard deviation", "m/s", above=0)] = None
-    every: Annotated[float | None, Parameter("Life of an id", "s", at_least=1e-3)] = None
+    every: Annotated[float | None, Parameter("Time between changes of id", "s", at_least=1e-3)] = (
+        None
+    )
     other: Annotated[str | None, Parameter("The obstacle whose id it takes")] = None
     turn_rate: Annotated[float | None, Parameter("The turn that the pilot holds", "rad/s")] = None
     gain: Annotated[float | None, Parameter("Share of a turn that is made", above=0, below=1)] = (
@@ -93,11 +97,11 @@ class FaultSpec:
 
 @dataclass(frozen=True)
 class ActionSpec:
-    """Something that the operator does. Its `kind` decides which later keys it takes."""
+    """An action of the operator. Its `kind` decides which of the optional keys apply."""
 
     at: Annotated[float, Parameter("When it is done", "s", at_least=0)]
     kind: Annotated[str, Parameter("Which control is used")]
-    agent: Annotated[str | None, Parameter("The agent that it concerns, or whose filter")] = None
+    agent: Annotated[str | None, Parameter("The agent concerned, or its filter")] = None
     parameters: Annotated[Any, Parameter("Live parameters and their new values")] = None
     body: Annotated[str | None, Parameter("An agent, an obstacle or an MMSI")] = None
     duration: Annotated[float | None, Parameter("How long it holds", "s", at_least=0)] = None
@@ -112,21 +116,21 @@ class AisSpec:
     file: Annotated[str, Parameter("AIS or ADS-B, as CSV, JSON or NMEA")]
     start: Annotated[str | None, Parameter("The date and time that is time 0")] = None
     safety_radius: Annotated[float | None, Parameter("Distance to keep", "m", above=0)] = None
-    range: Annotated[float, Parameter("Reach about the centre", "m", above=0)] = 50_000.0
+    range: Annotated[float, Parameter("Radius around the centre", "m", above=0)] = 50_000.0
     exclude: Annotated[tuple[str, ...], Parameter("MMSIs to leave out")] = ()
     date_order: Annotated[
         str | None, Parameter("How to read 01/02/2024", choices=("day-first", "month-first"))
     ] = None
     centre: Annotated[complex, Parameter("The middle of the range", "m")] = 0j
     report_interval: Annotated[
-        float | None, Parameter("Hear every vessel this often, not as recorded", "s", at_least=1)
+        float | None, Parameter("Report every vessel at this interval", "s", at_least=1)
     ] = None
     columns: Annotated[tuple[str, ...], Parameter("Which column holds what, as in id=tail")] = ()
 
 
 @dataclass(frozen=True)
 class ScenarioSpec:
-    """A whole file."""
+    """The top-level keys of a scenario file."""
 
     duration: Annotated[float, Parameter("Length of the run", "s", above=0)]
     filter: Annotated[Any, Parameter("The filter's parameters, or the name of a file of them")]

@@ -1,4 +1,4 @@
-"""The closest approaches of a run, between ticks too. It shares no code with the filter."""
+"""Finds the closest approaches in a run, also between steps. It shares no code with the filter."""
 
 from typing import Any, Literal, NamedTuple
 
@@ -24,9 +24,9 @@ class Approach(NamedTuple):
 
 
 def approaches(before: Frame | None, frame: Frame, config: FilterConfig) -> list[Approach]:
-    """The closest pair since `before`, then every other pair that was inside its limit.
+    """The closest approach since `before`, followed by every other that was inside its limit.
 
-    A pair counts only while it is level: within `vertical_separation`, or of unknown height.
+    A pair counts only while its heights differ by less than `vertical_separation`, or are unknown.
     """
     count, now = len(frame.agents.ids), frame.position
     if count == 0 or len(now) < 2:
@@ -74,7 +74,7 @@ def approaches(before: Frame | None, frame: Frame, config: FilterConfig) -> list
 
 
 def _allowed(frame: Frame) -> dict[tuple[int, int], float]:
-    """`Frame.alongside` by the rows of each pair, in both orders."""
+    """The distances of `Frame.alongside`, keyed by each pair's row indices in both orders."""
     rows = {body: row for row, body in enumerate(frame.ids)} if frame.alongside else {}
     found: dict[tuple[int, int], float] = {}
     for (agent, body), distance in frame.alongside.items():
@@ -85,7 +85,7 @@ def _allowed(frame: Frame) -> dict[tuple[int, int], float]:
 
 
 def _level_span(gap: Floats, change: Floats, separation: float) -> Floats:
-    """(2, k): from and until how long ago each pair was level, in shares of the tick."""
+    """(2, k): the interval in which each pair was at the same level, in steps before the frame."""
     with np.errstate(divide="ignore", invalid="ignore"):
         crossings = np.sort([(gap - separation) / change, (gap + separation) / change], axis=0)
     steady = np.array([np.zeros_like(gap), ~(abs(gap) >= separation)])
@@ -93,7 +93,7 @@ def _level_span(gap: Floats, change: Floats, separation: float) -> Floats:
 
 
 def _change(before: Frame, frame: Frame, quantity: Literal["position", "height"]) -> Floats:
-    """How far each body of `frame` has moved; a newcomer has not."""
+    """How far each body of `frame` has moved since `before`. It is zero for a new body."""
     then, now = getattr(before, quantity), getattr(frame, quantity)
     if before.ids == frame.ids:
         return now - then

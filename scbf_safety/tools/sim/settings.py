@@ -1,4 +1,4 @@
-"""A scenario's filter settings: its own, the user's changes, and what a simulation fixes."""
+"""Builds a scenario's filter settings from its `filter` key and the user's overrides."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -19,7 +19,11 @@ IGNORED += tuple(each.name for each in declarations(SensorConfig))
 
 
 def scenario_settings(spec: ScenarioSpec, folder: Path, changes: Mapping[str, Any]) -> Settings:
-    """The same file can so configure the node on the vehicles and their simulation."""
+    """The filter's settings for a simulation, with `changes` applied.
+
+    Parameters of a real installation are ignored, so one file can configure both the vehicle and
+    its simulation.
+    """
     own = own_parameters(spec, folder)
     if changes.get("method") == "predictive" != own.get("method", "predictive"):
         # Gains tuned for the paper's methods would push vehicles off their plans.
@@ -54,13 +58,13 @@ def own_parameters(spec: ScenarioSpec, folder: Path) -> dict[str, Any]:
 
 
 def listed_in(parameters: Mapping[str, Any]) -> list[Any]:
-    """The fleet that parameters name, as `agents` or as `peers`."""
+    """The vehicle ids that the parameters list under `agents` or `peers`."""
     groups = (parameters.get("agents"), parameters.get("peers"))
     return [name for group in groups if type(group) is list for name in group]
 
 
 def parameters_from(path: Path) -> dict[str, Any]:
-    """A file's parameters, with the zone files that it names found beside it from anywhere."""
+    """A file's parameters, with the paths of its zone files made absolute."""
 
     def located(value: Any) -> Any:
         if isinstance(value, list):

@@ -1,4 +1,4 @@
-"""The settings that a scenario's operator sets, each checked before the run begins."""
+"""Computes and validates the settings after each `set` action, before the run begins."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -16,7 +16,7 @@ from scbf_safety.tools.sim.settings import IGNORED, listed_in, own_parameters, s
 
 
 class Stage(NamedTuple):
-    """What holds from `time` on: the whole fleet's settings, and whom its filters list as peers."""
+    """The fleet's settings and the list of peers that apply from `time` on."""
 
     time: float
     settings: Settings
@@ -61,7 +61,7 @@ def _given(parameters: Any) -> dict[str, Any]:
 
 
 def _has_a_gap(value: Any) -> bool:
-    """Whether a name has no value, which `dotted` would pass over."""
+    """Whether some key has no value, which `dotted` would silently skip."""
     if isinstance(value, dict):
         return not value or any(map(_has_a_gap, value.values()))
     return value is None

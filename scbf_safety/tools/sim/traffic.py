@@ -1,4 +1,4 @@
-"""Obstacles: where they truly are, and what the filter gets to hear of them."""
+"""Simulated obstacles: their true states, and the reports that the filter receives."""
 
 import math
 from bisect import bisect_right
@@ -10,10 +10,10 @@ from scbf_safety.tools.sim.schema import ObstacleSpec
 
 
 class Sighting(NamedTuple):
-    """An obstacle at one time of the run. Vectors are x + iy; an unknown velocity is None.
+    """An obstacle at one time of the run. Vectors are x + iy, and an unknown velocity is None.
 
-    `error` is what rounding may have cost the position, m. What `flies` may be far faster than
-    a vessel. `height` and `climb` are NaN where unknown.
+    `error` is the possible rounding error of the position, m. `flies` marks an aircraft, which may
+    be far faster than a vessel. `height` and `climb` are NaN where unknown.
     """
 
     id: str
@@ -31,14 +31,14 @@ class Traffic(Protocol):
     """A source of obstacles. It keeps no state, so one scenario can be run many times."""
 
     def truth(self, time: float) -> list[Sighting]:
-        """The obstacles by which the run is scored."""
+        """The true states of the obstacles, against which the run is scored."""
 
     def reports(self, after: float, until: float) -> list[Sighting]:
-        """What was reported in this span, oldest first."""
+        """The reports made in this time span, oldest first."""
 
 
 class ScriptedTraffic:
-    """A scenario's own obstacles, reported at every tick. Each keeps its last leg for ever."""
+    """A scenario's `obstacles`, reported in every step. Each continues its last leg forever."""
 
     def __init__(self, obstacles: Sequence[ObstacleSpec], default_radius: float) -> None:
         self._scripts = [(each, *_legs(each)) for each in obstacles]

@@ -1,4 +1,4 @@
-"""The AIS reports that the agents send of themselves, and that every receiver hears."""
+"""The AIS reports that agents with an `mmsi` transmit. Every filter receives them."""
 
 from scbf_safety.model.reports import Track
 from scbf_safety.tools.sim.scenario import Scenario
@@ -10,7 +10,7 @@ _INTERVAL = 10.0  # s, as a class A transponder reports under way at up to 14 kn
 def own_reports(
     scenario: Scenario, vehicles: Unicycles, after: float, time: float, now: float
 ) -> list[Track]:
-    """Those that fall due between two times of the run. `now` is the clock at the later."""
+    """The reports that are due between `after` and `time`. `now` is the clock at `time`."""
     if after >= 0 and after // _INTERVAL == time // _INTERVAL:
         return []
     return [

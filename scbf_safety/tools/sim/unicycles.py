@@ -36,22 +36,24 @@ class Unicycles:
         self._drift, self._period = conditions.drift or 0j, period
         delay = round(conditions.latency / period)
         self._in_transit = deque([(self.speed.copy(), self.turn_rate.copy())] * delay)
-        # Of the gap between turn rate and command: the share left after a period, and its mean.
+        # The share of the turn-rate error that remains after one period, and its mean over the
+        # period.
         lag = conditions.turn_lag
         self._left = math.exp(-period / lag) if lag else 0.0
         self._mean_left = (1 - self._left) * lag / period
 
     @property
     def velocity(self) -> np.ndarray:
-        """Over ground."""
+        """Each vehicle's velocity over ground, m/s."""
         return self.speed * np.exp(1j * self.heading) + self._drift
 
     def advance(
         self, instead: Mapping[int, tuple[float, float]] | None = None, moored: Sequence[int] = ()
     ) -> None:
-        """Move on by one period, along an arc.
+        """Advance every vehicle by one period, along an arc.
 
-        `instead` replaces the commands of some rows, and no drift carries those that are `moored`.
+        `instead` replaces the (speed, turn rate) commands of some rows. Rows in `moored` do not
+        move.
         """
         dt = self._period
         speed, turn_rate = self.wanted_speed.copy(), self.wanted_turn_rate.copy()

@@ -19,7 +19,11 @@ from scbf_safety.tools.sim.unicycles import Unicycles
 
 
 class World:
-    """In each tick: read `odometry` and `tracks`, `command`, take the `frame`, then `advance`."""
+    """The simulated vehicles, obstacles and sensors.
+
+    In each step, read `odometry` and `tracks`, call `command`, take the `frame`, and then
+    `advance`.
+    """
 
     def __init__(self, scenario: Scenario) -> None:
         config, starts = scenario.settings.filter, scenario.starts
@@ -37,7 +41,8 @@ class World:
         )
         vertical = [(agent.height, agent.climb) for agent in scenario.spec.agents]
         self._first_height, self._climb = np.array(vertical, dtype=float).T
-        self._gauges = scenario.guidance().formations  # fed the truth, unlike the planner's own
+        # these measure the true errors, without noise
+        self._gauges = scenario.guidance().formations
         self._random = np.random.default_rng(scenario.conditions.seed)
         self._faulty_reports = FaultyReports(scenario.spec.faults, scenario.conditions.seed)
         faults = (*pilots(scenario.spec.actions), *scenario.spec.faults)
@@ -90,7 +95,7 @@ class World:
         faults: Sequence[Diagnostic] = (),
         believed: Obstacles | None = None,
     ) -> Frame:
-        """The truth of this tick, with the commands now in force."""
+        """The true state in this step, with the commands in force."""
         vehicles, time = self._vehicles, self.time
         seen = [each for source in self._scenario.traffic for each in source.truth(time)]
         return Frame(
@@ -175,7 +180,7 @@ class World:
             self._tracks += faulty.echoes(self.time, truth)
 
     def _position_errors(self, count: int) -> np.ndarray:
-        """Spread evenly over a disc."""
+        """Random position errors, uniformly distributed over a disc."""
         area, turn = self._random.random((2, count))
         return self._scenario.conditions.position_noise * np.sqrt(area) * np.exp(2j * np.pi * turn)
 

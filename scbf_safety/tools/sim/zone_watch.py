@@ -1,4 +1,4 @@
-"""The least distance from an agent to a zone's edge in a run, negative on its wrong side."""
+"""Tracks the least distance from any agent to a zone's edge, negative on the forbidden side."""
 
 from itertools import compress
 from typing import Any
@@ -13,7 +13,7 @@ from scbf_safety.tools.sim.separation import Floats
 
 
 class ZoneWatch:
-    """Each frame is judged by the zones and the margins of its own time."""
+    """Scores each frame against the zones and margins that applied at its time."""
 
     def __init__(self, config: FilterConfig) -> None:
         self._to_edge, self._to_margin = _Nearest(), _Nearest()
@@ -28,7 +28,7 @@ class ZoneWatch:
         return edge | {"margin": self._to_margin.facts}
 
     def add(self, frame: Frame) -> None:
-        """Take in a frame. An agent that a new zone catches is judged from when it has left."""
+        """Add a frame. An agent that a new zone encloses is scored only after it has left."""
         ids, before = frame.agents.ids, self._config
         if frame.config and frame.config is not before:
             distance = self._distances(frame)
@@ -63,7 +63,7 @@ class ZoneWatch:
 
 
 class _Nearest:
-    """The least room beyond a limit. An agent that is `caught` counts once it has some again."""
+    """Tracks the least distance beyond a limit. A `caught` agent is skipped until it is clear."""
 
     def __init__(self) -> None:
         self.facts: dict[str, Any] | None = None

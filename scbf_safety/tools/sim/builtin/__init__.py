@@ -13,5 +13,5 @@ NAMES = (*_FILES, *_IMAZU)
 
 
 def builtin_document(name: str) -> Any:
-    """What a scenario file for one of `NAMES` would hold."""
+    """The content of the built-in scenario `name`, as if it had been read from YAML."""
     return imazu_document(_IMAZU[name]) if name in _IMAZU else read_yaml(_FILES[name])

@@ -1,7 +1,7 @@
 version: 1
 description: >-
-  Drift: a current of 40% of their speed sets three vehicles toward moored buoys. The filter is not
-  told of it, and estimates it from odometry.
+  Drift: a current of 40% of the vehicles' speed carries three vehicles toward moored buoys. The
+  filter is not given the current, and estimates it from odometry.
 duration: 700
 
 filter:

@@ -1,7 +1,8 @@
 version: 1
 description: >-
-  More faults: one vehicle turns weakly, one counts turns clockwise, and one states its twist in the
-  world frame. A ferry shares its id, a tug's velocity is noisy, and a yacht keeps changing its id.
+  More faults: usv1 turns less than commanded, usv2 has the sign of its turn rate reversed, and usv3
+  reports its twist in the world frame. Another vessel uses the ferry's id, the tug's velocity is
+  noisy, and the yacht keeps changing its id.
 duration: 420
 
 filter:

@@ -1,7 +1,8 @@
 version: 1
 description: >-
-  Faults: a ferry's track jumps, a tug reports no velocity, one vehicle comes back as a track and its
-  fix jumps, and a pilot takes the other over. The filter is told of none of this.
+  Faults: the ferry's reported position jumps, and the tug reports zero velocity. A sensor reports
+  usv1 as an obstacle, and usv1's own position jumps. A pilot takes over usv2. The filter is not told
+  about any of these faults.
 duration: 420
 
 filter:

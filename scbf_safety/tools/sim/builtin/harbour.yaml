@@ -1,6 +1,6 @@
 version: 1
 description: >-
-  Zones: the planner knows no chart, and steers two vehicles across a pier and an island while a
+  Zones: the planner has no chart, and steers two vehicles straight at a pier and an island while a
   ferry comes the other way.
 duration: 720
 

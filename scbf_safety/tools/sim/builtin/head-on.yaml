@@ -1,7 +1,9 @@
-# The paper's point. Exactly head-on, turning has no effect on the derivative of the usual barrier,
-# so `--method hocbf` sails into the obstacle. The hybrid barrier has picked a side by then.
+# The problem that the paper solves. Exactly head-on, turning has no effect on the derivative of the
+# usual barrier, so `--method hocbf` hits the obstacle. The hybrid barrier picks a side in time.
 version: 1
-description: One vehicle exactly head-on to an obstacle, where a barrier without q cannot choose a side.
+description: >-
+  One vehicle meets an obstacle exactly head-on, where an ordinary barrier function cannot choose a
+  side to turn to.
 duration: 400
 
 filter:

@@ -1,6 +1,6 @@
 version: 1
 description: >-
-  Heights: a drone lets an aircraft pass overhead, and gives way to one that descends onto its level.
+  Heights: a drone holds its course under one aircraft, and avoids another that descends to its height.
 duration: 200
 
 filter:

@@ -52,7 +52,10 @@ def imazu_document(number: int) -> dict[str, Any]:
     reach = _FULL * _TIME_TO_MEET
     limits = {"turn_rate": SHIP_TURN_RATE, "min_speed": _FULL, "max_speed": _FULL}
     return {
-        "description": f"Imazu problem {number}: 12 kn, 0.6°/s, half a nautical mile to keep.",
+        "description": (
+            f"Imazu problem {number}: own ship makes 12 kn, turns at up to 0.6°/s, and must keep "
+            "half a nautical mile from the other ships."
+        ),
         "duration": 3 * _TIME_TO_MEET,
         "filter": {
             "limits": {**limits, "acceleration": 0.0},

@@ -1,8 +1,9 @@
-# The case of the paper's remark. With `adjust_speed: false` in a --config file, separation is lost.
+# The paper remarks that turning alone cannot guarantee safety from a faster obstacle astern.
+# With `adjust_speed: false` in a --config file, separation is lost.
 version: 1
 description: >-
-  Speed: a faster vessel appears close astern. Turning alone cannot clear it in time; turning with
-  the throttle open can.
+  Speed: a faster vessel appears close astern. Turning alone cannot avoid it in time, but turning and
+  speeding up can.
 duration: 240
 
 filter:

@@ -3,7 +3,7 @@
 version: 1
 description: >-
   The paper's second example: seven vehicles gather, then avoid a head-on obstacle as one formation,
-  through the barycenter rows.
+  by keeping the formation's centre (its barycenter) clear.
 duration: 1350
 
 filter:

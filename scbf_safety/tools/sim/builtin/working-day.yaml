@@ -1,7 +1,8 @@
 version: 1
 description: >-
-  A day's survey with a filter aboard each of three boats: they leave the berth, one of them late,
-  sail their lanes, meet a ferry, a takeover, a dead radio and a diver, and berth again.
+  A day's survey with a filter aboard each of three boats. They leave the berth, one of them late,
+  survey their lanes and berth again. On the way a ferry crosses, a pilot takes over one boat, a zone
+  is added for a diver, and one radio fails.
 duration: 600
 decentralised: true
 

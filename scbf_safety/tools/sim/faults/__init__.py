@@ -1,1 +1,1 @@
-"""Faults that a scenario injects: inputs that are well-formed and wrong, and wayward helms."""
+"""The faults that a scenario can inject: well-formed but wrong reports, and faulty steering."""

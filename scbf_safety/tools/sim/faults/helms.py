@@ -1,4 +1,4 @@
-"""Spoils the commands on their way to the vehicles."""
+"""Applies steering faults to the commands on their way to the vehicles."""
 
 from collections import deque
 from collections.abc import Sequence
@@ -8,7 +8,7 @@ from scbf_safety.tools.sim.schema import FaultSpec
 
 
 class FaultyHelm:
-    """What one vehicle makes of its commands. Call `obeyed` once in every tick."""
+    """The steering faults of one vehicle. Call `obeyed` exactly once in every step."""
 
     def __init__(self, agent: str, faults: Sequence[FaultSpec], period: float) -> None:
         self._agent, self._period = agent, period
@@ -19,7 +19,7 @@ class FaultyHelm:
     def obeyed(
         self, time: float, speed: float, command: tuple[float, float]
     ) -> tuple[float, float]:
-        """The set-point and turn rate that act, given the vehicle's speed and those it was sent."""
+        """The (speed, turn rate) that take effect, given the current `speed` and the `command`."""
         set_point, faults = command[0], in_force(self._faults, self._agent, time)
         self._turn_rates.appendleft(command[1])
         delay = sum(map(self._ticks, faults))

@@ -11,7 +11,11 @@ AGENT, OBSTACLE = "an agent", "an obstacle"
 
 
 class Kind(NamedTuple):
-    """`effect` completes a sentence about the body. `only` is empty if any body will do."""
+    """One kind of fault, with the keys that it `needs` and those that it `allows`.
+
+    `effect` completes a sentence about the body. `only` restricts the fault to agents or to
+    obstacles, and is empty if it suits both.
+    """
 
     effect: str
     needs: tuple[str, ...] = ()
@@ -31,10 +35,12 @@ KINDS = {
     "new_ids": Kind("keeps changing its id", ("every",), (), OBSTACLE),
     "shared_id": Kind("is reported under the id of another", ("other",), only=OBSTACLE),
     "manual": Kind("ignores its commands", allows=("turn_rate",), only=AGENT),
-    "weak": Kind("turns less than it is told", ("gain",), (), AGENT),
-    "late": Kind("turns later than it is told", ("delay",), (), AGENT),
-    "mirrored": Kind("counts turns clockwise, as does its planner", allows=(), only=AGENT),
-    "dead_radio": Kind("neither hears its peers nor is heard by them", allows=(), only=AGENT),
+    "weak": Kind("turns less than commanded", ("gain",), (), AGENT),
+    "late": Kind("turns later than commanded", ("delay",), (), AGENT),
+    "mirrored": Kind(
+        "treats a positive turn rate as clockwise, as does its planner", allows=(), only=AGENT
+    ),
+    "dead_radio": Kind("has no radio contact with its peers", allows=(), only=AGENT),
 }
 _KEYS = sorted({key for kind in KINDS.values() for key in (*kind.needs, *kind.allows)})
 
@@ -49,11 +55,13 @@ def in_force(faults: Iterable[FaultSpec], body: str, time: float) -> list[FaultS
 
 
 def sentence(fault: FaultSpec) -> str:
-    """What the report says of an injected fault."""
+    """The sentence that describes an injected fault in the report."""
     who = fault.body[0] if len(fault.body) == 1 else f"each of {', '.join(fault.body)}"
     until = "on" if fault.end is None else f"to {fault.end:g} s"
     share = f", in {fault.share:.0%} of its reports" if fault.share else ""
-    return f"Injected: from {fault.start:g} s {until}, {who} {KINDS[fault.kind].effect}{share}."
+    return (
+        f"Injected fault: from {fault.start:g} s {until}, {who} {KINDS[fault.kind].effect}{share}."
+    )
 
 
 def check_faults(

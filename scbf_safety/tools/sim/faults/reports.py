@@ -1,4 +1,4 @@
-"""Spoils what the sensors report. The truth, by which a run is scored, stays as it is."""
+"""Applies faults to the sensor reports. The true state, by which a run is scored, is unchanged."""
 
 import cmath
 import math
@@ -10,12 +10,12 @@ from scbf_safety.model.reports import Odometry, Track
 from scbf_safety.tools.sim.faults.kinds import in_force
 from scbf_safety.tools.sim.schema import FaultSpec
 
-_STREAM = 1  # of the seed's random numbers, so that a fault leaves the world's noise as it was
+_STREAM = 1  # a separate random stream, so that adding a fault does not change the world's noise
 _ROUNDING_ERROR = 1 / math.sqrt(12)  # the standard deviation of rounding, in steps of the grid
 
 
 class FaultyReports:
-    """Takes each honest report with the `time` of the run at which it was made."""
+    """Corrupts reports. Each method takes a correct report, and its `time` in the run."""
 
     def __init__(self, faults: Sequence[FaultSpec], seed: int) -> None:
         self._faults = faults
@@ -23,7 +23,7 @@ class FaultyReports:
         self._frozen_at: dict[tuple[FaultSpec, str], complex] = {}
 
     def odometry(self, agent: str, time: float, report: Odometry) -> Odometry:
-        """What a level vehicle's odometry says instead."""
+        """An agent's odometry with its faults applied. The vehicle is assumed to be level."""
         for fault in self._striking(agent, time):
             pose, twist = report.pose, report.twist
             position = self._position(fault, agent, complex(*pose[:2]))
@@ -38,7 +38,7 @@ class FaultyReports:
         return report
 
     def tracks(self, time: float, track: Track) -> list[Track]:
-        """What is heard of an obstacle instead. A second sensor has none of the first's faults."""
+        """An obstacle's reports with its faults applied. Echoes do not share the other faults."""
         body, echoes = track.id, self.echoes(time, track)
         for fault in self._striking(body, time):
             if fault.kind == "silent":
@@ -56,7 +56,7 @@ class FaultyReports:
         return [track, *echoes]
 
     def echoes(self, time: float, truth: Track) -> list[Track]:
-        """What further sensors report of an agent or an obstacle."""
+        """The duplicate reports of an agent or an obstacle that `echo` faults add."""
         faults = [each for each in in_force(self._faults, truth.id, time) if each.kind == "echo"]
         return [
             truth._replace(
