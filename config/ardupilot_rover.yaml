@@ -1,13 +1,13 @@
-# Two ArduPilot boats or rovers through MAVROS. NOT RUN with MAVROS itself: it follows its
-# setpoint_velocity and global_position plugins. mavlink_boat.yaml needs no MAVROS.
+# Two ArduPilot boats or rovers through MAVROS. NOT RUN with MAVROS itself: this file is based on
+# the source of its setpoint_velocity and global_position plugins. mavlink_boat.yaml needs no MAVROS.
 #
 # - Arm in GUIDED. In AUTO the autopilot ignores the filter.
 # - Set the setpoint_velocity plugin's mav_frame to BODY_NED with `ros2 param set`, and read it back.
 #   MAVROS 2.15 ignores it in a YAML file.
 # - That plugin always sends a yaw rate, which Rover then follows. So `steering` stays turn_rate.
 # - Positions come at 1 Hz by default. Raise GLOBAL_POSITION_INT, LOCAL_POSITION_NED and ATTITUDE
-#   to one for each period.
-# - When commands cease, the last turn lasts 3 s. Then a rover stops, and a boat loiters.
+#   to one message in each period.
+# - When commands stop, the last turn continues for 3 s. Then a rover stops, and a boat loiters.
 /**:
   ros__parameters:
     agents: [usv1, usv2]

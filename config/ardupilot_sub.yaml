@@ -1,12 +1,12 @@
-# Two ArduPilot submersibles through MAVROS. NOT RUN with MAVROS itself: it follows its
-# setpoint_velocity and local_position plugins. mavlink_sub.yaml needs no MAVROS.
+# Two ArduPilot submersibles through MAVROS. NOT RUN with MAVROS itself: this file is based on
+# the source of its setpoint_velocity and local_position plugins. mavlink_sub.yaml needs no MAVROS.
 #
 # - Arm in GUIDED. In AUTO the autopilot ignores the filter.
 # - Set the setpoint_velocity plugin's mav_frame to BODY_NED with `ros2 param set`, and read it back.
 #   MAVROS 2.15 ignores it in a YAML file.
-# - Raise LOCAL_POSITION_NED and ATTITUDE to one for each period.
+# - Raise LOCAL_POSITION_NED and ATTITUDE to one message in each period.
 # - linear.z passes through: the filter never climbs or dives.
-# - When commands cease, the velocity is zeroed after 3 s, but the last yaw rate holds for ever.
+# - When commands stop, the velocity is zeroed after 3 s, but the last yaw rate never times out.
 /**:
   ros__parameters:
     agents: [auv1, auv2]
@@ -19,6 +19,6 @@
     odom_topic: "{agent}/mavros/local_position/odom"
     cmd_vel_out_topic: "{agent}/mavros/setpoint_velocity/cmd_vel_unstamped"
     frame: map
-    overrides:  # east and north of each autopilot's own origin, though all call their frame map
+    overrides:  # where each autopilot's origin lies, east and north; each calls its own frame map
       auv1: {origin: [0.0, 0.0]}
       auv2: {origin: [35.0, -10.0]}

@@ -17,7 +17,7 @@
     overrides:
       usv3:                 # larger and slower to turn
         separation: 15
-        mmsi: 257000003     # its own AIS reports are then no obstacle
+        mmsi: 257000003     # so that its own AIS reports are not treated as an obstacle
         limits:
           turn_rate: 0.3
 
@@ -37,9 +37,9 @@
     frame: map                     # positions in any other frame go through tf
 
     # Faults.
-    source_timeout: 1              # s without odometry or nominal commands
-    on_planner_loss: silence       # the vehicle's own failsafe acts; loiter circles instead
-    obstacle_safety_radius: 20     # m, for tracks that state none
+    source_timeout: 1              # s after which odometry or nominal commands count as lost
+    on_planner_loss: silence       # send nothing, so its failsafe acts; loiter makes it circle
+    obstacle_safety_radius: 20     # m, for tracks that state no safety radius
     track_timeout: 400             # s; AIS reports of ships at anchor are minutes apart
 
     # Zones, as x, y, x, y, ... in metres, or the name of a GeoJSON file beside this one.

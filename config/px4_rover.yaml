@@ -1,11 +1,11 @@
-# Two PX4 rovers through MAVROS. NOT RUN on an autopilot: it follows PX4's
+# Two PX4 rovers through MAVROS. NOT RUN on an autopilot: this file is based on PX4's
 # AckermannOffboardMode.cpp and AckermannAttControl.cpp, and MAVROS's setpoint_velocity plugin.
 #
 # - Arm in Offboard, and leave the setpoint_velocity plugin's mav_frame at LOCAL_NED. MAVROS turns
 #   east-north-up into that, so `axes` stays enu.
 # - The rover ignores a yaw rate, and heads along the velocity. Your planner sends east and north
-#   as linear.x and linear.y. The rover takes a zero velocity for north.
-# - When commands cease, the failsafe acts after COM_OF_LOSS_T, 1 s by default.
+#   as linear.x and linear.y. The rover interprets a zero velocity as a course of north.
+# - When commands stop, the failsafe acts after COM_OF_LOSS_T, 1 s by default.
 /**:
   ros__parameters:
     agents: [usv1, usv2]

@@ -8,4 +8,4 @@
       min_speed: 0.3      # m/s
       max_speed: 0.8      # m/s
       acceleration: 0.25  # m/s²
-    separation: 10        # m between centres; also the radius of obstacles that state none
+    separation: 10        # m between centres; also the default safety radius of obstacles

@@ -31,7 +31,7 @@ def _start(context: LaunchContext) -> list:
     if not fleet:
         raise ConfigError(f"{path} must list the fleet as agents")
     if agent and agent not in fleet:
-        raise ConfigError(f"agent {agent} is none of the vehicles in {path}: {', '.join(fleet)}")
+        raise ConfigError(f"agent {agent} is not one of the vehicles in {path}: {', '.join(fleet)}")
     filters = [own_filter(each, fleet) for each in ([agent] if agent else fleet)]
     others = [*source_nodes(context, *filters), *recorder_nodes(context, filters)]
     return [*(filter_node(context, *each) for each in filters), *others]

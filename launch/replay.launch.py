@@ -1,4 +1,4 @@
-"""The live filter under `ros2 bag play --clock`, on this computer only.
+"""Runs the real filter node on a bag, with `ros2 bag play --clock`, on this computer only.
 
 Only the filter's inputs are played, so recorded commands cannot be mistaken for its own.
 """
@@ -33,7 +33,9 @@ def generate_launch_description() -> LaunchDescription:
         [
             DeclareLaunchArgument("bag", description="A ROS 2 bag"),
             DeclareLaunchArgument("params_file", description="Plain YAML, or a ROS parameter file"),
-            DeclareLaunchArgument("namespace", default_value="", description="As when recorded"),
+            DeclareLaunchArgument(
+                "namespace", default_value="", description="The filter's namespace in the bag"
+            ),
             DeclareLaunchArgument("rate", default_value="1", description="Playback speed"),
             switch("loop", "Play the bag again and again"),
             switch("rviz", "Show the filter's markers"),
@@ -52,7 +54,7 @@ def _start(context: LaunchContext) -> list:
     waiting = [ExecuteProcess(cmd=command, output="screen", on_exit=end_launch)]
 
     def play_once_ready(event: ProcessIO) -> ExecuteProcess | None:
-        """A start may compile for a minute, which the bag must not spend playing."""
+        """Start the player once the filter is active, which may take a minute of compiling."""
         return waiting.pop() if waiting and READY.encode() in event.text else None
 
     parameters = {"use_sim_time": True, "autostart": True, "open_loop": True}

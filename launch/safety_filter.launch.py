@@ -1,4 +1,4 @@
-"""The filter between your planner and your vehicles, with the sources that its file names."""
+"""Starts the filter, and the `nmea` and `mavlink` nodes if the parameter file configures them."""
 
 from launch import LaunchContext, LaunchDescription
 from launch.actions import OpaqueFunction

@@ -1,4 +1,4 @@
-"""A scenario through the simulator, formation and safety_filter nodes. It ends with the run."""
+"""Runs a scenario through the simulator, formation and safety_filter nodes, and then exits."""
 
 from functools import partial
 from pathlib import Path
@@ -45,7 +45,8 @@ def _start(context: LaunchContext) -> list:
     elif lockstep:
         raise ConfigError("decentralised filters cannot run in lockstep; raise real_time_factor")
     else:
-        # The simulator hears the status of all. RViz shows what the first vehicle sees.
+        # All filters publish their status on one topic, for the simulator. RViz shows the markers
+        # of the first filter.
         filters, shared = [], [("~/status", STATUS_TOPIC), ("~/markers", "safety_filter/markers")]
         for agent in fleet["agents"]:
             name, own = own_filter(agent, fleet["agents"])

@@ -67,3 +67,11 @@ def test_the_filter_takes_all_that_nav2_sends():
     (robot,) = fleet.commanded
     assert fleet.topic(fleet.cmd_vel_in_topic, robot) == "cmd_vel"
     assert fleet.topic(fleet.cmd_vel_out_topic, robot) == "cmd_vel_safe"
+
+
+def test_the_first_parameter_file_gives_the_topics_that_its_page_names():
+    fleet = recipe("integration.md", "1. Write a parameter file").fleet
+    (boat,) = fleet.commanded
+    templates = fleet.odom_topic, fleet.cmd_vel_in_topic, fleet.cmd_vel_out_topic
+    topics = [fleet.topic(each, boat) for each in templates]
+    assert topics == ["usv1/odom", "usv1/cmd_vel_nominal", "usv1/cmd_vel"]

@@ -1,4 +1,5 @@
-"""ArduPilot over MAVLink, without ROS. Start reading at `bridge.py`.
+"""The interface to ArduPilot over MAVLink, without ROS. Start reading at `bridge.py`.
 
-`vehicle.py` only listens, so it reads a log as it reads a link. Only `bridge.py` commands.
+`vehicle.py` only receives messages, so it works on a log as well as on a live link. All commands to
+the autopilot go through `bridge.py`.
 """

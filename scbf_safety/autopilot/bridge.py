@@ -1,8 +1,8 @@
-"""Between one autopilot and the filter.
+"""Connects one autopilot to the filter.
 
-The filter always has a nominal command to judge: a planner's if there is one, and otherwise what
-the autopilot is about to do. Its answer reaches the vehicle only in GUIDED, and only if it answers
-a planner, or the vehicle is on a detour. That is what "in command" means.
+The filter always gets a nominal command: a planner's if there is one, and otherwise a prediction of
+what the autopilot will do. The filtered command is forwarded only in GUIDED, and only for a planner
+or during a detour. The vehicle is then "in command".
 """
 
 import math
@@ -22,11 +22,14 @@ from scbf_safety.files.projection import LocalPlane
 from scbf_safety.model.reports import Odometry, Twist
 from scbf_safety.settings.config import Settings
 
-_HEARTBEAT = 1.0  # s. Autopilots and routers learn from it where we are.
+_HEARTBEAT = 1.0  # s between our heartbeats, from which autopilots and routers learn our address
 
 
 class Bulletin(NamedTuple):
-    """For the filter, with each new position. With a planner there is no `nominal` or `route`."""
+    """The filter's inputs for one new position.
+
+    `nominal` and `route` are None while a planner provides its own.
+    """
 
     odometry: Odometry
     in_command: bool
@@ -35,9 +38,10 @@ class Bulletin(NamedTuple):
 
 
 class AutopilotBridge:
-    """Give it all that arrives, and call `advance` at least once in each of the filter's periods.
+    """Turns one autopilot's messages into filter inputs, and filtered commands into set-points.
 
-    It sends set-points, changes between AUTO and GUIDED, questions and lines of text. It never
+    Pass in every received message, and call `advance` at least once in each period. The bridge
+    sends set-points, changes between AUTO and GUIDED, requests for data, and status texts. It never
     arms or disarms, and writes no parameter, mission or fence.
     """
 
@@ -63,16 +67,16 @@ class AutopilotBridge:
 
     @property
     def in_command(self) -> bool:
-        """Whether the filter's commands are passed on."""
-        # A planner gets only a GUIDED that somebody else has selected.
+        """Whether the filter's commands are being forwarded to the autopilot."""
+        # A planner may steer only if the pilot selected GUIDED, not if a detour left it there.
         is_planned = self._has_planner and not (self.protection.broken_off or self._has_yielded)
         is_steered = is_planned or self.protection.on_detour
         return is_steered and self._state.in_guided and self._state.is_armed
 
     def hear(self, now: float, message: Message) -> None:
-        """Take a message with the vehicle's system id."""
+        """Process a MAVLink message that has this vehicle's system id."""
         state, mode, was_alive = self._state, self._state.mode, self._state.is_alive(now)
-        if not was_alive:  # a detour must not outlive a gap, however late `advance` is called
+        if not was_alive:  # abort a detour after a link outage, even if `advance` is late
             self.protection.update(now)
         self.vehicle.hear(now, message)
         if message.get_srcComponent() != mavlink.MAV_COMP_ID_AUTOPILOT1:
@@ -89,15 +93,15 @@ class AutopilotBridge:
             self._yield_to_pilot(now)
 
     def hear_nominal(self, now: float, twist: Twist) -> None:
-        """Take any message on the nominal topic, our own too."""
+        """Process a message on the nominal topic, which may be one that we published."""
         self._has_planner |= self.verdicts.hear_nominal(now, twist)
 
     def hear_command(self, now: float, twist: Twist) -> None:
-        """Take the filter's command."""
+        """Process a filtered command, and forward it if the vehicle is in command."""
         if all(map(math.isfinite, twist)):
             self.verdicts.hear_command(now, twist)
             if self.protects:
-                self.protection.update(now)  # so that a set-point follows right behind a request
+                self.protection.update(now)  # a set-point then directly follows a GUIDED request
             is_heeded = self.in_command or self.protection.is_entering(now)
             if is_heeded and self._state.is_alive(now):
                 for message in self._setpoints.of(now, twist):
@@ -106,7 +110,10 @@ class AutopilotBridge:
                         self._targets.note_setpoint(now)
 
     def advance(self, now: float) -> Bulletin | None:
-        """Act on what was heard. Returns news for the filter, if there is a new position."""
+        """Update the mission protection, and send the requests and notices that are due.
+
+        Returns the filter's inputs if a new position has arrived, and otherwise None.
+        """
         state, bulletin = self._state, None
         if state.navigation and state.navigation is not self._told:
             self._told = state.navigation
@@ -121,7 +128,7 @@ class AutopilotBridge:
         return bulletin
 
     def hindrance(self, now: float) -> str:
-        """Why the filter would not act on a conflict, if the vehicle is not in its command."""
+        """Why a conflict would not start a detour now, or empty if it would."""
         return self.protection.hindrance(now) if self.protects else "protect_mission is off"
 
     def _yield_to_pilot(self, now: float) -> None:
@@ -133,7 +140,7 @@ class AutopilotBridge:
 
     def _bulletin(self, now: float, odometry: Odometry) -> Bulletin:
         self.vehicle.advance(now, self.protection.on_detour)
-        # In GUIDED a lost planner stays the planner, so that `on_planner_loss` holds.
+        # In GUIDED we do not replace a lost planner's commands, so that `on_planner_loss` applies.
         is_planned = self._has_planner and self._state.in_guided
         if is_planned or now - self.verdicts.planned <= self._timeout:
             return Bulletin(odometry, self.in_command, None, None)

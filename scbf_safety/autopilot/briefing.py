@@ -1,4 +1,4 @@
-"""What the operator at the ground station is told of how things stand."""
+"""Decides which status lines the operator sees at the ground station."""
 
 from scbf_safety.autopilot.notices import Notices
 from scbf_safety.autopilot.protection import MissionProtection
@@ -6,13 +6,16 @@ from scbf_safety.autopilot.telemetry import TIMEOUT
 from scbf_safety.autopilot.vehicle import ArduPilotVehicle
 from scbf_safety.autopilot.verdicts import FilterVerdicts
 
-_SETTLED = 1.5  # s for which a state must last to be worth a line
-_URGENT = 0.5  # s, likewise for a conflict
+_SETTLED = 1.5  # s for which a state must last before it is announced
+_URGENT = 0.5  # s: the same for a conflict
 _PROTECTED = "mission protected"
 
 
 class Briefing:
-    """Without `protection`, the owner has asked for warnings alone."""
+    """Announces conflicts, lost feeds and the state of the mission protection.
+
+    `protection` is None if `protect_mission` is off.
+    """
 
     def __init__(
         self, notices: Notices, vehicle: ArduPilotVehicle, verdicts: FilterVerdicts,
@@ -22,10 +25,13 @@ class Briefing:
         self._verdicts, self._protection = verdicts, protection
 
     def keep_up(self, now: float, hindrance: str, is_planned: bool) -> None:
-        """`is_planned` is whether a planner's filtered commands are being passed on."""
+        """Announce what has changed.
+
+        `is_planned` is whether a planner's filtered commands are being forwarded.
+        """
         notices, armed = self._notices, self._vehicle.telemetry.is_armed
         silent = self._verdicts.silent_feed
-        blind = f"traffic unseen: {silent} is silent" if silent and armed else ""
+        blind = f"may miss traffic: no data on {silent}" if silent and armed else ""
         notices.keep_told(now, "feed", blind, True, _SETTLED)
         notices.keep_told(
             now, "conflict", self._conflict(now, hindrance, is_planned), True, _URGENT
@@ -33,7 +39,7 @@ class Briefing:
         if not self._protection:
             return
         standing = f"not protected: {hindrance}" if hindrance else "" if blind else _PROTECTED
-        if self._protection.on_detour:  # its own lines say enough
+        if self._protection.on_detour:  # a detour sends its own notices
             notices.take_as_told("protection", "" if blind else _PROTECTED)
         else:
             standing *= armed and self._vehicle.telemetry.in_auto
@@ -48,7 +54,7 @@ class Briefing:
             return ""
         if is_planned:
             return f"avoiding {verdicts.cause}"
-        # A detour has lines of its own, and one that is about to start needs none yet.
+        # A detour sends its own notices, so do not warn during one or just before one starts.
         if protection and protection.on_detour:
             return ""
         if protection and state.in_auto and not (hindrance or protection.switch.trouble):
@@ -56,9 +62,9 @@ class Briefing:
         return f"NOT avoiding {verdicts.cause}"
 
     def _unfollowed(self) -> str:
-        """The ground station has room for about two of them, and the log for all."""
+        """The line that lists unprotected items. A STATUSTEXT fits about two, and the log all."""
         items = self._vehicle.mission.unfollowed if self._vehicle.mission else {}
-        return "cannot follow " * bool(items) + ", ".join(f"{k} {x}" for k, x in items.items())
+        return "unprotected items: " * bool(items) + ", ".join(f"{k} {x}" for k, x in items.items())
 
     def _waypoint(self) -> str:
         leg, number = self._vehicle.leg, self._vehicle.telemetry.item

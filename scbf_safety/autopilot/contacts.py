@@ -1,4 +1,4 @@
-"""The ships and aircraft that an autopilot passes on, as tracks."""
+"""Converts the AIS and ADS-B reports that an autopilot forwards into tracks."""
 
 import math
 from itertools import islice
@@ -11,14 +11,14 @@ from scbf_safety.inputs.nmea.vessels import MAX_VESSELS, Hull
 from scbf_safety.model.reports import Track
 from scbf_safety.settings.config import Settings
 
-_KEPT = 60.0  # s since a contact was last named: ArduPilot repeats each ship after 30 s
-_REPEATS = 20  # tracks in one batch that are no news, for a filter that has started afresh
+_KEPT = 60.0  # s to keep a contact after its last message; ArduPilot repeats ships every 30 s
+_REPEATS = 20  # unchanged tracks to resend in each batch, in case the filter has restarted
 _SHORE_STATIONS = 10_000_000  # their MMSIs begin with 00
 _FULL_CIRCLE = 36000  # centidegrees; a direction beyond it is unknown
 # MAVLink defines a ship's speed in cm/s, but ArduPilot 4.5 sends AIS's own tenths of a knot.
 _SPEED_UNITS = (0.1 * 1852 / 3600, 0.01)  # m/s
-_TELLING = 30.0  # m that ships must have moved, before their positions decide between those units
-_STRAIGHT = 30.0  # s between two reports, within which a ship is taken to have sailed straight
+_TELLING = 30.0  # m that ships must have moved in total before the unit is inferred from that
+_STRAIGHT = 30.0  # s: between two reports this close, a ship is assumed to have sailed straight
 
 
 class _Contact(NamedTuple):
@@ -29,17 +29,17 @@ class _Contact(NamedTuple):
 
 
 class Contacts:
-    """`hear` takes ADSB_VEHICLE and AIS_VESSEL, and `news` gives them out."""
+    """The known ships and aircraft. `hear` stores their reports, and `news` returns tracks."""
 
     def __init__(self, plane: LocalPlane, settings: Settings) -> None:
         self._plane, self._separation = plane, settings.filter.separation
-        self._known: dict[str, _Contact] = {}  # the one that was given out longest ago is first
+        self._known: dict[str, _Contact] = {}  # least recently published first
         self._new: set[str] = set()
         self._moved = self._claimed = 0.0
         self.has_heard = False
 
     def hear(self, now: float, message: Message) -> None:
-        """Take one message, of any kind."""
+        """Store an AIS_VESSEL or ADSB_VEHICLE message. Ignore any other."""
         kind = message.get_type()
         if kind not in ("AIS_VESSEL", "ADSB_VEHICLE"):
             return
@@ -52,7 +52,7 @@ class Contacts:
             return
         track, name = found
         before = self._known.get(track.id)
-        # An autopilot repeats its list. Where a craft under way has not moved, it is no news.
+        # The autopilot repeats old reports. A moving craft at the same position keeps its stamp.
         if before and before.place == place and track.velocity != 0:
             track = track._replace(stamp=before.track.stamp)
         if not before or (track.stamp, name) != (before.track.stamp, before.name):
@@ -62,7 +62,7 @@ class Contacts:
             del self._known[min(self._known, key=lambda each: self._known[each].heard)]
 
     def news(self, now: float, repeat: bool) -> tuple[list[Track], dict[str, str]]:
-        """The tracks that are new, with some others if `repeat`, and their names by id."""
+        """The updated tracks and their names by id. With `repeat`, some unchanged ones too."""
         ids = sorted(self._new.union(islice(self._known, _REPEATS * repeat)) & self._known.keys())
         self._new.clear()
         due = [each for each in map(self._known.pop, ids) if now - each.heard <= _KEPT]
@@ -88,7 +88,10 @@ class Contacts:
         return track, message.name.strip("@ ")
 
     def _speed_unit(self, stamp: float, message: Message) -> float:
-        """That of ArduPilot 4.5, unless the ships' own progress bears out the other."""
+        """The unit of AIS speeds, m/s.
+
+        It is ArduPilot 4.5's, unless the distances sailed fit MAVLink's better.
+        """
         if message.get_srcComponent() != mavlink.MAV_COMP_ID_AUTOPILOT1:
             return _SPEED_UNITS[1]
         before, place = self._known.get(str(message.MMSI)), (message.lat, message.lon)
@@ -96,7 +99,7 @@ class Contacts:
         if before and 0 < elapsed <= _STRAIGHT and message.velocity * _SPEED_UNITS[0] > 1:
             ends = (self._plane.place(a / DEGREE, b / DEGREE)[0] for a, b in (before.place, place))
             claimed = message.velocity * elapsed
-            # One wild position must not outvote all the others.
+            # Cap each distance, so that one outlier cannot dominate the sum.
             self._moved += min(abs(next(ends) - next(ends)), 2 * claimed * _SPEED_UNITS[0])
             self._claimed += claimed
         if self._moved < _TELLING:

@@ -1,4 +1,4 @@
-"""ArduPilot's MAVLink 2 messages. Only the `mavlink` node and the readers of logs load them."""
+"""ArduPilot's dialect of MAVLink 2. Only the `mavlink` node and the log readers import it."""
 
 from typing import Any
 
@@ -9,7 +9,7 @@ require_extra("pymavlink", "MAVLink")
 from pymavlink.dialects.v20 import ardupilotmega as mavlink  # noqa: E402
 
 Message = Any  # pymavlink has a class for each kind, with the fields of its definition
-DEGREE = 1e7  # units of a latitude or longitude
+DEGREE = 1e7  # MAVLink's integer latitudes and longitudes count this many to a degree
 
 
 def name_in(enumeration: str, value: int) -> str:

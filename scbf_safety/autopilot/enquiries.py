@@ -1,4 +1,7 @@
-"""Asking an autopilot for the messages and the parameters that are needed. Nothing is written."""
+"""Requests the message rates and reads the parameters that the bridge needs.
+
+No parameter is written.
+"""
 
 import math
 from collections import Counter
@@ -10,7 +13,7 @@ from scbf_safety.autopilot.telemetry import Telemetry
 
 _FASTEST = 25.0  # Hz: half of Rover's main loop
 _STATE = {
-    mavlink.MAVLINK_MSG_ID_HEARTBEAT: 4.0,  # so that one lost change of mode is soon made good
+    mavlink.MAVLINK_MSG_ID_HEARTBEAT: 4.0,  # so that a lost heartbeat hides a new mode only briefly
     mavlink.MAVLINK_MSG_ID_MISSION_CURRENT: 4.0,
     mavlink.MAVLINK_MSG_ID_VFR_HUD: 4.0,
     mavlink.MAVLINK_MSG_ID_SYS_STATUS: 1.0,
@@ -18,18 +21,21 @@ _STATE = {
 }
 _PLANE_STATE = {mavlink.MAVLINK_MSG_ID_POSITION_TARGET_GLOBAL_INT: 4.0}
 _TRAFFIC_RATE = 20.0  # Hz. Each message holds one craft, and none is sent without any.
-_LOOK = 3.0  # s over which a rate is counted
-_IN_VAIN = 2  # times that a rate is asked for, before its lack is a fault
-_ENOUGH = 0.6  # of a rate: a lossy radio is no reason to ask again
-_PARAMETER_INTERVALS = 0.5, 0.1  # s between two questions, once all are known and until then
+_LOOK = 3.0  # s over which a message rate is measured
+_IN_VAIN = 2  # unsuccessful requests for the position rate before a fault is reported
+_ENOUGH = 0.6  # share of the requested rate that is accepted, to allow for a lossy radio
+_PARAMETER_INTERVALS = 0.5, 0.1  # s between parameter reads: normally, and at the start
 _PARAMETERS = ("MIS_RESTART", "FENCE_TYPE", "FENCE_RADIUS", "FENCE_OPTIONS")
 
 
 class Enquiries:
-    """A reboot, or a ground station on the same port, resets the rates. So they are watched.
+    """Measures the message rates, and requests them again if they drop.
+
+    A reboot, or a ground station on the same port, resets the rates.
 
     Attributes:
-        shortfall: words for positions that come too seldom although they were asked for.
+        shortfall: the actual and the requested rate of positions as text, if the requests had no
+            effect. Otherwise empty.
     """
 
     def __init__(self, system: int, period: float, telemetry: Telemetry) -> None:
@@ -41,11 +47,11 @@ class Enquiries:
         self.shortfall = ""
 
     def hear(self, message: Message) -> None:
-        """Take any message of the autopilot."""
+        """Count a message from the autopilot."""
         self._counts[message.get_msgId()] += 1
 
     def questions(self, now: float, firmware: Firmware) -> Iterator[Message]:
-        """What to ask now."""
+        """The requests that are due now."""
         if now - self._looked >= _LOOK:
             yield from self._rates(now, firmware)
         names = (firmware.speed, *_PARAMETERS, *["MOT_THR_MAX"] * (firmware is ROVER))
@@ -66,8 +72,9 @@ class Enquiries:
         self._slow_looks = (self._slow_looks * bool(is_running) + 1) * (position in slow)
         self.shortfall = ""
         if self._slow_looks > _IN_VAIN:
-            self.shortfall = f"{self._counts[position] / elapsed:.1f} Hz, not {self._rate:.3g}"
-        # Nothing shows whether traffic was asked for in vain, so that is asked once more.
+            self.shortfall = f"{self._counts[position] / elapsed:.1f} Hz, not {self._rate:.3g} Hz"
+        # There may be no traffic, so its rate cannot be measured. Request it whenever the position
+        # rate is requested, and once more afterwards.
         if firmware.traffic and (position in slow or was_slow):
             yield rate_request(self._system, firmware.traffic, _TRAFFIC_RATE)
         yield from (rate_request(self._system, kind, wanted[kind]) for kind in sorted(slow))
@@ -75,6 +82,9 @@ class Enquiries:
 
 
 def rate_request(system: int, kind: int, rate: float) -> Message:
-    """It holds for this link, until the autopilot reboots. A `rate` of zero is the usual one."""
+    """A command that sets the rate of a message on this link, in Hz, until the next reboot.
+
+    A `rate` of zero restores the default.
+    """
     interval = 1e6 / rate if rate else 0
     return command(system, mavlink.MAV_CMD_SET_MESSAGE_INTERVAL, kind, interval)

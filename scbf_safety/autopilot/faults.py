@@ -1,4 +1,4 @@
-"""The words for what is wrong with an autopilot, its link or its mission."""
+"""Diagnostics for an autopilot, its link and its mission."""
 
 from collections.abc import Iterator
 
@@ -17,10 +17,10 @@ _SPEED_TOLERANCE = 1.1
 def faults_of(
     bridge: AutopilotBridge, link: MavlinkLink, limits: Limits, now: float, started: float
 ) -> Iterator[Diagnostic]:
-    """All that holds now. The node has been listening since `started`."""
+    """All current faults of one vehicle. `started` is the time at which the node started."""
     name, state = bridge.agent, bridge.vehicle.telemetry
     if reason := bridge.protection.broken_off:
-        message = f"the detour of {name} stopped, as {reason}; select AUTO to go on"
+        message = f"the detour of {name} was aborted because {reason}; select AUTO to resume"
         level = Level.WARN if reason == PILOTS_TARGET else Level.ERROR
         yield Diagnostic(level, f"{name}: detour", message)
     if not state.is_alive(now):
@@ -39,7 +39,7 @@ def faults_of(
 def _of_position(bridge: AutopilotBridge) -> Iterator[Diagnostic]:
     name, state = bridge.agent, bridge.vehicle.telemetry
     if state.has_position is False:
-        message = f"the autopilot of {name} has no position that it trusts"
+        message = f"the autopilot of {name} has no valid position estimate"
         yield Diagnostic(Level.ERROR if state.is_armed else Level.WARN, f"{name}: fix", message)
     elif (own := state.navigation) and abs(own.position) > _FARTHEST:
         here = f"[{own.source.lat / DEGREE:.3f}, {own.source.lon / DEGREE:.3f}]"
@@ -47,7 +47,7 @@ def _of_position(bridge: AutopilotBridge) -> Iterator[Diagnostic]:
         yield Diagnostic(Level.ERROR, f"{name}: geo_origin", message)
     if shortfall := bridge.enquiries.shortfall:
         message = (
-            f"the positions of {name} come at {shortfall}: the link is too slow, or a ground "
+            f"the positions of {name} arrive at {shortfall}: the link is too slow, or a ground "
             "station on the same port keeps resetting the rates"
         )
         yield Diagnostic(Level.WARN, f"{name}: rate", message)
@@ -66,11 +66,14 @@ def _of_mission(
         yield Diagnostic(Level.WARN, f"{name}: unprotected", message)
     if vehicle.is_blocked:
         number, cause = vehicle.telemetry.item, bridge.verdicts.cause or "something"
-        message = f"{cause} keeps {name} from item {number}; move that, or select the next"
+        message = (
+            f"{cause} keeps {name} from reaching item {number}; move that waypoint, or select "
+            "the next item"
+        )
         yield Diagnostic(Level.WARN, f"{name}: blocked", message)
     if vehicle.leg and vehicle.pace.speed > _SPEED_TOLERANCE * limits.max_speed:
         message = (
-            f"the mission of {name} goes at {vehicle.pace.speed:.3g} m/s, but its "
-            f"limits.max_speed is {limits.max_speed:g} m/s"
+            f"the mission of {name} runs at {vehicle.pace.speed:.3g} m/s, but its "
+            f"limits.max_speed is {limits.max_speed:g} m/s; slow the mission, or raise that limit"
         )
         yield Diagnostic(Level.WARN, f"{name}: speed", message)

@@ -1,4 +1,4 @@
-"""What differs between Rover, Plane and Sub, but for how they are steered."""
+"""The constants that differ between Rover, Plane and Sub. `setpoints.py` has their steering."""
 
 from typing import NamedTuple
 
@@ -6,13 +6,13 @@ from scbf_safety.autopilot.dialect import Message, mavlink, name_in
 
 
 class Firmware(NamedTuple):
-    """One of ArduPilot's vehicles.
+    """One of ArduPilot's vehicle types.
 
     Attributes:
         auto, guided: the numbers of those modes.
         speed: the parameter that holds a mission's speed, until an item changes it.
-        unit: of that speed, m/s.
-        traffic: the id of the message in which it passes on other craft, if any.
+        unit: the unit of that parameter, m/s.
+        traffic: the id of the message in which this firmware forwards other craft, if any.
     """
 
     name: str
@@ -23,7 +23,7 @@ class Firmware(NamedTuple):
     traffic: int | None
 
     def mode_name(self, mode: int) -> str:
-        """As a ground station shows it."""
+        """The name of a mode, as a ground station shows it."""
         return name_in(f"{self.name.upper()}_MODE", mode)
 
 
@@ -40,6 +40,6 @@ _BY_TYPE = {
 
 
 def firmware_of(heartbeat: Message) -> Firmware | None:
-    """None for any other vehicle or autopilot, whose modes have other numbers."""
+    """The firmware that sent a heartbeat, or None if it is not supported."""
     is_ardupilot = heartbeat.autopilot == mavlink.MAV_AUTOPILOT_ARDUPILOTMEGA
     return _BY_TYPE.get(heartbeat.type) if is_ardupilot else None

@@ -1,4 +1,4 @@
-"""The autopilot's fence as zones."""
+"""Converts the autopilot's fence into the filter's zones."""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -14,7 +14,7 @@ from scbf_safety.files.projection import LocalPlane, on_earth
 from scbf_safety.files.zones.drawing import Points
 from scbf_safety.files.zones.outlines import circle
 
-# Each with whether the vehicle must stay inside.
+# By fence command: whether the vehicle must stay inside the shape.
 _VERTEX = {
     mavlink.MAV_CMD_NAV_FENCE_POLYGON_VERTEX_INCLUSION: True,
     mavlink.MAV_CMD_NAV_FENCE_POLYGON_VERTEX_EXCLUSION: False,
@@ -28,14 +28,17 @@ _INSIDE_ANY = 2  # the bit of FENCE_OPTIONS by which one inclusion zone is enoug
 
 
 class Geofence(NamedTuple):
-    """The fence in force, as the autopilot holds it. The default is none at all."""
+    """The fence that the autopilot enforces. `Geofence()` is no fence."""
 
     items: tuple[MissionItem, ...] = ()
-    home: MissionItem | None = None  # the circle around it
+    home: MissionItem | None = None  # the circle around home
     is_union: bool = False
 
     def zones(self, plane: LocalPlane) -> tuple[Points | None, list[Points]]:
-        """The polygon to stay inside, and those to stay out of. Or an `InputError`."""
+        """The polygon to stay inside, and the polygons to stay outside.
+
+        Raises `InputError` if the fence is malformed.
+        """
         shapes = list(_shapes(self.items, plane))
         water = [shapely.make_valid(shapely.Polygon(x)) for x, inside in shapes if inside]
         if self.is_union and water:
@@ -46,13 +49,16 @@ class Geofence(NamedTuple):
             return None, land
         common = shapely.intersection_all(water)
         if common.geom_type != "Polygon" or common.is_empty:
-            raise InputError("its inclusion zones do not make one piece")
+            raise InputError("its inclusion zones do not overlap in one piece")
         outline, *holes = (np.array(x.coords[:-1]) for x in shapely.get_rings(common))
         return outline, land + holes
 
 
 def geofence_of(vehicle: ArduPilotVehicle) -> Geofence | None:
-    """None while it is not fully known. A fence that is off, or only reports, is none."""
+    """The vehicle's fence, or None until it has been read in full.
+
+    A fence that is disabled, or whose action is only to report, gives an empty `Geofence`.
+    """
     state, stored, known = vehicle.telemetry, vehicle.fence, vehicle.telemetry.parameters
     if state.has_fence is False:
         return Geofence()
@@ -63,7 +69,7 @@ def geofence_of(vehicle: ArduPilotVehicle) -> Geofence | None:
         if not ((home := vehicle.items.items.get(0)) and known.get("FENCE_RADIUS")):
             return None
         around = mavlink.MAV_CMD_NAV_FENCE_CIRCLE_INCLUSION
-        # Until it is armed, its home is wherever it is.
+        # Until the vehicle is armed, its home moves with it, so the circle is left out.
         home = MissionItem(around, 0, (known["FENCE_RADIUS"],), home.place, 0.0)
         home = home if state.is_armed else None
     items = tuple(item for _, item in sorted(stored.items.items()) if kinds & _DRAWN)
@@ -73,7 +79,7 @@ def geofence_of(vehicle: ArduPilotVehicle) -> Geofence | None:
 def _shapes(items: Sequence[MissionItem], plane: LocalPlane) -> Iterator[tuple[Points, bool]]:
     corners: list[Points] = []
     for item in items:
-        if item.command not in _VERTEX | _CIRCLE:  # such as the place to return to
+        if item.command not in _VERTEX | _CIRCLE:  # such as the fence's return point
             continue
         if not (on_earth(*item.place) and item.parameters[0] > 0):
             raise InputError("one of its items has no position or no size")
@@ -82,7 +88,7 @@ def _shapes(items: Sequence[MissionItem], plane: LocalPlane) -> Iterator[tuple[P
             yield circle(point, size, not _CIRCLE[item.command]), _CIRCLE[item.command]
             continue
         corners.append(point)
-        if len(corners) >= max(size, 3):  # each corner repeats their number
+        if len(corners) >= max(size, 3):  # each vertex holds the polygon's vertex count
             yield np.array(corners), _VERTEX[item.command]
             corners = []
     if corners:

@@ -1,4 +1,4 @@
-"""What a change between AUTO and GUIDED would lose, and the messages that keep it."""
+"""Preserves the mission's speed and climb, which a change between AUTO and GUIDED would lose."""
 
 from collections.abc import Callable
 
@@ -8,11 +8,13 @@ from scbf_safety.autopilot.vehicle import ArduPilotVehicle
 
 _CLIMB = 3.0  # m by which a waypoint must be higher, for an aircraft to climb during a detour
 _ABOVE_SEA = (mavlink.MAV_FRAME_GLOBAL, mavlink.MAV_FRAME_GLOBAL_INT)
-_REMINDERS = 0.3, 1.3  # s after AUTO is back. It needs a moment to start, and one may be lost.
+# Seconds after the return to AUTO at which the speed is sent. AUTO needs a moment to start, and one
+# message may be lost.
+_REMINDERS = 0.3, 1.3
 
 
 class Handover:
-    """The mission's speed and height."""
+    """Sends the mission's height at the start of a detour, and its speed at the end."""
 
     def __init__(
         self, system: int, vehicle: ArduPilotVehicle, send: Callable[[Message], None]
@@ -22,18 +24,18 @@ class Handover:
         self._item = 0
 
     def taken(self) -> None:
-        """A detour begins."""
+        """Call when a detour starts. A plane is told to climb if its waypoint is higher."""
         self._reminders = []
         if self._vehicle.telemetry.firmware is PLANE:
             self._climb()
 
     def resumed(self, now: float) -> None:
-        """A detour has ended in AUTO."""
+        """Call when a detour has ended in AUTO. Schedules the messages of `restore_speed`."""
         self._reminders = [now + each for each in _REMINDERS]
         self._item = self._vehicle.telemetry.item
 
     def restore_speed(self, now: float) -> None:
-        """AUTO resumes at its usual speed, whatever an item or the operator had set."""
+        """Send the mission's speed if that is due, since AUTO resumes at its default speed."""
         if not self._reminders or now < self._reminders[0]:
             return
         del self._reminders[0]
@@ -46,7 +48,10 @@ class Handover:
             self._send(command(self._system, change, kind, vehicle.speed, -1))
 
     def _climb(self) -> None:
-        """GUIDED holds the present height, but a mission may be climbing over rising ground."""
+        """Command the waypoint's height if that is greater.
+
+        GUIDED would hold the present height, but the mission may be climbing over rising ground.
+        """
         own, waypoint = self._vehicle.telemetry.navigation, self._vehicle.waypoint
         if own is None or waypoint is None:
             return

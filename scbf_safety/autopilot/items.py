@@ -1,7 +1,7 @@
-"""A copy of the autopilot's mission or fence.
+"""Keeps a copy of the autopilot's mission or fence.
 
-ArduPilot tells nobody that a list was changed. So the copy is read over and over, an item at a
-time, and one difference makes all of it suspect.
+ArduPilot does not announce changes to these lists. So the list is read continuously, one item at a
+time. If one item has changed, all items are marked as suspect and read again.
 """
 
 import itertools
@@ -11,14 +11,14 @@ from typing import NamedTuple
 
 from scbf_safety.autopilot.dialect import DEGREE, Message, mavlink
 
-_ANSWER = 0.5  # s to wait for one before asking again
-_RECOUNT = 1.0  # s between two questions about the length
-_RECHECK = 0.2  # s between two items, while nothing is suspect
-_AHEAD = 4  # items from the present one, which get every other check
+_ANSWER = 0.5  # s to wait for an item before requesting it again
+_RECOUNT = 1.0  # s between requests for the number of items
+_RECHECK = 0.2  # s between requests for items, while none is suspect
+_AHEAD = 4  # every second request is for one of this many items, from the current one on
 
 
 class MissionItem(NamedTuple):
-    """`place` is a latitude and a longitude."""
+    """One item of a mission or a fence. `place` is its latitude and longitude in degrees."""
 
     command: int
     frame: int
@@ -28,11 +28,11 @@ class MissionItem(NamedTuple):
 
 
 class ItemList:
-    """It hears every answer on the link, whoever asked.
+    """The copy of one list. It also uses the replies to a ground station's requests.
 
     Attributes:
-        items: by number. A suspect one stands until it has been read again.
-        version: rises with each change.
+        items: the items by sequence number. A suspect item is kept until it has been read again.
+        version: a counter that increases with each change.
     """
 
     def __init__(self, kind: int) -> None:
@@ -51,7 +51,7 @@ class ItemList:
         return self.count is not None and not self._suspect
 
     def hear(self, message: Message) -> None:
-        """Take one message, of any kind."""
+        """Store the count or the item in a message about this list. Ignore any other message."""
         if getattr(message, "mission_type", None) != self._kind:
             return
         kind = message.get_type()
@@ -63,7 +63,7 @@ class ItemList:
             self._take(message.seq, _item(message, DEGREE if kind == "MISSION_ITEM_INT" else 1))
 
     def questions(self, now: float, system: int, present: int = 0) -> Iterator[Message]:
-        """What to ask now. Reading starts at the `present` item, which matters most."""
+        """The requests that are due now. The `present` item and those after it are read first."""
         autopilot = system, mavlink.MAV_COMP_ID_AUTOPILOT1
         if now - self._counted >= _RECOUNT:
             self._counted = now
@@ -93,7 +93,10 @@ class ItemList:
 
 
 def _item(message: Message, degree: float) -> MissionItem:
-    """NaN stands for a default in MAVLink, and would differ from itself at every reading."""
+    """The item in a message.
+
+    NaN, MAVLink's "default", becomes zero so that equal items compare equal.
+    """
     numbers = [message.param1, message.param2, message.param3, message.param4]
     numbers += [message.x / degree, message.y / degree, message.z]
     *parameters, latitude, longitude, altitude = (x if math.isfinite(x) else 0.0 for x in numbers)

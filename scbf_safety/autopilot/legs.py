@@ -1,4 +1,4 @@
-"""The leg that a mission is on, and the command that sails it as AUTO would."""
+"""The current leg of a mission, and a guidance law that imitates AUTO on it."""
 
 import cmath
 import math
@@ -8,9 +8,11 @@ from scbf_safety.model.reports import Twist, planar_twist
 from scbf_safety.settings.config import Settings
 
 _FULL_TURN_ERROR = 0.6  # rad of course error that gives the turn limit, as the look-ahead expects
-_DAMPING = 3.0  # response times to the aim point: it then closes with the leg without overshoot
+_DAMPING = 3.0  # response times to the aim point, so that the leg is rejoined without overshoot
 _ALIGNED = math.radians(20)  # within this, AUTO goes on without slowing or pivoting
-_ON_LEG = 0.25  # separations: AUTO makes straight for the waypoint, so no more of the leg is lost
+# Cross-track error, in separations, within which AUTO may resume. AUTO heads straight for the
+# waypoint, so this bounds how far it strays from the leg.
+_ON_LEG = 0.25
 
 
 class MissionLeg:
@@ -37,7 +39,10 @@ class MissionLeg:
         return planar_twist(speed, max(-limit, min(turn_rate, limit)))
 
     def follow_detour(self, own: Navigation, following: complex | None) -> None:
-        """Only AUTO can tick a waypoint off, so a detour that goes by it leads back to it."""
+        """During a detour, detect that the waypoint was passed, and then aim back at it.
+
+        ArduPilot counts a waypoint as reached only in AUTO. `following` is the next waypoint.
+        """
         seen = self._seen_from_end(own.position)
         if following is not None and following != self.end:
             onward = (own.position - self.end) / _unit(following - self.end)
@@ -48,7 +53,7 @@ class MissionLeg:
             self.start = own.position
 
     def is_rejoined(self, own: Navigation, speed: float) -> bool:
-        """Whether AUTO, which starts from where the vehicle is, would now do as `nominal` does."""
+        """Whether the vehicle is back on the leg, so that AUTO would steer as `nominal` does."""
         if self.is_near_end(own, speed):
             return True
         seen = self._seen_from_end(own.position)
@@ -63,11 +68,14 @@ class MissionLeg:
         return _DAMPING * self._response * speed
 
     def _seen_from_end(self, position: complex) -> complex:
-        """The distance that is left along the leg + i·that across it."""
+        """A position as the remaining distance along the leg + i·the cross-track distance."""
         return (position - self.end) / _unit(self.start - self.end)
 
     def _error(self, own: Navigation, aim: complex) -> float:
-        """From the course over ground, so that a current or a wind is allowed for."""
+        """The angle from the course over ground to `aim`, rad.
+
+        Using the course allows for current and wind.
+        """
         heading = cmath.rect(1.0, own.heading)
         has_way = (own.velocity / heading).real > self._limits.low_speed / 2
         return cmath.phase((aim - own.position) / (own.velocity if has_way else heading))

@@ -1,4 +1,4 @@
-"""One MAVLink link: reopened when it fails, and bounded whatever it brings."""
+"""One MAVLink connection. It reopens after a failure, and bounds the work done for any input."""
 
 import math
 from collections.abc import Collection
@@ -11,13 +11,13 @@ from scbf_safety.inputs.transports import Transport, open_transport
 from scbf_safety.settings.endpoints import Endpoint
 
 RETRY = 1.0  # s between attempts to open a link
-_PATIENCE = 5.0  # s of silence before connecting anew: a peer that loses power closes nothing
+_PATIENCE = 5.0  # s without data before reconnecting, since a power cut closes no connection
 _READS_PER_POLL, _BYTES_PER_POLL = 200, 2**14  # the fastest serial port brings a tenth of that
-_MOST_SENDERS = 64  # whose unfinished packets are kept
+_MOST_SENDERS = 64  # senders for which a partial packet is buffered
 
 
 class MavlinkLink:
-    """Only the messages of `systems` come out of it."""
+    """Sends and receives MAVLink messages. Those from systems not in `systems` are discarded."""
 
     def __init__(self, endpoint: Endpoint, systems: Collection[int], key: bytes | None) -> None:
         self.name, self.packets = str(endpoint), Packets(key)
@@ -25,7 +25,7 @@ class MavlinkLink:
         self._lifetime = ExitStack()
         self._transport: Transport | None = None
         self._buffers: dict[Any, bytearray] = {}  # by sender
-        self._peers: dict[int, Any] = {}  # where each system's autopilot was last heard from
+        self._peers: dict[int, Any] = {}  # by system id: the autopilot's last address
         self._strangers: set[int] = set()
         self._failure, self._opened, self._heard = "", -math.inf, -math.inf
         self._damaged_before = 0
@@ -36,7 +36,7 @@ class MavlinkLink:
         self._transport, self._buffers = None, {}
 
     def poll(self, now: float) -> list[Message]:
-        """What has come since the last call."""
+        """The messages received since the last call. Opens the link if necessary."""
         if self._endpoint.kind != "udp" and abs(now - max(self._heard, self._opened)) > _PATIENCE:
             self.close()
         messages: list[Message] = []
@@ -53,7 +53,10 @@ class MavlinkLink:
         return messages
 
     def send(self, system: int, message: Message) -> None:
-        """Send to one system, if there is a way."""
+        """Send a message to one system.
+
+        It is dropped if the link is down or the address unknown.
+        """
         if transport := self._transport:
             is_listening = self._endpoint.kind == "udp"
             peer = self._peers.get(system) if is_listening else transport.peer
@@ -63,16 +66,16 @@ class MavlinkLink:
                 self._fail(error)
 
     def why_silent(self, system: int) -> str:
-        """The likeliest reason for which a system is not heard."""
+        """The most likely reason why nothing arrives from a system, as advice to the operator."""
         if self._failure:
             return f"{self._failure}; trying again every {RETRY:g} s"
         if self.packets.unsigned.get(system):
             return "its packets are not signed with the key in mavlink_key_file"
         if self._strangers and system not in self._peers:
             others = ", ".join(map(str, sorted(self._strangers)))
-            return f"autopilots with other ids are heard ({others}); check mavlink_system"
+            return f"only autopilots with other ids are sending ({others}); check mavlink_system"
         if self.packets.damaged > self._damaged_before and system not in self._peers:
-            return "what comes is no MAVLink; check the port, its protocol and its baud rate"
+            return "the data is not MAVLink; check the port, its protocol and its baud rate"
         return "check the cable, and that the autopilot sends to this address"
 
     def _read(self, transport: Transport, messages: list[Message]) -> None:

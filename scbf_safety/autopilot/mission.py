@@ -1,4 +1,4 @@
-"""A mission's items as waypoints that the filter can predict, and as those that it cannot."""
+"""Sorts a mission's items into waypoints that can be protected, and items that cannot."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -8,8 +8,9 @@ from scbf_safety.autopilot.firmware import PLANE, ROVER, Firmware
 from scbf_safety.autopilot.items import MissionItem
 from scbf_safety.files.projection import LocalPlane, on_earth
 
-# By command: whether an item with that first parameter starts a stretch that is not flown straight
-# ahead, or that AUTO would not simply resume. The same command ends it again.
+# Commands that start or end a stretch of the mission in which the vehicle does not simply move
+# ahead, or which AUTO could not resume. Each maps to a test of the item's first parameter, which is
+# true if the stretch starts.
 _STRETCHES = {
     mavlink.MAV_CMD_DO_SET_REVERSE: bool,
     mavlink.MAV_CMD_DO_INVERTED_FLIGHT: bool,
@@ -18,7 +19,7 @@ _STRETCHES = {
     mavlink.MAV_CMD_DO_LAND_START: lambda _: True,
 }
 _JUMPS = (mavlink.MAV_CMD_DO_JUMP, mavlink.MAV_CMD_DO_JUMP_TAG)
-# ArduPilot's own that move the vehicle, beyond those up to NAV_LAST.
+# ArduPilot's own navigation commands, which are numbered above NAV_LAST.
 _LATER_NAVIGATION = (
     mavlink.MAV_CMD_NAV_SET_YAW_SPEED,
     mavlink.MAV_CMD_NAV_SCRIPT_TIME,
@@ -30,7 +31,11 @@ _ROUTE_POINTS = 30  # more than a look-ahead reaches, even along a curve of clos
 
 
 class MissionWaypoint(NamedTuple):
-    """`speed` is that which the items before it set, or None. The vehicle rests if it `stops`."""
+    """A waypoint to which the vehicle's path can be predicted.
+
+    `speed` is the one that earlier items set, or None. `stops` is whether the vehicle comes to rest
+    there.
+    """
 
     position: complex
     speed: float | None
@@ -40,11 +45,11 @@ class MissionWaypoint(NamedTuple):
 
 
 class Mission:
-    """What is known of a mission so far.
+    """A mission, as far as its items have been read.
 
     Attributes:
-        waypoints: the items that can be followed, by number.
-        unfollowed: what each other item that moves the vehicle is, in a few words.
+        waypoints: the items that can be protected, by sequence number.
+        unfollowed: a short description of each other navigation item, by sequence number.
     """
 
     def __init__(
@@ -72,7 +77,7 @@ class Mission:
                     )
 
     def route_from(self, number: int) -> list[complex]:
-        """A waypoint, and those after it for as far as the vehicle is sure to go on."""
+        """The positions of a waypoint and its successors, up to a stop or an uncertain item."""
         points = [self.waypoints[number].position]
         while len(points) < _ROUTE_POINTS and not self.waypoints[number].stops:
             if (following := self.after(number)) is None:
@@ -82,9 +87,12 @@ class Mission:
         return points
 
     def after(self, number: int) -> int | None:
-        """The next waypoint. How often a counted jump has been taken, only the autopilot knows."""
+        """The number of the next waypoint, or None if there is none or it is uncertain.
+
+        It is uncertain after a counted jump, since only the autopilot knows the count.
+        """
         number += 1
-        for _ in self._items:  # a jump may lead to itself
+        for _ in self._items:  # bounded, since jumps may form a loop
             if number in self.waypoints:
                 return number
             if (item := self._items.get(number)) is None or number in self.unfollowed:

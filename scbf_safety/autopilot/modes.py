@@ -1,4 +1,4 @@
-"""Changing an autopilot's mode without ever overruling somebody else's change."""
+"""Changes an autopilot's mode without overriding a change by the pilot or a failsafe."""
 
 import math
 from collections.abc import Callable
@@ -8,26 +8,27 @@ from scbf_safety.autopilot.dialect import Message, command, mavlink
 from scbf_safety.autopilot.telemetry import TIMEOUT
 
 _AGAIN = 1.0  # s without effect, after which a request is repeated
-_AFTER_REFUSAL = 5.0  # s before asking again: each refusal sounds at the ground station
+_AFTER_REFUSAL = 5.0  # s before asking again, since each refusal beeps at the ground station
 
 
 @dataclass
 class _ModeRequest:
     wanted: int
     time: float
-    restores: bool  # somebody else's choice
+    restores: bool  # it restores a mode that the pilot or a failsafe chose
     is_answered: bool = False
-    has_appeared: bool = False  # without an answer, so that may have been the pilot's doing
+    has_appeared: bool = False  # the mode appeared without an ACK, perhaps by the pilot's choice
 
 
 class ModeSwitch:
-    """MAVLink has no "change the mode only if it is still AUTO".
+    """Requests modes, and undoes a request that overrode somebody else's change of mode.
 
-    So each request is remembered for as long as it may be on its way. If one takes effect after a
-    pilot's or a failsafe's change, that change is asked for again until it is back.
+    MAVLink has no "change the mode only if it is still AUTO". So each request is remembered for as
+    long as it may be in transit. If it takes effect after a change by the pilot or a failsafe,
+    their mode is requested until it is back.
 
     Attributes:
-        trouble: why requests come to nothing, until one succeeds.
+        trouble: "refuses" or "does not answer" after failed requests, until one succeeds.
     """
 
     def __init__(self, system: int, send: Callable[[Message], None]) -> None:
@@ -39,7 +40,10 @@ class ModeSwitch:
         self.trouble = ""
 
     def ask(self, now: float, heard: float, wanted: int) -> None:
-        """A request is repeated only if the old mode was still `heard` well after it."""
+        """Request the mode `wanted`. `heard` is the time of the last heartbeat.
+
+        A request is repeated only if a heartbeat well after it still shows the old mode.
+        """
         if not (same := self._awaited(now, wanted)):
             self._trying_since = now
         elif heard - same[-1].time < _AGAIN:
@@ -52,7 +56,10 @@ class ModeSwitch:
             self._send(command(self._system, mavlink.MAV_CMD_DO_SET_MODE, custom, wanted))
 
     def restore(self, now: float, heard: float) -> bool:
-        """Defend somebody else's choice against our own requests. True while that is needed."""
+        """Request somebody else's mode again if our request overrode it.
+
+        Returns True while that has happened or may still happen.
+        """
         if self._chosen is None:
             return False
         if self._mode != self._chosen:
@@ -62,11 +69,11 @@ class ModeSwitch:
         return self._chosen is not None
 
     def awaits(self, now: float, mode: int) -> bool:
-        """Whether a request for that mode is on its way, and nobody has chosen another since."""
+        """Whether a request for `mode` is in transit, and nobody has chosen another mode since."""
         return self._chosen is None and bool(self._awaited(now, mode))
 
     def take_answer(self, now: float, result: int) -> None:
-        """Take the result in a COMMAND_ACK. ArduPilot sends it before the new mode."""
+        """Process the result in a COMMAND_ACK, which ArduPilot sends before the new mode."""
         if request := next((each for each in self._pending(now) if not each.is_answered), None):
             request.is_answered, request.has_appeared = True, False
             if result != mavlink.MAV_RESULT_ACCEPTED:
@@ -75,7 +82,7 @@ class ModeSwitch:
                 self.trouble = "refuses"
 
     def is_own(self, now: float, mode: int) -> bool:
-        """Take a change of mode. True if it was asked for, and is to stay."""
+        """Record a change of mode. True if we requested it, and it overrode nobody's choice."""
         self._mode, causes = mode, self._awaited(now, mode)
         self._requests = [each for each in self._requests if not each.is_answered]
         if not causes:

@@ -1,4 +1,4 @@
-"""Short lines for the ground station, each said once."""
+"""Sends status lines to the ground station, without repeating them."""
 
 import math
 from collections.abc import Callable
@@ -10,12 +10,13 @@ _PREFIX = "SCBF: "
 
 
 class Notices:
-    """`lines` holds them in full for the node's log, until it takes them."""
+    """Sends STATUSTEXT messages. `lines` queues the untruncated texts for the node's log."""
 
     def __init__(self, send: Callable[[Message], None]) -> None:
         self._send = send
         self.lines: list[str] = []
-        self._topics: dict[str, tuple[str, float]] = {}  # what holds since when
+        # By subject: the current text, and its start.
+        self._topics: dict[str, tuple[str, float]] = {}
         self._said: dict[str, str] = {}
 
     def say(self, text: str, is_warning: bool) -> None:
@@ -26,13 +27,16 @@ class Notices:
         self._send(mavlink.MAVLink_statustext_message(severity, line))
 
     def take_as_told(self, topic: str, text: str) -> None:
-        """Note that the operator knows how a topic stands."""
+        """Record `text` as already announced for `topic`, without sending it."""
         self._said[topic] = text
 
     def keep_told(
         self, now: float, topic: str, text: str, is_warning: bool, patience: float
     ) -> None:
-        """Say how a topic stands, once that has held for `patience`. Empty text is not said."""
+        """Send `text` once, when it has been the state of `topic` for `patience` seconds.
+
+        An empty text is never sent.
+        """
         if self._topics.get(topic, ("", -math.inf))[0] != text:
             self._topics[topic] = text, now
         if text != self._said.get(topic, "") and now - self._topics[topic][1] >= patience:

@@ -1,28 +1,28 @@
-"""The speed at which a mission is being sailed. An operator can change it, and nothing says so."""
+"""Estimates the mission's speed, since ArduPilot does not report a change by the operator."""
 
 from collections import deque
 from statistics import fmean
 
 _WINDOW = 6.0  # s for which a speed must hold: longer than a corner slows a boat
-_STEADY = 0.2  # of the speed: what waves and gusts may add or take within that time
-_OTHER = 0.15  # of the planned speed; a smaller difference is the autopilot's own error
+_STEADY = 0.2  # relative variation within that time that is attributed to waves and gusts
+_OTHER = 0.15  # relative difference from the planned speed that is attributed to control error
 
 
 class Pace:
-    """`speed` is the planned one, unless the vehicle has steadily held another in AUTO."""
+    """The mission's `speed`, m/s: the `planned` one, unless AUTO has steadily held another."""
 
     def __init__(self) -> None:
         self.speed = self.planned = 0.0
         self._recent: deque[tuple[float, float]] = deque()
 
     def plan(self, speed: float) -> None:
-        """Take the speed that the mission and the parameters give."""
+        """Set the speed that the mission's items and the autopilot's parameters specify."""
         if speed != self.planned:
             self.speed = self.planned = speed
             self.pause()
 
     def observe(self, now: float, speed: float) -> None:
-        """Take a speed that AUTO has made."""
+        """Add a speed that was measured in AUTO."""
         recent = self._recent
         recent.append((now, speed))
         if now - recent[0][0] < _WINDOW:
@@ -36,5 +36,5 @@ class Pace:
                 self.speed = mean
 
     def pause(self) -> None:
-        """Note that AUTO is not under way."""
+        """Discard the recent measurements. Call it while the speed is not AUTO's cruising speed."""
         self._recent.clear()

@@ -1,4 +1,4 @@
-"""Bytes to MAVLink messages and back, signed if there is a key."""
+"""Decodes and encodes MAVLink packets, with signing if there is a key."""
 
 import hashlib
 import re
@@ -18,7 +18,10 @@ _LONGEST_KEY = 1000  # characters
 
 
 def read_key(path: Path) -> bytes:
-    """From 64 hexadecimal digits, or from a passphrase, which is hashed as ground stations do."""
+    """The signing key in a file of 64 hexadecimal digits or a passphrase.
+
+    A passphrase is hashed as ground stations do.
+    """
     text = read_text(path, _LONGEST_KEY).strip()
     if not text or "\n" in text:
         raise ConfigError(f"{path} must hold one line: the signing passphrase, or the key in hex")
@@ -28,13 +31,13 @@ def read_key(path: Path) -> bytes:
 
 
 class Packets:
-    """One link's coding, for any number of senders.
+    """The encoder and decoder of one link, for any number of senders.
 
-    pymavlink's own parser skips as much as a damaged header claims, and with it the good packets
-    that follow. This one moves on by a single byte.
+    After a damaged header, pymavlink's parser skips the length that the header claims, and so loses
+    the good packets that follow. This parser skips a single byte.
 
     Attributes:
-        damaged: how many bytes belonged to no packet that could be checked.
+        damaged: the number of bytes that belonged to no valid packet.
         unsigned: how many whole packets lacked a valid signature, by their system id.
     """
 
@@ -47,7 +50,7 @@ class Packets:
         self._timestamp = 0
 
     def take(self, buffer: bytearray) -> Iterator[Message]:
-        """Consume `buffer`, but for the beginning of a packet at its end."""
+        """Yield the messages in `buffer` and remove them. A partial packet at the end stays."""
         while start := _START.search(buffer):
             self._discard(buffer, start.start())
             header = _HEADER[buffer[0]]
@@ -67,7 +70,7 @@ class Packets:
         self._discard(buffer, len(buffer))
 
     def packed(self, system: int, message: Message) -> bytes:
-        """As sent by the obstacle avoidance aboard `system`."""
+        """Encode a message as coming from the obstacle avoidance component of `system`."""
         if (writer := self._writers.get(system)) is None:
             writer = mavlink.MAVLink(None, system, mavlink.MAV_COMP_ID_OBSTACLE_AVOIDANCE)
             writer.signing.secret_key, writer.signing.sign_outgoing = self._key, bool(self._key)
@@ -95,7 +98,7 @@ class Packets:
             return True
         system, signing = message.get_srcSystem(), self._checker.signing
         if packet[0] == mavlink.PROTOCOL_MARKER_V2 and packet[2]:
-            # pymavlink notes the timestamp of a forgery too, which would shut out the true sender.
+            # pymavlink stores a forged packet's timestamp too, which would block the real sender.
             before = dict(signing.stream_timestamps)
             if self._checker.check_signature(packet, system, message.get_srcComponent()):
                 return True
@@ -105,7 +108,7 @@ class Packets:
 
 
 def _size(buffer: bytearray, header: int) -> int:
-    """The length of the packet that a header announces. Zero if it can be no known one."""
+    """The packet length that a header announces, or zero if the header is invalid."""
     flags, kind = 0, buffer[5]
     if buffer[0] == mavlink.PROTOCOL_MARKER_V2:
         flags, kind = buffer[2], int.from_bytes(buffer[7:10], "little")

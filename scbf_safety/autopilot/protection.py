@@ -1,12 +1,12 @@
-"""When to take a vehicle out of AUTO, and when to give it back.
+"""Decides when to switch from AUTO to a detour in GUIDED, and when to switch back.
 
-             the filter objects                   clear, and back on the leg
+        the filter changes a command          no more changes, and back on the leg
     AUTO ──────────────────────────▶ detour ────────────────────────────────▶ AUTO
                                        │ anything else happens
                                        ▼
                         the autopilot is left as it is
 
-A detour that was broken off is never taken up again, since the pilot may have acted meanwhile.
+An aborted detour is never resumed, since the pilot may have acted meanwhile.
 """
 
 import math
@@ -19,19 +19,19 @@ from scbf_safety.autopilot.telemetry import TIMEOUT
 from scbf_safety.autopilot.vehicle import ArduPilotVehicle
 from scbf_safety.autopilot.verdicts import FilterVerdicts
 
-_CLEAR = 3.0  # s without an objection, before a conflict counts as over
-_LONGEST_CLEAR = 24.0  # s. The wait doubles up to this, each time that it proves too short,
-_TOO_SOON = 10.0  # which is when AUTO is left again within so many seconds.
-_AT_WAYPOINT = 1.0  # s of a first wait there, since a moment later it would have to turn back
-_FRESH = 1.0  # s: the oldest heartbeat or command on which a mode is changed
+_CLEAR = 3.0  # s for which the filter must change no command before a conflict counts as over
+_LONGEST_CLEAR = 24.0  # s. That wait doubles, up to this, each time that it proves too short.
+_TOO_SOON = 10.0  # s. A wait was too short if the next detour starts within this time.
+_AT_WAYPOINT = 1.0  # s: a shorter first wait near the waypoint, so that it is not overshot
+_FRESH = 1.0  # s: the mode is changed only if the last heartbeat and command are this recent
 
 
 class MissionProtection:
-    """`say` takes a line for the operator, and whether it is a warning.
+    """The state machine of detours. `say(text, is_warning)` sends a line to the operator.
 
     Attributes:
         on_detour: whether the vehicle is in GUIDED at our request, and is being steered.
-        broken_off: why a detour left the vehicle in GUIDED, for as long as it stays there.
+        broken_off: why the last detour was aborted, while the vehicle remains in GUIDED.
     """
 
     def __init__(
@@ -46,7 +46,7 @@ class MissionProtection:
         self._resumed = self._stopped = self._had_leg = -math.inf
 
     def hindrance(self, now: float) -> str:
-        """Why the mission is not protected just now. Empty if it is."""
+        """Why the mission is not protected at present, or empty if it is protected."""
         vehicle, verdicts, state = self._vehicle, self._verdicts, self._vehicle.telemetry
         restarts = state.parameters.get("MIS_RESTART")
         if reason := self._loss(now) or vehicle.why_no_leg:
@@ -58,22 +58,28 @@ class MissionProtection:
         return "the pilot chose AUTO" if self._is_overruled else ""
 
     def is_entering(self, now: float) -> bool:
-        """Whether GUIDED has been asked for. Unless steered at once, it stops or circles."""
+        """Whether our request for GUIDED is pending.
+
+        Set-points must flow already, or the vehicle would stop or circle on entering GUIDED.
+        """
         firmware = self._vehicle.telemetry.firmware
         is_asked = firmware is not None and self.switch.awaits(now, firmware.guided)
         return is_asked and self._vehicle.telemetry.in_auto
 
     def is_leaving(self, now: float) -> bool:
-        """Whether AUTO has been asked for. Word of its target may come before word of the mode."""
+        """Whether our request for AUTO is pending.
+
+        AUTO's target may be reported before the new mode is.
+        """
         firmware = self._vehicle.telemetry.firmware
         return firmware is not None and self.switch.awaits(now, firmware.auto)
 
     def mode_changed(self, now: float) -> None:
-        """Take word that the heartbeat names another mode."""
+        """Call when a heartbeat shows a new mode."""
         state, was_on_detour = self._vehicle.telemetry, self.on_detour
         is_own, self.broken_off = self.switch.is_own(now, state.mode), ""
         self.on_detour = is_own and state.in_guided
-        # Word of AUTO's target may have come first, and have passed for the pilot's own.
+        # AUTO's target may have arrived before the new mode, and been mistaken for a pilot's.
         was_on_detour |= now - self._stopped <= _FRESH
         if was_on_detour or not (state.in_auto or state.in_guided):
             self._is_overruled = was_on_detour and state.in_auto and not is_own
@@ -93,7 +99,7 @@ class MissionProtection:
                 self._say("detour ended by a change of mode", True)
 
     def update(self, now: float) -> None:
-        """Act on all that has been heard."""
+        """Start, continue or end a detour, according to the latest state."""
         vehicle, verdicts, state = self._vehicle, self._verdicts, self._vehicle.telemetry
         if state.is_alive(now) and self.switch.restore(now, state.heard):
             return
@@ -109,7 +115,7 @@ class MissionProtection:
             self.switch.trouble = ""
 
     def break_off(self, now: float, reason: str) -> None:
-        """End a detour, and leave the autopilot as it is."""
+        """Abort the detour, without changing the autopilot's mode."""
         self.on_detour, self.broken_off, self._stopped = False, reason, now
         self._say(f"detour stopped: {reason}", True)
 
@@ -139,7 +145,7 @@ class MissionProtection:
         return now - self._verdicts.objected >= wait and leg.is_rejoined(own, speed)
 
     def _own_speed(self) -> str:
-        """A speed that was only measured is named, since it may not be what the operator meant."""
+        """The mission's speed as text if it was only measured, for the operator to check."""
         pace = self._vehicle.pace
         return f" at {pace.speed:.1f} m/s" * (pace.speed != pace.planned)
 
@@ -147,7 +153,7 @@ class MissionProtection:
         return now - min(self._vehicle.telemetry.heard, self._verdicts.answered) <= _FRESH
 
     def _loss(self, now: float) -> str:
-        """What rules out both starting a detour and going on with one."""
+        """The fault that prevents both starting and continuing a detour, or empty."""
         state = self._vehicle.telemetry
         if not state.is_alive(now):
             return "the link is lost"

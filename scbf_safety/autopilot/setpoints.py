@@ -1,7 +1,8 @@
-"""A speed and a turn rate as each firmware takes them in GUIDED.
+"""Converts a speed and a turn rate into each firmware's GUIDED set-point.
 
-Each form lapses on the autopilot after three seconds, so a vehicle that is left alone comes to
-rest or circles. That rules out Plane's GUIDED_CHANGE_HEADING and Sub's plain yaw rate.
+Each form used here times out on the autopilot after three seconds, so the vehicle stops or circles
+if the node fails. Plane's GUIDED_CHANGE_HEADING and Sub's plain yaw rate never time out, and so are
+not used.
 """
 
 import math
@@ -19,16 +20,18 @@ _VELOCITY_AND_YAW_RATE = 0b0101_1100_0111
 _ONLY_ROLL = 0b1111_1110
 # Sub turns at the given rate while the heading that it is sent is over 5° away.
 _SUB_LEAD, _SUB_LEAD_TIME = math.radians(10), 1.0  # rad, and s of turning on top of that
-_SUB_STEP = math.radians(1)  # rad/s: it cuts a rate to whole degrees, and takes zero for 60
-_AIRSPEED_AGAIN = 1.0  # s; each of these is answered, so an unchanged one is sent seldom
-# An aircraft that slips turns less than its bank says. That share is measured in steady banks.
-_STEADY_ROLL = 0.15  # rad/s
-_LEAST_SHARE = 0.6  # so that no measurement asks for much more bank than the owner expects
-_MEMORY = 2.0  # of the squared tangent of the bank, summed: about a second of a firm turn
+# In rad/s: Sub truncates a rate to whole degrees, and treats zero as 60°/s.
+_SUB_STEP = math.radians(1)
+_AIRSPEED_AGAIN = 1.0  # s between repeats of an unchanged airspeed, since each one causes an ACK
+# An aircraft that sideslips achieves only a share of the turn rate that its bank implies. That
+# share is estimated while the bank is steady.
+_STEADY_ROLL = 0.15  # rad/s: below this roll rate, a bank counts as steady
+_LEAST_SHARE = 0.6  # a lower bound, so that the bank never far exceeds what the owner expects
+_MEMORY = 2.0  # weight of the old estimate, as a sum of tan²(bank): about 1 s of a firm turn
 
 
 class Setpoints:
-    """The messages for one vehicle's commands."""
+    """Builds the set-point messages for one vehicle."""
 
     def __init__(self, system: int, telemetry: Telemetry) -> None:
         self._system, self._telemetry = system, telemetry
@@ -36,7 +39,7 @@ class Setpoints:
         self._turn_share = 1.0
 
     def learn(self, own: Navigation) -> None:
-        """Take each new estimate, in any mode."""
+        """Update the estimate of a plane's sideslip. Call it with each new state, in any mode."""
         pose, rates = Transform(*own.odometry.pose), own.odometry.twist[3:]
         airspeed, upright = self._telemetry.airspeed, pose.rotate((0, 0, 1))[2]
         if self._telemetry.firmware is not PLANE or not (airspeed > 0 and upright > 0):
@@ -48,7 +51,7 @@ class Setpoints:
             self._turn_share = max(_LEAST_SHARE, min(share, 1.0))
 
     def of(self, now: float, twist: Twist) -> list[Message]:
-        """`twist` is forward, left and up, as in ROS."""
+        """The messages that command `twist`, whose axes are forward, left and up, as in ROS."""
         firmware, own = self._telemetry.firmware, self._telemetry.navigation
         if firmware is PLANE:
             return self._bank(now, twist)

@@ -1,4 +1,4 @@
-"""The watch for a pilot's "go to here", which changes no mode in GUIDED."""
+"""Detects a pilot's "Go to here" during GUIDED, which causes no change of mode."""
 
 import math
 from collections.abc import Callable
@@ -11,15 +11,15 @@ from scbf_safety.files.projection import rough_offset
 
 PILOTS_TARGET = "the pilot set a target"
 _TARGET = mavlink.MAVLINK_MSG_ID_POSITION_TARGET_GLOBAL_INT
-# Rover and Sub name a target only until the next set-point replaces it, so it must be seen at once.
+# Rover and Sub report a target only until our next set-point replaces it, hence the high rate.
 _RATE = 40.0  # Hz
-# s after the first set-point, and after the last, beyond which a target says nothing of the pilot
+# In s. Targets count only from this long after our first set-point to this long after our last.
 _SETTLING = TIMEOUT / 2
-_SAME_PLACE = 30.0  # m, beyond what an aircraft flies while a message is late
+_SAME_PLACE = 30.0  # m of tolerance, on top of the distance flown while a message is delayed
 
 
 class TargetWatch:
-    """It watches for as long as set-points are being sent."""
+    """Monitors the autopilot's position target while set-points are being sent."""
 
     def __init__(self, system: int, telemetry: Telemetry, send: Callable[[Message], None]) -> None:
         self._system, self._state, self._send = system, telemetry, send
@@ -28,7 +28,7 @@ class TargetWatch:
         self._reach, self._is_asking = 0.0, False
 
     def note_setpoint(self, now: float) -> None:
-        """Note that one was sent in GUIDED."""
+        """Call for each set-point that is sent in GUIDED."""
         own, state = self._state.navigation, self._state
         if now - self._last > _SETTLING and own:
             self._first, self._places = now, [state.target[1], (own.source.lat, own.source.lon)]
@@ -39,14 +39,14 @@ class TargetWatch:
         self._last = now
 
     def stop(self) -> None:
-        """Note that the vehicle is not in the filter's command."""
+        """Stop monitoring. Call it while the vehicle is not in command."""
         self._first = self._last = -math.inf
         if self._is_asking:
             self._is_asking = False
             self._send(rate_request(self._system, _TARGET, 0))
 
     def has_other_target(self) -> bool:
-        """Whether the autopilot has been given a place to go to, between our set-points."""
+        """Whether somebody else has given the autopilot a position target while we steer."""
         time, target = self._state.target
         if not self._first + _SETTLING < time <= self._last + _SETTLING:
             return False

@@ -1,4 +1,4 @@
-"""What an autopilot says of itself: its mode, its health, its parameters and its motion."""
+"""The state that an autopilot reports: its mode, health, parameters and motion."""
 
 import cmath
 import math
@@ -11,10 +11,10 @@ from scbf_safety.inputs.nmea.report import from_north
 from scbf_safety.model.reports import Odometry
 from scbf_safety.model.transform import Transform
 
-TIMEOUT = 3.0  # s: ArduPilot's own for commands in GUIDED, and three of its usual heartbeats
-_FRESH = 1.0  # s for which an attitude goes with a position
-_CLOCK_DRIFT = 0.01  # far more than a crystal's, since a simulator may run slow
-_REORDERED = 1.0  # s by which a datagram may be late; an earlier time is that of a new boot
+TIMEOUT = 3.0  # s: ArduPilot's timeout for GUIDED commands, and three of its usual heartbeats
+_FRESH = 1.0  # s: the largest time between an attitude and a position that are combined
+_CLOCK_DRIFT = 0.01  # s/s allowed between the clocks: generous, since a simulator may run slow
+_REORDERED = 1.0  # s by which a datagram may be out of order; a larger step back is a reboot
 _FAILSAFES = (mavlink.MAV_STATE_CRITICAL, mavlink.MAV_STATE_EMERGENCY)
 _PITOT = mavlink.MAV_SYS_STATUS_SENSOR_DIFFERENTIAL_PRESSURE
 _FULL_CIRCLE = 36000  # centidegrees; a heading beyond it is unknown
@@ -34,21 +34,21 @@ class Navigation(NamedTuple):
 
 
 class Telemetry:
-    """The last word on each. `hear` takes the messages of the autopilot itself.
+    """The latest value of each part of the autopilot's state.
 
     Attributes:
         heard: when the last heartbeat came.
-        has_position: false while the autopilot doubts its own.
+        has_position: whether the autopilot's EKF has a valid absolute position.
         has_airspeed: whether a sensor measures `airspeed`. Otherwise that is the ground speed.
-        is_at_rest: of Plane, whether it takes itself to be on the ground.
-        target: the latitude and longitude that it was last said to make for, and when.
+        is_at_rest: for Plane, whether the autopilot considers itself on the ground.
+        target: the time of the last reported position target, and its latitude and longitude.
     """
 
     def __init__(self, plane: LocalPlane, frame: str) -> None:
         self._plane, self._frame = plane, frame
         self.firmware: Firmware | None = None
         self.heard, self.mode, self.is_armed = -math.inf, -1, False
-        self.has_fence: bool | None = None  # both are None until it has said
+        self.has_fence: bool | None = None  # this and `has_position` are None until reported
         self.has_airspeed = self.is_at_rest = False
         self.has_position: bool | None = None
         self.parameters: dict[str, float] = {}
@@ -62,25 +62,28 @@ class Telemetry:
 
     @property
     def in_failsafe(self) -> bool:
-        """A breach of the fence counts, since any change of mode would suspend the fence."""
+        """Whether a failsafe is active or the fence is breached.
+
+        A breach counts because any change of mode would suspend the fence.
+        """
         return self._is_critical or self._is_breached
 
     @property
     def in_auto(self) -> bool:
-        """As of the last heartbeat."""
+        """Whether the last heartbeat showed AUTO."""
         return self.firmware is not None and self.mode == self.firmware.auto
 
     @property
     def in_guided(self) -> bool:
-        """As of the last heartbeat."""
+        """Whether the last heartbeat showed GUIDED."""
         return self.firmware is not None and self.mode == self.firmware.guided
 
     def is_alive(self, now: float) -> bool:
-        """Whether its mode is known."""
+        """Whether a heartbeat has arrived within `TIMEOUT`."""
         return now - self.heard <= TIMEOUT
 
     def hear(self, now: float, message: Message) -> None:
-        """Take one message, of any kind."""
+        """Update the state from a message of the autopilot. Irrelevant types are ignored."""
         match message.get_type():
             case "HEARTBEAT":
                 self.firmware, self.heard = firmware_of(message), now
@@ -133,7 +136,11 @@ class Telemetry:
         self.navigation = Navigation(position, velocity, cmath.phase(way), odometry, message)
 
     def _stamp(self, now: float, uptime: float) -> float:
-        """The quickest message so far ties the two clocks, so a delayed one shows its age."""
+        """Convert the autopilot's uptime to our clock.
+
+        The offset comes from the least delayed message so far, so a delayed message gets its true,
+        older time.
+        """
         booted = now - uptime
         if uptime > self._uptime and now - self._arrival <= TIMEOUT:
             booted = min(booted, self._booted + _CLOCK_DRIFT * (now - self._arrival))

@@ -1,4 +1,4 @@
-"""All that one vehicle's messages tell, and from it what its autopilot is about to do."""
+"""Combines one vehicle's telemetry and mission, to predict what its autopilot will do next."""
 
 import cmath
 import math
@@ -17,16 +17,18 @@ from scbf_safety.model.reports import Twist, planar_twist
 from scbf_safety.settings.config import Settings
 
 _WAITING = 0.5  # of the usual speed: a vehicle that is slower near its waypoint is waiting there
-_CIRCLING = 4 * math.tau  # rad: the time of so many circles is more than any one detour takes
-_FULL_THROTTLE = 0.95  # of the most; the speed is then all that it can make, and nobody's choice
+_CIRCLING = 4 * math.tau  # rad. No single detour takes as long as turning this far.
+_FULL_THROTTLE = 0.95  # of the maximum; above it, the speed is saturated and not the set one
 
 
 class ArduPilotVehicle:
-    """Give it every message of its system id, and call `advance` after each new position.
+    """A model of one vehicle and its progress along its mission.
+
+    Pass in every message with its system id, and call `advance` after each new position.
 
     Attributes:
-        leg: the one that is being sailed; None outside a mission, and on an item not followed.
-        why_no_leg: the reason then, in a few words.
+        leg: the current leg. None outside a mission, and on an item that cannot be protected.
+        why_no_leg: a short reason if `leg` is None.
         is_blocked: whether detours have long kept the vehicle from getting nearer to its waypoint.
     """
 
@@ -46,7 +48,10 @@ class ArduPilotVehicle:
         self._nearest, self._stalled = math.inf, math.inf  # m from the waypoint, and since when
 
     def hear(self, now: float, message: Message) -> None:
-        """A receiver aboard may report traffic, but only the autopilot speaks for the vehicle."""
+        """Process a message.
+
+        Traffic is accepted from any component, and all else only from the autopilot.
+        """
         self.contacts.hear(now, message)
         if message.get_srcComponent() == mavlink.MAV_COMP_ID_AUTOPILOT1:
             self.telemetry.hear(now, message)
@@ -55,25 +60,28 @@ class ArduPilotVehicle:
 
     @property
     def waypoint(self) -> MissionWaypoint | None:
-        """The present item, if it can be followed."""
+        """The current mission item, if it is a waypoint that can be protected."""
         return self.mission.waypoints.get(self.telemetry.item) if self.mission else None
 
     @property
     def usual_speed(self) -> float:
-        """That at which AUTO starts or resumes. Zero while it is unknown."""
+        """The default speed at which AUTO starts or resumes, m/s. Zero while it is unknown."""
         firmware, known = self.telemetry.firmware, self.telemetry.parameters
         return known.get(firmware.speed, 0.0) * firmware.unit if firmware else 0.0
 
     @property
     def speed(self) -> float:
-        """The mission's. In GUIDED, Rover goes no faster than its usual speed."""
+        """The mission's speed, m/s. During a detour, Rover is limited to its `usual_speed`."""
         if not self._on_detour:
             return self.pace.speed
         most = self.usual_speed if self.telemetry.firmware is ROVER else self.pace.speed
         return min(self.pace.speed, most, self._limits.max_speed)
 
     def advance(self, now: float, on_detour: bool = False) -> None:
-        """Follow the mission. It stands still during a detour, and its leg still holds."""
+        """Update the current leg and speed.
+
+        During a detour the mission is paused, and its leg remains valid.
+        """
         own, firmware = self.telemetry.navigation, self.telemetry.firmware
         if firmware and self._version != self.items.version:
             self.mission = Mission(self.items.items, firmware, self._plane)
@@ -112,7 +120,7 @@ class ArduPilotVehicle:
             self.pace.observe(now, speed)
 
     def nominal(self) -> Twist:
-        """The mission's command. Without a leg, the vehicle is taken to go straight on."""
+        """The command that follows the mission. Without a leg, it is straight ahead."""
         own = self.telemetry.navigation
         assert own is not None
         if self.leg:
@@ -122,11 +130,11 @@ class ArduPilotVehicle:
         return planar_twist(speed if is_under_way and not self._is_waiting else 0.0, 0.0)
 
     def route(self) -> list[complex]:
-        """The leg, and those that follow it. Empty without one.
+        """The points of the current leg and the following ones. Empty without a leg.
 
-        It ends at a waypoint that was missed, or what lies beyond would cause the same miss again.
-        Its first point is given twice, by which the filter knows a mission from a planner's route.
-        So is the mission's last, if the vehicle stops there.
+        The route ends at a missed waypoint, or else a conflict beyond it would cause the same miss
+        again. The first point is repeated, which tells the filter that this is a mission. The
+        mission's last point is repeated too, if the vehicle stops there.
         """
         if not (self.leg and self.mission):
             return []
@@ -136,7 +144,7 @@ class ArduPilotVehicle:
         return [self.leg.start, self.leg.start, self.leg.end, *onward]
 
     def _waits(self, own: Navigation) -> bool:
-        """From when AUTO has slowed down at a stop, for as long as the vehicle stays near it."""
+        """Whether the vehicle has slowed for a stop at its waypoint, and is still near it."""
         if not (self.telemetry.in_auto and (waypoint := self.waypoint) and waypoint.stops):
             return False
         is_near = abs(waypoint.position - own.position) * self._limits.turn_rate <= self.usual_speed
@@ -150,7 +158,7 @@ class ArduPilotVehicle:
         self.is_blocked = (now - self._stalled) * self._limits.turn_rate > _CIRCLING
 
     def _speed_made(self, own: Navigation) -> float:
-        """What the autopilot holds: the airspeed, or else the speed ahead over ground."""
+        """The speed that the autopilot controls: airspeed for Plane, else forward ground speed."""
         if self.telemetry.firmware is PLANE and self.telemetry.airspeed >= 0:
             return self.telemetry.airspeed
         return (own.velocity * cmath.rect(1.0, -own.heading)).real
@@ -162,7 +170,7 @@ class ArduPilotVehicle:
         if not (state.in_auto or self._on_detour):
             return f"the mode is {state.firmware.mode_name(state.mode)}"
         if not state.is_armed:
-            return "it is not armed"
+            return "the vehicle is not armed"
         if number in self.mission.unfollowed:
             return f"item {number} is {self.mission.unfollowed[number]}"
         if state.mission_state == mavlink.MISSION_STATE_COMPLETE:
@@ -172,5 +180,5 @@ class ArduPilotVehicle:
         if not self.usual_speed > 0:
             return f"{state.firmware.speed} is unknown or 0"
         if state.firmware is PLANE and state.is_at_rest:
-            return "it is not flying"
-        return f"it stops at item {number}" if self._is_waiting else ""
+            return "the plane is not flying"
+        return f"the vehicle stops at item {number}" if self._is_waiting else ""

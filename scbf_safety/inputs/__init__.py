@@ -1,5 +1,6 @@
-"""From messages to reports in one frame and on one clock, which are handed to the picture.
+"""Converts incoming messages to reports in the common frame and on the filter's clock.
 
-`odometry`, `obstacles`, `planners` and `sensors` each take one kind of message. They share the
-`sources`, which keep the time, and the `frames`. `nmea/` feeds a node of its own.
+The reports go to the picture, which is the filter's world model. `odometry`, `obstacles`,
+`planners`, `routes` and `sensors` each handle one kind of message. They share `sources` for stamps
+and timeouts, and `frames` for transforms. `nmea/` is used by the separate `nmea` node.
 """

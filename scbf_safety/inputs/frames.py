@@ -1,4 +1,4 @@
-"""The way from any frame into the common one: by `origin`, by a vehicle's own pose, or by tf."""
+"""Finds the transform from any frame to the common one: by `origin`, a vehicle's pose, or tf."""
 
 import math
 
@@ -16,31 +16,32 @@ _FARTHEST = 1e8  # m: no two frames on Earth are so far apart
 
 
 def named_frame(settings: Settings) -> str:
-    """The common frame, if the settings name it. Fixes name none, and REP 105 calls theirs map."""
+    """The common frame that the settings imply: `frame`, else `map` with fixes, else empty."""
     return settings.fleet.frame.lstrip("/") or ("map" if settings.sensors.fix_topic else "")
 
 
 class Frames:
-    """`common` is the configured frame, or else the first vehicle's, and until then a track's.
+    """Looks up transforms into the common frame, and raises `UnusableError` if there is none.
 
-    An empty name claims no frame at all. ROS 1 wrote names with a leading slash, which is ignored.
-    A frame that is fixed to the world does not move, so a change of its transform is a correction,
-    which the picture is told. What cannot be placed raises `UnusableError`.
+    `common` is the configured frame, or else the frame of the first odometry. Until that arrives,
+    it is the frame of the first track. An empty frame name is accepted as the common frame, and a
+    leading slash, as in ROS 1, is ignored. If the transform of a world-fixed frame changes, that is
+    a correction by localisation, and is applied to the picture.
     """
 
     def __init__(self, picture: Picture, transforms: Transforms, settled: str) -> None:
-        """`settled` is a common frame that was found before, if that is to stay."""
+        """`settled` is a common frame to keep from before a recovery, or empty."""
         self._picture, self._transforms = picture, transforms
         self.settled = settled or picture.settings.fleet.frame.lstrip("/")
         self.common = self.settled or named_frame(picture.settings)
-        self.own: dict[Vehicle, str] = {}  # the frames of their odometry
-        self._bodies: dict[Vehicle, str] = {}  # and those whose pose it gives
+        self.own: dict[Vehicle, str] = {}  # the `frame_id` of each vehicle's odometry
+        self._bodies: dict[Vehicle, str] = {}  # and its `child_frame_id`
         self.hulls: dict[Vehicle, HullFrame] = {}
         self._placements: dict[str, tuple[float, Transform]] = {}
         self.reconfigure()
 
     def reconfigure(self) -> None:
-        """Follow the picture's vehicles."""
+        """Update the per-vehicle state after vehicles were added or removed."""
         picture, sensors = self._picture, self._picture.settings.sensors
         self._origins, vehicles = picture.settings.fleet.origins, picture.vehicles.values()
         self.own = {x: self.own.get(x, "") for x in vehicles}
@@ -54,7 +55,10 @@ class Frames:
     def of_odometry(
         self, vehicle: Vehicle, frame: str, body: str, stamp: float, time: float
     ) -> Transform | None:
-        """The place of the frame of a vehicle's report. None if it has a configured `origin`."""
+        """The transform from an odometry frame to the common frame.
+
+        None if the vehicle has a configured `origin`.
+        """
         self.own[vehicle] = frame = frame.lstrip("/")
         self._bodies[vehicle] = body
         if vehicle.id in self._origins:
@@ -72,10 +76,11 @@ class Frames:
     def of(
         self, frame: str, stamp: float, time: float, of_track: bool = True
     ) -> tuple[Transform, Anchor]:
-        """The place of any frame at a stamp, and the anchor whose corrections it shares.
+        """The transform from `frame` to the common frame at a stamp, and the frame's anchor.
 
-        What is mounted on a vehicle is placed by that vehicle's state, not by tf's idea of it: the
-        two differ wherever there is a fix, a jump or an `origin`, and the state is never later.
+        The anchor is the frame or vehicle whose corrections also apply to this data. A frame that
+        is mounted on a vehicle is placed by the filter's own state of that vehicle, not by tf. The
+        two differ with fixes, jumps or an `origin`, and the filter's state is at least as recent.
         """
         frame = frame.lstrip("/")
         if not self.common and frame and not self._mounts(frame):
@@ -95,7 +100,7 @@ class Frames:
         return vehicle.smooth_frame @ vehicle.state_at(time)[0] @ mount, vehicle
 
     def of_own(self, vehicle: Vehicle) -> Transform:
-        """The place of the frame of a vehicle's odometry, as the picture has it."""
+        """The transform from a vehicle's odometry frame to the common frame, as last stored."""
         if vehicle.origin is None:
             return IDENTITY
         x, y, yaw = vehicle.origin
@@ -104,7 +109,10 @@ class Frames:
     def of_lidar(
         self, vehicle: Vehicle, frame: str, stamp: float, time: float, pose: Transform
     ) -> Transform:
-        """The place of a sweep's frame in its vehicle's smooth frame, where that has `pose`."""
+        """The pose of a sweep's frame in the vehicle's smooth (jump-free) frame.
+
+        `pose` is the vehicle's pose in that frame.
+        """
         frame = frame.lstrip("/")
         if frame and frame == self.own[vehicle]:  # it was placed by the odometry, and jumps with it
             offset = vehicle.history.offset_at(time)
@@ -121,7 +129,7 @@ class Frames:
         return pose @ (mount or self._look_up(body, frame, (stamp, time), remedy)[0])
 
     def _body(self, vehicle: Vehicle, sensor: str = "") -> str:
-        """The frame whose pose the picture has. `sensor` is one that is known to be aboard."""
+        """The name of the vehicle's body frame. `sensor` is a frame known to be on the vehicle."""
         if hull := self.hulls.get(vehicle):
             return hull.frame_for(sensor)
         return self._bodies[vehicle].lstrip("/") or "base_link"
@@ -133,15 +141,19 @@ class Frames:
         return [(each, mount) for each, mount in mounts if mount]
 
     def _of_fixed(self, frame: str, when: tuple[float, float], remedy: str) -> Transform:
-        """A report older than the last correction gets that too, as all before it did."""
+        """The transform of a world-fixed frame. Applies any change in it to the picture.
+
+        A report from before the last correction gets the corrected transform, as the older reports
+        in the picture did.
+        """
         then, before = self._placements.get(frame, (-math.inf, None))
         try:
             placement, stamp = self._look_up(self.common, frame, when, remedy, then)
-            if not math.hypot(*placement) < _FARTHEST:  # it would carry off all that is known
-                cause = f"the transform from {frame} to {self.common} leads off the Earth"
+            if not math.hypot(*placement) < _FARTHEST:  # it would corrupt the whole picture
+                cause = f"the transform from {frame} to {self.common} is too large to be real"
                 raise UnusableError("not finite", cause, Level.ERROR)
         except UnusableError:
-            if before:  # tf's clock may have begun anew
+            if before:  # tf's clock may have restarted
                 self._placements[frame] = -math.inf, before
             raise
         self._placements[frame] = stamp, placement

@@ -1,4 +1,4 @@
-"""Messages to reports, for the node and for bags: both name their fields alike."""
+"""Converts ROS messages to reports. It accepts messages from rclpy and from bags alike."""
 
 import math
 from typing import Any
@@ -16,14 +16,14 @@ def read_stamp(stamp: Any) -> float:
 
 
 def read_twist(message: Any) -> Twist:
-    """From a Twist, or from any message that holds one as `twist`."""
+    """The six numbers of a Twist, or of any message that holds one as `twist`."""
     twist = getattr(message, "twist", message)
     linear, angular = twist.linear, twist.angular
     return (linear.x, linear.y, linear.z, angular.x, angular.y, angular.z)
 
 
 def read_odometry(message: Any) -> Odometry:
-    """From a nav_msgs/Odometry."""
+    """The report in a nav_msgs/Odometry."""
     p, q = message.pose.pose.position, message.pose.pose.orientation
     pose, header = (p.x, p.y, p.z, q.x, q.y, q.z, q.w), message.header
     error = position_error_of(message.pose.covariance[0], message.pose.covariance[7])
@@ -32,7 +32,7 @@ def read_odometry(message: Any) -> Odometry:
 
 
 def read_tracks(message: Any) -> list[Track]:
-    """From an ObstacleTrackArray."""
+    """The tracks in an ObstacleTrackArray."""
     stamp = read_stamp(message.header.stamp)
     return [
         Track(

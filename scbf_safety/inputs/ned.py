@@ -1,4 +1,4 @@
-"""North-east-down and forward-right-down, as autopilots have them, to the axes of REP 103."""
+"""Converts an autopilot's north-east-down and forward-right-down axes to those of REP 103."""
 
 import math
 from collections.abc import Sequence
@@ -9,7 +9,7 @@ _HALF = math.sqrt(0.5)
 
 
 def flipped_twist(twist: Sequence[float], in_world: bool) -> Twist:
-    """A twist in the other convention, either way."""
+    """Convert a twist between the two conventions, in either direction."""
     u, v, w, p, q, r = twist
     return (v, u, -w, q, p, -r) if in_world else (u, -v, -w, p, -q, -r)
 

@@ -1,4 +1,4 @@
-"""The two feeds of obstacles: arrays of tracks, and one odometry message for each body."""
+"""Handles the two obstacle feeds: arrays of tracks, and one odometry message for each obstacle."""
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
@@ -20,12 +20,16 @@ from scbf_safety.world.tracking.source_track import Anchor
 
 
 class ObstacleInput:
-    """A feed's reports may rightly be minutes old, so it is alive while messages arrive."""
+    """Passes obstacle reports to the picture.
+
+    A feed counts as alive while messages arrive, whatever their stamps, since valid reports may be
+    minutes old.
+    """
 
     def __init__(
         self, picture: Picture, sources: Sources, frames: Frames, heard: Mapping[str, float]
     ) -> None:
-        """`heard` is `last_heard` from before a recovery. Those feeds are awaited."""
+        """`heard` is `last_heard` from before a recovery. `warming_up` waits for those feeds."""
         self._picture, self._frames = picture, frames
         self._tracks, self._odometry = map(sources.named, (TRACKS_TOPIC, OBSTACLE_ODOM_TOPIC))
         self._awaited = {each for each in (self._tracks, self._odometry) if each.topic in heard}
@@ -35,13 +39,13 @@ class ObstacleInput:
         self._world_twist = picture.settings.fleet.twist_frame == "world"
 
     def tracks(self, now: float, frame: str, tracks: Iterable[Track]) -> None:
-        """Take an array, and place each of its tracks at its own stamp."""
+        """Process an array of tracks. Each is transformed at its own stamp."""
         source, tracks = self._tracks, list(tracks)
         source.heard(now, now)
         stamps = {track.stamp for track in tracks}
         times, places, refusals = {}, {}, {}
         anchor: Anchor = ""
-        for stamp in sorted(stamps, reverse=True):  # the newest correction then holds for all
+        for stamp in sorted(stamps, reverse=True):  # so the newest correction applies to all
             try:
                 times[stamp] = time = source.time_of(now, stamp, in_order=False)
                 places[stamp], anchor = self._frames.of(frame, stamp, time)
@@ -59,11 +63,11 @@ class ObstacleInput:
         self._picture.add_tracks(source.topic, Batch(now, tracks, times, anchor))
 
     def lost(self, ids: Iterable[str]) -> None:
-        """Take a sensor's word that it has given up these tracks of the array."""
+        """End the tracks that their sensor reports as lost."""
         self._picture.end_tracks(self._tracks.topic, list(ids))
 
     def odometry(self, name: str, now: float, report: Odometry) -> None:
-        """Take one body. A twist or a height that is zero counts as unknown, in any frame."""
+        """Process one obstacle's odometry. A twist or a height of zero counts as unknown."""
         source, (x, y, z, *orientation) = self._odometry, report.pose
         twist = (0.0,) * 6 if any(value != value for value in report.twist) else report.twist
         report = report._replace(pose=(x, y, z or math.nan, *orientation), twist=twist)
@@ -94,26 +98,26 @@ class ObstacleInput:
 
     @property
     def last_heard(self) -> dict[str, float]:
-        """By topic, for the feeds that have been heard at all."""
+        """The time of the last message, by topic, for the feeds that have sent any."""
         return {x.topic: x.time for x in (self._tracks, self._odometry) if x.time > -math.inf}
 
     @property
     def _feeds(self) -> list[Source]:
-        """Those that have been heard, and one that the settings expect."""
+        """The feeds to monitor: those that have sent a message, and one that the settings imply."""
         settings, both = self._picture.settings, (self._tracks, self._odometry)
         feeds = [each for each in both if each.time > -math.inf]
         is_expected = settings.sensors.nmea_sources or (settings.fleet.feed_timeout and not feeds)
         return [self._tracks, *feeds] if is_expected and self._tracks not in feeds else feeds
 
     def warming_up(self, now: float) -> Iterator[str]:
-        """The awaited feeds with no message placed yet. None is awaited beyond its timeout."""
+        """The topics that a recovery still waits for: no usable message yet, and not timed out."""
         settings = self._picture.settings
         patience = settings.fleet.feed_timeout or settings.source_timeout + STARTING
         started = self._picture.started
         return (each.topic for each in self._awaited if now - min(each.time, started) <= patience)
 
     def silences(self, now: float) -> Iterator[Diagnostic]:
-        """Each feed that has fallen silent, or that is expected in vain."""
+        """A diagnostic for each feed that has stopped, or is expected and has never started."""
         settings, fleet = self._picture.settings, self._picture.settings.fleet
         start = self._picture.started + (0.0 if fleet.feed_timeout else STARTING)
         for feed in self._feeds:
@@ -122,6 +126,6 @@ class ObstacleInput:
             if silent > (fleet.feed_timeout or settings.source_timeout):
                 message = f"the feed has been silent for {silent:.0f} s; new obstacles go unseen"
                 if feed is self._tracks and settings.sensors.nmea_sources:
-                    message += "; the nmea node is not running, or hears nothing"
+                    message += "; the nmea node is not running, or receives nothing"
                 level = Level.WARN if is_heard and silent <= fleet.track_timeout else Level.ERROR
                 yield Diagnostic(level, f"{feed.topic}: silent", f"{feed.topic}: {message}")

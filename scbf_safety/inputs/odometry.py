@@ -1,4 +1,4 @@
-"""The odometry of agents and peers."""
+"""Handles the odometry of agents and peers."""
 
 from scbf_safety.inputs.frames import Frames
 from scbf_safety.inputs.ned import enu_odometry
@@ -13,7 +13,7 @@ from scbf_safety.world.vehicle import Vehicle
 
 
 class OdometryInput:
-    """`sources` has the topic that says where each vehicle is, by its id."""
+    """Checks and transforms odometry for the picture. `sources` has each vehicle's source by id."""
 
     def __init__(self, picture: Picture, sources: Sources, frames: Frames) -> None:
         self._picture, self._frames, self._shared = picture, frames, sources
@@ -23,14 +23,14 @@ class OdometryInput:
         self.reconfigure()
 
     def reconfigure(self) -> None:
-        """Follow the picture's vehicles."""
+        """Update the sources after vehicles were added or removed."""
         self.sources = {
             name: self.sources.get(name) or Source(vehicle.topic, self._shared)
             for name, vehicle in self._picture.vehicles.items()
         }
 
     def take(self, name: str, now: float, report: Odometry, body: str) -> None:
-        """Take a message, which gives the pose of the frame `body`."""
+        """Process one vehicle's odometry. `body` is the message's `child_frame_id`."""
         if (source := self.sources.get(name)) is None:
             fleet = self._picture.settings.fleet
             error = UnusableError("not listed", f"{name} is in neither agents nor peers")
@@ -49,12 +49,12 @@ class OdometryInput:
     def locate(
         self, vehicle: Vehicle, now: float, time: float, report: Odometry, body: str
     ) -> None:
-        """Hand on a report that is east-north-up and was made at `time`, or raise."""
+        """Pass an east-north-up report made at `time` to the picture, or raise `UnusableError`."""
         check_odometry(report)
         placement = self._frames.of_odometry(vehicle, report.frame, body, report.stamp, time)
         if (vehicle.origin or placement is not IDENTITY) and placement:
             vehicle.place(placement)
             if vehicle.tilt != IDENTITY:
                 report = moved_odometry(report, vehicle.tilt, self._world_twist)
-                check_odometry(report)  # a wild height has just become a position
+                check_odometry(report)  # the tilt may have turned an absurd height into x or y
         self._picture.add_odometry(vehicle, now, time, report)

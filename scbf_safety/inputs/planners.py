@@ -1,4 +1,4 @@
-"""What planners intend: each agent's nominal command, and each peer's plan."""
+"""Handles each agent's nominal commands, and each peer's plans."""
 
 from contextlib import suppress
 
@@ -18,7 +18,7 @@ from scbf_safety.world.picture import Picture
 
 
 class PlannerInput:
-    """It also knows when a round of nominal commands is complete."""
+    """Passes commands and plans to the picture, and detects when a step is due."""
 
     def __init__(self, picture: Picture, sources: Sources, frames: Frames) -> None:
         self._picture, self._frames, settings = picture, frames, picture.settings
@@ -30,12 +30,12 @@ class PlannerInput:
         self.reconfigure()
 
     def reconfigure(self) -> None:
-        """Follow the picture's peers."""
+        """Update the sources after peers were added or removed."""
         peers, named = self._picture.peers, self._shared.named
         self._plans = {peer: self._plans.get(peer) or named(PLANS_TOPIC) for peer in peers}
 
     def nominal(self, name: str, now: float, twist: Twist) -> bool:
-        """Take a command. True once every active agent has a new one."""
+        """Store a nominal command. Returns True once every active agent has a new one."""
         agent = self._picture.agents[name]
         try:
             check_twist(twist)
@@ -47,12 +47,15 @@ class PlannerInput:
         return self._rounds.hear(name, now)
 
     def next_round(self, now: float) -> None:
-        """Note that a step is taken."""
+        """Call at each step, to start collecting the next round of commands."""
         oldest, agents = now - self._picture.settings.source_timeout, self._picture.agents
         self._rounds.stepped({name for name, x in agents.items() if x.nominal_time >= oldest})
 
     def sent(self, name: str, now: float, twist: Twist) -> None:
-        """Take a recorded command. A course does not tell which turn was meant, so it is left."""
+        """Store the command that a vehicle really received, from a recording.
+
+        With `steering: course` it is ignored, because a course does not determine the turn rate.
+        """
         agent = self._picture.agents[name]
         if self._by_course:
             return
@@ -61,7 +64,7 @@ class PlannerInput:
             agent.sent(now, flipped_twist(twist, False) if self._ned else twist, agent.nominal)
 
     def plan(self, peer: str, now: float, stamp: float, frame: str, path: ArrayLike) -> None:
-        """Take a peer's plan. Those of others, the filter's own among them, are of no concern."""
+        """Store a peer's plan. Plans of other vehicles, including our own agents, are ignored."""
         if (source := self._plans.get(peer)) is None:
             return
         try:

@@ -2,15 +2,15 @@
 
 from collections.abc import Collection
 
-_STILL_NEW = 0.8  # periods
+_STILL_NEW = 0.8  # periods for which a command counts toward the current round
 
 
 class Rounds:
-    """Collects one nominal command per active agent.
+    """Collects a round: one nominal command from each active agent.
 
-    A planner sends its commands in a burst. If a round ever ended in the middle of one, the rest
-    would count toward the next round, and be a period late from then on. So a step on the timer
-    does not end a round, and a command from the burst before does not complete one.
+    A planner sends its commands in a burst. If a round ended in the middle of a burst, the rest
+    would count toward the next round, and be a period late from then on. So a step that the timer
+    triggers does not end a round, and a command from the previous burst does not complete one.
     """
 
     def __init__(self, agents: Collection[str], period: float) -> None:
@@ -31,7 +31,7 @@ class Rounds:
         return not self._awaited
 
     def stepped(self, active: Collection[str]) -> None:
-        """Note a step, and whose planners were alive in it."""
+        """Record a step. `active` are the agents whose planners had not timed out in it."""
         self._awaited.intersection_update(active)
         if self._awaited:
             self._heard = {name: time for name, time in self._heard.items() if name in active}

@@ -1,4 +1,4 @@
-"""Planners' routes, in the common frame for as long as they hold."""
+"""Handles planners' routes, and keeps them transformed into the common frame until they expire."""
 
 from dataclasses import dataclass
 
@@ -24,12 +24,16 @@ class _ReceivedRoute:
     frame: str
     points: Floats
     is_common: bool
-    placement: Transform | None = None  # by which the picture has it
+    placement: Transform | None = None  # the transform that was last applied
     is_laid: bool = False  # a route from a moving frame stays where it was first placed
 
 
 class RouteInput:
-    """A route may be sent only once. So it waits for its transform, and follows corrections."""
+    """Stores each agent's route.
+
+    A route may be sent only once, so it is kept until its transform is available, and is
+    transformed again when localisation corrects its frame.
+    """
 
     def __init__(self, picture: Picture, sources: Sources, frames: Frames) -> None:
         self._picture, self._frames, fleet = picture, frames, picture.settings.fleet
@@ -42,7 +46,7 @@ class RouteInput:
     def take(
         self, name: str, now: float, stamp: float | None, frame: str, points: ArrayLike
     ) -> None:
-        """Replace an agent's route. One that is unusable, or under two points, withdraws it."""
+        """Replace an agent's route. An unusable one, or one of under two points, withdraws it."""
         agent = self._picture.agents[name]
         self._withdraw(agent)
         try:
@@ -59,7 +63,7 @@ class RouteInput:
             self._routes[agent] = route
 
     def advance(self, now: float) -> None:
-        """Before a step: place each route that is new, or whose frame has moved."""
+        """Before a step: expire old routes, and transform new ones or those whose frame moved."""
         for agent, route in list(self._routes.items()):
             if now - route.arrival > self._picture.settings.fleet.route_timeout:
                 self._withdraw(agent)
@@ -74,7 +78,7 @@ class RouteInput:
         source = self._sources[agent]
         try:
             if (placement := self._placement(agent, now, route)) != route.placement:
-                with np.errstate(invalid="ignore", over="ignore"):  # the check names it
+                with np.errstate(invalid="ignore", over="ignore"):  # `checked_route` reports it
                     agent.route = checked_route(agent.id, moved_points(route.points, placement))
                 route.placement = placement
         except InputError as error:

@@ -1,4 +1,4 @@
-"""Which topics the sensors have, and their messages as plain values, from rclpy or from a bag."""
+"""Lists the sensors' topics, and converts their messages, from rclpy or a bag, to plain values."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -30,8 +30,9 @@ TYPES = {
     ),
     "lidar_topics": ("sensor_msgs/msg/LaserScan", "sensor_msgs/msg/PointCloud2"),
 }
-_NO_FIX = -1  # of NavSatStatus. Its -2, "not set", is what a driver that is older than that sends.
-# rad², that of a heading drawn at random. It cannot be less: MAVROS gives a sound one 1 rad².
+_NO_FIX = -1  # in NavSatStatus. Its -2, "not set", is accepted, since older drivers leave that.
+# The variance of a random heading, rad². A lower threshold would not do, because MAVROS reports 1
+# rad² for a valid heading.
 _GUESS = math.pi**2 / 3
 
 
@@ -51,7 +52,7 @@ def sensors_of(settings: Settings) -> Iterator[Sensor]:
 
 
 def read_fix(message: Any) -> Fix:
-    """From a sensor_msgs/NavSatFix."""
+    """The fix in a sensor_msgs/NavSatFix."""
     header, covariance = message.header, message.position_covariance
     known = message.position_covariance_type > 0
     return Fix(
@@ -76,18 +77,18 @@ def add_transforms(
 
 
 def read_transform(message: Any) -> Transform:
-    """From a geometry_msgs/TransformStamped."""
+    """The transform in a geometry_msgs/TransformStamped."""
     p, q = message.transform.translation, message.transform.rotation
     return Transform(p.x, p.y, p.z, q.x, q.y, q.z, q.w)
 
 
 def stamp_in(message: Any) -> float | None:
-    """None for a message that has no header."""
+    """A message's stamp in seconds, or None if it has no header."""
     return read_stamp(message.header.stamp) if hasattr(message, "header") else None
 
 
 def read_orientation(message: Any) -> Orientation:
-    """From an Imu, a QuaternionStamped, or a Float64 in degrees from north."""
+    """The orientation in an Imu, a QuaternionStamped, or a Float64 in degrees from north."""
     if not (hasattr(message, "orientation") or hasattr(message, "quaternion")):
         yaw = math.radians(90 - message.data) if abs(message.data) <= 360 else math.nan
         return Orientation(Transform.level(0.0, 0.0, 0.0, yaw)[3:])
@@ -103,11 +104,11 @@ def read_orientation(message: Any) -> Orientation:
 
 
 def read_velocity(message: Any) -> tuple[float, float, float]:
-    """From a stamped twist, with or without a covariance."""
+    """The linear velocity in a stamped twist, with or without a covariance."""
     linear = getattr(message.twist, "twist", message.twist).linear
     return linear.x, linear.y, linear.z
 
 
 def read_returns(message: Any) -> Returns:
-    """From a LaserScan or a PointCloud2."""
+    """The returns in a LaserScan or a PointCloud2."""
     return read_scan(message) if hasattr(message, "ranges") else read_cloud(message)

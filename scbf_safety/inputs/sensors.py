@@ -1,4 +1,4 @@
-"""The messages of GNSS receivers and lidars, as odometry and tracks."""
+"""Dispatches GNSS and lidar messages, which become odometry and tracks."""
 
 import math
 from collections import Counter
@@ -24,17 +24,17 @@ from scbf_safety.world.picture import Picture
 if TYPE_CHECKING:
     from scbf_safety.inputs.lidar.lidar import Lidar
 
-_FASTEST_SWEEPS = 0.04  # s between those that are used: more tell nothing new
-_SWEEPS_TO_SEE = 5  # a body is believed once up to four earlier sweeps have shown it
+_FASTEST_SWEEPS = 0.04  # s: sweeps that come sooner after the last are skipped as redundant
+_SWEEPS_TO_SEE = 5  # confirming a body can take four earlier sweeps
 _WITHOUT = {
-    "heading_topic": (Level.WARN, "the course over ground stands in for the heading"),
+    "heading_topic": (Level.WARN, "the course over ground is used as the heading"),
     "velocity_topic": (Level.WARN, "the velocity is estimated from the fixes"),
-    "lidar_topics": (Level.ERROR, "what it saw coasts, and new obstacles go unseen"),
+    "lidar_topics": (Level.ERROR, "its tracks are dead-reckoned, and new obstacles go unseen"),
 }
 
 
 class SensorInput:
-    """Every vehicle's receivers and lidars. `used` counts their messages, by topic."""
+    """Every vehicle's GNSS receivers and lidars. `used` counts the usable messages by topic."""
 
     def __init__(
         self, picture: Picture, sources: Sources, frames: Frames, odometry: OdometryInput,
@@ -55,7 +55,7 @@ class SensorInput:
         self.reconfigure()
 
     def reconfigure(self) -> None:
-        """Take the picture's new margins, timeouts and peers."""
+        """Apply changed margins, timeouts and peers."""
         picture, odometry = self._picture, self._odometry
         self._sensors = {each.topic: each for each in sensors_of(picture.settings)}
         self._sources = {x: self._sources.get(x) or self._source(x) for x in self._sensors.values()}
@@ -70,10 +70,13 @@ class SensorInput:
             lidar.settings = picture.settings
 
     def take(self, topic: str, now: float, message: Any, stamp: float | None) -> None:
-        """Take a message on a configured topic. `stamp` replaces its own."""
+        """Process a message on a sensor's topic.
+
+        `stamp`, if given, replaces the message's stamp.
+        """
         if (sensor := self._sensors.get(topic)) is None:
             known = ", ".join(self._sensors) or "none"
-            raise InputError(f"{topic} is no topic of a sensor; the settings name {known}")
+            raise InputError(f"{topic} is not a sensor's topic; the settings name {known}")
         source = self._sources[sensor]
         stamp = next(x for x in (stamp, messages.stamp_in(message), now) if x is not None)
         try:
@@ -93,7 +96,10 @@ class SensorInput:
             self._used[source.topic] += 1
 
     def silences(self, now: float) -> Iterator[Diagnostic]:
-        """Each sensor with no usable news. Without fixes, it is the vehicle that is lost."""
+        """A diagnostic for each sensor that has timed out.
+
+        Missing fixes are reported elsewhere, as lost odometry.
+        """
         for sensor, source in self._sources.items():
             if self._picture.is_dismissed(sensor.vehicle):
                 continue
@@ -109,7 +115,7 @@ class SensorInput:
                 yield Diagnostic(level, f"{source.topic}: silent", message)
 
     def warming_up(self) -> Iterator[str]:
-        """The topics of the lidars that have had too few sweeps to see anything."""
+        """The topics of the lidars that have had too few sweeps to confirm a body."""
         expected = (x for x in self._lidars if not self._picture.is_dismissed(x.vehicle))
         for topic in (self._sources[sensor].topic for sensor in expected):
             if self._used[topic] - self._used_before[topic] < _SWEEPS_TO_SEE:
@@ -137,7 +143,7 @@ class SensorInput:
         mount = self._frames.of_lidar(vehicle, returns.frame, returns.stamp, time, state[0])
         hulls = []
         for other in (each for each in picture.vehicles.values() if each is not vehicle):
-            with suppress(UnusableError):  # it is lost, so the lidar's view of it is needed
+            with suppress(UnusableError):  # its odometry is lost, so keep the lidar's returns on it
                 pose = place.inverse() @ other.smooth_frame @ other.state_at(time)[0]
                 hulls.append((pose.position, lidar.hull_radius(other.id)))
         tracks, ended = lidar.tracks(time, returns, mount, state, hulls, place)
@@ -149,8 +155,10 @@ class SensorInput:
             source.warn(now, kind, f"{source.topic} {fault}")
         hull = None if picture.settings.sensors.lidar_mount else self._frames.hulls.get(vehicle)
         if hull and hull.is_antenna(returns.frame):
-            cause = f"tf joins {returns.frame} to no base_link, so it is placed from the antenna"
-            source.warn(now, "mount", f"{cause}, and heights count from there; set base_frame")
+            cause = (
+                f"tf does not join {returns.frame} to base_link, so the antenna is its reference"
+            )
+            source.warn(now, "mount", f"{cause} for position and height; set base_frame")
         picture.lidar_discs[source.topic] = lidar.covered
         picture.end_tracks(source.topic, ended)
         picture.add_tracks(source.topic, Batch(now, tracks, {time: time}, vehicle), outlines=True)

@@ -1,4 +1,4 @@
-"""Each topic is a source with its own stamps, its own faults and its own liveness."""
+"""Keeps the state of each input topic, or *source*: its stamps, its faults and its last message."""
 
 import math
 from collections import Counter
@@ -9,13 +9,14 @@ from scbf_safety.model.diagnostics import Incidents, Level, UnusableError
 from scbf_safety.settings.config import Settings
 from scbf_safety.world.picture import Picture
 
-STARTING = 3.0  # s that a source gets beyond its timeout, to be discovered
-_LONGEST_DELAY = 3600.0  # s; no link delays a message so long, so its stamp is of another epoch
-_TF_STARTS = 2.0  # s from a topic's first message in which its transform may be on its way
+STARTING = 3.0  # s added to a source's timeout at the start, for DDS discovery
+# In s; no link delays a message so long, so an older stamp is of another clock.
+_LONGEST_DELAY = 3600.0
+_TF_STARTS = 2.0  # s after a topic's first message in which a missing transform is not reported
 
 
 def vehicle_topics(settings: Settings, name_of: Callable[[str], str]) -> dict[str, tuple[str, str]]:
-    """By vehicle: the topic that says where it is, and that of its nominal commands."""
+    """By vehicle: the topic of its odometry or fixes, and the topic of its nominal commands."""
     fleet = settings.fleet
     state, nominal = settings.sensors.fix_topic or fleet.odom_topic, fleet.cmd_vel_in_topic
     return {
@@ -25,7 +26,7 @@ def vehicle_topics(settings: Settings, name_of: Callable[[str], str]) -> dict[st
 
 
 class Sources:
-    """What all sources share. `name_of` gives a configured topic as the operator knows it."""
+    """The state that all sources share. `name_of` gives a topic's name after remapping."""
 
     def __init__(
         self, picture: Picture, incidents: Incidents, name_of: Callable[[str], str], has_tf: bool
@@ -39,7 +40,7 @@ class Sources:
 
 
 class Source:
-    """`time` is that of its last usable message, and minus infinity before the first."""
+    """One input topic. `time` is that of its last usable message, or -inf before the first."""
 
     __slots__ = ("_first_refused", "_shared", "stamp", "time", "topic")
 
@@ -49,9 +50,9 @@ class Source:
         self._first_refused = math.inf
 
     def time_of(self, now: float, stamp: float, in_order: bool = True) -> float:
-        """When a measurement was made: at its stamp, or on arrival if the stamp is of no use.
+        """The time of a measurement: its stamp, or `now` if the stamp is zero or of another clock.
 
-        Raises `UnusableError`. A source that tells of many bodies need not be `in_order`.
+        Raises `UnusableError` for a NaN stamp, and with `in_order` for one that is out of order.
         """
         settings, age = self._shared.picture.settings, now - stamp
         timeout = settings.source_timeout
@@ -68,7 +69,7 @@ class Source:
         if foreign:
             message = (
                 f"{self.topic} is stamped {stamp:.1f} s while the filter's clock reads {now:.1f} "
-                "s, so arrival times are used; set use_sim_time alike on every node"
+                "s, so arrival times are used; give every node the same use_sim_time"
             )
             self.warn(now, "clock", message)
         return time
@@ -78,21 +79,21 @@ class Source:
         self.stamp, self.time = stamp, time
 
     def drop(self, now: float, error: UnusableError) -> None:
-        """Count and name a message that cannot be used."""
+        """Count and report an unusable message."""
         if not self.awaits_tf(now, error):
             self._shared.incidents.drop(now, self.topic, error)
 
     def leave_out(self, counts: Mapping[str, int]) -> None:
-        """Count, by the reason, what a sound source gives and the filter has no use for."""
+        """Count, by reason, data that a healthy source sends and the filter does not use."""
         total = self._shared.incidents.left_out.setdefault(self.topic, Counter())
         total.update({reason: count for reason, count in counts.items() if count})
 
     def warn(self, now: float, kind: str, message: str) -> None:
-        """Name a fault of a message that is kept."""
+        """Report a fault of a message that is still used."""
         self._shared.incidents.note(now, Level.WARN, f"{self.topic}: {kind}", message)
 
     def awaits_tf(self, now: float, error: UnusableError | None = None) -> bool:
-        """Whether a fault may only mean that tf, or the vehicle's odometry, has not yet begun."""
+        """Whether to hold back a fault, because tf or the odometry may not have started yet."""
         if error and error.kind not in ("frame", "no pose"):
             return False
         self._first_refused = min(self._first_refused, now)

@@ -1,4 +1,4 @@
-"""The bytes of one socket or device. Nothing here waits, but for the look-up of a host's name."""
+"""Non-blocking I/O on a socket or a serial device. Only the lookup of a host name can block."""
 
 import errno
 import os
@@ -14,15 +14,15 @@ _GPSD_WATCH = b'?WATCH={"enable":true,"nmea":true};\n'
 
 
 class Transport(Protocol):
-    """An open source. `peer` tells apart the senders of datagrams: it is that of the last read."""
+    """An open connection. For UDP, `peer` is the sender of the last datagram that was read."""
 
     peer: Any
 
     def read(self) -> bytes:
-        """What has come, which may be nothing. An `OSError` means that the source is gone."""
+        """The bytes available now, which may be none. Raises `OSError` if the link has failed."""
 
     def write(self, data: bytes, peer: Any) -> None:
-        """Send what there is room for now. A command that had to wait would be out of date."""
+        """Send without blocking, and drop what does not fit. A delayed command would be stale."""
 
 
 def open_transport(source: Endpoint, lifetime: ExitStack, duplex: bool = False) -> Transport:
@@ -36,7 +36,7 @@ def _socket(source: Endpoint, kind: int, lifetime: ExitStack) -> tuple[socket.so
     try:
         found = socket.getaddrinfo(source.place, source.number, type=kind)
     except UnicodeError as error:
-        raise OSError("that is no host's name") from error
+        raise OSError("the host name is not valid") from error
     # IPv4 first: most marine equipment has no other, and `localhost` stands for both.
     family, _, _, _, address = min(found, key=lambda each: each[0] != socket.AF_INET)
     opened = lifetime.enter_context(socket.socket(family, kind))
@@ -45,7 +45,7 @@ def _socket(source: Endpoint, kind: int, lifetime: ExitStack) -> tuple[socket.so
 
 
 class _Udp:
-    """`udp` listens at its address, and `udpout` calls it and hears no other."""
+    """A UDP socket. `udp` binds to the address, and `udpout` connects to it."""
 
     def __init__(self, source: Endpoint, lifetime: ExitStack) -> None:
         self._socket, address = _socket(source, socket.SOCK_DGRAM, lifetime)
@@ -95,7 +95,10 @@ class _Tcp:
 
 
 class _Serial:
-    """Eight bits, no parity, one stop bit, and no echo. Unless `duplex`, it cannot be written."""
+    """A serial device with eight bits, no parity, one stop bit and no echo.
+
+    It is read-only unless `duplex`.
+    """
 
     peer = None
 

@@ -1,5 +1,6 @@
-"""The nodes, and the only part of the package that imports rclpy.
+"""The ROS 2 nodes. This is the only part of the package that imports rclpy.
 
-`filter_node/` and `nmea_node.py` run aboard, `simulation/` is a tool, and `shared/` serves them
-all. The other files start nodes: from a launch file, as child processes, and in this process.
+`filter_node/`, `nmea_node.py`, `mavlink_node/` and `recorder/` run aboard. `simulation/` is for
+testing, and `shared/` has what several nodes use. The other files start nodes: from a launch file,
+as child processes, or in this process.
 """

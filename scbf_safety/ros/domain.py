@@ -1,4 +1,4 @@
-"""A DDS domain of one's own on this computer, so that a demo can command no real vehicle."""
+"""Confines DDS to an unused domain on localhost, so that a demo cannot command a real vehicle."""
 
 import os
 import random
@@ -10,7 +10,7 @@ from pathlib import Path
 
 from scbf_safety.errors import InputError
 
-# Clear of the low numbers that people pick, and of ports that Linux hands out by itself.
+# These avoid the low numbers that people pick, and Linux's range of ephemeral ports.
 _DOMAINS = range(50, 102)
 
 # RTPS gives each domain 250 ports: multicast discovery first, the first participant's at 10.
@@ -28,13 +28,13 @@ _REACHING_OUT = (
     "ROS_STATIC_PEERS",
 )
 
-# These keep to the discovery range. rmw_zenoh does not: its router leads wherever it was told to.
+# Middlewares that obey the discovery range. rmw_zenoh does not: its router may connect anywhere.
 CONFINABLE = ("rmw_fastrtps_cpp", "rmw_cyclonedds_cpp", "rmw_fastrtps_dynamic_cpp")
 
 
 @contextmanager
 def private_domain() -> Iterator[int]:
-    """Meanwhile, this process and its children use an unused domain, on localhost only."""
+    """Within the block, this process and its children use an unused domain on localhost."""
     before = dict(os.environ)
     domain, claim = _claim_domain()
     with claim:
@@ -65,7 +65,7 @@ def confinement(domain: int) -> dict[str, str]:
 
 
 def unconfinable(middleware: str) -> InputError:
-    """The refusal to run on a middleware that may reach a real vehicle."""
+    """The error for a middleware that cannot be confined to this computer."""
     return InputError(
         f"{middleware} cannot be kept on this computer, so a demo or replay might command a real "
         f"vehicle: install {CONFINABLE[0]} and set RMW_IMPLEMENTATION={CONFINABLE[0]}"
@@ -73,7 +73,10 @@ def unconfinable(middleware: str) -> InputError:
 
 
 def _middleware() -> str:
-    """Always one by name: left to itself, ROS falls back on any that is installed."""
+    """The name of a middleware that can be confined.
+
+    It must be set explicitly, or ROS falls back on any that is installed.
+    """
     chosen = os.environ.get("RMW_IMPLEMENTATION", "")
     if chosen in CONFINABLE:
         return chosen
@@ -100,7 +103,11 @@ def _is_humble() -> bool:
 
 
 def _claim_domain() -> tuple[int, socket.socket]:
-    """Holding a domain's last port keeps other demos and tests out until our nodes are up."""
+    """An unused domain, and a socket that reserves it.
+
+    The socket holds the domain's last port, which keeps other demos and tests out until our nodes
+    are up.
+    """
     for domain in random.SystemRandom().sample(_DOMAINS, len(_DOMAINS)):
         if str(domain) == os.environ.get("ROS_DOMAIN_ID"):
             continue

@@ -1,6 +1,7 @@
-"""The pieces that the launch files share. Only they import this module, and with it `launch`.
+"""Helpers for the launch files. Nothing else imports this module, since it imports `launch`.
 
-They run in the Python of `ros2`, which has nothing from pip. What needs more asks `describe`.
+Launch files run in the Python of `ros2`, which has no pip packages. Anything that needs those goes
+through `describe`, which runs in the nodes' Python.
 """
 
 import atexit
@@ -32,7 +33,8 @@ from scbf_safety.ros.processes import Instance
 
 PACKAGE = "scbf_safety"
 
-# What each node logs once it has started. Time cannot tell: a start may compile for minutes.
+# The log text that shows that each node has started. A timeout would not do, because compiling the
+# kernels can take minutes.
 _STARTED = {NODE_NAME: READY, NMEA_NODE_NAME: NMEA_READY, MAVLINK_NODE_NAME: MAVLINK_READY}
 _MAX_FAILED_STARTS = 3  # in a row: one may have been killed from outside, but hardly three
 _RESTART_DELAY = 0.5  # s for launch to see a failure or a Ctrl-C first; no commands flow meanwhile
@@ -52,7 +54,7 @@ def is_on(context: Any, name: str) -> bool:
 
 
 def describe(config: Path | None, scenario: str | None = None, node: str = "") -> dict[str, Any]:
-    """What the nodes' Python reads in a configuration or a scenario: see `cli/describe.py`."""
+    """Summarise a configuration or a scenario by running `scbf describe` (`cli/describe.py`)."""
     command = [str(Path(get_package_prefix(PACKAGE), "lib", PACKAGE, "scbf")), "describe"]
     command += [f"--config={config}"] if config else []
     command += [] if scenario is None else [f"--scenario={scenario}"]
@@ -67,27 +69,33 @@ def filter_arguments() -> list[DeclareLaunchArgument]:
     """The arguments that `filter_node` and `recorder_nodes` read."""
     return [
         DeclareLaunchArgument("params_file", description="Plain YAML, or a ROS parameter file"),
-        DeclareLaunchArgument("namespace", default_value="", description="Of node and topics"),
+        DeclareLaunchArgument("namespace", default_value="", description="The nodes' namespace"),
         switch("use_sim_time", "Take the time from /clock, whatever the file says"),
-        DeclareLaunchArgument("record", default_value="", description="A folder for a new bag"),
+        DeclareLaunchArgument(
+            "record", default_value="", description="Record a bag in this folder"
+        ),
     ]
 
 
 def filter_node(context: Any, name: str, parameters: dict[str, Any]) -> Node:
-    """A `RestartingNode` that reads `params_file` itself, so it takes what `scbf replay` does."""
+    """The filter as a `RestartingNode`.
+
+    It reads `params_file` itself, so it accepts the same files as `scbf replay`.
+    """
     return _configured(context, NODE_NAME, name, parameters)
 
 
 def source_nodes(context: Any, served: Instance, *others: Instance) -> list[Node]:
-    """The nodes that feed these filters, as far as `params_file` names any.
+    """The `nmea` and `mavlink` nodes that `params_file` configures for these filters.
 
-    A port or a device has one reader, and the tracks of one `nmea` node reach every filter.
+    There is at most one `nmea` node: a port can have only one reader, and its tracks reach every
+    filter.
     """
     given = context.launch_configurations
     section = "/".join(["", *filter(None, given["namespace"].split("/")), served.name])
     try:
         config = describe(Path(given["params_file"]).expanduser(), node=section)
-    except ConfigError:  # the filter will say why, or is to be given the rest while it runs
+    except ConfigError:  # the filter reports the error, or gets more parameters later
         return []
     wanted = [(NMEA_NODE_NAME, served)] if config["parameters"].get("nmea_sources") else []
     for each in (served, *others):
@@ -145,7 +153,7 @@ class RestartingNode(Node):
             respawn=True,
             respawn_delay=_RESTART_DELAY,
             on_exit=self._on_death,
-            additional_env={"RCUTILS_LOGGING_BUFFERED_STREAM": "0"},  # or stdout holds the log back
+            additional_env={"RCUTILS_LOGGING_BUFFERED_STREAM": "0"},  # or stdout buffers the log
             **options,
         )
         self._is_source = executable != NODE_NAME
@@ -176,7 +184,10 @@ class RestartingNode(Node):
 
 
 def end_launch(event: ProcessExited, context: Any) -> Shutdown | None:
-    """The `on_exit` of a process that the run cannot do without. If it failed, the launch fails."""
+    """The `on_exit` handler of an essential process.
+
+    It ends the launch, as a failure if the process failed.
+    """
     if context.is_shutdown:
         return None
     if event.returncode:
@@ -185,7 +196,7 @@ def end_launch(event: ProcessExited, context: Any) -> Shutdown | None:
 
 
 def rviz(frame: str, namespace: str = "") -> Node:
-    """RViz on the markers of a filter in `namespace`."""
+    """An RViz node that shows the markers of the filter in `namespace`."""
     layout = str(Path(get_package_share_directory(PACKAGE), "config", "safety_filter.rviz"))
     markers = f"{NODE_NAME}/markers"
     remappings = [(f"/{markers}", f"/{namespace}/{markers}")] if namespace else []
@@ -194,7 +205,7 @@ def rviz(frame: str, namespace: str = "") -> Node:
 
 
 def isolate() -> LogInfo:
-    """Keep all that is launched from here on away from real vehicles, and say how to join it."""
+    """Confine the nodes launched from now on to localhost, and log how to join their domain."""
     if not is_confined():
         launch_lifetime = ExitStack()
         launch_lifetime.enter_context(private_domain())

@@ -35,11 +35,14 @@ from scbf_safety.ros.spin import steady_timer
 from scbf_safety.settings.config import Settings
 
 _POLL = 0.05  # s
-_SIGNS_OF_LIFE = 3  # for each time that the filter waits for one
+_SIGNS_OF_LIFE = 3  # keep-alive messages in each timeout of the filter's obstacle feed
 
 
 class NmeaNode(SourceNode):
-    """It reads the filter's parameters, and publishes while a source is alive."""
+    """Polls the NMEA sources, and publishes tracks while at least one source works.
+
+    It is configured by the filter's parameters.
+    """
 
     def __init__(self, config: Path | None = None) -> None:
         super().__init__(NMEA_NODE_NAME, config)
@@ -101,7 +104,7 @@ class NmeaNode(SourceNode):
 
     def _publish(self, steady: float, now: float, batches: list[list[Track]]) -> None:
         stamp_of = self._node_clock.stamp_of
-        is_well = not self.exceptions()  # or a sign of life would hide that it may be blind
+        is_well = not self.exceptions()  # a keep-alive would hide that targets may be missing
         if names := self._sources.receiver.names():  # first, since a track may be avoided at once
             head = header(stamp_of(now), self._frame)
             self._names.publish(TrackNames(header=head, ids=[*names], names=[*names.values()]))

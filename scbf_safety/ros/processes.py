@@ -1,4 +1,4 @@
-"""Nodes as child processes, and what each needs to be told. It needs neither ROS nor pip."""
+"""Starts nodes as child processes, and lists the filter's topics. It needs neither ROS nor pip."""
 
 import ctypes
 import json
@@ -19,7 +19,7 @@ from scbf_safety.names import READY as READY  # copies of released launch files 
 if TYPE_CHECKING:
     from scbf_safety.settings.config import FleetConfig, Settings
 
-_GRACE = 10.0  # s between asking a node to stop and making it
+_GRACE = 10.0  # s between SIGTERM and SIGKILL
 _PR_SET_PDEATHSIG = 1
 
 
@@ -36,7 +36,7 @@ def own_filter(agent: str, fleet: Sequence[str]) -> Instance:
 
 
 def heard_topics(fleet: "FleetConfig") -> list[str]:
-    """The filter's inputs."""
+    """The filter's main input topics: obstacles, plans, odometry and nominal commands."""
     from scbf_safety.names import LOST_TOPIC, OBSTACLE_ODOM_TOPIC, PLANS_TOPIC, TRACKS_TOPIC
 
     topics = [TRACKS_TOPIC, LOST_TOPIC, OBSTACLE_ODOM_TOPIC]
@@ -46,7 +46,7 @@ def heard_topics(fleet: "FleetConfig") -> list[str]:
 
 
 def sensor_topics(settings: "Settings") -> list[str]:
-    """Its other inputs."""
+    """The filter's other input topics: tf, routes, `in_command`, names and sensors."""
     from scbf_safety.inputs.sensor_messages import TF_STATIC_TOPIC, TF_TOPIC, sensors_of
 
     fleet = settings.fleet
@@ -58,10 +58,10 @@ def sensor_topics(settings: "Settings") -> list[str]:
 
 
 def tf_namespaces(parameter: Callable[[str], Any]) -> list[str]:
-    """Where a filter hears tf: under its only agent, in its own namespace, and globally.
+    """The namespaces of a filter's tf topics: its only agent's, its own, and the global one.
 
-    `parameter` gives a setting by its name. Several agents' trees are left out, since each may
-    have a `base_link`.
+    `parameter` returns a setting by name. With several agents, their namespaces are left out, since
+    each tree may have a `base_link`.
     """
     agents = parameter("agents") or []
     for template in map(parameter, ("cmd_vel_out_topic", "odom_topic")):
@@ -71,7 +71,7 @@ def tf_namespaces(parameter: Callable[[str], Any]) -> list[str]:
 
 
 def player_command(bag: Path, fleet: "FleetConfig", rate: float, loop: bool) -> list[str]:
-    """`ros2 bag play` for the topics that the filter hears."""
+    """The `ros2 bag play` command for the filter's main input topics."""
     return play_topics(bag, heard_topics(fleet), rate, loop)
 
 
@@ -87,7 +87,10 @@ def play_topics(
 def ros_arguments(
     parameters: Mapping[str, Any], remappings: Mapping[str, str] | None = None
 ) -> list[str]:
-    """A command line for ROS. JSON is YAML, so a value that is text stays text."""
+    """ROS arguments that set these parameters and remaps.
+
+    Values are written as JSON, which is valid YAML, so that a string stays a string.
+    """
     arguments = ["--ros-args", "--disable-external-lib-logs"]
     for name, value in parameters.items():
         arguments += ["-p", f"{name}:={json.dumps(value, ensure_ascii=False)}"]
@@ -115,7 +118,7 @@ def node_process(
 
 
 def _stop_with_parent() -> Callable[[], object] | None:
-    """Linux can stop a child whose parent was killed, and so could not clean up."""
+    """A `preexec_fn` that makes Linux stop the child if its parent is killed. None elsewhere."""
     if sys.platform != "linux":
         return None
     return partial(ctypes.CDLL(None).prctl, _PR_SET_PDEATHSIG, int(signal.SIGTERM))

@@ -29,7 +29,11 @@ _LONGEST_WAIT = 3600.0
 
 @contextmanager
 def ros_context(arguments: Sequence[str] = ()) -> Iterator[None]:
-    """Start rclpy. Signals stay with Python, so none pulls the context from under a callback."""
+    """Initialise rclpy for the block.
+
+    Python keeps the signal handlers, so that a signal cannot shut the context down during a
+    callback.
+    """
     try:
         rclpy.init(args=["scbf", *arguments], signal_handler_options=SignalHandlerOptions.NO)
     except RuntimeError as error:
@@ -49,7 +53,7 @@ def steady_timer(node: Node, period: float, callback: Callable[[], None]) -> Tim
 
 
 def spin(*nodes: Node, until: Callable[[], bool] = lambda: False) -> bool:
-    """Serve the nodes, then destroy them. False if SIGINT or SIGTERM came first."""
+    """Spin the nodes until `until()` is true, then destroy them. False if a signal came first."""
     received: list[int] = []
     before = [signal.signal(each, lambda n, _frame: received.append(n)) for each in STOP_SIGNALS]
     executor = Executor()
@@ -61,7 +65,7 @@ def spin(*nodes: Node, until: Callable[[], bool] = lambda: False) -> bool:
         if not over.done() and (received or until()):
             over.set_result(None)
 
-    # A timer takes its turn on a saturated executor, which would never notice a time-out.
+    # Check on a timer: a saturated executor still runs timers, but never reaches its timeout.
     steady_timer(nodes[0], _CHECK_PERIOD, check)
     try:
         while not over.done():

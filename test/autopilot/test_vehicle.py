@@ -175,7 +175,7 @@ def test_an_item_that_cannot_be_followed_is_named(items, why):
     assert vehicle.nominal() == pytest.approx(planar_twist(3, 0), abs=0.01)
 
 
-@pytest.mark.parametrize(("speed", "why"), [(3.0, ""), (0.4, "it stops at item 1")])
+@pytest.mark.parametrize(("speed", "why"), [(3.0, ""), (0.4, "the vehicle stops at item 1")])
 def test_a_waypoint_with_a_delay_is_followed_until_the_vehicle_waits_there(speed, why):
     assert on_mission((WAYPOINT, 3, [60]), speed=speed).why_no_leg == why
 

@@ -179,7 +179,7 @@ def test_a_frame_that_moves_against_the_hull_is_no_mount():
 def test_an_imu_that_is_upside_down_without_tf_gives_its_heading_alone_and_is_named():
     rig = Rig(**GNSS)
     step = eastward(rig, 0j, heading=lambda now: making.attitude(now, (1, 0, 0, 0), "imu"))
-    assert "give its mount in tf" in faults(step)["imu: mount"]
+    assert "give the sensor's mount in tf" in faults(step)["imu: mount"]
     pose, _ = rig.picture.vehicles["robot"].state_at(step.time)
     assert pose.rotate((0, 1, 0)) == pytest.approx((0, 1, 0), abs=1e-3)
 

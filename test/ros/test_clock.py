@@ -83,7 +83,7 @@ def test_stamps_of_the_clock_as_it_was_keep_their_meaning(step):
     assert timeline.restamp(START + 6, now, live=True) == now  # a computer that has not stepped
     assert timeline.restamp(START + 2, now, live=False) == START + 2  # a track that is repeated
     assert timeline.restamp(0.0, now, live=True) == 0.0
-    assert f"set by {step:+.3f} s" in timeline.faults(now)[0].message
+    assert f"jumped by {step:+.3f} s" in timeline.faults(now)[0].message
 
 
 def test_simulated_time_is_taken_as_it_comes():

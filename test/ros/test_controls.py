@@ -91,7 +91,7 @@ def test_a_peer_is_listed_dismissed_heard_and_unlisted(probe, start_filter):
     faults, a = probe.faults(), Boat(probe, "a")
     topics = lambda: {each.topic_name for each in node.subscriptions}  # noqa: E731
     before = topics()
-    assert "no topic name" in set_one(probe, "peers", ["2nd"]).reason
+    assert "not a valid topic name" in set_one(probe, "peers", ["2nd"]).reason
     assert set_one(probe, "peers", ["b"]).successful
     assert topics() == before | {"/b/odom", "/plans"}
     await_level(probe, faults, "b: odometry", Level.ERROR)

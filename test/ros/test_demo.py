@@ -110,7 +110,7 @@ def test_an_id_that_is_no_topic_name_is_refused_at_once(tmp_path):
     (tmp_path / "ship.yaml").write_text(yaml.safe_dump(scenario))
     result = demo(tmp_path, "ship.yaml")
     assert result.returncode == 2
-    assert "'Own ship', which is no topic name" in result.stderr
+    assert "'Own ship', which is not a valid topic name" in result.stderr
     assert not (tmp_path / "demo").exists()
 
 

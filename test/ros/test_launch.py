@@ -224,8 +224,8 @@ def test_ctrl_c_between_two_lives_starts_no_other(ros2, probe, config_file):
     ("name", "changes", "cause"),
     [
         ("safety_filter", {"separation": -1}, "separation"),
-        ("decentralised", {"odom_topic": "{agent}/1st"}, "no topic name"),
-        ("replay", {"odom_topic": "{agent}/1st"}, "no topic name"),
+        ("decentralised", {"odom_topic": "{agent}/1st"}, "not a valid topic name"),
+        ("replay", {"odom_topic": "{agent}/1st"}, "not a valid topic name"),
     ],
 )
 def test_a_filter_that_refuses_its_file_fails_the_launch_at_once(

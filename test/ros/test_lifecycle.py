@@ -79,7 +79,7 @@ def test_a_bad_value_fails_at_configure_and_can_be_mended(probe, start_filter, c
         ({"seperation": 5}, r"seperation \(did you mean separation"),
         ({"separation": None}, "separation must be set"),
         ({"separation": "far"}, "separation must be a number"),
-        ({"agents": ["boat-1"]}, "'boat-1/odom' for 'boat-1', which is no topic name"),
+        ({"agents": ["boat-1"]}, "'boat-1/odom' for 'boat-1', which is not a valid topic name"),
         ({"keep_in": "absent.geojson"}, "absent.geojson"),
         ({"lockstep": True, "peers": ["c"]}, "lockstep needs one filter"),
     ],

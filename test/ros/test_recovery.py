@@ -49,7 +49,7 @@ def test_the_filter_names_the_cause_starts_afresh_and_passes_nothing_unfiltered(
     probe.until(lambda: boat.commands and boat.commands[-1].angular.z)
     boat.commands.clear()
     plant(Fleet, method)
-    assert "starts afresh after ZeroDivisionError: planted" in reported(probe, faults)
+    assert "has reset its state after ZeroDivisionError: planted" in reported(probe, faults)
     boat.next_command()
     assert all(command.angular.z for command in boat.commands)
 
@@ -72,7 +72,7 @@ def test_a_fault_in_an_explanation_stops_no_command(probe, start_filter, plant):
     plant(Publishers, "explain", times=10**6)
     faults, boat = probe.faults(), Boat(probe, "")
     probe.hear("safety_filter/markers", MarkerArray)
-    assert "goes on after ZeroDivisionError" in reported(probe, faults)
+    assert "continues after ZeroDivisionError" in reported(probe, faults)
     assert boat.next_command() == boat.nominal
 
 

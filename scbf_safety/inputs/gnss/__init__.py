@@ -1,1 +1,1 @@
-"""A GNSS receiver in place of odometry."""
+"""Turns GNSS fixes, headings and velocities into odometry."""

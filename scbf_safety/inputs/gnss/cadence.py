@@ -1,13 +1,13 @@
-"""How often a receiver's topic speaks, and so how long each of its messages holds."""
+"""Measures the message interval of a GNSS topic, and derives the topic's timeout from it."""
 
 import math
 from collections import deque
 
 from scbf_safety.settings.config import Settings
 
-_USUAL = 1.0  # s: the interval of NMEA 0183, which is assumed until a topic has shown its own
-_HOLDS = 3.0  # intervals: one message may go missing, and the next may be most of one late
-_REMEMBERED = 8  # intervals. Some drivers send a fix for each of a second's few sentences.
+_USUAL = 1.0  # s: the usual interval of NMEA 0183, assumed until the real one is measured
+_HOLDS = 3.0  # intervals in a timeout: one message may be lost, and the next may be late
+_REMEMBERED = 8  # intervals to keep, since some drivers send a burst of fixes each second
 
 
 class Cadence:
@@ -18,7 +18,7 @@ class Cadence:
         self._last, self._ticks = math.nan, 0
 
     def tick(self, time: float) -> None:
-        """Note a message."""
+        """Record the time of a message."""
         if time > self._last:
             self._intervals.append(time - self._last)
             self._ticks += 1
@@ -26,16 +26,16 @@ class Cadence:
 
     @property
     def interval(self) -> float:
-        """The longest but one, so that a single outage teaches nothing, s."""
+        """The second longest of the recent intervals, s, so that one outage is ignored."""
         return sorted(self._intervals)[-2]
 
     @property
     def is_known(self) -> bool:
-        """Whether the `interval` rests on messages alone."""
+        """Whether enough messages have arrived for `interval` to be a measurement."""
         return self._ticks > _REMEMBERED
 
     def timeout(self, settings: Settings) -> float:
-        """`source_timeout`. If that was left out, it stretches to suit a rate as low as 1 Hz."""
+        """`source_timeout`, s. If that is not set, it is extended to suit rates down to 1 Hz."""
         if settings.fleet.source_timeout:
             return settings.source_timeout
         return max(settings.source_timeout, _HOLDS * min(self.interval, _USUAL))

@@ -1,4 +1,4 @@
-"""The hull's attitude over time, from a sensor that may be mounted any way round."""
+"""The hull's attitude over time, from a sensor that may be mounted in any orientation."""
 
 import math
 from bisect import bisect_left
@@ -10,13 +10,16 @@ from scbf_safety.model.diagnostics import UnusableError
 from scbf_safety.model.reports import SAME_INSTANT
 from scbf_safety.model.transform import IDENTITY, Transform
 
-_SMOOTHING = 0.3  # rad at the turn limit, over which a rate from differences is averaged
-CAPSIZED = math.cos(math.radians(75))  # beyond any heel or bank, and short of a mount on its side
+_SMOOTHING = 0.3  # rad: the turn rate is averaged over the time to turn this far at the limit
+CAPSIZED = math.cos(math.radians(75))  # more than any heel or bank, less than a mount on its side
 _MOST_ATTITUDES = 1500  # three seconds of the fastest IMUs
 
 
 class Orientation(NamedTuple):
-    """The quaternion of a sensor's `frame`, east-north-up. It may measure no roll and pitch."""
+    """The east-north-up quaternion of a sensor's `frame`.
+
+    `has_tilt` is False if the sensor does not measure roll and pitch.
+    """
 
     quaternion: tuple[float, ...]
     frame: str = ""
@@ -24,14 +27,14 @@ class Orientation(NamedTuple):
 
 
 class Direction:
-    """A direction that is told now and then, and the rate at which it turns."""
+    """An angle that is measured at intervals, and a smoothed estimate of its rate."""
 
     def __init__(self, turn_limit: float) -> None:
         self.time, self.angle, self.rate = -math.inf, 0.0, 0.0
         self._memory = _SMOOTHING / turn_limit
 
     def tell(self, time: float, angle: float, timeout: float) -> None:
-        """Take an angle. One that is `timeout` after the last tells of no rate."""
+        """Add an angle, rad. After a gap longer than `timeout`, the rate restarts at zero."""
         interval = time - self.time
         if abs(interval) < SAME_INSTANT:
             return
@@ -44,10 +47,10 @@ class Direction:
 
 
 class Compass:
-    """Attitudes are true east-north-up.
+    """The hull's recent attitudes, east-north-up with true north.
 
     Attributes:
-        mount: that of the sensor on the hull.
+        mount: the sensor's pose on the hull.
         uprightness: the cosine of the last tilt.
     """
 
@@ -57,11 +60,11 @@ class Compass:
 
     @property
     def capsized(self) -> bool:
-        """Whether the last attitude was one that no vehicle has, so only its heading was kept."""
+        """Whether the last attitude was tilted implausibly far, so only its heading was kept."""
         return self.uprightness < CAPSIZED
 
     def tell(self, time: float, told: Orientation, mount: Transform, timeout: float) -> None:
-        """Take the orientation of a sensor that has this `mount` on the hull."""
+        """Add a measured orientation. `mount` is the sensor's pose on the hull."""
         if (sensor := Transform.checked((0.0, 0.0, 0.0, *told.quaternion))) is None:
             raise UnusableError("no heading", "it holds no heading")
         attitude = sensor @ Transform(0.0, 0.0, 0.0, *mount[3:]).inverse()
@@ -76,7 +79,10 @@ class Compass:
             self._attitudes.append((time, attitude))
 
     def at(self, time: float, timeout: float) -> Transform | None:
-        """Between two attitudes, or turning on from the nearest. None if that is too far off."""
+        """The attitude at `time`, interpolated or extrapolated.
+
+        None if that would extrapolate by more than `timeout`.
+        """
         attitudes = self._attitudes
         if not attitudes:
             return None

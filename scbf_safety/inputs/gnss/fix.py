@@ -20,7 +20,10 @@ class Fix(NamedTuple):
     altitude_error: float = 0.0
 
     def check(self) -> None:
-        """Raise unless it is a position. Receivers without a fix send their last one, or zeros."""
+        """Raise `UnusableError` unless this is a valid position.
+
+        Receivers without a fix send their last position, or zeros.
+        """
         place = self.latitude, self.longitude
         if not self.fixed or place == (0, 0):
             raise UnusableError("no fix", "the receiver has no fix", Level.ERROR)

@@ -1,4 +1,4 @@
-"""One vehicle's fixes, headings and velocities, as odometry."""
+"""Combines one vehicle's fixes, headings and velocities into odometry."""
 
 import cmath
 import math
@@ -16,16 +16,18 @@ from scbf_safety.model.reports import SAME_INSTANT, Odometry
 from scbf_safety.model.transform import IDENTITY, Transform, Vector
 from scbf_safety.settings.config import Settings
 
-_WORST_ALTITUDE = 0.25  # vertical separations: two such errors seldom add up to a whole one
-_MOMENT = 0.1  # s: short beside a roll, and long beside an IMU's noise
+# Largest usable altitude error, as a share of `vertical_separation`. Two such errors seldom add up
+# to the whole separation.
+_WORST_ALTITUDE = 0.25
+_MOMENT = 0.1  # s over which roll is differenced: short for a wave, long for an IMU's noise
 
 
 class Navigator:
-    """Gives the motion of the hull, from that of its antenna.
+    """Computes the motion of the hull from that of its antenna.
 
     Attributes:
-        cadences: those of the three topics, by parameter.
-        yaw_step: by how much the last odometry's yaw leapt as its source changed, rad.
+        cadences: the message intervals of the three topics, by parameter name.
+        yaw_step: the jump in yaw at the last fix that was due to a change of its source, rad.
     """
 
     def __init__(self, name: str, settings: Settings) -> None:
@@ -43,11 +45,11 @@ class Navigator:
         self._lever = 0j
 
     def timeout(self, parameter: str) -> float:
-        """How long a message on one of its topics holds, s."""
+        """The timeout of the topic that `parameter` names, s."""
         return self.cadences[parameter].timeout(self.settings)
 
     def heading(self, time: float, told: Orientation, mount: Transform = IDENTITY) -> None:
-        """Take the orientation of a sensor. Raises while the course contradicts it."""
+        """Add a sensor's orientation. Raises `UnusableError` while the course contradicts it."""
         self.cadences["heading_topic"].tick(time)
         if mount != self.compass.mount:
             self.check = HeadingCheck(self._limits, self.settings.filter.separation_of(self._name))
@@ -56,7 +58,7 @@ class Navigator:
             raise UnusableError("wrong heading", fault)
 
     def velocity(self, time: float, velocity: Vector) -> None:
-        """Take the antenna's velocity over ground, true east-north-up."""
+        """Add the antenna's velocity over ground, east-north-up with true north."""
         east, north, up = velocity
         if not abs(east) + abs(north) < LARGEST:
             raise not_finite("velocity")
@@ -66,16 +68,16 @@ class Navigator:
             self._course.tell(time, math.atan2(north, east), self.timeout("velocity_topic"))
 
     def attitude(self, time: float) -> Transform | None:
-        """The hull's, in the plane. None where the course has to stand in."""
+        """The hull's attitude in the projected frame, or None if there is no usable heading."""
         return None if self.check.fault else self._told_attitude(time)
 
     def odometry(
         self, time: float, fix: Fix, geo_origin: GeoOrigin, frame: str,
         antenna: Vector = (0.0, 0.0, 0.0), ordered: float = 0.0,
     ) -> Odometry | None:  # fmt: skip
-        """None for a fix that was heard before, and for a first one with no velocity beside it.
+        """The hull's odometry at a fix. None for a duplicate, or for a first fix with no velocity.
 
-        `antenna` is a place on the hull, and `ordered` a speed, as `HeadingCheck` takes it.
+        `antenna` is the antenna's position on the hull. `ordered` is the commanded speed, or NaN.
         """
         interval, self._last_time = time - self._last_time, time
         if abs(interval) < SAME_INSTANT:
@@ -110,7 +112,7 @@ class Navigator:
         else:  # at rest the course is noise
             turn_rate = 0.0
         self.yaw_step = abs(math.remainder(self._yaw - before, math.tau)) if has_changed else 0.0
-        if math.isnan(self._yaw):  # nobody knows yet on which side of the hull the antenna is
+        if math.isnan(self._yaw):  # no heading yet, so the antenna's offset cannot be applied
             attitude, antenna = IDENTITY, (0.0, 0.0, antenna[2])
         attitude = attitude or Transform.level(0.0, 0.0, 0.0, self._yaw)
         linear, angular = (velocity.real, velocity.imag, climb), (0.0, 0.0, turn_rate)
@@ -122,7 +124,7 @@ class Navigator:
         return Odometry(fix.stamp, frame, pose, (*linear, *angular), fix.error)
 
     def _swing_of(self, antenna: Vector) -> complex:
-        """Its velocity about the hull when the velocity was measured, by turning and by rolling."""
+        """The antenna's velocity due to turning and rolling, at the last measured velocity."""
         before, after = (self._told_attitude(self._velocity_time - x) for x in (_MOMENT, 0.0))
         if not (before and after):
             return 0j
@@ -145,7 +147,11 @@ class Navigator:
             self.check.add(time, place - drifted, told.yaw, self._wake.noise, ordered)
 
     def _follow_altitude(self, fix: Fix, interval: float) -> None:
-        """Zero is what a driver leaves, and a poor altitude could hide a conflict."""
+        """Update altitude and climb.
+
+        Ignore zero, which drivers use for "unknown", and an inaccurate altitude, which could hide a
+        conflict.
+        """
         worst = _WORST_ALTITUDE * (self.settings.filter.vertical_separation or math.inf)
         is_known = 0 < abs(fix.altitude) < LARGEST and fix.altitude_error <= worst
         altitude = fix.altitude if is_known else math.nan

@@ -13,7 +13,10 @@ class GeoOrigin:
         self._plane = LocalPlane(*self.origin or (0, 0)) if settings.sensors.fix_topic else None
 
     def place(self, latitude: float, longitude: float) -> tuple[complex, complex]:
-        """As `LocalPlane.place`."""
+        """The projected position, and the rotation from true directions into the plane.
+
+        The first call sets the origin if there is none.
+        """
         if self.origin is None or self._plane is None:
             self.origin = self.origin or (latitude, longitude)
             self._plane = LocalPlane(*self.origin)

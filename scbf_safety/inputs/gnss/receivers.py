@@ -1,4 +1,4 @@
-"""One vehicle's receiver and heading sensor: from their messages to its odometry."""
+"""Reads one vehicle's GNSS and heading messages, and passes on the resulting odometry."""
 
 import math
 from typing import Any
@@ -18,11 +18,11 @@ from scbf_safety.world.picture import Picture
 from scbf_safety.world.vehicle import Vehicle
 
 _FAR = 500e3  # m from `geo_origin`, where lengths are a thousandth too long
-_LEAP = 0.2  # rad: a smaller step in the heading is well within what the steering watch forgives
+_LEAP = 0.2  # rad: a smaller jump in the heading does not upset the steering monitor
 
 
 class Receivers:
-    """Takes the messages of `fix_topic`, `heading_topic` and `velocity_topic`."""
+    """Handles the messages on one vehicle's `fix_topic`, `heading_topic` and `velocity_topic`."""
 
     def __init__(
         self, picture: Picture, vehicle: Vehicle, hull: HullFrame, odometry: OdometryInput,
@@ -34,14 +34,17 @@ class Receivers:
         self.reconfigure()
 
     def reconfigure(self) -> None:
-        """Take the picture's new timeouts."""
+        """Apply changed settings, such as the timeouts."""
         self.navigator.settings = self._picture.settings
         self._vehicle.be_patient(self.navigator.timeout("fix_topic"))
 
     def take(
         self, parameter: str, source: Source, now: float, when: tuple[float, float], message: Any
     ) -> None:
-        """`when` is the message's stamp, and its time on our clock. Raises `UnusableError`."""
+        """Process a message on the topic that `parameter` names, or raise `UnusableError`.
+
+        `when` is the message's stamp, and its time on our clock.
+        """
         (stamp, time), navigator = when, self.navigator
         if parameter == "fix_topic":
             self._fix(source, now, time, messages.read_fix(message)._replace(stamp=stamp))
@@ -51,16 +54,16 @@ class Receivers:
             told = messages.read_orientation(message)
             navigator.heading(time, told, self._hull.mount(now, told.frame))
             if navigator.compass.capsized and not source.awaits_tf(now):
-                cause = f"{source.topic} has {self._vehicle.id} on its side or upside down"
-                outcome = "only its heading is used; give its mount in tf"
+                cause = f"{source.topic} reports {self._vehicle.id} on its side or upside down"
+                outcome = "only its heading is used; give the sensor's mount in tf"
                 source.warn(now, "mount", f"{cause}, so {outcome}")
         cadence = navigator.cadences[parameter]
         if cadence.is_known and cadence.interval + now - time > navigator.timeout(parameter):
             cause = f"{source.topic} comes every {cadence.interval:.1f} s, {now - time:.1f} s late"
-            source.warn(now, "slow", f"{cause}; raise its rate, or source_timeout")
+            source.warn(now, "slow", f"{cause}; raise its rate, or raise source_timeout")
 
     def oriented(self, time: float, state: tuple[Transform, Motion]) -> tuple[Transform, Motion]:
-        """A state between two fixes, with the attitude that was measured at its time."""
+        """`state` with its attitude replaced by the one measured at `time`, if there is one."""
         if (attitude := self.navigator.attitude(time)) is None:
             return state
         pose, (position, velocity, _, _) = state
@@ -70,7 +73,7 @@ class Receivers:
     def _fix(self, source: Source, now: float, time: float, fix: Fix) -> None:
         fix.check()
         picture, vehicle, navigator = self._picture, self._vehicle, self.navigator
-        if self._geo_origin.origin is None:  # tracks so far are about an earlier run's origin
+        if self._geo_origin.origin is None:  # earlier tracks refer to a previous run's origin
             picture.clear_tracks()
         frame, antenna = named_frame(picture.settings), self._hull.antenna(now, fix.frame)[:3]
         ordered = vehicle.speed_ordered(now)
@@ -81,7 +84,7 @@ class Receivers:
         if (distance := math.hypot(*report.pose[:2])) > _FAR:
             message = (
                 f"{vehicle.id} is {distance / 1e3:,.0f} km from geo_origin, which distorts "
-                "distances; give the latitude first"
+                "distances; check that geo_origin is [latitude, longitude]"
             )
             source.warn(now, "far", message)
         if navigator.yaw_step > _LEAP:

@@ -1,4 +1,4 @@
-"""Velocity and turn rate from the last few positions, without the lag that a mean has in a turn.
+"""Estimates velocity and turn rate from recent positions, without a moving average's lag.
 
 Over a window just long enough for the noise seen so far, least squares fit
 
@@ -15,24 +15,24 @@ import numpy as np
 
 from scbf_safety.model.config import Limits
 
-_WANTED_ERROR = 0.03  # of the velocity, as a share of `max_speed`
-_LONGEST_TURN = 1.5  # rad at the turn limit: a parabola fits no more of a circle
+_WANTED_ERROR = 0.03  # target error of the velocity, as a share of `max_speed`
+_LONGEST_TURN = 1.5  # rad at the turn limit: the longest window, as a parabola fits no longer arc
 _MOST_POSITIONS = 200
 _NOISE_MEMORY = 30  # positions
-_JUMP = 6.0  # standard deviations
+_JUMP = 6.0  # standard deviations of noise allowed before a step in position counts as a jump
 # The variance of v at the end of n positions over a time T is this times σ² / (n T²).
 _VARIANCE_OF_PARABOLA, _VARIANCE_OF_LINE = 192.0, 12.0
 
 
 class Wake:
-    """The positions that one vehicle has lately had."""
+    """One vehicle's recent positions, and the velocity that is fitted to them."""
 
     def __init__(self, limits: Limits) -> None:
         self._limits = limits
         self._rows: deque[tuple[float, complex, float]] = deque(maxlen=_MOST_POSITIONS)
         self._variance, self._samples = 0.0, 0
         self._velocity: complex | None = None
-        self._jumps = 0j  # their sum, which the rows leave out
+        self._jumps = 0j  # the sum of all jumps, which is subtracted from the stored positions
         self._surprise = 0j
 
     @property
@@ -41,12 +41,15 @@ class Wake:
         return math.sqrt(self._variance)
 
     def shift(self, way: complex) -> None:
-        """Positions are of another point of the hull from here on, and headings of another kind."""
+        """Allow for a change of the reference point by `way`, and discard the old headings."""
         self._jumps += way
         self._rows = deque(((*row[:2], math.nan) for row in self._rows), maxlen=_MOST_POSITIONS)
 
     def add(self, time: float, position: complex, heading: float) -> tuple[complex, float] | None:
-        """Velocity and turn rate, or None while there is one position. A heading may be NaN."""
+        """Add a position, with a heading or NaN.
+
+        Returns the velocity and turn rate, or None while there is only one position.
+        """
         rows, longest = self._rows, _LONGEST_TURN / self._limits.turn_rate
         if rows and not 0 < time - rows[-1][0] <= max(longest, 5.0):
             rows.clear()
@@ -69,12 +72,12 @@ class Wake:
         return self._velocity, turn_rate
 
     def _take_out_jump(self, time: float, position: complex) -> None:
-        """A step that the vehicle cannot have made is no velocity, unless the next is like it."""
+        """Remove a step that the vehicle cannot have made, unless the last step was similar."""
         assert self._velocity is not None
         then, last, _ = self._rows[-1]
         limits, interval = self._limits, time - then
         surprise = position - self._jumps - last - self._velocity * interval
-        # At worst the velocity was a guess, and it has reversed.
+        # In the worst case, the velocity is poorly known and has reversed.
         swing = (
             2.0 if self._samples < _NOISE_MEMORY / 3 else min(2, 0.5 + limits.turn_rate * interval)
         )
@@ -83,10 +86,10 @@ class Wake:
         self._surprise = surprise
         if self._samples >= 3 and abs(surprise) > possible and not repeated:
             self._jumps += surprise
-            self._variance += possible**2 / _JUMP**2 / 4  # many jumps are noise that has grown
+            self._variance += possible**2 / _JUMP**2 / 4  # frequent jumps mean more noise
 
     def _measure_noise(self, times: np.ndarray, places: np.ndarray) -> None:
-        """The third divided difference of a smooth path is next to nothing; the rest is noise."""
+        """Update the noise from the third divided difference, which is near zero without noise."""
         if len(times) == 4:
             weights = 1 / np.prod(times[:, None] - times + np.eye(4), axis=1)
             variance = abs(weights @ places) ** 2 / (weights @ weights) / 2

@@ -1,1 +1,1 @@
-"""Laser scans and point clouds, from their returns to tracks."""
+"""Turns laser scans and point clouds into tracks. Start reading at `lidar.py`."""

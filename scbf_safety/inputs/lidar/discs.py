@@ -1,4 +1,4 @@
-"""Discs that cover the outlines. Each keeps its id, and moves only with its body."""
+"""Covers the outlines with discs. A disc keeps its id, and moves only when its body moves."""
 
 import math
 
@@ -11,35 +11,39 @@ from scbf_safety.inputs.lidar.outline import Points
 from scbf_safety.inputs.lidar.registration import dot
 
 MAX_DISCS = 200  # the nearest; a step's cost grows with them
-_GAIN = 0.3  # of each new velocity: the last of a burst is the worst, and has to last the longest
-_GRACE = 0.35  # s in which a body that is back in view is believed again
-_LONGEST_WAVE = 10.0  # s
+# Smoothing gain of a disc's velocity. The last measurement of a burst is the least accurate, but is
+# extrapolated for the longest.
+_GAIN = 0.3
+_GRACE = 0.35  # s: the least time a missed disc is kept, enough to confirm its body again
+_LONGEST_WAVE = 10.0  # s: the longest that a disc is kept while the beam points away from it
 
 _DISC = np.dtype(
     [
         ("number", int),
         ("position", complex),
         ("velocity", complex),
-        ("spread", float),  # to the farthest point that it covers
-        ("afloat", float),  # the most by which one lay off the charted shore, when last seen
+        ("spread", float),  # the distance to the farthest point that it covers
+        ("afloat", float),  # its points' largest distance from the charted shore
         ("born", float),
         ("seen", float),
         ("missed", float),  # the time since then in which it should have been seen
         ("lowest", float),  # the heights at which the lidar's plane has passed it while it was seen
         ("highest", float),
-        ("is_tall", bool),  # or else it may be the sea, which is not worth waiting for
+        ("is_tall", bool),  # clearly above the sea, so it is kept while the beam points away
     ]
 )
 
 
 class Discs:
-    """Every point is within `reach` of a disc's centre.
+    """The discs of one lidar. Every point of an outline is within `reach` of a disc's centre.
 
-    A disc that is missed is kept for as long as it had been seen, up to `memory`: a pair of times,
-    for one at rest and for one that moves. While waves tilt the lidar away, it is not missed.
+    A disc that is no longer seen is kept for as long as it had been seen, up to `memory`. That is a
+    pair of times: one for a disc at rest and one for a moving disc. Time in which waves tilt the
+    beam away from a disc does not count.
 
     Attributes:
-        cut: how many discs the limit left out of the last sweep, and the range of the nearest.
+        cut: how many discs were dropped for `MAX_DISCS` in the last sweep, and the least range of
+            any.
     """
 
     def __init__(self, memory: tuple[float, float]) -> None:
@@ -52,18 +56,18 @@ class Discs:
         self, time: float, eye: complex, points: Points, velocity: Points, reach: float,
         slope: complex, tall: Points, afloat: NDArray[np.float64], blind: tuple[complex, float],
     ) -> list[int]:  # fmt: skip
-        """Take the points of one sweep. Returns the numbers of the discs that have ended.
+        """Update the discs with one sweep's points. Returns the numbers of the removed discs.
 
-        A `velocity` that is NaN changes none. `slope` is that of the lidar's plane, and `tall`
-        are the returns that stand clear of the sea. `afloat` is each point's distance from the
-        charted shore. Nothing can be seen in `blind`, the centre and radius of our own hull.
+        A NaN in `velocity` leaves a disc's velocity as it is. `slope` is the tilt of the scan
+        plane, and `tall` are the returns clearly above the sea. `afloat` is each point's distance
+        from the charted shore. `blind` is the centre and radius of the blind area around our hull.
         """
         table, known = self.table, self.table["number"].copy()
         table["position"] += table["velocity"] * (time - self._time)
         height = dot(table["position"] - eye, slope)
         off = np.maximum(table["lowest"] - height, height - table["highest"])
         table["missed"] += (time - self._time) * ((off <= SAME_HEIGHT) | ~table["is_tall"])
-        # What was known to lie still is still there, when we have come too near to see it.
+        # Keep a disc that was at rest when it entered the blind area.
         is_known = (table["velocity"] == 0) & (table["seen"] - table["born"] >= self._memory[1])
         is_hidden = is_known & (abs(table["position"] - blind[0]) < blind[1])
         table["seen"][is_hidden], table["missed"][is_hidden] = time, 0.0
@@ -85,7 +89,7 @@ class Discs:
         told, before = (next(sums) + 1j * next(sums)) / np.maximum(counts, 1), table["velocity"]
         gain = np.where(was_moving & (told != 0), _GAIN, 1.0) * (counts > 0)
         table["velocity"] = before + gain * (told - before)
-        table["born"][was_moving != (table["velocity"] != 0)] = time  # it has no record as that
+        table["born"][was_moving != (table["velocity"] != 0)] = time  # it started or stopped
         table["seen"][seen], table["missed"][seen] = time, 0.0
         height = np.where(seen, dot(table["position"] - eye, slope), np.nan)
         table["lowest"] = np.fmin(table["lowest"], height)
@@ -99,7 +103,7 @@ class Discs:
         np.maximum.at(table["afloat"], owner, afloat[covered])
 
         table = table[self._is_kept(table, time)]
-        # One that moves may be upon us sooner than a nearer one at rest.
+        # Rank a moving disc at a quarter of its range, since it may reach us sooner.
         ranges = abs(table["position"] - eye)
         order = np.argsort(ranges / np.where(table["velocity"] == 0, 1, 4))
         self.table = table[np.sort(order[:MAX_DISCS])]
@@ -116,11 +120,11 @@ class Discs:
     def _new(
         self, time: float, eye: complex, points: Points, reach: float
     ) -> tuple[NDArray, Points]:
-        """Discs over the points, and the points that are left at the limit."""
+        """New discs that cover `points`, and the points left uncovered at `MAX_DISCS`."""
         centres: list[complex] = []
         points = points[np.argsort(abs(points - eye))]
         while len(points) and len(centres) < MAX_DISCS:
-            # Amid the nearest point's neighbours, and no farther from it than it must cover.
+            # Centre the disc among the nearest point's neighbours, but still cover that point.
             offset = (near := points - points[0])[abs(near) <= 2 * reach].mean()
             centres.append(points[0] + offset * min(1.0, 0.99 * reach / (abs(offset) + 1e-9)))
             points = points[abs(points - centres[-1]) > reach]

@@ -1,4 +1,4 @@
-"""What the earlier sweeps tell of each outline, from laying it over them."""
+"""Measures each body's velocity by registering its outline against earlier sweeps."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -10,13 +10,13 @@ from scbf_safety.inputs.lidar.free_space import FreeSpace
 from scbf_safety.inputs.lidar.outline import Numbers, Outline, Points
 from scbf_safety.inputs.lidar.registration import Earlier, register
 
-RECENT = 4  # sweeps that are all looked at; of the older ones, two are
+RECENT = 4  # the latest sweeps, which are all compared; only two older ones are
 _OVERLAP = 0.4  # the share of a body's points that must lie on an earlier outline
-_SEARCHED = 2.5  # sweeps back, over which a body that is new may have come from anywhere
+_SEARCHED = 2.5  # sweeps back within which a new body is searched for at any possible speed
 
 
 class Sweep(NamedTuple):
-    """An earlier one. Its arrays are by point."""
+    """A stored earlier sweep. Its arrays have one entry for each point of the outline."""
 
     time: float
     seen: Earlier
@@ -27,7 +27,7 @@ class Sweep(NamedTuple):
 
 
 class Evidence(NamedTuple):
-    """By body. `baseline` is the time over which `velocity` was measured."""
+    """The result for each body. `baseline` is the time over which `velocity` was measured, s."""
 
     velocity: Points
     baseline: Numbers
@@ -40,7 +40,10 @@ def evidence_of(
     sweeps: Sequence[Sweep], time: float, eye: complex, outline: Outline, gate: Numbers,
     fastest: float,
 ) -> Evidence:  # fmt: skip
-    """From the newest sweep to the oldest, each fit tells the next where to look."""
+    """Register the outlines against earlier sweeps, from the newest to the oldest.
+
+    Each fit is the initial guess for the next. `gate` is each body's matching distance, m.
+    """
     body = outline.body
     velocity, baseline = _guess(sweeps, time, outline, gate), np.zeros(len(gate))
     rank, fits, sightings, glimpses = np.zeros((4, len(gate)), np.intp)
@@ -56,7 +59,7 @@ def evidence_of(
         distance, _ = earlier.nearest(outline.points - fit.displacement[body])
         seen = outline.mean(distance <= gate[body]) >= _OVERLAP
         seen &= abs(fit.displacement) <= fastest * interval
-        telling = seen & (fit.rank >= rank)  # one that shows less does not undo what was shown
+        telling = seen & (fit.rank >= rank)  # a fit of lower rank does not replace a better one
         fits = np.where(telling & (fit.rank > rank), 0, fits) + telling
         velocity = np.where(telling, fit.displacement / interval, velocity)
         baseline, rank = (
@@ -68,7 +71,7 @@ def evidence_of(
 
 
 def _guess(sweeps: Sequence[Sweep], time: float, outline: Outline, gate: Numbers) -> Points:
-    """The velocity of what was there a sweep ago."""
+    """Each body's initial velocity guess: that of the nearby points in the previous sweep."""
     if not sweeps:
         return np.zeros(len(gate), complex)
     last = sweeps[-1]

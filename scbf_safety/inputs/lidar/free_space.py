@@ -1,7 +1,8 @@
-"""The water that one sweep has shown to be empty.
+"""The space that one sweep has shown to be empty, used to tell real motion from apparent motion.
 
-A wall seems to move in many ways: more of it comes into view, shadows pass over it, and its
-farthest returns keep pace with us. But it never enters empty water, and never leaves any behind.
+A wall can seem to move: more of it comes into view, shadows pass over it, and its farthest returns
+keep pace with the vehicle. But a wall never enters space that was empty, and never leaves empty
+space behind.
 """
 
 import math
@@ -15,15 +16,15 @@ from scbf_safety.inputs.lidar.nearest import BEARINGS, SECTOR
 from scbf_safety.inputs.lidar.outline import Numbers, Points
 from scbf_safety.inputs.lidar.registration import dot
 
-SAME_HEIGHT = 0.1  # m by which the lidar's plane may shift, and still meet what it met
+SAME_HEIGHT = 0.1  # m by which the scan plane may shift vertically and still hit the same body
 _LEVELS = 7  # windows of up to 2⁶ sectors, two of which span the widest that is asked for
 
 
 class View(NamedTuple):
-    """Where the beams of one sweep go.
+    """The region that the beams of one sweep cover.
 
     Attributes:
-        middle, width: a bearing, and the angle about it, rad.
+        middle, width: the central bearing and the width of the field of view, rad.
         sure_range: a beam without a return has passed through empty water this far, m.
         slope: the rise of a scan's plane per metre, as a vector. A cloud has beams at all heights.
         depth: how far that plane may sink before it is in the sea, m.
@@ -37,7 +38,7 @@ class View(NamedTuple):
 
 
 class FreeSpace:
-    """From the nearest `returns` around `eye`."""
+    """The empty space around the lidar's position `eye`, up to the nearest `returns`."""
 
     def __init__(self, returns: Points, eye: complex, view: View) -> None:
         self._returns, self.eye, self.view = returns, eye, view
@@ -45,10 +46,10 @@ class FreeSpace:
     def holds(
         self, points: Points, other: "FreeSpace", margin: float, angle: float
     ) -> NDArray[np.bool_]:
-        """Whether beams have passed through all within `margin` and `angle` of each point.
+        """For each point, whether this sweep saw empty space within `margin` and `angle` of it.
 
-        The points are of an `other` sweep. They would have answered from as far off as they did
-        then, and to a beam that is no higher.
+        The points come from the `other` sweep. A body there is assumed to give a return up to the
+        range at which it did then, and to any beam that is no higher than it was then.
         """
         ways, view = points - self.eye, self.view
         sure_range = np.maximum(abs(points - other.eye), view.sure_range)

@@ -1,4 +1,4 @@
-"""One lidar: from a sweep and the vehicle's pose to tracks in the frame of that pose."""
+"""The pipeline of one lidar: from a sweep and the vehicle's pose to tracks in that pose's frame."""
 
 import cmath
 import math
@@ -25,18 +25,18 @@ from scbf_safety.world.motion import Motion
 # As shares of the separation:
 _STEP = 1 / 32  # between the points of an outline
 _REACH = 1 / 4  # of a disc, which is also the most room that covering wastes
-_SURE_RANGE = 3.0  # a lidar that saw less far would be of no use
+_SURE_RANGE = 3.0  # the range that any useful lidar is assumed to have
 _FINEST_STEP = 0.1  # m, a few times a lidar's noise
-_SIGMAS = 3.0  # times the scatter that is measured, where that is more
-_SPANS = (0.5, 2.0)  # s: motion shows over the first, and manoeuvres blur it past the second
-_FASTEST = 15.0  # m/s, or three times our own top speed
+_SIGMAS = 3.0  # the step is at least this many times the measured range noise
+_SPANS = (0.5, 2.0)  # s: motion needs the first to show, and manoeuvres blur it beyond the second
+_FASTEST = 15.0  # m/s: the fastest body expected, or three times our top speed if that is more
 
 
 class Lidar:
-    """Its tracks are called `name` and a number.
+    """Turns one lidar's sweeps into tracks, whose ids are `name` and a number.
 
     Attributes:
-        left_out, faults: those of the last sweep, as in `Sieve`.
+        left_out, faults: the counts and faults of the last sweep, as in `Sieve`.
         covered: the returns that each track of the last sweep stands for, by id.
     """
 
@@ -55,7 +55,10 @@ class Lidar:
         self._chart = ChartedShore()
 
     def hull_radius(self, vehicle: str) -> float:
-        """A separation holds two hulls' reach, so one hull lies within half of it."""
+        """A vehicle's `hull_radius`, m.
+
+        The default is half the separation, since a separation must cover two hulls.
+        """
         return self.settings.sensors.hull_radius or self.settings.filter.separation_of(vehicle) / 2
 
     def tracks(
@@ -67,11 +70,11 @@ class Lidar:
         fleet: Sequence[tuple[complex, float]] = (),
         place: Transform = IDENTITY,
     ) -> tuple[list[Track], list[str]]:
-        """Every disc, and the ids of those that have ended.
+        """Process a sweep. Returns a track for every disc, and the ids of the removed discs.
 
-        `sensor` is the pose of the returns' frame, and `fleet` the other vehicles' hulls, as
-        centres and radii. All are in the same frame as the vehicle's pose and motion, and
-        `place` is that of this frame among the zones.
+        `sensor` is the pose of the returns' frame, and `fleet` holds the centres and radii of the
+        other vehicles' hulls. Both are in the same frame as the vehicle's pose and motion. `place`
+        is the transform from that frame to the frame of the zones.
         """
         config = self.settings.filter
         pose, own_radius = vehicle[0], self.hull_radius(self._agent)
@@ -96,13 +99,13 @@ class Lidar:
         if count:
             self.left_out[f"discs past the limit of {MAX_DISCS}"] = count
             self.faults["discs"] = (
-                f"sees more than {MAX_DISCS} discs can cover; bodies from {nearest:.0f} m off "
-                "are left out until they come nearer"
+                f"sees more than {MAX_DISCS} discs can cover; some bodies {nearest:.0f} m away "
+                "or farther are left out until they come nearer"
             )
         return self._as_tracks(time), [f"{self._name}_{number}" for number in ended]
 
     def _as_tracks(self, time: float) -> list[Track]:
-        """What lies still on the charted shore takes the zones' margin, if that is smaller."""
+        """The discs as tracks. One at rest on the charted shore gets `zone_margin`, if smaller."""
         config, tracks, self.covered = self.settings.filter, [], {}
         margin = self.settings.sensors.lidar_margin or config.separation_of(self._agent)
         rows = self._discs.table[["number", "position", "velocity", "spread", "afloat"]].tolist()
@@ -133,7 +136,7 @@ class Lidar:
         self, time: float, seen: Points, tall: Points, eye: complex, spacing: float, view: View,
         fleet: Sequence[tuple[complex, float]],
     ) -> tuple[Points, Points]:  # fmt: skip
-        """The points of the outlines that are bodies, and their velocities."""
+        """The outline points that are confirmed as bodies, and their velocities."""
         config, scatter, sweeps = self.settings.filter, self._scatter, self._finder.sweeps
         beam, (step, reach) = max(spacing, SECTOR), self._sizes()
         scatter.measure(time, seen, eye, sweeps[-1] if sweeps else None, beam, reach)
@@ -145,7 +148,7 @@ class Lidar:
         believed, velocity = self._finder.add(time, free, outline, doubt, scatter.eye + tall * turn)
         points = eye + (outline.points - scatter.eye) / turn
         self.left_out["stray returns"] += int(outline.returns[outline.total(believed) == 0].sum())
-        for centre, radius in fleet:  # the filter has their odometry, and their plans
+        for centre, radius in fleet:  # drop fleet vehicles: the filter has their odometry
             if abs(centre - eye) <= abs(seen).max() + radius:
                 is_known = outline.total(abs(points - centre) > radius) == 0
                 self.left_out["returns on the fleet"] += int(outline.returns[is_known].sum())

@@ -1,4 +1,4 @@
-"""Which outlines are real, and how they move."""
+"""Decides which outlines are real bodies rather than clutter, and estimates their velocities."""
 
 from collections import deque
 from itertools import islice
@@ -13,20 +13,21 @@ from scbf_safety.inputs.lidar.free_space import FreeSpace
 from scbf_safety.inputs.lidar.outline import Numbers, Outline, Points
 from scbf_safety.inputs.lidar.registration import Earlier
 
-_FLICKER = 2  # sweeps back in which a surface must have answered before
-_THIN = 2  # returns, of a body that a sweep may miss altogether
-_SOLID = 6  # returns that are too many for spray
+_FLICKER = 2  # a point must have had a return near it within this many earlier sweeps
+_THIN = 2  # returns: a body with so few may be missed by a sweep altogether
+_SOLID = 6  # returns: a body with so many is not spray
+# Earlier sweeps needed to confirm a solid body, any other body, and one that has shifted.
 _SIGHTINGS_OF_SOLID, _SIGHTINGS, _SIGHTINGS_OF_MOVING = 2, 3, 4
-_FITS_OF_MOVING = 3
-_SETTLED = 0.8  # of the span, over which it must have lain still
-_TIMED = 0.4  # of the span: over less, a slow body cannot be told from one at rest
+_FITS_OF_MOVING = 3  # earlier sweeps that must support a velocity
+_SETTLED = 0.8  # share of the span for which a body must be still to count as settled
+_TIMED = 0.4  # share of the span needed to tell a slow body from one at rest
 _STAYED = 0.8  # the share of a wall's points that are not new in one span
 _CROSSING = 0.02  # the share of a body's points that must have crossed empty water
-_USUAL_SPEED = 0.3  # of the fastest
-_LOOKS = 4  # at sweeps of earlier bursts, of which one should have had its beam low enough
-_SAMPLED = _SOLID // 2  # every so many returns still meet each solid body
-_LONG = 100  # points, or about three separations
-_MOST_FITTED = 200  # points of one body: more of a quay cost time, and tell nothing new
+_USUAL_SPEED = 0.3  # share of the fastest speed that most bodies stay below
+_LOOKS = 4  # sweeps of earlier bursts to check, so that one had its beam low enough
+_SAMPLED = _SOLID // 2  # a stride through the returns that still hits every solid body
+_LONG = 100  # points, or about three separations: a longer outline may be a quay with a boat
+_MOST_FITTED = 200  # points of one body; more would cost time and add no information
 
 
 class Doubt(NamedTuple):
@@ -37,7 +38,10 @@ class Doubt(NamedTuple):
 
 
 class MotionFinder:
-    """Remembers `span` seconds of `sweeps`. Nothing is expected to be faster than `fastest`."""
+    """Compares each sweep with the `sweeps` of the last `span` seconds.
+
+    `fastest` is the highest speed expected of any body, m/s.
+    """
 
     def __init__(self, span: float, fastest: float) -> None:
         self._span, self._fastest = span, fastest
@@ -47,9 +51,9 @@ class MotionFinder:
     def add(
         self, time: float, free: FreeSpace, outline: Outline, doubt: Doubt, tall: Points
     ) -> tuple[NDArray[np.bool_], Points]:
-        """By point: whether it is believed, and its velocity, which is NaN while it is too new.
+        """Add a sweep. Returns whether each point is confirmed, and its velocity or NaN if unknown.
 
-        `tall` are the returns that stand clear of the sea.
+        `tall` are the returns that are clearly above the sea.
         """
         sweeps, body = self.sweeps, outline.body
         # A slow lidar keeps its last few sweeps for longer.
@@ -75,7 +79,7 @@ class MotionFinder:
             ]
             moving &= np.any(crossed, axis=0) | was_moving
             moving &= ~self._flickers(outline, moving & (outline.returns <= _THIN), gate)
-            # A boat beside a quay is one outline with it, and must not take it along.
+            # A boat beside a quay shares its outline, and must not make the quay seem to move.
             distance, index = sweeps[-1].seen.nearest(outline.points)
             stayed = np.maximum(distance, sweeps[0].seen.nearest(outline.points)[0]) <= gate[body]
             settled |= sweeps[-1].settled[index] & stayed & (np.bincount(body)[body] > _LONG)
@@ -92,14 +96,20 @@ class MotionFinder:
     def _flickers(
         self, outline: Outline, thin: NDArray[np.bool_], gate: Numbers
     ) -> NDArray[np.bool_]:
-        """By body. A thin post slips between the beams, and is then taken for its neighbour."""
+        """For each thin body, whether an older sweep had a return in the same place.
+
+        A thin post can fall between the beams, and be mismatched with its neighbour as if it moved.
+        """
         stood = np.zeros(len(gate), bool)
         for sweep in islice(self.sweeps, len(self.sweeps) // 2 if thin.any() else 0):
             stood[thin] |= sweep.seen.nearest(outline.middle[thin])[0] <= gate[thin] / 2
         return stood
 
     def _was_moving(self, time: float, outline: Outline, gate: Numbers) -> NDArray[np.bool_]:
-        """By body. A slow one crosses too little water to prove its motion in every sweep."""
+        """For each body, whether it was moving in the previous sweep.
+
+        A slow body crosses too little empty space to prove its motion in every sweep.
+        """
         if not (self.sweeps and (last := self.sweeps[-1]).moving.any()):
             return np.zeros(len(gate), bool)
         distance, index = last.seen.nearest(outline.points)
@@ -110,7 +120,11 @@ class MotionFinder:
         self, time: float, free: FreeSpace, outline: Outline, gate: Numbers, doubt: Doubt,
         was_moving: NDArray[np.bool_],
     ) -> Evidence:  # fmt: skip
-        """Most of a harbour is plainly where it was a span ago, and needs no closer look."""
+        """The evidence on each body.
+
+        One that is plainly where it was a span ago, as most of a harbour is, skips the costly
+        registration.
+        """
         sweeps, at_rest = self.sweeps, np.zeros(len(gate), complex)
         span, unclear = time - sweeps[0].time if sweeps else 0.0, np.ones(len(gate), bool)
         if span > self._span * _SETTLED and len(sweeps) > RECENT:
@@ -127,7 +141,10 @@ class MotionFinder:
     def _recall(
         self, time: float, eye: complex, outline: Outline, gate: Numbers, evidence: Evidence
     ) -> tuple[list[Sweep], NDArray[np.bool_]]:
-        """Add to the `evidence` on new bodies from earlier bursts. Gives those, and who is back."""
+        """Improve `evidence` on new bodies, in place, from earlier bursts.
+
+        Returns the sweeps used, and a mask of the bodies that were found in them.
+        """
         new = (evidence.baseline <= self._span * _TIMED) | (evidence.sightings < _SIGHTINGS)
         new &= outline.returns >= _SOLID
         recalled, is_back = list[Sweep](), np.zeros(len(gate), bool)
@@ -141,7 +158,10 @@ class MotionFinder:
         return recalled, is_back
 
     def _was_near(self, time: float, outline: Outline, gate: Numbers) -> NDArray[np.bool_]:
-        """Drops that fall in line with a quay join its outline, but only for one sweep."""
+        """For each point, whether a recent sweep had a point near it.
+
+        This rejects spray that lines up with a quay and joins its outline for one sweep.
+        """
         near, small = np.zeros(len(gate), bool), outline.returns[outline.body] < _SOLID
         for then, earlier, *_ in list(self.sweeps)[: -_FLICKER - 1 : -1]:
             new, before = np.flatnonzero(~near), earlier.outline
@@ -155,9 +175,9 @@ def _has_crossed(
     sweep: Sweep, time: float, free: FreeSpace, outline: Outline, velocity: Points, gate: Numbers,
     doubt: Doubt,
 ) -> tuple[NDArray[np.bool_], Numbers]:  # fmt: skip
-    """By body: whether it has entered empty water since a sweep, or left some behind.
+    """For each body, whether it has entered or left empty space since `sweep`.
 
-    Also the share of its points that the `velocity` puts back on that sweep's outline.
+    Also returns the share of its points that `velocity` puts back on that sweep's outline.
     """
     points, body, before = outline.points, outline.body, sweep.seen.outline
     distance, index = sweep.seen.nearest(points - velocity[body] * (time - sweep.time))

@@ -1,4 +1,4 @@
-"""Any number of returns to the nearest one on each bearing, with a cloud's lone ones left out."""
+"""Reduces a sweep to the nearest return on each bearing, and drops a cloud's isolated returns."""
 
 import math
 
@@ -8,17 +8,22 @@ from scipy.spatial import cKDTree
 
 BEARINGS = 720
 SECTOR = math.tau / BEARINGS
-_RING = 0.02  # of the range: the depth of a cell, and how far off a return's company may be
+# Share of the range: a cell's depth, and the distance within which returns are neighbours.
+_RING = 0.02
 _NEAREST_RING = 0.1  # m
-_COMPANY = 0.5  # m, where that is more: the voxels that clouds are thinned to are no larger
-# With this many lone returns it rains, and drops keep each other company by chance.
+_COMPANY = 0.5  # m: the least such distance, as clouds are thinned to voxels of up to this size
+# More isolated returns than the first number mean rain. Drops then have neighbours by chance, so a
+# return needs as many as the second number.
 _RAIN, _COMPANY_IN_RAIN = 50, 3
 
 
 def nearest_returns(
     points: NDArray[np.float32], in_company: bool
 ) -> tuple[NDArray[np.complex128], NDArray[np.float32], int]:
-    """From (3, n) level points: x + iy counter-clockwise, their z, and how many were lone."""
+    """The nearest of (3, n) levelled points on each bearing, counter-clockwise.
+
+    Returns their x + iy, their z, and the number of isolated returns that `in_company` dropped.
+    """
     x, y, z = points
     ranges = np.sqrt(x * x + y * y)
     sectors = ((np.arctan2(y, x) + np.float32(math.pi)) / np.float32(SECTOR)).astype(np.intp)
@@ -36,7 +41,10 @@ def nearest_returns(
 def _in_company(
     points: NDArray[np.float32], ranges: NDArray[np.float32], sectors: NDArray[np.intp]
 ) -> NDArray[np.bool_]:
-    """Which returns have others near them. Counting by cells leaves few to be searched for."""
+    """A mask of the returns that have neighbours.
+
+    Counting by cells first leaves few that need a search.
+    """
     rings = np.log(np.maximum(ranges / np.float32(_NEAREST_RING), 1)) / np.float32(_RING)
     cells = rings.astype(np.intp) * BEARINGS + sectors
     counts = np.bincount(cells)

@@ -1,4 +1,4 @@
-"""What one sweep shows of each body: its near side, as evenly spaced points."""
+"""Groups one sweep's returns into outlines: the near side of each body, as evenly spaced points."""
 
 import math
 from typing import NamedTuple
@@ -11,19 +11,20 @@ Numbers = NDArray[np.float64]
 
 _NEIGHBOURS = 2.5  # beams: returns farther apart in bearing have open water between them
 _IN_LINE = math.radians(4)
-_LONGEST_STRIDE = 6.0  # times the one before; along a wall, each beam lands farther on
+_LONGEST_STRIDE = 6.0  # largest ratio of successive gaps between returns along a wall
 _OFF_RANGE = 0.25  # of a stride: how far a return may lie from the wall through its neighbours
 _MOST_FILLED = 40  # points between two returns
 
 
 class Outline(NamedTuple):
-    """Points of one body follow each other. Positions are x + iy in the world.
+    """The outlines of m bodies, as n points x + iy that are grouped by body.
 
     Attributes:
-        points, normals, body: (n,) the normal is zero for a body of one point.
-        returns: (m,) by body, the bearings on which it was seen.
-        middle, chord: (m,) of the line between a body's ends.
-        whole: (m,) neither end is hidden behind something nearer.
+        points, normals, body: (n,) each point, its unit normal, and the index of its body. The
+            normal is zero for a body of one point.
+        returns: (m,) the number of bearings on which each body was seen.
+        middle, chord: (m,) the midpoint and the vector of the line between each body's ends.
+        whole: (m,) whether neither end is hidden behind something nearer.
     """
 
     points: Points
@@ -46,7 +47,7 @@ class Outline(NamedTuple):
         return self.total(values) / np.bincount(self.body, minlength=len(self.returns))
 
     def only(self, bodies: NDArray[np.bool_]) -> "Outline":
-        """With these bodies alone."""
+        """A copy with only the bodies in the mask."""
         kept, numbers = bodies[self.body], np.cumsum(bodies) - 1
         return Outline(
             self.points[kept], self.normals[kept], numbers[self.body[kept]], self.returns[bodies],
@@ -54,7 +55,7 @@ class Outline(NamedTuple):
         )  # fmt: skip
 
     def thinned(self, most: int) -> "Outline":
-        """With no more than `most` points of any body, evenly spread along it."""
+        """A copy with at most `most` points of each body, evenly spread along it."""
         strides = -(-np.bincount(self.body) // most)
         place = np.arange(len(self.body)) - np.searchsorted(self.body, self.body)
         kept = place % strides[self.body] == 0
@@ -63,7 +64,7 @@ class Outline(NamedTuple):
 
 
 def outline_of(returns: Points, eye: complex, beam: float, step: float, gap: float) -> Outline:
-    """From at least one return, counter-clockwise around `eye`, which they are relative to.
+    """The outlines in one or more returns, given relative to `eye` and counter-clockwise.
 
     Beams are `beam` rad apart. Returns within `gap` are one body, and points come every `step`.
     """
@@ -91,7 +92,7 @@ def _adjacent(returns: Points, beam: float) -> NDArray[np.bool_]:
 
 
 def _joined(returns: Points, beam: float, gap: float) -> NDArray[np.bool_]:
-    """Whether each return is of one body with the next."""
+    """Whether each return belongs to the same body as the next."""
     strides = np.roll(returns, -1) - returns
     joined = (abs(strides) <= gap) | _along_a_wall(returns, _adjacent(returns, beam))
     if len(joined) and joined.all():  # a ring is cut somewhere
@@ -100,7 +101,11 @@ def _joined(returns: Points, beam: float, gap: float) -> NDArray[np.bool_]:
 
 
 def _along_a_wall(returns: Points, adjacent: NDArray[np.bool_]) -> NDArray[np.bool_]:
-    """At a grazing angle returns lie far apart, and each by itself would seem to follow us."""
+    """Whether each return lies on a straight wall with the next.
+
+    At a grazing angle returns lie far apart, and each would otherwise look like a body that follows
+    us.
+    """
     middle, last = np.roll(returns, -1), np.roll(returns, -2)
     stride, following = middle - returns, last - middle
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -114,7 +119,7 @@ def _along_a_wall(returns: Points, adjacent: NDArray[np.bool_]) -> NDArray[np.bo
 
 
 def _evenly(points: Points, body: NDArray[np.intp], step: float) -> tuple[Points, NDArray[np.intp]]:
-    """Returns that share a cell are averaged, which takes out noise, and gaps are filled."""
+    """Resample to one point every `step`, by averaging within cells and filling gaps."""
     cells = np.round(points / step)
     starts = np.flatnonzero(np.r_[True, (np.diff(cells) != 0) | (np.diff(body) != 0)])
     points = np.add.reduceat(points, starts) / np.diff(np.r_[starts, len(points)])
@@ -127,7 +132,7 @@ def _evenly(points: Points, body: NDArray[np.intp], step: float) -> tuple[Points
 
 
 def _normals(points: Points, body: NDArray[np.intp], step: float) -> Points:
-    """Across a chord of four steps. On a rough surface the points zigzag, so that takes more."""
+    """Unit normals, each from a chord of four steps, or a longer one where the points zigzag."""
     index = np.arange(len(points))
     first, last = np.searchsorted(body, body), np.searchsorted(body, body, "right") - 1
     near, far = (

@@ -1,11 +1,11 @@
-"""How far each body has moved since an earlier sweep.
+"""Estimates how far each body has moved since an earlier sweep, by point-to-line registration.
 
-A body's centre drifts as more or less of it comes into view, so it is not what is followed. The
+A body's centre drifts as more or less of it comes into view, so the centre is not tracked. The
 displacement d is the one that puts its points q back on the earlier outline p, with normals n:
 
     minimise  Σ (n · (q − d − p))²
 
-That is blind along a straight side, where d is left at zero unless both ends have moved alike.
+Motion along a straight side is not observable, so it is zero unless both ends have moved alike.
 """
 
 from typing import NamedTuple
@@ -16,27 +16,31 @@ from scipy.spatial import cKDTree
 
 from scbf_safety.inputs.lidar.outline import Numbers, Outline, Points
 
-_FACING = 0.25  # the least cosine between a normal and a direction that it tells of
+_FACING = 0.25  # least cosine between a normal and a direction for it to constrain that direction
 _FEWEST_ROWS = 2  # one normal alone may be noise
-_LEAST_SHARE = 0.025  # of a body's rows: along a quay, spray bends a few normals
-_WIDEST = 1.0  # of its range: the length of a body whose ends are trusted
+_LEAST_SHARE = 0.025  # share of a body's rows that must agree, since spray bends a few normals
+_WIDEST = 1.0  # the greatest length / range of a body whose end points are used
 
 
 class Earlier:
-    """An outline that can be searched."""
+    """An earlier outline, with a k-d tree for nearest-neighbour queries."""
 
     def __init__(self, outline: Outline) -> None:
         self.outline = outline
         self._tree = cKDTree(outline.points.view(float).reshape(-1, 2))
 
     def nearest(self, points: Points) -> tuple[Numbers, NDArray[np.intp]]:
-        """For each, the distance to the nearest point of the outline, and which that is."""
+        """For each of `points`, the distance to the nearest outline point, and that one's index."""
         distance, index = self._tree.query(points.view(float).reshape(-1, 2))
         return distance, index
 
 
 class Fit(NamedTuple):
-    """By body. `rank` is the number of directions in which the displacement shows."""
+    """The result for each body.
+
+    `rank` is the number of directions, 0 to 2, in which the displacement is observable. `overlap`
+    is the share of the points that were matched.
+    """
 
     displacement: Points
     rank: NDArray[np.intp]
@@ -52,7 +56,7 @@ def register(
     near = distance <= reach[body]
     normals = before.normals[index] * near
 
-    # Where both ends have moved alike, the middle between them tells the rest.
+    # If both ends have moved alike, the midpoint gives the motion along the side.
     bodies = np.arange(len(guess))
     closest = np.lexsort((distance, body))[np.searchsorted(body, bodies)]
     same = before.body[index[closest]]
@@ -80,7 +84,10 @@ def register(
 def _least_squares(
     body: NDArray[np.intp], normal: Points, shift: Points, weight: Numbers
 ) -> tuple[Points, NDArray[np.intp]]:
-    """By body, the d that best gives n · d = n · shift; zero in a direction that few rows face."""
+    """For each body, the d that best fits n · d = n · shift, and its rank.
+
+    d is zero in a direction that too few rows constrain.
+    """
     doubled = weight * normal**2
     best = np.exp(0.5j * np.arctan2(*(np.bincount(body, x) for x in (doubled.imag, doubled.real))))
     displacement, rank = np.zeros(len(best), complex), np.zeros(len(best), np.intp)

@@ -1,4 +1,4 @@
-"""The returns in a `LaserScan` or a `PointCloud2`, from rclpy or from a bag."""
+"""Reads the returns from a `LaserScan` or a `PointCloud2`, whether from rclpy or from a bag."""
 
 import math
 from typing import Any, NamedTuple
@@ -13,22 +13,22 @@ MAX_RETURNS = 2_000_000  # several times what the largest lidars give in one tur
 MAX_RANGE = 10_000.0  # m: a coordinate beyond it is garbage
 _LONGEST_SWEEP = 1.0  # s
 _FEW = 3  # beams
-# The share of the beams that may measure the very same range. A driver that gives infinity for no
-# return has little cause to give `range_max` for that too.
+# The share of the beams at `range_max` that may be real returns. It is higher if the scan has
+# infinities, since that driver is unlikely to use `range_max` for "no return" too.
 _TIES, _TIES_BESIDE_INFINITY = 0.01, 0.1
 _FLOATS = {7: "f4", 8: "f8"}  # by the datatypes of sensor_msgs/PointField
 
 
 class Returns(NamedTuple):
-    """One sweep, in the frame that it names.
+    """One sweep, in the frame of its message.
 
     Attributes:
         points: (3, n) x, y and z, m. In a cloud, some may be NaN.
         spacing: the angle between the beams of a scan, rad. Zero for a cloud.
-        delays: (n,) after the stamp, s, where they are known.
+        delays: (n,) the time of each return after the stamp, s, if known.
         view: the angle of a scan's middle beam, and that between its first and last, rad.
         out_of_limits: how many of a scan's readings its own limits rule out.
-        is_flat: it is a scan, or a cloud that was made of one.
+        is_flat: whether this is a 2D scan, or a cloud that was made from one.
     """
 
     stamp: float
@@ -42,7 +42,10 @@ class Returns(NamedTuple):
 
 
 def read_scan(message: Any) -> Returns:
-    """As in REP 117, NaN, infinity and what lies outside the limits are no return."""
+    """Read a LaserScan.
+
+    As in REP 117, NaN, infinity and readings outside its limits are no return.
+    """
     ranges = np.asarray(message.ranges, dtype=np.float32)
     first, spacing, count = message.angle_min, message.angle_increment, len(ranges)
     if count > MAX_RETURNS:
@@ -76,7 +79,7 @@ def read_scan(message: Any) -> Returns:
 
 
 def read_cloud(message: Any) -> Returns:
-    """Any layout that has x, y and z as floats: organised or not, padded, of either byte order."""
+    """Read a PointCloud2 with float x, y and z: organised or not, padded, in any byte order."""
     height, width, step, data = message.height, message.width, message.point_step, message.data
     stamp, frame = read_stamp(message.header.stamp), message.header.frame_id
     if height * width > MAX_RETURNS:

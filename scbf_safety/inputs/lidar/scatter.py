@@ -1,10 +1,11 @@
-"""How much a world at rest seems to move, as measured in the sweeps themselves.
+"""Measures how much stationary surroundings seem to move from one sweep to the next.
 
-Its returns scatter in range, as reeds do. And all of it seems to turn and slide together, as the
-vehicle's heading and position wander. That is undone by the shift d and the small turn θ about the
-lidar which put the returns q back on the last outline p, with normals n:
+There are two causes. Ranges scatter on rough surfaces such as reeds. And the whole scene seems to
+turn and slide as the errors of the vehicle's heading and position vary, which is called wander.
+Scan matching removes the wander. It finds the shift d and the small rotation θ about the lidar that
+put the returns q back on the last outline p, with normals n:
 
-    minimise  Σ ρ(n · (q + d + iθ q − p)),    where ρ forgives what is far off
+    minimise  Σ ρ(n · (q + d + iθ q − p)),    where ρ is a robust loss that discounts outliers
 """
 
 import cmath
@@ -16,34 +17,38 @@ from scbf_safety.inputs.lidar.evidence import Sweep
 from scbf_safety.inputs.lidar.outline import Points
 from scbf_safety.inputs.lidar.registration import dot
 
-_FEWEST = 20  # returns, from which anything is measured
-_ROUGH = 0.8  # the quantile that is taken, so that one rough bank of two counts
-_QUANTILE_OF_BEND = 1.28 * math.sqrt(6)  # that of a second difference, in standard deviations
+_FEWEST = 20  # returns needed for any measurement
+_ROUGH = 0.8  # quantile of the roughness that is used, so that one rough bank out of two counts
+# That quantile of a second difference, in standard deviations.
+_QUANTILE_OF_BEND = 1.28 * math.sqrt(6)
 _MOST_FITTED = 120  # returns
-_FILLED = math.radians(45)  # of the view: what fills less may be a ship that turns
-_SPANNED = math.radians(120)  # and what spans less may be one that comes nearer
-_ENCLOSED = math.radians(172)  # a ship's side fills less, until it is 30 times as long as it is far
-_MOST_OF_VIEW = 0.8  # which is all that walls can fill of a narrow one
-_SLIP = 0.15  # of the way made, by which wheels may err between walls
-_MOST_SHIFT, _MOST_SWING = 1.5, math.radians(6)  # m and rad: a fix's wander, and a compass's
-_WANDER_TIME = 15.0  # s in which they come back
-_HOLD = 2.5  # s without any correction once they are used up, in which a motion shows
-_LEARNING = 0.5  # of each sweep's scatter, so that a bank of reeds counts within a few
-_FACING = 0.3  # the least cosine between a normal and a direction that it tells of
+_FILLED = math.radians(45)  # view needed to measure a rotation; less may be a turning ship
+_SPANNED = math.radians(120)  # spread needed to measure a shift; less may be an approaching ship
+# View that means enclosing walls. A ship's side fills less, unless its length is 30 times its
+# distance.
+_ENCLOSED = math.radians(172)
+_MOST_OF_VIEW = 0.8  # the same for a narrow field of view, as a share of it
+_SLIP = 0.15  # share of the distance travelled by which wheel odometry may err between walls
+_MOST_SHIFT, _MOST_SWING = 1.5, math.radians(6)  # m and rad: the most wander of a fix and a compass
+_WANDER_TIME = 15.0  # s: the time constant with which wander returns to zero
+_HOLD = 2.5  # s without corrections after those bounds are reached, so that real motion shows
+_LEARNING = 0.5  # smoothing gain of the range noise, so that reeds count within a few sweeps
+_FACING = 0.3  # least cosine between a normal and a direction for it to constrain that direction
 _CAPTURE = 0.05  # rad by which a heading may err from one sweep to the next
 _FITTING = 0.7  # the share of the returns that must then lie on the outline
 _ROUNDS = 3  # of matching and fitting, which is enough for an error of one sweep
 _FORGIVEN = 3.0  # times the median misfit: a return that far off has half the weight
 _FINEST = 0.01  # m, the least misfit that is expected
-_DAMPING = 0.02  # of the returns' weight: along a straight wall, nothing shows and nothing is done
+_DAMPING = 0.02  # regularisation, so that there is no correction along a straight wall
 
 
 class SweepScatter:
-    """Keeps the *steady frame*, which follows the world wherever the odometry wanders.
+    """Estimates the range noise, and the *steady frame*: the odometry frame without its wander.
 
     Attributes:
         noise: the standard deviation of the ranges on a surface, m.
-        eye, turn: the lidar's place in that frame, and the turn from the odometry's frame into it.
+        eye, turn: the lidar's position in the steady frame, and the rotation from the odometry
+            frame into it.
     """
 
     def __init__(self) -> None:
@@ -60,7 +65,10 @@ class SweepScatter:
         beam: float,
         gap: float,
     ) -> None:
-        """Take `returns` around `eye`, in the odometry's frame. Within `gap` they are one body."""
+        """Update the estimates from `returns`, given relative to `eye` in the odometry frame.
+
+        Returns within `gap` of each other belong to one body.
+        """
         self.noise += (_range_scatter(returns, beam, 2 * gap) - self.noise) * _LEARNING
         sailed = self.turn * (eye - self._reported)
         self.eye += sailed
@@ -73,10 +81,13 @@ class SweepScatter:
     def _as_wander(
         self, time: float, last: Sweep, sailed: float, shift: complex, angle: float, filled: float
     ) -> tuple[complex, float]:
-        """Wander comes back. What goes on and on is the motion of a large ship, or of a convoy."""
+        """The correction if it can be wander, and otherwise zero.
+
+        Wander is bounded, so a shift that keeps growing is the motion of a large ship or a convoy.
+        """
         fading = math.exp(-abs(time - last.time) / _WANDER_TIME)
         self._shifted, self._swung = fading * self._shifted, fading * self._swung
-        # Among walls, odometry may be by wheels, whose error does go on.
+        # Among walls, odometry may come from wheels, whose error does keep growing.
         if filled >= min(_ENCLOSED, _MOST_OF_VIEW * last.free.view.width):
             self._swung = -angle
             self._shifted *= max(1 - _SLIP * sailed / (abs(self._shifted) + _FINEST), 0.0)
@@ -89,7 +100,10 @@ class SweepScatter:
 
 
 def _range_scatter(returns: Points, beam: float, largest: float) -> float:
-    """From how each return stands off its two neighbours. A step over `largest` is an edge."""
+    """The standard deviation of the ranges, from each return's offset from its neighbours.
+
+    A step over `largest` is an edge, and is ignored.
+    """
     before, here, after = returns[:-2], returns[1:-1], returns[2:]
     chords = after - before
     on_one = (abs(chords) < 2 * largest) & (abs(np.angle(after / before)) < 3.5 * beam)
@@ -105,7 +119,10 @@ def _range_scatter(returns: Points, beam: float, largest: float) -> float:
 def _own_error(
     returns: Points, eye: complex, sweep: Sweep, beam: float, gap: float, noise: float
 ) -> tuple[complex, float, float]:
-    """d, θ and the angle that their guides fill. What is known to move is no guide."""
+    """The shift d, the rotation θ, and the angle of view that the matched returns fill.
+
+    Returns on bodies that are known to move are not used.
+    """
     last, moving = sweep.seen, sweep.moving
     stride = len(returns) // _MOST_FITTED + 1
     ways, shift, angle = returns[::stride], 0j, 0.0

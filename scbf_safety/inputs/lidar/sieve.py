@@ -1,4 +1,4 @@
-"""Which returns may be of a body, and an account of the others."""
+"""Discards returns from the hull, the sea and overhead, and counts them by reason."""
 
 import math
 from collections import Counter
@@ -11,18 +11,18 @@ from scbf_safety.inputs.lidar.returns import MAX_RANGE, Returns
 from scbf_safety.inputs.lidar.tilt import SteadyTilt, above_the_sea
 from scbf_safety.model.transform import Transform
 
-_DEEP = 1.0  # m below `lidar_heights`: the sea is not so far down, or boats would be hidden too
-_USUAL_ERROR = math.radians(1)
-_BLIND = 3.0  # s without a usable return, which is longer than the trough of a wave
+_DEEP = 1.0  # m below `lidar_heights`: lower returns suggest a wrong mount, which hides boats too
+_USUAL_ERROR = math.radians(1)  # the attitude error that is allowed for
+_BLIND = 3.0  # s without a usable return before a warning; longer than the trough of a wave
 
 
 class Sieve:
-    """One lidar's. Each attribute is of the last sweep.
+    """The range and height filter of one lidar. The attributes describe the last sweep.
 
     Attributes:
-        left_out: the number of returns, by the reason.
-        tilt: that of a scan's plane, or of the hull under a cloud.
-        faults: what hides bodies from the lidar, in words, by its kind.
+        left_out: the number of discarded returns, by reason.
+        tilt: the tilt of a scan's plane, or for a cloud the tilt of the hull.
+        faults: a message for each condition that hides bodies from the lidar, by kind.
     """
 
     def __init__(self) -> None:
@@ -35,10 +35,10 @@ class Sieve:
         self, time: float, returns: Returns, sensor: Transform, pose: Transform,
         heights: tuple[float, ...], hull_radius: float,
     ) -> tuple[NDArray[np.float32], NDArray[np.bool_]]:  # fmt: skip
-        """(3, n) level points around the vehicle, and which are neither hull, sea nor overhead."""
+        """The returns as (3, n) levelled points around the vehicle, and a mask of those to keep."""
         (lowest, highest), is_flat = heights, returns.is_flat
         is_aboard = abs(sensor.position - pose.position) <= hull_radius
-        if is_flat:  # a scan has no height to choose from, but a rolling boat dips it in the sea
+        if is_flat:  # a 2D scan needs no height band, but roll can dip it into the sea
             is_raised = is_aboard and sensor.z - pose.z > lowest
             lowest, highest = lowest if is_raised else -math.inf, math.inf
         self._lowest = lowest
@@ -67,14 +67,14 @@ class Sieve:
                 "returns outside the scan's own limits": returns.out_of_limits,
             }
         )
-        # The sea, and a deck that is in view, are all that a sound lidar may see for long.
+        # A working lidar may see only the sea and the deck for a long time, so those are no fault.
         is_covered = returns.view is not None and own * returns.spacing > returns.view[1] / 2
         odd = above + _count(rest < lowest - _DEEP) + returns.out_of_limits + own * is_covered
         self._name_faults(time, is_flat, not kept.any() and 2 * odd > self.left_out.total())
         return points, kept
 
     def stand_clear(self, places: Points, heights: NDArray[np.float32]) -> NDArray[np.bool_]:
-        """Which returns around the lidar are not the sea, even if the attitude is a little off."""
+        """A mask of the returns that are above the sea, even with a small attitude error."""
         return heights >= self._lowest + _USUAL_ERROR * abs(places)
 
     def _name_faults(self, time: float, is_flat: bool, is_blind: bool) -> None:
@@ -82,11 +82,11 @@ class Sieve:
         self._blind_since = min(self._blind_since, time) if is_blind else math.inf
         if time - self._blind_since >= _BLIND:
             ((reason, _),) = self.left_out.most_common(1)
-            self.faults["blind"] = f"has nothing but {reason}; check that, and its mount"
+            self.faults["blind"] = f"sees only {reason}; check that setting and its mount"
         elif is_flat and self.tilt.is_believed and self.left_out["returns below lidar_heights"]:
             self.faults["tilt"] = (
                 f"dips by {math.degrees(abs(self.tilt.steady)):.1f}°, so its returns below "
-                "lidar_heights are taken for the sea; check its mount and the vehicle's attitude"
+                "lidar_heights are discarded as sea; check its mount and the vehicle's attitude"
             )
 
 
@@ -95,6 +95,6 @@ def _count(mask: NDArray[np.bool_]) -> int:
 
 
 def _rotated(points: NDArray[np.float32], by: Transform) -> NDArray[np.float32]:
-    """Row by row, as a matrix product would start threads that compete with the filter."""
+    """Rotate (3, n) points. A matrix product would start threads that compete with the filter."""
     x, y, z = points
     return np.array([a * x + b * y + c * z for a, b, c in by.matrix.T.astype(np.float32)])

@@ -1,8 +1,8 @@
-"""Whether to believe a steady tilt, when returns are sorted by their height.
+"""Decides whether a steady tilt is real or a sensor error, when returns are filtered by height.
 
-An attitude that is a degree off puts a return at 30 m half a metre too low, where it would pass for
-the sea. So a small tilt that lasts is doubted until the low returns decide: the sea is level under
-the true attitude, and a body comes nearer as we sail toward it.
+An attitude error of one degree puts a return at 30 m half a metre too low, where it would be
+mistaken for the sea. So a small, lasting tilt is treated as uncertain until the low returns settle
+it: the sea is level under the true attitude, and a body comes nearer as we sail toward it.
 """
 
 import cmath
@@ -15,17 +15,18 @@ from scbf_safety.model.transform import Transform
 
 Heights = NDArray[np.float32]
 
-_LARGEST_ERROR = math.radians(2.5)  # of a mount by eye. Water seldom answers so flat a beam.
+# The largest error of a mount that was aligned by eye. Water seldom reflects so flat a beam.
+_LARGEST_ERROR = math.radians(2.5)
 _NEGLIGIBLE = math.radians(0.05)  # 5 cm at 60 m
 _MEMORY = 30.0  # s, several waves
-_SWELL = 3.5  # s: the mean of a swing is off by this times its spread, over the time watched
-_BEARING = math.radians(4)  # wide enough for a sample of the returns to meet each
+_SWELL = 3.5  # s: the mean tilt is uncertain by this times its spread, over the time observed
+_BEARING = math.radians(4)  # a bin of bearings, wide enough to be hit by a sample of the returns
 _WIDE = math.radians(55)  # the sea lies on more bearings than a body that keeps pace with us
-_TELLING = 0.05  # m by which the two readings must differ, a few times a lidar's noise
-_CLEARLY = 0.8  # of the other reading's misfit
+_TELLING = 0.05  # m by which the two hypotheses must differ: a few times a lidar's noise
+_CLEARLY = 0.8  # a hypothesis wins if its residual is below this share of the other's
 _FEWEST, _MOST_JUDGED = 100, 500  # returns
-_BROAD = 2.0  # m over which they spread in every direction, or else they may be the foot of a wall
-_SMOOTH = 0.04  # m: the foot of two walls is rougher
+_BROAD = 2.0  # m of spread needed in every direction, or the returns may be the foot of a wall
+_SMOOTH = 0.04  # m: the largest roughness of a smooth sea; the foot of two walls is rougher
 
 
 def _slope_of(frame: Transform) -> complex:
@@ -35,9 +36,10 @@ def _slope_of(frame: Transform) -> complex:
 
 
 def above_the_sea(points: Heights, lowest: float) -> list[Heights]:
-    """Two readings of a cloud's heights, if it shows a smooth sea: from that, and as reported.
+    """Two sets of heights for a cloud: relative to the fitted sea surface, and as reported.
 
-    The slope may be that of a swell and end there, so only the sea itself has no second reading.
+    The list is empty unless the cloud shows a smooth sea. The fitted slope may be a local swell, so
+    the reported height also counts, except for the returns on that surface.
     """
     x, y, z = points
     low = np.flatnonzero(z < lowest)
@@ -57,12 +59,13 @@ def above_the_sea(points: Heights, lowest: float) -> list[Heights]:
 
 
 class SteadyTilt:
-    """One lidar's.
+    """Estimates the lasting tilt of one lidar, and tests whether it is real.
 
     Attributes:
-        slope: as it is reported, in the level plane.
+        slope: the reported rise per metre, as a vector in the horizontal plane.
         steady: the part of the slope that has lasted, in the body frame.
-        is_real: what the low returns have shown of it, and None while they have shown nothing.
+        is_real: whether the low returns confirm the steady tilt, or None while they are
+            inconclusive.
     """
 
     def __init__(self) -> None:
@@ -74,7 +77,10 @@ class SteadyTilt:
         self._place, self._level = 0j, math.nan
 
     def follow(self, time: float, plane: Transform, yaw: float) -> None:
-        """Take a frame whose x and y axes are meant to be level, on a hull with this heading."""
+        """Update the estimate.
+
+        `plane` is a frame whose x and y axes should be level, and `yaw` is the hull's heading.
+        """
         forward = cmath.rect(1.0, yaw)
         self.slope = _slope_of(plane)
         slope = self.slope / forward
@@ -91,16 +97,19 @@ class SteadyTilt:
 
     @property
     def is_believed(self) -> bool:
-        """Whether some of it is taken as it is reported."""
+        """Whether some of the steady tilt is accepted as real."""
         return abs(self.steady) - abs(self._doubted) > _NEGLIGIBLE or bool(self.is_real)
 
     @property
     def swing(self) -> complex:
-        """The slope in the level plane, less the steady part that is doubted."""
+        """`slope`, less the steady part that may be a sensor error."""
         return self.slope - (0j if self.is_real else self._doubted)
 
     def readings(self, points: Heights, place: complex, lowest: float) -> list[Heights]:
-        """The heights that (3, n) level points around `place` may have: one reading, or two."""
+        """The possible heights of (3, n) levelled points around `place`.
+
+        There are two arrays while the tilt is undecided, and otherwise one.
+        """
         x, y, reported = points
         if not self._doubted:
             self.is_real, self._level = None, math.nan
@@ -111,7 +120,7 @@ class SteadyTilt:
         low = low[:: len(low) // _MOST_JUDGED + 1]
         if len(low):
             self._judge(points[:, low], levelled[low], place)
-        elif self.is_real:  # the sea has gone, if it ever was the sea
+        elif self.is_real:  # no low returns remain to support that
             self.is_real, self._level = None, math.nan
         if self.is_real is None:
             return [reported, levelled]

@@ -1,1 +1,1 @@
-"""NMEA 0183: AIS and radar targets, from the wire to tracks."""
+"""Reads AIS and radar targets from NMEA 0183 sources, and turns them into tracks."""

@@ -1,4 +1,4 @@
-"""AIS messages from their sentences, for recordings and live streams alike."""
+"""Assembles and decodes AIS messages from NMEA sentences, for recordings and live streams."""
 
 import math
 import re
@@ -12,8 +12,9 @@ from scbf_safety.inputs.nmea.sentence import Sentence
 
 _PAYLOAD = re.compile(r"[0-W`-w]*")
 _PART = re.compile(r"0*[1-9]|")
-# Characters of a payload by its first. A checksum has 8 bits, so the length is checked as well.
-# Some transponders leave out the spare bits at the end, and some receivers add a few bytes.
+# Valid payload lengths, by the first character (the message type). An 8-bit checksum misses some
+# damage, so the length is checked too. Some transponders leave out the spare bits at the end, and
+# some receivers add a few bytes.
 _LENGTHS = dict.fromkeys("123BH", range(27, 36)) | {
     "5": range(70, 80),
     "C": range(52, 60),
@@ -24,7 +25,7 @@ _MOST_UNFINISHED = 200  # messages: ten sequence numbers on two channels, for te
 
 
 class Whole(NamedTuple):
-    """One message at six bits a character, and the time of its first sentence that has one."""
+    """A complete AIS payload, and the time of the first of its sentences that has one."""
 
     time: float | None
     payload: str
@@ -37,7 +38,11 @@ class Assembler:
         self.unfinished: dict[tuple[str, ...], tuple[int, Whole]] = {}
 
     def add(self, sentence: Sentence, time: float | None) -> list[Whole | Skip]:
-        """The message that a sentence completes, and a reason for each that it spoils."""
+        """Add a sentence.
+
+        Returns the message that it completes, if any, and a `Skip` for each message that is
+        discarded as a result.
+        """
         count, number, sequence, channel, payload = sentence.fields[:5]
         if not (_PART.fullmatch(count) and _PART.fullmatch(number) and _PAYLOAD.fullmatch(payload)):
             return [Skip.MALFORMED]
@@ -62,7 +67,7 @@ class Assembler:
 
 
 def decode(payload: str) -> Any:
-    """pyais's message if it tells of a vessel's position, name or size; otherwise a `Skip`."""
+    """Decode a payload with a vessel's position, name or size. Any other gives a `Skip`."""
     kind = payload[:1]
     if kind not in _LENGTHS:
         return Skip.NOT_A_VESSEL if kind in _STATIONS else Skip.OTHER_MESSAGE
@@ -70,7 +75,7 @@ def decode(payload: str) -> Any:
 
 
 def unpacked(payload: str) -> Any:
-    """pyais's message of any type, or `Skip.MALFORMED`."""
+    """Decode a payload of any type with pyais, or return `Skip.MALFORMED`."""
     try:
         # Devices often miscount the fill bits, and nothing that is read lies in the last five.
         return pyais.decode(f"!AIVDM,1,1,,A,{payload},0*00")

@@ -1,4 +1,4 @@
-"""Where we are ourselves."""
+"""Our own vessel's position and heading, which radar targets and `VDO` checks need."""
 
 import math
 from collections.abc import Iterable
@@ -15,7 +15,7 @@ _LATITUDE_FIELD = {"RMC": 2, "GGA": 1, "GLL": 0}
 
 @dataclass
 class OwnShip:
-    """Where the vessel is and where it points, in the plane, each with the time it was told."""
+    """Our position and heading in the plane. `located` and `oriented` are their times."""
 
     position: complex = 0j
     velocity: complex = 0j
@@ -24,7 +24,7 @@ class OwnShip:
     oriented: float = -math.inf
 
     def hear(self, now: float, sentence: Sentence, plane: LocalPlane) -> bool:
-        """Take an `RMC`, `GGA`, `GLL`, `HDT` or `THS`. False if it has no fix or no heading."""
+        """Process an `RMC`, `GGA`, `GLL`, `HDT` or `THS`. False if it has no fix or no heading."""
         _, kind, fields = sentence
         if kind not in _LATITUDE_FIELD:
             return fields[1] != "V" and self.orient(now, decimal(fields[0]), plane)
@@ -37,7 +37,10 @@ class OwnShip:
     def locate(
         self, now: float, place: tuple[float, float], plane: LocalPlane, velocity: complex | None
     ) -> bool:
-        """Take latitude and longitude, and a true east + i·north velocity where there is one."""
+        """Set the position from latitude and longitude.
+
+        False if they are invalid. `velocity` is true east + i·north, or None to keep the last one.
+        """
         if not on_earth(*place) or place == (0, 0):  # a receiver without a fix sends zeros
             return False
         self.position, turn = plane.place(*place)
@@ -47,27 +50,27 @@ class OwnShip:
         return True
 
     def orient(self, now: float, degrees: float, plane: LocalPlane) -> bool:
-        """Take a true heading."""
+        """Set the heading, in degrees from true north. False if it is invalid."""
         if is_angle := abs(degrees) <= 360:
             self.heading = from_north(degrees) * turn_at(self.position, plane)
             self.oriented = now
         return is_angle
 
     def position_at(self, now: float) -> complex:
-        """Reckoned from the last fix."""
+        """The position at `now`, by dead reckoning from the last fix."""
         return self.position + self.velocity * (now - self.located)
 
 
 def located(now: float, ships: Iterable[OwnShip]) -> OwnShip | None:
-    """The first whose position is up to date."""
+    """The first of `ships` whose position is up to date, or None."""
     return next((ship for ship in ships if abs(now - ship.located) <= OWN_SHIP_LASTS), None)
 
 
 def oriented(now: float, ships: Iterable[OwnShip]) -> OwnShip | None:
-    """The first whose heading is up to date."""
+    """The first of `ships` whose heading is up to date, or None."""
     return next((ship for ship in ships if abs(now - ship.oriented) <= OWN_SHIP_LASTS), None)
 
 
 def turn_at(position: complex, plane: LocalPlane) -> complex:
-    """What takes a true east + i·north at a position into the plane."""
+    """The rotation from true east + i·north at a position into the plane's axes."""
     return plane.place(*plane.to_degrees(position))[1]

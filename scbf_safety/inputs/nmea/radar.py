@@ -10,30 +10,36 @@ from scbf_safety.inputs.nmea.sentence import Sentence, decimal, degrees_of
 from scbf_safety.model.diagnostics import Level, UnusableError
 from scbf_safety.model.reports import Track
 
-# The distance unit in metres. The speed unit is that an hour.
+# Metres per distance unit. Speeds are in the same unit per hour.
 _UNITS = {"K": 1000.0, "N": 1852.0, "S": 1609.344, "": 1852.0}
-_TTM_LASTS = 10.0  # s, some turns of the antenna, in which a TLL adds nothing to a TTM
-_DROPPED = 30.0  # s in which a radar has listed others and not this target: some never say so
-_MOST_LOSSES = 10_000  # targets whose losses are remembered: all the numbers of four digits
+_TTM_LASTS = 10.0  # s, a few antenna turns, for which a target's TLL is ignored after its TTM
+_DROPPED = 30.0  # s without a target, while others are listed, until it is lost; not all radars say
+_MOST_LOSSES = 10_000  # targets whose losses are counted: enough for every four-digit number
 _NOT_IN_A_NAME = re.compile(r"\W", re.ASCII)
 UNNAMED = "mark"
 _LONGEST_NAME = 20  # characters, as in AIS
 
 
 class Radar:
-    """The targets of one source. A number that was lost and comes back is another body."""
+    """The radar targets of one source.
+
+    A target number that is reused after a loss gets a new id.
+    """
 
     def __init__(self, name: str) -> None:
         self._name = name
-        self.lost: list[str] = []  # the ids of targets that it has given up, until they are told
+        self.lost: list[str] = []  # the ids of lost targets, until the caller removes them
         self._losses: dict[str, int] = {}
         self._ranged: dict[str, float] = {}
-        self._heard: dict[str, float] = {}  # the longest silent first
+        self._heard: dict[str, float] = {}  # time of the last report, oldest first
 
     def hear(
         self, now: float, sentence: Sentence, plane: LocalPlane, ships: list[OwnShip]
     ) -> Track | Skip | None:
-        """The track, or None for one that is lost. Of `ships`, the first up to date counts."""
+        """The track in a `TTM` or `TLL`, a `Skip`, or None if the target is reported lost.
+
+        The radar's own position comes from the first of `ships` that is up to date.
+        """
         is_ttm, (number, *values) = sentence.kind == "TTM", sentence.fields
         name, status = values[9:11] if is_ttm else (values[4], values[6])
         target = _target(number, name)
@@ -73,7 +79,7 @@ class Radar:
 
 
 def _target(number: str, name: str) -> str:
-    """What tells a target from the others. One that is marked by hand may have no number."""
+    """A target's key: its number, or else its name, as a manual mark may have no number."""
     if (value := decimal(number)).is_integer():
         return str(int(value))
     return _NOT_IN_A_NAME.sub("_", number or name)[:_LONGEST_NAME] or UNNAMED

@@ -1,4 +1,4 @@
-"""Sentences in, tracks out: all that the NMEA node knows, without sockets or ROS."""
+"""Turns NMEA sentences into tracks. This is the `nmea` node's logic, without sockets or ROS."""
 
 from collections import defaultdict, deque
 from typing import Any
@@ -17,14 +17,18 @@ from scbf_safety.model.diagnostics import UnusableError
 from scbf_safety.model.reports import Track
 from scbf_safety.settings.config import Settings
 
-REPEAT = 5.0  # s in which every vessel is told again, for a filter that has just started
+REPEAT = 5.0  # s in which every vessel is published again, for a filter that has just started
 _SENSORS = ("AI", "AB", "RA")  # the talkers of AIS stations and radars
 _TARGET_NAME = {"TTM": 10, "TLL": 5}  # the field that holds it
-_LAST_USE = 0.9  # of `track_timeout`: an older report might be past it on arrival
+_LAST_USE = 0.9  # share of `track_timeout` after which a report is too old to publish
 
 
 class Receiver:
-    """Every sentence is used, or counted in its source's tally, or refused with an error."""
+    """Collects the targets of all sources.
+
+    Every sentence is either used, counted as discarded in its source's tally, or rejected with an
+    error.
+    """
 
     def __init__(self, settings: Settings, tallies: dict[int, Tally] | None = None) -> None:
         self.tallies = defaultdict(Tally, tallies or {})
@@ -43,7 +47,7 @@ class Receiver:
 
     @property
     def ship(self) -> OwnShip:
-        """Our own as the filter sees it."""
+        """Our own ship, as the filter reports it."""
         return self.own.ship
 
     @ship.setter
@@ -51,7 +55,10 @@ class Receiver:
         self.own.ship = ship
 
     def set_origin(self, origin: tuple[float, float] | None) -> None:
-        """Project about this latitude and longitude. With None, vessels are only remembered."""
+        """Set the projection's latitude and longitude.
+
+        With None, vessels are stored but not published.
+        """
         if origin != self._origin:
             self._origin, self._plane = origin, origin and LocalPlane(*origin)
             self.own.forget_positions()
@@ -59,7 +66,7 @@ class Receiver:
             self._targets.clear()
 
     def hear(self, source: int, now: float, text: str) -> None:
-        """Take a sentence whose checksum holds, or raise `UnusableError`."""
+        """Process a sentence with a valid checksum. Raises `UnusableError` if it is unusable."""
         sentence, tally = parse(text), self.tallies[source]
         if sentence.kind in AIS:
             for item in self._assemblers[source].add(sentence, None):
@@ -75,7 +82,8 @@ class Receiver:
             tally.drop(Skip.UNREAD_TARGETS)
         elif sentence.kind not in RADAR + OWN_SHIP:
             tally.drop(Skip.OTHER_SENTENCE)
-            if sentence.talker in _SENSORS and not tally.unread:  # it runs, and has no targets
+            # The sensor works, but has no targets.
+            if sentence.talker in _SENSORS and not tally.unread:
                 tally.use()
         elif self._plane is None:
             tally.drop(Skip.NO_ORIGIN)
@@ -87,7 +95,7 @@ class Receiver:
             tally.drop(Skip.NO_FIX)
 
     def batches(self, now: float, elapsed: float) -> list[list[Track]]:
-        """What to publish, one list for each sensor."""
+        """The tracks to publish now: one list for AIS, and one for each radar."""
         self._names, self._target_names = self._target_names, {}
         if self._plane is None:
             return []
@@ -113,7 +121,7 @@ class Receiver:
         return [batch for batch in (ais, *radars) if batch]
 
     def names(self) -> dict[str, str]:
-        """By id, what those in the last `batches` are called. So names are repeated as they are."""
+        """The names of the targets in the last `batches`, by id. They repeat with the tracks."""
         return self._names
 
     def lost(self) -> list[str]:
@@ -131,7 +139,7 @@ class Receiver:
         if isinstance(report, AisReport) and name in transponders:
             is_ours = self.own.claim(now, report, heading_of(message), self._plane, is_vdo)
             if is_ours and not was_ours and self.vessels.forget(name):
-                self._lost.append(name)  # it was heard as another vessel first
+                self._lost.append(name)  # it was tracked as another vessel until now
         if is_ours:
             if is_vdo:
                 tally.use()

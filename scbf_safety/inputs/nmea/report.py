@@ -1,4 +1,4 @@
-"""One position report, and the reasons for which a line is not one."""
+"""An AIS position report, and the reasons for discarding a line."""
 
 import cmath
 import math
@@ -11,7 +11,7 @@ from scbf_safety.model.units import KNOT
 _SPEED_UNKNOWN = 102.25  # AIS sends 102.3 kn
 AT_REST = 0.3 * KNOT
 LONG_RANGE = 27  # the type whose positions are rounded to a tenth of a minute of arc
-_LONG_RANGE_ERROR = 262.0  # m: the diagonal of that
+_LONG_RANGE_ERROR = 262.0  # m: the diagonal of a cell of that size
 _LONG_RANGE_SPEED_UNKNOWN = 63 * KNOT
 _LONG_RANGE_DEFERS = 360.0  # s after a fine report: two intervals of a ship at anchor
 
@@ -39,10 +39,10 @@ class Skip(Enum):
 
 
 class AisReport(NamedTuple):
-    """Unix time, WGS-84 degrees, m/s, and degrees from north. What is unknown is NaN.
+    """A position report in Unix time, WGS-84 degrees, m/s and degrees from north. NaN is unknown.
 
-    An aircraft has a `height` in metres and a `climb` in m/s. `error` is what rounding may have
-    cost the position, m.
+    An aircraft has a `height` in metres and a `climb` in m/s. `error` is the largest position
+    error due to rounding, m.
     """
 
     vessel: str
@@ -64,7 +64,7 @@ def position_report(
     course: float,
     heading: float,
 ) -> AisReport | Skip:
-    """A report, with AIS's codes for "unknown" taken out. The heading stands in for no course."""
+    """Build a report, with NaN for AIS's "unknown" codes. The heading replaces a missing course."""
     if time is None:
         return Skip.NO_TIME
     if not on_earth(*position) or position == (0, 0):  # a receiver without a fix sends zeros
@@ -75,7 +75,7 @@ def position_report(
 
 
 def long_range(report: AisReport | Skip) -> AisReport | Skip:
-    """The same report, known to come from a message of type 27."""
+    """Adjust a report from a message of type 27 for its coarse position and its speed code."""
     if isinstance(report, Skip):
         return report
     speed = report.speed if report.speed < _LONG_RANGE_SPEED_UNKNOWN else math.nan
@@ -83,7 +83,7 @@ def long_range(report: AisReport | Skip) -> AisReport | Skip:
 
 
 def defers(error: float, error_before: float, gap: float) -> bool:
-    """Whether a coarse report is passed over, as a fine one came `gap` seconds before it."""
+    """Whether to ignore a coarse report, because a finer one came `gap` seconds before it."""
     return error > error_before and gap < _LONG_RANGE_DEFERS
 
 
@@ -93,7 +93,7 @@ def from_north(degrees: float) -> complex:
 
 
 def velocity_of(speed: float, course: float) -> complex | None:
-    """True east + i·north; None if it is unknown. A vessel at rest needs no course."""
+    """The velocity as true east + i·north, or None if unknown. A vessel at rest needs no course."""
     if math.isnan(speed + course):
         return 0j if speed <= AT_REST else None
     return speed * from_north(course)

@@ -1,7 +1,7 @@
-"""Sentences as devices write them, for recordings and live streams alike.
+"""Parses NMEA 0183 sentences as real devices write them, for recordings and live streams.
 
-The checksum vouches for a sentence, so its layout need not. Fields are found by their place,
-padding and case do not count, those that are missing are empty, and extra ones are ignored.
+The checksum already shows that a sentence is intact, so the parser is lenient about layout. Fields
+are found by position. Padding, case and extra fields are ignored, and missing fields are empty.
 """
 
 import math
@@ -32,7 +32,10 @@ _WRAPPED_TARGETS = {
 
 
 class Sentence(NamedTuple):
-    """`$GPRMC,…` has the talker GP and the kind RMC. A maker's own, such as PGRMC, is all kind."""
+    """A parsed sentence.
+
+    `$GPRMC,…` has the talker GP and the kind RMC. A proprietary one, such as PGRMC, has no talker.
+    """
 
     talker: str
     kind: str
@@ -40,7 +43,7 @@ class Sentence(NamedTuple):
 
     @property
     def has_unread_targets(self) -> bool:
-        """Whether it tells of other vehicles in a form that is not read."""
+        """Whether the sentence reports other vehicles in an unsupported format."""
         return self.kind in _OTHER_TARGETS or (self.kind, self.fields[0]) in _WRAPPED_TARGETS
 
 
@@ -57,7 +60,7 @@ def parse(text: str) -> Sentence:
 
 
 def kind_of(address: str) -> str:
-    """What a sentence is about, whoever sends it."""
+    """The sentence type in an address, without the talker: RMC for GPRMC."""
     address = address.upper()
     return address if address.startswith("P") and address[2:] not in AIS else address[2:]
 
@@ -86,7 +89,7 @@ def degrees_of(fields: list[str]) -> tuple[float, float]:
 
 
 def has_fix(sentence: Sentence) -> bool:
-    """Whether an `RMC`, `GGA` or `GLL` is measured: neither void nor reckoned."""
+    """Whether an `RMC`, `GGA` or `GLL` holds a measured fix, not a void or dead-reckoned one."""
     _, kind, fields = sentence
     if kind == "GGA":
         return 1 <= decimal(fields[5]) <= 5

@@ -1,4 +1,4 @@
-"""All NMEA sources into one receiver, and an account of what each of them yields."""
+"""Polls all NMEA sources into one receiver, and reports each source's faults and counters."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -12,11 +12,14 @@ from scbf_safety.model.reports import Track
 from scbf_safety.settings.config import Settings
 from scbf_safety.settings.sensors import nmea_source
 
-_PATIENCE = 10.0  # s without a sentence, unless `feed_timeout` is set: a ship's slowest reports
+_PATIENCE = 10.0  # s: the default timeout of a source, and the longest AIS interval under way
 
 
 class NmeaSources:
-    """`steady` is from a clock that never steps, and `now` from the one that stamps tracks."""
+    """All configured sources.
+
+    `steady` is a monotonic time, and `now` is on the clock that stamps the tracks.
+    """
 
     def __init__(self, settings: Settings, steady: float, lifetime: ExitStack) -> None:
         self.patience = settings.fleet.feed_timeout or _PATIENCE
@@ -36,7 +39,7 @@ class NmeaSources:
         self.receiver = Receiver(self._settings, dict(enumerate(self._tallies.values())))
 
     def poll(self, steady: float, now: float, elapsed: float) -> list[list[Track]]:
-        """Read what has come, and give the receiver's batches."""
+        """Read all pending data, and return the batches of tracks to publish."""
         for number, (stream, tally) in enumerate(self._tallies.items()):
             for sentence in stream.poll(steady):
                 self._sentences[stream.name] += 1
@@ -54,14 +57,14 @@ class NmeaSources:
         return batches
 
     def is_alive(self, steady: float) -> bool:
-        """Whether any source is open and has lately yielded something."""
+        """Whether any source is open and has recently delivered usable data."""
         return any(
             stream.is_alive(steady) and tally.yields(steady, self.patience)
             for stream, tally in self._tallies.items()
         )
 
     def faults(self, steady: float) -> list[Diagnostic]:
-        """All that is wrong at present."""
+        """The current faults of all sources."""
         found = []
         for stream, tally in self._tallies.items():
             found += tally.unread_targets(stream.name)
@@ -70,7 +73,7 @@ class NmeaSources:
         return found + self._incidents.current(steady)
 
     def remarks(self) -> Iterator[str]:
-        """A line for the log, the first time that a source has something left out for a reason."""
+        """A log line for each reason for discarding data, the first time that a source has it."""
         for stream, tally in self._tallies.items():
             for reason in tally.dropped:
                 if (stream.name, reason) not in self._named:
@@ -78,7 +81,7 @@ class NmeaSources:
                     yield f"{stream.name}: leaving out {reason}; /diagnostics has the count"
 
     def counters(self) -> dict[str, int]:
-        """By name, for the diagnostics."""
+        """The counters for the diagnostics, by name."""
         counts = {"vessels": len(self.receiver.vessels.heard)}
         for number, mmsi in enumerate(sorted(self.receiver.own.transponders.ours), 1):
             counts["own MMSI" + f" {number}" * (number > 1)] = int(mmsi)

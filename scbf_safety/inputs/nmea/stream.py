@@ -1,4 +1,4 @@
-"""One source as checked sentences: reopened when it fails, and bounded whatever it sends."""
+"""Reads checked sentences from one source. It reopens after a failure, and limits the data rate."""
 
 import math
 import re
@@ -29,7 +29,7 @@ class Lines:
         self._rest = ""
 
     def add(self, data: bytes) -> list[str]:
-        """The lines that `data` completes. One that is too long comes out too long, but cut."""
+        """The lines that `data` completes. An overlong one is cut to `MAX_LINE` + 1 characters."""
         *lines, rest = _LINE_END.split(self._rest + data.decode("latin-1"))
         if len(rest) > MAX_LINE or _COMPLETE.search(rest):
             lines, rest = [*lines, rest], ""
@@ -38,9 +38,9 @@ class Lines:
 
 
 def sentences_in(line: str, refuse: Callable[[UnusableError], None] | None = None) -> list[str]:
-    """The sentences of a line. What is damaged goes to `refuse`, or else is raised.
+    """The sentences in a line. An error for a damaged one is passed to `refuse`, or else raised.
 
-    Only the kinds that are read need a checksum: many a sound instrument sends none.
+    Only the types that we use need a checksum, since many working instruments send none.
     """
     sentences, causes = [], []
     if len(line) > MAX_LINE:
@@ -54,7 +54,7 @@ def sentences_in(line: str, refuse: Callable[[UnusableError], None] | None = Non
             else:
                 causes.append(f"{kind} that is cut short, or is sent without a checksum")
     if not sentences and not causes and line.strip() and not _GPSD_ITSELF.match(line):
-        causes.append("a line is no NMEA sentence; check the port and the baud rate")
+        causes.append("a line is not an NMEA sentence; check the port and the baud rate")
     for cause in causes:
         if refuse is None:
             raise UnusableError("garbage", cause)
@@ -63,7 +63,7 @@ def sentences_in(line: str, refuse: Callable[[UnusableError], None] | None = Non
 
 
 class Stream:
-    """All times are from a clock that never steps. After `patience`, silence is a fault."""
+    """One NMEA source. Times are monotonic, and no data for `patience` seconds is a fault."""
 
     def __init__(self, source: Endpoint, patience: float, incidents: Incidents, now: float) -> None:
         self.name = str(source)
@@ -103,11 +103,11 @@ class Stream:
         return sentences
 
     def is_alive(self, now: float) -> bool:
-        """Whether it has lately sent a sentence, and has not failed since."""
+        """Whether the source has recently sent a sentence, and has not failed since."""
         return not self._failure and now - self._heard <= self._patience
 
     def fault(self, now: float) -> Diagnostic | None:
-        """Why nothing comes."""
+        """A diagnostic if the source cannot be read or has stopped sending, and otherwise None."""
         if self._failure:
             message = f"cannot read {self.name}: {self._failure}; trying again every {RETRY:g} s"
             return Diagnostic(Level.ERROR, f"{self.name}: connection", message)
@@ -130,7 +130,7 @@ class Stream:
                 self._opened = now
                 self._transport = open_transport(self._source, self._lifetime)
                 self._is_fresh = self._source.kind != "udp"
-            elif now - self._opened > RETRY:  # it has held, so what is left to report is silence
+            elif now - self._opened > RETRY:  # it has stayed open, so clear the failure
                 self._failure = ""
             size = 0
             for _ in range(_READS_PER_POLL):

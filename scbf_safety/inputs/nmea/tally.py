@@ -1,4 +1,4 @@
-"""What became of one source's sentences, and the fault of a source that yields nothing."""
+"""Counts one source's discarded sentences, and detects a source that sends nothing usable."""
 
 import math
 from collections import Counter
@@ -25,12 +25,14 @@ _REASONS = {
 
 
 class Tally:
-    """The receiver calls `use` or `drop` for each sentence. The node calls `review`.
+    """The counts of one source.
+
+    The receiver calls `use` or `drop` for each sentence, and `review` is called after each poll.
 
     Attributes:
-        dropped: how many were left out, by the reason in words.
+        dropped: the number of discarded sentences, by the text of the reason.
         unread: the kinds of sentence whose targets are not read.
-        has_radar: whether a `TTM` or `TLL` was read, which tells of the same targets as a `TTD`.
+        has_radar: whether a `TTM` or `TLL` was read. A `TTD` then only duplicates those targets.
     """
 
     def __init__(self) -> None:
@@ -38,26 +40,26 @@ class Tally:
         self.unread: set[str] = set()
         self.has_radar = False
         self._has_news = False
-        self._in_vain: Counter[str] = Counter()  # all that came since it last yielded anything
+        self._in_vain: Counter[str] = Counter()  # discards since the last usable sentence
         self._yielded, self._barren_since = -math.inf, math.inf
 
     def use(self) -> None:
-        """A sentence has told something."""
+        """Record a usable sentence."""
         self._has_news = True
 
     def drop(self, reason: Skip) -> None:
-        """A sentence was left out for a reason that healthy sources give too."""
+        """Record a sentence that was discarded for a reason that also occurs in a healthy feed."""
         words, works = _REASONS[reason]
         self.dropped[words] += 1
         self._in_vain[words] += 1
         self._has_news |= works
 
     def refuse(self, cause: str) -> None:
-        """A sentence was left out with a warning of its own, and is counted there."""
+        """Record a sentence that was rejected with a warning. It is counted with that warning."""
         self._in_vain[cause] += 1
 
     def review(self, now: float) -> None:
-        """Date what has come since the last call, by a clock that never steps."""
+        """Assign the monotonic time `now` to what was recorded since the last call."""
         if self._has_news:
             self._has_news, self._yielded, self._barren_since = False, now, math.inf
             self._in_vain.clear()
@@ -65,11 +67,11 @@ class Tally:
             self._barren_since = min(self._barren_since, now)
 
     def yields(self, now: float, patience: float) -> bool:
-        """Whether anything of use has come lately."""
+        """Whether anything usable has arrived in the last `patience` seconds."""
         return now - self._yielded <= patience
 
     def fault(self, name: str, now: float, patience: float) -> Diagnostic | None:
-        """That of a source whose sentences have all been dropped for longer than `patience`."""
+        """A warning if all sentences have been discarded for longer than `patience`, else None."""
         if now - self._barren_since <= patience:
             return None
         sent = "; ".join(f"{why} ({n:,})" for why, n in self._in_vain.most_common(_MOST_NAMED))
@@ -77,7 +79,10 @@ class Tally:
         return Diagnostic(Level.WARN, f"{name}: nothing usable", message)
 
     def unread_targets(self, name: str) -> list[Diagnostic]:
-        """These stay, however seldom the targets come, so each is logged once."""
+        """A warning for each unsupported target format seen.
+
+        These warnings persist, so that each is logged only once.
+        """
         advice = "which is not read; set it to send TTM, TLL or VDM"
         return [
             Diagnostic(Level.WARN, f"{name}: {kind}", f"{name} sends targets as {kind}, {advice}")

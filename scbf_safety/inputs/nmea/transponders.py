@@ -1,4 +1,8 @@
-"""A shared feed passes on the `VDO` of others, so only those from where we are count as ours."""
+"""Decides which AIS transponders are ours.
+
+A shared feed may carry other vessels' `VDO` too, so a `VDO` counts as ours only if it matches our
+position.
+"""
 
 import math
 from collections.abc import Mapping
@@ -7,15 +11,15 @@ from dataclasses import dataclass
 from scbf_safety.inputs.nmea.own_ship import OWN_SHIP_LASTS
 from scbf_safety.settings.config import FleetConfig
 
-# Two antennas on one vessel lie within its separation, kept between these bounds, m: what two
-# poor fixes may differ by, and the length of the longest ships.
+# Bounds on the tolerance of a match, m, which is otherwise the separation. The lower is the
+# difference between two poor fixes, and the upper is the length of the longest ships.
 _ABOARD = (50.0, 400.0)
 _CLEARLY_NEARER = 10.0  # m, the scatter of a fix
-_FAR = 1000.0  # m: no error of a fix, so it is another vessel even if it has our MMSI
-_MOST_TRUST = 3  # reports from our position, each of which outweighs one from elsewhere
-_STRANGER = 10.0  # s for which it was only ever elsewhere: it stays another vessel as it passes
-_ESTRANGED = 120.0  # s, the same for one that once lay with us: longer than a fix stays wrong
-_BUSIER = 3  # times as many reports: our own transponder is heard far more often than any other
+_FAR = 1000.0  # m: beyond any GNSS error, so it is another vessel even if it has our MMSI
+_MOST_TRUST = 3  # bound on a sender's score: +1 for each report that matches, and -1 for any other
+_STRANGER = 10.0  # s of mismatches after which a sender is another vessel, however close it comes
+_ESTRANGED = 120.0  # s: the same for one that has matched before; longer than a fix stays wrong
+_BUSIER = 3  # without our position, ours is the sender with this many times any other's reports
 _FORGOTTEN = 400.0  # s, two intervals of a vessel at anchor
 _MOST_SENDERS = 5_000
 
@@ -25,7 +29,7 @@ class _Sender:
     heard: float
     reports: int = 0
     trust: int = 0
-    miss: float = math.inf  # m from us, when it last lay with us
+    miss: float = math.inf  # m from our position at its last match
     elsewhere_since: float = math.inf
     elsewhere_for: float = 0.0
     is_stranger: bool = False
@@ -33,9 +37,10 @@ class _Sender:
 
 
 class Transponders:
-    """All that have sent a `VDO`. Several may be ours, on one vessel or in a fleet.
+    """Every transponder that has sent a `VDO`. Several may be ours, on one vessel or in a fleet.
 
-    An MMSI that the `fleet` declares outranks the guess. Once every agent has one, none is guessed.
+    An MMSI that is configured in `fleet` overrides the inference. If every agent has one, nothing
+    is inferred.
     """
 
     def __init__(self, separation: float, fleet: FleetConfig | None = None) -> None:
@@ -45,26 +50,26 @@ class Transponders:
         }
         self._of_others = False if fleet.mmsis.keys() >= set(fleet.commanded) else None
         self._reach = min(max(separation, _ABOARD[0]), _ABOARD[1])
-        self._senders: dict[str, _Sender] = {}  # the longest silent first
+        self._senders: dict[str, _Sender] = {}  # least recently received first
 
     @property
     def ours(self) -> list[str]:
-        """Their MMSIs."""
+        """The MMSIs of our own transponders."""
         return [mmsi for mmsi, each in self._senders.items() if each.is_ours]
 
     def declared(self, mmsi: str) -> bool | None:
-        """Whether it is ours, if the settings say."""
+        """Whether the settings make this MMSI ours, or None if they do not decide it."""
         return self._declared.get(mmsi, self._of_others)
 
     def __contains__(self, mmsi: str) -> bool:
         return mmsi in self._senders
 
     def is_ours(self, mmsi: str) -> bool:
-        """As of its last report."""
+        """Whether this MMSI was ours as of its last report."""
         return mmsi in self._senders and self._senders[mmsi].is_ours
 
     def note(self, now: float, mmsi: str) -> None:
-        """Take any `VDO`, even one without a position."""
+        """Register the sender of a `VDO`, even of one without a position."""
         senders = self._senders
         senders[mmsi] = senders.pop(mmsi, _Sender(now))
         senders[mmsi].heard = now
@@ -72,7 +77,10 @@ class Transponders:
             del senders[next(iter(senders))]
 
     def claim(self, now: float, mmsi: str, miss: float | None, speed: float) -> bool:
-        """Whether a report is ours. It lies `miss` metres from us, if anything else places us."""
+        """Update a sender with a position report, and return whether the report is ours.
+
+        `miss` is the report's distance from our position, m, or None if our position is unknown.
+        """
         self.note(now, mmsi)
         senders, sender = self._senders, self._senders[mmsi]
         sender.reports += 1

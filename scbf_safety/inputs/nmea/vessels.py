@@ -1,4 +1,4 @@
-"""The vessels heard over AIS: each one's last report, size and name."""
+"""Stores the last report, the size and the name of each AIS vessel."""
 
 import math
 from collections import deque
@@ -12,7 +12,7 @@ from scbf_safety.inputs.nmea.report import AisReport, Skip, defers, from_north, 
 from scbf_safety.model.reports import Track
 from scbf_safety.settings.config import Settings
 
-MAX_VESSELS = 5_000  # the one that has been silent for longest makes room
+MAX_VESSELS = 5_000  # beyond this, the vessel whose last message is oldest is dropped
 _MOST_PER_BATCH = 100  # tracks, so that a burst does not hold up a step of the filter
 
 
@@ -25,11 +25,15 @@ class Hull(NamedTuple):
     starboard: float
 
     def located(self) -> "Hull":
-        """Without a bow and a port side, ITU-R M.1371 means that the antenna is anywhere aboard."""
+        """The hull, enlarged if the antenna's position is unknown.
+
+        In ITU-R M.1371, zero distances to the bow and to port mean that the antenna may be anywhere
+        aboard.
+        """
         return self if self.bow or self.port else self._replace(bow=self.stern, port=self.starboard)
 
     def disc(self, heading: float) -> tuple[complex, float]:
-        """Centre, east + i·north of the antenna, and radius of the least disc around the hull."""
+        """The smallest disc around the hull: centre (east + i·north of the antenna) and radius."""
         if math.isnan(heading):  # it may lie any way round its antenna
             return 0j, math.hypot(max(self.bow, self.stern), max(self.port, self.starboard))
         middle = complex(self.bow - self.stern, self.port - self.starboard) / 2
@@ -39,7 +43,7 @@ class Hull(NamedTuple):
 
 @dataclass(slots=True)
 class Vessel:
-    """`heading` is in degrees from north, or NaN."""
+    """What is known of one AIS vessel. `heading` is in degrees from north, or NaN."""
 
     report: AisReport | None = None
     heading: float = math.nan
@@ -47,7 +51,10 @@ class Vessel:
     name: str = ""
 
     def track(self, plane: LocalPlane, settings: Settings) -> Track:
-        """Around the whole hull where its size is known, with `separation` beyond."""
+        """The vessel as a track.
+
+        If its size is known, the radius covers the hull plus `separation`.
+        """
         assert self.report is not None
         name, stamp, latitude, longitude, speed, course, *_, error = self.report
         antenna, turn = plane.place(latitude, longitude)
@@ -65,17 +72,20 @@ class Vessel:
 
 
 class Vessels:
-    """`heard` holds them by MMSI. Each is told when it has news, and again every `repeat` s."""
+    """All AIS vessels, by MMSI in `heard`.
+
+    Each is due for publication when it changes, and again every `repeat` seconds.
+    """
 
     def __init__(self, repeat: float) -> None:
         self.heard: dict[str, Vessel] = {}
         self._repeat = repeat
-        self._due: dict[str, int | None] = {}  # with the source of a report that is new
+        self._due: dict[str, int | None] = {}  # to publish, with the source of a new report
         self._round: deque[str] = deque()
         self._repeats = self._repeat_rate = 0.0
 
     def hear(self, source: int, message: Any, report: AisReport | Skip) -> list[Skip]:
-        """Take a decoded message and the report in it. Gives a reason for all that is dropped."""
+        """Store a decoded message and its report. Returns a reason for each item discarded."""
         name, dropped = str(message.mmsi), []
         vessel = self.heard[name] = self.heard.pop(name, Vessel())
         if len(self.heard) > MAX_VESSELS:
@@ -96,12 +106,12 @@ class Vessels:
             vessel.report, vessel.heading = report, heading_of(message)
             if self._due.get(name) is None:
                 self._due[name] = source
-            else:  # both sources work, and the later one is credited by this reason
+            else:  # this reason also marks the second source as working
                 dropped.append(Skip.DUPLICATE)
         return dropped
 
     def forget(self, name: str) -> bool:
-        """True if the vessel had a position."""
+        """Remove a vessel. Returns True if it had a position."""
         self._due.pop(name, None)
         return self.heard.pop(name, Vessel()).report is not None
 
@@ -110,7 +120,7 @@ class Vessels:
         self._due = dict.fromkeys(self.heard)
 
     def due(self, elapsed: float) -> Iterator[tuple[Vessel, int | None]]:
-        """The next batch, each with the source of its report unless that was told before."""
+        """The next vessels to publish, each with its report's source, or None for a repeat."""
         if not self._round:
             self._round.extend(self.heard)
             self._repeat_rate = len(self._round) / self._repeat
@@ -124,7 +134,7 @@ class Vessels:
 
 
 def heading_of(message: Any) -> float:
-    """Degrees from north, or NaN."""
+    """The heading in a decoded message, in degrees from north, or NaN."""
     heading = getattr(message, "heading", math.nan)
     return heading if 0 <= heading < 360 else math.nan
 

@@ -1,4 +1,4 @@
-"""Our own position as the filter, each source and our transponder tell it."""
+"""Our own position, as reported by the filter, by each NMEA source and by our transponder."""
 
 import math
 from collections import defaultdict
@@ -13,13 +13,13 @@ MAX_RANGE = 100e3  # m from our own ship: past the horizon of radio and radar, a
 
 
 class Whereabouts:
-    """All positions are in the receiver's plane.
+    """All known versions of our own position, in the receiver's plane.
 
     Attributes:
-        ship: our own as the filter sees it.
-        in_stream: by source, what its sentences say.
-        by_vdo: what our transponder says.
-        doubt: why the last `VDO` is not ours, if none is.
+        ship: our ship as the filter reports it.
+        in_stream: our ship according to each source's position and heading sentences.
+        by_vdo: our ship according to our transponder.
+        doubt: a warning about the last `VDO`, if no transponder could be identified as ours.
     """
 
     def __init__(self, separation: float, fleet: FleetConfig | None = None) -> None:
@@ -30,28 +30,34 @@ class Whereabouts:
         self.doubt = ""
 
     def forget_positions(self) -> None:
-        """For another plane."""
+        """Discard all positions, after the projection's origin has changed."""
         self.ship, self.by_vdo = OwnShip(), OwnShip()
         self.transponders = Transponders(self._separation, self._fleet)
         self.in_stream.clear()
 
     def of_radar(self, source: int) -> list[OwnShip]:
-        """Where a radar may stand, the likeliest first: it need not be on the filter's vehicle."""
+        """The candidates for a radar's own position, the most likely first.
+
+        The radar need not be on the filter's vehicle.
+        """
         return [self.in_stream[source], *self.in_stream.values(), self.by_vdo, self.ship]
 
     def centres(self) -> list[complex]:
-        """A target counts if it is near any of these, so one wrong position hides nothing."""
+        """The positions from which a target's range is measured.
+
+        Being near any of them is enough, so one wrong position hides no target.
+        """
         ships = (self.ship, self.by_vdo, *self.in_stream.values())
         known = [ship.position for ship in ships if ship.located > -math.inf]
-        # Without word from the filter, its vehicles may still be about the origin.
+        # If the filter has not reported a position, its vehicles may be near the origin.
         return known if self.ship.located > -math.inf else [*known, 0j]
 
     def claim(
         self, now: float, report: AisReport, heading: float, plane: LocalPlane | None, is_vdo: bool
     ) -> bool:
-        """Whether the report of a vessel that has sent a `VDO` is ours. Such a `VDO` places us."""
+        """Whether a report from a sender of `VDO` is ours. Our own `VDO` also updates `by_vdo`."""
         place, miss = (report.latitude, report.longitude), None
-        # Without the filter's word, each source may be aboard another vehicle of the fleet.
+        # Without the filter's position, use every source's, as each may be on a fleet vehicle.
         ships = [self.ship] if located(now, [self.ship]) else self.in_stream.values()
         if plane and (ours := [each.position_at(now) for each in ships if located(now, [each])]):
             position = plane.place(*place)[0]
@@ -69,7 +75,7 @@ class Whereabouts:
             self.by_vdo = self.by_vdo if self.transponders.ours else OwnShip()
             why = "cannot be checked" if miss is None else f"lies {miss:,.0f} m from our position"
             self.doubt = (
-                f"the VDO of {report.vessel} {why}, so it is taken for another vessel; "
-                "if it is ours, check geo_origin and our own position"
+                f"the VDO of {report.vessel} {why}, so it is tracked as another vessel; "
+                "if it is ours, set its mmsi, or check geo_origin and our own position"
             )
         return is_ours

@@ -1,1 +1,1 @@
-"""Frames: rigid transforms, a tree of them over time, and the way into the common frame."""
+"""Support for tf: a tree of transforms over time, lookups in it, and transforming reports."""

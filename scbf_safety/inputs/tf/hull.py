@@ -1,4 +1,7 @@
-"""A vehicle that is located by fixes has no message that names its frame, so tf is searched."""
+"""Finds the hull's frame and the sensors' mounts in tf, for a vehicle that is located by fixes.
+
+Such a vehicle has no odometry whose `child_frame_id` would name the hull.
+"""
 
 import math
 from contextlib import suppress
@@ -8,13 +11,13 @@ from scbf_safety.inputs.tf.tree import NoTransformError, Transforms
 from scbf_safety.model.transform import IDENTITY, Transform
 
 _USUAL_NAMES = ("base_link", "base_footprint")  # of REP 105 and REP 120
-_ASK_EVERY = 0.1  # s: an IMU speaks far more often than a mount can be news
+_ASK_EVERY = 0.1  # s between lookups of a mount, since an IMU publishes far more often
 _STEADY = 0.5  # s for which a link on /tf must not have changed, to be a mount as in ROS 1
 _ROUNDING = 1e-6
 
 
 def hull_names(vehicle: str, base_frame: str, sensor: str) -> list[str]:
-    """What the frame of a hull with this sensor may be called, the most specific first."""
+    """The candidate names for the frame of a hull with this sensor, the most specific first."""
     if base_frame:
         return [base_frame.replace("{agent}", vehicle).lstrip("/")]
     parts = sensor.split("/")
@@ -24,7 +27,7 @@ def hull_names(vehicle: str, base_frame: str, sensor: str) -> list[str]:
 
 
 class HullFrame:
-    """`name` is the hull's frame, and empty until tf has joined one of its sensors to that."""
+    """One vehicle's hull frame. `name` is empty until tf connects one of its sensors to a hull."""
 
     def __init__(
         self, vehicle: str, base_frame: str, transforms: Transforms, is_peer: bool = False
@@ -35,7 +38,7 @@ class HullFrame:
         self._mounts: dict[str, tuple[float, Transform]] = {}
 
     def frame_for(self, sensor: str) -> str:
-        """The frame in which to place a sensor. Where tf knows no hull, that is the antenna's."""
+        """The hull frame for placing a sensor. If tf has none, the antenna's frame is used."""
         if self.name:
             return self.name
         names = hull_names(self._vehicle, self._base_frame, sensor)
@@ -49,18 +52,18 @@ class HullFrame:
         return names[0] if self._base_frame else _USUAL_NAMES[0]
 
     def is_antenna(self, sensor: str) -> bool:
-        """Whether the antenna has to stand in for the hull, to place a sensor."""
+        """Whether a sensor is placed relative to the antenna, for lack of a hull frame."""
         return bool(self._antenna) and self.frame_for(sensor.lstrip("/")) == self._antenna
 
     def antenna(self, now: float, frame: str) -> Transform:
-        """As `mount`, for the frame of a fix."""
+        """The antenna's pose on the hull, given the frame of a fix. Remembers that frame."""
         frame = frame.lstrip("/")
         is_hull = frame in hull_names(self._vehicle, self._base_frame, frame)
         self._antenna = frame if _is_aboard(frame) and not is_hull else ""
         return self.mount(now, frame)
 
     def mount(self, now: float, frame: str) -> Transform:
-        """Where a sensor is bolted on. One that tf does not place is taken to be the hull."""
+        """A sensor's pose on the hull, or the identity if tf has no fixed transform for it."""
         frame = frame.lstrip("/")
         # In our tree, a plain name such as `gps` is our own sensor's and not a peer's.
         is_ours = self._is_peer and "/" not in frame and not frame.startswith(f"{self._vehicle}_")
@@ -87,7 +90,7 @@ class HullFrame:
 
 
 def _is_aboard(frame: str) -> bool:
-    """Drivers also label a fix or a heading with the frame that it is expressed in."""
+    """Whether a frame may be a sensor's. Some drivers give a world frame such as `map` instead."""
     return bool(frame) and not FIXED_TO_THE_WORLD.search(frame)
 
 

@@ -1,4 +1,4 @@
-"""What is asked of tf, and the words for what it cannot answer."""
+"""Looks up transforms and mounts in tf, allowing for late transforms and differing clocks."""
 
 import math
 import re
@@ -14,14 +14,14 @@ def look_up(
     transforms: Transforms, target: str, frame: str, when: tuple[float, float], timeout: float,
     earliest: float | None = None,
 ) -> tuple[Transform, float]:  # fmt: skip
-    """The place of `frame` in `target`, and the time on tf's clock for which it was asked.
+    """The transform from `frame` to `target`, and the time on tf's clock that was looked up.
 
     `when` is a message's stamp and its time on our clock. They differ for a sensor on another
     clock, and tf may be on either. Raises `NoTransformError` or `UnusableError`.
 
-    tf often comes a moment after the data, and then its newest stands. A frame that is fixed to
-    the world is asked no earlier than `earliest`, and the newest also stands for a stamp from
-    before tf's memory, as an AIS report may have.
+    tf often lags the data, so its newest transform is used for a stamp up to `timeout` later. For a
+    world-fixed frame, pass `earliest`. The lookup is then no earlier than that, and the newest
+    transform is also used for a stamp older than tf's buffer, as an AIS report's may be.
     """
     newest, time = transforms.latest(target, frame)
     stamp = min(when, key=lambda each: abs(each - time))
@@ -42,7 +42,7 @@ def look_up(
 
 
 def mount_of(transforms: Transforms, frame: str, body: str, vehicle: str) -> Transform | None:
-    """Where a frame is on a vehicle whose odometry gives the pose of `body`, if it is bolted on."""
+    """The pose of `frame` in a vehicle's `body` frame, or None unless it is static."""
     if frame == body:
         return Transform()
     try:

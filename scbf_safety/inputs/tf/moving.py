@@ -1,4 +1,4 @@
-"""Reports, carried from one frame into another."""
+"""Transforms reports from one frame into another."""
 
 import math
 
@@ -10,7 +10,7 @@ from scbf_safety.model.transform import Transform
 
 
 def moved_odometry(report: Odometry, by: Transform, world_twist: bool) -> Odometry:
-    """A twist in the body frame is the same in every frame. An unknown height stays unknown."""
+    """Transform odometry. A twist in the body frame and an unknown height are left as they are."""
     x, y, z, *orientation = report.pose
     pose = by @ Transform(x, y, z if math.isfinite(z) else 0.0, *orientation)
     twist = report.twist
@@ -21,7 +21,10 @@ def moved_odometry(report: Odometry, by: Transform, world_twist: bool) -> Odomet
 
 
 def moved_track(track: Track, by: Transform) -> Track:
-    """Its velocity is over ground, so it is only turned, even where the frame moves."""
+    """Transform a track.
+
+    Its velocity is over ground, so it is only rotated, even if the frame moves.
+    """
     height, climb = (each if math.isfinite(each) else 0.0 for each in (track.height, track.climb))
     x, y, z = by.apply((track.position.real, track.position.imag, height))
     velocity = track.velocity
@@ -39,5 +42,5 @@ def moved_track(track: Track, by: Transform) -> Track:
 
 
 def moved_points(points: NDArray[np.float64], by: Transform) -> NDArray[np.float64]:
-    """(k, 2) rows of x and y."""
+    """Transform (k, 2) rows of x and y."""
     return points @ by.matrix[:2, :2] + (by.x, by.y)

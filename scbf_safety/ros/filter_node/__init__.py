@@ -1,4 +1,4 @@
-"""The `safety_filter` node. `node.py` is its life cycle, and wires the other files."""
+"""The `safety_filter` node. Start reading at `node.py`, which connects the other modules."""
 
 from scbf_safety.ros.filter_node.node import FilterNode
 

@@ -1,15 +1,18 @@
-"""Keeps long work, such as a point cloud, out of the way of a step that is about to fall due."""
+"""Postpones slow work, such as processing a point cloud, if it would delay the next step."""
 
 import math
 import time
 from collections.abc import Callable, Hashable
 
-_SHORT = 0.1  # periods: such work is not worth being a step late with its news
-_SPARE = 1.5  # times the work's last duration
+_SHORT = 0.1  # periods: shorter work is never postponed, since its data would be a step late
+_SPARE = 1.5  # safety factor on the work's last duration
 
 
 class Deferral:
-    """Work is done at once if there is time. Otherwise the newest of its kind follows the step."""
+    """Runs work at once if it fits before the next step, and otherwise after that step.
+
+    Only the newest postponed work of each kind is kept.
+    """
 
     def __init__(self, period: float, clock: Callable[[], float] = time.monotonic) -> None:
         self._period, self._clock = period, clock
@@ -18,13 +21,13 @@ class Deferral:
         self._waiting: dict[Hashable, Callable[[], None]] = {}
 
     def offer(self, kind: Hashable, work: Callable[[], None]) -> None:
-        """Do it now, or in `stepped`."""
+        """Run `work` now, or postpone it until `stepped`."""
         self._waiting[kind], duration = work, self._durations.get(kind, 0.0)
         if duration <= _SHORT * self._period or self._clock() + _SPARE * duration < self._due:
             self._do(kind)
 
     def stepped(self) -> None:
-        """The commands have left, and the next are due in a period."""
+        """Call after each step. Runs the postponed work, and expects the next step in a period."""
         self._due = self._clock() + self._period
         for kind in list(self._waiting):
             self._do(kind)

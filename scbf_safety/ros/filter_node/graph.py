@@ -1,4 +1,4 @@
-"""The faults of wiring that ROS keeps quiet about, found by looking at the graph."""
+"""Finds wiring faults that ROS does not report, such as a wrong type or a missing publisher."""
 
 import itertools
 import time
@@ -23,10 +23,10 @@ _TWIST, _TWIST_STAMPED = "geometry_msgs/msg/Twist", "geometry_msgs/msg/TwistStam
 
 
 class GraphWatch:
-    """Looks at a few of the filter's topics per call, and remembers what it found."""
+    """Checks a few of the filter's topics in the ROS graph per call, and remembers the results."""
 
     def __init__(self, node: Node, settings: Settings, before: "GraphWatch | None" = None) -> None:
-        """It goes on from the watch `before` it, on the topics that both have."""
+        """`before` is the previous watch, whose results are kept for the topics that remain."""
         self._node, fleet = node, settings.fleet
         self._started: float = before._started if before else time.monotonic()
         self._unnamed_since: dict[str, float] = {}
@@ -70,7 +70,7 @@ class GraphWatch:
         self._since: dict[str, float] = {x: since.get(x, time.monotonic()) for x in self._types}
 
     def look(self) -> list[Diagnostic]:
-        """All faults known so far."""
+        """Check the next few topics, and return all faults known so far."""
         for topic in itertools.islice(self._turns, min(_TOPICS_PER_LOOK, len(self._types))):
             check = self._check_output if topic in self._outputs else self._check_input
             faults = list(check(topic))
@@ -79,7 +79,10 @@ class GraphWatch:
         return [*self._check_clock(), *itertools.chain.from_iterable(self._found.values())]
 
     def _awaits_a_name(self, topic: str, faults: list[Diagnostic]) -> bool:
-        """An endpoint is discovered before its node is, and a fault is logged only once."""
+        """Whether to hold back faults until the other node's name is known.
+
+        DDS discovers an endpoint before its node, and a fault is logged only once.
+        """
         if not any(_UNNAMED in fault.message for fault in faults):
             self._unnamed_since.pop(topic, None)
             return False
@@ -100,7 +103,7 @@ class GraphWatch:
         publishers = self._node.get_publishers_info_by_topic(self._asked_as[topic])
         if len(publishers) > 1:
             names = ", ".join(sorted(map(_node_name, publishers)))
-            message = f"{topic} has a second publisher ({names}), which goes around the filter"
+            message = f"{topic} has a second publisher ({names}), whose commands are not filtered"
             yield Diagnostic(Level.ERROR, f"{topic}: second publisher", message)
         subscribers = self._node.get_subscriptions_info_by_topic(self._asked_as[topic])
         yield from self._check_types(topic, subscribers, "expects")

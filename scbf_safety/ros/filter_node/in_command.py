@@ -1,4 +1,4 @@
-"""The topics that say whether each vehicle is under the filter's command."""
+"""Subscribes to `in_command`, which says whether each vehicle follows the filter or a pilot."""
 
 import itertools
 from collections.abc import Callable
@@ -18,11 +18,12 @@ _TOPICS_PER_LOOK = 10  # each query walks the whole graph, and the next step mus
 
 
 class InCommandTopics:
-    """A message waits for the next step, since a latched one may come before the clock starts.
+    """Holds each agent's last `in_command` message until the next step.
 
-    One subscription hears every publisher, but not what was latched before. A second is added for
-    that once there is such a publisher: any other would warn that it cannot serve it.
-    `on_message` is told of each message, with its topic.
+    Messages are held because a latched one may arrive before the clock starts. A volatile
+    subscription matches every publisher, but misses a message that was latched earlier. So a
+    latched subscription is added, but only once a latched publisher exists, since any other would
+    warn of incompatible QoS. `on_message` is called with each topic and message.
     """
 
     def __init__(
@@ -38,13 +39,13 @@ class InCommandTopics:
         lifetime.callback(node.destroy_timer, steady_timer(node, _LOOK_PERIOD, self._look))
 
     def tell(self, now: float) -> None:
-        """Before a step: hand on the last word on each agent."""
+        """Before a step: pass each agent's latest value to the fleet."""
         while self._heard:
             agent, in_command = self._heard.popitem()
             self._fleet.in_command(agent, now, in_command)
 
     def is_latched(self, topic: str) -> bool:
-        """Whether one of the `topics` has a publisher that keeps its last message."""
+        """Whether this topic has a latched (transient local) publisher."""
         return qos.is_latched(self._node, topic, self._resolved[topic])
 
     def _look(self) -> None:

@@ -1,4 +1,4 @@
-"""What the filter says of itself: its interventions, what was changed, and its settings."""
+"""Logs and publishes the filter's interventions, its control changes and its settings."""
 
 from collections.abc import Sequence
 from contextlib import ExitStack
@@ -19,7 +19,7 @@ from scbf_safety.ros.shared.conversions import header
 from scbf_safety.settings.building import parameters_of
 from scbf_safety.settings.config import Settings
 
-_LINES_AT_ONCE = 20  # a large fleet that turns as one must not lose a step to logging
+_LINES_AT_ONCE = 20  # per step, so that logging for a large fleet cannot delay the next step
 
 
 class Journal:
@@ -39,7 +39,7 @@ class Journal:
         self._started: float | None = None
 
     def tell(self, step: Step, stamp: float, settings: Settings) -> None:
-        """After a step."""
+        """Log and publish the events of a step, and the settings if they have changed."""
         if not (step.changes or step.interventions or settings is not self._described):
             return
         head = header(stamp, step.frame)

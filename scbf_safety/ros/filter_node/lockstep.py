@@ -6,9 +6,10 @@ from typing import Any
 
 
 class Tick:
-    """Gathers one tick's inputs. DDS keeps no order between topics, so counting is all there is.
+    """Collects the inputs of one simulator tick, and calls `on_complete` when all have arrived.
 
-    It is enough, because the simulator starts no tick before the last one has been answered.
+    DDS keeps no order between topics, so messages are simply counted. That is enough, because the
+    simulator starts no tick before the previous one has been answered.
     """
 
     def __init__(self, on_complete: Callable[[dict[Any, Any]], None]) -> None:
@@ -23,11 +24,11 @@ class Tick:
         return partial(self.deliver, key)
 
     def await_once(self, key: Hashable, has_source: Callable[[], object]) -> None:
-        """Wait for the first message of an input that need not repeat, if anything will send it."""
+        """Also wait for the first message of a non-repeating input, if `has_source()`."""
         self._unheard[key] = has_source
 
     def deliver(self, key: Hashable, message: Any) -> None:
-        """Take a message of any input."""
+        """Store a message of any input, and finish the tick if it is complete."""
         self._heard[key] = message
         self._unheard.pop(key, None)
         if self._heard.keys() >= self._inputs and not any(x() for x in self._unheard.values()):

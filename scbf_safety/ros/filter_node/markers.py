@@ -28,7 +28,7 @@ _ORANGE = (0.84, 0.37, 0.0)
 
 
 def marker_array(step: Step, config: FilterConfig) -> MarkerArray:
-    """A whole picture, which replaces the one before."""
+    """All markers for one step. They replace the previous ones."""
     canvas = _Canvas(step, config.separation)
     drawn = list(_agents(step))
     for row, status in drawn:
@@ -67,7 +67,7 @@ def _color(status: int) -> Color:
 
 
 def _agents(step: Step) -> Iterator[tuple[int, int]]:
-    """Rows and their status, those in the most trouble first."""
+    """The row and the status of each agent to draw, the worst status first."""
     if step.result is not None:
         status = step.result.agent_status[: len(step.agents.ids)]
         for row in np.argsort(-status, kind="stable")[:MAX_DRAWN]:
@@ -75,7 +75,7 @@ def _agents(step: Step) -> Iterator[tuple[int, int]]:
 
 
 def _obstacles(step: Step) -> Iterable[int]:
-    """Rows, those nearest to the middle of the fleet first."""
+    """The rows of the obstacles to draw, the nearest to the middle of the fleet first."""
     offset = np.asarray(step.obstacles.position) - _middle(step)
     return np.argsort(np.hypot(*offset.T))[:MAX_DRAWN]
 
@@ -114,7 +114,7 @@ def _closed(polygon: ArrayLike) -> ArrayLike:
 
 
 class _Canvas:
-    """Markers in the making. Lines and text are sized by `scale`, so they suit boats and ships."""
+    """Collects markers. Lines and text are sized by `scale`, to suit both boats and ships."""
 
     def __init__(self, step: Step, scale: float) -> None:
         self._header, self._scale = header(step.time, step.frame or "map"), scale

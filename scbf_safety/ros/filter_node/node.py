@@ -40,7 +40,7 @@ _WATCH_PERIOD = 0.25  # s between looks at the graph
 
 
 class FilterNode(RecoveringNode, LifecycleNode):
-    """Listens once it is configured, and publishes only while it is active."""
+    """The lifecycle node. It subscribes once it is configured, and publishes only while active."""
 
     _step_faults: list[Diagnostic]
     _stepping: LiveStepping | TickStepping
@@ -63,7 +63,7 @@ class FilterNode(RecoveringNode, LifecycleNode):
             if service.srv_type is ChangeState:
                 service.callback = partial(_refusing_invalid_transitions, service.callback)
         if self._given.value("autostart") is not False:
-            # With no manager to try again, only an exit status makes the failure seen.
+            # There is no lifecycle manager to retry, so fail with an exit status.
             if self.trigger_configure() != TransitionCallbackReturn.SUCCESS:
                 raise ConfigError(self._refusal)
             self.trigger_activate()
@@ -72,13 +72,13 @@ class FilterNode(RecoveringNode, LifecycleNode):
         try:
             with logging_to(self):
                 self._wire()
-        except Exception as error:  # rclpy would swallow it without a word
+        except Exception as error:  # rclpy would swallow it without logging it
             self._wiring.close()
             expected = isinstance(error, InputError | OSError)
             self._refusal = str(error) if expected else explanation(error) or traceback.format_exc()
             self.get_logger().error(f"cannot configure: {self._refusal}")
             return TransitionCallbackReturn.FAILURE
-        # A full collection over Numba's objects would stall a step for tens of milliseconds.
+        # A full garbage collection over Numba's objects would stall a step for tens of ms.
         gc.collect()
         gc.freeze()
         self._configured = True
@@ -103,13 +103,19 @@ class FilterNode(RecoveringNode, LifecycleNode):
     on_shutdown = on_cleanup
 
     def destroy_node(self) -> None:
-        """rclpy leaves out the state machine, whose services would keep the node in the graph."""
+        """Also destroy the state machine.
+
+        rclpy does not, and its services would keep the node in the graph.
+        """
         self._release()
         self._state_machine.destroy_when_not_in_use()
         super().destroy_node()
 
     def start_afresh(self) -> None:
-        """In lockstep there is nothing to wait for, since each tick brings every input."""
+        """Discard the fleet's state after an exception.
+
+        In lockstep there is no need to wait for the sources, since each tick brings every input.
+        """
         if self._configured:
             (self._fleet.reset if self._lockstep else self._fleet.recover)()
             self._step_faults = []
@@ -153,7 +159,7 @@ class FilterNode(RecoveringNode, LifecycleNode):
         step = self._fleet.step(now)
         stamp = self._node_clock.stamp_of(step.time)
         self._outputs.command(step.commands, stamp, self._inputs.frames)
-        with self.recovering(afresh=False):  # a fault in a picture for RViz must stop no command
+        with self.recovering(afresh=False):  # an exception in reporting must not stop the commands
             self._journal.tell(step, stamp, self._fleet.settings)
             self._own_ship.tell(step, stamp)
             self._outputs.explain(step, stamp, self._fleet.settings.filter)
@@ -183,7 +189,11 @@ class FilterNode(RecoveringNode, LifecycleNode):
         return self._pacing.counters() | seen | dropped | used
 
     def _on_parameters(self, changes: list[Parameter]) -> SetParametersResult:
-        """Before configuration anything may be set, in any order: `on_configure` judges it."""
+        """Validate and apply changed parameters.
+
+        Before the node is configured, any change is accepted, and `on_configure` validates the
+        result.
+        """
         try:
             if self._configured:
                 if fixed := [change.name for change in changes if change.name in MODES]:
@@ -194,7 +204,7 @@ class FilterNode(RecoveringNode, LifecycleNode):
         return SetParametersResult(successful=True)
 
     def _reconfigure(self, settings: Settings) -> None:
-        """All that may refuse new peers comes before the first change."""
+        """Apply new settings. Every check that can fail runs before anything is changed."""
         if isinstance(self._stepping, TickStepping):
             check_lockstep(settings)
         elif settings.fleet.peers != self._fleet.settings.fleet.peers:
@@ -208,7 +218,7 @@ class FilterNode(RecoveringNode, LifecycleNode):
 
 
 def _refusing_invalid_transitions(change_state: Any, request: Any, response: Any) -> Any:
-    """rclpy lets the node die when, say, a manager asks an active one to configure."""
+    """Reply with failure to an invalid lifecycle transition, on which rclpy would kill the node."""
     try:
         return change_state(request, response)
     except RuntimeError:

@@ -1,4 +1,4 @@
-"""What the filter tells the NMEA node: where its frame lies on Earth, and where the radar is."""
+"""Publishes what the `nmea` node needs from the filter: `geo_origin`, and our own ship's pose."""
 
 import math
 from contextlib import ExitStack
@@ -18,7 +18,7 @@ from scbf_safety.ros.shared.wire import pack_odometry
 
 
 class OwnShipPublishers:
-    """The publishers, which last until `lifetime` closes. Without sensors there are none."""
+    """The two publishers, each created only if needed. They last until `lifetime` closes."""
 
     def __init__(self, node: Node, fleet: Fleet, lifetime: ExitStack) -> None:
         self._fleet = fleet
@@ -32,7 +32,7 @@ class OwnShipPublishers:
             lifetime.callback(node.destroy_publisher, self._own_ship)
 
     def tell(self, step: Step, stamp: float) -> None:
-        """After a step."""
+        """After a step: publish our own ship's pose, and the origin once it is known."""
         fleet = self._fleet
         if self._origin and not self._has_told_origin and fleet.geo_origin:
             fix = NavSatFix(header=header(stamp, step.frame))

@@ -1,4 +1,4 @@
-"""Whether the filter keeps its period."""
+"""Detects and counts the steps that overrun the filter's period."""
 
 from scbf_safety.model.diagnostics import Diagnostic, Incidents, Level
 
@@ -20,7 +20,7 @@ class Pacing:
         self._last = None
 
     def note(self, now: float, duration: float) -> list[Diagnostic]:
-        """Take a step at `now` that computed for `duration`; returns the overrun, if recent."""
+        """Record a step at `now` that took `duration` seconds. Returns any recent overrun."""
         gap = 0.0 if self._last is None else now - self._last
         self._last = now
         self._steps += 1

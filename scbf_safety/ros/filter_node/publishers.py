@@ -1,4 +1,4 @@
-"""From a step to the filter's output topics."""
+"""Publishes the results of a step: commands, plans, statuses and markers."""
 
 import dataclasses
 import time
@@ -48,7 +48,7 @@ class Publishers:
     def command(
         self, commands: Mapping[str, Twist], stamp: float, frames: Mapping[str, str]
     ) -> None:
-        """Send the vehicles their commands, each under the frame that its planner named."""
+        """Publish the commands, each with the `frame_id` of its nominal command."""
         for agent, twist in commands.items():
             self._commands[agent].publish(self._format.pack(twist, stamp, frames[agent]))
 

@@ -1,4 +1,4 @@
-"""Subscriptions to topics that may have one of several types: each follows its publisher."""
+"""Subscribes to sensor topics, whose message type and QoS are taken from their publishers."""
 
 import importlib
 import itertools
@@ -19,7 +19,10 @@ _TOPICS_PER_LOOK = 4  # each query walks the whole graph, and the next step must
 
 
 class SensorTopics:
-    """`on_message` gets the sensor and the message."""
+    """Finds each sensor's publisher, and subscribes to match it.
+
+    `on_message` is called with the sensor and the message.
+    """
 
     def __init__(
         self,
@@ -36,7 +39,7 @@ class SensorTopics:
             lifetime.callback(node.destroy_timer, steady_timer(node, _LOOK_PERIOD, self._look))
 
     def follow(self, sensors: Iterable[Sensor]) -> None:
-        """Listen to these from now on."""
+        """Replace the set of sensors, and unsubscribe from those that were removed."""
         self._sensors = list(sensors)
         self._turns = itertools.cycle(self._sensors)
         for sensor in self._subscriptions.keys() - self._sensors:

@@ -1,4 +1,4 @@
-"""The operator's services. Each is one call of the `Fleet`, and a reply in words."""
+"""The operator's services. Each makes one call on the `Fleet`, and replies with a message."""
 
 from collections.abc import Callable
 from contextlib import ExitStack
@@ -16,7 +16,10 @@ _BYPASSED = "bypassed: commands pass unprotected"
 
 
 class Services:
-    """They last until `lifetime` closes. `now` is zero until the fleet's clock has started."""
+    """The services, which last until `lifetime` closes.
+
+    `now` returns zero until the clock starts.
+    """
 
     def __init__(
         self, node: Node, fleet: Fleet, now: Callable[[], float], lifetime: ExitStack
@@ -58,7 +61,7 @@ class Services:
 
     def _dismiss(self, request: Dismiss.Request) -> str:
         self._fleet.dismiss(self._now(), request.id)
-        return f"{request.id} is dismissed until it is heard again{self._meanwhile()}"
+        return f"{request.id} is dismissed until its messages resume{self._meanwhile()}"
 
     def _go_alongside(self, request: GoAlongside.Request) -> str:
         agents = self._fleet.settings.fleet.commanded
@@ -67,6 +70,6 @@ class Services:
         agent, body = request.agent or agents[0], request.body
         self._fleet.go_alongside(agent, self._now(), body, request.distance, request.duration)
         if not request.duration:
-            return f"{agent} has no leave to go alongside{self._meanwhile()}"
+            return f"{agent} is not permitted to go alongside{self._meanwhile()}"
         leave = f"{agent} may come within {request.distance:g} m of {body} while it is slow"
         return f"{leave}, for {request.duration:g} s{self._meanwhile()}"

@@ -1,4 +1,4 @@
-"""The moments at which the filter steps: live, or in lockstep with a simulator."""
+"""Decides when the filter steps: live, or in lockstep with a simulator."""
 
 from collections.abc import Callable
 from contextlib import ExitStack
@@ -34,7 +34,8 @@ class LiveStepping:
         period = settings.filter.period
         self._deferral = Deferral(period)
         self._in_command = InCommandTopics(node, inputs.fleet, lifetime)
-        # A timer on the system clock would wait out a step back. use_sim_time may change any time.
+        # A timer on the system clock would stall if that clock were set back. `use_sim_time` may
+        # change at any time, so keep a steady timer and a simulated one.
         self._deadlines = {
             False: steady_timer(node, period, partial(self._on_deadline, False)),
             True: node.create_timer(period, partial(self._on_deadline, True)),
@@ -45,11 +46,14 @@ class LiveStepping:
         self.follow(settings)
 
     def now(self) -> float:
-        """Zero is simulated time that has not begun: nothing would ever time out on it."""
+        """The current time, s.
+
+        Zero means that simulated time has not started, so nothing could time out.
+        """
         return self._clock.now()
 
     def follow(self, settings: Settings) -> None:
-        """Listen to the vehicles of these settings, and to no others."""
+        """Subscribe to the topics that these settings need, and unsubscribe from all others."""
         inputs = self._inputs
         wanted = [*inputs.regular(settings, qos.LIVE), *inputs.occasional(settings)]
         inputs.keep_only(wanted)
@@ -101,12 +105,12 @@ class TickStepping:
             tick.await_once(topic, partial(self._in_command.is_latched, topic))
 
     def now(self) -> float:
-        """That of the last tick, and zero before the first."""
+        """The time of the last tick, s, or zero before the first."""
         return self._time
 
     def _on_tick(self, messages: dict[str, Any]) -> None:
         self._time = now = read_stamp(messages[CLOCK_TOPIC].clock)
-        for _attempt in range(2):  # no other tick comes until this one is answered
+        for _attempt in range(2):  # retry once: the simulator waits for this tick's answer
             with self._node.recovering():
                 for each in self._topics:
                     if each.topic in messages:
@@ -117,8 +121,10 @@ class TickStepping:
 
 
 def check_lockstep(settings: Settings) -> None:
-    """Refuse what no tick brings."""
+    """Raise `ConfigError` for peers or sensors, which a lockstep simulator does not provide."""
     if settings.fleet.peers:
-        raise ConfigError("lockstep needs one filter for the whole fleet, so no peers")
+        raise ConfigError("lockstep needs one filter for the whole fleet, so no peers may be set")
     if sensors := settings.sensors.templates:
-        raise ConfigError(f"lockstep takes odometry and tracks, so no {sensors[0][0]}")
+        raise ConfigError(
+            f"lockstep reads only odometry and tracks, so no {sensors[0][0]} may be set"
+        )

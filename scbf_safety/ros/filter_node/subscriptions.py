@@ -1,4 +1,4 @@
-"""From the filter's input topics to the `Fleet`."""
+"""Subscribes to the filter's input topics, and passes their messages to the `Fleet`."""
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack
@@ -64,7 +64,7 @@ class Subscriptions:
             yield InputTopic(topic, self._commands.type, profiles.command, take_nominal, raw=True)
 
     def occasional(self, settings: Settings) -> Iterator[InputTopic]:
-        """The others of a live filter, but for its sensors and `in_command`."""
+        """The remaining topics of a live filter, except its sensors and `in_command`."""
         yield InputTopic(OBSTACLE_ODOM_TOPIC, Odometry, qos.LIVE.feed, self._obstacle, raw=True)
         yield InputTopic(LOST_TOPIC, LostTracks, qos.LIVE.feed, self._lost)
         yield InputTopic(NAMES_TOPIC, TrackNames, qos.LIVE.feed, self._names)
@@ -73,14 +73,14 @@ class Subscriptions:
             yield InputTopic(PLANS_TOPIC, Plan, qos.LIVE.feed, self._plan)
 
     def routes(self, settings: Settings, profiles: qos.Qos) -> Iterator[InputTopic]:
-        """One for each agent."""
+        """The route topic of each agent."""
         config = settings.fleet
         for agent in config.commanded:
             topic, take = config.topic(config.route_topic, agent), partial(self._route, agent)
             yield InputTopic(topic, Path, profiles.command, take, raw=True)
 
     def subscribe(self, source: InputTopic, callback: Callable[[Any], None]) -> Any:
-        """The subscription to a topic. One that exists already stays as it is."""
+        """Subscribe to a topic, and return the subscription. An existing one is reused."""
         if (key := (source.topic, source.type)) not in self._subscriptions:
             self._subscriptions[key] = self._node.create_subscription(
                 source.type, source.topic, callback, source.profile, raw=source.raw
@@ -88,7 +88,7 @@ class Subscriptions:
         return self._subscriptions[key]
 
     def keep_only(self, wanted: Iterable[InputTopic]) -> None:
-        """End every other subscription."""
+        """Destroy every subscription that is not in `wanted`."""
         for key in self._subscriptions.keys() - {(each.topic, each.type) for each in wanted}:
             self._node.destroy_subscription(self._subscriptions.pop(key))
 
@@ -97,7 +97,7 @@ class Subscriptions:
         self.fleet.odometry(vehicle, now, self.clock.odometry(report, now), body)
 
     def sense(self, topic: str, message: Any) -> None:
-        """Take the message of a sensor."""
+        """Pass a sensor's message to the fleet, with its stamp converted to the node's time."""
         if now := self.clock.now():
             if stamp := stamp_in(message):
                 stamp = self.clock.restamp(stamp, now, live=True)

@@ -1,4 +1,4 @@
-"""tf and tf_static, the vehicle's own and the global ones, through `tf2_ros`."""
+"""Provides transforms through `tf2_ros`, merged from the vehicle's and the global tf topics."""
 
 import math
 from contextlib import ExitStack
@@ -28,9 +28,9 @@ _POSTDATED = 5.0  # s by which a transform may be stamped ahead; localisers use 
 
 
 def ranked_topics(node: Node, topic: str) -> dict[str, int]:
-    """The names under which a filter hears /tf or /tf_static. The lowest rank counts most.
+    """The topics to subscribe to for /tf or /tf_static, with ranks. The lowest rank wins.
 
-    No two lead to the same topic. The global one is last, unless the user chose it by a remap.
+    No two resolve to the same topic. The global one ranks last, unless the user has remapped it.
     """
     trees = tf_namespaces(lambda name: node.get_parameter(name).value)
     ranks = {tree + topic.lstrip("/"): rank for rank, tree in enumerate(trees)}
@@ -43,13 +43,13 @@ def ranked_topics(node: Node, topic: str) -> dict[str, int]:
 
 
 class Tf2:
-    """`Transforms` on the node's clock.
+    """Implements `Transforms` with `tf2_ros`, on the node's clock.
 
-    It listens from the first question on. A busy /tf costs more than the filter does, and a fleet
-    that keeps to one frame never asks.
+    It subscribes only at the first lookup. Processing a busy /tf costs more than the filter does,
+    and a fleet that uses one frame needs no lookup.
 
-    A child frame belongs to the best-ranked topic that has ever named it: the same name on another
-    may be another robot's.
+    Each child frame is taken from the best-ranked topic that has ever published it, because the
+    same name on another topic may belong to another robot.
     """
 
     def __init__(self, node: Node, clock: NodeClock, lifetime: ExitStack) -> None:
@@ -63,7 +63,7 @@ class Tf2:
             return read_transform(found), math.inf
         time = self._node_clock.restamp(stamp, now, live=True)
         if (lead := stamp - self._node_clock.stamp_of(now)) > _POSTDATED:
-            self.clear()  # the clock was set back, and tf2 would refuse all news as too old
+            self.clear()  # the clock was set back, and tf2 would reject new data as too old
             if time - now > _POSTDATED:
                 raise NoTransformError(f"tf is stamped {lead:.0f} s ahead of the filter's clock")
         return read_transform(found), time
@@ -89,7 +89,7 @@ class Tf2:
             raise NoTransformError(f"tf answers: {str(error).strip(' .')}") from None
 
     def _listen(self) -> None:
-        """tf2_ros's own listener knows only the global topics."""
+        """Subscribe to the tf topics. tf2_ros's own listener would read only the global ones."""
         node, self._buffer = self._node, tf2_ros.Buffer()
         for topic, profile in ((TF_STATIC_TOPIC, qos.TF_STATIC), (TF_TOPIC, qos.TF)):
             for name, rank in ranked_topics(node, topic).items():
@@ -103,7 +103,7 @@ class Tf2:
             if rank > (before := self._ranks.get(child, rank)):
                 continue
             self._ranks[child] = rank
-            # tf2 drops one frame's past only when its link turns static, or back.
+            # tf2 clears a frame's history only when its link changes to or from static.
             if static or rank < before:
                 self._buffer.set_transform_static(link, topic)
             if not static:

@@ -1,4 +1,4 @@
-"""The `mavlink` node."""
+"""The `mavlink` node, which connects the filter to ArduPilot."""
 
 from scbf_safety.ros.mavlink_node.node import MavlinkNode
 

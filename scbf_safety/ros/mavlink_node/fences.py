@@ -1,4 +1,4 @@
-"""The autopilots' fences, set as named zones among the filter's live parameters."""
+"""Passes each autopilot's fence to the filter, by setting the filter's zone parameters."""
 
 import json
 from collections.abc import Iterator
@@ -19,12 +19,12 @@ from scbf_safety.msg import ControlChange
 from scbf_safety.outputs.description import SETTINGS
 from scbf_safety.ros.shared import qos
 
-_ANSWER = 5.0  # s before asking the filter again
+_ANSWER = 5.0  # s to wait for the filter's reply before repeating a request
 
 
 @dataclass
 class _Setting:
-    """One fence, for one life of the filter."""
+    """One request to set a fence. `life` is the filter's start time, which identifies its run."""
 
     fence: Geofence
     life: float
@@ -34,7 +34,7 @@ class _Setting:
 
 
 class FenceParameters:
-    """A filter that starts anew has forgotten them, and is given them again."""
+    """Keeps the filter's zones equal to the fences, and sets them again if the filter restarts."""
 
     def __init__(self, node: Node, served: str, plane: LocalPlane) -> None:
         self._plane = plane
@@ -46,7 +46,7 @@ class FenceParameters:
         self._settings: dict[str, _Setting] = {}
 
     def keep(self, now: float, bridge: AutopilotBridge) -> Iterator[Diagnostic]:
-        """Bring one vehicle's fence up to date, and name what stands in the way."""
+        """Send one vehicle's fence if it has changed. Yields a diagnostic if it was refused."""
         agent, fence = bridge.agent, geofence_of(bridge.vehicle)
         last = self._settings.get(agent)
         if fence is None and last:  # while it is being read again, the old one holds
@@ -67,7 +67,7 @@ class FenceParameters:
         if last.answer and last.answer.done():
             last.refusal, last.answer = last.answer.result().result.reason, None
         if last.refusal:
-            message = f"the filter does not know the present fence of {agent}: {last.refusal}"
+            message = f"the filter could not be given the current fence of {agent}: {last.refusal}"
             yield Diagnostic(Level.ERROR, f"{agent}: fence", message)
 
     def _request(self, agent: str, fence: Geofence) -> Any:

@@ -28,13 +28,19 @@ _WATCH = 0.25  # s between two looks at the fences and the faults
 
 
 class MavlinkNode(SourceNode):
-    """It reads the parameters of the filter that it serves."""
+    """Polls the MAVLink links, and connects them to the filter's topics.
+
+    It is configured by the parameters of the filter that it serves.
+    """
 
     def __init__(self, config: Path | None = None) -> None:
         super().__init__(MAVLINK_NODE_NAME, config)
 
     def start_afresh(self) -> None:
-        """A new bridge knows of no detour, so the autopilot's own timeout ends one."""
+        """Replace the bridges.
+
+        Set-points for a running detour stop, and time out on the autopilot.
+        """
         self._started = self._polled = self._watched = math.nan
         for agent, link in self._link_of.items():
             send = partial(link.send, self._settings.autopilot.system_of(agent))
@@ -61,7 +67,7 @@ class MavlinkNode(SourceNode):
         }
         self._shared = FleetTopics(self, served, self._bridges, settings, self._node_clock)
         self._fences = FenceParameters(self, served, self._plane)
-        if self._node_clock.is_simulated:  # between two ticks, a message would get too early a time
+        if self._node_clock.is_simulated:  # poll on simulated time, or stamps would be too early
             self.create_timer(_POLL, self._poll)
         else:
             steady_timer(self, _POLL, self._poll)
@@ -72,13 +78,13 @@ class MavlinkNode(SourceNode):
     def _poll(self) -> None:
         if not (now := self._node_clock.now()):
             return
-        if now < self._polled - self._settings.filter.period:  # simulated time has begun anew
+        if now < self._polled - self._settings.filter.period:  # simulated time has restarted
             self.start_afresh()
         if math.isnan(self._started):
             self._started = self._watched = now
         self._polled = now
         heard = {link: link.poll(now) for link in {*self._link_of.values()}}
-        now = self._node_clock.now()  # a time from before a message came would tie the clocks wrong
+        now = self._node_clock.now()  # read again: an earlier time would bias the clock offset
         for agent, bridge in self._bridges.items():
             for message in heard[self._link_of[agent]]:
                 if message.get_srcSystem() == bridge.system:
@@ -90,7 +96,7 @@ class MavlinkNode(SourceNode):
                 self.get_logger().info(f"{agent}: {bridge.notices.lines.pop(0)}")
         if now - self._watched >= _WATCH:
             self._watched = now
-            with self.recovering(afresh=False):  # neither may cost a detour
+            with self.recovering(afresh=False):  # an exception here must not abort a detour
                 self._watch(now)
 
     def _watch(self, now: float) -> None:
@@ -107,7 +113,7 @@ class MavlinkNode(SourceNode):
 
 
 def _links(settings: Settings, folder: Path, lifetime: ExitStack) -> dict[str, MavlinkLink]:
-    """By agent. Those with one address share a link."""
+    """The link of each agent. Agents with the same address share one."""
     autopilot = settings.autopilot
     key_file = autopilot.mavlink_key_file
     key = read_key(folder / Path(key_file).expanduser()) if key_file else None

@@ -1,4 +1,4 @@
-"""The filter's topics, from the side of the autopilots."""
+"""The topics on which the `mavlink` node exchanges data with the filter."""
 
 import math
 from collections.abc import Mapping
@@ -19,13 +19,16 @@ from scbf_safety.ros.shared.conversions import header, route_message, tracks_mes
 from scbf_safety.ros.shared.wire import Commands, pack_odometry
 from scbf_safety.settings.config import Settings
 
-_REPEAT = 1.0  # s: what has not changed is sent again, for a filter that has lost it
-_SIGNS_OF_LIFE = 3  # for each time that the filter waits for one
+_REPEAT = 1.0  # s between repeats of unchanged messages, in case the filter missed them
+_SIGNS_OF_LIFE = 3  # keep-alive messages in each timeout of the filter's obstacle feed
 _NAMELESS = {"<zone>": "the fence or shore", LIDAR_ID: "a lidar contact"}
 
 
 class VehicleTopics:
-    """Those of one agent. Its bridge is looked up each time, since a fresh start replaces it."""
+    """The topics of one agent.
+
+    Its bridge is looked up at each use, since a recovery replaces it.
+    """
 
     def __init__(
         self, node: Node, agent: str, bridges: Mapping[str, AutopilotBridge], settings: Settings,
@@ -49,14 +52,14 @@ class VehicleTopics:
         self._repeated = -math.inf
 
     def publish(self, now: float, bulletin: Bulletin) -> None:
-        """The nominal command goes last, since it makes the filter step."""
+        """Publish the filter's inputs. The nominal command goes last, since it triggers a step."""
         stamp, frame = self._clock.stamp_of(now), bulletin.odometry.frame
         if is_due := abs(now - self._repeated) >= _REPEAT:
             self._repeated = now
         if is_due or bulletin.in_command != self._told_in_command:
             self._told_in_command = bulletin.in_command
             self._in_command.publish(Bool(data=bulletin.in_command))
-        # Ours is withdrawn only once, so that a planner's own route stands.
+        # Our route is withdrawn only once, so that it does not keep erasing a planner's route.
         if (route := bulletin.route or []) != self._told_route or (is_due and route):
             self._told_route = route
             self._route.publish(route_message(stamp, frame, [(x.real, x.imag) for x in route]))
@@ -73,7 +76,7 @@ class VehicleTopics:
 
 
 class FleetTopics:
-    """Tracks and their names, and the status and faults of the filter that is `served`."""
+    """The topics that all agents share: tracks, names, and the filter's status and diagnostics."""
 
     def __init__(
         self, node: Node, served: str, bridges: Mapping[str, AutopilotBridge], settings: Settings,
@@ -92,7 +95,11 @@ class FleetTopics:
         node.create_subscription(DiagnosticArray, "/diagnostics", self._on_faults, qos.LIVE.feed)
 
     def publish_tracks(self, now: float, bridge: AutopilotBridge) -> None:
-        """A sign of life would hide another feed's silence, so only a proven receiver gives one."""
+        """Publish the traffic that is due.
+
+        An empty keep-alive array could hide another feed's failure, so it is sent only if this is
+        the only feed and it has reported traffic before.
+        """
         vehicle, stamp_of = bridge.vehicle, self._clock.stamp_of
         if is_due := abs(now - self._repeated[bridge.agent]) >= self._heartbeat:
             self._repeated[bridge.agent] = now

@@ -1,1 +1,1 @@
-"""The `recorder` node, which keeps all that filters hear and say in a bag."""
+"""The `recorder` node, which records the inputs and outputs of filters in a bag."""

@@ -1,6 +1,6 @@
-"""The node. It asks the graph what the filters hear and publish, and subscribes as they do.
+"""The recorder node. It finds the filters' topics in the ROS graph, and subscribes to them.
 
-So it follows remaps, namespaces, sensors, tf and late peers, and reads no configuration.
+It therefore follows remaps, namespaces, sensors, tf and new peers without any configuration.
 """
 
 import importlib
@@ -29,7 +29,7 @@ from scbf_safety.ros.shared.recovery import RecoveringNode
 from scbf_safety.ros.spin import steady_timer
 
 _LOOK_PERIOD = 0.25  # s between looks at the graph
-_SYNC_PERIOD = 1.0  # s: what a power cut may cost
+_SYNC_PERIOD = 1.0  # s between syncs to disk, which is the most that a power cut can lose
 _DEPTH, _CLOUD_DEPTH = 2000, 10  # messages that may wait while the disk is busy
 # No replay needs these, and the filter would draw its markers only for the recorder.
 _LEFT_OUT = ("visualization_msgs/", "rcl_interfaces/", "rosgraph_msgs/", "lifecycle_msgs/")
@@ -42,14 +42,17 @@ class _Taped(NamedTuple):
 
 
 class RecorderNode(RecoveringNode):
-    """Its parameters are `folder`, and the names of the `filters`, from its own namespace."""
+    """Records into the parameter `folder`.
+
+    `filters` names the nodes to record, relative to the recorder's namespace.
+    """
 
     def __init__(self) -> None:
         super().__init__(RECORDER_NAME)
         self._lifetime = ExitStack()
         if not (folder := self.declare_parameter("folder", "").value):
             self.destroy_node()
-            raise ConfigError("folder must be set, to where the bags are to go")
+            raise ConfigError("folder must be set to the directory for the bags")
         names: Sequence[str] = self.declare_parameter("filters", [NODE_NAME]).value
         self._filters = [posixpath.split(posixpath.join(self.get_namespace(), x)) for x in names]
         self._tape, self._fault = Tape(Path(folder).expanduser().absolute()), ""
@@ -71,7 +74,11 @@ class RecorderNode(RecoveringNode):
 
     @contextmanager
     def _writing(self) -> Iterator[None]:
-        """A new bag is begun once the disk allows. It must get the latched messages again."""
+        """On a disk error, close the bag and unsubscribe.
+
+        `_sync` starts a new bag when it can, and subscribing again fetches the latched messages for
+        it.
+        """
         try:
             yield
         except OSError as error:
@@ -96,8 +103,8 @@ class RecorderNode(RecoveringNode):
                 latched = end.qos_profile.durability == DurabilityPolicy.TRANSIENT_LOCAL
                 feed = _Taped(topic, end.topic_type, latched)
                 is_reliable = end.qos_profile.reliability == ReliabilityPolicy.RELIABLE
-                wanted[feed] = wanted.get(feed, True) and is_reliable  # best effort hears all
-        # What a filter no longer hears is kept, so that its restart leaves no gap.
+                wanted[feed] = wanted.get(feed, True) and is_reliable  # best effort matches any
+        # Subscriptions are never removed, so that a filter's restart leaves no gap.
         for feed, is_reliable in wanted.items():
             before, reader = self._feeds.get(feed, (None, None))
             if before != is_reliable:

@@ -1,4 +1,4 @@
-"""The bags of one recorder. None is ever overwritten, and none may fill the disk."""
+"""Writes the recorder's bags, without overwriting an old one or filling the disk."""
 
 import itertools
 import os
@@ -29,13 +29,13 @@ class Tape:
 
     @property
     def bag(self) -> Path | None:
-        """The one that is being written."""
+        """The path of the bag that is being written, or None."""
         return self._writer.path if self._writer else None
 
     def open(self) -> None:
         """Begin a bag."""
         self.folder.mkdir(parents=True, exist_ok=True)
-        self._check_room(2 * RESERVE)  # or it would begin bag after bag at the brim
+        self._check_room(2 * RESERVE)  # or a nearly full disk would get many tiny bags
         start = time.strftime("%Y-%m-%d_%H-%M-%SZ", time.gmtime())
         for name in itertools.chain([start], (f"{start}_{k}" for k in itertools.count(2))):
             with suppress(WriterError):  # it exists: a clock was set back, or it is another's
@@ -45,12 +45,12 @@ class Tape:
                 return
 
     def add(self, topic: str, kind: str, nanoseconds: int, data: bytes, latched: bool) -> None:
-        """File a serialised message."""
+        """Write a serialised message."""
         if self._writer:
             self._writer.add(topic, kind, nanoseconds, data, latched)
 
     def describe(self, parameters: Mapping[str, Any]) -> None:
-        """Leave the first parameters beside the bag, for people and for `replay.launch.py`."""
+        """Save the filter's initial parameters in the bag's folder, for people and for replays."""
         if self.bag and not (path := self.bag / PARAMETERS_FILE).exists():
             document = {"/**": {"ros__parameters": dict(parameters)}}
             text = yaml.safe_dump(document, sort_keys=False, default_flow_style=None)
@@ -62,7 +62,7 @@ class Tape:
             draft.replace(path)
 
     def sync(self) -> None:
-        """Put all so far on the disk."""
+        """Flush the bag to disk. Raises `OSError` if too little space is left."""
         if self._writer:
             self._writer.sync()
             self._check_room(RESERVE)

@@ -1,4 +1,4 @@
-"""The node's own time, which runs on evenly when the system clock is set."""
+"""The node's internal time, which stays continuous when the system clock is set."""
 
 import math
 import time
@@ -10,21 +10,21 @@ from scbf_safety.model.diagnostics import Diagnostic, Incidents, Level
 from scbf_safety.model.reports import Odometry, Track
 from scbf_safety.model.units import NANOSECONDS
 
-# NTP slews the steady clock with the system's, so only a step parts them. This is for rounding.
-_LEAST_STEP = 0.005  # s
+# NTP slews both clocks alike, so only a jump changes their offset. This allows for rounding.
+_LEAST_STEP = 0.005  # s: the smallest jump that is detected
 _SKEW = 0.1  # s by which the stamps of a synchronised computer may run ahead
 
-# Unlike the monotonic clock, this one counts a suspension, after which all news really is old.
+# Unlike the monotonic clock, CLOCK_BOOTTIME runs during a suspend, after which all data is old.
 _STEADY: Callable[[], float] = time.monotonic
 if hasattr(time, "CLOCK_BOOTTIME"):
     _STEADY = partial(time.clock_gettime, time.CLOCK_BOOTTIME)
 
 
 class NodeClock:
-    """The ROS clock less all its steps, and the way from stamps to that time and back.
+    """The ROS clock with its jumps removed, and conversions between stamps and this time.
 
-    So a step times nothing out, holds nothing up, and costs no track or plan. Simulated time is
-    taken as it comes: a jump in that is a new run, and the fleet starts afresh.
+    A jump of the system clock therefore causes no timeout or stall, and loses no track or plan.
+    Simulated time is not corrected: a jump in it means a new run, and resets the fleet.
     """
 
     _least: float  # bounds on the clock's lead over the steady one
@@ -41,7 +41,7 @@ class NodeClock:
         return bool(self._clock.ros_time_is_active)
 
     def now(self) -> float:
-        """Seconds. It is the clock's own reading until that first steps."""
+        """The node's time, s. It equals the ROS clock until that first jumps."""
         earliest = self._steady()
         reading: float = self._clock.now().nanoseconds / NANOSECONDS
         latest = self._steady()  # the process may have waited in between
@@ -57,14 +57,14 @@ class NodeClock:
         return reading - self._shift
 
     def stamp_of(self, time: float) -> float:
-        """What the clock reads at a time of ours."""
+        """Convert a time of the node to a ROS stamp, s."""
         return time + self._shift
 
     def restamp(self, stamp: float, now: float, live: bool) -> float:
-        """Our time for a stamp, which may be of the clock as it was before its last step.
+        """Convert a stamp, which may be from before the clock's last jump, to the node's time.
 
-        A `live` source reports the present, so the reading nearer to now is right, even if its
-        own computer has not stepped. Any other stamp may be old, but not from the future.
+        A `live` source reports the present, so the interpretation nearer to `now` is used, even if
+        the sender's clock has not jumped. Any other stamp may be old, but cannot be in the future.
         """
         if not stamp or self._shift == self._shift_before:  # zero stands for no stamp
             return stamp
@@ -86,13 +86,13 @@ class NodeClock:
         return [each._replace(stamp=self.restamp(each.stamp, now, live=False)) for each in tracks]
 
     def faults(self, now: float) -> list[Diagnostic]:
-        """The last step, while it is recent."""
+        """A warning about the last jump of the clock, while that is recent."""
         return self._incidents.current(now)
 
     def _note_step(self, size: float, reading: float) -> None:
         self._shift_before, self._shift = self._shift, self._shift + size
         self._stepped_at = reading - self._shift
-        message = f"the system clock was set by {size:+.3f} s; the filter carries on"
+        message = f"the system clock jumped by {size:+.3f} s; the filter carries on"
         self._incidents.note(self._stepped_at, Level.WARN, "clock: set", message)
 
     def _forget(self) -> None:

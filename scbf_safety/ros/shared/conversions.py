@@ -1,4 +1,4 @@
-"""The package's own messages, from the values that they carry."""
+"""Builds ROS messages from the filter's values."""
 
 import math
 from collections.abc import Iterable
@@ -28,43 +28,43 @@ from scbf_safety.ros.shared.wire import split_time
 
 
 def time_message(time: float) -> Time:
-    """From seconds."""
+    """A builtin_interfaces/Time, from seconds."""
     seconds, nanoseconds = split_time(time)
     return Time(sec=seconds, nanosec=nanoseconds)
 
 
 def header(time: float, frame: str) -> Header:
-    """From seconds and a frame's name."""
+    """A std_msgs/Header, from seconds and a frame's name."""
     return Header(stamp=time_message(time), frame_id=frame)
 
 
 def status_message(step: Step) -> FilterStatus:
-    """What a step decided, and why."""
+    """The FilterStatus of a step: what the filter decided, and why."""
     fields = status_fields(step, AgentStatus, PairState, PairSwitch)
     return FilterStatus(header=header(step.time, step.frame), **fields)
 
 
 def guard_message(step: Step, mode: str) -> GuardStatus:
-    """For whom the guarantee held in a step."""
+    """The GuardStatus of a step: which agents were assured or refused."""
     fields = guard_fields(step, mode, AgentAssurance)
     return GuardStatus(header=header(step.time, step.frame), **fields)
 
 
 def plan_message(step: Step, agent: str, path: ArrayLike, stamp: float) -> Plan:
-    """From (k, 3) rows of time, x and y. With no rows it withdraws the agent's plan."""
+    """A Plan, from (k, 3) rows of time, x and y. With no rows it withdraws the agent's plan."""
     time, x, y = (np.reshape(path, (-1, 3)) - (step.time, 0.0, 0.0)).T.tolist()
     return Plan(header=header(stamp, step.frame), id=agent, time=time, x=x, y=y)
 
 
 def route_message(time: float, frame: str, points: ArrayLike) -> Path:
-    """From (k, 2) rows of x and y."""
+    """A nav_msgs/Path, from (k, 2) rows of x and y."""
     head, rows = header(time, frame), np.asarray(points, float).tolist()
     poses = [PoseStamped(header=head, pose=Pose(position=Point(x=x, y=y))) for x, y in rows]
     return Path(header=head, poses=poses)
 
 
 def tracks_message(time: float, frame: str, tracks: Iterable[Track]) -> ObstacleTrackArray:
-    """News of any number of obstacles."""
+    """An ObstacleTrackArray with any number of tracks."""
     return ObstacleTrackArray(header=header(time, frame), tracks=[_track(t) for t in tracks])
 
 

@@ -12,7 +12,7 @@ from scbf_safety.model.diagnostics import Diagnostic, Level
 
 _REPUBLISH = 1.0  # s; what diagnostic_aggregator expects
 _LOG_AGAIN = 10.0  # s before a fault that comes and goes is logged once more
-_LINES_AT_ONCE = 20  # a fleet that loses its link must not lose a step to logging
+_LINES_AT_ONCE = 20  # per report, so that logging for a large fleet cannot delay the next step
 
 
 class Health:
@@ -30,7 +30,7 @@ class Health:
         self._published = -_REPUBLISH
 
     def report(self, faults: list[Diagnostic]) -> None:
-        """Take all present faults. It costs next to nothing while they stay the same."""
+        """Publish the current faults, and log the new ones. It is cheap while nothing changes."""
         levels, now = {fault.name: fault.level for fault in faults}, time.monotonic()
         if levels == self._levels and now - self._published < _REPUBLISH:
             return
@@ -73,7 +73,7 @@ class Health:
 
 @contextmanager
 def logging_to(node: Node) -> Iterator[None]:
-    """Meanwhile the package's own warnings, such as that it compiles, go to the node's log."""
+    """Within the block, send the package's Python log messages to the node's ROS log."""
 
     def divert(record: logging.LogRecord) -> bool:
         node.get_logger().warning(record.getMessage())

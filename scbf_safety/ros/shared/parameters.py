@@ -23,20 +23,20 @@ NODE_OPTIONS = {
     "allow_undeclared_parameters": True,
     "automatically_declare_parameters_from_overrides": True,
 }
-# Unset, these are empty. Any other is then as the file has it.
+# Unsetting one of these empties it. Unsetting any other restores the file's value.
 _REMOVABLE = (*ZONE_PARAMETERS, "peers", "ignore_tracks")
-# How the node is run. They are no settings of a fleet, and cannot change once it is configured.
+# Parameters of the node rather than of the `Fleet`. They cannot change once it is configured.
 MODES = {
     "lockstep": "Step once per tick of a lockstep simulator",
-    "open_loop": "Commands reach no vehicle, as when a bag is played, so steering is not judged",
+    "open_loop": "Commands reach no vehicle, as when a bag is played, so steering is not checked",
 }
 
 
 class FilterParameters:
     """Declares every setting on a node that was built with `NODE_OPTIONS`.
 
-    A value given to ROS wins over one in the configuration file, and that over the default.
-    `section` is the full name of the filter whose part of the file counts, if not the node's own.
+    A value given to ROS overrides the configuration file, which overrides the default. `section` is
+    the full name of the filter whose section of the file applies, if that is not this node.
     """
 
     def __init__(self, node: Node, config: Path | None, section: str = "") -> None:
@@ -61,7 +61,7 @@ class FilterParameters:
             self._declare("use_sim_time", False, "Take the time from /clock")
 
     def value(self, name: str) -> Any:
-        """One parameter as it stands, unchecked."""
+        """The current value of one parameter, not validated."""
         return self._node.get_parameter(name).value
 
     def settings(self, changes: Iterable[Parameter] = (), old: Settings | None = None) -> Settings:
@@ -104,7 +104,10 @@ class FilterParameters:
 
 
 def _list_in(name: str, text: str) -> Any:
-    """`ros2 param set` sends a list as text if it is nested, or mixes types as [40, 10.5] does."""
+    """Parse a list that arrived as a string.
+
+    `ros2 param set` sends it so if it is nested, or mixes types as [40, 10.5] does.
+    """
     try:
         return json.loads(text)
     except (ValueError, RecursionError):
@@ -120,7 +123,10 @@ def _description(declaration: Declaration) -> str:
 
 
 def _as_ros_value(value: Any) -> Any:
-    """None for what a ROS parameter cannot hold, such as a nested list. The file's value stands."""
+    """A value as a ROS parameter, or None if ROS cannot hold it.
+
+    For such a value, a nested list for example, the one in the file is used.
+    """
     if isinstance(value, list | tuple):
         kinds = {type(each) for each in value}
         if kinds and kinds <= {int, float}:

@@ -1,4 +1,4 @@
-"""The qualities of service of all topics."""
+"""The quality-of-service (QoS) profiles of all topics."""
 
 from typing import NamedTuple
 
@@ -19,14 +19,14 @@ def _best_effort(depth: int) -> QoSProfile:
     return QoSProfile(depth=depth, reliability=ReliabilityPolicy.BEST_EFFORT)
 
 
-# A best-effort subscription hears every publisher, and a reliable publisher reaches every
+# A best-effort subscription matches every publisher, and a reliable publisher matches every
 # subscription. Only the newest command is kept, so a stall leaves no backlog to work through.
 LIVE = Qos(_best_effort(5), _best_effort(1), _best_effort(2000), QoSProfile(depth=10))
 
 # A lidar's newest sweep, by whether its publisher is reliable.
 SWEEPS = {False: _best_effort(1), True: QoSProfile(depth=1)}
 
-# As tf2_ros listens. Each publisher of static links latches one message, and all come at once.
+# The same as tf2_ros's. Each static publisher latches one message, and all arrive at once.
 TF = QoSProfile(depth=100)
 TF_STATIC = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
@@ -39,7 +39,10 @@ LOCKSTEP = Qos(LATCHED, LATCHED, LATCHED, LATCHED)
 
 
 def is_latched(node: Node, topic: str, resolved: str) -> bool:
-    """Whether a publisher exists that `LATCHED` can hear. Humble's subscriptions cannot tell."""
+    """Whether a topic has a publisher that matches `LATCHED`.
+
+    The graph is queried because Humble's subscriptions cannot tell.
+    """
     if not node.count_publishers(resolved):  # the cheaper question
         return False
     offers = (each.qos_profile for each in node.get_publishers_info_by_topic(topic))

@@ -1,4 +1,7 @@
-"""A node that no exception ends. Its vehicles would be left with their last commands."""
+"""A base class for nodes that survive exceptions.
+
+If such a node died, its vehicles would be left with their last commands.
+"""
 
 import time
 import traceback
@@ -27,12 +30,15 @@ class RecoveringNode(Node):
         """Publish the diagnostics, `exceptions` among them."""
 
     def exceptions(self) -> list[Diagnostic]:
-        """The last one, while it is recent."""
+        """A diagnostic for the last exception, while that is recent."""
         return self._exceptions.current(time.monotonic())
 
     @contextmanager
     def recovering(self, afresh: bool = True) -> Iterator[None]:
-        """Contain one block. One that only reads the state need not start `afresh`."""
+        """Catch and report any exception in the block.
+
+        With `afresh`, also reset the node's state, which a block that only reads it does not need.
+        """
         try:
             yield
         except Exception as error:
@@ -66,7 +72,7 @@ class RecoveringNode(Node):
         return caught
 
     def _recover(self, error: Exception, afresh: bool) -> None:
-        outcome = "starts afresh" if afresh else "goes on"
+        outcome = "has reset its state" if afresh else "continues"
         message = f"{self.get_name()} {outcome} after {type(error).__name__}: {error}"
         self._exceptions.note(time.monotonic(), Level.ERROR, "internal: exception", message)
         if afresh:

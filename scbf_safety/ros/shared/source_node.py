@@ -1,4 +1,4 @@
-"""A node that feeds a filter from a port or a device, and is set up by that filter's parameters."""
+"""The base class of the `nmea` and `mavlink` nodes, which feed a filter from a port or a device."""
 
 from contextlib import ExitStack
 from pathlib import Path
@@ -10,7 +10,9 @@ from scbf_safety.settings.config import Settings
 
 
 class SourceNode(RecoveringNode):
-    """It is a process of its own, so that no source and no flood can hold up a step of the filter.
+    """A node that is configured by the parameters of the filter that it serves.
+
+    It runs in its own process, so that a slow or flooding source cannot delay the filter.
 
     Attributes:
         served: the filter's full name. `nmea_usv1` serves `safety_filter_usv1`.

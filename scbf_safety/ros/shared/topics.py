@@ -23,19 +23,22 @@ def check_topic_names(settings: Settings) -> None:
                 validate_full_topic_name(expand_topic_name(topic, "node", "/"))
             except (NameValidationException, ValueError):
                 raise ConfigError(
-                    f"{name} gives {topic!r} for {vehicle!r}, which is no topic name: use letters, "
-                    "digits and underscores, and start no part with a digit"
+                    f"{name} gives {topic!r} for {vehicle!r}, which is not a valid topic name: "
+                    "use letters, digits and underscores, and start no part with a digit"
                 ) from None
 
 
 def own_ship_topic(settings: Settings) -> str | None:
-    """There is one if NMEA is read for one agent. Of several, any might carry the radar."""
+    """The `own_ship` topic, or None unless there are NMEA sources and exactly one agent.
+
+    With several agents, it is unknown which one carries the radar.
+    """
     first, *others = settings.fleet.commanded
     wanted = settings.sensors.nmea_sources and not others
     return settings.fleet.topic(OWN_SHIP_TOPIC, first) if wanted else None
 
 
 def remapped(node: Node, topic: str) -> str:
-    """A configured topic as the operator knows it: in full, if a namespace or a remap moves it."""
+    """A topic's name for use in messages: the resolved name, if a namespace or remap changes it."""
     resolved = str(node.resolve_topic_name(topic))
     return topic if resolved == f"/{topic}" else resolved

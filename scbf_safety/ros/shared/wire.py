@@ -1,4 +1,4 @@
-"""Odometry, routes and commands straight from and to their bytes (CDR).
+"""Reads and writes odometry, routes and commands directly as serialised bytes (CDR).
 
 rclpy builds a dozen Python objects for one Odometry, which costs more than the filter does per
 vehicle. The layouts below are fixed by nav_msgs and geometry_msgs. Any encoding but the usual
@@ -60,7 +60,10 @@ def pack_odometry(report: Odometry, child_frame: str) -> bytes:
 
 
 def unpack_route(data: bytes) -> tuple[float, str, NDArray[np.float64]]:
-    """As `read_route`. Of one that is too long, only enough is read for the fleet to refuse it."""
+    """As `read_route`, from bytes.
+
+    An overlong route is cut to one point more than the limit, so that the fleet still rejects it.
+    """
     try:
         if not data.startswith(_LITTLE_ENDIAN):
             return read_route(deserialize_message(data, Path))

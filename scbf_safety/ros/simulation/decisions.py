@@ -1,4 +1,4 @@
-"""What one or many filters said on their topics, in the form that a report reads."""
+"""Collects the decisions that one or more filters publish, in the form that a report needs."""
 
 from diagnostic_msgs.msg import DiagnosticArray
 
@@ -7,7 +7,7 @@ from scbf_safety.model.diagnostics import Diagnostic, Level
 from scbf_safety.msg import AgentAssurance, AgentStatus, FilterStatus, GuardStatus, Plan
 from scbf_safety.tools.sim.record import RecordedDecision
 
-# What a node adds to the faults of its inputs: its verdicts, its pace, and the graph.
+# Diagnostics that are no faults of the inputs: the filter's decisions, its timing and its wiring.
 _NOT_OF_INPUTS = {
     *("status", "safety", "assurance", "bypass", "overrun"),
     *("no publisher", "no subscriber", "second publisher", "type", "not running"),
@@ -15,7 +15,7 @@ _NOT_OF_INPUTS = {
 
 
 class Decisions:
-    """Keeps the last word on each agent, and the switches since the last `take`."""
+    """Keeps each agent's latest status, and the switches of q since the last `take`."""
 
     def __init__(self) -> None:
         self._agents: dict[str, AgentStatus] = {}
@@ -30,7 +30,7 @@ class Decisions:
         return [fault for faults in self._faults.values() for fault in faults]
 
     def hear_diagnostics(self, array: DiagnosticArray) -> None:
-        """Take any message on /diagnostics. A filter sends its status, then all faults."""
+        """Process a message on /diagnostics. A filter sends its summary first, then all faults."""
         node = array.status[0].hardware_id if array.status else ""
         if node and array.status[0].name == f"{node}: status":
             self._faults[node] = [
@@ -40,22 +40,25 @@ class Decisions:
             ]
 
     def hear_status(self, status: FilterStatus) -> None:
-        """Take one filter's status."""
+        """Store one filter's FilterStatus."""
         self._agents.update((agent.id, agent) for agent in status.agents)
         self._switches += [(each.first, each.second, each.q) for each in status.switches]
         if not status.enabled:
             self._agents.clear()
 
     def hear_guard(self, status: GuardStatus) -> None:
-        """Take one guard's verdict."""
+        """Store one filter's GuardStatus."""
         self._verdicts.update((agent.id, agent) for agent in status.agents)
 
     def hear_plan(self, plan: Plan) -> None:
-        """Take one agent's plan."""
+        """Store one agent's plan."""
         self._plans[plan.id] = plan
 
     def take(self, ids: tuple[str, ...]) -> RecordedDecision | None:
-        """The decision on those of `ids` that have one. Plans come with the agents that act."""
+        """The latest decision for the agents in `ids`, or None if there is none.
+
+        Plans are included only for agents whose status is not nominal.
+        """
         agents = [self._agents[name] for name in ids if name in self._agents]
         switches, self._switches = self._switches, []
         if not agents:

@@ -1,4 +1,4 @@
-"""A scenario in lockstep: the simulator in this process, and the other two nodes as children."""
+"""Runs a scenario in lockstep: the simulator in this process, and the other nodes as children."""
 
 import tempfile
 import time
@@ -58,7 +58,7 @@ def play(
 
 
 class _Progress:
-    """Ends the wait for a tick that will never come."""
+    """Detects that the run has finished, has stalled, or has lost a child process."""
 
     def __init__(self, simulator: SimulatorNode, children: dict[str, Any]) -> None:
         self.failure = ""

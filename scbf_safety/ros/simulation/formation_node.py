@@ -17,7 +17,7 @@ from scbf_safety.tools.sim.routes import Routes
 
 
 class FormationNode(ScenarioNode):
-    """Answers each round of odometry. It goes by stamps alone, so it needs no clock."""
+    """Publishes nominal commands for each round of odometry. It uses stamps, and needs no clock."""
 
     def __init__(self, config: Path | None = None) -> None:
         super().__init__("formation", config)

@@ -19,7 +19,7 @@ from scbf_safety.tools.sim.scenario import Scenario
 
 
 def check_unattended(scenario: Scenario) -> None:
-    """Refuse what needs more than these nodes: an operator, a radio, or a filter started late."""
+    """Raise `ConfigError` if a scenario needs an operator, a radio or a late departure."""
     spec = scenario.spec
     needs = {
         "actions": bool(spec.actions),
@@ -34,19 +34,24 @@ def check_unattended(scenario: Scenario) -> None:
 
 
 class ScenarioNode(Node):
-    """A node with the parameters `scenario` and `lockstep`. `config` changes the scenario's own."""
+    """A node with the parameters `scenario` and `lockstep`.
+
+    The file `config` overrides the scenario's filter parameters.
+    """
 
     def __init__(self, name: str, config: Path | None, scenario: Scenario | None = None) -> None:
         super().__init__(name)
         source = self.setting("scenario", "paper-1", Parameter("A built-in scenario or a file"))
-        self.lockstep = self.setting("lockstep", False, Parameter("Wait for answers, not for time"))
+        self.lockstep = self.setting(
+            "lockstep", False, Parameter("Wait for the other nodes in each tick")
+        )
         self.scenario = scenario or load_scenario(source, config)
         self.fleet = self.scenario.settings.fleet
         check_topic_names(self.scenario.settings)
         self.profiles = qos.LOCKSTEP if self.lockstep else qos.LIVE
         self.commands = Commands(self.fleet.enable_stamped_cmd_vel)
         if not self.lockstep and not self.scenario.epoch:
-            # To ROS a clock at zero has not started, and ours must stand still and be heard.
+            # ROS treats a clock at zero as not started, and ours must be valid while it waits.
             self.scenario = dataclasses.replace(self.scenario, epoch=1.0)
 
     def setting(self, name: str, default: Any, rule: Parameter) -> Any:

@@ -30,18 +30,21 @@ from scbf_safety.tools.sim.routes import Routes
 from scbf_safety.tools.sim.scenario import Scenario
 from scbf_safety.tools.sim.world import World
 
-_REMINDER = 0.2  # s after which a tick is published again while the clock stands
+_REMINDER = 0.2  # s after which a tick is published again, while waiting for commands
 
 
 class SimulatorNode(ScenarioNode):
-    """Publishes a tick, gathers the answers, and moves on: when all are in, or when it is time."""
+    """Publishes one tick of the simulation, collects the commands, and advances.
+
+    It advances when all commands have arrived in lockstep, and on a timer otherwise.
+    """
 
     def __init__(
         self, config: Path | None = None, scenario: Scenario | None = None, patient: bool = False
     ) -> None:
-        """A `patient` one lets its clock stand in every tick as it does in the first.
+        """If `patient`, the clock waits for all commands in every tick, not only in the first.
 
-        Whoever hands it a `scenario` has to take that scenario's actions.
+        A caller that passes a `scenario` must carry out that scenario's actions itself.
         """
         super().__init__("simulator", config, scenario)
         if scenario is None:
@@ -61,7 +64,10 @@ class SimulatorNode(ScenarioNode):
         self._patient = patient
 
     def start(self, on_frame: Callable[[Frame], object], recorder: Any = None) -> None:
-        """Join the graph. `on_frame` gets the truth of each tick, and `recorder` its messages."""
+        """Create the topics, and publish the first tick.
+
+        `on_frame` gets each tick's ground truth, and `recorder` its messages.
+        """
         self._on_frame, self._recorder = on_frame, recorder
         fleet, profiles = self.fleet, self.profiles
         self._time = self.create_publisher(Clock, CLOCK_TOPIC, profiles.output)
@@ -91,7 +97,7 @@ class SimulatorNode(ScenarioNode):
         if self._patient and self.fleet.enable_stamped_cmd_vel:
             stamp = read_stamp(deserialize_message(data, self.commands.type).header.stamp)
             if stamp < self.world.now - SAME_INSTANT:
-                return  # a filter may step twice in a tick, and so fall behind unseen
+                return  # stale: a filter may step twice in a tick, which would hide a lag
         self._commands[agent], _ = self.commands.unpack(data)
         self._end_tick_if_answered()
 
@@ -124,7 +130,11 @@ class SimulatorNode(ScenarioNode):
         return [agent for agent in silent if not in_force(frozen, agent, world.time)]
 
     def _on_time(self) -> None:
-        """The clock stands until every vehicle has a command, so slow starters miss nothing."""
+        """Advance a tick.
+
+        At the start, wait until every vehicle has a command, so that a node that starts slowly
+        misses nothing.
+        """
         waiting = self._unanswered()
         if self._under_way or not waiting:
             self._under_way = not self._patient

@@ -150,4 +150,4 @@ def test_far_from_the_origin_a_heading_is_from_true_north():
 
 def test_an_origin_with_the_longitude_first_is_named():
     step = eastward(Rig(fix_topic="fix", geo_origin=list(ORIGIN[::-1])), 1, 2)
-    assert "latitude first" in faults(step)["fix: far"]
+    assert "geo_origin is [latitude, longitude]" in faults(step)["fix: far"]

@@ -111,7 +111,7 @@ def test_one_wild_transform_is_named_and_carries_nothing_off():
     under_way(rig, 1, 2)
     rig.tracks(1.9, "odom", [Track("buoy", 1.9, 60j, 0j)])
     step = under_way(rig, 2, 2.1, link=("map", "odom", 1e300 + 0j, 0.0))
-    assert "leads off the Earth" in faults(step)["odom: not finite"]
+    assert "is too large to be real" in faults(step)["odom: not finite"]
     assert obstacle(under_way(rig, 2.1, 2.3), "buoy")[0] == pytest.approx(40 + 50j)
 
 

@@ -99,6 +99,6 @@ def test_the_fence_becomes_zones_and_a_restarted_filter_gets_them_again(probe, t
 def test_the_ground_station_hears_of_a_silent_source_instead_of_protection(probe, tmp_path):
     played = Playback("pilot")
     with Aboard(probe, played, tmp_path, feed_timeout=1.0) as aboard:
-        played.until(lambda: "SCBF: traffic unseen: obstacles is silent" in lines(aboard), 12)
+        played.until(lambda: "SCBF: may miss traffic: no data on obstacles" in lines(aboard), 12)
         played.wait(3)
-        assert lines(aboard)[-1].startswith("SCBF: traffic unseen")
+        assert lines(aboard)[-1].startswith("SCBF: may miss traffic")
