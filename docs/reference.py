@@ -18,6 +18,8 @@ These are the names that `scbf_safety` exports, and they stay compatible from re
 
 Units are SI, x is east, y is north, and a turn to starboard is negative.
 """
+_FIRST = ("Fleet", "SafetyFilter")  # the rest are their arguments and results
+_RESULTS = ("FilterResult", "Step")  # only the filter builds these, so their arguments are no help
 _WIDEST = 88  # characters of a signature on one line
 _TITLES = {"parameters": "Argument", "attributes": "Attribute", "raises": "Raises"}
 
@@ -26,25 +28,32 @@ def page() -> str:
     root = PAGE.parents[1]
     package = griffe.load("scbf_safety", search_paths=[root], docstring_parser="google")
     exported = [package[str(name)].final_target for name in package.exports or ()]
+    exported.sort(key=lambda each: each.name not in _FIRST)
+    index = ", ".join(f"[`{each.name}`](#{each.name.lower()})" for each in exported)
     blocks = [block for each in exported for block in _entry(each, "##", each.name)]
-    return "\n\n".join([INTRODUCTION.strip(), *blocks]) + "\n"
+    return "\n\n".join([INTRODUCTION.strip(), index, *blocks]) + "\n"
 
 
 def _entry(item: Any, level: str, title: str) -> Iterator[str]:
-    """A class with its public methods and properties, or a function."""
+    """A class with its public methods, properties and constants, or a function."""
     yield f"{level} `{title}`"
     if signature := _signature(item):
         yield f"```python\n{signature}\n```"
     if item.docstring is None:
         raise ValueError(f"{item.path} is exported, and has no docstring")
     yield from map(_section, item.docstring.parsed)
-    for name, member in item.all_members.items() if item.is_class else ():
-        if not name.startswith("_") and (member.is_function or "property" in member.labels):
+    if not item.is_class:
+        return
+    if (start := item.members.get("__init__")) and start.docstring:
+        yield from map(_section, start.docstring.parsed[1:])
+    for name, member in item.all_members.items():
+        is_described = member.is_function or "property" in member.labels or member.docstring
+        if is_described and not name.startswith("_"):
             yield from _entry(member, level + "#", f"{title}.{name}")
 
 
 def _signature(item: Any) -> str:
-    if item.is_attribute:
+    if item.is_attribute or item.name in _RESULTS:
         return ""
     shown = []
     if item.is_class and "NamedTuple" in map(str, item.bases):

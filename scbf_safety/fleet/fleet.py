@@ -43,6 +43,7 @@ class Fleet:
     clock jumps back by more than a period, or ahead by more than `track_timeout`, the fleet resets.
 
     A bad message raises no exception. It is dropped, and shows in the diagnostics of the next step.
+    Calling `nominal`, `route` or `sent` for an id that is not an agent's raises `KeyError`.
     The operator's controls are different: a refused request raises `InputError` and changes
     nothing. Each use of a control that changes something is listed in the next `Step.changes`. The
     controls stay in force through `reset`, `recover` and a jump of the clock.

@@ -100,7 +100,7 @@ def test_a_peer_is_listed_dismissed_heard_and_unlisted(probe, start_filter):
     Boat(probe, "b", 5.0)
     await_level(probe, faults, "b: dismissed", Level.OK)
     await_level(probe, faults, "a: safety", Level.ERROR)
-    assert "is being heard" in probe.call("safety_filter/dismiss", Dismiss, id="b").message
+    assert "is still reporting" in probe.call("safety_filter/dismiss", Dismiss, id="b").message
     assert set_one(probe, "peers", []).successful
     assert topics() == before
     await_level(probe, faults, "a: safety", Level.OK)
