@@ -24,6 +24,9 @@ _LONGEST_CLEAR = 24.0  # s. That wait doubles, up to this, each time that it pro
 _TOO_SOON = 10.0  # s. A wait was too short if the next detour starts within this time.
 _AT_WAYPOINT = 1.0  # s: a shorter first wait near the waypoint, so that it is not overshot
 _FRESH = 1.0  # s: the mode is changed only if the last heartbeat and command are this recent
+# s. When a link is cut, the position can time out just before the heartbeat does. The link is then
+# the cause if the last heartbeat is older than two of its usual intervals.
+_MISSED_HEARTBEAT = 2.0
 
 
 class MissionProtection:
@@ -155,11 +158,12 @@ class MissionProtection:
     def _loss(self, now: float) -> str:
         """The fault that prevents both starting and continuing a detour, or empty."""
         state = self._vehicle.telemetry
-        if not state.is_alive(now):
+        has_position = state.navigation and now - state.navigation.odometry.stamp <= TIMEOUT
+        if now - state.heard > (TIMEOUT if has_position else _MISSED_HEARTBEAT):
             return "the link is lost"
         if state.in_failsafe:
             return "a failsafe is on"
-        if state.navigation is None or now - state.navigation.odometry.stamp > TIMEOUT:
+        if not has_position:
             return "there is no position"
         if now - self._verdicts.planned <= TIMEOUT:
             return "a planner is running"
