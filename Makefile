@@ -21,7 +21,7 @@ test:
 	$(BIN)/pytest $(WORKERS) -m "not voyage"
 
 # What is too slow for `test`. The guard's own tests run its kernels as plain Python.
-trials: setup mutants gazebo
+trials: setup docs mutants gazebo
 	$(BIN)/pytest $(WORKERS) -m voyage
 	$(BIN)/coverage run --rcfile=test/guard/coverage.toml --module pytest --quiet test/guard
 	$(BIN)/coverage report --rcfile=test/guard/coverage.toml
@@ -47,7 +47,8 @@ docs: $(VENV)/.installed
 coverage: export COVERAGE_FILE = $(abspath $(VENV))/.coverage
 coverage: setup oracles
 	$(BIN)/coverage erase
-	$(BIN)/coverage run --module pytest -p test.probes $(WORKERS) --ignore test/gazebo
+	$(BIN)/coverage run --module pytest -p test.probes $(WORKERS) --ignore test/gazebo \
+	    -k "not code_for_any_processor"  # it shares kernels with a process that has no probes
 	$(BIN)/coverage combine --quiet
 	$(BIN)/coverage report
 

@@ -5,6 +5,8 @@ import pytest
 from scbf_safety import Level
 from test.fleet.launches import Launch, Water, box, moored
 
+pytestmark = pytest.mark.voyage
+
 BASIN = {"keep_in": box(-150, 0, 150, 90), "zone_margin": 6, "track_growth": 1.5}
 
 

@@ -103,6 +103,7 @@ def test_a_vehicle_that_does_not_steer_is_not_assured():
     assert step.result.guard_causes == {"a": ("<steering>",)}
 
 
+@pytest.mark.voyage
 @pytest.mark.parametrize("stage", ["add", "advance", "coast"])
 def test_whichever_part_of_the_tracker_keeps_raising_the_ways_out_are_flown(stage):
     fleet, boat, closest = fleet_of("a"), Boat(0j, 0.0), math.inf

@@ -1,6 +1,9 @@
+import pytest
+
 from benchmarks.dds_swap import run
 
 
+@pytest.mark.voyage
 def test_filters_in_processes_of_their_own_swap_safely_over_a_bad_radio():
     summary = run(vehicles=3, radius=18.0)
     assert summary["separation_kept"]

@@ -45,6 +45,7 @@ def summary(folder):
     return json.loads((folder / "summary.json").read_text())
 
 
+@pytest.mark.voyage
 def test_the_papers_first_scenario_agrees_with_the_offline_run(tmp_path):
     result = demo(tmp_path)
     assert result.returncode == 0, result.stderr
@@ -62,6 +63,7 @@ def test_the_papers_first_scenario_agrees_with_the_offline_run(tmp_path):
     assert found["q_switches"] == summary(tmp_path / "offline")["q_switches"]
 
 
+@pytest.mark.voyage
 def test_a_noisy_run_agrees_too_and_its_bag_replays_to_the_same_commands(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "rough seas.yaml").write_text(yaml.safe_dump(ROUGH_CROSSING))
@@ -114,6 +116,7 @@ def test_an_id_that_is_no_topic_name_is_refused_at_once(tmp_path):
     assert not (tmp_path / "demo").exists()
 
 
+@pytest.mark.voyage
 def test_a_boat_berths_over_dds_as_it_does_offline(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     limits = {"turn_rate": 0.5, "min_speed": 0, "max_speed": 2, "acceleration": 0.25}

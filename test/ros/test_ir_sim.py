@@ -10,6 +10,7 @@ import pytest
 EXAMPLE = Path(__file__).resolve().parents[2] / "examples" / "ir_sim" / "run.py"
 
 
+@pytest.mark.voyage
 @pytest.mark.parametrize("filtered", [False, True], ids=["without the filter", "with it"])
 @pytest.mark.parametrize(("options", "robots"), [([], 6), (["--lidar"], 1)], ids=["swap", "lidar"])
 def test_the_flag_fires_without_the_filter_and_never_with_it(filtered, options, robots):

@@ -84,6 +84,7 @@ def test_killing_and_restarting_the_filter(probe, spawn, config_file):
     assert "Traceback" not in second.log()
 
 
+@pytest.mark.voyage
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM], ids=["SIGINT", "SIGTERM"])
 def test_a_real_time_run_stops_cleanly(probe, spawn, config_file, tmp_path, number):
     run = ros_arguments({"scenario": "head-on"})

@@ -31,6 +31,7 @@ def test_osqp_gets_every_qp_and_agrees_with_the_exact_solver(mode):
     assert compared >= 5
 
 
+@pytest.mark.voyage
 def test_the_papers_first_scenario_passes_over_dds(tmp_path):
     (tmp_path / "osqp.yaml").write_text("qp_solver: osqp\n")
     arguments = ["demo", "paper-1", "--config", "osqp.yaml", "--out", "run"]

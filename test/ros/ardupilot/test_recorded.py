@@ -14,6 +14,8 @@ from test.autopilot.manners import SETPOINTS, check_manners, steers
 from test.ros.ardupilot.aboard import Aboard
 from test.ros.ardupilot.playback import AUTO, GUIDED, Playback, modes_asked
 
+pytestmark = pytest.mark.voyage
+
 
 def first_turn(messages):
     """The mean yaw rate, or roll, of the first two seconds of set-points."""

@@ -10,6 +10,8 @@ from pymavlink.dialects.v20 import ardupilotmega as mavlink
 
 from test.tools.recordings.ardupilot.samples import TRUTH, packets, sample, tlog
 
+pytestmark = pytest.mark.voyage
+
 LED = "The mission of robot is its route"
 ROCK = 25.0  # m from the first leg to the edge of the fence's circle
 
