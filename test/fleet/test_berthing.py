@@ -258,3 +258,26 @@ def test_a_start_from_rest_in_open_water_is_not_held():
     launch.speed = 0.0
     assert "a: held" not in harbour({"a": launch}).sail(10).said[Level.WARN]
     assert launch.speed == 2
+
+
+def test_opening_the_throttle_beside_a_body_it_is_held_until_it_has_room():
+    launch, tug = slow(-12 + 100j, 300 + 100j), moored("tug", TUG, 10)
+    water = harbour({"a": launch}, limits=CAN_STOP).sail(0.2, tug)
+    water.fleets[0].go_alongside("a", water.now, "tug", 2, 600)
+    water.sail(24, tug)
+    launch.cruise = 2.0
+    water.sail(30, tug)
+    near = [v for v, at in zip(launch.speeds, launch.track, strict=True) if abs(at - TUG) < 10]
+    assert (max(near), launch.speed) == pytest.approx((0.6, 2.0))
+    assert nearest(launch, TUG) >= 2
+    assert "a: held" in water.said[Level.WARN]
+    assert not water.said[Level.ERROR]
+
+
+def test_the_edge_of_keep_in_is_a_quay_in_a_berth_zone_and_nowhere_else():
+    basin = {"keep_in": box(-200, 0, 200, 200), "keep_out": [], "limits": CAN_STOP}
+    berthing, beside = slow(12j, -20j), slow(100 + 12j, 100 - 20j)
+    water = harbour({"a": berthing, "b": beside}, **basin).sail(40)
+    assert 1 <= off_the_quay(berthing) < 3
+    assert off_the_quay(beside) >= 6
+    assert not water.said[Level.ERROR]

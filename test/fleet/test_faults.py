@@ -84,6 +84,18 @@ def test_nominal_silent_with_loiter_keeps_it_circling_and_protected():
     assert "loiters" in said(step, Level.WARN)
 
 
+def test_nominal_silent_on_manual_promises_to_loiter_only_once_handed_back():
+    fleet = fleet_of("a", on_planner_loss="loiter")
+    fleet.in_command("a", 0, False)
+    tell(fleet, 0, "a")
+    tell(fleet, 2, "a", 1 + 0j, nominal=None)
+    assert "will loiter once it is handed back" in " ".join(x.message for x in fleet.step(2).faults)
+    fleet.in_command("a", 2, True)
+    step = fleet.step(2)
+    assert step.commands["a"] == planar_twist(0.5, -0.25)
+    assert "handed back" not in " ".join(x.message for x in step.faults)
+
+
 def test_nominal_silent_after_a_stop_never_loiters():
     fleet = fleet_of("a", on_planner_loss="loiter")
     tell(fleet, 0, "a", nominal=STOP)
@@ -318,6 +330,16 @@ def test_stamps_seconds_behind_cannot_be_told_from_delay_and_are_not_trusted():
     step = fleet.step(100)
     assert step.commands == {}
     assert "5.0 s old on arrival" in said(step, Level.ERROR)
+    assert "use_sim_time" in said(step, Level.ERROR)
+
+
+def test_a_track_older_than_track_timeout_on_arrival_is_refused_alone():
+    fleet = fleet_of("a", track_timeout=20)
+    tell(fleet, 100, "a")
+    fleet.tracks(100, "map", [Track("old", 79, 60j, 0j), Track("late", 81, -60j, 0j)])
+    step = fleet.step(100)
+    assert (step.obstacles.ids, [report.id for report, _ in step.set_aside]) == (("late",), ["old"])
+    assert "track old is 21 s old on arrival" in said(step, Level.ERROR)
     assert "use_sim_time" in said(step, Level.ERROR)
 
 

@@ -8,6 +8,9 @@ import pytest
 from scbf_safety import ControlChange, Level, Track
 from scbf_safety.model.reports import TURN_RATE, planar_twist
 from test.fleet.sea import Boat, fleet_of, said, tell, voyage
+from test.inputs import making
+from test.inputs.nmea.sentences import ORIGIN
+from test.inputs.rig import Rig, faults, ticks
 
 
 @dataclass
@@ -65,6 +68,18 @@ def test_nothing_is_learnt_from_a_pilot(turn, lag):
     assert all(step.result.plans for step in steps[250:])
     assert not fleet.picture.agents["a"].steering.departs
     assert abs(steps[249].drift) < 0.01
+
+
+@pytest.mark.parametrize(("told", "is_named"), [(0.0, False), (math.pi, True)])
+def test_a_wrong_heading_is_named_under_a_pilot_though_the_planner_says_stop(told, is_named):
+    rig = Rig(fix_topic="fix", heading_topic="heading", geo_origin=list(ORIGIN), period=0.5)
+    rig.in_command("robot", 1.0, False)
+    named = set()
+    for now in ticks(1, 40, 0.5):
+        rig.sense("heading", now, making.bare_heading(now, told))
+        rig.sense("fix", now, making.fix(now, 2 * now + 0j))
+        named |= faults(rig.decide(now, speed=0.0)).keys()
+    assert ("heading: wrong heading" in named) == is_named
 
 
 def test_what_was_known_of_the_hull_outlasts_a_takeover():

@@ -54,6 +54,7 @@ def test_a_plan_on_another_clock_is_moved_onto_ours():
         (10, "map", [(10, math.nan, 0), (11, 0, 0)]),
         (10, "map", PATH[::-1]),
         (10, "map", [(10, 0), (11, 0)]),
+        (10, "map", [(10 + k, k, 50) for k in range(1001)]),
         (10, "odom", PATH),
         (9.9, "map", PATH),
     ],
