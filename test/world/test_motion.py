@@ -12,7 +12,7 @@ from scipy.spatial.transform import Rotation
 from scbf_safety.model.diagnostics import Level
 from scbf_safety.model.reports import Odometry, Track, planar_odometry, planar_twist
 from scbf_safety.world.motion import motion_of
-from test.fleet.sea import AHEAD, Boat, agent, fleet_of, obstacle, said, tell, voyage
+from test.fleet.sea import AHEAD, Boat, agent, fleet_of, obstacle, said, settings_with, tell, voyage
 
 NORTH = (0, 0, 0, 0, 0, math.sqrt(0.5), math.sqrt(0.5))
 
@@ -141,6 +141,16 @@ def test_the_estimate_follows_a_turning_tide():
     list(voyage(fleet, boats, 100, drift=0.2j))
     *_, step = voyage(fleet, boats, 300, start=100, drift=-0.2j)
     assert step.drift == pytest.approx(-0.2j, abs=0.01)
+
+
+def test_a_new_drift_restarts_the_estimate_and_another_change_does_not():
+    same = {"agents": ["a"], "estimate_drift": True}
+    fleet = fleet_of("a", estimate_drift=True)
+    *_, step = voyage(fleet, {"a": Boat(0j, 0.0)}, 5, drift=0.2j)
+    fleet.reconfigure(settings_with(**same, separation=12))
+    assert fleet.step(step.time).drift == pytest.approx(0.2j, abs=0.005)
+    fleet.reconfigure(settings_with(**same, drift=[0.1, -0.1]))
+    assert fleet.step(step.time).drift == 0.1 - 0.1j
 
 
 def test_separation_is_kept_under_an_unknown_drift_of_40_percent():

@@ -5,7 +5,7 @@ import cmath
 import pytest
 
 from scbf_safety import Track
-from test.fleet.sea import Boat, fleet_of, voyage
+from test.fleet.sea import Boat, fleet_of, settings_with, tell, voyage
 from test.world.tracking.feed import doubts, noise
 
 
@@ -66,6 +66,18 @@ def test_the_echo_stands_in_for_a_vehicle_whose_odometry_is_lost():
     for now in (0, 2):
         fleet.tracks(now, "map", [Track("x", now, 0.5 * now + 0j, 0.5 + 0j)])
         assert ("x" in fleet.step(now).obstacles.ids) == (now == 2)
+
+
+def test_the_echo_of_a_peer_is_avoided_from_the_step_in_which_that_is_unlisted():
+    fleet, steps = fleet_of("a", peers=["b"]), []
+    for now in (0.0, 0.1, 0.2):
+        tell(fleet, now, "a", 0.5 * now + 0j)
+        tell(fleet, now, "b", 0.5 * now + 50j, nominal=None)
+        fleet.tracks(now, "map", [Track("x", now, 0.5 * now + 50j, 0.5 + 0j)])
+        if now == 0.2:
+            fleet.reconfigure(settings_with(agents=["a"]))
+        steps.append(fleet.step(now))
+    assert [step.obstacles.ids for step in steps] == [("b",), ("b",), ("x",)]
 
 
 def test_an_echo_is_listed_as_set_aside():

@@ -30,6 +30,16 @@ def test_a_source_that_has_paused_once_may_pause_again():
     assert all(step.obstacles.ids for step in steps if step.time >= 60)
 
 
+@pytest.mark.parametrize(("back", "silence"), [(100, 2 * 92), (300, 30)])
+def test_a_pause_is_remembered_for_track_timeout_while_other_tracks_end(back, silence):
+    def reports(now):
+        spells = [("x", 100j, 0), ("y", 600j, back - 50), ("x", 100j, back)]
+        return [(name, place, 0j) for name, place, start in spells if start <= now <= start + 8]
+
+    steps = listen(reports, 350, 1, track_timeout=200)
+    assert max(step.time for step in steps if "x" in step.obstacles.ids) == back + 8 + silence
+
+
 def test_a_long_gap_lengthens_the_patience_for_a_while():
     assert last_seen(lambda now: now <= 4 or 12 <= now <= 14) > 14 + 60
     assert last_seen(lambda now: now <= 4 or 12 <= now <= 40) == 40 + 30
