@@ -103,6 +103,21 @@ def test_a_stop_passes_without_odometry_and_nothing_else_does():
         assert rig.step(1.0).commands == sent
 
 
+def test_without_odometry_not_even_a_bypass_makes_up_a_course_to_loiter_on():
+    rig = Rig(steering="course", on_planner_loss="loiter")
+    rig.enabled = False
+    rig.nominal("robot", 1.0, EAST)
+    assert [rig.step(now).commands for now in (1.0, 3.0)] == [{"robot": EAST}, {}]
+
+
+def test_a_climb_on_the_spot_gets_no_speed_from_a_turn_that_the_filter_wants():
+    rig = Rig(steering="course")
+    rig.tracks(1.0, "map", [Track("buoy", 1.0, 12 + 1j, 0j)])
+    step, command = answer(rig, (0.0, 0.0, 0.5, 0.0, 0.0, 0.0))
+    assert step.result.overridden[0]
+    assert command == (0.0, 0.0, 0.5, 0.0, 0.0, 0.0)
+
+
 def test_a_velocity_of_nan_is_dropped():
     step, command = answer(Rig(steering="course"), (math.nan, *EAST[1:]))
     assert command is None

@@ -7,8 +7,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from scbf_safety.model.bodies import MAX_OBSTACLES
 from scbf_safety.model.events import ControlChange
-from scbf_safety.model.reports import TURN_RATE, Track
+from scbf_safety.model.reports import TURN_RATE, Track, planar_twist
 from scbf_safety.outputs.threats import Shoreline, foreseen
 from scbf_safety.outputs.wording import change_line
 from test.fleet.sea import AHEAD, STOP, Boat, fleet_of, tell, voyage
@@ -72,6 +73,15 @@ def test_a_zone_says_when_it_would_have_been_reached():
     assert (start.cause, start.closest_distance) == ("<zone>", 0)
     assert start.time + start.closest_time == pytest.approx(60, abs=0.1)
     assert "for a zone's edge, which it would have reached in" in start.text
+
+
+def test_no_approach_to_a_zone_is_foreseen_for_a_turn_on_the_spot():
+    fleet = fleet_of("a", keep_out=[[[1.5, -20], [40, -20], [40, 20], [1.5, 20]]])
+    tell(fleet, 0.0, "a", nominal=planar_twist(0.0, 0.01))
+    (start,) = fleet.step(0.0).interventions
+    assert (start.cause, start.passed) == ("<zone>", 1.5)
+    assert math.isnan(start.closest_distance)
+    assert "nan" not in start.text
 
 
 def test_a_vehicle_in_a_zone_is_said_to_be_led_out():
@@ -139,3 +149,14 @@ def test_a_fault_in_the_explanation_is_named_and_costs_no_command():
 def test_a_vehicle_that_is_known_only_by_its_ais_is_called_by_its_id():
     fleet = fleet_of("a", period=0.5, peers=["b"], overrides={"b": {"mmsi": FERRY}})
     assert said(meeting(fleet, 40))[0].name == "b"
+
+
+@pytest.mark.parametrize(("is_repeated", "name"), [(True, "TYCHO BRAHE"), (False, "")])
+def test_of_too_many_names_the_one_heard_longest_ago_is_forgotten(is_repeated, name):
+    fleet = fleet_of("a", period=0.5)
+    fleet.names({FERRY: "TYCHO BRAHE"})
+    fleet.names({str(k): "OTHER" for k in range(MAX_OBSTACLES - 1)})
+    if is_repeated:
+        fleet.names({FERRY: "TYCHO BRAHE"})
+    fleet.names({"one more": "OTHER"})
+    assert said(meeting(fleet, 40))[0].name == name
