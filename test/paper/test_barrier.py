@@ -101,3 +101,7 @@ def test_the_best_theta_is_the_supremum_of_the_margin():
     theta, margin = best_theta(agile, 10, 0.1, obstacle_speed=0.5)
     assert (theta, margin) == pytest.approx((math.pi / 2, 8 - 2 * math.sqrt(5) - 0.3 - 0.15))
     assert all(theorem_margin(agile, 10, 0.1, k / 20, 0.5) < margin for k in range(1, 31))
+
+
+def test_the_theorem_never_applies_to_a_vehicle_that_can_stop():
+    assert best_theta(Limits(2.0, 0.0, 1.0, 0.0), 10, 0.1, obstacle_speed=0.5)[1] == -math.inf

@@ -15,6 +15,7 @@ from test.fleet.sea import BOAT, settings_with
 SQUARE = [[0, 0], [100, 0], [100, 100], [0, 100]]
 FLAT = [0, 0, 100, 0, 100, 100, 0, 100]
 HOLE = [[40, 40], [60, 40], [60, 60], [40, 60]]
+FORK = [[0, 90], [50, 190], [100, 90], [50, 150]]  # only its two tips lie in the square
 
 
 def saved(folder, document, name="filter.yaml"):
@@ -45,6 +46,9 @@ def test_dotted_and_nested_names_agree_and_whole_numbers_are_floats():
         ({"limits": 5}, "limits must hold"),
         ({"limits.turn_rate": 1}, "limits.turn_rate is given twice"),
         ({"separation": "10 m"}, "separation must be a number"),
+        ({"estimate_drift": "no"}, "estimate_drift must be true or false"),
+        ({"frame": 5}, "frame must be text"),
+        ({"mavlink_system": 1.5}, "mavlink_system must be a whole number"),
         ({"agents": "a"}, "agents must be a list"),
         ({"agents": ["a", "a"]}, "agents lists a twice"),
         ({"agents": [1, 2]}, "agents must hold ids as text"),
@@ -69,6 +73,9 @@ def test_dotted_and_nested_names_agree_and_whole_numbers_are_floats():
         ({"berths": {"home": FLAT}}, "berths needs berth_distance"),
         ({"berths": {"home": FLAT[:4]}, "berth_distance": 0}, "berths.home must have shape"),
         ({"keep_in": 5}, "keep_in must"),
+        ({"keep_in": {"a": HOLE, "b": np.add(HOLE, 30).tolist()}}, "must overlap in one piece"),
+        ({"keep_in": {"a": HOLE, "b": np.add(HOLE, 20).tolist()}}, "must overlap in one piece"),
+        ({"keep_in": {"a": SQUARE, "b": FORK}}, "2 zones to stay inside must overlap in one piece"),
         ({"keep_out": {"pier": [0, 0, 9, 9, 9, 0, 0, 9]}}, "keep_out.pier crosses itself"),
     ],
 )
@@ -98,6 +105,11 @@ def test_a_single_robot_has_plain_topics_and_a_fleet_has_namespaces():
 def test_an_override_changes_single_limits():
     config = settings_with(overrides={"no. 2": {"limits": {"turn_rate": 0.1}}}).filter
     assert (config.limits_of("no. 2").turn_rate, config.limits_of("no. 2").max_speed) == (0.1, 0.8)
+
+
+def test_an_empty_mmsi_is_none_so_several_vehicles_may_have_it():
+    overrides = {"a.mmsi": "", "b.mmsi": "", "c.mmsi": "007"}
+    assert settings_with(agents=["a", "b", "c"], overrides=overrides).fleet.mmsis == {"c": "7"}
 
 
 def test_parameters_of_builds_the_same_settings_from_types_that_ros_has():

@@ -151,6 +151,27 @@ def test_the_result_says_who_was_overridden_and_because_of_whom(method):
     assert pair.h2 < 0
 
 
+def test_a_printed_result_shows_the_status_and_each_turn_rate():
+    shown = repr(fresh(BOAT, one(), None, [0.25]))
+    assert shown == "FilterResult(NOMINAL, ids=('a',), turn_rate=[0.25])"
+
+
+@pytest.mark.parametrize("mode", ["barycenter", "both"])
+@pytest.mark.parametrize(
+    "change", [{"formation_radius": 30}, {"uncertainty": Uncertainty(3, 3, 9)}]
+)
+def test_a_formation_gives_way_by_its_new_settings_at_once(mode, change):
+    before = replace(BOAT, obstacle_mode=mode)
+    after, safety = replace(before, **change), SafetyFilter(before)
+    pair = Agents(["a", "b"], [[0, -20], [0, 20]], [0, 0], [0.55] * 2)
+    inputs = pair, buoy(50, 36), [0, 0]
+    assert safety.step(0.0, *inputs).status == Status.NOMINAL
+    safety.reconfigure(after)
+    turn_rate = safety.step(0.0, *inputs).turn_rate
+    assert (turn_rate < 0).all()
+    assert turn_rate == pytest.approx(fresh(after, *inputs).turn_rate)
+
+
 @every_method
 def test_two_agents_keep_the_larger_of_their_separations(config):
     fleet = Agents(["a", "b"], [[0, 0], [0, 25]], [0, 0], [0.55, 0.55])
@@ -173,10 +194,19 @@ def test_two_agents_keep_the_larger_of_their_separations(config):
         ({"obstacles": buoy(9, radius=-1)}, "obstacle 'buoy': safety_radius is negative"),
         ({"obstacles": buoy(9, name="a")}, "unique, and 'a' is not"),
         ({"obstacles": replace(buoy(9), plans={"buoy": [1, 2]})}, "obstacle 'buoy': its plan"),
+        ({"obstacles": replace(buoy(9), plans={"buoy": [[0, 9, 0], [1, 9]]})}, r"\(k, 3\) rows"),
+        ({"obstacles": replace(buoy(9), plans={"buoy": [[2, 9, 0], [1, 9, 0]]})}, "must not fall"),
+        ({"obstacles": replace(buoy(9), plans={"a": []})}, "plans has 'a', which is not an obst"),
+        ({"obstacles": replace(buoy(9), plans={"x": []})}, "plans has 'x', which is not an obst"),
+        ({"obstacles": replace(buoy(9), guessed=["a"])}, "guessed has 'a', which is not an obst"),
+        ({"obstacles": replace(buoy(9), guessed=["x"])}, "guessed has 'x', which is not an obst"),
+        ({"agents": replace(one(), routes={"buoy": []})}, "routes has 'buoy', which is not an ag"),
+        ({"agents": replace(one(), routes={"x": []})}, "routes has 'x', which is not an agent"),
         ({"turn_rate": [np.nan]}, "agent 'a': turn_rate is not finite"),
         ({"acceleration": [0, 0]}, r"acceleration must have shape \(1,\)"),
         ({"time": np.nan}, "time must be a finite number"),
         ({"drift": [1]}, "drift must be two finite numbers"),
+        ({"drift": 0.1 + 0.2j}, "drift must be two finite numbers"),
     ],
 )
 def test_bad_input_is_named_and_leaves_the_filter_working(change, message):
@@ -197,6 +227,10 @@ def test_bad_input_is_named_and_leaves_the_filter_working(change, message):
         (lambda: replace(BOAT, separation=10**400), "separation must be finite"),
         (lambda: replace(BOAT, theta=2), "theta must be below"),
         (lambda: replace(BOAT, method="orca"), "one of predictive, scbf, hocbf"),
+        (lambda: replace(BOAT, adjust_speed="false"), "adjust_speed must be true or false"),
+        (lambda: replace(BOAT, limits=(0.5, 1, 1, 0)), "limits must be of type Limits"),
+        (lambda: replace(BOAT, keep_in=[[0, 0], [9, 0], [9]]), r"keep_in must be a list of \[x, y"),
+        (lambda: replace(BOAT, keep_out=[[[0, 0], [9, 0], [9, 9]]] * 6667), "20001 vertices"),
         (lambda: replace(BOAT, overrides={"a": 5}), "overrides.a must be"),
         (lambda: replace(PAPER, adjust_speed=True), "adjust_speed needs method predictive"),
     ],

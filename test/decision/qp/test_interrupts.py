@@ -1,5 +1,6 @@
 """SIGINT reaches the program whenever it comes in a solve, and spoils no answer."""
 
+import ctypes
 import select
 import signal
 import subprocess
@@ -8,7 +9,11 @@ import time
 from contextlib import contextmanager
 from pathlib import Path
 
+import numpy as np
 import pytest
+from scipy import sparse
+
+from scbf_safety.decision.qp import interrupts
 
 
 def next_byte(process):
@@ -43,3 +48,14 @@ def test_one_signal_ends_the_process(mode, code):
         time.sleep(0.1)
         process.send_signal(signal.SIGINT)
         assert process.wait(30) == code
+
+
+def test_an_osqp_that_hides_its_flag_still_solves(monkeypatch):
+    """Minimise x² / 2 - 2 x, with x at most 1."""
+    monkeypatch.setattr(interrupts, "_interrupt_flag", interrupts._interrupt_flag.__wrapped__)
+    monkeypatch.setattr(ctypes, "CDLL", lambda _path: object())
+    one, bounds = sparse.csc_matrix([[1.0]]), {"l": np.array([-1.0]), "u": np.array([1.0])}
+    answer = interrupts.solve_uninterrupted(
+        P=one, q=np.array([-2.0]), A=one, **bounds, verbose=False
+    )
+    assert answer.x == pytest.approx([1], abs=0.01)
