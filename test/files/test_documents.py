@@ -47,6 +47,7 @@ def aliases(levels, width):
         ("a: 1\nb: 2\na: 3", "line 3: a is given twice"),
         ("a:\n\tb: 1", "line 2: .*not tabs"),
         ("a: [1", "line"),
+        ("a: \x1b[0m1", "file: unacceptable character #x001b"),
         ("a: 1\n---\nb: 2", "2 YAML documents"),
         ("a: !!python/name:os.getcwd", "constructor"),
         ("a: !!int x", "tag"),
@@ -75,3 +76,8 @@ def test_nesting_is_allowed_up_to_the_limit_exactly(saved, read):
 def test_bad_json_names_its_line(saved):
     with pytest.raises(InputError, match="line 2: not JSON"):
         read_json(saved('{"a": 1,\n}'))
+
+
+def test_a_number_too_long_for_python_is_bad_input(saved):
+    with pytest.raises(InputError, match="file holds a number with too many digits"):
+        read_json(saved("9" * 5000))

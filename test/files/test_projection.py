@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from scbf_safety.errors import InputError
 from scbf_safety.files.projection import LocalPlane, rough_offset
 
 
@@ -19,3 +20,9 @@ def test_the_rough_offset_is_within_a_hundredth(origin):
     plane = LocalPlane(*origin)
     for position in (30_000, -4e5j, 900 + 700j):
         assert rough_offset(origin, plane.to_degrees(position)) == pytest.approx(position, rel=0.01)
+
+
+@pytest.mark.parametrize("origin", [(120, 30), (91, 181), (np.nan, 10)])
+def test_an_origin_that_is_not_on_earth_is_refused(origin):
+    with pytest.raises(InputError, match="is not on Earth"):
+        LocalPlane(*origin)

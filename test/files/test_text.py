@@ -46,6 +46,19 @@ def test_an_archive_that_is_not_one_text_file_is_refused(tmp_path, members, caus
 
 
 @pytest.mark.parametrize(
+    ("field", "value", "cause"),
+    [("flag_bits", 1, "password"), ("compress_type", 9, "compression")],
+    ids=["encrypted", "Deflate64"],
+)
+def test_an_archive_that_cannot_be_unpacked_says_why(tmp_path, field, value, cause):
+    with zipfile.ZipFile(tmp_path / "zip", "w") as archive:
+        archive.writestr("day.csv", TEXT)
+        setattr(archive.getinfo("day.csv"), field, value)
+    with pytest.raises(InputError, match=f"cannot unpack .*{cause}"):
+        read_text(tmp_path / "zip", 100)
+
+
+@pytest.mark.parametrize(
     ("content", "cause"),
     [
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not a text file"),

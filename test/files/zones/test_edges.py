@@ -93,6 +93,11 @@ def test_a_mask_over_the_whole_earth_is_refused(read):
         read(polygon([[-180, -90], [180, -90], [180, 90], [-180, 90]], BOX), origin=ORIGIN)
 
 
+def test_a_line_along_a_whole_parallel_is_refused(read):
+    with pytest.raises(InputError, match="goes around the whole Earth"):
+        read(feature("LineString", [[-180, 60], [180, 60]]), origin=ORIGIN)
+
+
 @pytest.mark.parametrize(
     ("east", "south", "north", "holes"),
     [(179.9, -85, 85, [BOX]), (179.9, -85, 85, []), (170, 40, 70, [BOX]), (100, -80, 80, [BOX])],

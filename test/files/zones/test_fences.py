@@ -52,6 +52,28 @@ def test_a_kml_zone_however_it_was_drawn_and_saved(read, geometry, encoding):
     assert zones.notes == ["Left out of port.txt, as a point: Ærø & co."]
 
 
+def test_a_placemark_without_a_geometry_is_named(read):
+    zones = read(kml(POLYGON, "<description>To be surveyed</description>"), origin=ORIGIN)
+    np.testing.assert_allclose(zones.land, [CORNER], atol=0.1)
+    (note,) = zones.notes
+    assert note.endswith("without a geometry: Ærø & co.")
+
+
+@pytest.mark.parametrize("role", ["keep_in", "keep_out"])
+@pytest.mark.parametrize(
+    "content",
+    [
+        {"fileType": "Plan", "geoFence": {"polygon": LATITUDE_FIRST, "version": 1}},
+        {"fileType": "GeoFence", "polygon": LATITUDE_FIRST, "version": 1},
+    ],
+    ids=["plan", "fence"],
+)
+def test_the_one_polygon_of_an_early_fence_is_to_stay_inside(read, content, role):
+    zones = read(content, role, ORIGIN)
+    np.testing.assert_allclose(zones.water, [CORNER], atol=0.1)
+    assert not zones.land
+
+
 def test_a_kmz_is_read_without_its_icons(tmp_path):
     with zipfile.ZipFile(tmp_path / "fence.kmz", "w") as archive:
         archive.writestr("files/pin.png", b"\x89PNG")
@@ -85,6 +107,8 @@ def test_several_inclusion_zones_leave_their_overlap(tmp_path):
         (plan(), "plan without a fence"),
         (plan([{"polygon": LATITUDE_FIRST}]), "needs inclusion"),
         (plan(circles=[circle(False, None)]), "needs a radius"),
+        (plan(circles=circle(False, 20)), "geoFence.circles must be a list"),
+        (kml("<Polygon/>"), "Ærø & co in port.txt has no coordinates"),
         (kml(POLYGON)[:-9], "line 4: not KML"),
         (kml(POLYGON.replace("0 10", "0,10")), "needs rings"),
         ("<gpx></gpx>", "but not KML"),

@@ -49,6 +49,14 @@ def test_every_geometry_becomes_a_zone_or_is_named_in_a_note(read):
     assert [note.rpartition(": ")[2] for note in zones.notes] == ["label.", "typo.", "empty."]
 
 
+@pytest.mark.parametrize("kind", ["Polygon", "MultiPolygon", "LineString"])
+def test_a_shape_that_clipping_has_emptied_is_left_out_and_named(read, kind):
+    zones = read(collection(polygon(BASIN), feature(kind, [], name="reef")))
+    assert [each.tolist() for each in zones.land] == [BASIN[:-1]]
+    (note,) = zones.notes
+    assert note.endswith("without a geometry: reef.")
+
+
 def test_features_may_come_one_to_a_line(read):
     assert len(read("\n".join(json.dumps(polygon(each)) for each in (BASIN, ISLAND))).land) == 2
 
@@ -98,6 +106,29 @@ def test_a_crossing_is_repaired_and_located_in_the_users_degrees(read):
     assert covered(water.water).area == pytest.approx(covered(land.land).area / 2, rel=1e-3)
 
 
+@pytest.mark.parametrize("ring", [[[50, 50]] * 4, [[50, 50], [90, 50], [90, 50], [50, 50]]])
+def test_land_that_rounding_has_left_without_area_is_still_land(read, ring):
+    zones = read(collection(polygon(BASIN[::-1]), polygon(np.add(ring, 500).tolist())))
+    assert covered(zones.land).contains(shapely.MultiPoint(np.add(ring, 500)).convex_hull)
+    assert "repaired toward more land: quay (near x 550.00, y 550.00)" in zones.notes[0]
+
+
+def test_of_water_that_pinches_itself_off_only_the_largest_part_is_kept(read):
+    pinched = [
+        [0, 0],
+        [100, 0],
+        [100, 100],
+        [400, 100],
+        [400, 400],
+        [100, 400],
+        [100, 100],
+        [0, 100],
+    ]
+    zones = read(polygon(pinched), "keep_in")
+    assert covered(zones.water).equals(shapely.box(100, 100, 400, 400))
+    assert "Only the largest of the 2 parts of quay in port.txt is water." in zones.notes
+
+
 @settings(derandomize=True, max_examples=150, deadline=None)
 @given(st.lists(st.tuples(st.integers(0, 6), st.integers(0, 6)), min_size=3, max_size=12))
 def test_a_repair_never_gives_less_land_than_the_usual_readings(points):
@@ -132,6 +163,15 @@ def star(count, step):
         (polygon([[0, 0], [1, "x"], [2, 2]]), {}, "quay in port.txt needs rings"),
         (feature("Point", [0, 0]), {}, "holds no polygon.*a point without a radius"),
         ([1], {}, "is not GeoJSON"),
+        ({"type": "FeatureCollection"}, {}, "a FeatureCollection needs a list of features"),
+        (feature("MultiPolygon", None), {}, "a MultiPolygon needs a list of coordinates"),
+        (feature("Polygon", None, name="quay"), {}, "quay in port.txt has no coordinates"),
+        (polygon([[0, 0], [90, 0], [300, 0]]), {"role": "keep_in"}, "quay in port.txt has no area"),
+        (
+            {**collection(polygon(BASIN)), "crs": {"properties": {"name": "Harbour grid"}}},
+            {"origin": (60, 10)},
+            "must be in WGS-84 degrees",
+        ),
         ([polygon(BASIN), polygon(ISLAND)], {"role": "keep_in"}, "must be one polygon"),
         (polygon([[0, 0], [1, 0]] * 500_001), {}, "limit of 1,000,000 vertices"),
         (polygon(*[ISLAND] * 50_001), {}, "limit of 50,000 outlines"),

@@ -10,6 +10,7 @@ import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from scbf_safety.errors import InputError
 from scbf_safety.files.zones import outlines, simplifying
 from scbf_safety.files.zones.drawing import Zones
 from scbf_safety.settings.building import build_settings
@@ -87,6 +88,15 @@ def test_a_basin_that_is_cut_off_is_named():
         simple = simplifying.within_limit(Zones([outlines.vertices_of(lake.exterior)]), "They")
     assert covered(simple.water).contains(shapely.Point(0, 0))
     assert re.search(r"basins of 1\d\d,\d{3} m² in all are land", simple.notes[1])
+
+
+def test_islands_too_many_and_too_far_apart_to_merge_are_refused():
+    islands = [coast(4, 100, centre=each) for each in 2e5 * np.argwhere(np.ones((8, 8)))]
+    with (
+        mock.patch.object(simplifying, "MAX_VERTICES", 150),
+        pytest.raises(InputError, match="They cannot be simplified to 150 vertices; clip them"),
+    ):
+        simplifying.within_limit(Zones([], islands), "They")
 
 
 def test_files_that_fit_one_by_one_are_simplified_together(tmp_path):

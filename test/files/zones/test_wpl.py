@@ -66,6 +66,12 @@ def test_a_fence_gives_the_zones_of_the_same_plan(read, role):
     np.testing.assert_allclose(np.vstack(found.land), np.vstack(expected.land), atol=1e-3)
 
 
+def test_a_title_above_the_header_is_named_and_the_fence_is_read(read):
+    zones = read("Harbour fence\n" + table(*corners(5001, LATITUDE_FIRST)), "keep_in", ORIGIN)
+    np.testing.assert_allclose(zones.water, [CORNER], atol=0.1)
+    assert zones.notes == ["Left out of port.txt, as text above the header: line 1."]
+
+
 def test_every_other_row_is_named(tmp_path):
     items = HOME, RETURN_POINT, (5003, 100, *ORIGIN), (5100, 0, *ORIGIN), (178, 1, 0, 0)
     (tmp_path / "a.waypoints").write_text(table(*items))
