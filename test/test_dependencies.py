@@ -3,13 +3,16 @@
 import ast
 import importlib.util
 import os
+import shlex
 import subprocess
 import sys
+from importlib import metadata
 from pathlib import Path
 
 import pytest
 
 import scbf_safety
+from scbf_safety import InputError, dependencies
 
 ROOT = Path(__file__).parents[1]
 NO_ROS = pytest.mark.skipif(not importlib.util.find_spec("rclpy"), reason="needs ROS")
@@ -123,6 +126,50 @@ def test_a_dependency_at_fault_gives_one_sentence_with_the_cure(
     assert cause in line
     assert "-m pip install" in line
     assert cure.partition(">")[0] in line.partition("-m pip install")[2] or " -r " in line
+
+
+@pytest.fixture
+def built(tmp_path, monkeypatch):
+    """The list of requirements as a colcon build writes it, seen from a virtual environment."""
+    for name in ("ENVIRONMENT", "REQUIREMENTS"):
+        monkeypatch.setattr(dependencies, name, tmp_path / f"{name.lower()}.txt")
+    dependencies.ENVIRONMENT.write_text("python\n")
+    dependencies.REQUIREMENTS.write_text("numpy>=1.21\nPyYAML>=5.1; python_version >= '3'\n")
+    monkeypatch.setattr(sys, "base_prefix", "/elsewhere")
+
+
+def cure_for_missing_yaml():
+    return dependencies.explanation(ModuleNotFoundError(name="yaml"))
+
+
+@pytest.mark.usefixtures("built")
+def test_after_a_colcon_build_one_command_installs_the_whole_list():
+    command = shlex.join(
+        [sys.executable, "-m", "pip", "install", "-r", str(dependencies.REQUIREMENTS)]
+    )
+    assert cure_for_missing_yaml() == f"pyyaml is not installed: run {command}"
+
+
+@pytest.mark.usefixtures("built")
+@pytest.mark.parametrize("is_the_systems", [True, False], ids=["system Python", "build cut short"])
+def test_without_an_environment_of_its_own_the_cure_is_a_build(monkeypatch, is_the_systems):
+    if is_the_systems:
+        monkeypatch.setattr(sys, "base_prefix", sys.prefix)
+    else:
+        dependencies.ENVIRONMENT.unlink()
+    assert "run colcon build --packages-select scbf_safety" in cure_for_missing_yaml()
+
+
+@pytest.mark.usefixtures("built")
+def test_a_package_without_metadata_is_passed_over_and_the_next_is_still_checked(monkeypatch):
+    def version(name):
+        if name != "pyyaml":
+            raise metadata.PackageNotFoundError(name)
+        return "3.13"
+
+    monkeypatch.setattr(metadata, "version", version)
+    with pytest.raises(InputError, match=r"pyyaml 3\.13 is too old: run .* 'PyYAML>=5\.1'$"):
+        dependencies.check_versions()
 
 
 @pytest.mark.parametrize("lidars", [[], ["scan"]])
