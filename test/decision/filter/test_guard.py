@@ -227,3 +227,12 @@ def test_against_a_ship_that_manoeuvres_the_look_ahead_is_not_overruled(spread):
     ship = replace(buoy(165, 5, (-20, 0), 50.0), forecasts=turning)
     result = SafetyFilter(PLANE).step(0.0, one(speed=20), ship, [0.3])
     assert result.refused[0] == result.assured[0] == (spread == 0)
+
+
+def test_every_boat_of_a_large_fleet_stays_assured_and_arrives():
+    """Among over 32 bodies, the search offers a nimble vehicle fewer ways out."""
+    start = 25 * (np.argwhere(np.ones((6, 6))) @ [1, 1j])
+    log, results = sailed(voyage(BOAT, start, start + np.where(start.real % 50, -60, 60)))
+    assert all(each.assured.all() for each in results)
+    assert log.closest >= 1
+    assert log.passage.max() < 2

@@ -296,3 +296,11 @@ def test_a_detour_is_predicted_within_a_turn_limit_that_has_fallen():
     time, _, y = result.plans["a"].T
     assert (abs(y) <= 0.55 * weak.turn_rate * time**2 / 2 + 0.05).all()
     assert result.status == Status.NO_SAFE_COMMAND
+
+
+def test_boats_in_close_echelon_keep_apart_while_they_reverse_their_order():
+    """Here a sidestep is once too tight to be shared, and is flown whole."""
+    start = np.arange(3) * (-2 + 12j)
+    log = sail(voyage(BOAT, start, 80 - 1j * start.imag), SafetyFilter(BOAT).step)
+    assert log.closest >= 1
+    assert np.isfinite(log.passage).all()
