@@ -90,6 +90,27 @@ def test_a_basin_that_is_cut_off_is_named():
     assert re.search(r"basins of 1\d\d,\d{3} m² in all are land", simple.notes[1])
 
 
+def test_a_rock_stays_land_under_a_geos_that_simplifies_it_to_nothing(monkeypatch):
+    def emptying(lines, tolerance, simplify=shapely.simplify, **options):
+        thinned = simplify(lines, tolerance, **options)
+        return np.where(shapely.length(thinned) > 0, thinned, shapely.LineString())
+
+    monkeypatch.setattr(shapely, "simplify", emptying)
+    monkeypatch.setattr(simplifying, "MAX_VERTICES", 150)
+    drawn = Zones([], [coast(600, 1000), coast(20, 0.1, centre=(3000, 0))])
+    assert covered(simplifying.within_limit(drawn, "They").land).covers(covered(drawn.land))
+
+
+def test_a_band_that_misses_its_shore_is_never_used(monkeypatch):
+    def too_narrow_below_50_m(lines, width, buffer=shapely.buffer, **options):
+        return buffer(lines, width if width > 50 else width / 10, **options)
+
+    monkeypatch.setattr(shapely, "buffer", too_narrow_below_50_m)
+    monkeypatch.setattr(simplifying, "MAX_VERTICES", 150)
+    drawn = Zones([], [coast(600, 1000)])
+    assert covered(simplifying.within_limit(drawn, "They").land).covers(covered(drawn.land))
+
+
 def test_islands_too_many_and_too_far_apart_to_merge_are_refused():
     islands = [coast(4, 100, centre=each) for each in 2e5 * np.argwhere(np.ones((8, 8)))]
     with (
