@@ -51,9 +51,13 @@ def position(time, place=0j, velocity=0j, heading=0.0, altitude=0.0, climb=0.0):
     return mavlink.MAVLink_global_position_int_message(*fields)
 
 
-def mission_item(number, command, place=None, parameters=(), kind=0, frame=3):
+def target(place):
+    return mavlink.MAVLink_position_target_global_int_message(0, 0, 0, *units(place), *[0] * 9)
+
+
+def mission_item(number, command, place=None, parameters=(), kind=0, frame=3, altitude=0):
     numbers, where = (*parameters, 0, 0, 0, 0)[:4], (0, 0) if place is None else units(place)
-    fields = 1, 196, number, frame, command, 0, 1, *numbers, *where, 0, kind
+    fields = 1, 196, number, frame, command, 0, 1, *numbers, *where, altitude, kind
     return mavlink.MAVLink_mission_item_int_message(*fields)
 
 
@@ -69,6 +73,7 @@ class StandIn:
         self.delays = {}  # that the mission states, by item
         self.coasts = False  # whether it sails straight on in the other modes
         self.acceleration = math.inf  # m/s²
+        self.firmware, self.estimate = {}, LOCATED  # arguments of `heartbeat`; the EKF's report
         self._setpoint = -math.inf, 0.0, 0.0
 
     def select(self, mode, by_node=False):
@@ -119,11 +124,12 @@ class StandIn:
         self.position += velocity * STEP
         if round(time / STEP) % 3 == 0:
             self._beat()
-            self.outbox += [mavlink.MAVLink_mission_current_message(self.item), LOCATED]
+            self.outbox += [mavlink.MAVLink_mission_current_message(self.item), self.estimate]
         self.outbox.append(position(time, self.position, velocity, self.heading))
 
     def _beat(self):
-        self.outbox.append(heartbeat(self.mode, armed=self.is_armed, status=self.status))
+        state = {"armed": self.is_armed, "status": self.status}
+        self.outbox.append(heartbeat(self.mode, **state, **self.firmware))
 
 
 class Rig:

@@ -114,6 +114,57 @@ def test_strangers_and_garbage_are_named_and_never_answered():
             stranger.recv(300, socket.MSG_DONTWAIT)
 
 
+def test_a_key_that_differs_from_the_autopilots_is_named_until_a_signed_packet_comes():
+    port, clock = free_port(socket.SOCK_DGRAM), itertools.count()
+    with (
+        closing(MavlinkLink(Endpoint("udp", "127.0.0.1", port), {1}, KEY)) as link,
+        socket.socket(type=socket.SOCK_DGRAM) as own,
+    ):
+        link.poll(0)
+        own.sendto(heartbeat().pack(coder(key=bytes(32))), ("127.0.0.1", port))
+        assert until(link, lambda _: "mavlink_key_file" in link.why_silent(1), clock) == []
+        own.sendto(heartbeat().pack(coder(key=KEY)), ("127.0.0.1", port))
+        until(link, bool, clock)
+        assert "check the cable" in link.why_silent(1)
+
+
+def test_a_device_that_is_unplugged_before_a_send_is_named_and_opened_again(tmp_path):
+    def plug_in():
+        ours, theirs = os.openpty()
+        device.unlink(missing_ok=True)
+        device.symlink_to(os.ttyname(theirs))
+        os.close(theirs)
+        return open(ours, "r+b", buffering=0)
+
+    device = tmp_path / "ttyACM0"
+    with closing(MavlinkLink(Endpoint("serial", str(device), 921600), {1}, None)) as link:
+        with plug_in():
+            link.poll(0)
+        link.send(1, position(1))
+        assert link.why_silent(1).endswith("; trying again every 1 s")
+        with plug_in() as autopilot:
+            for now in (0.9, 1.0):
+                link.poll(now)
+                link.send(1, position(now))
+            (first,) = coder().parse_buffer(autopilot.read(300))
+            assert first.time_boot_ms == 1000  # what could not be sent in time is not sent late
+
+
+def test_the_half_packets_of_many_senders_are_not_kept_and_shut_nobody_out():
+    address, clock = ("127.0.0.1", free_port(socket.SOCK_DGRAM)), itertools.count()
+    packet = position(1).pack(coder())
+    with ExitStack() as stack:
+        link = stack.enter_context(closing(MavlinkLink(Endpoint("udp", *address), {1}, None)))
+        senders = [stack.enter_context(socket.socket(type=socket.SOCK_DGRAM)) for _ in range(100)]
+        for sender in senders:
+            link.poll(0)
+            sender.sendto(packet[:20], address)
+        senders[0].sendto(packet[20:], address)
+        for part in (heartbeat().pack(coder())[:9], heartbeat().pack(coder())[9:]):
+            senders[0].sendto(part, address)
+        assert [x.get_type() for x in until(link, bool, clock)] == ["HEARTBEAT"]
+
+
 HEADERS = st.sampled_from([b"\xfd\xff\0\0\0\1\1\0\0\0", b"\xfe\xff\0\1\1\x21", b"\xfd", b"\xfe"])
 
 

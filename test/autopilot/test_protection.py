@@ -11,7 +11,7 @@ from pymavlink.dialects.v20 import ardupilotmega as mavlink
 
 from scbf_safety.model.reports import planar_twist
 from test.autopilot.manners import SETPOINTS, check_manners, steers
-from test.autopilot.standin import AUTO, GUIDED, HOLD, MANUAL, RTL, Rig, units
+from test.autopilot.standin import AUTO, GUIDED, HOLD, MANUAL, RTL, Rig, heartbeat, sent_by, target
 
 
 def modes(rig):
@@ -309,8 +309,7 @@ def test_the_pilots_target_shuts_out_a_planner_until_the_mode_changes():
     rig.planner = None
     rig.sail(5)
     assert rig.boat.speed == 2
-    target = mavlink.MAVLink_position_target_global_int_message(0, 0, 0, *units(50j), *[0] * 9)
-    rig.boat.outbox.append(target)
+    rig.boat.outbox.append(target(50j))
     rig.planner, since = planar_twist(2.0, 0.0), rig.now + 0.15
     rig.sail(5)
     assert (steered(rig, since), rig.lines[-1]) == ([], "planner stopped: the pilot set a target")
@@ -333,8 +332,7 @@ def test_a_detour_ends_in_a_channel_that_has_no_room_to_circle(half_width):
 def test_autos_target_is_not_taken_for_the_pilots_if_word_of_the_mode_is_late():
     rig = on_detour(delay=0.1)
     assert rig.sail(60, until=lambda: has_asked(rig, AUTO))
-    target = mavlink.MAVLink_position_target_global_int_message(0, 0, 0, *units(300), *[0] * 9)
-    rig.boat.outbox.append(target)
+    rig.boat.outbox.append(target(300))
     rig.sail(3)
     assert rig.lines[-1] == "clear, resuming at item 1"
 
@@ -382,3 +380,32 @@ def test_repeated_waypoints_and_legs_of_no_length_break_nothing(waypoints, has_f
     rig = Rig(waypoints, ships=[(-200j, 0)], zone_margin=3, **zones)
     rig.sail(12)
     assert (steered(rig), rig.errors) == ([], set())
+
+
+def test_a_gimbals_heartbeat_and_refusal_are_not_the_autopilots():
+    rig = Rig(ships=[(70, -2)], delay=0.3)
+    assert rig.sail(30, until=lambda: has_asked(rig, GUIDED))
+    refusal = mavlink.MAVLink_command_ack_message(176, mavlink.MAV_RESULT_FAILED, 0, 0, 1, 196)
+    for message in (refusal, heartbeat(MANUAL, mavlink.MAV_TYPE_GIMBAL, armed=False)):
+        rig.bridge.hear(rig.now, sent_by(message, component=mavlink.MAV_COMP_ID_GIMBAL))
+    rig.sail(1)
+    assert (modes(rig), rig.bridge.in_command) == ([GUIDED], True)
+
+
+def test_a_detour_is_aborted_three_seconds_after_its_waypoint_is_lost():
+    rig = on_detour(ships=[(70, -2)])
+    rig.boat.item = 7
+    rig.sail(2.5)
+    assert rig.bridge.in_command
+    since = rig.now + 1
+    rig.sail(20)
+    assert (steered(rig, since), modes(rig)) == ([], [GUIDED])
+    assert "detour stopped: item 7 is not known" in rig.lines
+
+
+def test_a_detour_goes_on_to_a_waypoint_that_is_added_and_selected_meanwhile():
+    rig = on_detour(ships=[(70, -2)])
+    rig.boat.waypoints.append(300 + 30j)
+    rig.boat.item = 2
+    assert rig.sail(60, until=lambda: "clear, resuming at item 2" in rig.lines)
+    assert rig.closest >= 10

@@ -10,6 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pymavlink.dialects.v20 import ardupilotmega as mavlink
 
+from scbf_safety.autopilot import contacts
 from scbf_safety.autopilot.geofence import Geofence, geofence_of
 from scbf_safety.autopilot.setpoints import Setpoints
 from scbf_safety.autopilot.vehicle import ArduPilotVehicle
@@ -116,6 +117,28 @@ def test_a_ships_speed_is_right_in_either_unit_that_ardupilot_may_send(field):
     assert names == {"219000001": "TUG"}
 
 
+def test_a_receiver_that_is_not_the_autopilot_gives_speeds_in_mavlinks_own_unit():
+    (vehicle := hearing()).hear(10, sent_by(ship(100, 500), component=mavlink.MAV_COMP_ID_USER1))
+    (track,), _ = vehicle.contacts.news(10, False)
+    assert track.velocity == pytest.approx(5, abs=0.02)
+
+
+@pytest.mark.parametrize("place", [(0, 0), (91e7, 181e7), (2**31 - 1, 2**31 - 1)])
+def test_a_report_without_a_position_leaves_the_ship_where_it_was(place):
+    nowhere = ship(0, 97)
+    nowhere.lat, nowhere.lon = map(int, place)
+    (track,), _ = hearing(ship(100, 97), nowhere).contacts.news(10, False)
+    assert track.position == pytest.approx(100, abs=0.02)
+
+
+def test_beyond_the_limit_on_vessels_the_one_that_has_been_silent_longest_is_dropped(monkeypatch):
+    monkeypatch.setattr(contacts, "MAX_VESSELS", 3)
+    vehicle = hearing()
+    for now, number in enumerate([1, 2, 3, 1, 4]):
+        hearing(ship(100 * number, 0, 219000000 + number), now=now, vehicle=vehicle)
+    assert [track.id[-1] for track in vehicle.contacts.news(5, True)[0]] == ["1", "3", "4"]
+
+
 def test_a_repeated_report_keeps_its_time_and_is_given_up_in_the_end():
     vehicle = hearing(ship(100, 97, sides=(60, 20, 3, 3), age=2), ship(9, 0, 2190047, flags=0))
     (track,), _ = vehicle.contacts.news(10, False)
@@ -180,6 +203,19 @@ def test_a_waypoint_with_a_delay_is_followed_until_the_vehicle_waits_there(speed
     assert on_mission((WAYPOINT, 3, [60]), speed=speed).why_no_leg == why
 
 
+def test_a_finished_mission_has_no_leg():
+    done = mavlink.MAVLink_mission_current_message(1, 1, mavlink.MISSION_STATE_COMPLETE)
+    (vehicle := hearing(done, vehicle=on_mission((WAYPOINT, 100)))).advance(10.0)
+    assert (vehicle.why_no_leg, vehicle.route()) == ("the mission is over", [])
+
+
+def test_a_mission_has_no_leg_before_the_first_position():
+    mission = listed([(WAYPOINT, 0j), (WAYPOINT, 100)])
+    current = mavlink.MAVLink_mission_current_message(1)
+    (vehicle := hearing(heartbeat(), *parameters(WP_SPEED=3), *mission, current)).advance(10.0)
+    assert (vehicle.why_no_leg, vehicle.route()) == ("no position yet", [])
+
+
 def test_the_speed_is_the_missions_until_another_is_held():
     vehicle = on_mission((SPEED, None, [1, 2.5]), (WAYPOINT, 900), at=2)
     for speed, seconds, expected in ((2.3, 10, 2.5), (1.5, 3, 2.5), (1.5, 5, 1.5), (0.1, 10, 1.5)):
@@ -230,6 +266,14 @@ def test_a_fence_that_is_off_is_none_and_one_that_is_changing_is_not_known():
     assert geofence_of(vehicle) is None
 
 
+def test_a_circle_around_home_is_not_known_until_its_centre_and_radius_are():
+    assert geofence_of(fenced([], FENCE_TYPE=2, FENCE_RADIUS=math.nan)) is None
+    vehicle = hearing(*listed([]), vehicle=fenced([], FENCE_TYPE=2))
+    assert geofence_of(vehicle) is None
+    water, _ = geofence_of(hearing(*listed([(WAYPOINT, 30j)]), vehicle=vehicle)).zones(PLANE)
+    assert abs(water @ (1, 1j) - 30j) == pytest.approx(80, abs=0.02)
+
+
 @pytest.mark.parametrize("items", [square(0) + square(500), square(0)[:3], [(5003, 0j, [0])]])
 def test_a_fence_that_makes_no_zone_is_refused(items):
     with pytest.raises(InputError, match=r"one piece|lacks corners|no size"):
@@ -257,3 +301,16 @@ def test_a_submersible_is_given_a_heading_at_which_its_turn_ends():
     assert (message.vx, message.vy, message.vz) == (0.5, -0.1, 0.2)
     assert not message.type_mask & mavlink.POSITION_TARGET_TYPEMASK_YAW_IGNORE
     assert (math.degrees(message.yaw), message.yaw_rate) == pytest.approx((339, 0.2), abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("reports", "turn_rate"),
+    [([position(1)], 0.0), ([position(1)], 0.008), ([], 0.2)],
+    ids=["straight on", "under half a degree a second", "without a position"],
+)
+def test_a_submersible_that_is_not_to_turn_is_given_no_heading(reports, turn_rate):
+    """With a heading, Sub would take a rate of zero for 60° a second."""
+    state = hearing(heartbeat(kind=SUBMARINE), *reports).telemetry
+    (message,) = Setpoints(1, state).of(0, (0.5, 0.1, -0.2, 0.0, 0.0, turn_rate))
+    assert (message.vx, message.vy, message.vz, message.yaw_rate) == (0.5, -0.1, 0.2, 0)
+    assert message.type_mask & mavlink.POSITION_TARGET_TYPEMASK_YAW_IGNORE
