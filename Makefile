@@ -41,7 +41,7 @@ lint: $(VENV)/.installed
 # Writes the API reference, and builds the manual as a site in out/site. A broken link fails it.
 docs: $(VENV)/.installed
 	$(BIN)/python -m docs.reference
-	$(BIN)/mkdocs build
+	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning --conf-dir docs . out/site
 
 # The lines of what runs aboard that the tests reach, in compiled kernels and in the nodes too.
 coverage: export COVERAGE_FILE = $(abspath $(VENV))/.coverage

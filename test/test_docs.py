@@ -1,7 +1,6 @@
 """The documentation's example runs as shown, and its links lead somewhere."""
 
 import re
-import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -56,20 +55,21 @@ def test_the_api_reference_is_current():
     assert reference.PAGE.read_text("utf-8") == reference.page(), "run `make docs`"
 
 
-@pytest.mark.parametrize("link", ["install.md#pip", "nowhere.md", "install.md#nowhere", "../no.py"])
-def test_the_site_builds_unless_a_link_is_broken(link, tmp_path):
-    pytest.importorskip("mkdocs", reason="needs the extra `docs`")
+def test_the_site_fails_on_each_kind_of_broken_link_and_on_nothing_else(tmp_path):
+    pytest.importorskip("myst_parser", reason="needs the extra `docs`")
     (tmp_path / "docs").mkdir()
-    shutil.copy(ROOT / "docs" / "layout.py", tmp_path / "docs")
-    settings = (ROOT / "mkdocs.yml").read_text("utf-8").partition("nav:")[0]
-    (tmp_path / "mkdocs.yml").write_text(settings, "utf-8")
-    (tmp_path / "README.md").write_text("# Home\n\n[The settings](mkdocs.yml)")
-    (tmp_path / "docs" / "install.md").write_text(f"# Installing\n\n## pip\n\n[A link]({link})")
-    command = [sys.executable, "-m", "mkdocs", "build"]
+    (tmp_path / "boat.yaml").touch()
+    settings = (ROOT / "docs" / "conf.py").read_text("utf-8") + "SIDEBAR = {'Start': 'install'}"
+    (tmp_path / "docs" / "conf.py").write_text(settings, "utf-8")
+    (tmp_path / "docs" / "install.md").write_text(
+        "# Installing\n\n## pip\n\n[A file](../boat.yaml)"
+    )
+    broken = ["docs/no-page.md", "docs/install.md#no-heading", "no-file.py"]
+    links = "\n\n".join(f"[A link]({each})" for each in ["docs/install.md#pip", *broken])
+    (tmp_path / "README.md").write_text(f"# Home\n\n{links}\n")
+    options = re.search(r"sphinx-build (.*)", (ROOT / "Makefile").read_text("utf-8"))[1].split()
+    command = [sys.executable, "-m", "sphinx", *options]
     build = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
-    if link == "install.md#pip":
-        assert build.returncode == 0, build.stderr
-        assert {"index.html", "mkdocs.yml"} < {x.name for x in (tmp_path / "out/site").iterdir()}
-    else:
-        assert build.returncode == 1
-        assert f"link '{link}'" in build.stderr
+    assert build.returncode == 1
+    assert build.stderr.count("WARNING") == len(broken)
+    assert all(name in build.stderr for name in ("no-page", "no-heading", "no-file"))
