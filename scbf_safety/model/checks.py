@@ -73,7 +73,7 @@ def checked_plan(peer: str, stamp: float, path: ArrayLike) -> NDArray[np.float64
     """A copy of a plan's (k, 3) rows of time, x and y."""
     try:
         rows = np.array(path, dtype=float).reshape(len(path), 3)  # type: ignore[arg-type]
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         raise UnusableError("shape", f"the plan of {peer} is not rows of time, x, y") from None
     if len(rows) > MAX_PLAN_POINTS:
         raise UnusableError("shape", f"the plan of {peer} has over {MAX_PLAN_POINTS:,} points")

@@ -57,6 +57,7 @@ def test_a_plan_on_another_clock_is_moved_onto_ours():
         (10, "map", [(10 + k, k, 50) for k in range(1001)]),
         (10, "odom", PATH),
         (9.9, "map", PATH),
+        (10, "map", [(10, 10**400, 0), (11, 0, 0)]),
     ],
 )
 def test_a_bad_plan_is_dropped_and_the_last_good_one_kept(stamp, frame, path):

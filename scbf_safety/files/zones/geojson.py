@@ -38,10 +38,10 @@ def _add_geometry(drawing: Drawing, name: str, node: Any, radius: Any) -> None:
     single = kind.removeprefix("multi")
     if single not in ("polygon", "linestring", "point", "circle"):
         stated = f"of the unknown type {lookup(node, 'type')!r:.40}"
-        drawing.leave_out(name, "without a geometry" if kind == "feature" else stated)
+        drawing.leave_out(name, "an entry without a geometry" if kind == "feature" else stated)
         return
     if coordinates == []:  # what a GIS writes for a shape that clipping has removed
-        drawing.leave_out(name, "without a geometry")
+        drawing.leave_out(name, "an entry without a geometry")
         return
     for part in [coordinates] if single == kind else _members(drawing, node, "coordinates"):
         if single == "polygon":

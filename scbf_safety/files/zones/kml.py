@@ -42,7 +42,7 @@ def read_kml(drawing: Drawing, text: str) -> None:
             else:
                 drawing.leave_out(name, _NO_ZONES[each.tag])
         if not geometries:
-            drawing.leave_out(name, "without a geometry")
+            drawing.leave_out(name, "an entry without a geometry")
 
 
 def _geometries(element: Element) -> Iterator[Element]:
