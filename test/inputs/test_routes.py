@@ -73,3 +73,10 @@ def test_an_empty_or_unusable_one_withdraws_the_last(points):
     assert (list(named), rig.dropped) == (
         (["route: shape"], {"route": 1}) if len(points) else ([], {})
     )
+
+
+def test_one_that_a_wild_transform_carries_off_is_withdrawn_and_named():
+    rig = Rig()
+    rig.route("robot", 1.0, "chart", CORNER, 1.0)
+    route, named = route_after(rig, 1, 1.2, ("odom", "chart", 1e300 + 0j, 0.0))
+    assert (route, list(named), rig.dropped) == (None, ["route: shape"], {"route": 1})

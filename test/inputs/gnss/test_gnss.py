@@ -151,3 +151,30 @@ def test_far_from_the_origin_a_heading_is_from_true_north():
 def test_an_origin_with_the_longitude_first_is_named():
     step = eastward(Rig(fix_topic="fix", geo_origin=list(ORIGIN[::-1])), 1, 2)
     assert "geo_origin is [latitude, longitude]" in faults(step)["fix: far"]
+
+
+@pytest.mark.parametrize("echo", [0.0, 1e-7], ids=["the same stamp", "a rounded stamp"])
+@pytest.mark.parametrize("aids", [{}, AIDS], ids=["fixes alone", "with heading and velocity"])
+def test_messages_that_come_twice_change_nothing(aids, echo):
+    def state(delays):
+        rig = Rig(**GNSS, **aids)
+        for now in ticks(1, 5):
+            place, course, velocity = circling(now)
+            for stamp in np.add(now, delays):
+                if aids:
+                    rig.sense("heading", now, making.imu(stamp, course))
+                    rig.sense("velocity", now, making.velocity(stamp, velocity))
+                rig.sense("fix", now, making.fix(stamp, place))
+        return rig.picture.vehicles["robot"].motion
+
+    assert state([0, echo]) == pytest.approx(state([0]), abs=1e-4)
+    assert state([0])[3] == pytest.approx(0.2, abs=0.02)
+
+
+def test_a_compass_that_starts_long_after_the_last_velocity_adds_no_swing_to_it():
+    rig = Rig(**GNSS, **AIDS, source_timeout=1)
+    rig.tf(0, ("base_link", "gps", -3 + 0j, 0.0), static=True)
+    rig.sense("velocity", 1.0, making.velocity(1.0, 2 + 0j))
+    rig.sense("heading", 1.95, making.compass(0.0))
+    rig.sense("fix", 1.95, making.fix(1.95, 10 + 0j))
+    assert agent(rig.decide(1.95), "robot") == pytest.approx((13, 0, 2), abs=0.01)

@@ -136,6 +136,16 @@ def test_a_heading_that_is_mended_is_used_again():
     assert rig.picture.vehicles["robot"].motion[2] == pytest.approx(0.2, abs=1e-3)
 
 
+def test_a_heading_that_seemed_to_count_clockwise_is_used_again_once_it_no_longer_fits_that():
+    def motion(time):
+        course = 0.2 * min(max(time - 8, 0), 6)
+        return -course if time < 20 else course, cmath.rect(2, course)
+
+    found = list(steered(Rig(open_loop=True, **GNSS), motion, 30))
+    assert "heading: wrong heading" in found[185]
+    assert not found[-1]
+
+
 def test_without_commands_a_wrong_heading_takes_longer_to_name():
     rig = Rig(open_loop=True, **GNSS)
     assert not straight(rig, 1, 15, 2, math.pi, 2.0)

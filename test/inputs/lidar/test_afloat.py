@@ -93,6 +93,17 @@ def test_a_near_quay_abeam_is_not_hidden_by_a_degree_of_roll():
         assert miss(step, 2 * step.time - 10j) < 2.5
 
 
+@pytest.mark.parametrize(("body", "pause"), [(PONTOON, 0.5), (PILE, 0.0)], ids=["pontoon", "pile"])
+def test_a_barge_that_was_taken_for_the_sea_hides_nothing_once_it_has_gone(body, pause):
+    def world(time):
+        barge = [(2 * time + 30 - 60j, 2 * time + 30 + 60j)]
+        return [(barge if time < 5 else body if time >= 5 + pause else [], 0.6)]
+
+    steps = {step.time: step for step in afloat(world, 0.3, error=(1, 0), end=5.5)}
+    assert "discarded as sea" in faults(steps[4.9])["lidar: tilt"]
+    assert miss(steps[6.0], 40 + 1j) < 2.5
+
+
 def test_a_scanner_that_dips_for_good_is_named():
     *_, step = afloat(lambda _: [(PILE, 0.6)], 0.3, error=(4, 0), end=2)
     assert "dips by 4.0°" in faults(step)["lidar: tilt"]

@@ -1,13 +1,19 @@
 """From sweeps to tracks."""
 
+import cmath
+import itertools
 import math
 
 import numpy as np
 import pytest
 
+from scbf_safety.errors import InputError
+from scbf_safety.inputs.lidar.returns import MAX_RETURNS
+from scbf_safety.model.reports import planar_odometry
 from test.fleet.sea import agent
 from test.inputs import making
 from test.inputs.lidar.scenes import QUAY, cast, hull, look, outline, post
+from test.inputs.nmea.sentences import ORIGIN
 from test.inputs.rig import LAUNCH, Rig, faults, ticks
 
 SEPARATION = LAUNCH["separation"]
@@ -213,3 +219,90 @@ def test_a_sweep_in_the_worlds_north_east_down_frame_is_refused_and_not_mounted(
 def test_a_narrow_boat_that_keeps_pace_abeam_is_not_at_rest(speed):
     for time, _, tracks in look(lambda t: hull(11j + speed * t, 0.0, 5, 0.6), seconds=4):
         assert time < 2 or min(abs(each.velocity - speed) for each in tracks) < 0.3
+
+
+@pytest.mark.parametrize("sweep", [0.2, -0.2], ids=["stamped first", "stamped last"])
+@pytest.mark.parametrize("mount", [[0, 0, 0, 0], [2, 1, 0, 2.0]], ids=["amidships", "askew"])
+@pytest.mark.parametrize("turn_rate", [1e-9, 0.4, -0.4], ids=["straight", "to port", "starboard"])
+def test_each_beam_is_placed_where_the_vehicle_was_at_its_own_time(turn_rate, mount, sweep):
+    def pose(time):
+        heading = 1 + turn_rate * time
+        return 8j * (cmath.exp(1j) - np.exp(1j * heading)) / turn_rate, heading
+
+    limits = LAUNCH["limits"] | {"max_speed": 8}
+    rig = Rig(open_loop=True, lidar_topics=["scan"], lidar_mount=mount, limits=limits)
+    posts = [pose(1.8)[0] + cmath.rect(25, k * math.tau / 5) for k in range(5)]
+    edges, beams = [x for each in posts for x in post(each, 0.3)], np.arange(720) / 720
+    for now in ticks(1, 2.6, 0.2):
+        position, heading = pose(now)
+        report = planar_odometry(now, position, heading, 8.0, turn_rate, frame="map")
+        rig.odometry("robot", now, report, "base_link")
+        positions, headings = pose(now + sweep * beams)
+        eyes = positions + complex(*mount[:2]) * np.exp(1j * headings)
+        ranges = cast(edges, eyes, headings + mount[3] + math.tau * (beams - 0.5))
+        rig.sense("scan", now, making.scan(now, ranges, frame="laser", sweep=sweep))
+        step = rig.decide(now, 8.0)
+    assert len(step.obstacles.ids) == len(posts)
+    assert max(min(abs(places(step) - each)) for each in posts) < 0.4
+    assert not step.obstacles.velocity.any()
+
+
+def test_a_cloud_in_the_common_frame_stays_there_whatever_the_frame_of_the_odometry():
+    rig = Rig(lidar_topics=["scan"], frame="map")
+    for now in ticks(1, 2):
+        rig.tf(now, ("map", "odom", 100 + 50j, math.pi / 2))
+        rig.sail(now, 2 * now + 0j, frame="odom")
+        wall = [(109 + k / 10, 80, 0) for k in range(20)]
+        rig.sense("scan", now, making.cloud(now, wall, "map"))
+    assert places(rig.decide(now)) == pytest.approx([110 + 80j], abs=0.5)
+
+
+def test_with_fixes_and_a_silent_compass_a_lidar_looks_along_the_course():
+    rig = Rig(lidar_topics=["scan"], fix_topic="fix", heading_topic="yaw", geo_origin=list(ORIGIN))
+    for now in ticks(1, 3):
+        rig.sense("fix", now, making.fix(now, 2j * now))
+        ranges = cast(post(10 + 30j, 0.5), 2j * now, BEARINGS + math.pi / 2)
+        rig.sense("scan", now, making.scan(now, ranges))
+    assert places(rig.decide(now)) == pytest.approx([10 + 30j], abs=0.6)
+
+
+def test_a_scan_of_more_ranges_than_any_lidar_gives_is_dropped_and_named():
+    rig = Rig(lidar_topics=["scan"])
+    rig.sail(1.0, 0j)
+    rig.sense("scan", 1.0, making.scan(1.0, np.full(MAX_RETURNS + 1, 20.0)))
+    assert "over 2,000,000 ranges" in faults(rig.decide(1.0))["scan: shape"]
+    assert rig.dropped == {"scan": 1}
+
+
+@pytest.mark.parametrize(("topics", "known"), [(["bow", "stern"], "bow, stern"), ([], "none")])
+def test_a_sweep_on_a_topic_that_the_settings_lack_is_refused(topics, known):
+    with pytest.raises(InputError, match=f"scan is not a sensor's topic; .* name {known}$"):
+        Rig(lidar_topics=topics).sense("scan", 1.0, making.scan(1.0, [20.0] * 360))
+
+
+def test_the_lidar_of_a_dismissed_vehicle_is_missed_no_more_until_that_is_back():
+    def sail(start, end, *agents):
+        for now in ticks(start, end):
+            for name in agents:
+                rig.sail(now, 2 * now + 90j * (name == "b"), agent=name)
+            step = rig.decide(now)
+        return {name for name in faults(step) if name.endswith("scan: silent")}
+
+    rig = Rig(agents=["a", "b"], lidar_topics=["{agent}/scan"])
+    sail(1, 2, "a", "b")
+    assert sail(2, 6, "a") == {"a/scan: silent", "b/scan: silent"}
+    rig.dismiss(6, "b")
+    assert sail(6, 6.2, "a") == {"a/scan: silent"}
+    assert sail(6.2, 6.5, "a", "b") == {"a/scan: silent", "b/scan: silent"}
+
+
+def test_crests_that_differ_in_every_sweep_do_not_set_a_post_moving():
+    def world(time):
+        along = np.arange(-30, 30, 0.5)
+        crest = along + 1j * (12 + np.sin(0.4 * along + 20 * time))
+        return [*itertools.pairwise(crest), *post(20 - 20j, 0.5)]
+
+    for time, _, tracks in look(world, seconds=3):
+        if time > 0.5:
+            (seen,) = (each for each in tracks if each.position.imag < 0)
+            assert (seen.position, seen.velocity) == (pytest.approx(20 - 20j, abs=0.6), 0)

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from scbf_safety.inputs.nmea import vessels
+from scbf_safety.inputs.nmea import radar, transponders, vessels
 from scbf_safety.inputs.nmea.receiver import REPEAT, Receiver
 from scbf_safety.inputs.nmea.stream import Lines, sentences_in
 from scbf_safety.model.diagnostics import UnusableError
@@ -226,3 +226,54 @@ def test_a_ships_name_comes_with_its_track_and_is_repeated(receiver, static):
 def test_a_radar_target_may_have_a_name(receiver, body):
     (track,) = hear(receiver, rmc(0j), [sentence(body)])
     assert receiver.names() == {track.id: "TUG"}
+
+
+def test_a_targets_tll_yields_to_its_ttm_which_has_a_velocity_for_ten_seconds(receiver):
+    (track,) = hear(receiver, rmc(0j), ttm(1.0, 90.0), tll(1850))
+    assert track.velocity == pytest.approx(-10j * KNOT, abs=0.01)
+    assert hear(receiver, tll(1850), now=109.0) == []
+    assert hear(receiver, tll(1850), now=111.0)[0].position == pytest.approx(1850, abs=0.5)
+
+
+def test_of_two_reports_of_one_target_the_later_is_published_and_the_other_counted(receiver):
+    (track,) = hear(receiver, tll(500), tll(520))
+    assert track.position == pytest.approx(520, abs=0.5)
+    assert receiver.tallies[0].dropped == {"reports that a newer or finer one replaces": 1}
+
+
+def test_a_long_range_report_without_a_position_is_no_track(receiver):
+    assert hear(receiver, ais(type=27, mmsi=SHIP, lat=91, lon=181)) == []
+    assert receiver.tallies[0].dropped == {"reports without a position": 1}
+
+
+def test_only_the_latest_losses_of_radar_targets_are_remembered(receiver, monkeypatch):
+    monkeypatch.setattr(radar, "_MOST_LOSSES", 2)
+    for number in (1, 2, 1, 3):
+        hear(receiver, tll(500, number=number), tll(500, "L", number))
+    tracks = hear(receiver, *(tll(500, number=number) for number in (1, 2, 3)))
+    assert [track.id for track in tracks] == ["radar1_1.2", "radar1_2", "radar1_3.1"]
+
+
+def test_first_parts_that_are_never_finished_make_room_for_new_ones(receiver):
+    def part(number, sequence):
+        fields = dimensions(SHIP, 180, 20, 25, 5)[number][1:-3].split(",")
+        return [sentence(",".join([*fields[:3], str(sequence), *fields[4:]]), "!")]
+
+    hear(receiver, position(SHIP, 1000), *(part(0, sequence) for sequence in range(201)))
+    assert receiver.tallies[0].dropped == {"AIS messages that lack a part": 1}
+    assert hear(receiver, part(1, 0)) == []
+    assert hear(receiver, part(1, 200))[0].safety_radius > 180
+
+
+@pytest.mark.parametrize(("others", "later"), [(1, 401.0), (3, 1.0)], ids=["silent", "crowded out"])
+def test_a_transponder_that_is_long_unheard_is_ours_no_more(receiver, monkeypatch, others, later):
+    monkeypatch.setattr(transponders, "_MOST_SENDERS", 3)
+    assert hear(receiver, rmc(0j), position(OURS, 10, own=True)) == []
+    shared = (position(SHIP + 10 + k, 5000, own=True) for k in range(others))
+    hear(receiver, rmc(0j), *shared, now=100 + later)
+    assert receiver.own.transponders.ours == []
+
+
+def test_a_static_report_of_a_part_that_does_not_exist_is_malformed(receiver):
+    with pytest.raises(UnusableError, match="malformed"):
+        hear(receiver, [sentence("AIVDM,1,1,,A,H3@ndhL" + "0" * 21 + ",0", "!")])

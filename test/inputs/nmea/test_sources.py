@@ -160,3 +160,9 @@ def test_gpsd_passes_no_radar_sentences_as_the_manual_says(tmp_path):
 
         bench.until(has_gone_round)
         assert (bench.tracks, bench.faults) == ({str(SHIP)}, {})
+
+
+def test_an_address_with_a_doubled_dot_is_a_fault_of_its_source():
+    with ExitStack() as lifetime:
+        bench = Bench("tcp://127.0..1:10110", lifetime)  # refused before any look-up
+        assert any("the host name is not valid" in each for each in bench.faults.values())

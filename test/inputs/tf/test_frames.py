@@ -153,3 +153,21 @@ def test_a_sensor_on_another_clock_goes_through_tf(lead, tf_too):
     assert agent(step, "robot") == pytest.approx((100 + 55.8j, QUARTER, 2))
     assert obstacle(step, "buoy")[0] == pytest.approx(50 + 40j)
     assert faults(step).keys() == {"odom: clock", "obstacles: clock"}
+
+
+def test_a_track_in_the_frame_of_a_vehicles_odometry_shares_its_origin():
+    rig = Rig(frame="map", overrides={"robot": {"origin": [100, 50, QUARTER]}})
+    under_way(rig, 1, 1.1, link=None)
+    rig.tracks(1.0, "odom", [Track("boat", 1.0, 30 + 0j, 1j)])
+    assert obstacle(rig.decide(1.0), "boat")[:2] == pytest.approx((100 + 80j, -1))
+
+
+def test_a_track_from_before_tf_knew_its_turning_radar_is_dropped_and_not_misplaced():
+    rig = Rig()
+    for now in ticks(2, 5):
+        rig.sail(now, 2 * now + 0j)
+        rig.tf(now, ("map", "radar", 40j, now))
+        rig.tracks(now, "radar", [Track("buoy", 1.7, 50 + 0j, 0j)])
+    step = rig.decide(now)
+    assert "covers 2.00 s to 4.90 s, not 1.70 s" in faults(step)["obstacles: frame"]
+    assert not step.obstacles.ids

@@ -89,3 +89,13 @@ def test_a_publisher_that_begins_anew_is_followed():
     tree.add("map", "odom", 500.0, (9.0, *LEVEL[1:]))
     tree.add("map", "odom", 1.0, LEVEL)
     assert tree.latest("map", "odom") == (LEVEL, 1.0)
+
+
+def test_beyond_ten_thousand_frames_new_ones_are_ignored_and_the_others_go_on():
+    tree = TransformTree()
+    for number in range(10_001):
+        tree.add("map", f"tag{number}", 1.0, LEVEL)
+    tree.add("map", "tag9999", 2.0, LEVEL)
+    assert tree.latest("map", "tag9999") == (LEVEL, 2.0)
+    with pytest.raises(NoTransformError, match="does not join"):
+        tree.latest("map", "tag10000")
