@@ -38,6 +38,15 @@ class Probe(Node):
         self._hosted.append(node)
         return node
 
+    def neglect(self, node):
+        """Serve a hosted node no more, as if it hung."""
+        self._runner.remove_node(node)
+
+    def end(self, node):
+        self.neglect(node)
+        self._hosted.remove(node)
+        node.destroy_node()
+
     def send(self, topic, message, qos=10):
         if topic not in self._outlets:
             self._outlets[topic] = self.create_publisher(type(message), topic, qos)

@@ -9,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from scbf_safety.inputs.messages import read_stamp
+from scbf_safety.model.reports import Track
 from scbf_safety.msg import FilterStatus, ObstacleTrack, ObstacleTrackArray
 from scbf_safety.ros.shared.clock import NodeClock
 from test.ros.harness import Boat
@@ -84,6 +85,18 @@ def test_stamps_of_the_clock_as_it_was_keep_their_meaning(step):
     assert timeline.restamp(START + 2, now, live=False) == START + 2  # a track that is repeated
     assert timeline.restamp(0.0, now, live=True) == 0.0
     assert f"jumped by {step:+.3f} s" in timeline.faults(now)[0].message
+
+
+@pytest.mark.parametrize("step", [-3600, 3600])
+def test_tracks_from_before_and_after_a_step_keep_their_ages(step):
+    computer = Computer()
+    computer.after(5, step)
+    now = computer.after(1)
+    tracks = [Track("old", START + 2, 9j), Track("new", START + step + 5.5, 20j)]
+    assert computer.timeline.tracks(tracks, now) == [
+        Track("old", now - 4, 9j),
+        Track("new", now - 0.5, 20j),
+    ]
 
 
 def test_simulated_time_is_taken_as_it_comes():

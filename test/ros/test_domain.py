@@ -32,6 +32,14 @@ def test_runs_at_the_same_time_never_share_a_domain():
     assert len(set(domains)) == 20
 
 
+def test_if_every_domain_is_taken_none_is_shared(monkeypatch):
+    with private_domain() as first, private_domain() as second:
+        monkeypatch.setattr("scbf_safety.ros.domain._DOMAINS", sorted([first, second]))
+        with pytest.raises(OSError, match=r"every DDS domain .* is in use"), private_domain():
+            pass
+        assert os.environ["ROS_DOMAIN_ID"] == str(second)
+
+
 @pytest.mark.parametrize(
     ("chosen", "installed", "used"),
     [

@@ -167,3 +167,12 @@ def test_plans_are_published_from_where_the_boat_is(probe, start_filter):
     assert (plan.id, plan.header.frame_id) == ("a", "map")
     assert plan.time[0] == pytest.approx(0, abs=1e-6)
     assert math.hypot(plan.x[0], plan.y[0]) < 1
+
+
+def test_a_plan_whose_arrays_differ_in_length_is_dropped_and_named(probe, start_filter):
+    start_filter(agents=["a"], peers=["b"])
+    faults, _ = probe.faults(), head_on(probe)
+    plan = Plan(id="b", time=[0.0, 1.0], x=[13.0, 12.5], y=[0.0])
+    probe.create_timer(0.05, lambda: probe.send("plans", plan))
+    assert "the plan of b is not rows" in probe.until(lambda: faults.get("plans: shape")).message
+    assert "internal: exception" not in faults

@@ -16,9 +16,10 @@ def _discovery_in_one_process_is_instant(monkeypatch):
     monkeypatch.setattr(graph, "_DISCOVERY_TIME", 0.1)
 
 
-def test_twist_against_twist_stamped(probe, spawn, config_file):
+def test_twist_against_twist_stamped_and_against_a_route(probe, spawn, config_file):
     # DDS refuses two types on one topic within a process, so this filter needs its own.
-    process = spawn("safety_filter", "--config", config_file(agents=["a"]))
+    process = spawn("safety_filter", "--config", config_file(agents=["a"], route_topic="plan"))
+    probe.send("plan", Twist())
     probe.send("a/cmd_vel_nominal", TwistStamped())
     probe.hear("a/cmd_vel", TwistStamped)
     faults = probe.faults()
@@ -29,6 +30,7 @@ def test_twist_against_twist_stamped(probe, spawn, config_file):
     assert "/probe publishes geometry_msgs/msg/TwistStamped on /a/cmd_vel_nominal" in message
     assert message.endswith("set enable_stamped_cmd_vel to true")
     probe.until(lambda: message in process.log())
+    assert probe.until(lambda: faults.get("/plan: type")).message.endswith("not nav_msgs/msg/Path")
     assert READY in process.log()
 
 

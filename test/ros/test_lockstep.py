@@ -4,6 +4,7 @@ from nav_msgs.msg import Path
 from rclpy.subscription import Subscription
 from rosgraph_msgs.msg import Clock
 
+from scbf_safety.errors import ConfigError
 from scbf_safety.msg import ObstacleTrackArray
 from scbf_safety.ros.filter_node.lockstep import Tick
 from scbf_safety.ros.shared.qos import LATCHED
@@ -51,3 +52,16 @@ def test_a_route_is_awaited_once_and_only_if_it_has_a_planner():
         {"clock": 1},
         {"clock": 2, "a/route": "south"},
     ]
+
+
+@pytest.mark.parametrize(
+    ("changes", "why"),
+    [
+        ({"lidar_topics": ["scan"]}, "no lidar_topics may be set"),
+        ({"fix_topic": "fix"}, "no fix_topic may be set"),
+        ({"lockstep": "false"}, "lockstep must be true or false, not 'false'"),
+    ],
+)
+def test_sensors_are_refused_and_so_is_a_switch_in_quotes(start_filter, changes, why):
+    with pytest.raises(ConfigError, match=why):
+        start_filter(**{"agents": None, "lockstep": True} | changes)

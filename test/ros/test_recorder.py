@@ -1,6 +1,7 @@
 """The filter says why over DDS, and the recorder keeps all that a replay needs."""
 
 import json
+import shutil
 import signal
 
 import pytest
@@ -8,16 +9,22 @@ from geometry_msgs.msg import Twist
 from rcl_interfaces.srv import SetParameters
 from rclpy.node import Node
 from rclpy.parameter import Parameter
+from rclpy.qos import qos_profile_sensor_data
+from std_msgs.msg import Bool
 from std_srvs.srv import SetBool
 
 from scbf_safety.cli.main import main
+from scbf_safety.errors import ConfigError
 from scbf_safety.msg import ControlChange, Intervention
+from scbf_safety.ros.processes import ros_arguments
+from scbf_safety.ros.recorder import node as recorder_node
 from scbf_safety.ros.recorder import tape
-from scbf_safety.ros.shared.qos import HISTORY
+from scbf_safety.ros.shared.qos import HISTORY, LATCHED
+from scbf_safety.ros.spin import ros_context
 from scbf_safety.tools.recordings.bags.message_types import BOOL, OUTPUT_TYPES
 from scbf_safety.tools.recordings.bags.reader import open_bag
 from test.inputs.nmea.sentences import ORIGIN
-from test.ros.harness import Boat, head_on, level, twist
+from test.ros.harness import Boat, Probe, head_on, level, twist
 from test.ros.test_sensors import GNSS, Receiver
 
 
@@ -46,6 +53,64 @@ def test_who_listens_late_still_hears_interventions_and_changes(probe, start_fil
     log = "".join(capfd.readouterr())
     assert said[0].text in log
     assert "zone_margin changed from 0.0 to 2.0" in log
+
+
+def test_of_many_changes_at_once_twenty_are_logged_and_all_are_published(
+    probe, start_filter, capfd
+):
+    node, boat = start_filter(agents=["a"]), Boat(probe, "a")
+    changes = probe.hear("safety_filter/changes", ControlChange, HISTORY)
+    boat.next_command()
+    for k in range(23):
+        assert node.set_parameters([Parameter("zone_margin", value=k + 1.0)])[0].successful
+    probe.until(lambda: len(changes) == 23)
+    log = capfd.readouterr().err
+    assert log.count("zone_margin changed") == 20
+    assert "3 more are on /safety_filter/changes" in log
+
+
+@pytest.fixture
+def recording(tmp_path, monkeypatch):
+    """A probe that hosts a quick recorder, which records the probe's own topics in `tmp_path`."""
+    monkeypatch.setattr(recorder_node, "_LOOK_PERIOD", 0.02)
+    monkeypatch.setattr(recorder_node, "_SYNC_PERIOD", 0.05)
+    arguments = ros_arguments({"folder": str(tmp_path), "filters": ["probe"]})
+    with ros_context(arguments), Probe() as probe:
+        probe.host(recorder_node.RecorderNode())
+        yield probe
+
+
+def test_after_a_full_disk_a_new_bag_begins_with_the_latched_messages(
+    recording, tmp_path, monkeypatch
+):
+    faults = recording.faults()
+    recording.send("in_command", Bool(data=True), LATCHED)
+    recording.until(lambda: held(tmp_path).get("/in_command") == 1)
+    with monkeypatch.context() as full:
+        full.setattr(tape, "RESERVE", 2**62)
+        assert "MB are free" in recording.until(lambda: faults.get("disk: refused")).message
+    shutil.rmtree(*tmp_path.iterdir())  # as the operator would
+    recording.until(lambda: held(tmp_path).get("/in_command") == 1)
+    recording.until(lambda: level(faults["disk: refused"]) == 0)
+
+
+def test_the_recorder_follows_a_filter_that_changes_to_best_effort(recording, tmp_path):
+    recording.hear("in_command", Bool)
+    recording.until(lambda: recording.count_subscribers("in_command") == 2)
+    recording.hear("in_command", Bool, qos_profile_sensor_data)
+
+    def is_recorded():
+        recording.send("in_command", Bool(), qos_profile_sensor_data)
+        return held(tmp_path).get("/in_command")
+
+    recording.until(is_recorded)
+    recording.until(lambda: recording.count_subscribers("in_command") == 3)  # or it records twice
+
+
+@pytest.mark.usefixtures("probe")
+def test_without_a_folder_the_recorder_does_not_start():
+    with pytest.raises(ConfigError, match="folder must be set"):
+        recorder_node.RecorderNode()
 
 
 @pytest.mark.voyage

@@ -2,9 +2,13 @@
 
 import math
 
+import pytest
 from geometry_msgs.msg import Twist, TwistStamped
 
+from scbf_safety.errors import ConfigError
+from scbf_safety.ros.filter_node import FilterNode
 from scbf_safety.ros.processes import ros_arguments
+from scbf_safety.ros.spin import ros_context
 from test.ros.harness import odometry, twist
 
 REMAPS = {
@@ -39,3 +43,12 @@ def test_a_planner_of_the_wrong_type_is_reported(probe, spawn, config_file):
     probe.send("cmd_vel", TwistStamped())
     message = probe.until(lambda: faults.get("/cmd_vel: type")).message
     assert "/probe publishes geometry_msgs/msg/TwistStamped on /cmd_vel," in message
+
+
+@pytest.mark.parametrize(
+    "remaps", [{"cmd_vel_nominal": "cmd_vel"}, {"cmd_vel_nominal": "helm", "cmd_vel": "helm"}]
+)
+def test_remaps_that_feed_the_filter_its_own_commands_are_refused(config_file, remaps):
+    looped = f"both remapped to /{remaps['cmd_vel_nominal']}"
+    with ros_context(ros_arguments({}, remaps)), pytest.raises(ConfigError, match=looped):
+        FilterNode(config_file(agents=None))

@@ -106,6 +106,36 @@ def test_a_bare_quaternion_is_a_heading(probe, start_filter):
     assert probe.until(lambda: own and abs(own[-1].pose.pose.orientation.z - told.z) < 1e-3)
 
 
+def test_a_course_is_not_published_as_our_own_ships_heading(probe, start_filter):
+    start_filter(agents=None, **GNSS | {"heading_topic": None, "nmea_sources": ["udp://:1"]})
+    Receiver(probe)
+    own = probe.hear("own_ship", Odometry)
+    pose = probe.until(lambda: own)[0].pose.pose
+    assert math.isfinite(pose.position.x + pose.position.y)
+    assert math.isnan(pose.orientation.w)
+
+
+def test_a_lidar_whose_driver_comes_back_with_best_effort_is_heard_again(probe, start_filter):
+    def drive(quality, distance, until):
+        def send():
+            message = LaserScan(header=header(probe, "base_link"), range_max=60.0)
+            message.angle_min, message.angle_increment = 0.0, 0.01
+            message.ranges = [distance] * 10
+            driver.publish(message)
+
+        driver = probe.create_publisher(LaserScan, "scan", quality)
+        timer = probe.create_timer(0.05, send)
+        probe.until(until)
+        probe.destroy_timer(timer)
+        probe.destroy_publisher(driver)
+
+    start_filter(agents=None, lidar_topics=["scan"])
+    Boat(probe, "")
+    statuses = probe.hear("safety_filter/status", FilterStatus)
+    drive(10, 12.0, until=lambda: causes(statuses))
+    drive(qos_profile_sensor_data, math.inf, until=lambda: not causes(statuses))
+
+
 @pytest.mark.parametrize("kind", ["AIS", "radar"])
 def test_the_nmea_node_takes_its_origin_and_own_ship_from_the_filter(
     probe, config_file, start_filter, transmit, kind
