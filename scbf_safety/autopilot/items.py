@@ -55,10 +55,12 @@ class ItemList:
         if getattr(message, "mission_type", None) != self._kind:
             return
         kind = message.get_type()
-        if kind == "MISSION_COUNT" and message.count != self.count:
-            self.count, self.version = message.count, self.version + 1
-            self.items = {k: item for k, item in self.items.items() if k < message.count}
-            self._suspect = set(range(message.count))
+        # An empty mission still has its home, which is the centre of the fence's circle.
+        least = 1 if self._kind == mavlink.MAV_MISSION_TYPE_MISSION else 0
+        if kind == "MISSION_COUNT" and (count := max(message.count, least)) != self.count:
+            self.count, self.version = count, self.version + 1
+            self.items = {k: item for k, item in self.items.items() if k < count}
+            self._suspect = set(range(count))
         elif kind in ("MISSION_ITEM_INT", "MISSION_ITEM") and message.seq < (self.count or 0):
             self._take(message.seq, _item(message, DEGREE if kind == "MISSION_ITEM_INT" else 1))
 

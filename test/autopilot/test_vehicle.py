@@ -237,11 +237,11 @@ def test_a_speed_at_full_throttle_is_nobodys_choice():
     assert vehicle.speed == 3
 
 
-def fenced(items, enabled=True, **changes):
+def fenced(items, enabled=True, mission=((WAYPOINT, 0j),), **changes):
     bits = mavlink.MAV_SYS_STATUS_GEOFENCE * enabled
     status = mavlink.MAVLink_sys_status_message(bits, bits, bits, *[0] * 10)
     known = parameters(**{"FENCE_TYPE": 4, "FENCE_RADIUS": 80} | changes)
-    return hearing(heartbeat(), status, *known, *listed(items, 1), *listed([(WAYPOINT, 0j)]))
+    return hearing(heartbeat(), status, *known, *listed(items, 1), *listed(mission))
 
 
 def square(centre, command=5001):
@@ -268,10 +268,18 @@ def test_a_fence_that_is_off_is_none_and_one_that_is_changing_is_not_known():
 
 def test_a_circle_around_home_is_not_known_until_its_centre_and_radius_are():
     assert geofence_of(fenced([], FENCE_TYPE=2, FENCE_RADIUS=math.nan)) is None
-    vehicle = hearing(*listed([]), vehicle=fenced([], FENCE_TYPE=2))
-    assert geofence_of(vehicle) is None
-    water, _ = geofence_of(hearing(*listed([(WAYPOINT, 30j)]), vehicle=vehicle)).zones(PLANE)
+    assert geofence_of(fenced([], mission=[], FENCE_TYPE=2)) is None
+
+
+def test_a_vehicle_without_a_mission_is_asked_for_its_home_and_so_has_a_fence():
+    """ArduPilot then counts no items, but still gives its home as item 0."""
+    vehicle = fenced(square(60, 5002), mission=[], FENCE_TYPE=6)
+    for now in (10, 11):
+        asked = [x.seq for x in vehicle.items.questions(now, 1) if hasattr(x, "seq")]
+        hearing(*(mission_item(k, WAYPOINT, 30j) for k in asked), *listed([]), vehicle=vehicle)
+    water, (land,) = geofence_of(vehicle).zones(PLANE)
     assert abs(water @ (1, 1j) - 30j) == pytest.approx(80, abs=0.02)
+    assert np.mean(land, axis=0) == pytest.approx([60, 0], abs=0.02)
 
 
 @pytest.mark.parametrize("items", [square(0) + square(500), square(0)[:3], [(5003, 0j, [0])]])
