@@ -80,7 +80,7 @@ def test_a_scenario_runs_and_its_results_keep_their_keys_and_columns(release):
 
 
 def test_a_summary_still_reads(release):
-    closest = {"0.1.0": "14.57 m", "b51dc98": "11.49 m"}[release.name]
+    closest = {"0.1.0": "14.57 m", "b51dc98": "11.49 m", "0.2.0": "11.49 m"}[release.name]
     assert verdict(summary("results")) == "Separation kept"
     assert any(closest in text for _, text in findings(summary("results")))
 
