@@ -59,8 +59,8 @@ def run(args: argparse.Namespace) -> int:
     for agent in (None, *config.overrides):
         show(f"{agent}:" if agent else "Other agents:" if config.overrides else "Every agent:")
         show_table(_derived(config, agent, args.obstacle_speed))
-    concerns = "the paper's methods" if config.method == "predictive" else "one pair of bodies"
-    show(f"Theorem 1 covers only {concerns}. See docs/safety.md for what is proved and measured.")
+    concerns = "its own methods" if config.method == "predictive" else "one pair of bodies"
+    show(f"The paper's Theorem 1 covers only {concerns}. docs/safety.md says what is proved.")
     return 0
 
 

@@ -29,7 +29,7 @@ def of_silent_odometry(vehicle: Vehicle, now: float, outcome: str, is_tracked: b
     topic, delay = vehicle.topic, vehicle.arrival - vehicle.time
     if vehicle.motion is None:
         message = f"no usable odometry yet on {topic}"
-        message += f"; nobody can avoid {vehicle.id}" * (not is_tracked)
+        message += f"; no other vehicle can avoid {vehicle.id}" * (not is_tracked)
     elif delay > vehicle.scales.source_timeout:
         message = (
             f"{topic} is {delay:.1f} s old on arrival, so {outcome}; "

@@ -161,7 +161,9 @@ class Controls:
     def _check_body(self, body: str) -> None:
         vehicles = self._picture.vehicles
         if body not in vehicles and not self._picture.tracks.named(body):
-            raise InputError(f"{body!r} is no track and no vehicle{suggestion(body, vehicles)}")
+            raise InputError(
+                f"{body!r} is neither a track nor a vehicle{suggestion(body, vehicles)}"
+            )
 
 
 def _checked(name: str, value: Any, most: float, unit: str) -> float:

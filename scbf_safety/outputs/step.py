@@ -4,13 +4,14 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 from itertools import compress
 
-from scbf_safety.decision.filter.result import FilterResult
+from scbf_safety.decision.filter.result import SPEED_ID, STEERING_ID, ZONE_ID, FilterResult
 from scbf_safety.model.bodies import Agents, Obstacles
 from scbf_safety.model.diagnostics import Diagnostic, Level
 from scbf_safety.model.events import ControlChange, Intervention
 from scbf_safety.model.reports import Track, Twist
 from scbf_safety.model.status import Status
 
+_CAUSES = {ZONE_ID: "a zone", SPEED_ID: "its low speed", STEERING_ID: "its steering"}
 _ALARMS = {
     Status.OUT_OF_TIME: (Level.WARN, "the time budget ran out, so it keeps its previous plan"),
     Status.NO_SAFE_COMMAND: (Level.ERROR, "no safe command exists; the least unsafe one is sent"),
@@ -86,9 +87,9 @@ class Step:
             for agent in compress(result.ids, ~result.assured):
                 if agent in self.standing_by:  # such an agent is never assured
                     continue
-                causes = ", ".join(result.guard_causes[agent])
+                causes = ", ".join(_CAUSES.get(x, x) for x in result.guard_causes[agent])
                 because = f" because of {causes}" if causes else ""
-                message = f"{agent} is not assured{because}: no way out is known to be clear"
+                message = f"{agent} is not assured{because}: the guard has no safe way out for it"
                 found.append(Diagnostic(Level.WARN, f"{agent}: assurance", message))
         return sorted(found, key=lambda diagnostic: -diagnostic.level)
 

@@ -112,11 +112,11 @@ def test_a_leave_to_go_alongside_is_kept_shown_and_ended():
         ("go_alongside", ("a", 0, "b", 1, 3601), "duration must be"),
         ("go_alongside", ("a", 0, "b", math.inf, 9), "distance must be"),
         ("go_alongside", ("a", 0, "a", 1, 9), "alongside itself"),
-        ("go_alongside", ("a", 0, "ghost", 1, 9), "'ghost' is no track and no vehicle"),
+        ("go_alongside", ("a", 0, "ghost", 1, 9), "'ghost' is neither a track nor a vehicle"),
         ("go_alongside", ("c", 0, "b", 1, 9), "'c' is none of the agents"),
         ("in_command", ("c", 0, False), "'c' is none of the agents"),
         ("in_command", ("a", 0, "manual"), "True or False"),
-        ("dismiss", (0, "ghost"), "'ghost' is no track and no vehicle"),
+        ("dismiss", (0, "ghost"), "'ghost' is neither a track nor a vehicle"),
         ("dismiss", (0, "b"), "b is still reporting"),
     ],
 )

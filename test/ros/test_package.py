@@ -16,8 +16,11 @@ ROOT = Path(__file__).resolve().parents[2]
 
 
 def test_the_package_and_the_changelog_have_the_version_of_the_manifest():
-    assert (ROOT / "CHANGELOG.md").read_text("utf-8").split("\n## ")[1].startswith(
-        scbf_safety.__version__
+    assert (
+        (ROOT / "CHANGELOG.md")
+        .read_text("utf-8")
+        .split("\n## ")[1]
+        .startswith(scbf_safety.__version__)
     )
     assert ElementTree.parse(ROOT / "package.xml").findtext("version") == scbf_safety.__version__
 

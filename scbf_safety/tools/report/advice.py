@@ -92,8 +92,8 @@ def _on_recorded_loss(scene: RunSetup, summary: Mapping[str, Any], onset: Onset,
     if starts and scene.had_filter:
         return (
             f"In this replay, the filter would have acted {time - min(starts):.1f} s before "
-            f"{agent} came too close to {other}. To see what it actually did, replay with the "
-            "recorded settings and without --afresh."
+            f"{agent} came too close to {other}. To see what it actually did, replay with "
+            "neither --config nor --afresh."
         )
     if starts:
         return (

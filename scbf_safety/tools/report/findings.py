@@ -25,7 +25,7 @@ _MARGINS = (
     "may be old or noisy, and it enlarges a safety radius as the last report ages."
 )
 _MOST_SPELLS = 6
-_BREACH = "not respected: {agent} had a {quantity} of {value:.3g} at {time:.1f} s"
+_BREACH = "not respected: {agent} had a {quantity} of {value:.3g} {unit} at {time:.1f} s"
 
 
 def verdict(summary: Mapping[str, Any]) -> str:
@@ -68,7 +68,8 @@ def findings(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
         )
         found.append(("Guard", counts.format(**guard)))
     breach = summary["first_breach"]
-    found.append(("Vehicle limits", _BREACH.format(**breach) if breach else "respected"))
+    unit = "m/s" if breach and breach["quantity"] == "speed" else "rad/s"
+    found.append(("Vehicle limits", _BREACH.format(**breach, unit=unit) if breach else "respected"))
     if summary["final_cross_track_error"] is not None:
         errors = f"cross-track {summary['final_cross_track_error']:.2f} m"
         if summary["final_formation_error"]:

@@ -59,7 +59,7 @@ class Tracker:
     def update(self, track: SourceTrack, time: float, report: Track) -> None:
         """Take a report of the track that it matches."""
         if track.update(self.scales, self._now, time, report):
-            message = f"the velocity of {report.id} contradicts its positions, so they are used"
+            message = f"the velocity of {report.id} contradicts its positions, and is ignored"
             self._note("velocity", message)
         track.learn(self.scales, self.statistics, time)
 

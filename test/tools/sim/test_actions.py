@@ -101,7 +101,9 @@ def test_a_silent_track_is_dismissed_and_one_that_is_heard_is_not(sail):
     silent = [{"kind": "silent", "body": "buoy", "start": 2}]
     assert not sail(faults=silent, **keys)[0]["separation_kept"]
     assert sail(faults=silent, obstacles=[BUOY])[0]["separation_kept"]
-    with pytest.raises(ConfigError, match=r"actions\[0\] is refused at 5 s: buoy is still reporting"):
+    with pytest.raises(
+        ConfigError, match=r"actions\[0\] is refused at 5 s: buoy is still reporting"
+    ):
         sail(**keys)
 
 
