@@ -72,7 +72,7 @@ def _signature(item: Any) -> str:
 
 
 def _argument(name: str, default: object) -> str:
-    return name if default is None else f"{name}={default}"
+    return name if default is None else f"{name}={default}".replace("'", '"')  # as ruff has it
 
 
 def _section(section: Any) -> str:
