@@ -189,5 +189,5 @@ def test_the_sea_and_the_deck_alone_are_counted_and_are_no_fault():
 def test_the_limit_on_discs_says_when_it_bites(radius, is_cut):
     rig = Rig(lidar_topics=["lidar"], separation=2)
     found = still(rig, lambda now: making.scan(now, [radius] * 720))
-    assert ("bodies from 50 m off are left out" in found.get("lidar: discs", "")) == is_cut
+    assert ("bodies 50 m away or farther are left out" in found.get("lidar: discs", "")) == is_cut
     assert ("discs past the limit of 200" in rig.left_out["lidar"]) == is_cut
