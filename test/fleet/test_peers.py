@@ -76,6 +76,7 @@ def test_a_peer_that_falls_silent_is_an_error_and_grows():
     assert obstacle(step, "b")[2] > 11
 
 
+@pytest.mark.voyage
 @pytest.mark.parametrize(("drop", "delay"), [(0.0, 0), (0.2, 2)])
 @pytest.mark.parametrize(
     ("vehicle", "count"),

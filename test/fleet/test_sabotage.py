@@ -16,6 +16,7 @@ from test.fleet.sea import AHEAD, STOP, Boat, fleet_of, obstacle, said, tell, vo
 FAMILIES = ["crossing", "surge", "fast", "harbour"]
 
 
+@pytest.mark.voyage
 @pytest.mark.parametrize("family", FAMILIES)
 @pytest.mark.parametrize("saboteur", ["ramming", "nonsense", "raising", "dropping", "crashing"])
 def test_nothing_is_lost_from_an_assured_start(saboteur, family):

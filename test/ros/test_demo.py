@@ -79,6 +79,7 @@ def test_a_noisy_run_agrees_too_and_its_bag_replays_to_the_same_commands(tmp_pat
     assert commands == pytest.approx(column(tmp_path / "replay", "turn_rate"), abs=1e-6)
 
 
+@pytest.mark.voyage
 def test_injected_faults_act_and_are_doubted_alike_over_dds_and_in_the_replay(
     tmp_path, monkeypatch
 ):

@@ -33,6 +33,7 @@ def assert_safe_and_arrived(summary):
     assert None not in summary["arrivals"].values()
 
 
+@pytest.mark.voyage
 @pytest.mark.parametrize("method", ["scbf", "predictive"])
 @pytest.mark.parametrize("name", ["paper-1", "paper-2"])
 def test_the_papers_scenarios_keep_every_distance_and_settle(name, method):
@@ -49,16 +50,19 @@ def test_the_papers_scenarios_keep_every_distance_and_settle(name, method):
         assert summary["formation_error_evading"] < 5
 
 
+@pytest.mark.voyage
 def test_exactly_head_on_only_the_hybrid_barrier_keeps_separation():
     assert_safe_and_arrived(run("head-on")[0])
     assert run("head-on", method="hocbf")[0]["closest"]["ratio"] < 0.1
 
 
+@pytest.mark.voyage
 @pytest.mark.parametrize("name", ["swap", "current", "imazu-04", "imazu-13", "imazu-19"])
 def test_everyone_arrives_with_separation_kept(name):
     assert_safe_and_arrived(run(name)[0])
 
 
+@pytest.mark.voyage
 @pytest.mark.parametrize("name", ["faults", "faults-2"])
 def test_each_injected_fault_is_doubted_while_it_lasts_and_nothing_else_is(name):
     summary, _ = run(name)
