@@ -4,14 +4,27 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 from itertools import compress
 
-from scbf_safety.decision.filter.result import SPEED_ID, STEERING_ID, ZONE_ID, FilterResult
+from scbf_safety.decision.filter.result import (
+    BARYCENTER_ID,
+    SPEED_ID,
+    STEERING_ID,
+    ZONE_ID,
+    FilterResult,
+)
 from scbf_safety.model.bodies import Agents, Obstacles
 from scbf_safety.model.diagnostics import Diagnostic, Level
-from scbf_safety.model.events import ControlChange, Intervention
+from scbf_safety.model.events import LIDAR_ID, ControlChange, Intervention
 from scbf_safety.model.reports import Track, Twist
 from scbf_safety.model.status import Status
 
-_CAUSES = {ZONE_ID: "a zone", SPEED_ID: "its low speed", STEERING_ID: "its steering"}
+# The words for each cause that is not the id of one body.
+NOT_BODIES = {
+    ZONE_ID: "a zone's edge",
+    BARYCENTER_ID: "the formation",
+    SPEED_ID: "its low speed",
+    STEERING_ID: "its steering",
+    LIDAR_ID: "what the lidar sees",
+}
 _ALARMS = {
     Status.OUT_OF_TIME: (Level.WARN, "the time budget ran out, so it keeps its previous plan"),
     Status.NO_SAFE_COMMAND: (Level.ERROR, "no safe command exists; the least unsafe one is sent"),
@@ -87,7 +100,7 @@ class Step:
             for agent in compress(result.ids, ~result.assured):
                 if agent in self.standing_by:  # such an agent is never assured
                     continue
-                causes = ", ".join(_CAUSES.get(x, x) for x in result.guard_causes[agent])
+                causes = ", ".join(NOT_BODIES.get(x, x) for x in result.guard_causes[agent])
                 because = f" because of {causes}" if causes else ""
                 message = f"{agent} is not assured{because}: the guard has no safe way out for it"
                 found.append(Diagnostic(Level.WARN, f"{agent}: assurance", message))

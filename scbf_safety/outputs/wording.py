@@ -4,9 +4,8 @@ import json
 import math
 from typing import Any
 
-from scbf_safety.decision.filter.result import BARYCENTER_ID, SPEED_ID, STEERING_ID, ZONE_ID
+from scbf_safety.decision.filter.result import ZONE_ID
 from scbf_safety.model.events import (
-    LIDAR_ID,
     ControlChange,
     Intervention,
     body_of,
@@ -15,16 +14,9 @@ from scbf_safety.model.events import (
 )
 from scbf_safety.model.reports import SPEED, TURN_RATE
 from scbf_safety.model.status import Status
-from scbf_safety.outputs.step import Step
+from scbf_safety.outputs.step import NOT_BODIES, Step
 from scbf_safety.world.agent import Agent
 
-NOT_BODIES = {
-    ZONE_ID: "a zone's edge",
-    BARYCENTER_ID: "the formation",
-    SPEED_ID: "its low speed",
-    STEERING_ID: "its steering",
-    LIDAR_ID: "what the lidar sees",
-}
 WAY_OUT, LED_BACK = "taking the guard's way out", "being led back to open water"
 _AT_REST = 0.1  # of a vehicle's low speed
 _LONGEST_VALUE = 80  # characters of a value in a line; a zone may have thousands

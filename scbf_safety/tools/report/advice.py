@@ -5,7 +5,7 @@ from typing import Any
 
 from scbf_safety.model.events import body_of, figure
 from scbf_safety.model.status import Status
-from scbf_safety.outputs.wording import NOT_BODIES
+from scbf_safety.outputs.step import NOT_BODIES
 from scbf_safety.tools.report.history import Onset, RunHistory
 from scbf_safety.tools.sim.record import RunSetup
 

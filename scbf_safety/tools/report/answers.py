@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from scbf_safety.model.events import body_of
-from scbf_safety.outputs.wording import NOT_BODIES
+from scbf_safety.outputs.step import NOT_BODIES
 from scbf_safety.tools.report.findings import SPELLS, went_well
 from scbf_safety.tools.report.history import RunHistory
 from scbf_safety.tools.report.words import apart, moment

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from scbf_safety.model.config import FilterConfig
 from scbf_safety.model.status import Status
 from scbf_safety.outputs.outlook import Prediction, predictions, worth_drawing
-from scbf_safety.outputs.wording import NOT_BODIES
+from scbf_safety.outputs.step import NOT_BODIES
 from scbf_safety.tools.report.findings import SPELLS
 from scbf_safety.tools.report.samples import Sample
 from scbf_safety.tools.sim.record import Frame, RunSetup
