@@ -37,6 +37,8 @@ class ItemList:
 
     def __init__(self, kind: int) -> None:
         self._kind = kind
+        # A mission's item 0 is its home, even if the mission is empty. A fence has no such item.
+        self._has_home = kind == mavlink.MAV_MISSION_TYPE_MISSION
         self.items: dict[int, MissionItem] = {}
         self.count: int | None = None
         self.version = 0
@@ -55,8 +57,7 @@ class ItemList:
         if getattr(message, "mission_type", None) != self._kind:
             return
         kind = message.get_type()
-        # An empty mission still has its home, which is the centre of the fence's circle.
-        least = 1 if self._kind == mavlink.MAV_MISSION_TYPE_MISSION else 0
+        least = int(self._has_home)  # the home is needed as the centre of the fence's circle
         if kind == "MISSION_COUNT" and (count := max(message.count, least)) != self.count:
             self.count, self.version = count, self.version + 1
             self.items = {k: item for k, item in self.items.items() if k < count}
@@ -83,8 +84,7 @@ class ItemList:
 
     def _take(self, number: int, item: MissionItem) -> None:
         before, self.items[number] = self.items.get(number), item
-        # A mission's first item is the home, which follows the vehicle until that is armed.
-        is_home = number == 0 and self._kind == mavlink.MAV_MISSION_TYPE_MISSION
+        is_home = self._has_home and number == 0  # it follows the vehicle until that is armed
         if item != before and not is_home:
             self.version += 1
             if number not in self._suspect:

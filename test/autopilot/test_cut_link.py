@@ -2,13 +2,11 @@
 
 import pytest
 
-from test.autopilot.standin import GUIDED, Rig
+from test.autopilot.test_protection import on_detour
 
 
 def stopped_by(loses):
-    rig = Rig()
-    assert rig.sail(60, until=lambda: rig.boat.mode == GUIDED)
-    rig.sail(2)
+    rig = on_detour()
     since = rig.now
     rig.loses = lambda message: loses(message.get_type(), rig.now - since)
     rig.sail(6)
