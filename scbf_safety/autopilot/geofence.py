@@ -71,7 +71,8 @@ def geofence_of(vehicle: ArduPilotVehicle) -> Geofence | None:
         around = mavlink.MAV_CMD_NAV_FENCE_CIRCLE_INCLUSION
         # Until the vehicle is armed, its home moves with it, so the circle is left out.
         home = MissionItem(around, 0, (known["FENCE_RADIUS"],), home.place, 0.0)
-        home = home if state.is_armed else None
+        # Before the first fix there is no home, and ArduPilot gives 0, 0.
+        home = home if state.is_armed and any(home.place) else None
     items = tuple(item for _, item in sorted(stored.items.items()) if kinds & _DRAWN)
     return Geofence(items, home, bool(int(known.get("FENCE_OPTIONS", 0)) & _INSIDE_ANY))
 

@@ -71,6 +71,9 @@ class ItemList:
         if now - self._counted >= _RECOUNT:
             self._counted = now
             yield mavlink.MAVLink_mission_request_list_message(*autopilot, self._kind)
+            # The home can move, and among many items its turn would come only after a long time.
+            if self._has_home and (self.count or 0) > 1:
+                yield mavlink.MAVLink_mission_request_int_message(*autopilot, 0, self._kind)
         wait = _ANSWER if self._awaited is not None else _RECHECK * self.is_whole
         if not self.count or now - self._asked < wait:
             return

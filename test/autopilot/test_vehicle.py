@@ -322,3 +322,21 @@ def test_a_submersible_that_is_not_to_turn_is_given_no_heading(reports, turn_rat
     (message,) = Setpoints(1, state).of(0, (0.5, 0.1, -0.2, 0.0, 0.0, turn_rate))
     assert (message.vx, message.vy, message.vz, message.yaw_rate) == (0.5, -0.1, 0.2, 0)
     assert message.type_mask & mavlink.POSITION_TARGET_TYPEMASK_YAW_IGNORE
+
+
+def test_the_fences_circle_follows_a_moved_home_at_once_however_long_the_mission():
+    mission = [(WAYPOINT, complex(k)) for k in range(200)]
+    vehicle = fenced([], mission=mission, FENCE_TYPE=2)
+    for now in np.arange(10, 14.5, 0.25):
+        mission[0] = WAYPOINT, 80j * (now > 13)
+        asked = [x.seq for x in vehicle.items.questions(now, 1, present=5) if hasattr(x, "seq")]
+        hearing(*(mission_item(k, *mission[k]) for k in asked), vehicle=vehicle)
+    water, _ = geofence_of(vehicle).zones(PLANE)
+    assert np.mean(water, axis=0) == pytest.approx([0, 80], abs=0.1)
+
+
+def test_a_home_that_is_not_yet_set_is_no_centre_for_the_fence():
+    vehicle = fenced(square(60, 5002), mission=[(WAYPOINT, None)], FENCE_TYPE=6)
+    water, (land,) = geofence_of(vehicle).zones(PLANE)
+    assert water is None
+    assert np.mean(land, axis=0) == pytest.approx([60, 0], abs=0.02)
