@@ -100,7 +100,7 @@ class Step:
             for agent in compress(result.ids, ~result.assured):
                 if agent in self.standing_by:  # such an agent is never assured
                     continue
-                causes = ", ".join(NOT_BODIES.get(x, x) for x in result.guard_causes[agent])
+                causes = _named(result.guard_causes[agent])
                 because = f" because of {causes}" if causes else ""
                 message = f"{agent} is not assured{because}: the guard has no safe way out for it"
                 found.append(Diagnostic(Level.WARN, f"{agent}: assurance", message))
@@ -108,10 +108,14 @@ class Step:
 
     def _words(self, alarm: str, status: int, causes: tuple[str, ...]) -> str:
         """An alarm's text with its causes. If all are lost bodies, separation is only unknown."""
-        names = ", ".join(causes)
+        names = _named(causes)
         if causes and status in _OF_BODIES and set(causes) <= set(self.obstacles.guessed or ()):
             return (
                 f"it cannot avoid the area where {names} may be, as contact is lost; "
                 "dismiss any body that you know has left"
             )
         return alarm + (f" (because of {names})" if causes else "")
+
+
+def _named(causes: tuple[str, ...]) -> str:
+    return ", ".join(NOT_BODIES.get(cause, cause) for cause in causes)

@@ -27,7 +27,8 @@ def sailed(name, corners, duration, **parameters):
 )
 def test_a_vehicle_that_a_new_zone_catches_is_led_out(name, corners):
     steps, distances = zip(*sailed(name, corners, 45), strict=True)
-    assert "outside its zone and is being led back" in said(steps[0], Level.ERROR)
+    alarm = "outside its zone and is being led back (because of a zone's edge)"
+    assert alarm in said(steps[0], Level.ERROR)
     assert all((distance > 0) == (name != "keep_in") for distance in distances[200:])
     assert not said(steps[-1], Level.ERROR)
 
